@@ -1,0 +1,10 @@
+# The lowest config layer. Every name here is a folder in plugins/.
+#   true       on
+#   false      off, unless a plugin that is on requires it
+#   when: [a]  on if the application sets one of these sections, in YAML or in the environment
+plugins:
+  logging: true
+  http: true
+  routing: true
+  mvc: true
+  cli: true

@@ -1,0 +1,19 @@
+import js from '@eslint/js'
+import { defineConfig } from 'eslint/config'
+import globals from 'globals'
+import typescript from 'typescript-eslint'
+import { boundaries } from './scripts/eslint-boundaries.js'
+
+export default defineConfig(
+  { ignores: ['**/dist/', '**/coverage/'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
+  {
+    files: ['kernel/**/*.ts', 'plugins/**/*.ts'],
+    languageOptions: { parserOptions: { projectService: true } },
+    plugins: { myelin: { rules: { boundaries } } },
+    rules: { 'myelin/boundaries': 'error', '@typescript-eslint/no-floating-promises': 'error' },
+  },
+  { files: ['**/test/**'], languageOptions: { globals: globals.jest } },
+)

@@ -1,0 +1,105 @@
+import { resolve } from 'node:path'
+import { Container } from 'inversify'
+import { Config } from './config.js'
+import { MyelinError, throwAll } from './errors.js'
+import { EventEmitter } from './event-emitter.js'
+import { Lifecycle } from './lifecycle.js'
+import { type Plugin, sectionsOf } from './plugin.js'
+import type { Sources } from './sources.js'
+
+/** Emitted once every plugin has booted. A listener that fails, fails the boot. */
+export class ApplicationBooted {
+  constructor(readonly app: Application) {}
+}
+
+interface Parts {
+  root: string
+  configDirectory: string
+  environment: string
+  config: Config
+  sources: Sources
+  plugins: Plugin[]
+}
+
+/** A booted application. Make one with `boot()`. */
+export class Application {
+  /** Classes need no binding: the container binds one to itself when first asked for it. */
+  readonly container = new Container({ autobind: true })
+  readonly events = new EventEmitter()
+  readonly root: string
+  readonly configDirectory: string
+  /** NODE_ENV, or `production` when that is not set. */
+  readonly environment: string
+  readonly config: Config
+  readonly sources: Sources
+  /** Settles as `shutdown()` does, whoever calls it. */
+  readonly closed: Promise<void>
+  readonly #plugins: Plugin[]
+  readonly #lifecycle: Lifecycle
+  #starting: Promise<void> | undefined
+  #close: ((outcome: Promise<void>) => void) | undefined
+
+  /** @internal */
+  constructor(parts: Parts) {
+    this.root = parts.root
+    this.configDirectory = parts.configDirectory
+    this.environment = parts.environment
+    this.config = parts.config
+    this.sources = parts.sources
+    this.#plugins = parts.plugins
+    this.closed = new Promise((settle) => (this.#close = settle))
+    this.closed.catch(() => {})
+    const contextOf = (plugin: Plugin) => {
+      const config = Object.fromEntries(sectionsOf(plugin).map(([name]) => [name, this.config.get(name)]))
+      return { app: this, container: this.container, config }
+    }
+    this.#lifecycle = new Lifecycle(parts.plugins, contextOf, this.config.get('system.hook_timeout')!)
+    this.container.bind(Application).toConstantValue(this)
+    this.container.bind(Config).toConstantValue(this.config)
+    this.container.bind(EventEmitter).toConstantValue(this.events)
+  }
+
+  /** The plugins that are on, in the order they run. */
+  get plugins(): { name: string; requires: string[]; after: string[]; milliseconds: number }[] {
+    return this.#plugins.map((plugin) => {
+      const { name, requires = [], after = [] } = plugin
+      return { name, requires, after, milliseconds: this.#lifecycle.timings.get(plugin) ?? 0 }
+    })
+  }
+
+  /** An absolute path, taking relative ones from the application's root. */
+  path(...segments: string[]): string {
+    return resolve(this.root, ...segments)
+  }
+
+  /** @internal */
+  async boot(rebind?: (container: Container) => unknown): Promise<void> {
+    try {
+      await this.#lifecycle.run('register')
+      await rebind?.(this.container)
+      await this.#lifecycle.run('boot')
+      await this.events.emit(new ApplicationBooted(this))
+    } catch (error) {
+      await this.#abandon(error)
+    }
+  }
+
+  /** Runs the `start` hooks, once. If one fails, the application is shut down. */
+  async start(): Promise<void> {
+    if (!this.#close) throw new MyelinError('E_CLOSED', 'this application was shut down. Boot a new one.')
+    await (this.#starting ??= this.#lifecycle.run('start')).catch((error) => this.#abandon(error))
+  }
+
+  /** Runs the `stop` hooks, then the `shutdown` hooks. Safe to call twice. */
+  shutdown(): Promise<void> {
+    this.#close?.(Promise.allSettled([this.#starting]).then(() => this.#lifecycle.unwind()))
+    this.#close = undefined
+    return this.closed
+  }
+
+  async #abandon(error: unknown): Promise<void> {
+    const errors = [error]
+    await this.shutdown().catch((failure) => errors.push(failure))
+    throwAll(errors)
+  }
+}

@@ -1,0 +1,73 @@
+import { existsSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import type { Schema } from 'joi'
+import { type Variables, metaOf, overridesFrom, processVariables, readDotEnv, variableName } from './environment.js'
+import { MyelinError } from './errors.js'
+import { PACKAGE_ROOT } from './sources.js'
+import { findYaml, loadYaml } from './yaml-file.js'
+import { YamlNode } from './yaml-node.js'
+
+/** Every source of config, unvalidated. Sections are merged on demand, since variable names depend on the schema. */
+export class ConfigLayers {
+  readonly environment: string
+  /** Myelin's own config/default.yaml. */
+  readonly defaults: YamlNode
+  readonly #directory: string
+  readonly #main: YamlNode | undefined
+  readonly #perEnvironment: YamlNode | undefined
+  readonly #variables: Variables[]
+  readonly #options: YamlNode
+
+  constructor(directory: string, options: object, env: Record<string, string | undefined>) {
+    if (!existsSync(directory)) {
+      throw new MyelinError('E_CONFIG', `${directory}: no such config directory. Create it, or name another.`)
+    }
+    this.#directory = directory
+    this.#variables = [readDotEnv(join(dirname(directory), '.env')), processVariables(env)]
+    this.environment = this.variable('NODE_ENV')?.trim() || 'production'
+    this.defaults = loadYaml(join(PACKAGE_ROOT, 'config/default.yaml'), PACKAGE_ROOT)
+    this.#main = this.#load('config', 'neuron')
+    this.#perEnvironment = this.#load(join('environments', this.environment))
+    this.#options = YamlNode.from(options, 'boot option')
+  }
+
+  get sectionNames(): string[] {
+    const layers = [this.#main, this.#perEnvironment, this.#options]
+    return [...new Set(layers.flatMap((layer) => [...(layer?.entries?.keys() ?? [])]))]
+  }
+
+  variable(name: string): string | undefined {
+    return this.#variables.findLast((layer) => layer.has(name))?.get(name)?.text
+  }
+
+  /** Whether anything could set this section. It needs no schema, so it spares loading a plugin to ask. */
+  mentions(section: string): boolean {
+    const prefix = `${variableName([section])}_`
+    const names = this.#variables.flatMap((layer) => [...layer.keys()])
+    return this.sectionNames.includes(section) || names.some((name) => name.startsWith(prefix))
+  }
+
+  /** One section with all layers merged, or undefined when no layer sets it. */
+  section(name: string, schema?: Schema): YamlNode | undefined {
+    const ownFile = metaOf(schema, 'file') ? this.#load(name) : undefined
+    const files = [this.defaults.get(name), this.#main?.get(name), ownFile?.get(name) ?? ownFile]
+    let node = [...files, this.#perEnvironment?.get(name)].reduce(merge)
+    for (const layer of this.#variables) node = merge(node, overridesFrom(layer, [name], schema, node))
+    return merge(node, this.#options.get(name))
+  }
+
+  #load(...stems: string[]): YamlNode | undefined {
+    const path = findYaml(...stems.map((stem) => join(this.#directory, stem)))
+    const node = path ? loadYaml(path, dirname(this.#directory)) : undefined
+    if (node && !node.entries && !node.isEmpty) throw node.error('E_CONFIG', 'expected "key: value" lines.')
+    return node
+  }
+}
+
+function merge(lower: YamlNode | undefined, upper: YamlNode | undefined): YamlNode | undefined {
+  if (!upper || (upper.isEmpty && lower?.entries)) return lower
+  if (!lower?.entries || !upper.entries) return upper
+  const entries = new Map(lower.entries)
+  for (const [key, node] of upper.entries) entries.set(key, merge(entries.get(key), node)!)
+  return new YamlNode(upper.origin, entries)
+}

@@ -1,0 +1,91 @@
+import Joi, { type Schema } from 'joi'
+import type { ConfigLayers } from './config-layers.js'
+import { metaOf, variableName } from './environment.js'
+import { MyelinError } from './errors.js'
+import { type Findings, check } from './yaml-check.js'
+import { YamlNode, declaredKeys, memberSchema } from './yaml-node.js'
+
+export interface ConfigEntry {
+  key: string
+  value: unknown
+  /** A file and line, a variable, `boot option` or `default`. */
+  origin: string
+  /** The variable that overrides this key. */
+  variable: string
+  /** Whether the schema marks it with `meta({ secret: true })`. */
+  secret: boolean
+}
+
+/** The validated config of one application. */
+export class Config {
+  /** Unknown keys, and unknown keys only: anything worse stops the boot. */
+  readonly warnings: string[]
+  readonly #layers: ConfigLayers
+  readonly #sections = new Map<string, { value: unknown; node: YamlNode; schema?: Schema }>()
+
+  /** @internal */
+  constructor(layers: ConfigLayers, schemas: Map<string, Schema>) {
+    const findings: Findings = { errors: [], unknown: [] }
+    for (const name of new Set([...schemas.keys(), ...layers.sectionNames])) {
+      const schema = schemas.get(name)
+      const node = layers.section(name, schema) ?? YamlNode.from(null, 'default')
+      const value = schema ? check(node, schema, name, findings) : unowned(node, layers.section(name, Joi.any()), name)
+      this.#sections.set(name, { value, node, schema })
+    }
+    if (findings.errors.length) throw new MyelinError('E_CONFIG', findings.errors.join('\n'))
+    this.#layers = layers
+    this.warnings = findings.unknown
+  }
+
+  /** The value at a dotted key. In a section that no plugin owns, a key that only a variable sets is a string. */
+  get<T = unknown>(key: string): T | undefined
+  get<T>(key: string, fallback: T): T
+  get(key: string, fallback?: unknown): unknown {
+    const path = key.split('.')
+    const section = this.#sections.get(path[0])
+    const step = (value: unknown, name: string) =>
+      value && typeof value === 'object' && Object.hasOwn(value, name) ? Reflect.get(value, name) : undefined
+    const value = path.slice(1).reduce(step, section?.value)
+    if (value != null || section?.schema || path.length < 2) return value ?? fallback
+    return this.#layers.variable(variableName(path)) ?? fallback
+  }
+
+  /** Where the value at a dotted key was set, or `default`. */
+  origin(key: string): string {
+    const [name, ...path] = key.split('.')
+    return path.reduce((node, step) => node?.get(step), this.#sections.get(name)?.node)?.origin ?? 'default'
+  }
+
+  /** Every key, set or not. Secrets are flagged, not masked. */
+  entries(): ConfigEntry[] {
+    const walk = (path: string[], value: unknown, node?: YamlNode, schema?: Schema): ConfigEntry[] => {
+      const members = (value?.constructor?.name === 'Object' ? value : {}) as Record<string, unknown>
+      const names = [...new Set([...declaredKeys(schema).keys(), ...Object.keys(members)])]
+      if (names.length) {
+        return names.flatMap((name) =>
+          walk([...path, name], members[name], node?.get(name), memberSchema(schema, name)),
+        )
+      }
+      const origin = node && !node.isEmpty ? node.origin : 'default'
+      return [{ key: path.join('.'), value, origin, variable: variableName(path), secret: !!metaOf(schema, 'secret') }]
+    }
+    return [...this.#sections].flatMap(([name, { value, node, schema }]) => walk([name], value, node, schema))
+  }
+}
+
+/** With no schema to ask, an override takes the type of the YAML value that it replaces. */
+function unowned(node: YamlNode, written: YamlNode | undefined, key: string): unknown {
+  if (node.entries) {
+    const members = [...node.entries].map(([name, child]) => [
+      name,
+      unowned(child, written?.get(name), `${key}.${name}`),
+    ])
+    return Object.fromEntries(members)
+  }
+  const type = typeof written?.value
+  if (typeof node.value !== 'string' || (type !== 'number' && type !== 'boolean')) return node.value
+  const schema = Joi[type]()
+  const { error, value } = schema.validate(node.typedBy(schema))
+  if (error) throw node.error('E_CONFIG', `${key} must be a ${type}, like the value it replaces.`)
+  return value
+}

@@ -1,0 +1,42 @@
+import type { Schema, ValidationErrorItem } from 'joi'
+import { MyelinError, suggest } from './errors.js'
+import { type YamlNode, declaredKeys, memberSchema } from './yaml-node.js'
+
+export interface Findings {
+  errors: string[]
+  /** Unknown keys that resemble no known one. They are left out of the result. */
+  unknown: string[]
+}
+
+/** Types and validates a node, adding what is wrong to `findings`. `label` is the node's own path in messages. */
+export function check(node: YamlNode, schema: Schema, label: string, findings: Findings): unknown {
+  const input = node.typedBy(schema) ?? (schema.type === 'object' ? {} : undefined)
+  const options = { abortEarly: false, errors: { label: false } } as const
+  const { error, value } = schema.validate(input, options)
+  const details = error?.details ?? []
+  for (const detail of details) describe(detail, node, schema, label, findings)
+  return details.length ? schema.validate(input, { ...options, stripUnknown: { objects: true } }).value : value
+}
+
+function describe(detail: ValidationErrorItem, root: YamlNode, schema: Schema, label: string, findings: Findings) {
+  const { origin } = detail.path.reduce((node: YamlNode, key) => node.get(key) ?? node, root)
+  const path = [label, ...detail.path].filter((part) => part !== '').join('.') || 'the file'
+  if (detail.type !== 'object.unknown') {
+    const hint = suggest(String(detail.context?.value), (detail.context?.valids ?? []).map(String))
+    return findings.errors.push(`${origin}: ${path} ${detail.message}.${hint}`)
+  }
+  const descend = (parent: Schema | undefined, key: string | number) =>
+    parent?.type === 'array' ? (parent.$_terms.items[0] as Schema) : memberSchema(parent, String(key))
+  const owner = detail.path.slice(0, -1).reduce(descend, schema)
+  const hint = suggest(String(detail.path.at(-1)), declaredKeys(owner).keys())
+  return findings[hint ? 'errors' : 'unknown'].push(`${origin}: unknown key ${path}.${hint}`)
+}
+
+/** Types a node by a Joi schema and validates it. One error, with `code`, lists every fault with its file and line. */
+export function validateYaml<T>(node: YamlNode, schema: Schema<T>, code: `E_${string}`, label = ''): T {
+  const findings: Findings = { errors: [], unknown: [] }
+  const value = check(node, schema, label, findings)
+  const faults = [...findings.errors, ...findings.unknown]
+  if (faults.length) throw new MyelinError(code, faults.join('\n'))
+  return value as T
+}

@@ -1,0 +1,87 @@
+import { existsSync } from 'node:fs'
+import { isAbsolute, relative } from 'node:path'
+import { type Document, LineCounter, type Node, isAlias, isMap, isScalar, isSeq, parseDocument } from 'yaml'
+import { MyelinError } from './errors.js'
+import { readText } from './text.js'
+import { YamlNode } from './yaml-node.js'
+
+const MAX_CHARACTERS = 5_000_000
+const MAX_VALUES = 500_000
+const MAX_DEPTH = 100
+
+/** How messages name a file: relative to `root` when it lies inside. */
+export function displayPath(path: string, root: string | undefined): string {
+  const name = root ? relative(root, path) : path
+  return name.startsWith('..') || isAbsolute(name) ? path : name.replaceAll('\\', '/') || '.'
+}
+
+/** The one existing file among `<stem>.yaml` and `<stem>.yml` for these stems. Two are an error. */
+export function findYaml(...stems: string[]): string | undefined {
+  const found = stems.flatMap((stem) => [`${stem}.yaml`, `${stem}.yml`]).filter(existsSync)
+  if (found.length > 1) throw new MyelinError('E_YAML', `${found.join(' and ')} both exist. Keep one of them.`)
+  return found[0]
+}
+
+/** Reads a YAML file. Origins and errors name it relative to `root`. */
+export function loadYaml(path: string, root?: string): YamlNode {
+  const name = displayPath(path, root)
+  const text = readText(path, name)
+  if (text.length > MAX_CHARACTERS) throw new MyelinError('E_YAML', `${name}: over ${MAX_CHARACTERS} characters.`)
+  const lineCounter = new LineCounter()
+  // The parser's own check of duplicate keys is quadratic, and does not name the first one.
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, uniqueKeys: false })
+  const placeOf = (offset: number) => `${name}:${lineCounter.linePos(offset).line}`
+  const [problem] = [...document.errors, ...document.warnings]
+  if (problem) throw new MyelinError('E_YAML', `${placeOf(problem.pos[0])}: ${problem.message}.`)
+  return convertDocument(document, placeOf)
+}
+
+function convertDocument(document: Document, placeOf: (offset: number) => string): YamlNode {
+  let count = 0
+  const anchors = new Map<string, Node>()
+  const targets = new Map<Node, Node | undefined>()
+  const originOf = (node: unknown) => placeOf((node as Node | null)?.range?.[0] ?? 0)
+
+  function convert(node: unknown, origin: string, depth: number): YamlNode {
+    const refuse = (reason: string, place = origin) => new MyelinError('E_YAML', `${place}: ${reason}.`)
+    if (++count > MAX_VALUES) throw refuse(`the file expands to more than ${MAX_VALUES} values`)
+    if (depth > MAX_DEPTH) throw refuse(`nested more than ${MAX_DEPTH} levels deep, or an alias contains itself`)
+    if (isAlias(node)) {
+      if (!targets.has(node)) targets.set(node, anchors.get(node.source))
+      if (!targets.get(node)) throw refuse(`no anchor is called "${node.source}". Quote text that starts with *`)
+      return convert(targets.get(node), origin, depth + 1)
+    }
+    const anchor = (node as Node | null)?.anchor
+    if (anchor && !targets.has(node as Node)) anchors.set(anchor, node as Node)
+    if (anchor) targets.set(node as Node, undefined)
+    const child = (member: unknown, at = member) => convert(member, originOf(at), depth + 1)
+    if (isSeq(node))
+      return new YamlNode(
+        origin,
+        node.items.map((item) => child(item)),
+      )
+    if (!isMap(node))
+      return new YamlNode(origin, isScalar(node) ? { value: node.value, text: node.source } : { value: null })
+
+    const entries = new Map<string, YamlNode>()
+    for (const pair of node.items) {
+      const key = isScalar(pair.key) ? pair.key.source : undefined
+      if (key === undefined || key === '__proto__') throw refuse('this cannot be a key', originOf(pair.key))
+      const first = entries.get(key)
+      if (first) throw refuse(`duplicate key "${key}", first set at ${first.origin}`, originOf(pair.key))
+      entries.set(key, child(pair.value, pair.key))
+    }
+    return new YamlNode(origin, withMergeKey(entries))
+  }
+  return convert(document.contents, placeOf(0), 0)
+}
+
+function withMergeKey(entries: Map<string, YamlNode>): Map<string, YamlNode> {
+  const merged = entries.get('<<')
+  entries.delete('<<')
+  for (const source of merged ? (merged.items ?? [merged]) : []) {
+    if (!source.entries) throw source.error('E_YAML', '"<<" merges maps only.')
+    for (const [key, node] of source.entries) if (!entries.has(key)) entries.set(key, node)
+  }
+  return entries
+}

@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto'
+import { isIP } from 'node:net'
+import type Koa from 'koa'
+import type { AddressList } from './address-list.js'
+
+declare module 'koa' {
+  interface ExtendableContext {
+    /** A trusted proxy's X-Request-Id, or else a new UUID. */
+    readonly requestId: string
+  }
+}
+
+/** Drops the brackets and port that some proxies add, and the IPv6 wrapping of an IPv4 address. */
+function bareAddress(hop: string): string {
+  const address = /^\[(.+)\](?::\d+)?$/.exec(hop)?.[1] ?? hop.replace(/^([\d.]+):\d+$/, '$1')
+  return address.replace(/^::ffff:(?=\d+\.)/i, '')
+}
+
+/** Defines a property that is computed on first use, and that middleware may overwrite. */
+function defineLazily<T extends object>(prototype: T, name: string, compute: (self: T) => unknown): void {
+  const slot = Symbol(name)
+  Object.defineProperty(prototype, name, {
+    configurable: true,
+    get() {
+      return (this[slot] ??= compute(this))
+    },
+    set(value) {
+      this[slot] = value
+    },
+  })
+}
+
+/**
+ * Koa's `proxy` setting believes every peer. This makes `ip`, `ips`, `protocol`, `host` and `requestId` believe
+ * forwarded headers only from a trusted one, and reads them from the right, where the client cannot write.
+ */
+export function trustProxies(koa: Koa, proxies: AddressList): void {
+  const own = Object.getPrototypeOf(koa.request)
+  const peerOf = (request: Koa.BaseRequest) => bareAddress(request.socket.remoteAddress ?? '')
+  const forwarded = (request: Koa.BaseRequest, header: string) => {
+    const value = request.get(header)
+    return value && proxies.has(peerOf(request)) ? value.split(',').map((part) => part.trim()) : []
+  }
+
+  defineLazily(koa.request, 'ips', (request) => {
+    const believed: string[] = []
+    for (const hop of forwarded(request, 'X-Forwarded-For').reverse()) {
+      const address = bareAddress(hop)
+      if (!isIP(address)) break
+      believed.unshift(address)
+      if (!proxies.has(address)) break
+    }
+    return believed
+  })
+  defineLazily(koa.request, 'ip', (request) => request.ips[0] ?? peerOf(request))
+  defineLazily(koa.request, 'protocol', (request) => {
+    const isSecure = forwarded(request, 'X-Forwarded-Proto').at(-1)?.toLowerCase() === 'https'
+    return isSecure ? 'https' : Reflect.get(own, 'protocol', request)
+  })
+  defineLazily(koa.request, 'host', (request) => {
+    return forwarded(request, 'X-Forwarded-Host').at(-1) || Reflect.get(own, 'host', request)
+  })
+  defineLazily(koa.context, 'requestId', (ctx) => {
+    const given = forwarded(ctx.request, 'X-Request-Id').at(-1) ?? ''
+    return /^[\w.=-]{1,128}$/.test(given) ? given : randomUUID()
+  })
+}

@@ -1,0 +1,70 @@
+import { STATUS_CODES } from 'node:http'
+import type { Context } from 'koa'
+import { type Application, messageOf } from '../../kernel/index.js'
+import type { Logger } from '../logging/index.js'
+import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
+import { pathOf } from './events.js'
+import type { HttpError } from './http-error.js'
+
+// These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
+const STALE_HEADER = /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
+
+/** Turns errors into problem JSON or an HTML page. */
+export class ErrorResponder {
+  constructor(
+    private readonly app: Application,
+    private readonly logger: Logger,
+  ) {}
+
+  async respondToError(ctx: Context, error: unknown): Promise<void> {
+    const { status, expose, headers, errors, stack } = Object(error) as Partial<HttpError>
+    // Errors of HTTP clients carry the other server's `status`. Only `expose` shows that one is meant for ours.
+    const isMeant = typeof expose === 'boolean' && status !== undefined && status >= 400 && status in STATUS_CODES
+    const problem = problemOf(isMeant ? status : 500)
+    if (isMeant && expose) {
+      if (messageOf(error) !== problem.title) problem.detail = messageOf(error)
+      problem.errors = errors
+    } else if (problem.status >= 500) {
+      this.logger.error({ err: error }, `${ctx.method} ${pathOf(ctx)} failed`)
+      problem.requestId = ctx.requestId
+      if (this.app.environment === 'development') Object.assign(problem, { detail: messageOf(error), stack })
+    }
+    // Cutting the connection is the only way left to tell the client that the answer is incomplete.
+    if (ctx.headerSent) return void ctx.res.destroy()
+    for (const name of ctx.res.getHeaderNames()) if (STALE_HEADER.test(name)) ctx.remove(name)
+    if (isMeant && headers) ctx.set(headers)
+    ctx.respond = true
+    await this.#send(ctx, problem)
+  }
+
+  /** Gives a body to an error status that has none. */
+  respondToStatus(ctx: Context): Promise<void> {
+    return this.#send(ctx, problemOf(ctx.status))
+  }
+
+  async #send(ctx: Context, problem: Problem): Promise<void> {
+    const wantsHtml = ctx.accepts('application/problem+json', 'json', 'html') === 'html'
+    const body = wantsHtml ? await this.#page(ctx, problem) : JSON.stringify(problem)
+    ctx.status = problem.status
+    ctx.vary('Accept')
+    ctx.set('Content-Type', wantsHtml ? 'text/html; charset=utf-8' : 'application/problem+json')
+    ctx.body = body
+  }
+
+  async #page(ctx: Context, problem: Problem): Promise<string> {
+    // The application's own page would hide the stack from its developer.
+    for (const page of problem.stack ? [] : this.app.container.getAll(ErrorPage).toReversed()) {
+      try {
+        const html = await page.render(problem, ctx)
+        if (html !== undefined) return html
+      } catch (err) {
+        this.logger.error({ err }, `The error page for ${problem.status} failed`)
+      }
+    }
+    return plainErrorPage(problem)
+  }
+}
+
+function problemOf(status: number): Problem {
+  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status }
+}

@@ -1,0 +1,129 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
+import { finished } from 'node:stream/promises'
+import { setTimeout as sleep } from 'node:timers/promises'
+import type Koa from 'koa'
+import { type Application, MyelinError } from '../../kernel/index.js'
+import { LogContext, Logger } from '../logging/index.js'
+import { AddressList } from './address-list.js'
+import { trustProxies } from './client-address.js'
+import { Listener } from './listener.js'
+import { Pipeline, type Stage } from './pipeline.js'
+import type { ServerSettings } from './settings.js'
+
+const CLIENT_LEFT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/
+
+type Task = () => unknown
+const TASKS = Symbol('tasks')
+const FINISHED: Task[] = []
+type Served = Koa.Context & { [TASKS]?: Task[] }
+
+/** The application's Koa instance, its middleware and its socket. */
+export class HttpServer {
+  readonly #logger: Logger
+  readonly #logContext: LogContext
+  readonly #pipeline: Pipeline
+  readonly #callback: RequestListener
+  #listener: Listener | undefined
+  #inFlight = 0
+  #isDraining = false
+
+  /** @internal */
+  constructor(
+    app: Application,
+    readonly settings: Readonly<ServerSettings>,
+    readonly koa: Koa,
+  ) {
+    this.#logger = app.container.get(Logger)
+    this.#logContext = app.container.get(LogContext)
+    this.#pipeline = new Pipeline(app, this.#logger)
+    trustProxies(koa, new AddressList(settings.trusted_proxies))
+    koa.on('error', (err: NodeJS.ErrnoException) => {
+      this.#logger[CLIENT_LEFT.test(err.code ?? '') ? 'debug' : 'error']({ err }, 'A response could not be sent')
+    })
+    koa.use((ctx) => this.#logContext.run(ctx, this.#serve))
+    this.#callback = koa.callback()
+    // Libraries that install themselves with app.use() then take their place like any other middleware.
+    koa.use = ((middleware: Koa.Middleware) => this.use(middleware).koa) as Koa['use']
+  }
+
+  /** Where this process listens, once started. */
+  get url(): string {
+    if (!this.#listener) throw new MyelinError('E_NOT_STARTED', 'the server is not listening. Await app.start().')
+    return this.#listener.url
+  }
+
+  /** True from the moment that a shutdown begins. */
+  get isDraining(): boolean {
+    return this.#isDraining
+  }
+
+  /** Adds Koa middleware. Stages run in their order, and within a stage the first added is the outermost. */
+  use(middleware: Koa.Middleware, { stage = 'main' }: { stage?: Stage } = {}): this {
+    this.#pipeline.use(middleware, stage)
+    return this
+  }
+
+  /**
+   * Runs `task` once the middleware has finished and the response has been sent or abandoned. A shutdown waits for it,
+   * and a failure is logged.
+   */
+  afterResponse(ctx: Koa.Context, task: () => unknown): void {
+    const tasks = ((ctx as Served)[TASKS] ??= [])
+    if (tasks === FINISHED) void this.#runAfter(ctx, [task])
+    else tasks.push(task)
+  }
+
+  /** @internal */
+  readonly handle = (request: IncomingMessage, response: ServerResponse): void => {
+    this.#callback(request, response)
+  }
+
+  /** @internal */
+  async start(): Promise<void> {
+    const listener = new Listener(this.settings, this.handle)
+    await listener.listen()
+    this.#listener = listener
+  }
+
+  /** @internal */
+  async stop(): Promise<void> {
+    this.#isDraining = true
+    await sleep(this.settings.drain_delay * 1000)
+    const listener = this.#listener!
+    this.#listener = undefined
+    if (await listener.close(() => this.#inFlight > 0)) return
+    const limit = `${this.settings.shutdown_timeout} s (server.shutdown_timeout)`
+    this.#logger.warn(`${this.#inFlight} request(s) did not finish within ${limit}, and were cut off`)
+  }
+
+  readonly #serve = async (ctx: Koa.Context): Promise<void> => {
+    this.#inFlight++
+    try {
+      await this.#pipeline.run(ctx)
+    } finally {
+      const tasks = (ctx as Served)[TASKS]
+      Reflect.set(ctx, TASKS, FINISHED)
+      if (tasks) void this.#runAfter(ctx, tasks)
+      this.#inFlight--
+      if (this.#isDraining) ctx.set('Connection', 'close')
+    }
+  }
+
+  async #runAfter(ctx: Koa.Context, tasks: Task[]): Promise<void> {
+    this.#inFlight++
+    await finished(ctx.res).catch(() => {})
+    for (const task of tasks) {
+      try {
+        await task()
+      } catch (err) {
+        this.#logger.error({ err }, 'Work after the response failed')
+      }
+    }
+    this.#inFlight--
+  }
+}
+
+/** A request listener for hosts that own the socket: `http.createServer(dispatch(app))`. */
+export function dispatch(app: Application): RequestListener {
+  return app.container.get(HttpServer).handle
+}

@@ -1,0 +1,86 @@
+import type { Context, Middleware } from 'koa'
+import compose from 'koa-compose'
+import type { Application } from '../../kernel/index.js'
+import type { Logger } from '../logging/index.js'
+import { ErrorResponder } from './error-responder.js'
+import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from './events.js'
+
+const STAGES = ['early', 'main', 'routes', 'fallback'] as const
+
+/**
+ * Where middleware runs: `early` around everything (headers, compression), `main` before routing, `routes` is the
+ * router's own, and `fallback` is reached only when no route matched.
+ */
+export type Stage = (typeof STAGES)[number]
+
+const STATUS_EVENTS = new Map<number, typeof Http500 | typeof Http404>([
+  [401, Http401],
+  [403, Http403],
+  [404, Http404],
+  [500, Http500],
+])
+
+/** Takes a request through the middleware, and sees to it that it ends with an answer. */
+export class Pipeline {
+  readonly #entries: { middleware: Middleware; rank: number }[] = []
+  readonly #errors: ErrorResponder
+  readonly #logsAccess: boolean
+  #chain: (ctx: Context) => Promise<unknown> = compose([])
+
+  constructor(
+    private readonly app: Application,
+    private readonly logger: Logger,
+  ) {
+    this.#errors = new ErrorResponder(app, logger)
+    this.#logsAccess = app.config.get('logging.access', false)
+  }
+
+  use(middleware: Middleware, stage: Stage): void {
+    if (!STAGES.includes(stage)) throw new TypeError(`Unknown stage "${stage}". Use one of ${STAGES.join(', ')}.`)
+    this.#entries.push({ middleware, rank: STAGES.indexOf(stage) })
+    this.#chain = compose(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
+  }
+
+  async run(ctx: Context): Promise<void> {
+    let failure: unknown
+    if (this.#logsAccess) this.#logWhenDone(ctx)
+    if (this.app.events.hasListeners(RequestReceived)) await this.#announce(new RequestReceived(ctx))
+    try {
+      await this.#chain(ctx)
+      if (ctx.respond === false) return
+      if (ctx.status >= 400 && ctx.body == null) await this.#errors.respondToStatus(ctx)
+      else serialize(ctx)
+    } catch (error) {
+      await this.#errors.respondToError(ctx, (failure = error))
+    }
+    const StatusEvent = ctx.status > 400 ? STATUS_EVENTS.get(ctx.status) : undefined
+    if (StatusEvent && this.app.events.hasListeners(StatusEvent)) await this.#announce(new (StatusEvent as typeof Http500)(ctx, failure))
+  }
+
+  async #announce(event: object): Promise<void> {
+    try {
+      await this.app.events.emit(event)
+    } catch (err) {
+      this.logger.error({ err }, `A listener of ${event.constructor.name} failed`)
+    }
+  }
+
+  #logWhenDone(ctx: Context): void {
+    const began = performance.now()
+    const { method, ip, requestId } = ctx
+    ctx.res.once('close', () => {
+      const ms = Math.round((performance.now() - began) * 10) / 10
+      const status = ctx.res.writableFinished ? ctx.status : 'aborted'
+      this.logger.info({ requestId, method, path: pathOf(ctx), status, ms, ip }, 'request')
+    })
+  }
+}
+
+/** Koa would do this after the last middleware, where a circular object could no longer get an error page. */
+function serialize(ctx: Context): void {
+  const { body } = ctx
+  if (typeof body !== 'object' || body === null || Buffer.isBuffer(body) || 'pipe' in body) return
+  if (!(body instanceof Blob || body instanceof ReadableStream || body instanceof Response)) {
+    ctx.body = JSON.stringify(body)
+  }
+}

@@ -1,0 +1,53 @@
+import Joi from 'joi'
+import { AddressList } from './address-list.js'
+
+/** The `server` section. Times are in seconds, and sizes in bytes. */
+export interface ServerSettings {
+  host: string
+  port: number
+  url?: string
+  trusted_proxies: string[]
+  headers_timeout: number
+  request_timeout: number
+  keep_alive_timeout: number
+  drain_delay: number
+  shutdown_timeout: number
+  signals: boolean
+  body_limit: number
+  upload_limit: number
+  max_files: number
+  max_parameters: number
+  max_depth: number
+}
+
+const UNITS = ['b', 'kb', 'mb', 'gb']
+const MEGABYTE = 1024 ** 2
+
+const size = Joi.string().custom((text: string, helpers) => {
+  const [, amount, unit = 'b'] = /^(\d+(?:\.\d+)?) ?([kmg]?b)?$/.exec(text.trim().toLowerCase()) ?? []
+  if (!amount) return helpers.message({ custom: 'must be a size such as 500kb or 2mb' })
+  return Math.floor(Number(amount) * 1024 ** UNITS.indexOf(unit))
+})
+const seconds = Joi.number().min(0).max(86_400)
+const count = Joi.number().integer().min(1)
+
+export const serverSchema = Joi.object<ServerSettings>({
+  host: Joi.string().default('127.0.0.1'),
+  port: Joi.number().port().default(3000).meta({ env: 'PORT' }),
+  url: Joi.string()
+    .uri({ scheme: ['http', 'https'] })
+    .replace(/\/+$/, ''),
+  trusted_proxies: AddressList.schema,
+  headers_timeout: seconds.default(30),
+  request_timeout: seconds.default(300),
+  // Longer than the 60 s after which common load balancers drop an idle connection, so that they close first.
+  keep_alive_timeout: seconds.default(72),
+  drain_delay: seconds.default(0),
+  shutdown_timeout: seconds.default(10),
+  signals: Joi.boolean().default(true),
+  body_limit: size.default(MEGABYTE),
+  upload_limit: size.default(50 * MEGABYTE),
+  max_files: count.default(20),
+  max_parameters: count.default(5000),
+  max_depth: count.default(32),
+})

@@ -1,0 +1,45 @@
+import type { Config } from '../../kernel/index.js'
+
+const MASK = '[redacted]'
+const SECRET_KEY =
+  /passw(or)?d|passphrase|secret|credential|cookie|authorization|(token|(api|private|access)[_-]?key)s?$|(^|[_.-])(pass|pwd|auth)$/i
+const URL_PASSWORD = /(:\/\/[^\s:/@]*:)[^\s/]+@/g
+const QUERY_PAIR = /([?&])([\w.-]+)=[^\s&]+/g
+// A shorter secret, such as "root", is also an ordinary word.
+const SHORTEST_MASKED_VALUE = 8
+
+/** Masks secrets: values under telling keys, credentials in URLs, and the application's own secret settings. */
+export class Redactor {
+  readonly #extraKeys: Set<string>
+  readonly #values: string[]
+
+  constructor(config: Config) {
+    this.#extraKeys = new Set(config.get<string[]>('logging.redact', []).map((key) => key.toLowerCase()))
+    this.#values = config
+      .entries()
+      .filter((entry) => entry.secret)
+      .flatMap((entry) => entry.value)
+      .filter((value): value is string => typeof value === 'string' && value.length >= SHORTEST_MASKED_VALUE)
+  }
+
+  /** A copy of JSON data with its secrets masked. `key` is the name that it goes by. */
+  redact(value: unknown, key = ''): unknown {
+    if (value == null || typeof value === 'boolean') return value
+    if (this.#isSecret(key)) return MASK
+    if (typeof value === 'string') return this.#redactText(value)
+    if (Array.isArray(value)) return value.map((item) => this.redact(item))
+    if (typeof value !== 'object') return value
+    return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, this.redact(member, name)]))
+  }
+
+  #isSecret(key: string): boolean {
+    return SECRET_KEY.test(key) || this.#extraKeys.has(key.toLowerCase())
+  }
+
+  #redactText(text: string): string {
+    return this.#values
+      .reduce((rest, secret) => rest.replaceAll(secret, MASK), text)
+      .replace(URL_PASSWORD, `$1${MASK}@`)
+      .replace(QUERY_PAIR, (pair, sign, name) => (this.#isSecret(name) ? `${sign}${name}=${MASK}` : pair))
+  }
+}

@@ -1,0 +1,97 @@
+import type { Container, Newable } from 'inversify'
+import type { Middleware } from 'koa'
+import compose from 'koa-compose'
+import { MyelinError, resolverFor, suggest } from '../../kernel/index.js'
+import { hasBody } from './body/read-body.js'
+import { assertMethodWasSeen } from './method-override.js'
+import { Request } from './request.js'
+import { sendResult } from './response.js'
+import { type Action, type Filter, RequestValidator, type Route, type RouteTarget, describeRoute } from './route.js'
+
+type ControllerInstance = Record<string, Action> & { setRequest?(request: Request): void }
+
+/** Composes, once, all that runs for a route: filters, body parsing, validation, the action and its response. */
+export class ChainBuilder {
+  readonly #resolvers = new Map<Newable, () => unknown>()
+
+  constructor(
+    private readonly container: Container,
+    private readonly filters: Map<string, Filter>,
+  ) {}
+
+  build(route: Route, target: RouteTarget, globalFilters: (string | Filter)[]): Middleware {
+    const filters = new Set([...globalFilters, ...route.filters].map((filter) => this.#lookUp(route, filter)))
+    const last = 'middleware' in target ? target.middleware : this.#actionStep(route, this.#actionOf(route, target))
+    return filters.size ? compose([...[...filters].map((filter) => this.#middlewareOf(filter)), last]) : last
+  }
+
+  #lookUp(route: Route, filter: string | Filter): Filter {
+    const found = typeof filter === 'string' ? this.filters.get(filter) : filter
+    if (typeof found === 'function') return found
+    const hint = suggest(String(filter), this.filters.keys()) || ' Register it, or turn on the plugin that provides it.'
+    throw new MyelinError(
+      'E_UNKNOWN_FILTER',
+      `${route.origin}: ${describeRoute(route)} uses filter "${filter}".${hint}`,
+    )
+  }
+
+  #middlewareOf(filter: Filter): Middleware {
+    if (!/^class\b/.test(String(filter)) && !filter.prototype?.handle) return filter as Middleware
+    const resolve = this.#resolverOf(filter as Exclude<Filter, Middleware>)
+    if (typeof resolve().handle !== 'function') {
+      throw new MyelinError('E_UNKNOWN_FILTER', `the filter class ${filter.name} has no handle(ctx, next) method.`)
+    }
+    return (ctx, next) => resolve().handle(ctx, next)
+  }
+
+  #actionOf(route: Route, target: Exclude<RouteTarget, { middleware: unknown }>): Action {
+    if ('closure' in target) return target.closure
+    const { type, action } = target
+    const actions = actionsOf(type)
+    if (!actions.includes(action)) {
+      const fault = `${route.controller} has no method "${action}".${suggest(action, actions)}`
+      throw new MyelinError('E_UNKNOWN_ACTION', `${route.origin}: ${describeRoute(route)}: ${fault}`)
+    }
+    const resolve = this.#resolverOf(type as Newable<ControllerInstance>)
+    return (request) => {
+      const controller = resolve()
+      controller.setRequest?.(request)
+      return controller[action](request)
+    }
+  }
+
+  #actionStep(route: Route, action: Action): Middleware {
+    const validate = route.request === undefined ? undefined : this.#validator(route).compile(route)
+    return async (ctx) => {
+      const request = Request.of(ctx)
+      if (hasBody(ctx.req)) {
+        await request.readBody()
+        assertMethodWasSeen(request)
+      }
+      if (validate) request.dto = await validate(request)
+      await sendResult(request, await action(request))
+    }
+  }
+
+  #validator(route: Route): RequestValidator {
+    const validator = this.container.getAll(RequestValidator).at(-1)
+    if (validator) return validator
+    const fault = `${describeRoute(route)} has a "request" option, but nothing validates it. Turn on the dto plugin.`
+    throw new MyelinError('E_ROUTE', `${route.origin}: ${fault}`)
+  }
+
+  #resolverOf<T>(type: Newable<T>): () => T {
+    if (!this.#resolvers.has(type)) this.#resolvers.set(type, resolverFor(this.container, type))
+    return this.#resolvers.get(type) as () => T
+  }
+}
+
+function actionsOf(type: Newable): string[] {
+  const names: string[] = []
+  for (let owner = type.prototype; Object.getPrototypeOf(owner); owner = Object.getPrototypeOf(owner)) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (typeof value === 'function' && name !== 'constructor') names.push(name)
+    }
+  }
+  return names
+}

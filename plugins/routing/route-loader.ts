@@ -1,0 +1,99 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import Joi from 'joi'
+import { type Application, MyelinError, type YamlNode, findYaml, loadYaml } from '../../kernel/index.js'
+import { throwAll, validateYaml } from '../../kernel/index.js'
+import { ControllerCatalog } from './controller-catalog.js'
+import type { RouteOptions } from './route.js'
+import type { Router } from './router.js'
+import type { RoutingSettings } from './settings.js'
+
+interface YamlRoute extends RouteOptions {
+  route: string
+  method: string[]
+  controller: string
+  filter: string[]
+  filters: string[]
+}
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']
+const names = Joi.array().items(Joi.string().trim()).default([])
+
+const routeSchema = Joi.object<YamlRoute>({
+  name: Joi.string(),
+  route: Joi.string().trim().required(),
+  method: Joi.array()
+    .items(
+      Joi.string()
+        .trim()
+        .uppercase()
+        .valid(...METHODS),
+    )
+    .min(1)
+    .default(['GET']),
+  controller: Joi.string()
+    .trim()
+    .pattern(/^[^@]+@[^@]+$/, 'Controller@action')
+    .required(),
+  filter: names,
+  filters: names,
+  extra: Joi.object().pattern(Joi.string(), Joi.string().allow('')),
+  request: Joi.string(),
+})
+
+/** Declares what the application's files hold: rewrites, routes.yaml and decorated controllers. */
+export async function loadRoutes(app: Application, router: Router, settings: RoutingSettings): Promise<void> {
+  router.setStrictMode(settings.strict)
+  for (const [from, to] of Object.entries(settings.rewrites)) router.rewrite(from, to)
+  for (const filter of settings.global_filters) router.addFilter(filter)
+
+  const paths = settings.controller_paths.map((entry) => (typeof entry === 'string' ? { path: entry } : entry))
+  const catalog = await ControllerCatalog.scan(app, paths)
+  const errors: unknown[] = []
+  for (const [key, node] of readRoutesFile(app)) {
+    try {
+      declareYamlRoute(router, catalog, key, node)
+    } catch (error) {
+      errors.push(error)
+    }
+  }
+  throwAll(errors)
+  for (const { type, name, file } of catalog.controllers) router.controller(type, { name, origin: file })
+}
+
+function readRoutesFile(app: Application): [key: string | undefined, YamlNode][] {
+  const folder = app.path(app.config.get('system.routes_path', app.configDirectory))
+  if (!existsSync(folder)) {
+    throw new MyelinError('E_CONFIG', `${app.config.origin('system.routes_path')}: there is no folder ${folder}.`)
+  }
+  const path = findYaml(join(folder, 'routes'))
+  if (!path) return []
+  const file = loadYaml(path, app.root)
+  const wrapped = file.get('routes')
+  // Without the wrapper, "routes" may be the name of one route.
+  const isWrapped = wrapped && wrapped.get('controller')?.text === undefined
+  if (isWrapped) validateYaml(file, Joi.object({ routes: Joi.any() }), 'E_ROUTE')
+  const routes = isWrapped ? wrapped : file
+  if (routes.isEmpty) return []
+  if (routes.items) return routes.items.map((node) => [undefined, node])
+  if (routes.entries) return [...routes.entries]
+  throw routes.error('E_ROUTE', 'expected a map or a list of routes.')
+}
+
+function declareYamlRoute(router: Router, catalog: ControllerCatalog, key: string | undefined, node: YamlNode): void {
+  const {
+    route,
+    method: methods,
+    controller,
+    filter,
+    ...options
+  } = validateYaml(node, routeSchema, 'E_ROUTE', key ?? 'routes')
+  const [written, action] = controller.split('@')
+  const { type, name } = catalog.find(written, node.get('controller')!)
+  // `filter: auth, csrf` is a list too.
+  const filters = [...filter, ...options.filters].flatMap((entry) => entry.split(/\s*,\s*/))
+  for (const [index, method] of methods.entries()) {
+    const naming = { name: index === 0 ? (options.name ?? key) : undefined, controller: name, action }
+    router.declare({ ...options, ...naming, method, path: route, filters, origin: node.origin }, { type, action })
+  }
+}

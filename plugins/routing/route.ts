@@ -1,0 +1,56 @@
+import type { Newable } from 'inversify'
+import type { Context, Middleware, Next } from 'koa'
+import { token } from '../../kernel/index.js'
+import type { Request } from './request.js'
+
+/** Koa middleware, or a class that is resolved from the container for each request. */
+export type Filter = Middleware | Newable<{ handle(ctx: Context, next: Next): unknown }>
+
+/** Extension point: a filter that routes can name. */
+export interface NamedFilter {
+  name: string
+  filter: Filter
+}
+export const NamedFilter = token<NamedFilter>('NamedFilter')
+
+/** Returns text, data for JSON, a response such as `renderHtml()` makes, or nothing for 204. */
+export type Action<Dto = unknown> = (request: Request<Dto>) => unknown
+
+export interface RouteOptions {
+  name?: string
+  filters?: (string | Filter)[]
+  /** Added to `request.params`. A parameter of the path wins. */
+  extra?: Record<string, string>
+  /** What validates the input: the name of a file in requests/, a DTO factory, or a Joi or Standard Schema. */
+  request?: string | object
+}
+
+export interface GroupOptions {
+  prefix?: string
+  filters?: (string | Filter)[]
+}
+
+export interface Route extends Readonly<RouteOptions> {
+  readonly method: string
+  /** As it was declared, after its group's prefix. */
+  readonly path: string
+  readonly parameters: readonly string[]
+  readonly filters: (string | Filter)[]
+  /** The class with its folders, such as `Admin/UserController`. */
+  readonly controller?: string
+  readonly action?: string
+  /** Where it was declared. */
+  readonly origin: string
+}
+
+/** Extension point: turns a route's `request` option, at boot, into a function that gives `request.dto` or throws. */
+export interface RequestValidator {
+  compile(route: Route): (request: Request) => unknown
+}
+export const RequestValidator = token<RequestValidator>('RequestValidator')
+
+export type RouteTarget = { closure: Action } | { type: Newable; action: string } | { middleware: Middleware }
+
+export function describeRoute(route: Route): string {
+  return `route ${route.name ? `"${route.name}"` : `${route.method} ${route.path}`}`
+}

@@ -1,0 +1,29 @@
+import Joi from 'joi'
+
+export interface ControllerPath {
+  path: string
+  namespace?: string
+}
+
+export interface RoutingSettings {
+  controller_paths: (string | ControllerPath)[]
+  rewrites: Record<string, string>
+  global_filters: string[]
+  strict: boolean
+}
+
+const path = Joi.string().pattern(/^\/[^?#]*$/, 'path without a query, such as /home')
+const controllerPath = Joi.object({ path: Joi.string().required(), namespace: Joi.string() })
+
+export const routingSchema = Joi.object<RoutingSettings>({
+  controller_paths: Joi.array().items(Joi.alternatives(Joi.string(), controllerPath)).default(['src/controllers']),
+  rewrites: Joi.object()
+    .pattern(Joi.string(), path)
+    .custom((rewrites: object, helpers) => {
+      const faulty = Object.keys(rewrites).find((from) => path.validate(from).error)
+      return faulty ? helpers.message({ custom: 'must start from a path, not from "{#faulty}"' }, { faulty }) : rewrites
+    })
+    .default({}),
+  global_filters: Joi.array().items(Joi.string()).default([]),
+  strict: Joi.boolean().default(true),
+}).meta({ file: true })

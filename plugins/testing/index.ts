@@ -1,0 +1,1 @@
+export { type TestApp, createTestApp } from './test-app.js'

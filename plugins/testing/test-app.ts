@@ -1,0 +1,25 @@
+import supertest from 'supertest'
+import { type Application, type BootOptions, MyelinError, boot } from '../../kernel/index.js'
+import { HttpServer } from '../http/index.js'
+
+export interface TestApp extends Application {
+  /** A supertest agent that keeps cookies. */
+  readonly client: supertest.Agent
+  /** Another visitor, with cookies of their own. */
+  newClient(): supertest.Agent
+}
+
+/** Boots and starts an application on a free loopback port. Await `shutdown()` when the test ends. */
+export async function createTestApp(directory?: string | URL, options: BootOptions = {}): Promise<TestApp> {
+  const server = { host: '127.0.0.1', port: 0, signals: false, drain_delay: 0, ...(options.config?.server as object) }
+  const app = await boot(directory, { ...options, config: { ...options.config, server } })
+  await app.start()
+
+  let client: supertest.Agent | undefined
+  const newClient = () => {
+    if (app.container.isBound(HttpServer)) return supertest.agent(app.container.get(HttpServer).url)
+    throw new MyelinError('E_NOT_STARTED', 'a test client needs the http plugin, which is off.')
+  }
+  const get = () => (client ??= newClient())
+  return Object.defineProperties(app, { client: { get }, newClient: { value: newClient } }) as TestApp
+}

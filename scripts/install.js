@@ -1,0 +1,19 @@
+// Installs the dependencies when the lock file is newer than what is installed, so that `npm start` and `npm test`
+// work on a fresh clone. It uses nothing but Node itself.
+import { execSync } from 'node:child_process'
+import { mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+const root = fileURLToPath(new URL('..', import.meta.url))
+const modified = (file) => statSync(join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0
+
+if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
+  execSync('npm ci --include=dev', { cwd: root, stdio: 'inherit' })
+}
+
+// The starter imports "myelin" like any application, and here that is this checkout.
+const link = join(root, 'app-template/node_modules/myelin')
+mkdirSync(join(link, '..'), { recursive: true })
+rmSync(link, { force: true })
+symlinkSync(root, link, 'junction')
