@@ -1,3 +1,4 @@
+/** @jest-config-loader-options { "transpileOnly": true, "compilerOptions": { "verbatimModuleSyntax": false } } */
 import type { Config } from 'jest'
 
 const swc = {

@@ -1,0 +1,2 @@
+import { definePlugin } from '../../kernel/index.js'
+export default definePlugin({ name: 'mvc' })
