@@ -36,6 +36,7 @@ export class Application {
   readonly closed: Promise<void>
   readonly #plugins: Plugin[]
   readonly #lifecycle: Lifecycle
+  #booting: Promise<void> | undefined
   #starting: Promise<void> | undefined
   #close: ((outcome: Promise<void>) => void) | undefined
 
@@ -74,14 +75,14 @@ export class Application {
 
   /** @internal */
   async boot(rebind?: (container: Container) => unknown): Promise<void> {
-    try {
+    const phases = async () => {
       await this.#lifecycle.run('register')
       await rebind?.(this.container)
       await this.#lifecycle.run('boot')
-      await this.events.emit(new ApplicationBooted(this))
-    } catch (error) {
-      await this.#abandon(error)
+      const announced = this.events.emit(new ApplicationBooted(this))
+      await this.#lifecycle.limit(announced, 'a listener of ApplicationBooted did not finish')
     }
+    await (this.#booting = phases()).catch((error) => this.#abandon(error))
   }
 
   /** Runs the `start` hooks, once. If one fails, the application is shut down. */
@@ -92,7 +93,9 @@ export class Application {
 
   /** Runs the `stop` hooks, then the `shutdown` hooks. Safe to call twice. */
   shutdown(): Promise<void> {
-    this.#close?.(Promise.allSettled([this.#starting]).then(() => this.#lifecycle.unwind()))
+    // A phase under way ends first, so that all it opens is closed. Its first hook may be the caller, hence the wait.
+    const idle = Promise.resolve().then(() => Promise.allSettled([this.#booting, this.#starting]))
+    this.#close?.(idle.then(() => this.#lifecycle.unwind()))
     this.#close = undefined
     return this.closed
   }

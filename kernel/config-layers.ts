@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Schema } from 'joi'
 import { type Variables, metaOf, overridesFrom, processVariables, readDotEnv, variableName } from './environment.js'
@@ -19,7 +19,7 @@ export class ConfigLayers {
   readonly #options: YamlNode
 
   constructor(directory: string, options: object, env: Record<string, string | undefined>) {
-    if (!existsSync(directory)) {
+    if (!statSync(directory, { throwIfNoEntry: false })?.isDirectory()) {
       throw new MyelinError('E_CONFIG', `${directory}: no such config directory. Create it, or name another.`)
     }
     this.#directory = directory
@@ -50,7 +50,7 @@ export class ConfigLayers {
   /** One section with all layers merged, or undefined when no layer sets it. */
   section(name: string, schema?: Schema): YamlNode | undefined {
     const ownFile = metaOf(schema, 'file') ? this.#load(name) : undefined
-    const files = [this.defaults.get(name), this.#main?.get(name), ownFile?.get(name) ?? ownFile]
+    const files = [this.defaults.get(name), this.#main?.get(name), ownFile && unwrap(ownFile, name)]
     let node = [...files, this.#perEnvironment?.get(name)].reduce(merge)
     for (const layer of this.#variables) node = merge(node, overridesFrom(layer, [name], schema, node))
     return merge(node, this.#options.get(name))
@@ -62,6 +62,12 @@ export class ConfigLayers {
     if (node && !node.entries && !node.isEmpty) throw node.error('E_CONFIG', 'expected "key: value" lines.')
     return node
   }
+}
+
+/** A section's own file may put its keys at the top, under the section's name, or both. */
+function unwrap(file: YamlNode, name: string): YamlNode | undefined {
+  const others = [...(file.entries ?? [])].filter(([key]) => key !== name)
+  return merge(new YamlNode(file.origin, new Map(others)), file.get(name))
 }
 
 function merge(lower: YamlNode | undefined, upper: YamlNode | undefined): YamlNode | undefined {

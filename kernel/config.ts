@@ -3,7 +3,7 @@ import type { ConfigLayers } from './config-layers.js'
 import { metaOf, variableName } from './environment.js'
 import { MyelinError } from './errors.js'
 import { type Findings, check } from './yaml-check.js'
-import { YamlNode, declaredKeys, memberSchema } from './yaml-node.js'
+import { YamlNode, declaredKeys, isPlainObject, memberSchema } from './yaml-node.js'
 
 export interface ConfigEntry {
   key: string
@@ -29,7 +29,9 @@ export class Config {
     for (const name of new Set([...schemas.keys(), ...layers.sectionNames])) {
       const schema = schemas.get(name)
       const node = layers.section(name, schema) ?? YamlNode.from(null, 'default')
-      const value = schema ? check(node, schema, name, findings) : unowned(node, layers.section(name, Joi.any()), name)
+      const value = schema
+        ? check(node, schema, name, findings)
+        : unowned(node, layers.section(name, Joi.any()), name, findings)
       this.#sections.set(name, { value, node, schema })
     }
     if (findings.errors.length) throw new MyelinError('E_CONFIG', findings.errors.join('\n'))
@@ -58,27 +60,35 @@ export class Config {
 
   /** Every key, set or not. Secrets are flagged, not masked. */
   entries(): ConfigEntry[] {
-    const walk = (path: string[], value: unknown, node?: YamlNode, schema?: Schema): ConfigEntry[] => {
-      const members = (value?.constructor?.name === 'Object' ? value : {}) as Record<string, unknown>
+    const walk = (
+      path: string[],
+      value: unknown,
+      node?: YamlNode,
+      schema?: Schema,
+      inSecret = false,
+    ): ConfigEntry[] => {
+      const secret = inSecret || !!metaOf(schema, 'secret')
+      const members = isPlainObject(value) ? value : {}
       const names = [...new Set([...declaredKeys(schema).keys(), ...Object.keys(members)])]
       if (names.length) {
         return names.flatMap((name) =>
-          walk([...path, name], members[name], node?.get(name), memberSchema(schema, name)),
+          walk([...path, name], members[name], node?.get(name), memberSchema(schema, name), secret),
         )
       }
       const origin = node && !node.isEmpty ? node.origin : 'default'
-      return [{ key: path.join('.'), value, origin, variable: variableName(path), secret: !!metaOf(schema, 'secret') }]
+      return [{ key: path.join('.'), value, origin, variable: variableName(path), secret }]
     }
     return [...this.#sections].flatMap(([name, { value, node, schema }]) => walk([name], value, node, schema))
   }
 }
 
 /** With no schema to ask, an override takes the type of the YAML value that it replaces. */
-function unowned(node: YamlNode, written: YamlNode | undefined, key: string): unknown {
+function unowned(node: YamlNode, written: YamlNode | undefined, key: string, findings: Findings): unknown {
+  if (node.items && node !== written) return node.items.map((item) => unowned(item, written?.get(0), key, findings))
   if (node.entries) {
     const members = [...node.entries].map(([name, child]) => [
       name,
-      unowned(child, written?.get(name), `${key}.${name}`),
+      unowned(child, written?.get(name), `${key}.${name}`, findings),
     ])
     return Object.fromEntries(members)
   }
@@ -86,6 +96,6 @@ function unowned(node: YamlNode, written: YamlNode | undefined, key: string): un
   if (typeof node.value !== 'string' || (type !== 'number' && type !== 'boolean')) return node.value
   const schema = Joi[type]()
   const { error, value } = schema.validate(node.typedBy(schema))
-  if (error) throw node.error('E_CONFIG', `${key} must be a ${type}, like the value it replaces.`)
+  if (error) findings.errors.push(`${node.origin}: ${key} must be a ${type}, like the value it replaces.`)
   return value
 }

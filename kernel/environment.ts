@@ -2,17 +2,14 @@ import { existsSync } from 'node:fs'
 import type { Schema } from 'joi'
 import { MyelinError } from './errors.js'
 import { readText } from './text.js'
-import { YamlNode, declaredKeys, memberSchema } from './yaml-node.js'
+import { YamlNode, declaredKeys, memberSchema, objectIn } from './yaml-node.js'
 
 /** One layer of variables, by name. */
 export type Variables = Map<string, { text: string; origin: string }>
 
-const QUOTED = String.raw`"((?:\\.|[^"\\])*)"|'([^']*)'`
+const QUOTED = String.raw`(?:"((?:\\[^]|[^"\\])*)"|'([^']*)')(?:#[^\n]*)?`
 const ASSIGNMENT = String.raw`(?:export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*(?:${QUOTED}|(?![ \t"'])([^\n]*?))`
-const LINE = new RegExp(
-  String.raw`[ \t]*(?:${ASSIGNMENT})?(?:(?:(?<![^\s"'])#[^\n]*)|[ \t]+#[^\n]*|[ \t]*)(?:\n|$)`,
-  'y',
-)
+const LINE = new RegExp(String.raw`[ \t]*(?:${ASSIGNMENT})?[ \t]*(?:(?<![^ \t\n])#[^\n]*)?(?:\n|$)`, 'y')
 
 /** Reads a `.env` file. Unlike dotenv, it refuses a line it cannot read, and `#` inside a value is text. */
 export function readDotEnv(path: string): Variables {
@@ -68,7 +65,9 @@ export function overridesFrom(
   const variable = [variableName(path), metaOf(schema, 'env') as string]
     .map((name) => variables.get(name))
     .find((candidate) => candidate && (candidate.text !== '' || schema?.type === 'string'))
-  if (!variable || path.length < 2) return undefined
+  if (!variable || path.length < 2) {
+    return objectIn(schema) && overridesFrom(variables, path, objectIn(schema), node)
+  }
   const { text, origin } = variable
   if (schema ? schema.type !== 'array' : !node?.items) return YamlNode.from(text || null, origin)
   const items = text.split(',').map((item) => item.trim())

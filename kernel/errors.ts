@@ -24,6 +24,7 @@ export function suggest(word: string, known: Iterable<string>): string {
   const typed = fold(word)
   let best = { name: '', edits: typed.length > 5 ? 3 : 2 }
   for (const name of known) {
+    if (name === word) return ''
     const edits = distance(typed, fold(name))
     // Two swapped letters are one slip, though they count as two edits.
     const slips = edits === 2 && letters(typed) === letters(fold(name)) ? 1 : edits

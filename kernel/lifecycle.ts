@@ -42,16 +42,22 @@ export class Lifecycle {
         throw Object.assign(cause, { message: `${cause.message}\n(${subject}, ${hook})` })
       throw new MyelinError('E_PLUGIN_FAILED', `${subject} failed in ${hook}: ${messageOf(cause)}`, { cause })
     })
+    await this.limit(work, `${subject} did not finish ${hook}`, () => {
+      // Should it finish after all, what it opened must still be closed. The timeout is the error that was reported.
+      if (hook === 'boot' || hook === 'start') work.then(() => this.#call(plugin, UNDO[hook])).catch(() => {})
+    })
+    this.timings.set(plugin, (this.timings.get(plugin) ?? 0) + performance.now() - began)
+  }
+
+  /** Waits for `work` no longer than a hook may take. */
+  async limit(work: Promise<unknown>, complaint: string, onTimeout?: () => void): Promise<void> {
     let timer: NodeJS.Timeout | undefined
     const deadline = new Promise((_, reject) => {
       timer = setTimeout(() => {
-        const limit = `${this.seconds} s (system.hook_timeout)`
-        reject(new MyelinError('E_PLUGIN_TIMEOUT', `${subject} did not finish ${hook} within ${limit}.`))
-        // Should it finish after all, what it opened must still be closed. The timeout is the error that was reported.
-        if (hook === 'boot' || hook === 'start') work.then(() => this.#call(plugin, UNDO[hook])).catch(() => {})
+        reject(new MyelinError('E_PLUGIN_TIMEOUT', `${complaint} within ${this.seconds} s (system.hook_timeout).`))
+        onTimeout?.()
       }, this.seconds * 1000)
     })
     await Promise.race([work, deadline]).finally(() => clearTimeout(timer))
-    this.timings.set(plugin, (this.timings.get(plugin) ?? 0) + performance.now() - began)
   }
 }

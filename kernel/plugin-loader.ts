@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module'
 import { extname, isAbsolute, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import Joi from 'joi'
@@ -17,6 +18,18 @@ export const pluginsSchema = Joi.object<Record<string, Switch>>().pattern(
   }),
 )
 
+const pluginShape = Joi.object({
+  name: Joi.string().required(),
+  requires: Joi.array().items(Joi.string()),
+  after: Joi.array().items(Joi.string()),
+  config: Joi.object().pattern(
+    Joi.string(),
+    Joi.custom((value, { message }) =>
+      Joi.isSchema(value, { legacy: true }) ? value : message({ custom: '{#label} must be a Joi schema' }),
+    ),
+  ),
+}).unknown()
+
 /** Finds the plugins that are on: those in the `plugins` section, those given in code, and all that they require. */
 export class PluginLoader {
   readonly #plugins = new Map<string, Plugin>()
@@ -35,12 +48,13 @@ export class PluginLoader {
   }
 
   async load(given: Plugin[]): Promise<Map<string, Plugin>> {
+    this.#checkSwitches(given)
     for (const [specifier, setting] of this.#switches) {
       if (setting === false || given.some((plugin) => plugin.name === specifier)) continue
       if (setting !== true && !setting.when.some((section) => this.layers.mentions(section))) continue
       const plugin = await this.#import(specifier, `${this.#node.get(specifier)!.origin}: plugin "${specifier}"`)
       const isConfigured = () => sectionsOf(plugin).some(([name, schema]) => this.layers.section(name, schema))
-      if (setting === true || isConfigured()) this.#add(plugin)
+      if (!this.#refusal(plugin.name) && (setting === true || isConfigured())) this.#add(plugin)
     }
     for (const plugin of given) if (!this.#refusal(plugin.name)) this.#add(plugin)
     // A map's iterator also visits what is added on the way, so requirements of requirements are met.
@@ -48,6 +62,15 @@ export class PluginLoader {
       for (const name of plugin.requires ?? []) await this.#require(name, plugin)
     }
     return this.#plugins
+  }
+
+  /** Refuses the slips that would otherwise leave a plugin on, or off, without a word. */
+  #checkSwitches(given: Plugin[]): void {
+    for (const [name, node] of this.#node.entries ?? []) {
+      if (node.isEmpty) throw node.error('E_CONFIG', `plugins.${name} must be true or false.`)
+      const hint = suggest(name, [...this.#builtIn.keys(), ...given.map((plugin) => plugin.name)])
+      if (hint && this.#refusal(name)) throw node.error('E_CONFIG', `unknown plugin "${name}".${hint}`)
+    }
   }
 
   async #require(name: string, by: Plugin): Promise<void> {
@@ -67,6 +90,8 @@ export class PluginLoader {
   }
 
   #add(plugin: Plugin): void {
+    const { error } = pluginShape.validate(plugin)
+    if (error) throw new MyelinError('E_PLUGIN_INVALID', `plugin "${plugin.name}": ${error.message}.`)
     if ((this.#plugins.get(plugin.name) ?? plugin) !== plugin) {
       throw new MyelinError('E_PLUGIN_INVALID', `two plugins are called "${plugin.name}". Rename one or turn it off.`)
     }
@@ -91,6 +116,13 @@ export class PluginLoader {
     if (this.#builtIn.has(specifier)) return import(new URL(`../plugins/${specifier}/index${extname(own)}`, own).href)
     if (specifier.startsWith('.') || isAbsolute(specifier)) return (await this.sources.import(specifier)).exports
     const { resolve } = await import('import-meta-resolve')
-    return import(resolve(specifier, pathToFileURL(join(this.root, 'package.json')).href))
+    const parent = pathToFileURL(join(this.root, 'package.json')).href
+    try {
+      return import(resolve(specifier, parent))
+    } catch (error) {
+      // A CommonJS package may export itself under the `require` condition alone.
+      if ((error as NodeJS.ErrnoException).code !== 'ERR_PACKAGE_PATH_NOT_EXPORTED') throw error
+      return import(pathToFileURL(createRequire(parent).resolve(specifier)).href)
+    }
   }
 }

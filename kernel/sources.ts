@@ -7,6 +7,7 @@ import { displayPath } from './yaml-file.js'
 const KERNEL = dirname(fileURLToPath(import.meta.url))
 const TYPESCRIPT = /\.([cm]?)ts$/
 const MODULE = /(?<!\.(d|test|spec))\.[cm]?[jt]s$/
+const HIDDEN = /(^|[\\/])\./
 
 /** Myelin's own folder, whether it runs from source or from dist/. */
 export const PACKAGE_ROOT = resolve(KERNEL, existsSync(join(KERNEL, '../package.json')) ? '..' : '../..')
@@ -44,7 +45,7 @@ export class Sources {
     throw new MyelinError('E_FILE', `${displayPath(path, this.#root)}: no such module.`)
   }
 
-  /** Imports every module in a folder and below it, in name order, except tests. A missing folder has none. */
+  /** Imports every module in a folder and below it, in name order, except tests and hidden files. */
   async scan(folder: string): Promise<SourceModule[]> {
     const path = resolve(this.#root, folder)
     const list = (directory: string | undefined) =>
@@ -52,7 +53,9 @@ export class Sources {
     // The source decides what exists, so that a deleted file's leftover twin is not loaded.
     const names = list(path) ?? list(await this.#twin(path)) ?? []
     const modules: SourceModule[] = []
-    for (const name of names.filter((candidate) => MODULE.test(candidate)).sort()) {
+    for (const name of names.filter((candidate) => MODULE.test(candidate) && !HIDDEN.test(candidate)).sort()) {
+      const isCompiledInPlace = name.endsWith('js') && names.includes(name.replace(/js$/, 'ts'))
+      if (isCompiledInPlace) continue
       modules.push(await this.import(join(path, name)))
     }
     return modules

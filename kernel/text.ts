@@ -11,6 +11,8 @@ export function decodeText(bytes: Buffer, place: string): string {
     const lines = bytes.toString('latin1').split('\n')
     throw refusal(`:${lines.findIndex((line) => !isUtf8(Buffer.from(line, 'latin1'))) + 1}`)
   }
+  // No text file holds a zero byte: this is UTF-16 whose byte order cannot be told.
+  if (!utf16 && bytes.includes(0)) throw refusal('')
   if (!utf16) return bytes.toString().replace(/^\uFEFF/, '')
   try {
     const text = new TextDecoder(utf16, { fatal: true }).decode(bytes)

@@ -1,6 +1,7 @@
 import type { Schema, ValidationErrorItem } from 'joi'
+import { metaOf } from './environment.js'
 import { MyelinError, suggest } from './errors.js'
-import { type YamlNode, declaredKeys, memberSchema } from './yaml-node.js'
+import { type YamlNode, declaredKeys, memberSchema, objectIn } from './yaml-node.js'
 
 export interface Findings {
   errors: string[]
@@ -21,14 +22,19 @@ export function check(node: YamlNode, schema: Schema, label: string, findings: F
 function describe(detail: ValidationErrorItem, root: YamlNode, schema: Schema, label: string, findings: Findings) {
   const { origin } = detail.path.reduce((node: YamlNode, key) => node.get(key) ?? node, root)
   const path = [label, ...detail.path].filter((part) => part !== '').join('.') || 'the file'
-  if (detail.type !== 'object.unknown') {
-    const hint = suggest(String(detail.context?.value), (detail.context?.valids ?? []).map(String))
-    return findings.errors.push(`${origin}: ${path} ${detail.message}.${hint}`)
+  const schemas: (Schema | undefined)[] = [schema]
+  for (const key of detail.path) {
+    const parent = schemas.at(-1)
+    schemas.push(parent?.type === 'array' ? parent.$_terms.items[0] : memberSchema(parent, String(key)))
   }
-  const descend = (parent: Schema | undefined, key: string | number) =>
-    parent?.type === 'array' ? (parent.$_terms.items[0] as Schema) : memberSchema(parent, String(key))
-  const owner = detail.path.slice(0, -1).reduce(descend, schema)
-  const hint = suggest(String(detail.path.at(-1)), declaredKeys(owner).keys())
+  if (detail.type !== 'object.unknown') {
+    // Joi quotes a value that fails a pattern.
+    const isSecret = schemas.some((each) => metaOf(each, 'secret'))
+    const message = isSecret ? detail.message.replace(/^with value ".*" /s, '') : detail.message
+    const hint = suggest(String(detail.context?.value), (detail.context?.valids ?? []).map(String))
+    return findings.errors.push(`${origin}: ${path} ${message}.${hint}`)
+  }
+  const hint = suggest(String(detail.path.at(-1)), declaredKeys(objectIn(schemas.at(-2))).keys())
   return findings[hint ? 'errors' : 'unknown'].push(`${origin}: unknown key ${path}.${hint}`)
 }
 

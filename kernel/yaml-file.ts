@@ -8,6 +8,8 @@ import { YamlNode } from './yaml-node.js'
 const MAX_CHARACTERS = 5_000_000
 const MAX_VALUES = 500_000
 const MAX_DEPTH = 100
+// Pasted from a web page, these look like indentation but are part of the key, which then lands in the wrong map.
+const INVISIBLE_EDGE = /^[\s\u200B]|[\s\u200B]$/
 
 /** How messages name a file: relative to `root` when it lies inside. */
 export function displayPath(path: string, root: string | undefined): string {
@@ -67,6 +69,9 @@ function convertDocument(document: Document, placeOf: (offset: number) => string
     for (const pair of node.items) {
       const key = isScalar(pair.key) ? pair.key.source : undefined
       if (key === undefined || key === '__proto__') throw refuse('this cannot be a key', originOf(pair.key))
+      if (isScalar(pair.key) && pair.key.type === 'PLAIN' && INVISIBLE_EDGE.test(key)) {
+        throw refuse('a no-break space or other invisible character touches this key. Retype it', originOf(pair.key))
+      }
       const first = entries.get(key)
       if (first) throw refuse(`duplicate key "${key}", first set at ${first.origin}`, originOf(pair.key))
       entries.set(key, child(pair.value, pair.key))

@@ -16,8 +16,8 @@ export class YamlNode {
   static from(value: unknown, origin: string): YamlNode {
     const wrap = (child: unknown) => YamlNode.from(child, origin)
     if (Array.isArray(value)) return new YamlNode(origin, value.map(wrap))
-    if (Object.prototype.toString.call(value) !== '[object Object]') return new YamlNode(origin, { value })
-    const entries = Object.entries(value as object).filter(([, child]) => child !== undefined)
+    if (!isPlainObject(value)) return new YamlNode(origin, { value })
+    const entries = Object.entries(value).filter(([, child]) => child !== undefined)
     return new YamlNode(origin, new Map(entries.map(([key, child]) => [key, wrap(child)])))
   }
 
@@ -80,8 +80,24 @@ export class YamlNode {
   }
 }
 
+/** False for instances of classes. It holds across realms, such as Jest's. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false
+  const prototype = Object.getPrototypeOf(value)
+  return prototype === null || Object.getPrototypeOf(prototype) === null
+}
+
+function alternativesOf(schema: Schema | undefined): Schema[] {
+  return ((schema?.$_terms.matches ?? []) as { schema?: Schema }[]).flatMap((match) => match.schema ?? [])
+}
+
+/** An object schema itself, or the object among alternatives. */
+export function objectIn(schema: Schema | undefined): Schema | undefined {
+  return [schema, ...alternativesOf(schema)].find((option) => option?.type === 'object')
+}
+
 function alternativeFor(schema: Schema, node: YamlNode): Schema | undefined {
-  const options = (schema.$_terms.matches as { schema?: Schema }[]).flatMap((match) => match.schema ?? [])
+  const options = alternativesOf(schema)
   const shape = node.entries ? 'object' : node.items ? 'array' : undefined
   return options.find((option) => (shape ? option.type === shape : !option.validate(node.typedBy(option)).error))
 }
@@ -94,6 +110,8 @@ export function declaredKeys(schema: Schema | undefined): Map<string, Schema> {
 
 /** The schema of one member of an object, whether it is named or falls under a pattern. */
 export function memberSchema(schema: Schema | undefined, key: string): Schema | undefined {
-  if (schema?.type !== 'object') return undefined
-  return declaredKeys(schema).get(key) ?? schema.$_terms.patterns?.[0]?.rule
+  const object = objectIn(schema)
+  const patterns = (object?.$_terms.patterns ?? []) as { regex?: RegExp; schema?: Schema; rule: Schema }[]
+  const pattern = patterns.find((each) => each.regex?.test(key) ?? !each.schema?.validate(key).error)
+  return declaredKeys(object).get(key) ?? pattern?.rule
 }

@@ -1,0 +1,70 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import fc from 'fast-check'
+import Joi from 'joi'
+import { loadYaml, validateYaml } from 'myelin'
+import { stringify } from 'yaml'
+import { project } from '../support/project.js'
+
+let root
+beforeEach(() => (root = project()))
+function load(text) {
+  writeFileSync(join(root, 'f.yaml'), text)
+  return loadYaml(join(root, 'f.yaml'), root)
+}
+
+test('each value knows its line and its spelling', () => {
+  expect(load('# note\na:\n  - x\n  - 007').get('a').get(1)).toMatchObject({
+    origin: 'f.yaml:4',
+    value: 7,
+    text: '007',
+  })
+})
+
+test('follows aliases to the latest anchor, and merges maps', () => {
+  const { value } = load('a: &x { p: 1, q: 2 }\nb: { q: 3, <<: *x }\nc: &x 4\nd: *x')
+  expect(value).toMatchObject({ b: { p: 1, q: 3 }, d: 4 })
+})
+
+test.each([
+  ['a:\n\tb: 1', 'f.yaml:2: Tabs'],
+  ['a: 1\na: 2', 'f.yaml:2: duplicate key "a", first set at f.yaml:1'],
+  ['a:\n\u00A0\u00A0b: 1', 'f.yaml:2: a no-break space'],
+  ['a: *.txt', 'f.yaml:1: no anchor'],
+  ['a: !secret b', 'f.yaml:1: Unresolved tag'],
+  ['a: 1\n---\nb: 2', 'f.yaml:2: '],
+  ['__proto__: { a: 1 }', 'f.yaml:1: this cannot be a key'],
+  ['a: &a [*a]', 'f.yaml:1: nested more than 100'],
+  ['<<: 1', 'f.yaml:1: "<<" merges maps only'],
+])('refuses %j', (text, message) => expect(() => load(text)).toThrow(`E_YAML ${message}`))
+
+test('refuses aliases that expand without measure', () => {
+  const levels = Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`)
+  expect(() => load(['a0: &a0 x', ...levels].join('\n'))).toThrow('expands to more than')
+})
+
+test('validateYaml lists every fault, unknown keys too', () => {
+  const schema = Joi.array().items(Joi.object({ size: Joi.number() }))
+  expect(() => validateYaml(load('- size: big\n- colour: red'), schema, 'E_CONFIG')).toThrow(
+    'E_CONFIG f.yaml:1: 0.size must be a number.\nf.yaml:2: unknown key 1.colour.',
+  )
+})
+
+test('any data comes back as it was written', () => {
+  const scalar = fc.oneof(fc.string(), fc.integer(), fc.boolean(), fc.constant(null))
+  const map = (values) => fc.dictionary(fc.stringMatching(/^[a-z\d][\w .-]{0,6}$/), values, { maxKeys: 4 })
+  const data = map(fc.oneof(scalar, fc.array(scalar), map(scalar)))
+  fc.assert(fc.property(data, (value) => void expect(load(stringify(value)).value).toEqual(value)))
+})
+
+test('any text is read, or refused with its line', () => {
+  const texts = fc.string({ unit: fc.constantFrom(...'a1:- \n\t[]{}&*!|>"\'#?,', ': ', '<<'), maxLength: 30 })
+  const readOrRefused = (text) => {
+    try {
+      return load(text).value !== undefined
+    } catch (error) {
+      return /^E_YAML f.yaml:[1-9]/.test(error.message)
+    }
+  }
+  fc.assert(fc.property(texts, readOrRefused), { numRuns: 500 })
+})
