@@ -1,2 +1,7 @@
-import { definePlugin } from '../../kernel/index.js'
-export default definePlugin({ name: 'mvc' })
+export { Controller } from './controller.js'
+export { SafeHtml, ViewData, ViewFormat, ViewHelper, type HelperCall } from './extensions.js'
+export { HttpResponseStatus } from './http-response-status.js'
+export { default } from './plugin.js'
+export { redirect, render, renderHtml, renderJson, renderMarkdown, renderXml } from './responses.js'
+export type { View, ViewOptions } from './view.js'
+export { Views } from './views.js'

@@ -1,0 +1,7 @@
+routes:
+  home:
+    route: /
+    controller: HomeController@index
+  about:
+    route: /about
+    controller: HomeController@about

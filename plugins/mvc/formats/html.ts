@@ -1,0 +1,19 @@
+import type { Application } from '../../../kernel/index.js'
+import type { ViewFormat } from '../extensions.js'
+import { TemplateEngine } from '../template-engine.js'
+import type { ViewFiles } from '../view-files.js'
+
+export function htmlFormat(app: Application, files: ViewFiles): ViewFormat {
+  let engine: TemplateEngine | undefined
+  const load = async () => {
+    const { default: handlebars } = await import('handlebars')
+    return (engine ??= new TemplateEngine(handlebars, app, files))
+  }
+  return {
+    name: 'html',
+    contentType: 'text/html; charset=utf-8',
+    extension: '.hbs',
+    usesLayout: true,
+    render: (view) => (engine ? engine.render(view) : load().then((loaded) => loaded.render(view))),
+  }
+}

@@ -1,0 +1,135 @@
+import type Handlebars from 'handlebars'
+import { type Application, MyelinError, messageOf, suggest } from '../../kernel/index.js'
+import { Router } from '../routing/index.js'
+import { builtInHelpers, magicHelper } from './built-in-helpers.js'
+import { type HelperCall, ViewData, ViewHelper } from './extensions.js'
+import { Pending, SharedData } from './shared-data.js'
+import type { ViewFiles } from './view-files.js'
+import { View } from './view.js'
+
+type Template = Handlebars.TemplateDelegate
+type CallOptions = Partial<Handlebars.HelperOptions> & { name: string }
+
+/** An object keeps properties from templates by listing their names in a Set under this symbol. */
+const HIDDEN = Symbol.for('myelin.hidden')
+/** The key of the view in Handlebars' `@` variables. Being no name, it cannot clash with shared data. */
+const VIEW = ' view'
+
+/** A Handlebars instance of one application's own, with its helpers, partials and shared data. */
+export class TemplateEngine {
+  readonly #handlebars: typeof Handlebars
+  readonly #shared: SharedData
+  readonly #compiled = new Map<string, { source: string; template: Template }>()
+  #partials: string[] | undefined
+
+  constructor(
+    library: typeof Handlebars,
+    app: Application,
+    private readonly files: ViewFiles,
+  ) {
+    this.#handlebars = library.create()
+    this.#shared = new SharedData(app.container.getAll(ViewData))
+    this.#replaceLookUp()
+    this.#registerHelpers(app.container.get(Router), app.container.getAll(ViewHelper))
+  }
+
+  render(view: View): string | Promise<string> {
+    this.#registerPartials()
+    try {
+      return this.#templateOf(view.file, view.source)(view.data, { data: { [VIEW]: view, root: view.data } })
+    } catch (error) {
+      if (error instanceof Pending) return error.ready.then(() => this.render(view))
+      throw error
+    }
+  }
+
+  #templateOf(file: string, source: string): Template {
+    const known = this.#compiled.get(file)
+    if (known?.source === source) return known.template
+    // Indenting a partial would also indent the users' text in a <textarea> or <pre>.
+    const compiled = this.#handlebars.compile(source, { preventIndent: true })
+    const template: Template = (context, options) => {
+      try {
+        return compiled(context, options)
+      } catch (cause) {
+        throw this.#explain(cause, file)
+      }
+    }
+    this.#compiled.set(file, { source, template })
+    return template
+  }
+
+  #explain(cause: unknown, file: string): unknown {
+    const { code, expose, lineNumber } = Object(cause) as { code?: string; expose?: boolean; lineNumber?: number }
+    if (cause instanceof Pending || code === 'E_VIEW' || expose !== undefined) return cause
+    const line = lineNumber ?? /^(?:Parse|Lexical) error on line (\d+)/.exec(messageOf(cause))?.[1]
+    return new MyelinError('E_VIEW', `${this.files.place(file)}${line ? `:${line}` : ''}: ${messageOf(cause)}`, {
+      cause,
+    })
+  }
+
+  #registerPartials(): void {
+    const files = this.files.partials()
+    if (files === this.#partials) return
+    this.#partials = files
+    for (const name of Object.keys(this.#handlebars.partials)) this.#handlebars.unregisterPartial(name)
+    for (const file of files) {
+      const partial: Template = (context, options) => this.#templateOf(file, this.files.read(file))(context, options)
+      this.#handlebars.registerPartial(file.slice('partials/'.length, -'.hbs'.length), partial)
+    }
+  }
+
+  /**
+   * Handlebars either ignores all that is inherited, which blanks the getters of models, or calls methods too, so that
+   * `{{post.delete}}` would. It has no setting for a rule of our own, so each template's runtime is given one.
+   */
+  #replaceLookUp(): void {
+    const lookupProperty = (parent: Record<string | symbol, unknown>, name: string) => {
+      if ((parent[HIDDEN] as Set<string> | undefined)?.has(name)) return undefined
+      const value = parent[name]
+      if (value === undefined && parent[VIEW] instanceof View) return this.#shared.read(name, parent[VIEW])
+      if (name === '__proto__' || name === 'constructor' || name === VIEW) return undefined
+      return typeof value === 'function' && !Object.hasOwn(parent, name) ? undefined : value
+    }
+    const { template } = this.#handlebars
+    this.#handlebars.template = (specification) => {
+      const { main } = specification as { main: (runtime: object, ...rest: unknown[]) => string }
+      const patched: typeof main = (runtime, ...rest) => main(Object.assign(runtime, { lookupProperty }), ...rest)
+      return template({ ...specification, main: patched })
+    }
+    this.#handlebars.registerHelper('lookup', (parent, name) => parent && lookupProperty(parent, String(name)))
+  }
+
+  #registerHelpers(router: Router, contributed: ViewHelper[]): void {
+    const handlebars = this.#handlebars
+    for (const helper of [...builtInHelpers(router), ...contributed]) {
+      handlebars.registerHelper(helper.name, function (this: unknown, ...args: unknown[]) {
+        return callHelper(helper, this, args)
+      })
+    }
+    handlebars.registerHelper('helperMissing', function (this: unknown, ...args: unknown[]) {
+      const { name, hash = {} } = args.at(-1) as CallOptions
+      const magic = magicHelper(router, name)
+      if (magic) return callHelper(magic, this, args)
+      // Without arguments, it is data that is absent.
+      if (args.length === 1 && !Object.keys(hash).length) return undefined
+      throw new Error(`there is no helper "${name}".${suggest(name, Object.keys(handlebars.helpers))}`)
+    })
+  }
+}
+
+function callHelper(helper: ViewHelper, context: unknown, args: unknown[]): unknown {
+  const { hash = {}, data, fn, inverse } = args.pop() as CallOptions
+  const view = data[VIEW] as View
+  if (!helper.pure) view.isPersonal = true
+  const call: HelperCall = {
+    args,
+    hash,
+    get request() {
+      return view.request
+    },
+    block: fn && ((inner = context) => fn(inner)),
+    otherwise: inverse && ((inner = context) => inverse(inner)),
+  }
+  return helper.call(call)
+}
