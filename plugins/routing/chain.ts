@@ -12,6 +12,7 @@ type ControllerInstance = Record<string, Action> & { setRequest?(request: Reques
 
 /** Composes, once, all that runs for a route: filters, body parsing, validation, the action and its response. */
 export class ChainBuilder {
+  globalFilters: Filter[] = []
   readonly #resolvers = new Map<Newable, () => unknown>()
 
   constructor(
@@ -19,20 +20,21 @@ export class ChainBuilder {
     private readonly filters: Map<string, Filter>,
   ) {}
 
-  build(route: Route, target: RouteTarget, globalFilters: (string | Filter)[]): Middleware {
-    const filters = new Set([...globalFilters, ...route.filters].map((filter) => this.#lookUp(route, filter)))
-    const last = 'middleware' in target ? target.middleware : this.#actionStep(route, this.#actionOf(route, target))
-    return filters.size ? compose([...[...filters].map((filter) => this.#middlewareOf(filter)), last]) : last
+  /** Without `readsInput` the body stays unread, as befits a request that no route wanted. */
+  build(route: Route, target: RouteTarget, readsInput: boolean): Middleware {
+    const own = route.filters.map((filter) => this.lookUp(filter, `${route.origin}: ${describeRoute(route)}`))
+    const filters = [...new Set([...this.globalFilters, ...own])].map((filter) => this.#middlewareOf(filter))
+    const last =
+      'middleware' in target ? target.middleware : this.#actionStep(route, this.#actionOf(route, target), readsInput)
+    return filters.length ? compose([...filters, last]) : last
   }
 
-  #lookUp(route: Route, filter: string | Filter): Filter {
+  /** `user` says who wants the filter, and where. */
+  lookUp(filter: string | Filter, user: string): Filter {
     const found = typeof filter === 'string' ? this.filters.get(filter) : filter
     if (typeof found === 'function') return found
     const hint = suggest(String(filter), this.filters.keys()) || ' Register it, or turn on the plugin that provides it.'
-    throw new MyelinError(
-      'E_UNKNOWN_FILTER',
-      `${route.origin}: ${describeRoute(route)} uses filter "${filter}".${hint}`,
-    )
+    throw new MyelinError('E_UNKNOWN_FILTER', `${user} uses filter "${filter}".${hint}`)
   }
 
   #middlewareOf(filter: Filter): Middleware {
@@ -60,11 +62,11 @@ export class ChainBuilder {
     }
   }
 
-  #actionStep(route: Route, action: Action): Middleware {
-    const validate = route.request === undefined ? undefined : this.#validator(route).compile(route)
+  #actionStep(route: Route, action: Action, readsInput: boolean): Middleware {
+    const validate = readsInput && route.request !== undefined && this.#validator(route).compile(route)
     return async (ctx) => {
       const request = Request.of(ctx)
-      if (hasBody(ctx.req)) {
+      if (readsInput && hasBody(ctx.req)) {
         await request.readBody()
         assertMethodWasSeen(request)
       }

@@ -17,7 +17,7 @@ export interface FoundController {
 function fold(name: string): string {
   return name
     .toLowerCase()
-    .replaceAll('\\', '/')
+    .replace(/[\\/]+/g, '/')
     .replace(/^\/|[_-]/g, '')
 }
 
@@ -66,8 +66,9 @@ export class ControllerCatalog {
         `"${written}" could be ${candidates}. Write its folder or namespace too.`,
       )
     }
-    const names = this.controllers.flatMap(({ name, type }) => [name, type.name])
-    const hint = suggest(written.split(/[\\/]/).at(-1)!, names) || ' Export it from a file in routing.controller_paths.'
+    const className = written.split(/[\\/]/).at(-1)!
+    const nearest = this.controllers.find(({ type }) => type.name === className || suggest(className, [type.name]))
+    const hint = nearest ? ` Did you mean "${nearest.name}"?` : ' Export it from a file in routing.controller_paths.'
     throw node.error('E_UNKNOWN_CONTROLLER', `there is no controller "${written}".${hint}`)
   }
 }

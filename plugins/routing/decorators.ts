@@ -1,3 +1,4 @@
+import { MyelinError } from '../../kernel/index.js'
 import type { GroupOptions, RouteOptions } from './route.js'
 
 const ROUTES = 'myelin:routes'
@@ -13,6 +14,9 @@ export interface DecoratedRoute {
 function routeDecorator(method: string) {
   return (path = '/', options: RouteOptions = {}) =>
     (prototype: object, action: string): void => {
+      if (typeof prototype === 'function') {
+        throw new MyelinError('E_ROUTE', `${prototype.name}.${action} is static, and cannot be an action.`)
+      }
       const routes = routesOf(prototype.constructor)
       // Decorators apply from the bottom up, and routes are kept as they were written.
       const sibling = routes.findIndex((route) => route.action === action)
@@ -27,7 +31,7 @@ export const Put = routeDecorator('PUT')
 export const Patch = routeDecorator('PATCH')
 export const Delete = routeDecorator('DELETE')
 
-/** A prefix and filters for the decorated routes of a controller and of its subclasses. */
+/** A prefix for the decorated routes of a controller and its subclasses, and filters for all their routes. */
 export function RouteGroup(options: GroupOptions) {
   return (type: object): void => Reflect.defineMetadata(GROUP, [...groupsOf(type), options], type)
 }

@@ -70,7 +70,10 @@ export class Dispatcher {
       ctx.set('Allow', [...new Set([...methods, 'OPTIONS'])].sort().join(', '))
       ctx.status = ctx.method === 'OPTIONS' ? 204 : 405
     } else if (this.notFound) {
-      Object.assign(Request.of(ctx), { route: this.notFound.route, params: { route: path } })
+      Object.assign(Request.of(ctx), {
+        route: this.notFound.route,
+        params: { ...this.notFound.route.extra, route: decode(path) },
+      })
       ctx.status = 404
       await this.notFound.chain(ctx, async () => {})
       if ((ctx.status as number) === 200) ctx.status = 404

@@ -1,4 +1,8 @@
 import { type Token, TokenData, parse, pathToRegexp } from 'path-to-regexp'
+import { MyelinError, messageOf } from '../../kernel/index.js'
+
+/** A path with no query and no fragment. */
+export const PLAIN_PATH = /^\/[^?#]*$/
 
 type Part = Exclude<Token, { type: 'group' }>
 
@@ -20,6 +24,7 @@ export class Pattern {
     const repeated = this.parameters.find((name, index) => this.parameters.indexOf(name) !== index)
     if (repeated) throw new Error(`the parameter "${repeated}" appears twice`)
     if (this.parameters.includes('__proto__')) throw new Error('"__proto__" cannot be a parameter')
+    if (this.shape.includes('#')) throw new Error('browsers do not send what follows a #')
     if (this.segments.slice(0, -1).some((segment) => segment.kind === 'wildcard')) {
       throw new Error('a *wildcard must come last')
     }
@@ -50,25 +55,42 @@ export class Pattern {
   }
 
   /** Fills in the parameters. `valueOf` gives each one's text. */
-  build(valueOf: (name: string) => string): string {
-    const encode = (name: string, text: string) => {
-      // A browser would resolve these, and the link would lead to another route.
-      if (text === '' || text === '.' || text === '..') throw new Error(`"${text}" cannot be the parameter "${name}"`)
-      return encodeURIComponent(text.toWellFormed())
-    }
+  build(valueOf: (name: string, isWildcard: boolean) => string): string {
     let path = ''
-    for (const part of this.#parts) {
+    for (const [index, part] of this.#parts.entries()) {
       if (part.type === 'text') path += part.value
-      else if (part.type === 'param') path += encode(part.name, valueOf(part.name))
-      else
-        path += valueOf(part.name)
+      else if (part.type === 'param')
+        path += encodeValue(part.name, valueOf(part.name, false), this.#separatorAt(index))
+      else {
+        const pieces = valueOf(part.name, true)
           .replace(/^\/+|\/$/g, '')
           .split('/')
-          .map((piece) => encode(part.name, piece))
-          .join('/')
+        path += pieces.map((piece) => encodeValue(part.name, piece)).join('/')
+      }
     }
-    return path
+    return path || '/'
   }
+
+  /** The `-` of `:from-:to`, which the second value can hold only in its encoded form. */
+  #separatorAt(index: number): string | undefined {
+    const text = this.#parts[index - 1]
+    const followsParameter = index > 1 && this.#parts[index - 2].type === 'param'
+    return followsParameter && text.type === 'text' && /^[^%/][^/]*$/.test(text.value) ? text.value[0] : undefined
+  }
+}
+
+export function invalidPath(path: unknown, origin: string, cause: unknown): MyelinError {
+  // After the semicolon, path-to-regexp points to its own manual.
+  const reason = messageOf(cause).split(';')[0]
+  return new MyelinError('E_ROUTE', `${origin}: "${path}" is not a valid path: ${reason}.`, { cause })
+}
+
+function encodeValue(name: string, text: string, separator?: string): string {
+  // A browser would resolve these, and the link would lead to another route.
+  if (text === '' || text === '.' || text === '..') throw new Error(`"${text}" cannot be the parameter "${name}"`)
+  if (!separator) return encodeURIComponent(text.toWellFormed())
+  const escape = `%${separator.charCodeAt(0).toString(16).toUpperCase()}`
+  return text.toWellFormed().split(separator).map(encodeURIComponent).join(escape)
 }
 
 /** The one spelling of a literal path that matches: what needs percent-encoding has it, and nothing else does. */

@@ -15,6 +15,8 @@ export function sendResult(request: Request, result: unknown): void | Promise<vo
     return
   }
   // Koa would send a string that starts with "<" as HTML.
-  if (typeof result === 'string' && !response.res.hasHeader('Content-Type')) response.type = 'text/plain; charset=utf-8'
+  if (typeof result === 'string' && !response.res.hasHeader('Content-Type')) {
+    response.set('Content-Type', 'text/plain; charset=utf-8')
+  }
   response.body = result
 }

@@ -15,7 +15,11 @@ class Branch<T> {
       return this.statics.get(segment.key)!
     }
     if (segment.kind !== 'mixed') return (this[segment.kind] ??= new Branch())
-    if (!this.mixed.some(({ key }) => key === segment.key)) this.mixed.push({ ...segment, branch: new Branch() })
+    if (!this.mixed.some(({ key }) => key === segment.key)) {
+      this.mixed.push({ ...segment, branch: new Branch() })
+      // The most text first, or `:name.:type` would hide `:name.json`.
+      this.mixed.sort((a, b) => textLength(b.key) - textLength(a.key))
+    }
     return this.mixed.find(({ key }) => key === segment.key)!.branch
   }
 
@@ -48,6 +52,10 @@ export class RouteIndex<T> {
   methodsFor(path: string): string[] {
     return [...this.#methods].filter((method) => this.find(method, path, []))
   }
+}
+
+function textLength(key: string): number {
+  return key.replaceAll(' param ', '').length
 }
 
 function walk<T>(branch: Branch<T>, method: string, path: string, start: number, values: string[]): T | undefined {

@@ -4,6 +4,7 @@ import Joi from 'joi'
 import { type Application, MyelinError, type YamlNode, findYaml, loadYaml } from '../../kernel/index.js'
 import { throwAll, validateYaml } from '../../kernel/index.js'
 import { ControllerCatalog } from './controller-catalog.js'
+import { groupsOf } from './decorators.js'
 import type { RouteOptions } from './route.js'
 import type { Router } from './router.js'
 import type { RoutingSettings } from './settings.js'
@@ -45,7 +46,9 @@ const routeSchema = Joi.object<YamlRoute>({
 export async function loadRoutes(app: Application, router: Router, settings: RoutingSettings): Promise<void> {
   router.setStrictMode(settings.strict)
   for (const [from, to] of Object.entries(settings.rewrites)) router.rewrite(from, to)
-  for (const filter of settings.global_filters) router.addFilter(filter)
+  for (const filter of settings.global_filters) {
+    router.declareGlobalFilter(filter, app.config.origin('routing.global_filters'))
+  }
 
   const paths = settings.controller_paths.map((entry) => (typeof entry === 'string' ? { path: entry } : entry))
   const catalog = await ControllerCatalog.scan(app, paths)
@@ -88,10 +91,12 @@ function declareYamlRoute(router: Router, catalog: ControllerCatalog, key: strin
     filter,
     ...options
   } = validateYaml(node, routeSchema, 'E_ROUTE', key ?? 'routes')
-  const [written, action] = controller.split('@')
+  const [written, action] = controller.split(/\s*@\s*/)
   const { type, name } = catalog.find(written, node.get('controller')!)
   // `filter: auth, csrf` is a list too.
-  const filters = [...filter, ...options.filters].flatMap((entry) => entry.split(/\s*,\s*/))
+  const own = [...filter, ...options.filters].flatMap((entry) => entry.split(/\s*,\s*/))
+  // A controller that guards itself stays guarded, whichever way a route leads to it.
+  const filters = [...groupsOf(type).flatMap((group) => group.filters ?? []), ...own]
   for (const [index, method] of methods.entries()) {
     const naming = { name: index === 0 ? (options.name ?? key) : undefined, controller: name, action }
     router.declare({ ...options, ...naming, method, path: route, filters, origin: node.origin }, { type, action })

@@ -15,21 +15,22 @@ export class RouteTable {
   readonly #byMagicName = new Map<string, string>()
   readonly #byShape = new Map<string, Declaration>()
 
-  /** Gives an error for each earlier route that this one clashes with. The earlier one keeps its path and name. */
-  add(declaration: Declaration): MyelinError[] {
-    const { route, pattern, target } = declaration
-    const shape = `${route.method} ${pattern.shape}`
-    const samePath = this.#byShape.get(shape)
-    const sameName = route.name === undefined ? undefined : this.#byName.get(route.name)
-    // A mounted router may stack several layers on one path, and runs them all itself.
-    if (samePath && 'middleware' in target && samePath.target === target) return []
+  /** The earlier of two routes keeps its path and its name. */
+  add(declaration: Declaration): void {
+    const { name } = declaration.route
+    if (!this.#isStacked(declaration)) this.declarations.push(declaration)
+    if (!this.#byShape.has(shapeOf(declaration))) this.#byShape.set(shapeOf(declaration), declaration)
+    if (name === undefined || this.#byName.has(name)) return
+    this.#byName.set(name, declaration)
+    if (!this.#byMagicName.has(magicName(name))) this.#byMagicName.set(magicName(name), name)
+  }
 
-    this.declarations.push(declaration)
-    if (!samePath) this.#byShape.set(shape, declaration)
-    if (route.name !== undefined && !sameName) {
-      this.#byName.set(route.name, declaration)
-      if (!this.#byMagicName.has(magicName(route.name))) this.#byMagicName.set(magicName(route.name), route.name)
-    }
+  /** An error for each earlier route with the path or the name of this one. */
+  clashesWith(declaration: Declaration): MyelinError[] {
+    if (this.#isStacked(declaration)) return []
+    const { route } = declaration
+    const samePath = this.#byShape.get(shapeOf(declaration))
+    const sameName = route.name === undefined ? undefined : this.#byName.get(route.name)
     const clashes: MyelinError[] = []
     if (samePath) {
       const places = comparison(samePath.route, route, 'Change the path or the method of one, or remove it.')
@@ -42,6 +43,10 @@ export class RouteTable {
     return clashes
   }
 
+  get names(): string[] {
+    return [...this.#byName.keys()]
+  }
+
   named(name: string): Declaration | undefined {
     return this.#byName.get(name)
   }
@@ -50,6 +55,15 @@ export class RouteTable {
   nameOfMagic(stem: string): string | undefined {
     return this.#byMagicName.get(stem)
   }
+
+  /** A mounted router may stack several layers on one path, and runs them all itself. */
+  #isStacked(declaration: Declaration): boolean {
+    return 'middleware' in declaration.target && this.#byShape.get(shapeOf(declaration))?.target === declaration.target
+  }
+}
+
+function shapeOf({ route, pattern }: Declaration): string {
+  return `${route.method} ${pattern.shape}`
 }
 
 /** `user_profile`, `user.profile` and `user-profile` all give `userProfile`. */

@@ -1,13 +1,16 @@
+import { METHODS } from 'node:http'
 import type { Newable } from 'inversify'
 import type { Context, Middleware } from 'koa'
-import { type Application, MyelinError, messageOf, suggest, throwAll } from '../../kernel/index.js'
+import { type Application, MyelinError, messageOf, throwAll } from '../../kernel/index.js'
 import { HttpError, HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { callerPlace } from './caller-place.js'
 import { ChainBuilder } from './chain.js'
 import { groupsOf, routesOf } from './decorators.js'
 import { Dispatcher, type Endpoint } from './dispatcher.js'
-import { Pattern } from './pattern.js'
+import { type KoaRouter, adoptRoutes } from './koa-router.js'
+import { GROUP_OPTIONS, ROUTE_OPTIONS, checkOptions } from './option-check.js'
+import { PLAIN_PATH, Pattern, invalidPath } from './pattern.js'
 import { ROUTER } from './request.js'
 import { RouteIndex } from './route-index.js'
 import { type Declaration, RouteTable } from './route-table.js'
@@ -15,18 +18,11 @@ import { type Action, type Filter, type GroupOptions, NamedFilter } from './rout
 import type { Route, RouteOptions, RouteTarget } from './route.js'
 import { UrlHelper } from './url-helper.js'
 
-/** What `mount()` needs of an @koa/router instance. */
-interface KoaRouter {
-  stack: { path: string | RegExp; methods: string[]; name?: string | null }[]
-  routes(): unknown
-}
-
 type Draft = RouteOptions & Pick<Route, 'method' | 'path' | 'origin' | 'controller' | 'action'>
 /** A string is the name of one filter. */
 type ClosureOptions = RouteOptions | string
 
-const OPTIONS = ['name', 'filters', 'extra', 'request']
-const DRAFT_KEYS = ['method', 'path', 'origin', 'controller', 'action', ...OPTIONS]
+const NOT_FOUND_PATH = '/404'
 
 /** The one table of routes, whether they come from closures, decorators or YAML. */
 export class Router {
@@ -39,7 +35,7 @@ export class Router {
   readonly #dispatcher: Dispatcher
   readonly #chains: ChainBuilder
   readonly #filters = new Map<string, Filter>()
-  readonly #globalFilters: (string | Filter)[] = []
+  readonly #globalFilters: { filter: string | Filter; origin: string }[] = []
   readonly #groups: GroupOptions[] = []
   readonly #clashes: MyelinError[] = []
   #notFound: Omit<Declaration, 'pattern'> | undefined
@@ -86,12 +82,16 @@ export class Router {
     const given = typeof options === 'string' ? { filters: [options] } : options
     const origin = callerPlace(this.app.root)
     if (typeof action !== 'function') throw new MyelinError('E_ROUTE', `${origin}: the action must be a function.`)
+    if (!METHODS.includes(method.toUpperCase())) {
+      throw new MyelinError('E_ROUTE', `${origin}: "${method}" is not an HTTP method.`)
+    }
+    checkOptions(given, ROUTE_OPTIONS, origin)
     return this.declare({ ...given, method: method.toUpperCase(), path, origin }, { closure: action as Action })
   }
 
   /** Gives a prefix and filters to the routes that `declare` adds before it returns. */
   group(options: GroupOptions, declare: (router: this) => void): this {
-    refuseUnknown(options, ['prefix', 'filters'], callerPlace(this.app.root))
+    checkOptions(options, GROUP_OPTIONS, callerPlace(this.app.root))
     this.#groups.push(options)
     let result: unknown
     try {
@@ -111,56 +111,64 @@ export class Router {
     const declareWithin = ([group, ...inner]: GroupOptions[]): unknown => {
       if (group) return this.group(group, () => declareWithin(inner))
       for (const { options, ...route } of routesOf(type)) {
+        checkOptions(options, ROUTE_OPTIONS, `${origin}: ${name}@${route.action}`)
         this.declare({ ...options, ...route, controller: name, origin }, { type, action: route.action })
       }
     }
+    for (const group of groupsOf(type)) checkOptions(group, GROUP_OPTIONS, `${origin}: ${name}`)
     declareWithin(groupsOf(type))
     return this
   }
 
   /** Adds the routes that an @koa/router instance has now. It runs its own middleware, after `filters`. */
-  mount(router: KoaRouter, { filters }: Pick<GroupOptions, 'filters'> = {}): this {
+  mount(router: KoaRouter, options: Pick<GroupOptions, 'filters'> = {}): this {
     const origin = callerPlace(this.app.root)
+    checkOptions(options, ['filters'], origin)
     const target = { middleware: router.routes() as Middleware }
     if (this.#groups.some((group) => group.prefix)) {
       throw new MyelinError('E_ROUTE', `${origin}: give a mounted router its own prefix, not a group's.`)
     }
-    for (const { path, methods, name } of router.stack.filter((layer) => layer.methods.length)) {
-      if (typeof path !== 'string') throw new MyelinError('E_ROUTE', `${origin}: ${path} is a regular expression.`)
-      let unusedName = name ?? undefined
-      for (const method of methods.filter((other) => other !== 'HEAD' || !methods.includes('GET'))) {
-        for (const pattern of Pattern.variantsOf(path)) {
-          this.declare({ method, path, name: unusedName, filters, origin }, target, pattern)
-          unusedName = undefined
-        }
-      }
+    for (const { pattern, ...route } of adoptRoutes(router, origin)) {
+      this.declare({ ...route, ...options, origin }, target, pattern)
     }
     return this
   }
 
   /** Answers when nothing else does, with status 404. `request.params.route` is the path. */
   notFound(action: Action): this {
-    const route = { method: 'GET', path: '/404', parameters: [], filters: [], origin: callerPlace(this.app.root) }
+    const route = {
+      method: 'GET',
+      path: NOT_FOUND_PATH,
+      parameters: [],
+      filters: [],
+      origin: callerPlace(this.app.root),
+    }
     this.#notFound = { route, target: { closure: action } }
     return this.#refresh()
   }
 
   /** Serves exactly the path `from` as if `to` had been asked for. */
   rewrite(from: string, to: string): this {
+    const faulty = [from, to].find((path) => !PLAIN_PATH.test(path))
+    if (faulty !== undefined)
+      throw invalidPath(faulty, callerPlace(this.app.root), 'start with / and leave out the query')
     this.#dispatcher.rewrite(from, to)
     return this
   }
 
   /** Names a filter, or replaces the one of that name. */
   registerFilter(name: string, filter: Filter): this {
+    if (typeof filter !== 'function') {
+      const fault = `filter "${name}" must be Koa middleware, or a class with handle(ctx, next).`
+      throw new MyelinError('E_ROUTE', `${callerPlace(this.app.root)}: ${fault}`)
+    }
     this.#filters.set(name, filter)
     return this.#refresh()
   }
 
   /** Runs a filter on every route, before the route's own. */
   addFilter(filter: string | Filter): this {
-    this.#globalFilters.push(filter)
-    return this.#refresh()
+    return this.declareGlobalFilter(filter, callerPlace(this.app.root))
   }
 
   /** When off, the first of two routes with one path or name wins, and the boot goes on. */
@@ -170,8 +178,15 @@ export class Router {
   }
 
   /** @internal */
+  declareGlobalFilter(filter: string | Filter, origin: string): this {
+    if (this.#isCompiled) this.#chains.lookUp(filter, `${origin}: every route`)
+    this.#globalFilters.push({ filter, origin })
+    return this.#refresh()
+  }
+
+  /** @internal */
   declare(draft: Draft, target: RouteTarget, parsed?: Pattern): this {
-    refuseUnknown(draft, DRAFT_KEYS, draft.origin)
+    if (typeof draft.path !== 'string') throw invalidPath(draft.path, draft.origin, 'it must be a string')
     const pieces = [...this.#groups.map((group) => group.prefix ?? ''), draft.path]
     const path = `/${pieces.join('/')}`.replace(/\/{2,}/g, '/').replace(/(?<=.)\/$/, '')
     const filters = [...this.#groups, draft].flatMap((owner) => owner.filters ?? [])
@@ -179,36 +194,46 @@ export class Router {
     try {
       pattern = parsed ?? Pattern.parse(path)
     } catch (cause) {
-      const reason = messageOf(cause).split(';')[0]
-      throw new MyelinError('E_ROUTE', `${draft.origin}: "${path}" is not a valid path: ${reason}.`, { cause })
+      throw invalidPath(path, draft.origin, cause)
     }
-    const route = { ...draft, path, filters, parameters: pattern.parameters }
-    this.#clashes.push(...this.table.add({ route, pattern, target }))
-    return this.#refresh()
+    const declaration = { route: { ...draft, path, filters, parameters: pattern.parameters }, pattern, target }
+    const clashes = this.table.clashesWith(declaration)
+    if (!this.#isCompiled) {
+      this.#clashes.push(...clashes)
+      this.table.add(declaration)
+      return this
+    }
+    // After the boot a route is checked first, so that a refused one leaves no trace.
+    if (this.#isStrict) throwAll(clashes)
+    this.#dispatcher.index.add(draft.method, pattern, this.#endpointOf(declaration))
+    this.table.add(declaration)
+    return path === NOT_FOUND_PATH ? this.#refresh() : this
   }
 
   /** @internal Checks every route and composes its chain. It runs when all plugins have booted. */
   compile(): void {
     const errors: unknown[] = this.#clashes.splice(0).filter(() => this.#isStrict)
-    for (const { name, filter } of this.app.container.getAll(NamedFilter).toReversed()) {
-      if (!this.#filters.has(name)) this.#filters.set(name, filter)
-    }
-    const endpointOf = ({ route, target }: Omit<Declaration, 'pattern'>): Endpoint | undefined => {
+    const attempt = <T>(step: () => T): T | undefined => {
       try {
-        return { route, chain: this.#chains.build(route, target, this.#globalFilters) }
+        return step()
       } catch (error) {
         if (!errors.some((known) => messageOf(known) === messageOf(error))) errors.push(error)
       }
     }
+    for (const { name, filter } of this.app.container.getAll(NamedFilter).toReversed()) {
+      if (!this.#filters.has(name)) this.#filters.set(name, filter)
+    }
+    this.#chains.globalFilters = this.#globalFilters.flatMap(
+      ({ filter, origin }) => attempt(() => this.#chains.lookUp(filter, `${origin}: every route`)) ?? [],
+    )
     const index = new RouteIndex<Endpoint>()
     for (const declaration of this.table.declarations) {
-      const endpoint = endpointOf(declaration)
-      if (endpoint) index.add(declaration.route.method, declaration.pattern, endpoint)
+      attempt(() => index.add(declaration.route.method, declaration.pattern, this.#endpointOf(declaration)))
     }
-    const notFound = this.#notFound ?? this.table.declarations.find(({ route }) => route.path === '/404')
-    this.#dispatcher.notFound = notFound && endpointOf(notFound)
+    const fallback = this.#notFound ?? this.table.declarations.find(isNotFoundPage)
+    const notFound = fallback && attempt(() => this.#endpointOf(fallback, { readsInput: false }))
     throwAll(errors)
-    this.#dispatcher.index = index
+    Object.assign(this.#dispatcher, { index, notFound })
     this.#isCompiled = true
   }
 
@@ -220,6 +245,10 @@ export class Router {
     throw new HttpError(400, 'The Host header is not a host name.')
   }
 
+  #endpointOf({ route, target }: Omit<Declaration, 'pattern'>, { readsInput = true } = {}): Endpoint {
+    return { route, chain: this.#chains.build(route, target, readsInput) }
+  }
+
   /** A change after the boot takes effect at once. */
   #refresh(): this {
     if (this.#isCompiled) this.compile()
@@ -227,8 +256,6 @@ export class Router {
   }
 }
 
-/** A misspelt `filters` would leave a route unguarded. */
-function refuseUnknown(options: object, known: string[], origin: string): void {
-  const unknown = Object.keys(options).find((key) => !known.includes(key))
-  if (unknown) throw new MyelinError('E_ROUTE', `${origin}: unknown option "${unknown}".${suggest(unknown, known)}`)
+function isNotFoundPage({ route, target }: Declaration): boolean {
+  return route.method === 'GET' && route.path === NOT_FOUND_PATH && !('middleware' in target)
 }

@@ -1,4 +1,5 @@
 import Joi from 'joi'
+import { PLAIN_PATH } from './pattern.js'
 
 export interface ControllerPath {
   path: string
@@ -12,7 +13,7 @@ export interface RoutingSettings {
   strict: boolean
 }
 
-const path = Joi.string().pattern(/^\/[^?#]*$/, 'path without a query, such as /home')
+const path = Joi.string().pattern(PLAIN_PATH, 'path without a query, such as /home')
 const controllerPath = Joi.object({ path: Joi.string().required(), namespace: Joi.string() })
 
 export const routingSchema = Joi.object<RoutingSettings>({

@@ -45,15 +45,17 @@ class Urls {
   }
 
   routePath<Name extends RouteName>(name: Name, ...params: UrlArguments<Name>): RouteUrl
-  routePath(name: string, params: UrlParams = {}): string | null {
+  routePath(name: string, given?: UrlParams): string | null {
     const declaration = this.#table.named(name)
     if (!declaration) return null
     const { pattern, route } = declaration
+    const params = given ?? {}
     try {
-      const path = pattern.build((parameter) => {
+      const path = pattern.build((parameter, isWildcard) => {
         const value = params[parameter]
         if (value == null) throw new Error(`the parameter "${parameter}" is missing`)
-        return Array.isArray(value) ? value.map(asText).join('/') : asText(value)
+        const pieces = isWildcard ? [value].flat() : [value]
+        return pieces.map((piece) => asText(parameter, piece)).join('/')
       })
       return path + queryOf(params, pattern.parameters)
     } catch (cause) {
@@ -71,7 +73,10 @@ class Urls {
   }
 
   getAvailableRoutes(): { name: string; method: string; path: string }[] {
-    return this.#table.declarations.flatMap(({ route: { name, method, path } }) => (name ? { name, method, path } : []))
+    return this.#table.names.map((name) => {
+      const { method, path } = this.#table.named(name)!.route
+      return { name, method, path }
+    })
   }
 
   /** @internal */
@@ -97,16 +102,20 @@ Object.setPrototypeOf(Urls.prototype, magic)
 export type UrlHelper = Urls & Typed<MagicUrls, AnyMagicUrls>
 export const UrlHelper = Urls as new (router: Router, origin?: () => string) => UrlHelper
 
-function asText(value: unknown): string {
-  if (typeof value === 'object' || typeof value === 'function') throw new Error('a parameter must be text or a number')
+function asText(name: string, value: unknown): string {
+  if (value == null || typeof value === 'object' || typeof value === 'function' || Number.isNaN(value)) {
+    throw new Error(`the parameter "${name}" must be text or a number`)
+  }
   return String(value)
 }
 
 function queryOf(params: UrlParams, used: string[]): string {
+  // A model may stand for the path's parameters, and its other fields must not leak into the link.
+  if (Object.getPrototypeOf(Object.getPrototypeOf(params) ?? Object.prototype)) return ''
   let query: URLSearchParams | undefined
   for (const [name, value] of Object.entries(params)) {
     if (value == null || used.includes(name)) continue
-    for (const item of [value].flat()) (query ??= new URLSearchParams()).append(name, asText(item))
+    for (const item of [value].flat()) (query ??= new URLSearchParams()).append(name, asText(name, item))
   }
   return query ? `?${query}` : ''
 }
