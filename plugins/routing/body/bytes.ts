@@ -5,18 +5,25 @@ import { HttpError } from '../../http/index.js'
 
 const DECOMPRESSORS = new Map([
   ['gzip', promisify(unzip)],
+  ['x-gzip', promisify(unzip)],
   ['deflate', promisify(unzip)],
   ['br', promisify(brotliDecompress)],
 ])
 
 let rawBody: typeof import('raw-body') | undefined
 
+export function codingOf({ headers }: IncomingMessage): string {
+  return headers['content-encoding']?.toLowerCase() || 'identity'
+}
+
 /** Reads and decompresses a body. The limit holds before and after decompression. */
 export async function readBytes(request: IncomingMessage, limit: number): Promise<Buffer> {
-  const coding = request.headers['content-encoding']?.toLowerCase() ?? 'identity'
+  const coding = codingOf(request)
   const decompress = DECOMPRESSORS.get(coding)
-  if (!decompress && coding !== 'identity')
-    throw new HttpError(415, `The content encoding "${coding}" is not supported.`)
+  if (!decompress && coding !== 'identity') {
+    const headers = { 'Accept-Encoding': 'gzip, deflate, br' }
+    throw new HttpError(415, `The content encoding "${coding}" is not supported.`, { headers })
+  }
   try {
     rawBody ??= (await import('raw-body')).default
     const bytes = await rawBody(request, { limit, length: request.headers['content-length'] })

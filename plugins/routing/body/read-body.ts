@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
-import { decodeText } from '../../../kernel/index.js'
-import { HttpError, type HttpServer } from '../../http/index.js'
+import type { HttpServer, ServerSettings } from '../../http/index.js'
 import { readBytes } from './bytes.js'
-import { decodeLegacy, parseFields } from './fields.js'
+import { charsetOf, decodeBody, hasByteOrderMark } from './charset.js'
+import { type Fields, parseFields } from './fields.js'
 import { parseJson } from './json.js'
 import { type UploadedFile, readMultipart } from './multipart.js'
 
@@ -31,32 +31,24 @@ export async function readBody(ctx: Context, server: HttpServer): Promise<Body> 
   const kind = hasBody(ctx.req) ? bodyKind(ctx.req) : undefined
   // Middleware or a host may have parsed it already.
   if (!kind || ctx.req.readableEnded) return { value: parsed.body ?? Reflect.get(ctx.req, 'body') }
-  if (kind === 'multipart') return readMultipart(ctx, server)
+  if (kind === 'multipart') {
+    const upload = await readMultipart(ctx, server)
+    parsed.body = upload.value
+    return upload
+  }
 
-  const charset = charsetOf(ctx)
+  const charset = charsetOf(ctx.get('Content-Type'))
   const bytes = await readBytes(ctx.req, limits.body_limit)
   parsed.rawBody = bytes
-  const isByteWise = kind === 'form' && !charset.startsWith('utf-')
-  const text = isByteWise ? bytes.toString('latin1') : decode(bytes, charset)
-  if (kind === 'json') parsed.body = parseJson(text, limits.max_depth)
-  else if (kind === 'form') parsed.body = parseFields(text, 'form', limits, isByteWise ? charset : 'utf-8')
-  else parsed.body = text
+  if (kind === 'json') parsed.body = parseJson(decodeBody(bytes, charset), limits.max_depth)
+  else if (kind === 'form') parsed.body = parseForm(bytes, charset, limits)
+  else parsed.body = decodeBody(bytes, charset)
   return { value: parsed.body }
 }
 
-function charsetOf(ctx: Context): string {
-  const label = /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(ctx.get('Content-Type'))?.[1]
-  try {
-    return label ? new TextDecoder(label).encoding : 'utf-8'
-  } catch {
-    throw new HttpError(415, `The charset "${label}" is not supported.`)
-  }
-}
-
-function decode(bytes: Buffer, charset: string): string {
-  try {
-    return charset.startsWith('utf-') ? decodeText(bytes, 'body') : decodeLegacy(bytes, charset)
-  } catch (cause) {
-    throw new HttpError(400, `The body is not valid ${charset}. Name its charset in Content-Type.`, { cause })
-  }
+function parseForm(bytes: Buffer, charset: string | undefined, limits: ServerSettings): Fields {
+  // In a legacy charset, escapes stand for bytes of that charset, so they are undone before the text is decoded.
+  const isLegacy = charset && !charset.startsWith('utf-') && !hasByteOrderMark(bytes)
+  if (isLegacy) return parseFields(bytes.toString('latin1'), 'form', limits, charset)
+  return parseFields(decodeBody(bytes, charset), 'form', limits)
 }
