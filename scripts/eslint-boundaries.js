@@ -1,5 +1,12 @@
-import { existsSync, readFileSync, readdirSync } from 'node:fs'
+import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs'
 import { dirname, join, relative, resolve, sep } from 'node:path'
+import ts from 'typescript'
+
+/** The nearest folder with a package.json, so that the rule holds wherever ESLint is run from. */
+function rootOf(path) {
+  const folder = dirname(path)
+  return folder === path || existsSync(join(folder, 'package.json')) ? folder : rootOf(folder)
+}
 
 /** `kernel` or `plugins/<name>`, and the rest of the path. */
 function locate(root, path) {
@@ -8,29 +15,33 @@ function locate(root, path) {
   return { unit: parts.slice(0, depth).join('/'), file: parts.slice(depth).join('/') }
 }
 
-const importsByFolder = new Map()
+// An editor keeps this module loaded, so an entry lasts only until its file changes.
+const parsed = new Map()
 
-function unitsImportedBy(root, unit) {
-  const folder = join(root, unit)
-  if (!importsByFolder.has(folder)) {
-    const files = existsSync(folder)
-      ? readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.ts'))
-      : []
-    const units = files.flatMap((name) =>
-      [...readFileSync(join(folder, name), 'utf8').matchAll(/(?:from |import\()'(\.[^']+index\.js)'/g)].map(
-        ([, specifier]) => locate(root, resolve(folder, dirname(name), specifier)).unit,
-      ),
-    )
-    importsByFolder.set(folder, new Set(units))
+function pathsImportedBy(path) {
+  const { mtimeMs, size } = statSync(path)
+  const stamp = `${mtimeMs} ${size}`
+  if (parsed.get(path)?.stamp !== stamp) {
+    const specifiers = ts.preProcessFile(readFileSync(path, 'utf8')).importedFiles.map(({ fileName }) => fileName)
+    const paths = specifiers.filter((name) => name.startsWith('.')).map((name) => resolve(dirname(path), name))
+    parsed.set(path, { stamp, paths })
   }
-  return importsByFolder.get(folder)
+  return parsed.get(path).paths
 }
 
-function chainTo(root, goal, chain) {
-  if (chain.at(-1) === goal) return chain
-  for (const next of unitsImportedBy(root, chain.at(-1))) {
-    const found = !chain.includes(next) && chainTo(root, goal, [...chain, next])
-    if (found) return found
+function pluginsImportedBy(root, unit) {
+  const folder = join(root, unit)
+  const names = existsSync(folder) ? readdirSync(folder, { recursive: true }) : []
+  const paths = names.filter((name) => name.endsWith('.ts')).flatMap((name) => pathsImportedBy(join(folder, name)))
+  return new Set(paths.map((path) => locate(root, path).unit).filter((other) => other.startsWith('plugins/')))
+}
+
+/** The shortest chain of imports between two plugins, if there is one. */
+function chainBetween(root, start, goal) {
+  const chains = new Map([[start, [start]]])
+  for (const [unit, chain] of chains) {
+    if (unit === goal) return chain
+    for (const next of pluginsImportedBy(root, unit)) if (!chains.has(next)) chains.set(next, [...chain, next])
   }
 }
 
@@ -38,17 +49,20 @@ function chainTo(root, goal, chain) {
 export const boundaries = {
   meta: { type: 'problem', schema: [] },
   create(context) {
-    const own = locate(context.cwd, context.filename).unit
+    const root = rootOf(context.filename)
+    const own = locate(root, context.filename).unit
     const check = ({ source }) => {
-      if (typeof source?.value !== 'string') return
+      const specifier = source?.quasis?.length === 1 ? source.quasis[0].value.cooked : source?.value
+      if (typeof specifier !== 'string') return
       const report = (message) => context.report({ node: source, message })
-      if (/^myelin(\/|$)/.test(source.value)) return report('Import by a relative path.')
-      if (!source.value.startsWith('.')) return
-      const { unit, file } = locate(context.cwd, resolve(dirname(context.filename), source.value))
+      if (/^myelin(\/|$)/.test(specifier)) return report('Import by a relative path.')
+      if (!specifier.startsWith('.')) return
+      const { unit, file } = locate(root, resolve(dirname(context.filename), specifier))
       if (unit === own) return
+      if (unit !== 'kernel' && !unit.startsWith('plugins/')) return report('Import only the kernel and plugins.')
       if (own === 'kernel') return report('The kernel imports no plugin.')
       if (file !== 'index.js') return report(`Import ${unit} through its index.`)
-      const chain = chainTo(context.cwd, own, [unit])
+      const chain = unit !== 'kernel' && chainBetween(root, unit, own)
       if (chain) report(`Import cycle: ${[own, ...chain].join(' -> ')}.`)
     }
     return {
@@ -56,6 +70,7 @@ export const boundaries = {
       ImportExpression: check,
       ExportNamedDeclaration: check,
       ExportAllDeclaration: check,
+      TSImportType: check,
     }
   },
 }

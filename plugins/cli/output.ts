@@ -9,12 +9,15 @@ export class Output {
     this.write(`${text}\n`)
   }
 
+  /** A bigint is printed as a string. */
   json(value: unknown): void {
-    this.line(JSON.stringify(value, null, 2))
+    this.line(JSON.stringify(value ?? null, (_, member) => (typeof member === 'bigint' ? String(member) : member), 2))
   }
 
   table(headings: string[], rows: unknown[][]): void {
-    const cells = [headings, ...rows].map((row) => row.map((cell) => String(cell ?? '').replace(/\p{Cc}/gu, ' ')))
+    const cells = [headings, ...rows].map((row) =>
+      headings.map((_, column) => String(row[column] ?? '').replace(/\p{Cc}/gu, ' ')),
+    )
     const widths = headings.map((_, column) => cells.reduce((most, row) => Math.max(most, row[column].length), 0))
     const rule = widths.map((width) => '-'.repeat(width))
     for (const row of cells.toSpliced(1, 0, rule)) {
@@ -34,8 +37,27 @@ export class Output {
     }
     const { createInterface } = await import('node:readline/promises')
     const terminal = createInterface({ input: process.stdin, output: process.stderr })
-    const answer = await terminal.question(`${question} [y/N] `).catch(() => 'no')
+    // Ctrl-C and Ctrl-D close the terminal and leave the question unanswered.
+    const closed = new Promise<string>((resolve) => terminal.once('close', () => resolve('no')))
+    const answer = await Promise.race([terminal.question(`${question} [y/N] `).catch(() => 'no'), closed])
     terminal.close()
     return /^y(es)?$/i.test(answer.trim())
   }
+}
+
+/** Keeps standard output for the command alone, so that it can be piped. A server's output is its log, and is shared. */
+export function claimStandardOutput(isShared: boolean): (text: string) => void {
+  const write = process.stdout.write.bind(process.stdout)
+  if (!isShared) {
+    process.stdout.write = process.stderr.write.bind(process.stderr)
+    // Whatever is piped to standard output waits for its drain.
+    process.stderr.on('drain', () => process.stdout.emit('drain'))
+  }
+  // A reader such as `head` may leave early.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE') throw error
+    })
+  }
+  return (text) => void write(text)
 }

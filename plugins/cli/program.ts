@@ -1,76 +1,92 @@
 import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { parseArgs } from 'node:util'
 import { CommanderError, Command as Program } from 'commander'
-import { type Application, MyelinError, boot } from '../../kernel/index.js'
+import { type Application, MyelinError, boot, messageOf, throwAll } from '../../kernel/index.js'
 import { commandsOf } from './command-catalog.js'
 import type { Command } from './command.js'
-import { Output } from './output.js'
+import { Output, claimStandardOutput } from './output.js'
 
 const DEFAULT_CONFIG = './config'
 const USAGE_ERROR = 2
 
 /** Runs one command line, and gives its exit code. */
 export async function runProgram(argv: string[]): Promise<number> {
-  const early = { config: { type: 'string', short: 'c' }, version: { type: 'boolean', short: 'V' } } as const
-  const { values, positionals } = parseArgs({ args: argv, options: early, strict: false })
-  const write = claimStandardOutput(positionals[0] === 'serve')
-  const program = new Program('myelin')
-    .version(createRequire(import.meta.url)('myelin/package.json').version)
-    .option('-c, --config <directory>', 'the config directory', DEFAULT_CONFIG)
-    .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ writeOut: write })
-    .exitOverride()
-
-  const directory = typeof values.config === 'string' ? values.config : DEFAULT_CONFIG
-  const isOutsideApplication = !positionals.length && !values.config && !existsSync(directory)
-  if (values.version || isOutsideApplication) {
-    program.addHelpText('after', '\nCommands come from an application. Run this in its folder, or pass --config.')
-    return parse(program, argv.length ? argv : ['--help'], () => 0)
-  }
-
-  const app = await boot(directory)
-  let code = 0
   try {
-    if (!app.plugins.some(({ name }) => name === 'cli')) {
-      throw new MyelinError('E_COMMAND', `${app.config.origin('plugins.cli')}: the cli plugin is off.`)
-    }
-    for (const command of await commandsOf(app))
-      declare(program, command, app, new Output(write), (end) => (code = end))
-    return await parse(program, argv, () => code)
-  } finally {
-    await app.shutdown()
-  }
-}
-
-function declare(program: Program, command: Command, app: Application, output: Output, exit: (code: number) => void) {
-  const entry = program
-    .command(`${command.name} ${command.arguments ?? ''}`.trim())
-    .description(command.description ?? '')
-  for (const [flags, description] of Object.entries(command.options ?? {})) entry.option(flags, description)
-  entry.action(async () => {
-    const code = await command.run({ app, args: entry.args, options: entry.opts(), output })
-    exit(typeof code === 'number' ? code : 0)
-  })
-}
-
-async function parse(program: Program, argv: string[], codeOf: () => number): Promise<number> {
-  try {
-    await program.parseAsync(argv, { from: 'user' })
-    return codeOf()
+    return await dispatch(argv)
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : USAGE_ERROR
     throw error
   }
 }
 
-/** Keeps standard output for the command alone, so that it can be piped. A server's output is its log, and is shared. */
-function claimStandardOutput(isShared: boolean): (text: string) => void {
-  const write = process.stdout.write.bind(process.stdout)
-  if (!isShared) process.stdout.write = process.stderr.write.bind(process.stderr)
-  // A reader such as `head` may leave early.
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error
+async function dispatch(argv: string[]): Promise<number> {
+  const program = new Program('myelin')
+    .option('-c, --config <directory>', 'the config directory', DEFAULT_CONFIG)
+    .configureHelp({ showGlobalOptions: true })
+    .exitOverride()
+  // The commands come from the application, so its directory is read before the rest of the line can be.
+  const { operands, unknown } = program.parseOptions(argv)
+  const [name] = operands
+  const directory = program.opts().config as string
+  const write = claimStandardOutput(name === 'serve')
+  program.configureOutput({ writeOut: write })
+  if (!name) {
+    // Only here, so that a command is free to have a --version of its own.
+    program.version(createRequire(import.meta.url)('myelin/package.json').version).parseOptions(argv)
+  }
+
+  const line = name || unknown.length ? argv : ['--help']
+  const isOutsideApplication = program.getOptionValueSource('config') === 'default' && !existsSync(directory)
+  if (isOutsideApplication && (!name || name === 'help')) {
+    program.addHelpText('after', '\nCommands come from an application. Run this in its folder, or pass --config.')
+    return program.parse(name ? [] : line, { from: 'user' }).help()
+  }
+
+  // `serve` answers signals itself, whether or not the http plugin is on.
+  const app = await boot(directory, name === 'serve' ? { config: { server: { signals: false } } } : {})
+  const [outcome] = await Promise.allSettled([runCommand(program, line, app, new Output(write))])
+  const errors = outcome.status === 'rejected' ? [outcome.reason] : []
+  await app.shutdown().catch((error) => errors.push(error))
+  throwAll(errors)
+  return (outcome as PromiseFulfilledResult<number>).value
+}
+
+async function runCommand(program: Program, argv: string[], app: Application, output: Output): Promise<number> {
+  if (!app.plugins.some(({ name }) => name === 'cli')) {
+    throw new MyelinError('E_COMMAND', `${app.config.origin('plugins.cli')}: the cli plugin is off. Turn it on.`)
+  }
+  let result: unknown
+  for (const command of await commandsOf(app)) {
+    const entry = declare(program, command)
+    entry.action(async () => {
+      const work = command.run({ app, args: entry.args, options: entry.opts(), output })
+      result = await Promise.race([work, stall(command)])
+    })
+  }
+  await program.parseAsync(argv, { from: 'user' })
+  if (typeof result !== 'number') return 0
+  // The system keeps eight bits, so a count of 256 failures would read as success.
+  return Number.isInteger(result) && result >= 0 && result <= 255 ? result : 1
+}
+
+function declare(program: Program, command: Command): Program {
+  try {
+    const entry = program.command(command.name).description(command.description ?? '')
+    if (command.arguments) entry.arguments(command.arguments)
+    for (const [flags, description] of Object.entries(command.options ?? {})) entry.option(flags, description)
+    const taken = entry.options.find(({ short, long }) => short === '-c' || long === '--config')
+    if (taken) throw new Error(`"${taken.flags}" would be read as the config directory. Choose another flag.`)
+    return entry
+  } catch (cause) {
+    throw new MyelinError('E_COMMAND', `command "${command.name}": ${messageOf(cause)}`, { cause })
+  }
+}
+
+/** Rejects when Node has nothing left to wait for. It would otherwise exit in silence, with no shutdown. */
+function stall({ name }: Command): Promise<never> {
+  return new Promise((_, reject) => {
+    process.once('beforeExit', () => {
+      reject(new MyelinError('E_COMMAND', `command "${name}" awaits a promise that nothing is left to settle.`))
+    })
   })
-  return (text) => void write(text)
 }

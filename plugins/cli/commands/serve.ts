@@ -1,16 +1,29 @@
-import { HttpServer, shutDownOnSignals } from '../../http/index.js'
 import type { Command, CommandContext } from '../command.js'
+
+const SIGNALS = ['SIGTERM', 'SIGINT'] as const
+const HOUR = 3_600_000
 
 export class ServeCommand implements Command {
   readonly name = 'serve'
   readonly description = 'Start the application, and run until SIGTERM or SIGINT'
 
-  async run({ app, output }: CommandContext): Promise<number> {
-    shutDownOnSignals(app)
+  async run({ app, output }: CommandContext): Promise<void> {
+    const http = app.plugins.some(({ name }) => name === 'http') ? await import('../../http/index.js') : undefined
+    let isStopping = false
+    // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat must not kill.
+    for (const signal of SIGNALS) {
+      process.on(signal, () => {
+        isStopping = true
+        void app.shutdown()
+      })
+    }
     await app.start()
-    const { container } = app
-    output.line(container.isBound(HttpServer) ? `Listening on ${container.get(HttpServer).url}` : 'Started')
-    await app.closed
-    return 0
+    if (!isStopping) {
+      const hasServer = http && app.container.isBound(http.HttpServer)
+      output.line(hasServer ? `Listening on ${app.container.get(http.HttpServer).url}` : 'Started')
+    }
+    // Signal listeners do not keep Node running, and an application without a server may hold nothing else.
+    const keepAlive = setInterval(() => {}, HOUR)
+    await app.closed.finally(() => clearInterval(keepAlive))
   }
 }
