@@ -10,10 +10,10 @@ export function token<T>(name: string): Token<T> {
   return Symbol(name)
 }
 
-// Inversify builds a class with `undefined` arguments when it lacks their types; this is where it keeps them.
+// Where Inversify keeps what it knows of a class. It offers no public way to read this.
 const INJECTION = '@inversifyjs/core/classMetadataReflectKey'
 const INJECTABLE = '@inversifyjs/core/classIsInjectableFlagReflectKey'
-type Injection = { constructorArguments: ({ value?: unknown } | undefined)[] } | undefined
+type Parameter = { value?: unknown } | undefined
 
 /**
  * Makes sure at boot that the container can build a class, by building one, and returns a function that resolves it.
@@ -31,17 +31,10 @@ export function resolverFor<T>(container: Container, type: Newable<T>): () => T 
 
 function checkInjection(container: Container, type: Newable, seen: Set<unknown>): void {
   seen.add(type)
-  const isDecorated = Reflect.hasOwnMetadata('design:paramtypes', type)
-  if (isDecorated && !Reflect.hasOwnMetadata(INJECTABLE, type)) injectable()(type)
-  const known = (Reflect.getOwnMetadata(INJECTION, type) as Injection)?.constructorArguments ?? []
-  const parent = Object.getPrototypeOf(type) as Newable
-  const inheritsConstructor = !isDecorated && !known.length && !/\bconstructor\s*\(/.test(String(type))
-  if (inheritsConstructor && Reflect.getMetadata(INJECTION, parent)?.constructorArguments.length) {
-    Reflect.defineMetadata(INJECTION, Reflect.getMetadata(INJECTION, parent), type)
-    return checkInjection(container, type, seen)
-  }
-  const missing = Array.from({ length: type.length }, (_, index) => known[index]).indexOf(undefined)
-  if (missing >= 0 && !container.isBound(type)) {
+  const { known, count } = prepareConstructor(type)
+  const missing = Array.from({ length: count }, (_, index) => known[index]).indexOf(undefined)
+  // Unlike isBound, isCurrentBound does not bind the class as a side effect.
+  if (missing >= 0 && !container.isCurrentBound(type)) {
     throw new MyelinError(
       'E_INJECTION',
       `${type.name}: the type of constructor parameter ${missing + 1} is unknown. Put @injectable() on the class and ` +
@@ -50,7 +43,23 @@ function checkInjection(container: Container, type: Newable, seen: Set<unknown>)
   }
   for (const argument of known) {
     const dependency = argument?.value as Newable
-    if (typeof dependency !== 'function' || seen.has(dependency) || container.isBound(dependency)) continue
+    if (typeof dependency !== 'function' || seen.has(dependency) || container.isCurrentBound(dependency)) continue
     checkInjection(container, dependency, seen)
   }
+}
+
+/** Tells Inversify the parameters of a class's constructor, own or inherited. Gives those known, and how many are due. */
+function prepareConstructor(type: Newable): { known: Parameter[]; count: number } {
+  const isDecorated = Reflect.hasOwnMetadata('design:paramtypes', type)
+  if (isDecorated && !Reflect.hasOwnMetadata(INJECTABLE, type)) injectable()(type)
+  const own = Reflect.getOwnMetadata(INJECTION, type) as { constructorArguments: Parameter[] } | undefined
+  const parent = Object.getPrototypeOf(type) as Newable
+  const inherits = !type.length && !/\bconstructor\s*\(/.test(String(type)) && String(parent).startsWith('class')
+  if (!inherits) return { known: own?.constructorArguments ?? [], count: type.length }
+  const inherited = prepareConstructor(parent)
+  if (inherited.known.length) {
+    const metadata = own ?? Reflect.getMetadata(INJECTION, parent)
+    Reflect.defineMetadata(INJECTION, { ...metadata, constructorArguments: inherited.known }, type)
+  }
+  return inherited
 }
