@@ -12,14 +12,7 @@ export class ApplicationBooted {
   constructor(readonly app: Application) {}
 }
 
-interface Parts {
-  root: string
-  configDirectory: string
-  environment: string
-  config: Config
-  sources: Sources
-  plugins: Plugin[]
-}
+type Parts = Pick<Application, 'root' | 'configDirectory' | 'environment' | 'config' | 'sources'>
 
 /** A booted application. Make one with `boot()`. */
 export class Application {
@@ -41,20 +34,20 @@ export class Application {
   #close: ((outcome: Promise<void>) => void) | undefined
 
   /** @internal */
-  constructor(parts: Parts) {
+  constructor(parts: Parts, plugins: Plugin[]) {
     this.root = parts.root
     this.configDirectory = parts.configDirectory
     this.environment = parts.environment
     this.config = parts.config
     this.sources = parts.sources
-    this.#plugins = parts.plugins
+    this.#plugins = plugins
     this.closed = new Promise((settle) => (this.#close = settle))
     this.closed.catch(() => {})
     const contextOf = (plugin: Plugin) => {
       const config = Object.fromEntries(sectionsOf(plugin).map(([name]) => [name, this.config.get(name)]))
       return { app: this, container: this.container, config }
     }
-    this.#lifecycle = new Lifecycle(parts.plugins, contextOf, this.config.get('system.hook_timeout')!)
+    this.#lifecycle = new Lifecycle(plugins, contextOf, this.config.get('system.hook_timeout')!)
     this.container.bind(Application).toConstantValue(this)
     this.container.bind(Config).toConstantValue(this.config)
     this.container.bind(EventEmitter).toConstantValue(this.events)

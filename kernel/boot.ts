@@ -49,7 +49,7 @@ export async function boot(directory: string | URL = './config', options: BootOp
   const config = new Config(layers, collectSchemas(plugins))
   if (system.timezone) process.env.TZ = system.timezone
 
-  const app = new Application({ root, configDirectory, environment: layers.environment, config, sources, plugins })
+  const app = new Application({ root, configDirectory, environment: layers.environment, config, sources }, plugins)
   await app.boot(options.rebind)
   return app
 }

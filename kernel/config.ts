@@ -70,11 +70,9 @@ export class Config {
       const secret = inSecret || !!metaOf(schema, 'secret')
       const members = isPlainObject(value) ? value : {}
       const names = [...new Set([...declaredKeys(schema).keys(), ...Object.keys(members)])]
-      if (names.length) {
-        return names.flatMap((name) =>
-          walk([...path, name], members[name], node?.get(name), memberSchema(schema, name), secret),
-        )
-      }
+      const below = (name: string) =>
+        walk([...path, name], members[name], node?.get(name), memberSchema(schema, name), secret)
+      if (names.length) return names.flatMap(below)
       const origin = node && !node.isEmpty ? node.origin : 'default'
       return [{ key: path.join('.'), value, origin, variable: variableName(path), secret }]
     }
@@ -86,11 +84,8 @@ export class Config {
 function unowned(node: YamlNode, written: YamlNode | undefined, key: string, findings: Findings): unknown {
   if (node.items && node !== written) return node.items.map((item) => unowned(item, written?.get(0), key, findings))
   if (node.entries) {
-    const members = [...node.entries].map(([name, child]) => [
-      name,
-      unowned(child, written?.get(name), `${key}.${name}`, findings),
-    ])
-    return Object.fromEntries(members)
+    const member = (name: string) => unowned(node.get(name)!, written?.get(name), `${key}.${name}`, findings)
+    return Object.fromEntries([...node.entries.keys()].map((name) => [name, member(name)]))
   }
   const type = typeof written?.value
   if (typeof node.value !== 'string' || (type !== 'number' && type !== 'boolean')) return node.value

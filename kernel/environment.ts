@@ -33,10 +33,8 @@ export function processVariables(env: Record<string, string | undefined>): Varia
 }
 
 export function variableName(path: string[]): string {
-  return path
-    .join('_')
-    .replace(/[^a-z\d]+/gi, '_')
-    .toUpperCase()
+  const joined = path.join('_')
+  return joined.replace(/[^a-z\d]+/gi, '_').toUpperCase()
 }
 
 /** A value given with Joi's `meta()`, such as `{ secret: true }`. */
@@ -65,9 +63,7 @@ export function overridesFrom(
   const variable = [variableName(path), metaOf(schema, 'env') as string]
     .map((name) => variables.get(name))
     .find((candidate) => candidate && (candidate.text !== '' || schema?.type === 'string'))
-  if (!variable || path.length < 2) {
-    return objectIn(schema) && overridesFrom(variables, path, objectIn(schema), node)
-  }
+  if (!variable || path.length < 2) return objectIn(schema) && overridesFrom(variables, path, objectIn(schema), node)
   const { text, origin } = variable
   if (schema ? schema.type !== 'array' : !node?.items) return YamlNode.from(text || null, origin)
   const items = text.split(',').map((item) => item.trim())

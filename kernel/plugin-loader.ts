@@ -18,17 +18,8 @@ export const pluginsSchema = Joi.object<Record<string, Switch>>().pattern(
   }),
 )
 
-const pluginShape = Joi.object({
-  name: Joi.string().required(),
-  requires: Joi.array().items(Joi.string()),
-  after: Joi.array().items(Joi.string()),
-  config: Joi.object().pattern(
-    Joi.string(),
-    Joi.custom((value, { message }) =>
-      Joi.isSchema(value, { legacy: true }) ? value : message({ custom: '{#label} must be a Joi schema' }),
-    ),
-  ),
-}).unknown()
+const names = Joi.array().items(Joi.string())
+const pluginShape = Joi.object({ name: Joi.string().required(), requires: names, after: names }).unknown()
 
 /** Finds the plugins that are on: those in the `plugins` section, those given in code, and all that they require. */
 export class PluginLoader {
@@ -90,8 +81,9 @@ export class PluginLoader {
   }
 
   #add(plugin: Plugin): void {
-    const { error } = pluginShape.validate(plugin)
-    if (error) throw new MyelinError('E_PLUGIN_INVALID', `plugin "${plugin.name}": ${error.message}.`)
+    const [loose] = sectionsOf(plugin).find(([, schema]) => !Joi.isSchema(schema, { legacy: true })) ?? []
+    const fault = loose ? `"config.${loose}" must be a Joi schema` : pluginShape.validate(plugin).error?.message
+    if (fault) throw new MyelinError('E_PLUGIN_INVALID', `plugin "${plugin.name}": ${fault}.`)
     if ((this.#plugins.get(plugin.name) ?? plugin) !== plugin) {
       throw new MyelinError('E_PLUGIN_INVALID', `two plugins are called "${plugin.name}". Rename one or turn it off.`)
     }

@@ -57,13 +57,10 @@ function convertDocument(document: Document, placeOf: (offset: number) => string
     if (anchor && !targets.has(node as Node)) anchors.set(anchor, node as Node)
     if (anchor) targets.set(node as Node, undefined)
     const child = (member: unknown, at = member) => convert(member, originOf(at), depth + 1)
-    if (isSeq(node))
-      return new YamlNode(
-        origin,
-        node.items.map((item) => child(item)),
-      )
-    if (!isMap(node))
-      return new YamlNode(origin, isScalar(node) ? { value: node.value, text: node.source } : { value: null })
+    const items = isSeq(node) && node.items.map((item) => child(item))
+    if (items) return new YamlNode(origin, items)
+    if (isScalar(node)) return new YamlNode(origin, { value: node.value, text: node.source })
+    if (!isMap(node)) return new YamlNode(origin, { value: null })
 
     const entries = new Map<string, YamlNode>()
     for (const pair of node.items) {
