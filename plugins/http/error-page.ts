@@ -25,7 +25,9 @@ function element(tag: string, text: string | undefined): string {
 }
 
 export function plainErrorPage({ status, title, detail, errors = {}, requestId, stack }: Problem): string {
-  const faults = Object.entries(errors).map(([path, messages]) => element('li', `${path}: ${messages.join(' ')}`))
+  const faults = Object.entries(errors).map(([path, messages]) =>
+    element('li', `${path}: ${[messages].flat().join(' ')}`),
+  )
   return [
     '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n',
     '<meta name="viewport" content="width=device-width, initial-scale=1">\n',

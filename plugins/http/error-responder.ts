@@ -17,13 +17,13 @@ export class ErrorResponder {
   ) {}
 
   async respondToError(ctx: Context, error: unknown): Promise<void> {
-    const { status, expose, headers, errors, stack } = Object(error) as Partial<HttpError>
+    const { status = 0, expose, message, headers, errors, stack } = Object(error) as Partial<HttpError>
     // Errors of HTTP clients carry the other server's `status`. Only `expose` shows that one is meant for ours.
-    const isMeant = typeof expose === 'boolean' && status !== undefined && status >= 400 && status in STATUS_CODES
+    const isMeant = typeof expose === 'boolean' && Number.isInteger(status) && status >= 400 && status < 600
     const problem = problemOf(isMeant ? status : 500)
     if (isMeant && expose) {
-      if (messageOf(error) !== problem.title) problem.detail = messageOf(error)
-      problem.errors = errors
+      if (message && message !== problem.title) problem.detail = message
+      problem.errors = errors ?? undefined
     } else if (problem.status >= 500) {
       this.logger.error({ err: error }, `${ctx.method} ${pathOf(ctx)} failed`)
       problem.requestId = ctx.requestId

@@ -8,6 +8,7 @@ import { AddressList } from './address-list.js'
 import { trustProxies } from './client-address.js'
 import { Listener } from './listener.js'
 import { Pipeline, type Stage } from './pipeline.js'
+import { holdStreamErrors } from './response-body.js'
 import type { ServerSettings } from './settings.js'
 
 const CLIENT_LEFT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/
@@ -37,8 +38,10 @@ export class HttpServer {
     this.#logContext = app.container.get(LogContext)
     this.#pipeline = new Pipeline(app, this.#logger)
     trustProxies(koa, new AddressList(settings.trusted_proxies))
-    koa.on('error', (err: NodeJS.ErrnoException) => {
-      this.#logger[CLIENT_LEFT.test(err.code ?? '') ? 'debug' : 'error']({ err }, 'A response could not be sent')
+    holdStreamErrors(koa)
+    koa.on('error', (err: NodeJS.ErrnoException, ctx?: Koa.Context) => {
+      const level = CLIENT_LEFT.test(err.code ?? '') ? 'debug' : 'error'
+      this.#logger[level]({ err, requestId: ctx?.requestId }, 'A response could not be sent')
     })
     koa.use((ctx) => this.#logContext.run(ctx, this.#serve))
     this.#callback = koa.callback()
@@ -75,6 +78,8 @@ export class HttpServer {
 
   /** @internal */
   readonly handle = (request: IncomingMessage, response: ServerResponse): void => {
+    // Node remembers the address once it has been read, and cannot read it after the client has left.
+    void request.socket.remoteAddress
     this.#callback(request, response)
   }
 
@@ -88,12 +93,14 @@ export class HttpServer {
   /** @internal */
   async stop(): Promise<void> {
     this.#isDraining = true
-    await sleep(this.settings.drain_delay * 1000)
+    // With no delay the port closes in this same tick: a client told to reconnect is then refused, not reset.
+    if (this.settings.drain_delay) await sleep(this.settings.drain_delay * 1000)
     const listener = this.#listener!
     this.#listener = undefined
-    if (await listener.close(() => this.#inFlight > 0)) return
+    const cut = Math.max(await listener.close(() => this.#inFlight > 0), this.#inFlight)
+    if (!cut) return
     const limit = `${this.settings.shutdown_timeout} s (server.shutdown_timeout)`
-    this.#logger.warn(`${this.#inFlight} request(s) did not finish within ${limit}, and were cut off`)
+    this.#logger.warn(`${cut} request(s) did not finish within ${limit}, and were cut off`)
   }
 
   readonly #serve = async (ctx: Koa.Context): Promise<void> => {

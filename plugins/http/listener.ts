@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { type RequestListener, type Server, createServer } from 'node:http'
-import { type AddressInfo, Server as NetServer } from 'node:net'
+import { type AddressInfo, Server as NetServer, type Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { MyelinError, messageOf } from '../../kernel/index.js'
 import type { ServerSettings } from './settings.js'
@@ -11,7 +11,9 @@ const POLL = 10
 
 /** The socket that the application listens on. */
 export class Listener {
-  readonly server: Server
+  readonly #server: Server
+  /** `open` counts the responses that are not yet fully sent. */
+  readonly #connections = new Map<Socket, { open: number }>()
 
   constructor(
     private readonly settings: ServerSettings,
@@ -22,14 +24,15 @@ export class Listener {
     const keepAliveTimeout = Math.round(settings.keep_alive_timeout * 1000)
     // Node looks for overdue requests every 30 s by default, which would stretch each limit by that much.
     const connectionsCheckingInterval = Math.min(1000, headersTimeout || Infinity)
-    this.server = createServer(
+    this.#server = createServer(
       { requestTimeout, headersTimeout, keepAliveTimeout, connectionsCheckingInterval },
       handler,
     )
+    this.#trackConnections()
   }
 
   get url(): string {
-    const { address, port } = this.server.address() as AddressInfo
+    const { address, port } = this.#server.address() as AddressInfo
     const host = address === '::' || address === '0.0.0.0' ? 'localhost' : address
     return `http://${host.includes(':') ? `[${host}]` : host}:${port}`
   }
@@ -37,27 +40,44 @@ export class Listener {
   async listen(): Promise<void> {
     const { host, port } = this.settings
     try {
-      await once(this.server.listen(port, host), 'listening')
+      await once(this.#server.listen(port, host), 'listening')
     } catch (cause) {
       const advice = 'Stop what uses it, or set PORT or server.host.'
       throw new MyelinError('E_LISTEN', `cannot listen on ${host}:${port} (${messageOf(cause)}). ${advice}`, { cause })
     }
   }
 
-  /** Waits for connections and work to end. Gives false when the deadline came first and they were cut. */
-  async close(isWorking: () => boolean): Promise<boolean> {
+  /** Waits for connections and work to end. Gives the number of responses that were cut at the deadline. */
+  async close(isWorking: () => boolean): Promise<number> {
     const began = performance.now()
-    let isOpen = true
-    // http.Server's own close() drops idle connections at once.
-    NetServer.prototype.close.call(this.server, () => (isOpen = false))
+    // http.Server's own close() drops at once every connection whose response has ended, sent or not.
+    NetServer.prototype.close.call(this.#server)
     await sleep(0)
-    while ((isOpen || isWorking()) && performance.now() - began < this.settings.shutdown_timeout * 1000) {
-      if (performance.now() - began > IDLE_GRACE) this.server.closeIdleConnections()
+    while (this.#connections.size || isWorking()) {
+      const elapsed = performance.now() - began
+      if (elapsed >= this.settings.shutdown_timeout * 1000) break
+      if (elapsed > IDLE_GRACE) for (const [socket, { open }] of this.#connections) if (!open) socket.destroy()
       await sleep(POLL)
     }
-    const isClean = !isWorking()
-    this.server.closeAllConnections()
-    this.server.close()
-    return isClean
+    const cut = [...this.#connections.values()].reduce((sum, { open }) => sum + open, 0)
+    for (const socket of this.#connections.keys()) socket.destroy()
+    this.#server.close()
+    return cut
+  }
+
+  #trackConnections(): void {
+    this.#server.on('connection', (socket) => {
+      this.#connections.set(socket, { open: 0 })
+      socket.once('close', () => this.#connections.delete(socket))
+    })
+    this.#server.prependListener('request', ({ socket }, response) => {
+      const connection = this.#connections.get(socket)!
+      connection.open++
+      response.on('close', () => connection.open--)
+    })
+    // Node's keep-alive timer ends here too. A connection that is quiet because an action is at work is spared.
+    this.#server.setTimeout(Math.round(this.settings.send_timeout * 1000), (socket) => {
+      if (socket.writableLength > 0 || !this.#connections.get(socket)?.open) socket.destroy()
+    })
   }
 }

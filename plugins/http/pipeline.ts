@@ -1,9 +1,11 @@
 import type { Context, Middleware } from 'koa'
 import compose from 'koa-compose'
-import type { Application } from '../../kernel/index.js'
+import { type Application, MyelinError } from '../../kernel/index.js'
 import type { Logger } from '../logging/index.js'
 import { ErrorResponder } from './error-responder.js'
 import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from './events.js'
+import { HttpError } from './http-error.js'
+import { settleBody } from './response-body.js'
 
 const STAGES = ['early', 'main', 'routes', 'fallback'] as const
 
@@ -13,7 +15,7 @@ const STAGES = ['early', 'main', 'routes', 'fallback'] as const
  */
 export type Stage = (typeof STAGES)[number]
 
-const STATUS_EVENTS = new Map<number, typeof Http500 | typeof Http404>([
+const STATUS_EVENTS = new Map<number, new (ctx: Context, error: unknown) => object>([
   [401, Http401],
   [403, Http403],
   [404, Http404],
@@ -36,7 +38,12 @@ export class Pipeline {
   }
 
   use(middleware: Middleware, stage: Stage): void {
-    if (!STAGES.includes(stage)) throw new TypeError(`Unknown stage "${stage}". Use one of ${STAGES.join(', ')}.`)
+    if (typeof middleware !== 'function') {
+      throw new MyelinError('E_MIDDLEWARE', `use() takes a function (ctx, next), but got ${typeof middleware}.`)
+    }
+    if (!STAGES.includes(stage)) {
+      throw new MyelinError('E_MIDDLEWARE', `there is no stage "${stage}". Use one of ${STAGES.join(', ')}.`)
+    }
     this.#entries.push({ middleware, rank: STAGES.indexOf(stage) })
     this.#chain = compose(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
   }
@@ -46,15 +53,16 @@ export class Pipeline {
     if (this.#logsAccess) this.#logWhenDone(ctx)
     if (this.app.events.hasListeners(RequestReceived)) await this.#announce(new RequestReceived(ctx))
     try {
+      checkTarget(ctx)
       await this.#chain(ctx)
       if (ctx.respond === false) return
       if (ctx.status >= 400 && ctx.body == null) await this.#errors.respondToStatus(ctx)
-      else serialize(ctx)
+      else settleBody(ctx)
     } catch (error) {
       await this.#errors.respondToError(ctx, (failure = error))
     }
     const StatusEvent = ctx.status > 400 ? STATUS_EVENTS.get(ctx.status) : undefined
-    if (StatusEvent && this.app.events.hasListeners(StatusEvent)) await this.#announce(new (StatusEvent as typeof Http500)(ctx, failure))
+    if (StatusEvent && this.app.events.hasListeners(StatusEvent)) await this.#announce(new StatusEvent(ctx, failure))
   }
 
   async #announce(event: object): Promise<void> {
@@ -68,19 +76,22 @@ export class Pipeline {
   #logWhenDone(ctx: Context): void {
     const began = performance.now()
     const { method, ip, requestId } = ctx
+    let isSent = false
+    // Node also calls a response finished when its connection was cut under the last write.
+    ctx.res.once('finish', () => (isSent = !ctx.req.socket.destroyed))
     ctx.res.once('close', () => {
       const ms = Math.round((performance.now() - began) * 10) / 10
-      const status = ctx.res.writableFinished ? ctx.status : 'aborted'
+      const status = isSent ? ctx.status : 'aborted'
       this.logger.info({ requestId, method, path: pathOf(ctx), status, ms, ip }, 'request')
     })
   }
 }
 
-/** Koa would do this after the last middleware, where a circular object could no longer get an error page. */
-function serialize(ctx: Context): void {
-  const { body } = ctx
-  if (typeof body !== 'object' || body === null || Buffer.isBuffer(body) || 'pipe' in body) return
-  if (!(body instanceof Blob || body instanceof ReadableStream || body instanceof Response)) {
-    ctx.body = JSON.stringify(body)
+/** Koa parses the target on first use, and throws there on a broken absolute one. */
+function checkTarget(ctx: Context): void {
+  try {
+    void ctx.path
+  } catch (cause) {
+    throw new HttpError(400, 'The request target is not a valid URL.', { cause })
   }
 }

@@ -9,6 +9,7 @@ export interface ServerSettings {
   trusted_proxies: string[]
   headers_timeout: number
   request_timeout: number
+  send_timeout: number
   keep_alive_timeout: number
   drain_delay: number
   shutdown_timeout: number
@@ -21,12 +22,16 @@ export interface ServerSettings {
 }
 
 const UNITS = ['b', 'kb', 'mb', 'gb']
+const EXPECTED_SIZE = 'must be a size such as 500kb or 2mb'
 const MEGABYTE = 1024 ** 2
 
-const size = Joi.string().custom((text: string, helpers) => {
+const sizeText = Joi.string().custom((text: string, helpers) => {
   const [, amount, unit = 'b'] = /^(\d+(?:\.\d+)?) ?([kmg]?b)?$/.exec(text.trim().toLowerCase()) ?? []
-  if (!amount) return helpers.message({ custom: 'must be a size such as 500kb or 2mb' })
+  if (!amount) return helpers.message({ custom: EXPECTED_SIZE })
   return Math.floor(Number(amount) * 1024 ** UNITS.indexOf(unit))
+})
+const size = Joi.alternatives(Joi.number().integer().min(0), sizeText).messages({
+  'alternatives.match': EXPECTED_SIZE,
 })
 const seconds = Joi.number().min(0).max(86_400)
 const count = Joi.number().integer().min(1)
@@ -40,6 +45,7 @@ export const serverSchema = Joi.object<ServerSettings>({
   trusted_proxies: AddressList.schema,
   headers_timeout: seconds.default(30),
   request_timeout: seconds.default(300),
+  send_timeout: seconds.default(60),
   // Longer than the 60 s after which common load balancers drop an idle connection, so that they close first.
   keep_alive_timeout: seconds.default(72),
   drain_delay: seconds.default(0),

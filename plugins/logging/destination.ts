@@ -1,6 +1,6 @@
-import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs'
+import { appendFileSync, closeSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf } from '../../kernel/index.js'
 import type { LoggingSettings } from './settings.js'
 
 /** Where finished lines go. Writes are synchronous, so that the last lines before a crash are kept. */
@@ -12,15 +12,20 @@ export class Destination {
     path: string,
   ) {
     if (kind !== 'file') return
-    mkdirSync(dirname(path), { recursive: true })
-    this.#descriptor = openSync(path, 'a', 0o640)
+    try {
+      mkdirSync(dirname(path), { recursive: true })
+      this.#descriptor = openSync(path, 'a', 0o640)
+    } catch (cause) {
+      const advice = 'Set logging.file to a file that this user can write.'
+      throw new MyelinError('E_LOG_FILE', `cannot open ${path} (${messageOf(cause)}). ${advice}`, { cause })
+    }
   }
 
   write(line: string): void {
     if (this.kind === 'null') return
     if (this.#descriptor === undefined) return void process[this.kind === 'stdout' ? 'stdout' : 'stderr'].write(line)
     try {
-      writeSync(this.#descriptor, line)
+      appendFileSync(this.#descriptor, line)
     } catch (error) {
       // A full disk must not fail the request that logged.
       process.stderr.write(`The log file cannot be written (${messageOf(error)}): ${line}`)

@@ -2,9 +2,13 @@ import type { Config } from '../../kernel/index.js'
 
 const MASK = '[redacted]'
 const SECRET_KEY =
-  /passw(or)?d|passphrase|secret|credential|cookie|authorization|(token|(api|private|access)[_-]?key)s?$|(^|[_.-])(pass|pwd|auth)$/i
+  /passw(or)?d|passphrase|secret|credential|cookie|authorization|(token|(api|private|access)[_-]?key)s?$|(^|[_.-])(pass|pwd|auth|jwt)$/i
 const URL_PASSWORD = /(:\/\/[^\s:/@]*:)[^\s/]+@/g
-const QUERY_PAIR = /([?&])([\w.-]+)=[^\s&]+/g
+const QUERY_PAIR = /([?&])([\w.%[\]-]+)=[^\s&?]+/g
+// Errors of HTTP clients carry the request's headers as one text.
+const HEADER_LINE = /\b((?:authorization|cookie|x-api-key): *)[^\r\n]+/gi
+const BEARER = /\b(Bearer +)[\w.~+/=-]{16,}/gi
+const DEEPEST = 100
 // A shorter secret, such as "root", is also an ordinary word.
 const SHORTEST_MASKED_VALUE = 8
 
@@ -20,16 +24,25 @@ export class Redactor {
       .filter((entry) => entry.secret)
       .flatMap((entry) => entry.value)
       .filter((value): value is string => typeof value === 'string' && value.length >= SHORTEST_MASKED_VALUE)
+      // Longest first, for one secret may hold another.
+      .sort((a, b) => b.length - a.length)
   }
 
   /** A copy of JSON data with its secrets masked. `key` is the name that it goes by. */
   redact(value: unknown, key = ''): unknown {
+    return this.#walk(value, key, 0)
+  }
+
+  #walk(value: unknown, key: string, depth: number): unknown {
     if (value == null || typeof value === 'boolean') return value
     if (this.#isSecret(key)) return MASK
     if (typeof value === 'string') return this.#redactText(value)
-    if (Array.isArray(value)) return value.map((item) => this.redact(item))
     if (typeof value !== 'object') return value
-    return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, this.redact(member, name)]))
+    if (depth > DEEPEST) return '[too deep]'
+    if (Array.isArray(value)) return value.map((item) => this.#walk(item, '', depth + 1))
+    return Object.fromEntries(
+      Object.entries(value).map(([name, member]) => [name, this.#walk(member, name, depth + 1)]),
+    )
   }
 
   #isSecret(key: string): boolean {
@@ -40,6 +53,11 @@ export class Redactor {
     return this.#values
       .reduce((rest, secret) => rest.replaceAll(secret, MASK), text)
       .replace(URL_PASSWORD, `$1${MASK}@`)
-      .replace(QUERY_PAIR, (pair, sign, name) => (this.#isSecret(name) ? `${sign}${name}=${MASK}` : pair))
+      .replace(HEADER_LINE, `$1${MASK}`)
+      .replace(BEARER, `$1${MASK}`)
+      .replace(QUERY_PAIR, (pair, sign, name: string) => {
+        const isSecret = name.split(/[[\]]|%5[bd]/i).some((part) => this.#isSecret(part))
+        return isSecret ? `${sign}${name}=${MASK}` : pair
+      })
   }
 }
