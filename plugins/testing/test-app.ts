@@ -19,7 +19,7 @@ export async function createTestApp(directory?: string | URL, options: BootOptio
 
   let client: supertest.Agent | undefined
   const newClient = () => {
-    if (app.container.isBound(HttpServer)) return supertest.agent(app.container.get(HttpServer).url)
+    if (app.plugins.some(({ name }) => name === 'http')) return supertest.agent(app.container.get(HttpServer).url)
     throw new MyelinError('E_PLUGIN_DISABLED', 'a test client needs the http plugin, which is off. Turn it on.')
   }
   const get = () => (client ??= newClient())

@@ -19,8 +19,7 @@ export class ServeCommand implements Command {
     }
     await app.start()
     if (!isStopping) {
-      const hasServer = http && app.container.isBound(http.HttpServer)
-      output.line(hasServer ? `Listening on ${app.container.get(http.HttpServer).url}` : 'Started')
+      output.line(http ? `Listening on ${app.container.get(http.HttpServer).url}` : 'Started')
     }
     // Signal listeners do not keep Node running, and an application without a server may hold nothing else.
     const keepAlive = setInterval(() => {}, HOUR)
