@@ -14,7 +14,10 @@ export class AddressList {
   static readonly schema = Joi.array()
     .items(
       Joi.string()
-        .custom((entry: string) => new AddressList([entry]) && entry)
+        .custom((entry: string) => {
+          new AddressList([entry])
+          return entry
+        })
         .messages({ 'any.custom': EXPECTED }),
     )
     .default([])

@@ -2,21 +2,17 @@ import { type Application, messageOf } from '../../kernel/index.js'
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const
 const EXIT_GRACE = 1000
-const watched = new WeakSet<Application>()
 
 /**
  * Shuts the application down on SIGTERM or SIGINT, then ends the process. A repeat changes nothing, because npm
- * forwards a signal that the terminal has already sent. The first call for an application wins. Pass `report: false`
- * when the caller awaits `app.closed` and prints its failure.
+ * forwards a signal that the terminal has already sent.
  */
-export function shutDownOnSignals(app: Application, { report = true } = {}): void {
-  if (watched.has(app)) return
-  watched.add(app)
+export function shutDownOnSignals(app: Application): void {
   const onSignal = async () => {
     try {
       await app.shutdown()
     } catch (error) {
-      if (report) console.error(messageOf(error))
+      console.error(messageOf(error))
       process.exitCode = 1
     }
     // A timer or socket that the application forgot must not keep the process alive.
