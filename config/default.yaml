@@ -8,3 +8,5 @@ plugins:
   routing: true
   mvc: true
   cli: true
+  dto: true
+  openapi: false
