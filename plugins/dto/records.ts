@@ -1,0 +1,17 @@
+export type Data = Record<string, unknown>
+
+/** True for plain objects and instances of ordinary classes; false for lists, dates, maps and buffers. */
+export function isRecord(value: unknown): value is Data {
+  return typeof value === 'object' && Object.prototype.toString.call(value) === '[object Object]'
+}
+
+/** Never an inherited member, so a field can be called `constructor`. */
+export function own(data: object, key: string): unknown {
+  return Object.hasOwn(data, key) ? (data as Data)[key] : undefined
+}
+
+/** Never changes a prototype: the key `__proto__` is dropped. */
+export function put(data: object, key: string, value: unknown): void {
+  const record = data as Data
+  if (key !== '__proto__') record[key] = value
+}
