@@ -56,15 +56,18 @@ export function parsePattern(text: string): RegExp {
     const foldsAsciiOnly = flags.includes('i') && !flags.includes('u') && !/\\[pPu]\{|[^ -\uFFFF\s]/u.test(source)
     return foldsAsciiOnly ? new RegExp(source, kept) : pattern
   } catch (cause) {
-    throw new Error(`JavaScript cannot read it: ${messageOf(cause).split(': ').at(-1)?.toLowerCase()}.`, { cause })
+    throw new Error(`JavaScript cannot read this pattern: ${messageOf(cause).split(': ').at(-1)?.toLowerCase()}.`, {
+      cause,
+    })
   }
 }
 
 function split(text: string): { body: string; flags: string } {
   const found = DELIMITED.exec(text.trim())?.groups
-  if (!found && /^[/#~%@!`]\^/.test(text)) throw new Error(`it lacks the closing ${text[0]}.`)
+  if (!found && /^[/#~%@!`]\^/.test(text)) throw new Error(`the pattern lacks its closing ${text[0]}.`)
   const unknown = [...(found?.flags ?? '')].find((flag) => !FLAGS.includes(flag))
-  if (unknown) throw new Error(`the flag "${unknown}" is not supported. The flags are ${[...FLAGS].join(', ')}.`)
+  if (unknown)
+    throw new Error(`the pattern flag "${unknown}" is not supported. The flags are ${[...FLAGS].join(', ')}.`)
   const body = found?.body ?? found?.braced ?? text
   const inline = LEADING_FLAGS.exec(body)?.[2] ?? ''
   return { body: body.replace(LEADING_FLAGS, '$1'), flags: (found?.flags ?? '') + inline }
