@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path'
 import { type YamlNode, loadYaml } from '../../../kernel/index.js'
 import type { DtoType } from '../dto-type.js'
 import type { Field } from '../field.js'
+import { findErrors } from '../find-errors.js'
 import { BUILT_IN_TYPES } from '../types/index.js'
 import { mapOf, refusal, textOf, unknownWord } from './nodes.js'
 import { applyRules, valueOf } from './rules.js'
@@ -53,6 +54,7 @@ export class DefinitionLoader {
     try {
       const field = build()
       for (const [owner, node] of defaults) owner.default = valueOf(owner, node, 'default')
+      for (const [owner, node] of defaults) checkDefault(owner, node)
       return field
     } catch (error) {
       for (const path of [...this.#files.keys()].slice(known)) this.#files.delete(path)
@@ -77,6 +79,7 @@ export class DefinitionLoader {
 
   #fill(object: Field, node: YamlNode, folder: string): Field {
     if (!node.entries) throw refusal(node, 'expected a map of fields, each indented under this key.')
+    if (node.entries.has('__proto__')) throw refusal(node.get('__proto__')!, 'a field cannot be called "__proto__".')
     // Set before it is filled, so that a file which refers back to this one shares the same map.
     const properties = (object.properties = new Map<string, Field>())
     for (const [name, rules] of node.entries) properties.set(name, this.#field(rules, folder))
@@ -127,6 +130,14 @@ export class DefinitionLoader {
   #spell(type: string): string {
     return this.#types.has(type) ? type : (TYPE_SPELLINGS.get(type) ?? type)
   }
+}
+
+/** A default that broke a rule would fail every input that leaves the field out. */
+function checkDefault(field: Field, node: YamlNode): void {
+  // The fields of an object may still come from defaults of their own.
+  if (!field.scalar && !field.items?.scalar) return
+  const [fault] = Object.entries(findErrors({ ...field, required: false, validators: [] }, field.default) ?? {})
+  if (fault) throw refusal(node, `default${fault[0] && `.${fault[0]}`} ${fault[1][0]}.`)
 }
 
 function fieldAt(node: YamlNode, type: string): Field {

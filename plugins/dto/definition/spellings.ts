@@ -75,7 +75,10 @@ function listedRule(item: YamlNode): Rule {
     throw refusal(params ?? item, `the validator "${type}" takes ${usage}.`)
   }
   const message = entries.get('message')
-  return { ...ruleOf(type, values[0] ?? YamlNode.from(true, item.origin)), message: message && textOf(message, 'message') }
+  return {
+    ...ruleOf(type, values[0] ?? YamlNode.from(true, item.origin)),
+    message: message && textOf(message, 'message'),
+  }
 }
 
 function valuesOf(params: YamlNode, names: string[]): YamlNode[] {

@@ -1,0 +1,3 @@
+request:
+  method: POST
+  dto: message

@@ -1,0 +1,5 @@
+request:
+  method: POST
+  headers:
+    Content-Type: application/json
+  dto: message

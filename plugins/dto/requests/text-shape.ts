@@ -1,0 +1,58 @@
+import type { DtoType } from '../dto-type.js'
+import type { Field } from '../field.js'
+import { fromText } from '../from-text.js'
+import { isRecord } from '../records.js'
+
+/** What a JSON Schema and the description of a Joi schema have in common. */
+export interface Outline {
+  type?: unknown
+  properties?: Record<string, Outline>
+  keys?: Record<string, Outline>
+  items?: Outline | Outline[]
+  anyOf?: Outline[]
+}
+
+const KINDS = new Map<unknown, DtoType['kind']>([
+  ['integer', 'number'],
+  ['number', 'number'],
+  ['boolean', 'boolean'],
+])
+
+/** As much of another library's schema as converting text needs. What is not clearly something else stays text. */
+export function shapeOf(outline: Outline): Field {
+  const choices = outline.anyOf?.filter((choice) => choice.type !== 'null')
+  if (choices?.length === 1) return shapeOf(choices[0])
+  const [type, otherType] = [outline.type].flat().filter((each) => each !== 'null')
+  const field: Field = { type: 'object', required: false, validators: [], messages: {}, origin: '' }
+
+  if (type === 'array' && !otherType) {
+    const [item, otherItem] = [outline.items ?? []].flat()
+    return { ...field, type, items: item && !otherItem ? shapeOf(item) : undefined }
+  }
+  if (type === 'object' && !otherType) {
+    const members = outline.properties ?? outline.keys
+    const properties = members && new Map(Object.entries(members).map(([name, member]) => [name, shapeOf(member)]))
+    return { ...field, properties }
+  }
+  const kind = (!otherType && KINDS.get(type)) || 'string'
+  // Not the type `string`, whose blank inputs are kept: Joi refuses them even where the field is optional.
+  return { ...field, type: 'scalar', scalar: { name: kind, kind, compile: () => () => undefined } }
+}
+
+/** The places where JSON has text in place of a number or a boolean. */
+export function* misplacedText(field: Field, value: unknown, path: string[] = []): Generator<Issue> {
+  const { scalar, items, properties } = field
+  if (scalar && scalar.kind !== 'string' && typeof value === 'string') {
+    // Other text is for the schema to refuse or allow.
+    if (typeof fromText(field, value) === scalar.kind) yield { path, message: `must be a ${scalar.kind}` }
+  } else if (items && Array.isArray(value)) {
+    for (const [index, item] of value.entries()) yield* misplacedText(items, item, [...path, String(index)])
+  } else if (properties && isRecord(value)) {
+    for (const [name, property] of properties) yield* misplacedText(property, value[name], [...path, name])
+  }
+}
+
+export interface Issue {
+  message: string
+  path?: readonly (PropertyKey | { key: PropertyKey })[]
+}
