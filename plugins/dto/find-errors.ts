@@ -1,3 +1,5 @@
+import { isPromise } from 'node:util/types'
+import { MyelinError } from '../../kernel/index.js'
 import type { Path } from './copy-value.js'
 import { NestedTooDeeply } from './errors.js'
 import type { Field, RuleName } from './field.js'
@@ -30,7 +32,12 @@ class Inspection {
     if (!field.scalar) this.#visitMembers(field, value as object)
     // The application's validators may rely on the type of the value, and on its members.
     if (this.#count > before) return
-    for (const validator of field.validators) if (!validator.validate(value)) this.#report(validator.getError())
+    for (const validator of field.validators) {
+      const passed = validator.validate(value)
+      // A promise would pass for true.
+      if (isPromise(passed)) throw new MyelinError('E_DTO_USAGE', `${field.origin}: a validator cannot be async.`)
+      if (!passed) this.#report(validator.getError())
+    }
   }
 
   /** False if the value is not even of the right type. */

@@ -38,7 +38,9 @@ export class Property {
 
   /** @internal Any DTO after the first gets the rules as they are now. */
   addTo(root: Guard): void {
-    if (!this.#name) throw new MyelinError('E_DTO_USAGE', 'A property needs a name before it is added: call setName().')
+    if (!this.#name || this.#name === '__proto__') {
+      throw new MyelinError('E_DTO_USAGE', 'A property needs a name, other than "__proto__", before it is added.')
+    }
     root.redefine(withMember(root.field, [this.#name], this.#field()))
     if (this.#place) return
     this.#place = { root, names: [this.#name] }
