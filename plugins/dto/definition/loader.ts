@@ -79,7 +79,6 @@ export class DefinitionLoader {
 
   #fill(object: Field, node: YamlNode, folder: string): Field {
     if (!node.entries) throw refusal(node, 'expected a map of fields, each indented under this key.')
-    if (node.entries.has('__proto__')) throw refusal(node.get('__proto__')!, 'a field cannot be called "__proto__".')
     // Set before it is filled, so that a file which refers back to this one shares the same map.
     const properties = (object.properties = new Map<string, Field>())
     for (const [name, rules] of node.entries) properties.set(name, this.#field(rules, folder))
