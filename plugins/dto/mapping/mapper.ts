@@ -1,6 +1,6 @@
 import { type Dto, fieldOf, guardIn, nameOf } from '../dto.js'
+import { isRecord } from '../records.js'
 import { type Mapping, parseMapping, resolveTarget } from './mapping.js'
-import { isRecord } from './source.js'
 import { PASSES, transfer } from './transfer.js'
 
 /** Copies values from data of another shape into DTOs. */

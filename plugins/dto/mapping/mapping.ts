@@ -56,7 +56,8 @@ export function resolveTarget({ target, origin }: Mapping, root: Field, name: st
   const refuse = (reason: string) => mappingError(origin, `the target "${target.join('.')}" ${reason}`)
   const [first, ...segments] = target
   const starts = [...new Set(['dto', name ?? 'dto'])]
-  if (!starts.includes(first)) throw refuse(`must start with "${starts.join('" or "')}".${suggest(first, starts)}`)
+  if (first !== 'target' && !starts.includes(first))
+    throw refuse(`must start with "${starts.join('" or "')}".${suggest(first, starts)}`)
 
   const steps: Step[] = []
   let field: Field | undefined = root

@@ -1,17 +1,15 @@
+import type { Path } from '../copy-value.js'
+import { NestedTooDeeply } from '../errors.js'
 import type { Field } from '../field.js'
+import { guardOf } from '../guard.js'
+import { MAX_DEPTH } from '../limits.js'
+import { isRecord, own } from '../records.js'
 import { isIndex } from './mapping.js'
-
-// What lies deeper is handed over as it is, for the DTO to refuse. This ends a source that contains itself.
-const MAX_COPY_DEPTH = 100
 
 /** A place in the source, and the part of a path that is still to be followed from it. */
 export interface Cursor {
   value: unknown
   rest: string[]
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === '[object Object]' && !(Symbol.iterator in (value as object))
 }
 
 /** The items of an array, a Set or a Collection. */
@@ -24,7 +22,9 @@ export function itemsOf(value: unknown): unknown[] | undefined {
 /** Reads data, getters included, but never a method or what every object inherits. */
 function memberOf(holder: unknown, key: string): unknown {
   if (!isRecord(holder) || (key in Object.prototype && !Object.hasOwn(holder, key))) return undefined
-  const value = holder[key]
+  // A DTO offers an absent list or object as an empty one, which would then replace the target's.
+  const guard = guardOf(holder)
+  const value = guard?.field.properties?.has(key) ? own(guard.data, key) : holder[key]
   return typeof value === 'function' ? undefined : value
 }
 
@@ -42,18 +42,19 @@ export function advance({ value, rest }: Cursor): Cursor {
 export function collect(cursor: Cursor, depth = 0): unknown[] {
   const { value, rest } = advance(cursor)
   if (!rest.length) return value === undefined ? [] : [value]
-  if (depth > MAX_COPY_DEPTH) return []
+  if (depth > MAX_DEPTH) throw new NestedTooDeeply(rest.join('.'))
   return (value as unknown[]).flatMap((item) => collect({ value: item, rest }, depth + 1))
 }
 
 /** The part of a value that `field` declares. What has the wrong shape is kept, so that validation reports it. */
-export function declaredPart(value: unknown, field: Field | undefined, depth = 0): unknown {
-  if (depth > MAX_COPY_DEPTH) return value
-  if (field?.type === 'array') return itemsOf(value)?.map((item) => declaredPart(item, field.items, depth + 1)) ?? value
+export function declaredPart(value: unknown, field: Field | undefined, path: Path = []): unknown {
+  if (value !== undefined && path.length > MAX_DEPTH) throw new NestedTooDeeply(path.join('.'))
+  if (field?.type === 'array')
+    return itemsOf(value)?.map((item, at) => declaredPart(item, field.items, [...path, at])) ?? value
   if (!field?.properties || !isRecord(value)) return value
   const members = [...field.properties].map(([key, child]) => [
     key,
-    declaredPart(memberOf(value, key), child, depth + 1),
+    declaredPart(memberOf(value, key), child, [...path, key]),
   ])
   return Object.fromEntries(members.filter(([, member]) => member !== undefined))
 }

@@ -1,6 +1,7 @@
 import type { Field } from '../field.js'
+import { isRecord, own } from '../records.js'
 import { EACH, type Step, type Target } from './mapping.js'
-import { type Cursor, advance, collect, declaredPart, isRecord, itemsOf } from './source.js'
+import { type Cursor, advance, collect, declaredPart, itemsOf } from './source.js'
 
 /** A lone value is copied into every item of its list, so it waits until all mappings have made their items. */
 export const PASSES = ['lists', 'lone values'] as const
@@ -18,7 +19,7 @@ export function transfer(result: unknown, start: Cursor, { steps, field }: Targe
     if (step === undefined) return pass === 'lists' || isLone ? valueFor(field, cursor) : current
     if (typeof step === 'string') {
       const record = isRecord(current) ? current : {}
-      const member = write(Object.hasOwn(record, step) ? record[step] : undefined, at + 1, cursor, isLone)
+      const member = write(own(record, step), at + 1, cursor, isLone)
       return member === undefined ? current : { ...record, [step]: member }
     }
 

@@ -32,7 +32,8 @@ export const url: DtoType = {
   compile: () =>
     checkOf(
       'must be a URL such as https://example.com',
-      (text) => text.length <= MAX_URL_LENGTH && URL_START.test(text) && !NEVER_IN_URL.test(text) && URL.canParse(text),
+      (text) =>
+        text.length <= MAX_URL_LENGTH && URL_START.test(text) && !NEVER_IN_URL.test(text) && URL.parse(text) !== null,
     ),
   // `format: uri` would refuse addresses that browsers take, such as those with accents or `?ids[]=1`.
   jsonSchema: () => ({ pattern: URL_START.source, examples: ['https://example.com'] }),

@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import fc from 'fast-check'
 import { Collection, DtoFactory, Mapper, MapperFactory } from 'myelin/dto'
+import { NestedTooDeeply } from '../../../plugins/dto/errors.js'
 import { project } from '../../support/project.js'
 
 const USER = `dto:
@@ -53,6 +54,7 @@ test('a map file fills plain, nested and listed fields', () => {
 })
 
 test.each([
+  ['to a path that starts with "target"', ['source.a: target.age'], { source: { a: 1 } }, { age: 1 }],
   ['falsy values', ['a: dto.age', 'b: dto.username'], { a: 0, b: '' }, { age: 0, username: '' }],
   ['nothing from a missing path', ['a.b: dto.age', 'c.length: dto.age'], { a: null, c: 'text' }, {}],
   ['the last source that is present', ['a: dto.age', 'b: dto.age', 'c: dto.age'], { a: 1, b: 2 }, { age: 2 }],
@@ -146,6 +148,19 @@ test('no path or data reaches a prototype', () => {
   const lines = ['a: dto.extra.constructor.prototype.polluted', 'b: dto.extra', 'constructor.name: dto.username']
   const dto = mapperOf(lines).map(users.create(), source)
   expect([{}.polluted, dto.extra.polluted, dto.username]).toEqual([undefined, undefined, undefined])
+})
+
+test('null resets a field, and a list that a source DTO lacks changes nothing', () => {
+  const dto = Object.assign(users.create(), { age: 3, role: 'admin', tags: ['x'] })
+  mapperOf(['a: dto.age', 'a: dto.role', 'other.tags: dto.tags']).map(dto, { a: null, other: users.create() })
+  expect(dto.toJSON()).toEqual({ role: 'member', tags: ['x'] })
+})
+
+test('a source that contains itself is refused', () => {
+  const list = []
+  list.push(list, list)
+  expect(() => mapped(['a.b: dto.tags'], { a: list })).toThrow(NestedTooDeeply)
+  expect(() => mapped(['a: dto.extra.a'], { a: list })).toThrow(NestedTooDeeply)
 })
 
 test('mappers of one factory share nothing', () => {
