@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
+import { dirname, resolve } from 'node:path'
 import { CommanderError, Command as Program } from 'commander'
 import { type Application, MyelinError, boot, messageOf, throwAll } from '../../kernel/index.js'
+import { buildUnchecked } from './build.js'
 import { commandsOf } from './command-catalog.js'
 import type { Command } from './command.js'
 import { Output, claimStandardOutput } from './output.js'
@@ -41,6 +43,10 @@ async function dispatch(argv: string[]): Promise<number> {
     program.addHelpText('after', '\nCommands come from an application. Run this in its folder, or pass --config.')
     return program.parse(name ? [] : line, { from: 'user' }).help()
   }
+
+  // The types describe the source, and booting loads the build, which may be waiting for those very types.
+  const needsBuild = name === 'types' && !unknown.some((flag) => ['--no-build', '--help', '-h'].includes(flag))
+  if (needsBuild) buildUnchecked(dirname(resolve(directory)))
 
   // `serve` answers signals itself, whether or not the http plugin is on.
   const app = await boot(directory, name === 'serve' ? { config: { server: { signals: false } } } : {})

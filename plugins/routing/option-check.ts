@@ -1,6 +1,6 @@
 import { MyelinError, suggest } from '../../kernel/index.js'
 
-export const ROUTE_OPTIONS = ['name', 'filters', 'extra', 'request']
+export const ROUTE_OPTIONS = ['name', 'filters', 'extra', 'request', 'meta']
 export const GROUP_OPTIONS = ['prefix', 'filters']
 
 /** Refuses what would otherwise be ignored: a misspelt or misplaced `filters` would leave a route unguarded. */

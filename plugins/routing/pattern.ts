@@ -54,6 +54,10 @@ export class Pattern {
     return this.segments.map((segment) => `/${segment.key}`).join('')
   }
 
+  get template(): string {
+    return this.#parts.map((part) => (part.type === 'text' ? part.value : `{${part.name}}`)).join('') || '/'
+  }
+
   /** Fills in the parameters. `valueOf` gives each one's text. */
   build(valueOf: (name: string, isWildcard: boolean) => string): string {
     let path = ''

@@ -40,6 +40,7 @@ const routeSchema = Joi.object<YamlRoute>({
   filters: names,
   extra: Joi.object().pattern(Joi.string(), Joi.string().allow('')),
   request: Joi.string(),
+  meta: Joi.any(),
 })
 
 /** Declares what the application's files hold: rewrites, routes.yaml and decorated controllers. */
@@ -99,6 +100,7 @@ function declareYamlRoute(router: Router, catalog: ControllerCatalog, key: strin
   const filters = [...groupsOf(type).flatMap((group) => group.filters ?? []), ...own]
   for (const [index, method] of methods.entries()) {
     const naming = { name: index === 0 ? (options.name ?? key) : undefined, controller: name, action }
-    router.declare({ ...options, ...naming, method, path: route, filters, origin: node.origin }, { type, action })
+    const draft = { ...options, ...naming, method, path: route, filters, meta: node.get('meta'), origin: node.origin }
+    router.declare(draft, { type, action })
   }
 }

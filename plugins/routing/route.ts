@@ -2,6 +2,7 @@ import type { Newable } from 'inversify'
 import type { Context, Middleware, Next } from 'koa'
 import { token } from '../../kernel/index.js'
 import type { Request } from './request.js'
+import type { RouteMeta } from './route-meta.js'
 
 /** Koa middleware, or a class that is resolved from the container for each request. */
 export type Filter = Middleware | Newable<{ handle(ctx: Context, next: Next): unknown }>
@@ -23,6 +24,8 @@ export interface RouteOptions {
   extra?: Record<string, string>
   /** What validates the input: the name of a file in requests/, a DTO factory, or a Joi or Standard Schema. */
   request?: string | object
+  /** For plugins, each under a key of its own. */
+  meta?: RouteMeta
 }
 
 export interface GroupOptions {
@@ -34,6 +37,8 @@ export interface Route extends Readonly<RouteOptions> {
   readonly method: string
   /** As it was declared, after its group's prefix. */
   readonly path: string
+  /** The path in one spelling, with every parameter as `{id}`. */
+  readonly template: string
   readonly parameters: readonly string[]
   readonly filters: (string | Filter)[]
   /** The class with its folders, such as `Admin/UserController`. */

@@ -1,7 +1,7 @@
 import { METHODS } from 'node:http'
 import type { Newable } from 'inversify'
 import type { Context, Middleware } from 'koa'
-import { type Application, MyelinError, messageOf, throwAll } from '../../kernel/index.js'
+import { type Application, MyelinError, type YamlNode, messageOf, throwAll } from '../../kernel/index.js'
 import { HttpError, HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { callerPlace } from './caller-place.js'
@@ -13,12 +13,14 @@ import { GROUP_OPTIONS, ROUTE_OPTIONS, checkOptions } from './option-check.js'
 import { PLAIN_PATH, Pattern, invalidPath } from './pattern.js'
 import { ROUTER } from './request.js'
 import { RouteIndex } from './route-index.js'
+import { type RouteMeta, RouteMetaSchema, readMeta } from './route-meta.js'
 import { type Declaration, RouteTable } from './route-table.js'
 import { type Action, type Filter, type GroupOptions, NamedFilter } from './route.js'
 import type { Route, RouteOptions, RouteTarget } from './route.js'
 import { UrlHelper } from './url-helper.js'
 
-type Draft = RouteOptions & Pick<Route, 'method' | 'path' | 'origin' | 'controller' | 'action'>
+type Draft = Omit<RouteOptions, 'meta'> &
+  Pick<Route, 'method' | 'path' | 'origin' | 'controller' | 'action'> & { meta?: RouteMeta | YamlNode }
 /** A string is the name of one filter. */
 type ClosureOptions = RouteOptions | string
 
@@ -139,6 +141,7 @@ export class Router {
     const route = {
       method: 'GET',
       path: NOT_FOUND_PATH,
+      template: NOT_FOUND_PATH,
       parameters: [],
       filters: [],
       origin: callerPlace(this.app.root),
@@ -196,7 +199,9 @@ export class Router {
     } catch (cause) {
       throw invalidPath(path, draft.origin, cause)
     }
-    const declaration = { route: { ...draft, path, filters, parameters: pattern.parameters }, pattern, target }
+    const { parameters, template } = pattern
+    const meta = draft.meta && readMeta(draft.meta, draft.origin, this.app.container.getAll(RouteMetaSchema))
+    const declaration = { route: { ...draft, path, template, filters, parameters, meta }, pattern, target }
     const clashes = this.table.clashesWith(declaration)
     if (!this.#isCompiled) {
       this.#clashes.push(...clashes)

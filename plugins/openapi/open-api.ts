@@ -1,0 +1,100 @@
+import { STATUS_CODES } from 'node:http'
+import { MyelinError, messageOf } from '../../kernel/index.js'
+import type { DtoCatalog } from '../dto/index.js'
+import type { Logger } from '../logging/index.js'
+import type { Route, Router } from '../routing/index.js'
+import { Components } from './components.js'
+import type { OpenApiDocument, Operation } from './document.js'
+import { inputsOf } from './inputs.js'
+import type { OpenApiSettings } from './settings.js'
+
+const METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE']
+
+/** Describes the application's routes. */
+export class OpenApi {
+  /** @internal */
+  constructor(
+    private readonly router: Router,
+    private readonly catalog: DtoCatalog,
+    private readonly logger: Logger,
+    private readonly settings: OpenApiSettings,
+  ) {}
+
+  /** A new document, of the routes as they are now. */
+  document(): OpenApiDocument {
+    const { title, version, description, servers } = this.settings
+    const components = new Components(this.catalog, (message) => this.logger.warn(message))
+    const paths: OpenApiDocument['paths'] = {}
+    // OpenAPI forbids two paths that differ only in the names of their parameters, so the first lends its names.
+    const firstOfShape = new Map<string, Route>()
+    const ids = new Set<string | undefined>()
+    for (const route of this.router.routes.filter((each) => this.#isListed(each))) {
+      const shape = route.template.replace(/\{.*?\}/g, '{}')
+      const first = firstOfShape.get(shape) ?? route
+      firstOfShape.set(shape, first)
+      try {
+        const operations = (paths[first.template] ??= {})
+        operations[route.method.toLowerCase()] ??= {
+          operationId: ids.has(route.name) ? undefined : route.name,
+          ...this.#operationOf(route, first.parameters, components),
+        }
+        ids.add(route.name)
+      } catch (cause) {
+        const reason = messageOf(cause).replace(/^E_\w+ /, '')
+        throw new MyelinError('E_OPENAPI', `${route.origin}: ${route.method} ${route.path}: ${reason}`, { cause })
+      }
+    }
+    const document: OpenApiDocument = {
+      openapi: '3.1.0',
+      info: { title, version, description },
+      servers: servers.length ? servers.map((url) => ({ url })) : undefined,
+      paths,
+      components: { schemas: components.all },
+    }
+    // Plain JSON, which shares nothing with the definitions and has no undefined members.
+    return JSON.parse(JSON.stringify(document))
+  }
+
+  #isListed({ method, template, meta }: Route): boolean {
+    const isBelow = (prefix: string) => `${template}/`.startsWith(prefix.replace(/\/?$/, '/'))
+    return METHODS.includes(method) && !meta?.openapi?.hidden && this.settings.include.some(isBelow)
+  }
+
+  #operationOf(route: Route, pathNames: readonly string[], components: Components): Operation {
+    const { summary, description, deprecated, tags = tagsOf(route) } = route.meta?.openapi ?? {}
+    const definition = route.request === undefined ? undefined : this.catalog.requestOf(route)
+    const user = { name: `${route.name ?? route.template} input`, origin: route.origin }
+    const schema = definition
+      ? components.ofField(definition.field)
+      : route.request === undefined
+        ? undefined
+        : components.of(route.request, 'input', user)
+    const inputs = inputsOf(route, { schema, headers: definition?.headers ?? {}, pathNames }, components)
+    return { summary, description, tags, deprecated, ...inputs, responses: responsesOf(route, components) }
+  }
+}
+
+function tagsOf({ controller }: Route): string[] | undefined {
+  return controller ? [controller.replace(/(?<=[^/])Controller$/, '')] : undefined
+}
+
+function responsesOf(route: Route, components: Components): Operation['responses'] {
+  const responses: Operation['responses'] = {}
+  for (const [status, given] of Object.entries(route.meta?.openapi?.responses ?? {})) {
+    const options = typeof given === 'string' ? { dto: given } : given
+    responses[status] = { description: options.description ?? STATUS_CODES[status] ?? 'Response' }
+    if (options.dto === undefined) continue
+    const user = { name: `${route.name ?? route.template} ${status}`, origin: route.origin }
+    const schema = components.of(options.dto, 'output', user)
+    responses[status].content = {
+      'application/json': { schema: options.list ? { type: 'array', items: schema } : schema },
+    }
+  }
+  // Nothing tells which status an action answers with, so none is claimed.
+  if (!Object.keys(responses).length) responses.default = { description: 'The response' }
+  if (route.request !== undefined) {
+    const content = { 'application/problem+json': { schema: components.validationProblem } }
+    responses[422] ??= { description: 'The input is invalid', content }
+  }
+  return responses
+}

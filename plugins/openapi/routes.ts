@@ -1,0 +1,28 @@
+import { posix } from 'node:path'
+import type { Router } from '../routing/index.js'
+import type { OpenApi } from './open-api.js'
+import { renderPage } from './page/page.js'
+import { STYLESHEET } from './page/stylesheet.js'
+import type { OpenApiSettings } from './settings.js'
+
+/** The routes have no names, so that generated types are the same wherever the plugin is on or off. */
+export function serveDocument(router: Router, openApi: OpenApi, settings: OpenApiSettings): void {
+  const links = { json: settings.json_path, stylesheet: posix.join(settings.page_path, 'style.css') }
+  const serve = (path: string, type: string, render: () => string) => {
+    let cached = { routes: -1, text: '' }
+    router.get(
+      path,
+      ({ ctx }) => {
+        // Routes are only ever added, so their number tells whether the text still holds.
+        const routes = router.routes.length
+        if (cached.routes !== routes) cached = { routes, text: render() }
+        ctx.type = type
+        return cached.text
+      },
+      { filters: settings.filters, meta: { openapi: { hidden: true } } },
+    )
+  }
+  serve(links.json, 'json', () => JSON.stringify(openApi.document()))
+  serve(settings.page_path, 'html', () => renderPage(openApi.document(), links))
+  serve(links.stylesheet, 'css', () => STYLESHEET)
+}
