@@ -10,3 +10,4 @@ plugins:
   cli: true
   dto: true
   openapi: false
+  orm: { when: [database] }

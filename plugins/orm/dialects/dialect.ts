@@ -1,0 +1,42 @@
+import type { ColumnDefinition } from '../schema/column.js'
+
+export type DialectName = 'sqlite' | 'postgres' | 'mysql'
+
+/** What is bound to a statement. */
+export type SqlValue = string | number | boolean | Buffer | null
+
+/** Binds a value, and gives its placeholder. Call it in the order in which the placeholders appear. */
+export type Bind = (value: SqlValue) => string
+
+/** How one database spells SQL and stores each column type. It needs no connection, and loads no library. */
+export interface Dialect {
+  name: DialectName
+  /** The most values that one statement can bind. */
+  maxParameters: number
+  quote(identifier: string): string
+  /** The placeholder of the nth value, from 1. */
+  placeholder(position: number): string
+  /**
+   * Checks a value against its column, alike on every database, and gives what to bind. Text that spells a value of the
+   * type, such as "12" for an int, is taken. It throws InvalidValueError. Null passes.
+   */
+  encode(column: ColumnDefinition, value: unknown): SqlValue
+  /** Like `encode`, for a value to compare with: it need not fit the column's length, scale, range or enum values. */
+  encodeOperand(column: ColumnDefinition, value: unknown): SqlValue
+  /** Turns a non-null result of `readable` into the column's JavaScript type. Undefined if it is that already. */
+  decoder(column: ColumnDefinition): ((raw: never) => unknown) | undefined
+  /** `sql` as it must be selected, so that the driver loses nothing. */
+  readable(column: ColumnDefinition, sql: string): string
+  /** `sql` (a column, or a placeholder of `encodeOperand`) as it must be compared and sorted. */
+  comparable(column: ColumnDefinition, sql: string): string
+  /** The test that the column `sql` is one of one or more non-null values. It takes a list of any length. */
+  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string
+  /** The column `sql` plus an amount, exact for bigint and decimal, as a value to store. */
+  plus(column: ColumnDefinition, sql: string, amount: unknown, bind: Bind): string
+  /** An aggregate over the column `sql`: how to select it, sort by it, and read its non-null result. */
+  aggregate(
+    name: 'sum' | 'avg' | 'min' | 'max',
+    column: ColumnDefinition,
+    sql: string,
+  ): { readable: string; comparable: string; decode(raw: never): unknown }
+}

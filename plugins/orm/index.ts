@@ -1,0 +1,1 @@
+export type { ColumnType } from './schema/column.js'
