@@ -1,0 +1,31 @@
+import type { AnyModel, ModelClass } from '../model/model-types.js'
+import { schemaOf } from '../schema/model-schema.js'
+import type { RelationSchema } from '../schema/relation.js'
+import { referenceTo, setValue } from './keys.js'
+import { isChanged, loadedValue, setLoaded } from './loaded.js'
+import { Membership } from './membership.js'
+
+/** Whether `saveRelations` has anything to write. */
+export function hasChangedRelations(model: AnyModel): boolean {
+  return changed(model, 'belongsToMany').length > 0
+}
+
+/** Takes the keys of parents that had none yet when they were assigned. */
+export function beforeSave(model: AnyModel): void {
+  for (const relation of changed(model, 'belongsTo')) {
+    const parent = loadedValue(model, relation) as AnyModel
+    const key = referenceTo(parent, relation.targetColumn, relation)
+    setValue(model, relation.ownerColumn, key)
+    // It stays marked as assigned: after a rollback, the parent is saved again and gets another key.
+    setLoaded(model, relation, parent, { key, assigned: true })
+  }
+}
+
+export async function saveRelations(model: AnyModel): Promise<void> {
+  for (const relation of changed(model, 'belongsToMany')) await new Membership(model, relation).save()
+}
+
+function changed(model: AnyModel, kind: RelationSchema['kind']): RelationSchema[] {
+  const { relations } = schemaOf(model.constructor as ModelClass)
+  return [...relations.values()].filter((relation) => relation.kind === kind && isChanged(model, relation))
+}
