@@ -1,1 +1,2 @@
 export type { ColumnType } from './schema/column.js'
+export { InvalidValueError } from './errors/invalid-value-error.js'

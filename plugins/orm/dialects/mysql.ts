@@ -1,0 +1,80 @@
+import type { ColumnDefinition, ColumnType } from '../schema/column.js'
+import { BaseDialect } from './base-dialect.js'
+import { precisionOf, scaleOf } from './decimal.js'
+import type { Bind, SqlValue } from './dialect.js'
+import type { Canonical } from './values.js'
+
+/**
+ * Makes case, accents and trailing spaces count, as they do elsewhere. MariaDB and MySQL have different names for this
+ * collation, and each runs only its own comment.
+ */
+export const EXACT_TEXT = 'CHARACTER SET utf8mb4 /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */'
+
+const MOST_PLACEHOLDERS = 2048
+const LIST_TYPES: Partial<Record<ColumnType, string>> = {
+  int: 'BIGINT',
+  bigint: 'BIGINT',
+  float: 'DOUBLE',
+  bool: 'INT',
+  date: 'DATE',
+  datetime: 'DATETIME(3)',
+}
+
+const nextPowerOfTwo = (count: number) => 2 ** Math.ceil(Math.log2(count))
+
+function wideDecimal(column: ColumnDefinition): string {
+  return `DECIMAL(65,${Math.min(30, 65 - precisionOf(column) + scaleOf(column))})`
+}
+
+export class MysqlDialect extends BaseDialect {
+  readonly name = 'mysql'
+  readonly maxParameters = 65_535
+  protected readonly doubleType = 'DOUBLE'
+
+  override quote(identifier: string): string {
+    return `\`${identifier.replaceAll('`', '``')}\``
+  }
+
+  placeholder(): string {
+    return '?'
+  }
+
+  protected bindable(column: ColumnDefinition, value: Canonical): SqlValue {
+    if (column.type === 'datetime') return (value as string).slice(0, -1).replace('T', ' ')
+    return column.type === 'bool' ? Number(value) : value
+  }
+
+  readable(_column: ColumnDefinition, sql: string): string {
+    return sql
+  }
+
+  comparable(column: ColumnDefinition, sql: string): string {
+    if (column.type === 'json') return `JSON_EXTRACT(${sql}, '$')`
+    if (sql !== '?') return sql
+    // These are bound as text, which would be compared and added as a double.
+    if (column.type === 'bigint') return 'CAST(? AS SIGNED)'
+    return column.type === 'decimal' ? `CAST(? AS ${wideDecimal(column)})` : sql
+  }
+
+  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
+    const items = [...new Set(values.map((value) => this.encodeOperand(column, value)))]
+    if (items.length > MOST_PLACEHOLDERS) {
+      const table = `JSON_TABLE(${bind(JSON.stringify(items))}, '$[*]' COLUMNS (item ${listType(column, items)} PATH '$'))`
+      // DISTINCT has the list built once and indexed. Without it, an UPDATE reads the JSON again for each row.
+      return `${sql} IN (SELECT item FROM (SELECT DISTINCT item FROM ${table} AS items) AS list)`
+    }
+    // The last value is repeated, so that lists of all lengths share a dozen prepared statements.
+    const placeholders = Array.from({ length: nextPowerOfTwo(items.length) }, (_, index) =>
+      this.comparable(column, bind(items[Math.min(index, items.length - 1)])),
+    )
+    return `${this.comparable(column, sql)} IN (${placeholders.join(', ')})`
+  }
+}
+
+function listType(column: ColumnDefinition, items: SqlValue[]): string {
+  if (column.type === 'decimal') return wideDecimal(column)
+  const type = LIST_TYPES[column.type]
+  if (type) return type
+  const longest = items.reduce<number>((most, item) => Math.max(most, String(item).length), 64)
+  return `${longest > 8192 ? 'LONGTEXT' : `VARCHAR(${nextPowerOfTwo(longest)})`} ${EXACT_TEXT}`
+}

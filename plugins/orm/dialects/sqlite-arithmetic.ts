@@ -1,0 +1,89 @@
+// SQLite has only 64-bit integers and doubles. A decimal is stored as text, and computed on in "units": its digits without
+// the point. Where those may outgrow 64 bits they are cut into limbs of nine digits, which JavaScript puts together again.
+import type { ColumnDefinition } from '../schema/column.js'
+import type { Aggregate, AggregateName } from './base-dialect.js'
+import { fromUnits, precisionOf, scaleOf } from './decimal.js'
+import { INT_LIMIT } from './values.js'
+
+const LIMB_DIGITS = 9
+const LIMB_BASE = 10n ** BigInt(LIMB_DIGITS)
+/** Added to a limb, it makes it positive and ten digits long, so that it sorts as text. */
+const LIMB_BIAS = 2n * LIMB_BASE
+const EXACT_DIGITS = 18
+
+/** Stops the statement with "integer overflow". It depends on `n` so that it is not evaluated ahead of time. */
+const OVERFLOW = 'abs(-9223372036854775807 - (n = n))'
+
+/** A decimal as Myelin writes it, even if hand-made SQL stored 5 for 5.00. */
+export function decimalText(column: ColumnDefinition, sql: string): string {
+  const scale = scaleOf(column)
+  const irregular = scale ? `NOT GLOB '*.${'[0-9]'.repeat(scale)}'` : `GLOB '*.*'`
+  return `CASE WHEN ${sql} ${irregular} THEN printf('%.${scale}f', ${sql}) ELSE CAST(${sql} AS TEXT) END`
+}
+
+function unitsText(column: ColumnDefinition, sql: string): string {
+  return column.type === 'decimal' ? `replace(${decimalText(column, sql)}, '.', '')` : sql
+}
+
+/** Most significant first, each with the sign of the whole. */
+function limbs(column: ColumnDefinition, sql: string): string[] {
+  const count = Math.ceil((column.type === 'decimal' ? precisionOf(column) : 19) / LIMB_DIGITS)
+  const digits = `ltrim(${unitsText(column, sql)}, '-')`
+  return Array.from({ length: count }, (_, index) => {
+    const limb = `substr(${digits}, ${(index - count) * LIMB_DIGITS}, ${LIMB_DIGITS})`
+    return `CAST(${limb} AS INTEGER) * (1 - 2 * (${sql} GLOB '-*'))`
+  })
+}
+
+/** An aggregate of a bigint or a decimal that loses no digit. */
+export function exactAggregate(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
+  const scale = column.type === 'decimal' ? scaleOf(column) : 0
+  const spaced = (parts: string[]) => `(${parts.join(` || ' ' || `)})`
+  const assemble = (raw: string, bias = 0n) =>
+    fromUnits(
+      raw.split(' ').reduce((units, limb) => units * LIMB_BASE + BigInt(limb) - bias, 0n),
+      scale,
+    )
+
+  if (name === 'min' || name === 'max') {
+    const key = spaced(limbs(column, sql).map((limb) => `(${LIMB_BIAS} + ${limb})`))
+    return {
+      readable: `${name.toUpperCase()}(${key})`,
+      comparable: `${name.toUpperCase()}(CAST(${sql} AS NUMERIC))`,
+      decode: (raw: string | number) => assemble(String(raw), LIMB_BIAS),
+    }
+  }
+
+  const sums = limbs(column, sql).map((limb) => `SUM(${limb})`)
+  // Summing the values as doubles would make 0.10 + 0.20 differ from 0.30.
+  const units = sums.reduce((high, low) => `(${high} * ${LIMB_BASE} + ${low})`)
+  const total = scale ? `(${units} / 1e${scale})` : units
+  if (name === 'sum') {
+    return { readable: spaced(sums), comparable: total, decode: (raw: string | number) => assemble(String(raw)) }
+  }
+  return {
+    readable: `(${spaced(sums)} || '/' || COUNT(${sql}))`,
+    comparable: `(1.0 * ${total} / COUNT(${sql}))`,
+    decode(raw: string) {
+      const [sum, count] = raw.split('/')
+      return Number(assemble(sum)) / Number(count)
+    },
+  }
+}
+
+/** The column plus `amount`, a placeholder for text in units. It fails, as on other databases, if the sum does not fit. */
+export function exactPlus(column: ColumnDefinition, sql: string, amount: string): string {
+  let fits = column.type === 'int' ? `n BETWEEN ${-INT_LIMIT} AND ${INT_LIMIT - 1}` : `typeof(n) = 'integer'`
+  let result = 'n'
+  if (column.type === 'decimal') {
+    const scale = scaleOf(column)
+    // A CAST stops at the largest integer, so each term is checked as well as the sum.
+    fits = `max(abs(a), abs(b), abs(n)) < 1${'0'.repeat(Math.min(precisionOf(column), EXACT_DIGITS))}`
+    const digits = `printf('%0${scale + 1}d', abs(n))`
+    const unsigned = `substr(${digits}, 1, length(${digits}) - ${scale}) || '.' || substr(${digits}, -${scale})`
+    if (scale) result = `iif(n < 0, '-', '') || ${unsigned}`
+  }
+  const terms = `SELECT CAST(${unitsText(column, sql)} AS INTEGER) AS a, CAST(${amount} AS INTEGER) AS b`
+  const sum = `SELECT a, b, a + b AS n FROM (${terms})`
+  return `(SELECT CASE WHEN ${fits} THEN ${result} ELSE ${OVERFLOW} END FROM (${sum}) WHERE n IS NOT NULL)`
+}

@@ -1,0 +1,94 @@
+import type { Dialect } from '../dialects/dialect.js'
+import { EXACT_TEXT } from '../dialects/mysql.js'
+import { lengthOf } from '../dialects/values.js'
+import { columnSql, enumCheckSql, literalSql } from './column-sql.js'
+import type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from './table-definition.js'
+
+/** InnoDB indexes at most 3,072 bytes, at four to a character. */
+const MYSQL_INDEX_CHARACTERS = 768
+const MYSQL_PREFIX = 191
+
+const nameList = (dialect: Dialect, names: string[]) => names.map((name) => dialect.quote(name)).join(', ')
+
+export function foreignKeySql(dialect: Dialect, key: ForeignKeyDefinition): string {
+  const target = `${dialect.quote(key.references.table)} (${dialect.quote(key.references.column)})`
+  const action = key.onDelete ? ` ON DELETE ${key.onDelete.toUpperCase()}` : ''
+  return `CONSTRAINT ${dialect.quote(key.name)} FOREIGN KEY (${dialect.quote(key.column)}) REFERENCES ${target}${action}`
+}
+
+export function addForeignKeySql(dialect: Dialect, table: string, key: ForeignKeyDefinition): string {
+  return `ALTER TABLE ${dialect.quote(table)} ADD ${foreignKeySql(dialect, key)}`
+}
+
+function indexedColumns(dialect: Dialect, table: TableDefinition, index: IndexDefinition): string {
+  // A prefix would make a unique index refuse values that differ.
+  if (dialect.name !== 'mysql' || index.unique) return nameList(dialect, index.columns)
+  const widths = index.columns.map((name) => {
+    const column = table.columns.find((candidate) => candidate.name === name)
+    if (column?.type === 'text' || column?.type === 'json') return Infinity
+    return column?.type === 'string' || column?.type === 'enum' ? lengthOf(column) : 36
+  })
+  const tooWide = widths.reduce((sum, width) => sum + width) > MYSQL_INDEX_CHARACTERS
+  const prefix = (at: number) => (tooWide && widths[at] > MYSQL_PREFIX ? `(${MYSQL_PREFIX})` : '')
+  return index.columns.map((name, at) => dialect.quote(name) + prefix(at)).join(', ')
+}
+
+const indexHead = (dialect: Dialect, index: IndexDefinition) =>
+  `${index.unique ? 'UNIQUE ' : ''}INDEX ${dialect.quote(index.name)}`
+
+export function createIndexSql(dialect: Dialect, table: TableDefinition, index: IndexDefinition): string {
+  return `CREATE ${indexHead(dialect, index)} ON ${dialect.quote(table.name)} (${indexedColumns(dialect, table, index)})`
+}
+
+/** The statements that create one table, with its indexes, foreign keys and rows. */
+export function createTableSql(dialect: Dialect, table: TableDefinition): string[] {
+  const { name, columns, primaryKey, indexes, foreignKeys, rows } = table
+  const mysql = dialect.name === 'mysql'
+  const keyDeclared = dialect.name === 'sqlite' && columns.some((column) => column.autoIncrement)
+  const parts = columns.map((column) => columnSql(dialect, column))
+  if (primaryKey.length && !keyDeclared) parts.push(`PRIMARY KEY (${nameList(dialect, primaryKey)})`)
+  // MySQL cannot roll DDL back, so there one statement makes the whole table.
+  if (mysql)
+    parts.push(...indexes.map((each) => `${indexHead(dialect, each)} (${indexedColumns(dialect, table, each)})`))
+  parts.push(...columns.filter(({ type }) => type === 'enum').map((column) => enumCheckSql(dialect, name, column)))
+  parts.push(...foreignKeys.map((key) => foreignKeySql(dialect, key)))
+
+  const options = mysql ? ` ENGINE=InnoDB DEFAULT ${EXACT_TEXT}` : ''
+  return [
+    `CREATE TABLE ${dialect.quote(name)} (\n  ${parts.join(',\n  ')}\n)${options}`,
+    ...(mysql ? [] : indexes.map((index) => createIndexSql(dialect, table, index))),
+    ...(rows?.length ? [insertRowsSql(dialect, table, rows)] : []),
+  ]
+}
+
+export function insertRowsSql(dialect: Dialect, table: TableDefinition, rows: Record<string, unknown>[]): string {
+  const tuples = rows.map((row) => {
+    const values = table.columns.map((column) => (row[column.name] === undefined ? column.default : row[column.name]))
+    return `(${values.map((value, at) => literalSql(dialect, table.columns[at], value ?? null)).join(', ')})`
+  })
+  const names = table.columns.map((column) => column.name)
+  return `INSERT INTO ${dialect.quote(table.name)} (${nameList(dialect, names)}) VALUES\n  ${tuples.join(',\n  ')}`
+}
+
+/** The statements that create tables, each after those it refers to. A foreign key that closes a cycle comes last. */
+export function createTablesSql(dialect: Dialect, tables: readonly TableDefinition[]): string[] {
+  const waiting = new Map(tables.map((table) => [table.name, table]))
+  const begun = new Set<string>()
+  const statements: string[] = []
+  const last: string[] = []
+
+  function create(table: TableDefinition | undefined): void {
+    if (!table || begun.has(table.name)) return
+    begun.add(table.name)
+    for (const key of table.foreignKeys) create(waiting.get(key.references.table))
+    // SQLite cannot add a foreign key later, and does not mind one to a table that is yet to come.
+    const late = table.foreignKeys.filter((key) => dialect.name !== 'sqlite' && waiting.has(key.references.table))
+    const foreignKeys = table.foreignKeys.filter((key) => !late.includes(key))
+    statements.push(...createTableSql(dialect, { ...table, foreignKeys }))
+    last.push(...late.map((key) => addForeignKeySql(dialect, table.name, key)))
+    waiting.delete(table.name)
+  }
+
+  tables.forEach(create)
+  return [...statements, ...last]
+}
