@@ -24,4 +24,5 @@ export default {
   },
   resolver: '<rootDir>/test/support/resolver.cjs',
   setupFilesAfterEnv: ['<rootDir>/test/support/setup.ts'],
+  reporters: ['default', '<rootDir>/test/support/skip-reporter.js'],
 } satisfies Config
