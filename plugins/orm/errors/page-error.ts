@@ -1,0 +1,11 @@
+import { MyelinError } from '../../../kernel/index.js'
+
+/** A page number or size that makes no sense. These come from clients, so over HTTP it is a 400. */
+export class PageError extends MyelinError {
+  readonly status = 400
+  readonly expose = true
+
+  constructor(message: string) {
+    super('E_PAGE', message)
+  }
+}

@@ -1,0 +1,49 @@
+import { PageError } from '../errors/page-error.js'
+import { parseColumn, parseTerm, readCount, shown } from './grammar.js'
+import { isGrouped, type QueryState } from './query-state.js'
+import { readAggregate, readModels } from './read.js'
+
+export interface Page<M> {
+  data: M[]
+  /** The rows of all pages. */
+  total: number
+  /** From 1. */
+  page: number
+  perPage: number
+  /** 1 if there are no rows. */
+  lastPage: number
+}
+
+const DEFAULT_SIZE = 20
+/** The most that text, which is likely a client's, may ask for. */
+const LARGEST_ASKED_SIZE = 100
+
+export async function readPage(query: QueryState, askedPage: unknown, askedSize: unknown): Promise<Page<unknown>> {
+  const page = positive('page', askedPage, 1)
+  const size = positive('page size', askedSize, DEFAULT_SIZE)
+  const perPage = typeof askedSize === 'string' ? Math.min(size, LARGEST_ASKED_SIZE) : size
+  const state = { ...query, limit: undefined, offset: undefined }
+  const total = (await readAggregate(state, parseTerm('COUNT(*)'))) as number
+  const offset = (page - 1) * perPage
+  const data = offset < total ? await readModels({ ...state, orders: stableOrder(state), limit: perPage, offset }) : []
+  return { data, total, page, perPage, lastPage: Math.max(1, Math.ceil(total / perPage)) }
+}
+
+function positive(what: string, value: unknown, fallback: number): number {
+  if (value == null || value === '') return fallback
+  const count = readCount(value)
+  if (!count) throw new PageError(`The ${what} must be a whole number from 1 up, not ${shown(value)}.`)
+  return count
+}
+
+/** Breaks ties, or a row could show on two pages and another on none. */
+function stableOrder(state: QueryState): QueryState['orders'] {
+  const { orders, schema } = state
+  const last = orders.at(-1)
+  // An index serves the order only if all of it runs one way.
+  const descending = last?.kind === 'order' && last.descending
+  const key = parseColumn(`${state.alias ?? schema.table}.${schema.key.property}`)
+  const unique = isGrouped(state) ? state.groups : state.distinct ? (state.selection ?? [key]) : [key]
+  const ties = unique.filter((by) => by.kind === 'expression').filter((by) => by.name !== '*')
+  return [...orders, ...ties.map((by) => ({ kind: 'order' as const, by, descending }))]
+}

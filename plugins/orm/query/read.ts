@@ -1,0 +1,106 @@
+import type { Database, Result } from '../connection/database.js'
+import { QueryError } from '../errors/query-error.js'
+import { database } from '../model/binding.js'
+import { hydrate } from '../model/hydrate.js'
+import type { AnyModel } from '../model/model-types.js'
+import { eagerLoad } from '../relations/eager-load.js'
+import type { ModelSchema } from '../schema/model-schema.js'
+import { SelectCompiler } from './compile-select.js'
+import type { Expression } from './grammar.js'
+import type { QueryState } from './query-state.js'
+import { type Selection, sharedName } from './selection.js'
+import type { Statement } from './statement.js'
+import type { SqlTerm } from './terms.js'
+
+export function run(db: Database, state: QueryState, sql: string, { values }: Statement): Promise<Result> {
+  checkLock(db, state)
+  return db.execute(sql, values, state.lock ? 'write' : 'read')
+}
+
+export async function readModels(state: QueryState): Promise<AnyModel[]> {
+  const db = database()
+  const select = new SelectCompiler(db.dialect, state)
+  return toModels(db, state, select.selection, await run(db, state, select.rows(), select))
+}
+
+export async function readRows(state: QueryState): Promise<Record<string, unknown>[]> {
+  const db = database()
+  const select = new SelectCompiler(db.dialect, state)
+  const result = await run(db, state, select.rows(), select)
+  const { cells } = select.selection
+  const names = namesOf(select.selection, result)
+  return result.rows.map((row) =>
+    Object.fromEntries(names.map((name, index) => [name, decoded(cells[index]?.term.decode, row[index])])),
+  )
+}
+
+export async function readAggregate(state: QueryState, expression: Expression): Promise<unknown> {
+  const db = database()
+  const select = new SelectCompiler(db.dialect, state)
+  const { sql, decode } = select.aggregate(expression)
+  const { rows } = await run(db, state, sql, select)
+  return decoded(decode, rows[0][0] ?? (expression.aggregate === 'sum' ? 0 : null))
+}
+
+export async function* streamModels(state: QueryState, batchSize: number): AsyncGenerator<AnyModel, void> {
+  const db = database()
+  const select = new SelectCompiler(db.dialect, state)
+  checkLock(db, state)
+  for await (const batch of db.stream(select.rows(), select.values, batchSize)) {
+    const remembered = db.identityMap?.size ?? 0
+    const models = await toModels(db, state, select.selection, batch)
+    // The identity map would otherwise hold on to every row. It keeps its keys in the order in which they came.
+    for (const key of [...(db.identityMap?.keys() ?? [])].slice(remembered)) db.identityMap?.delete(key)
+    yield* models
+  }
+}
+
+/** Hydrates a result and loads its relations. The last `added` cells of each row are left alone. */
+export function toModels(db: Database, state: QueryState, selection: Selection, result: Result, added = 0) {
+  const { schema, loads } = state
+  const selected = selection.whole ? schema.columns : decodeExtras(schema, selection, result, added)
+  const models = hydrate(db, schema, selected, result.rows)
+  return loads.length === 0 ? models : withRelations(state, models)
+}
+
+export function decoded(decode: SqlTerm['decode'], raw: unknown): unknown {
+  return decode && raw !== null ? decode(raw as never) : raw
+}
+
+async function withRelations({ schema, loads }: QueryState, pending: AnyModel[] | Promise<AnyModel[]>) {
+  const models = await pending
+  await eagerLoad(schema, models, [...loads])
+  return models
+}
+
+/** Decodes, in place, the values that are not the model's columns. Gives what each cell of a row is. */
+function decodeExtras(schema: ModelSchema, selection: Selection, result: Result, added: number) {
+  return namesOf(selection, result, added).map((name, index) => {
+    const cell = selection.cells.at(index)
+    if (cell?.column) return cell.column
+    if (schema.findColumn(name) || name in schema.type.prototype) {
+      throw new QueryError(
+        `${schema.name} has its own "${name}". Select the value under another name, or use getRaw().`,
+      )
+    }
+    if (cell?.term.decode) for (const row of result.rows) row[index] = decoded(cell.term.decode, row[index])
+    return name
+  })
+}
+
+function namesOf({ cells, raws }: Selection, { columns, rows }: Result, added = 0): string[] {
+  const names = cells.map((cell) => cell.name)
+  if (raws.length === 0 || rows.length === 0) return names
+  names.push(...columns.slice(cells.length, columns.length - added))
+  // SQLite's driver merges values of the same name.
+  if (names.length < cells.length + raws.length) throw sharedName(raws.map((raw) => raw.sql).join(', '))
+  const repeated = names.find((name, index) => names.indexOf(name) !== index)
+  if (repeated !== undefined) throw sharedName(repeated)
+  return names
+}
+
+function checkLock(db: Database, { lock, schema }: QueryState): void {
+  if (lock && !db.inTransaction()) {
+    throw new QueryError(`A lock on ${schema.name} would end at once. Take it inside Model.transaction().`)
+  }
+}
