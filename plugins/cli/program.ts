@@ -5,6 +5,7 @@ import { CommanderError, Command as Program } from 'commander'
 import { type Application, MyelinError, boot, messageOf, throwAll } from '../../kernel/index.js'
 import { buildUnchecked } from './build.js'
 import { commandsOf } from './command-catalog.js'
+import { CommandWrapper } from './command-wrapper.js'
 import type { Command } from './command.js'
 import { Output, claimStandardOutput } from './output.js'
 
@@ -65,8 +66,9 @@ async function runCommand(program: Program, argv: string[], app: Application, ou
   for (const command of await commandsOf(app)) {
     const entry = declare(program, command)
     entry.action(async () => {
-      const work = command.run({ app, args: entry.args, options: entry.opts(), output })
-      result = await Promise.race([work, stall(command)])
+      const run = async () => command.run({ app, args: entry.args, options: entry.opts(), output })
+      const wrapped = app.container.getAll(CommandWrapper).reduceRight((inner, wrap) => () => wrap(inner, command), run)
+      result = await Promise.race([wrapped(), stall(command)])
     })
   }
   await program.parseAsync(argv, { from: 'user' })

@@ -1,8 +1,16 @@
 import { MyelinError } from '../../../kernel/index.js'
 
-/** A query that the builder refuses. Nothing was changed in the database. */
+const SHOWN_LENGTH = 300
+
+/** The database refused a statement. `cause` is the driver's own error. */
 export class QueryError extends MyelinError {
-  constructor(message: string) {
-    super('E_QUERY', message)
+  constructor(
+    message: string,
+    readonly sql: string,
+    cause?: unknown,
+    code: `E_${string}` = 'E_QUERY',
+  ) {
+    const shown = sql.length > SHOWN_LENGTH ? `${sql.slice(0, SHOWN_LENGTH)}…` : sql
+    super(code, `${message}, in: ${shown}`, { cause })
   }
 }

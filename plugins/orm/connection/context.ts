@@ -1,0 +1,73 @@
+import { MyelinError } from '../../../kernel/index.js'
+import { Frame, type TransactionOptions } from './frame.js'
+import type { Pool } from './pool.js'
+
+/** What one request, command or `db.scope()` remembers. */
+export class Scope {
+  hasWritten = false
+  hasEnded = false
+  identityMap: Map<string, object> | undefined
+}
+
+/** What ambient work belongs to. The manual form of a transaction changes it in place, and the callback form makes one. */
+export class Context {
+  #frame: Frame | undefined
+  #beginning: Promise<unknown> | undefined
+  #hasEnded = false
+
+  constructor(
+    readonly scope: Scope | undefined,
+    /** The frame that it began in. Those above it were begun by hand. */
+    private readonly base: Frame | undefined,
+  ) {
+    this.#frame = base
+  }
+
+  /** Work that outlives a session goes back to the pool. Work that outlives a transaction must fail. */
+  get frame(): Frame | undefined {
+    const frame = this.#frame
+    return frame && (frame.isOpen || frame.depth > 0) ? frame : undefined
+  }
+
+  async begin(pool: Pool, options: TransactionOptions): Promise<void> {
+    if (this.#hasEnded) throw noScopeError()
+    if (this.#beginning) {
+      const advice = 'Await it, or use transaction(fn) for transactions that run side by side.'
+      throw new MyelinError('E_TRANSACTION', `another beginTransaction() of this scope is under way. ${advice}`)
+    }
+    const opening = Frame.transaction(pool, this.frame, options).then((frame) => (this.#frame = frame))
+    await (this.#beginning = opening.finally(() => (this.#beginning = undefined)))
+  }
+
+  /** Takes off the latest transaction that was begun by hand. */
+  take(verb: string): Frame {
+    const frame = this.#frame
+    if (!frame || frame === this.base) throw noTransactionError(verb)
+    frame.checkOpen()
+    this.#frame = frame.parent ?? this.base
+    return frame
+  }
+
+  /** Ends it. Gives nothing unless a transaction that was begun by hand is still open, and is being rolled back. */
+  end(): Promise<void> | undefined {
+    this.#hasEnded = true
+    return this.#beginning || this.#frame !== this.base ? this.#rollBackAll() : undefined
+  }
+
+  async #rollBackAll(): Promise<void> {
+    await this.#beginning?.catch(() => {})
+    for (let frame = this.#frame; frame && frame !== this.base; frame = frame.parent) await frame.rollBack()
+  }
+}
+
+export function noScopeError(): MyelinError {
+  const advice = 'Call it inside db.scope(fn), or use transaction(fn).'
+  return new MyelinError(
+    'E_TRANSACTION',
+    `beginTransaction() needs an open scope to keep the transaction in. ${advice}`,
+  )
+}
+
+export function noTransactionError(verb: string): MyelinError {
+  return new MyelinError('E_TRANSACTION', `${verb}() found no open transaction that beginTransaction() began here.`)
+}

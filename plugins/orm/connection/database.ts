@@ -1,0 +1,249 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { Sequelize } from 'sequelize'
+import { EventEmitter, MyelinError, messageOf } from '../../../kernel/index.js'
+import type { Dialect, SqlValue } from '../dialects/dialect.js'
+import { dialectOf } from '../dialects/index.js'
+import type { ModelClass } from '../model/model-types.js'
+import { type DatabaseOptions, type DatabaseSettings, databaseSchema } from '../settings.js'
+import { addressesOf } from './address.js'
+import { Context, Scope, noScopeError, noTransactionError } from './context.js'
+import type { Access, Result, StatementKind } from './drivers/driver.js'
+import { loadDriver } from './drivers/index.js'
+import { Frame, type TransactionOptions, runAfterCommit } from './frame.js'
+import { type Observer, Pool } from './pool.js'
+import { type RawValue, rawStatement } from './raw-statement.js'
+import { spooled } from './spool.js'
+
+export type { Result }
+
+const BATCH_SIZE = 1000
+
+/** One database: its connections, and the transactions and scopes that are open on it. */
+export class Database {
+  /** @internal */
+  readonly dialect: Dialect
+  /** Where `QueryExecuted` is emitted. In an application, this is its event bus. */
+  readonly events: EventEmitter
+  readonly #pool: Pool
+  readonly #contexts = new AsyncLocalStorage<Context>()
+
+  /** @internal */
+  constructor(pool: Pool, dialect: Dialect) {
+    if (!pool) {
+      throw new MyelinError(
+        'E_NO_DATABASE',
+        'there is no Database. Set the database section, or use Database.connect().',
+      )
+    }
+    this.#pool = pool
+    this.dialect = dialect
+    this.events = pool.observer.events
+  }
+
+  /** Connects with no application. Relative paths are taken from the working directory. */
+  static async connect(options: DatabaseOptions): Promise<Database> {
+    const { error, value } = databaseSchema.required().label('options').validate(options)
+    if (error) throw new MyelinError('E_CONFIG', `Database.connect(): ${error.message}.`)
+    const warn = (message: string, cause?: unknown) =>
+      process.emitWarning(cause ? `${message}: ${messageOf(cause)}` : message)
+    const db = await Database.prepare(value, process.cwd(), { events: new EventEmitter(), warn })
+    try {
+      await db.reach()
+    } catch (failure) {
+      await db.close()
+      throw failure
+    }
+    return db
+  }
+
+  /** @internal Loads the driver. The first statement connects. */
+  static async prepare(settings: DatabaseSettings, root: string, observer: Observer): Promise<Database> {
+    const addresses = addressesOf(settings, root)
+    const pool = new Pool(await loadDriver(addresses, settings), settings, observer)
+    return new Database(pool, dialectOf(addresses[0].dialect))
+  }
+
+  /** Shares the connection pool, but joins no transaction of Myelin's. */
+  get sequelize(): Sequelize {
+    return this.#pool.driver.sequelize
+  }
+
+  /** @internal Throws if the primary cannot be connected to. */
+  async reach(): Promise<void> {
+    this.#pool.release(await this.#pool.acquire('read'))
+  }
+
+  /** Waits for the work under way, and closes every connection. Safe to call twice. */
+  async close(): Promise<void> {
+    await this.#pool.close()
+    // Until it is disabled, a storage taxes every promise in the process.
+    this.#contexts.disable()
+  }
+
+  /** @internal Takes the dialect's own placeholders. A read may go to a replica. */
+  execute(sql: string, values: readonly SqlValue[] = [], mode: 'read' | 'write' = 'write'): Promise<Result> {
+    return this.#run(sql, values, 'model', mode === 'read' ? 'replica' : 'write')
+  }
+
+  /** @internal Gives the rows of a read in batches, none of them empty, in constant memory. */
+  async *stream(sql: string, values: readonly SqlValue[] = [], batchSize = BATCH_SIZE): AsyncGenerator<Result, void> {
+    if (!Number.isSafeInteger(batchSize) || batchSize < 1) {
+      throw new MyelinError('E_QUERY', `a batch size must be a whole number from 1, but is ${batchSize}.`)
+    }
+    const context = this.#contexts.getStore()
+    const access = context?.scope?.hasWritten ? 'read' : 'replica'
+    yield* spooled(context?.frame?.stream(sql, values, batchSize) ?? this.#pool.stream(sql, values, batchSize, access))
+  }
+
+  /** Runs one statement on the primary, with `?` for each value on every database, and gives its rows. */
+  async raw<Row = Record<string, unknown>>(sql: string, values: readonly RawValue[] = []): Promise<Row[]> {
+    const statement = rawStatement(this.dialect, sql, values)
+    const { columns, rows } = await this.#run(
+      statement.sql,
+      statement.values,
+      'raw',
+      statement.isRead ? 'read' : 'write',
+    )
+    if (!statement.isRead) this.identityMap?.clear()
+    return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row)
+  }
+
+  /** Commits when `work` returns, and rolls back when it throws. Inside another transaction, it is a savepoint. */
+  async transaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    const outer = this.#contexts.getStore()
+    return this.#within(await Frame.transaction(this.#pool, outer?.frame, options), outer?.scope, work)
+  }
+
+  /** Begins a transaction that the rest of the scope joins, until `commit()` or `rollBack()`. */
+  async beginTransaction(options: TransactionOptions = {}): Promise<void> {
+    const context = this.#contexts.getStore()
+    if (!context) throw noScopeError()
+    await context.begin(this.#pool, options)
+  }
+
+  async commit(): Promise<void> {
+    await runAfterCommit(await this.#take('commit').commit())
+  }
+
+  async rollBack(): Promise<void> {
+    await this.#take('rollBack').rollBack()
+  }
+
+  inTransaction(): boolean {
+    return Boolean(this.#transaction?.isOpen)
+  }
+
+  /** Runs `callback` once the outermost transaction has committed, or at once if there is none. */
+  async afterCommit(callback: () => unknown): Promise<void> {
+    const frame = this.#transaction
+    frame?.checkOpen()
+    if (frame) frame.afterCommit.push(callback)
+    else await callback()
+  }
+
+  /** @internal Runs `callback` if the present transaction's work is undone, latest first. */
+  afterRollback(callback: () => void): void {
+    this.#transaction?.afterRollback.push(callback)
+  }
+
+  /** Gives `work` its own identity map and manual transactions, and rolls back any that it leaves open. */
+  async scope<T>(work: () => T | Promise<T>): Promise<T> {
+    const outer = this.#contexts.getStore()
+    const scope = new Scope()
+    scope.hasWritten = outer?.scope?.hasWritten ?? false
+    try {
+      return await this.#inScope(scope, outer?.frame?.isOpen ? outer.frame : undefined, work)
+    } finally {
+      if (outer?.scope && scope.hasWritten) {
+        outer.scope.hasWritten = true
+        outer.scope.identityMap?.clear()
+      }
+    }
+  }
+
+  /** @internal A scope that joins nothing of its caller's, as a request needs. */
+  separateScope<T>(work: () => T | Promise<T>): Promise<T> {
+    return this.#inScope(new Scope(), undefined, work)
+  }
+
+  /** @internal The scope's, if it is turned on. */
+  get identityMap(): Map<string, object> | undefined {
+    if (!this.#pool.settings.identity_map) return undefined
+    const scope = this.#contexts.getStore()?.scope
+    const frame = this.#transaction
+    if (!scope || scope.hasEnded) return undefined
+    scope.identityMap ??= new Map()
+    frame?.identityMaps.add(scope.identityMap)
+    return scope.identityMap
+  }
+
+  /** @internal Keeps one connection to the primary for all of `work`, its transactions included. */
+  async session<T>(work: () => T | Promise<T>): Promise<T> {
+    const outer = this.#contexts.getStore()
+    return outer?.frame ? work() : this.#within(await Frame.session(this.#pool), outer?.scope, work)
+  }
+
+  /** Creates the tables of these models, with their pivots, indexes and foreign keys. */
+  async createTables(models: ModelClass[]): Promise<void> {
+    const { createTables } = await import('../tables/create-tables.js')
+    await createTables(this, models)
+  }
+
+  get #transaction(): Frame | undefined {
+    const frame = this.#contexts.getStore()?.frame
+    return frame?.depth ? frame : undefined
+  }
+
+  #run(sql: string, values: readonly SqlValue[], kind: StatementKind, access: Access): Promise<Result> {
+    const context = this.#contexts.getStore()
+    if (!context) return this.#pool.execute(sql, values, kind, access)
+    const { scope, frame } = context
+    if (scope && access === 'write') scope.hasWritten = true
+    if (frame) return frame.run(sql, values, kind, access !== 'write')
+    return this.#pool.execute(sql, values, kind, access === 'replica' && scope?.hasWritten ? 'read' : access)
+  }
+
+  #take(verb: string): Frame {
+    const context = this.#contexts.getStore()
+    if (!context) throw noTransactionError(verb)
+    return context.take(verb)
+  }
+
+  async #within<T>(frame: Frame, scope: Scope | undefined, work: () => T | Promise<T>): Promise<T> {
+    const context = new Context(scope, frame)
+    let result: T
+    try {
+      result = await this.#contexts.run(context, work)
+    } catch (error) {
+      await context.end()
+      await frame.rollBack()
+      throw error
+    }
+    const leftOpen = context.end()
+    if (leftOpen) {
+      await leftOpen
+      await frame.rollBack()
+      throw new MyelinError(
+        'E_TRANSACTION',
+        'a beginTransaction() inside this transaction was left open. All is undone.',
+      )
+    }
+    await runAfterCommit(await frame.commit())
+    return result
+  }
+
+  async #inScope<T>(scope: Scope, frame: Frame | undefined, work: () => T | Promise<T>): Promise<T> {
+    const context = new Context(scope, frame)
+    try {
+      return await this.#contexts.run(context, work)
+    } finally {
+      scope.hasEnded = true
+      scope.identityMap = undefined
+      const leftOpen = context.end()
+      if (leftOpen) {
+        await leftOpen
+        this.#pool.observer.warn('A transaction was left open at the end of its scope, and was rolled back')
+      }
+    }
+  }
+}

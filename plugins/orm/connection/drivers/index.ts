@@ -1,0 +1,22 @@
+import { MyelinError, messageOf } from '../../../../kernel/index.js'
+import type { DatabaseSettings } from '../../settings.js'
+import type { Address } from '../address.js'
+import type { Driver } from './driver.js'
+
+const DRIVERS = {
+  sqlite: { library: 'sqlite3', load: () => import('./sqlite.js') },
+  postgres: { library: 'pg', load: () => import('./postgres.js') },
+  mysql: { library: 'mysql2', load: () => import('./mysql.js') },
+}
+
+/** Loads Sequelize and the one driver that is needed. It opens no connection. */
+export async function loadDriver(addresses: Address[], settings: DatabaseSettings): Promise<Driver> {
+  const { dialect } = addresses[0]
+  const { library, load } = DRIVERS[dialect]
+  const { default: module } = await import(library).catch((cause) => {
+    const message = `the ${dialect} adapter needs the package ${library}. Run: npm install ${library}`
+    const isMissing = /MODULE_NOT_FOUND/.test(cause?.code)
+    throw new MyelinError('E_DATABASE_DRIVER', isMissing ? message : `${message}\n${messageOf(cause)}`, { cause })
+  })
+  return (await load()).createDriver(module, addresses, settings)
+}

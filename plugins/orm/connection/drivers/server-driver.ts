@@ -1,0 +1,118 @@
+import { type Options, Sequelize } from 'sequelize'
+import { messageOf } from '../../../../kernel/index.js'
+import { ConnectionError } from '../../errors/connection-error.js'
+import { DatabaseTimeoutError } from '../../errors/database-timeout-error.js'
+import type { DatabaseSettings } from '../../settings.js'
+import type { Address } from '../address.js'
+import type { Access, Connection, Driver } from './driver.js'
+
+const GOODBYE_TIME = 1000
+
+export interface ServerConnection<Client> extends Connection {
+  readonly client: Client
+}
+
+/** What differs between the database servers. */
+export interface Server<Client> {
+  library: object
+  begin: Driver['begin']
+  optionsFor(address: Address): object
+  /** Wraps a new client, and sets up its session. */
+  adopt(client: Client): Promise<ServerConnection<Client>>
+  /** Closes the socket at once. */
+  cut(client: Client): void
+}
+
+/** The parts of Sequelize's connection manager that its types leave out. */
+interface Manager<Client> {
+  pool: { acquire(type?: 'SELECT'): Promise<Client>; release(client: Client): void; destroy(client: Client): unknown }
+  disconnect(client: Client): Promise<void>
+}
+
+/** Borrows connections to PostgreSQL or MySQL from Sequelize's pool. */
+export class ServerDriver<Client extends object> implements Driver {
+  readonly sequelize: Sequelize
+  readonly grace = 1000
+  readonly begin: Driver['begin']
+  readonly #pool: Manager<Client>['pool']
+  readonly #connections = new WeakMap<Client, ServerConnection<Client>>()
+
+  constructor(
+    private readonly server: Server<Client>,
+    private readonly addresses: Address[],
+    private readonly settings: DatabaseSettings,
+  ) {
+    const [write, ...read] = addresses.map((address) => {
+      const { database, host, port, username, password } = address
+      return { database, host, port, username, password, dialectOptions: server.optionsFor(address) }
+    })
+    const options: Options = {
+      ...write,
+      dialect: addresses[0].dialect,
+      dialectModule: server.library,
+      logging: false,
+      replication: read.length ? { write, read } : false,
+      pool: { max: settings.pool_size, idle: settings.idle_timeout * 1000, acquire: settings.acquire_timeout * 1000 },
+    }
+    this.sequelize = new Sequelize(options)
+    this.begin = server.begin
+    const manager = this.sequelize.connectionManager as unknown as Manager<Client>
+    this.#pool = manager.pool
+    this.#guardDisconnect(manager, read.length > 0)
+  }
+
+  async acquire(access: Access): Promise<Connection> {
+    let client: Client | undefined
+    try {
+      client = await this.#pool.acquire(access === 'replica' ? 'SELECT' : undefined)
+      let connection = this.#connections.get(client)
+      if (!connection) this.#connections.set(client, (connection = await this.server.adopt(client)))
+      return connection
+    } catch (cause) {
+      if (client) this.#pool.destroy(client)
+      throw this.#explain(cause, access)
+    }
+  }
+
+  release(connection: Connection): void {
+    const { client, isBroken } = connection as ServerConnection<Client>
+    if (!isBroken) return this.#pool.release(client)
+    this.server.cut(client)
+    this.#pool.destroy(client)
+  }
+
+  close(): Promise<void> {
+    return this.sequelize.close()
+  }
+
+  /** Sequelize drops dead connections without awaiting it, so that a failure there would end the process. */
+  #guardDisconnect(manager: Manager<Client>, hasReplicas: boolean): void {
+    const disconnect = manager.disconnect.bind(manager)
+    manager.disconnect = (client) =>
+      new Promise<void>((resolve) => {
+        const finish = () => {
+          clearTimeout(timer)
+          this.server.cut(client)
+          resolve()
+        }
+        const timer = setTimeout(finish, GOODBYE_TIME)
+        disconnect(client).then(finish, finish)
+      })
+    if (!hasReplicas) return
+    // A client that dies during its set-up belongs to neither pool yet.
+    const destroy = manager.pool.destroy
+    manager.pool.destroy = (client) => 'queryType' in client && destroy(client)
+  }
+
+  #explain(cause: unknown, access: Access): Error {
+    const { acquire_timeout, pool_size } = this.settings
+    if (Object(cause).constructor.name === 'TimeoutError') {
+      const awaited = `one of ${pool_size} connections (database.pool_size)`
+      return new DatabaseTimeoutError(`waited ${acquire_timeout} s (database.acquire_timeout) for ${awaited}.`, cause)
+    }
+    const [{ dialect, database, host, port }, replica] = this.addresses
+    const place = replica && access === 'replica' ? 'a replica' : `"${database}" at ${host}:${port}`
+    const reason = Object(cause).parent ?? cause
+    return new ConnectionError(`cannot connect to ${place} (${dialect}): ${messageOf(reason)}`, reason)
+  }
+}

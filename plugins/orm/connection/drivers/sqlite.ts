@@ -1,0 +1,101 @@
+import { Sequelize } from 'sequelize'
+import type { Database as Client } from 'sqlite3'
+import { messageOf } from '../../../../kernel/index.js'
+import { ConnectionError } from '../../errors/connection-error.js'
+import type { DatabaseSettings } from '../../settings.js'
+import { type Address, MEMORY } from '../address.js'
+import { Semaphore } from '../semaphore.js'
+import type { Access, Connection, Driver } from './driver.js'
+import { SqliteConnection } from './sqlite-connection.js'
+
+// Each running statement takes one of the four threads that Node also needs for files and DNS.
+const MOST_READERS = 3
+const WRITER = 'the SQLite connection that writes, which another transaction holds'
+
+/** Connections that are lent one borrower at a time. */
+interface Lane {
+  turns: Semaphore
+  idle: SqliteConnection[]
+}
+
+export function createDriver(library: object, [{ database }]: Address[], settings: DatabaseSettings): Driver {
+  return new SqliteDriver(library, database, settings)
+}
+
+/** Writers queue for one connection, and readers have their own. A database in memory has only the one. */
+class SqliteDriver implements Driver {
+  readonly sequelize: Sequelize
+  readonly grace = 0
+  readonly #writer: Lane
+  readonly #readers: Lane
+  readonly #lanes = new Map<Connection, Lane>()
+  #opened = 0
+  #opening: Promise<unknown> = Promise.resolve()
+
+  constructor(
+    library: object,
+    private readonly file: string,
+    private readonly settings: DatabaseSettings,
+  ) {
+    const { acquire_timeout: seconds, pool_size: size } = settings
+    this.sequelize = new Sequelize({ dialect: 'sqlite', dialectModule: library, storage: file, logging: false })
+    this.#writer = { turns: new Semaphore(1, seconds, WRITER), idle: [] }
+    const readers = { turns: new Semaphore(Math.min(size, MOST_READERS), seconds, 'an SQLite connection'), idle: [] }
+    this.#readers = file === MEMORY ? this.#writer : readers
+  }
+
+  /** Takes the write lock at once: SQLite does not wait for it in a transaction that has already read. */
+  begin(): string[] {
+    return ['BEGIN IMMEDIATE']
+  }
+
+  async acquire(access: Access): Promise<Connection> {
+    const lane = access === 'write' ? this.#writer : this.#readers
+    const turn = lane.turns.acquire()
+    if (turn) await turn
+    try {
+      // One at a time, because connections that turn WAL on together can fail instead of waiting.
+      const open = () => this.#open(lane)
+      return lane.idle.pop() ?? (await (this.#opening = this.#opening.then(open, open)))
+    } catch (cause) {
+      lane.turns.release()
+      throw new ConnectionError(`cannot open ${this.file} (sqlite): ${messageOf(Object(cause).cause ?? cause)}`, cause)
+    }
+  }
+
+  release(borrowed: Connection): void {
+    const connection = borrowed as SqliteConnection
+    const lane = this.#lanes.get(connection)!
+    const giveBack = () => {
+      connection.isBroken = false
+      lane.idle.push(connection)
+      lane.turns.release()
+    }
+    // It is mended, since closing it would lose a database in memory.
+    if (connection.isBroken) connection.run('ROLLBACK', [], 'control').then(giveBack, giveBack)
+    else giveBack()
+  }
+
+  async close(): Promise<void> {
+    for (const connection of this.#lanes.keys()) await (connection as SqliteConnection).finalize()
+    await this.sequelize.close()
+  }
+
+  async #open(lane: Lane): Promise<SqliteConnection> {
+    const manager = this.sequelize.connectionManager
+    const options = { type: 'write', uuid: `myelin-${++this.#opened}` } as const
+    const client = await manager.getConnection(options).catch((error) => {
+      // Sequelize keeps a connection that failed to open, and would wait for ever to close it.
+      delete Reflect.get(manager, 'connections')[options.uuid]
+      throw error
+    })
+    const connection = new SqliteConnection(client as Client, this.settings)
+    const busyTimeout = Math.ceil(this.settings.acquire_timeout * 1000)
+    for (const pragma of [`busy_timeout = ${busyTimeout}`, 'foreign_keys = ON']) {
+      await connection.run(`PRAGMA ${pragma}`, [], 'control')
+    }
+    await connection.useWriteAheadLog(Date.now() + busyTimeout)
+    this.#lanes.set(connection, lane)
+    return connection
+  }
+}

@@ -1,0 +1,162 @@
+import { MyelinError, messageOf } from '../../../kernel/index.js'
+import type { SqlValue } from '../dialects/dialect.js'
+import { ISOLATION_LEVELS, type IsolationLevel, type Result, type StatementKind } from './drivers/driver.js'
+import { PinnedConnection } from './pinned-connection.js'
+import type { Pool } from './pool.js'
+import { Semaphore } from './semaphore.js'
+
+export interface TransactionOptions {
+  /** The database's own default if left out. SQLite is always serializable. */
+  isolation?: IsolationLevel
+}
+
+/**
+ * A stretch of work on a pinned connection: a session, a transaction, or a savepoint in one. A frame inside another
+ * holds its parent's turn until it ends, so that its rollback undoes no write of its parent or of a sibling.
+ */
+export class Frame {
+  readonly afterCommit: (() => unknown)[] = []
+  readonly afterRollback: (() => void)[] = []
+  /** The identity maps that may hold rows of the outermost transaction. */
+  readonly identityMaps: Set<Map<string, object>>
+  isOpen = true
+  readonly #turns: Semaphore
+
+  private constructor(
+    private readonly connection: PinnedConnection,
+    readonly parent: Frame | undefined,
+    /** 0 for a session, 1 for a transaction, and more for a savepoint. */
+    readonly depth: number,
+    private readonly isolation?: IsolationLevel,
+  ) {
+    const awaited = 'a nested transaction to end. It may itself be waiting for work of the transaction around it'
+    this.#turns = new Semaphore(1, connection.pool.settings.acquire_timeout, awaited)
+    this.identityMaps = parent?.depth ? parent.identityMaps : new Set()
+  }
+
+  static async session(pool: Pool): Promise<Frame> {
+    return new Frame(await PinnedConnection.from(pool), undefined, 0)
+  }
+
+  static async transaction(pool: Pool, parent: Frame | undefined, { isolation }: TransactionOptions): Promise<Frame> {
+    if (isolation !== undefined && !ISOLATION_LEVELS.includes(isolation)) {
+      const levels = ISOLATION_LEVELS.join(', ')
+      throw new MyelinError('E_TRANSACTION', `there is no isolation level "${isolation}". Use one of ${levels}.`)
+    }
+    if (isolation && parent?.depth && isolation !== parent.isolation) {
+      throw new MyelinError(
+        'E_TRANSACTION',
+        'a nested transaction cannot change the isolation. Set it on the outermost.',
+      )
+    }
+    parent?.checkOpen()
+    if (parent) await parent.#turns.acquire()
+    const connection = parent?.connection ?? (await PinnedConnection.from(pool))
+    const frame = new Frame(connection, parent, (parent?.depth ?? 0) + 1, isolation ?? parent?.isolation)
+    try {
+      if (frame.depth > 1) await connection.run(`SAVEPOINT ${frame.#savepoint}`)
+      else await connection.begin(pool.driver.begin(isolation))
+    } catch (error) {
+      await frame.#leave()
+      throw error
+    }
+    return frame
+  }
+
+  checkOpen(): void {
+    if (this.isOpen) return
+    throw new MyelinError(
+      'E_TRANSACTION_ENDED',
+      'this work was started in a transaction that has since ended. Await it there, or start it from afterCommit().',
+    )
+  }
+
+  /** A read does not wait for a nested transaction, which may well be waiting for that read. */
+  async run(sql: string, values: readonly SqlValue[], kind: StatementKind, isRead: boolean): Promise<Result> {
+    this.checkOpen()
+    if (isRead) return this.connection.run(sql, values, kind)
+    const turn = this.#turns.acquire()
+    if (turn) await turn
+    try {
+      return await this.connection.run(sql, values, kind)
+    } finally {
+      this.#turns.release()
+    }
+  }
+
+  stream(sql: string, values: readonly SqlValue[], batchSize: number): AsyncGenerator<Result, void> {
+    this.checkOpen()
+    return this.connection.stream(sql, values, batchSize)
+  }
+
+  /** Ends the frame and keeps its work, or else rolls it back and throws. Gives the callbacks that are now due. */
+  async commit(): Promise<(() => unknown)[]> {
+    await this.#close()
+    try {
+      if (this.depth > 1) await this.connection.run(`RELEASE SAVEPOINT ${this.#savepoint}`)
+      else if (this.depth === 1) await this.connection.commit()
+    } catch (error) {
+      await this.#undo()
+      throw error
+    }
+    if (this.depth > 1) {
+      for (const callback of this.afterCommit.splice(0)) this.parent!.afterCommit.push(callback)
+      for (const callback of this.afterRollback) this.parent!.afterRollback.push(callback)
+    }
+    await this.#leave()
+    return this.afterCommit
+  }
+
+  async rollBack(): Promise<void> {
+    await this.#close()
+    await this.#undo()
+  }
+
+  get #savepoint(): string {
+    return `myelin_${this.depth}`
+  }
+
+  /** Takes no more work, and waits for what it has taken. */
+  async #close(): Promise<void> {
+    this.isOpen = false
+    try {
+      await this.#turns.acquire()
+    } catch (error) {
+      await this.connection.abandon(error)
+    }
+  }
+
+  async #undo(): Promise<void> {
+    const { connection } = this
+    try {
+      if (this.depth === 1) await connection.rollBack()
+      if (this.depth > 1) await connection.rollBackTo(this.#savepoint)
+      for (const map of this.identityMaps) map.clear()
+      for (const callback of this.afterRollback.reverse()) callback()
+    } finally {
+      await this.#leave()
+    }
+  }
+
+  async #leave(): Promise<void> {
+    if (this.parent) this.parent.#turns.release()
+    else await this.connection.release()
+  }
+}
+
+/** Runs them all, whichever fail. */
+export async function runAfterCommit(callbacks: (() => unknown)[]): Promise<void> {
+  const errors: unknown[] = []
+  for (const callback of callbacks) {
+    try {
+      await callback()
+    } catch (error) {
+      errors.push(error)
+    }
+  }
+  if (!errors.length) return
+  const message = `the transaction is committed, but an afterCommit callback failed: ${errors.map(messageOf).join('; ')}`
+  throw new MyelinError('E_AFTER_COMMIT', message, {
+    cause: errors.length > 1 ? new AggregateError(errors) : errors[0],
+  })
+}

@@ -1,0 +1,139 @@
+import { type EventEmitter, MyelinError } from '../../../kernel/index.js'
+import type { SqlValue } from '../dialects/dialect.js'
+import { DatabaseTimeoutError } from '../errors/database-timeout-error.js'
+import type { DatabaseSettings } from '../settings.js'
+import type { Access, Connection, Driver, Result, StatementKind } from './drivers/driver.js'
+import { QueryExecuted } from './query-executed.js'
+
+const READ_ATTEMPTS = 3
+const CLOSING_TIME = 5000
+
+/** Whom a database tells of its statements, and of the failures that have no caller to go to. */
+export interface Observer {
+  events: EventEmitter
+  warn(message: string, error?: unknown): void
+}
+
+/** Lends a driver's connections, and times and announces the statements on them. */
+export class Pool {
+  /** Each borrowed connection, with how to make its borrower give it up. */
+  readonly #borrowed = new Map<Connection, (() => void) | undefined>()
+  #users = 0
+  #onIdle: (() => void) | undefined
+  #closing: Promise<void> | undefined
+
+  constructor(
+    readonly driver: Driver,
+    readonly settings: DatabaseSettings,
+    readonly observer: Observer,
+  ) {}
+
+  async acquire(access: Access, evict?: () => void): Promise<Connection> {
+    if (this.#closing) throw closedError()
+    this.#users++
+    try {
+      const connection = await this.driver.acquire(access)
+      this.#borrowed.set(connection, evict)
+      return connection
+    } catch (error) {
+      if (--this.#users === 0) this.#onIdle?.()
+      throw error
+    }
+  }
+
+  release(connection: Connection): void {
+    this.#borrowed.delete(connection)
+    this.driver.release(connection)
+    if (--this.#users === 0) this.#onIdle?.()
+  }
+
+  /** Runs one statement on any connection. A model's read is tried again if that connection turns out to be dead. */
+  async execute(sql: string, values: readonly SqlValue[], kind: StatementKind, access: Access): Promise<Result> {
+    for (let attempt = 1; ; attempt++) {
+      const connection = await this.acquire(access)
+      try {
+        return await this.run(connection, sql, values, kind)
+      } catch (error) {
+        const isRepeatable = access !== 'write' && kind === 'model' && !(error instanceof DatabaseTimeoutError)
+        if (!connection.isBroken || !isRepeatable || attempt === READ_ATTEMPTS) throw error
+      } finally {
+        this.release(connection)
+      }
+    }
+  }
+
+  async *stream(sql: string, values: readonly SqlValue[], size: number, access: Access): AsyncGenerator<Result, void> {
+    const connection = await this.acquire(access)
+    try {
+      yield* this.announced(connection.stream(sql, values, size, false), sql, values)
+    } finally {
+      this.release(connection)
+    }
+  }
+
+  run(connection: Connection, sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
+    const isWatched = this.settings.query_timeout > 0 || this.observer.events.hasListeners(QueryExecuted)
+    return isWatched ? this.#watch(connection, sql, values, kind) : connection.run(sql, values, kind)
+  }
+
+  async *announced(batches: AsyncIterable<Result>, sql: string, values: readonly SqlValue[]): AsyncGenerator<Result> {
+    const began = performance.now()
+    let failure: unknown
+    try {
+      yield* batches
+    } catch (error) {
+      throw (failure = error)
+    } finally {
+      this.#announce(sql, values, began, failure)
+    }
+  }
+
+  /** Takes no new work, gives what is under way some time to end, and then closes every connection. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#drain().then(() => this.driver.close()))
+  }
+
+  async #drain(): Promise<void> {
+    if (this.#users === 0) return
+    const timer = setInterval(() => {
+      for (const [connection, evict] of this.#borrowed) {
+        connection.interrupt()
+        evict?.()
+      }
+    }, CLOSING_TIME)
+    await new Promise<void>((resolve) => (this.#onIdle = resolve))
+    clearInterval(timer)
+  }
+
+  async #watch(connection: Connection, sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
+    const { query_timeout: seconds } = this.settings
+    const began = performance.now()
+    let isLate = false
+    let failure: unknown
+    const interrupt = () => {
+      isLate = true
+      connection.interrupt()
+    }
+    const timer = seconds ? setTimeout(interrupt, seconds * 1000 + this.driver.grace) : undefined
+    try {
+      return await connection.run(sql, values, kind)
+    } catch (error) {
+      const message = `a statement got no answer in ${seconds} s (database.query_timeout).`
+      throw (failure = isLate ? new DatabaseTimeoutError(message, error) : error)
+    } finally {
+      clearTimeout(timer)
+      this.#announce(sql, values, began, failure)
+    }
+  }
+
+  #announce(sql: string, values: readonly SqlValue[], began: number, failure: unknown): void {
+    const { events, warn } = this.observer
+    if (!events.hasListeners(QueryExecuted)) return
+    const event = new QueryExecuted(sql, values, performance.now() - began, failure)
+    events.emit(event).catch((error) => warn('A listener of QueryExecuted failed', error))
+  }
+}
+
+export function closedError(): MyelinError {
+  return new MyelinError('E_DATABASE_CLOSED', 'this database was closed. Await all queries before closing it.')
+}

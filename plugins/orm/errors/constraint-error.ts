@@ -1,0 +1,23 @@
+import { QueryError } from './query-error.js'
+
+export interface Violation {
+  sql: string
+  cause: unknown
+  table?: string
+  columns?: string[]
+}
+
+/** A write broke a rule of its table. */
+export abstract class ConstraintError extends QueryError {
+  /** The table that was written to. */
+  readonly table: string | undefined
+  /** The names of the columns at fault, for a unique or a not-null constraint. Otherwise empty. */
+  readonly columns: string[]
+
+  constructor(code: `E_${string}`, problem: string, { sql, cause, table, columns = [] }: Violation) {
+    const place = `${table ?? 'a table'}${columns.length ? ` (${columns.join(', ')})` : ''}`
+    super(`${place}: ${problem}`, sql, cause, code)
+    this.table = table
+    this.columns = columns
+  }
+}

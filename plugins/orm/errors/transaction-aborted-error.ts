@@ -1,0 +1,13 @@
+import { MyelinError } from '../../../kernel/index.js'
+
+/** The transaction went on after an error that had already ended it. Nothing of it is stored. */
+export class TransactionAbortedError extends MyelinError {
+  constructor(cause?: unknown) {
+    super(
+      'E_TRANSACTION_ABORTED',
+      'an earlier error ended this transaction, and nothing of it is stored. ' +
+        'To go on after a statement that may fail, run that statement in a nested transaction.',
+      { cause },
+    )
+  }
+}
