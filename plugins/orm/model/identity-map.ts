@@ -1,0 +1,32 @@
+import type { ModelSchema } from '../schema/model-schema.js'
+import type { AnyModel } from './model-types.js'
+import { isChanged, markStored, schemaOfModel, setSiblings, stateOf } from './state.js'
+import { fieldsOf } from './values.js'
+
+export function identityOf(schema: ModelSchema, key: unknown): string {
+  return `${schema.lineage[0].table}:${key}`
+}
+
+export function identityOfModel(model: AnyModel): string {
+  const schema = schemaOfModel(model)
+  return identityOf(schema, fieldsOf(model)[schema.key.property])
+}
+
+/** Swaps each model for the one that the scope already has of that row, brought up to date but for its unsaved changes. */
+export function identify(identities: Map<string, object>, fresh: AnyModel[]): AnyModel[] {
+  const models = fresh.map((model) => {
+    const identity = identityOfModel(model)
+    const known = identities.get(identity) as AnyModel | undefined
+    if (known?.constructor !== model.constructor) {
+      identities.set(identity, model)
+      return model
+    }
+    const untouched = schemaOfModel(known).columns.filter((column) => !isChanged(known, column))
+    for (const { property } of untouched) fieldsOf(known)[property] = fieldsOf(model)[property]
+    markStored(known, untouched)
+    stateOf(known).isStored = true
+    return known
+  })
+  setSiblings(models)
+  return models
+}

@@ -1,0 +1,125 @@
+import { MyelinError } from '../../../kernel/index.js'
+import type { Database } from '../connection/database.js'
+import type { SqlValue } from '../dialects/dialect.js'
+import type { ColumnSchema } from '../schema/column.js'
+import type { ModelSchema } from '../schema/model-schema.js'
+import { identityOfModel } from './identity-map.js'
+import type { AnyModel } from './model-types.js'
+import { restoreOnRollback, setStoredValue, stateOf } from './state.js'
+import { readColumns, run } from './statements.js'
+import { fieldsOf, readBack, snapshot } from './values.js'
+
+const MOST_ROWS = 1000
+
+/** Inserts models of one class, in their order. More than one statement needs a transaction around it. */
+export async function insertModels(db: Database, schema: ModelSchema, models: AnyModel[]): Promise<void> {
+  const now = Date.now()
+  for (const model of models) {
+    restoreOnRollback(db, model)
+    complete(schema, model, now)
+  }
+  for (const { ownColumns } of schema.lineage) {
+    for (const batch of batchesOf(db, ownColumns, models)) await insertBatch(db, ownColumns, batch)
+  }
+  const identities = db.identityMap
+  for (const model of models) {
+    stateOf(model).isStored = true
+    identities?.set(identityOfModel(model), model)
+  }
+}
+
+/** Fills in what was not given. What stays undefined is left to the database. */
+function complete(schema: ModelSchema, model: AnyModel, now: number): void {
+  const fields = fieldsOf(model)
+  if (schema.discriminator) fields[schema.discriminator.property] = schema.discriminatorValue
+  if (schema.timestamps) {
+    fields.createdAt ??= new Date(now)
+    fields.updatedAt ??= new Date(now)
+  }
+  for (const column of schema.columns) {
+    if (column.autoIncrement) fields[column.property] ??= undefined
+    if (fields[column.property] !== undefined) continue
+    if (column.generate) fields[column.property] = column.generate()
+    else if (column.default !== undefined) fields[column.property] = snapshot(column, column.default)
+    else if (column.nullable && !column.readOnly) fields[column.property] = null
+  }
+}
+
+/** Runs of neighbours that give the same columns, each within what one statement can bind. */
+function batchesOf(db: Database, columns: ColumnSchema[], models: AnyModel[]): AnyModel[][] {
+  const most = Math.min(MOST_ROWS, Math.floor(db.dialect.maxParameters / columns.length))
+  const batches: AnyModel[][] = []
+  for (const model of models) {
+    const batch = batches.at(-1)
+    const isAlike = (column: ColumnSchema) => isGiven(model, column) === isGiven(batch![0], column)
+    if (batch && batch.length < most && columns.every(isAlike)) batch.push(model)
+    else batches.push([model])
+  }
+  return batches
+}
+
+function isGiven(model: AnyModel, column: ColumnSchema): boolean {
+  return fieldsOf(model)[column.property] !== undefined
+}
+
+async function insertBatch(db: Database, columns: ColumnSchema[], models: AnyModel[]): Promise<void> {
+  const { dialect } = db
+  const [key] = columns
+  const given = columns.filter((column) => isGiven(models[0], column))
+  const needsKey = !given.includes(key)
+  // SQLite would let a key that is not an integer be null, or number it unasked.
+  if (needsKey && !key.autoIncrement) throw missingKey(key)
+  const rows = models.map((model) => given.map((column) => encodeInto(db, model, column)))
+
+  const names = (given.length ? given : [key]).map((column) => dialect.quote(column.name)).join(', ')
+  const blank = dialect.name === 'postgres' ? 'DEFAULT' : 'NULL'
+  const returns = needsKey && dialect.name !== 'mysql'
+  const returning = returns ? ` RETURNING ${dialect.readable(key, dialect.quote(key.name))}` : ''
+  const result = await run(db, (bind) => {
+    const tuples = rows.map((row) => `(${row.map((value) => bind(value)).join(', ') || blank})`)
+    return `INSERT INTO ${dialect.quote(key.table)} (${names}) VALUES ${tuples.join(', ')}${returning}`
+  })
+
+  models.forEach((model, row) =>
+    given.forEach((column, at) => setStoredValue(model, column, readBack(dialect, column, rows[row][at]))),
+  )
+  if (needsKey) {
+    const keys = returns
+      ? result.rows.map(([id]) => BigInt(id as string))
+      : await keysFrom(db, result.insertId!, rows.length)
+    // SQLite promises no order of the returned rows, but it numbers them upwards.
+    if (dialect.name === 'sqlite') keys.sort((a, b) => (a < b ? -1 : 1))
+    setKeys(db, key, models, keys)
+  }
+  const unknown = columns.filter((column) => column !== key && !given.includes(column))
+  if (unknown.length) await readColumns(db, models, key, unknown, 'write')
+}
+
+function missingKey(key: ColumnSchema): Error {
+  return new MyelinError('E_MODEL_WRITE', `a new row of ${key.table} needs a value for its key "${key.property}".`)
+}
+
+/** Encodes a property, and gives the model the value as it will be read back. */
+export function encodeInto(db: Database, model: AnyModel, column: ColumnSchema): SqlValue {
+  const fields = fieldsOf(model)
+  const value = fields[column.property]
+  const encoded = db.dialect.encode(column, value)
+  if (typeof value !== 'object' && column.type !== 'json')
+    fields[column.property] = readBack(db.dialect, column, encoded)
+  return encoded
+}
+
+function setKeys(db: Database, key: ColumnSchema, models: AnyModel[], keys: bigint[]): void {
+  models.forEach((model, at) => {
+    const value = key.type === 'bigint' ? String(keys[at]) : Number(keys[at])
+    fieldsOf(model)[key.property] = value
+    setStoredValue(model, key, value)
+  })
+  db.afterRollback(() => models.forEach((model) => (fieldsOf(model)[key.property] = undefined)))
+}
+
+/** MySQL gives the first key only. It numbers the rows of one INSERT … VALUES without gaps, by the server's step. */
+async function keysFrom(db: Database, first: number | string, count: number): Promise<bigint[]> {
+  const step = count > 1 ? (await db.execute('SELECT @@auto_increment_increment', [])).rows[0][0] : 1
+  return Array.from({ length: count }, (_, at) => BigInt(first) + BigInt(at) * BigInt(step as string))
+}

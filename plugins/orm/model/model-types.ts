@@ -1,0 +1,42 @@
+import type { Model } from './model.js'
+
+export type AnyModel = Model<unknown>
+export type ModelClass<M extends AnyModel = AnyModel> = abstract new (...args: never[]) => M
+
+/** Wraps the type of a relation, so that decorator metadata does not read a class that is still being imported. */
+export type Related<T> = T
+
+/** Tells models from other objects without comparing their members, which would never end for related ones. */
+export declare const MODEL: unique symbol
+type Branded = { readonly [MODEL]: true }
+
+type KindOf<T> = 0 extends 1 & T
+  ? 'column'
+  : [NonNullable<T>] extends [Branded]
+    ? 'one'
+    : [NonNullable<T>] extends [readonly Branded[]]
+      ? 'many'
+      : [NonNullable<T>] extends [(...args: never[]) => unknown]
+        ? 'method'
+        : 'column'
+
+type KeysOfKind<M, Kind> = {
+  [K in keyof M & string]-?: K extends Exclude<keyof AnyModel, 'id'> ? never : KindOf<M[K]> extends Kind ? K : never
+}[keyof M & string]
+
+export type ColumnName<M> = KeysOfKind<M, 'column'>
+export type RelationName<M> = KeysOfKind<M, 'one' | 'many'>
+
+export type RelatedModel<M, Name> = Name extends keyof M
+  ? Extract<NonNullable<M[Name]> extends readonly (infer Item)[] ? Item : M[Name], Branded & AnyModel>
+  : never
+
+/** A relation, or one of a related model, as in `author.profile`. The first four levels are checked. */
+export type RelationPath<M, Above extends unknown[] = []> = Above['length'] extends 4
+  ? string
+  : {
+      [Name in RelationName<M>]: Name | `${Name}.${RelationPath<RelatedModel<M, Name>, [...Above, Name]>}`
+    }[RelationName<M>]
+
+/** Values for mass assignment: columns, and the models that this one belongs to. */
+export type Attributes<M> = { [K in KeysOfKind<M, 'column' | 'one'>]?: M[K] }

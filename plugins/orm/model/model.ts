@@ -1,0 +1,155 @@
+import type { Database } from '../connection/database.js'
+import { ModelNotFoundError } from '../errors/model-not-found-error.js'
+import { Query } from '../query/query.js'
+import { destroyModels } from '../relations/destroy.js'
+import { lazyLoad } from '../relations/eager-load.js'
+import { type RelationQuery, relationQuery } from '../relations/relation-query.js'
+import { schemaOf } from '../schema/model-schema.js'
+import { bindDatabase, database } from './binding.js'
+import { deleteModel } from './delete.js'
+import { fillModel } from './fill.js'
+import { findModel } from './find.js'
+import type { AnyModel, Attributes, ColumnName, MODEL, ModelClass, RelationName, RelationPath } from './model-types.js'
+import { createModels, isDirty, saveModel } from './save.js'
+import { serialize } from './serialize.js'
+import { Stateful, isChanged, isStored, schemaOfModel, setSiblings } from './state.js'
+
+type Key = string | number | bigint
+type TransactionOptions = Parameters<Database['beginTransaction']>[0]
+
+/** A row of a table. `Id` is the type of its `id`. */
+export class Model<Id = number> extends Stateful {
+  declare readonly [MODEL]: true
+  declare id: Id
+
+  /** Binds every model to a database. The orm plugin does it for an application. */
+  static useDatabase(db: Database): void {
+    bindDatabase(db)
+  }
+
+  /** Null also for a key that its column cannot hold, such as "abc" from a URL. */
+  static find<M extends AnyModel>(this: ModelClass<M>, key: Key): Promise<M | null> {
+    return findModel(schemaOf(this), key) as Promise<M | null>
+  }
+
+  /** Throws ModelNotFoundError, which is a 404 over HTTP. */
+  static async findOrFail<M extends AnyModel>(this: ModelClass<M>, key: Key): Promise<M> {
+    const model = await findModel(schemaOf(this), key)
+    if (model) return model as M
+    throw new ModelNotFoundError(this.name, key)
+  }
+
+  /** A new model, filled but not saved. */
+  static fromArray<M extends AnyModel>(this: new () => M, values: Attributes<M>): M {
+    const model = new this()
+    fillModel(model, values)
+    return model
+  }
+
+  static create<M extends AnyModel>(this: new () => M, values: Attributes<M>): Promise<M> {
+    return Model.createMany.call(this, [values]).then(([model]) => model as M)
+  }
+
+  /** Inserts many rows with each statement, all or none. */
+  static async createMany<M extends AnyModel>(this: new () => M, rows: readonly Attributes<M>[]): Promise<M[]> {
+    const models = rows.map((values) => Model.fromArray.call(this, values) as M)
+    await createModels(schemaOf(this), models)
+    setSiblings(models)
+    return models
+  }
+
+  /** Destroys the rows with these keys, all or none, and gives their count. */
+  static destroyMany(this: ModelClass, keys: Key | readonly Key[]): Promise<number> {
+    const schema = schemaOf(this)
+    const query = () => new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', [keys].flat())
+    return database().transaction(async () => destroyModels(await query().get()))
+  }
+
+  /** Whatever runs inside `work` joins the transaction. It commits when `work` ends, and rolls back if it throws. */
+  static transaction<T>(work: () => T | Promise<T>, options?: TransactionOptions): Promise<T> {
+    return database().transaction(work, options)
+  }
+
+  static beginTransaction(options?: TransactionOptions): Promise<void> {
+    return database().beginTransaction(options)
+  }
+
+  static commit(): Promise<void> {
+    return database().commit()
+  }
+
+  static rollBack(): Promise<void> {
+    return database().rollBack()
+  }
+
+  static inTransaction(): boolean {
+    return database().inTransaction()
+  }
+
+  /** Runs `task` once the transaction has committed, or at once if there is none. */
+  static afterCommit(task: () => unknown): ReturnType<Database['afterCommit']> {
+    return database().afterCommit(task)
+  }
+
+  /** Sets declared columns only, and never a read-only one or the key of a stored row. Other keys are ignored. */
+  fill(values: Attributes<this>): this {
+    fillModel(this, values)
+    return this
+  }
+
+  /** Inserts the row, or writes the columns that changed. With no change it sends nothing and runs no hook. */
+  async save(): Promise<this> {
+    await saveModel(this)
+    return this
+  }
+
+  /** Fills and saves. */
+  async update(values: Attributes<this>): Promise<this> {
+    return this.fill(values).save()
+  }
+
+  /** Deletes this row alone. Gives false if it was not there. */
+  delete(): Promise<boolean> {
+    return deleteModel(this)
+  }
+
+  /** Deletes this row, and deals with its dependents, all or nothing. */
+  async destroy(): Promise<boolean> {
+    return (await destroyModels([this])) > 0
+  }
+
+  /** Loads relations that are not loaded yet, for every model of the same result at once. */
+  async load(...paths: (RelationPath<this> | RelationPath<this>[])[]): Promise<this> {
+    await lazyLoad(this, (paths as unknown as (string | string[])[]).flat())
+    return this
+  }
+
+  /** A query of the related rows, with the means to change the relation. */
+  relation<Name extends RelationName<this>>(name: Name): RelationQuery<this, Name> {
+    return relationQuery(this, name) as never
+  }
+
+  /** Whether it has a row. */
+  isStored(): boolean {
+    return isStored(this)
+  }
+
+  /** Whether this column, or else anything, differs from what is stored. */
+  isDirty(column?: ColumnName<this>): boolean {
+    return column === undefined ? isDirty(this) : isChanged(this, schemaOfModel(this).column(column))
+  }
+
+  /** Its values and loaded relations, without hidden columns. */
+  toJSON(): Record<string, unknown> {
+    return serialize(this)
+  }
+
+  protected beforeSave?(): unknown
+  protected beforeCreate?(): unknown
+  protected beforeUpdate?(): unknown
+  protected beforeDelete?(): unknown
+  protected afterSave?(): unknown
+  protected afterCreate?(): unknown
+  protected afterUpdate?(): unknown
+  protected afterDelete?(): unknown
+}

@@ -1,0 +1,51 @@
+import type { Dialect } from '../dialects/dialect.js'
+import type { ColumnSchema } from '../schema/column.js'
+import type { ModelSchema } from '../schema/model-schema.js'
+import type { AnyModel } from './model-types.js'
+import { ModelState, setState } from './state.js'
+
+export type Selected = readonly (ColumnSchema | string)[]
+export type RowBuilder = (row: unknown[], siblings: AnyModel[]) => AnyModel
+
+const MOST_PER_MODEL = 200
+const builders = new WeakMap<ModelSchema, Map<string, RowBuilder>>()
+
+/** The function that makes a model of a row with these columns. */
+export function rowBuilder(schema: ModelSchema, dialect: Dialect, selected: Selected): RowBuilder {
+  let known = builders.get(schema)
+  if (!known) builders.set(schema, (known = new Map()))
+  const names =
+    selected === schema.columns ? '' : selected.map((item) => (typeof item === 'string' ? [item] : item.name))
+  const key = names ? dialect.name + JSON.stringify(names) : dialect.name
+  let builder = known.get(key)
+  if (builder) return builder
+  if (known.size >= MOST_PER_MODEL) known.clear()
+  known.set(key, (builder = compile(schema, dialect, selected)))
+  return builder
+}
+
+/**
+ * Writes the function out, one assignment to a line. A loop over names would go through V8's slow path for computed
+ * properties, shared by every model. Names enter the source only as JSON strings.
+ */
+function compile(schema: ModelSchema, dialect: Dialect, selected: Selected): RowBuilder {
+  const decoders = selected.map((item) => (typeof item === 'string' ? undefined : dialect.decoder(item)))
+  const readers = new Map<string, (row: unknown[]) => unknown>()
+  const lines = selected.map((item, at) => {
+    const decode = decoders[at]
+    if (typeof item !== 'string') {
+      readers.set(item.property, (row) => (decode && row[at] !== null ? decode(row[at] as never) : row[at]))
+    }
+    const value = decode ? `row[${at}] === null ? null : decoders[${at}](row[${at}])` : `row[${at}]`
+    return `model[${JSON.stringify(typeof item === 'string' ? item : item.property)}] = ${value}`
+  })
+  // The initial value of a field would otherwise pass for a change to a column that was not selected.
+  const cleared = schema.columns
+    .filter(({ property }) => !readers.has(property))
+    .map(({ property }) => `model[${JSON.stringify(property)}]`)
+    .map((field) => `if (${field} !== undefined) ${field} = undefined`)
+  const body = ['const model = new Type()', 'setState(model, new ModelState(true, siblings, row, readers))']
+  const source = `'use strict'; return (row, siblings) => { ${[...body, ...cleared, ...lines].join(';\n')}; return model }`
+  const scope = { Type: schema.type, setState, ModelState, readers, decoders }
+  return new Function(...Object.keys(scope), source)(...Object.values(scope))
+}
