@@ -1,8 +1,9 @@
-import type { AnyModel, ModelClass } from '../model/model-types.js'
-import { storedValue } from '../model/state.js'
+import type { AnyModel } from '../model/model-types.js'
+import { schemaOfModel, storedValue } from '../model/state.js'
 import { Query } from '../query/query.js'
+import { updateRows } from '../query/write.js'
 import type { ColumnSchema } from '../schema/column.js'
-import { type ModelSchema, schemaOf } from '../schema/model-schema.js'
+import type { ModelSchema } from '../schema/model-schema.js'
 import { keyText } from './keys.js'
 
 /** Rows of one model that one statement deletes. `models` is there if they were read. */
@@ -23,7 +24,7 @@ interface Reference {
 export function bySchema(models: readonly AnyModel[]): Map<ModelSchema, AnyModel[]> {
   const groups = new Map<ModelSchema, AnyModel[]>()
   for (const model of models) {
-    const schema = schemaOf(model.constructor as ModelClass)
+    const schema = schemaOfModel(model)
     if (!groups.has(schema)) groups.set(schema, [])
     groups.get(schema)!.push(model)
   }
@@ -47,7 +48,7 @@ export async function deleteInOrder(models: AnyModel[], bulks: Batch[]): Promise
     // The tables refer to each other. Emptying a nullable key of rows that are about to go breaks the cycle.
     const weak = references.find(({ from, column }) => column.nullable && from.schema.findColumn(column.name))
     if (!weak) return deleteLeavesFirst([...remaining], references)
-    await weak.from.rows().update({ [weak.column.property]: null })
+    await updateRows(weak.from.rows().state, [{ column: weak.column, value: null }])
     references = references.filter(({ from, column }) => from !== weak.from || column.name !== weak.column.name)
   }
 }
@@ -75,7 +76,7 @@ async function deleteLeavesFirst(batches: Batch[], references: Reference[]): Pro
 function batchesOf(models: AnyModel[]): Batch[] {
   return [...bySchema(models)].map(([schema, group]) => {
     const keys = group.map((model) => storedValue(model, schema.key))
-    return { schema, models: group, rows: () => new Query<AnyModel>(schema).whereIn(schema.key.property, keys) }
+    return { schema, models: group, rows: () => new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', keys) }
   })
 }
 

@@ -1,10 +1,12 @@
+import { MyelinError } from '../../../kernel/index.js'
 import { RelationError } from '../errors/relation-error.js'
 import { database } from '../model/binding.js'
 import { runHook } from '../model/hooks.js'
-import type { AnyModel, ModelClass } from '../model/model-types.js'
-import { isStored, markDeleted, storedValue } from '../model/state.js'
+import type { AnyModel } from '../model/model-types.js'
+import { assertWritable } from '../model/save.js'
+import { isStored, markDeleted, schemaOfModel, storedValue } from '../model/state.js'
 import { relatedQuery } from '../query/related.js'
-import { schemaOf } from '../schema/model-schema.js'
+import { updateRows } from '../query/write.js'
 import { DependentStrategy, type RelationSchema } from '../schema/relation.js'
 import { bySchema, deleteInOrder } from './delete-order.js'
 import { keyText, notSelected } from './keys.js'
@@ -33,7 +35,7 @@ export async function destroyModels(models: readonly AnyModel[]): Promise<number
       if (relation.pivot) await unlink(relation, ownerKeys)
       else if (relation.dependent === DependentStrategy.DeleteAll) bulks.push({ schema: relation.target, rows })
       else if (relation.dependent === DependentStrategy.Nullify) {
-        await rows().update({ [relation.targetColumn.property]: null })
+        await updateRows(rows().state, [{ column: relation.targetColumn, value: null }])
       }
     }
     await deleteInOrder(doomed, bulks)
@@ -48,6 +50,7 @@ export async function destroyModels(models: readonly AnyModel[]): Promise<number
 async function lockExisting(models: AnyModel[]): Promise<AnyModel[]> {
   const existing: AnyModel[] = []
   for (const [schema, group] of bySchema(models)) {
+    assertWritable(schema)
     const { key } = schema.lineage[0]
     const keys = group.map((model) => storedKey(model))
     const found = new Set((await lockRows(key, keys)).map((value) => keyText(key, value)))
@@ -92,7 +95,14 @@ function dependentsOf(models: AnyModel[]): Dependents[] {
   return [...keys].map(([relation, ownerKeys]) => ({ relation, ownerKeys: [...ownerKeys] }))
 }
 
+function storedKey(model: AnyModel): unknown {
+  const { name, key } = schemaOfModel(model)
+  const value = storedValue(model, key)
+  if (value !== undefined) return value
+  throw new MyelinError('E_MODEL_WRITE', `destroy() needs ${name}.${key.property}, which was not selected.`)
+}
+
 function rowId(model: AnyModel): string {
-  const { table, key } = schemaOf(model.constructor as ModelClass).lineage[0]
+  const { table, key } = schemaOfModel(model).lineage[0]
   return `${table}:${keyText(key, storedKey(model))}`
 }

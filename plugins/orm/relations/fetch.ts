@@ -55,7 +55,7 @@ async function groupsFor(relation: RelationSchema, keys: unknown[], constraints:
 
   const query = relatedQuery(relation, [...distinct])
   for (const constrain of constraints) constrain(query)
-  if (relation.kind !== 'belongsTo') query.orderBy(relation.target.key.property)
+  if (relation.kind !== 'belongsTo') query.orderBy(relation.target.key.property as 'id')
   const { models, ownerKeys } = await getByOwner(query)
   for (let index = 0; index < models.length; index++) {
     const text = keyText(relation.ownerColumn, ownerKeys[index])

@@ -2,16 +2,16 @@ import { RelationError } from '../errors/relation-error.js'
 import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
 import { isStored } from '../model/state.js'
+import { fieldsOf } from '../model/values.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { RelationSchema } from '../schema/relation.js'
 
 export function valueOf(model: AnyModel, column: ColumnSchema): unknown {
-  return (model as unknown as Record<string, unknown>)[column.property]
+  return fieldsOf(model)[column.property]
 }
 
 export function setValue(model: AnyModel, column: ColumnSchema, value: unknown): void {
-  const properties = model as unknown as Record<string, unknown>
-  properties[column.property] = value
+  fieldsOf(model)[column.property] = value
 }
 
 /** Text that is the same for equal keys, such as the int 7 and the bigint "7", or a uuid in either case. */

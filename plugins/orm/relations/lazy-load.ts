@@ -1,7 +1,6 @@
 import { database } from '../model/binding.js'
-import type { AnyModel, ModelClass } from '../model/model-types.js'
-import { isStored, siblingsOf } from '../model/state.js'
-import { schemaOf } from '../schema/model-schema.js'
+import type { AnyModel } from '../model/model-types.js'
+import { isStored, schemaOfModel, siblingsOf } from '../model/state.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { fetchRelation } from './fetch.js'
 import { isChanged, loadedValue, reachedBy, unload } from './loaded.js'
@@ -12,7 +11,7 @@ const runs = new WeakMap<object, Map<string, Promise<void>>>()
 
 /** Loads what is missing along each path, for the model and for all others of its result. */
 export async function lazyLoad(model: AnyModel, paths: readonly string[]): Promise<void> {
-  const schema = schemaOf(model.constructor as ModelClass)
+  const schema = schemaOfModel(model)
   for (const steps of paths.map((path) => resolvePath(schema, path))) await loadShared(model, steps)
 }
 

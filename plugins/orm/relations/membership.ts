@@ -82,7 +82,7 @@ export class Membership {
     const models = new Map(atHand.map((model) => [this.#textOf(model), model]))
     const missing = [...keys].filter(([text]) => !models.has(text)).map(([, key]) => key)
     if (missing.length > 0) {
-      const found = await new Query<AnyModel>(target).whereIn(targetColumn.property, missing).get()
+      const found = await new Query<AnyModel>(target).whereIn(targetColumn.property as 'id', missing).get()
       for (const model of found) models.set(this.#textOf(model), model)
     }
     return [...keys.keys()].flatMap((text) => models.get(text) ?? [])

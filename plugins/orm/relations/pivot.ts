@@ -1,8 +1,9 @@
 import type { Bind, Dialect } from '../dialects/dialect.js'
 import { database } from '../model/binding.js'
+import { run } from '../model/statements.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { checkedKeyText } from './keys.js'
-import { execute, lockRows, selectValues } from './statements.js'
+import { lockRows, selectValues } from './statements.js'
 
 /** Keys of related rows, by their `checkedKeyText`. */
 export type Keys = Map<string, unknown>
@@ -19,7 +20,8 @@ export async function link(relation: RelationSchema, ownerKey: unknown, keys: Ke
 /** Removes the owners' links to the given keys, or all their links. */
 export async function unlink(relation: RelationSchema, ownerKeys: unknown[], keys?: unknown[]): Promise<void> {
   if (keys?.length === 0) return
-  await execute((dialect, bind) => `DELETE FROM ${links(relation, ownerKeys, keys, dialect, bind)}`)
+  const db = database()
+  await run(db, (bind) => `DELETE FROM ${links(relation, ownerKeys, keys, db.dialect, bind)}`)
 }
 
 /** Leaves exactly these links, and does not touch those that stay. It needs a transaction. */
@@ -50,7 +52,7 @@ async function insertMissing(relation: RelationSchema, ownerKey: unknown, keys: 
   const values = missing.map((text) => dialect.encode(relation.targetColumn, keys.get(text)))
 
   for (let start = 0; start < values.length; start += ROWS_PER_INSERT) {
-    await execute((_, bind) => {
+    await run(database(), (bind) => {
       const rows = values.slice(start, start + ROWS_PER_INSERT).map((value) => `(${bind(ownerValue)}, ${bind(value)})`)
       return `INSERT INTO ${table} (${owner}, ${target}) VALUES ${rows.join(', ')} ${onConflict}`
     })

@@ -2,10 +2,10 @@ import { isDeepStrictEqual } from 'node:util'
 import { RelationError } from '../errors/relation-error.js'
 import { database } from '../model/binding.js'
 import type { Model } from '../model/model.js'
-import type { AnyModel, Attributes, ModelClass, RelatedModel, RelationName } from '../model/model-types.js'
+import type { AnyModel, Attributes, RelatedModel, RelationName } from '../model/model-types.js'
+import { schemaOfModel } from '../model/state.js'
 import type { Query } from '../query/query.js'
 import { relatedQuery } from '../query/related.js'
-import { schemaOf } from '../schema/model-schema.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { ownerKeyOf, referenceTo, setValue } from './keys.js'
 import { loadedValue, setLoaded, unload } from './loaded.js'
@@ -36,7 +36,7 @@ export function relationQuery<M extends AnyModel, Name extends RelationName<M>>(
   model: M,
   name: Name,
 ): RelationQuery<M, Name> {
-  const relation = schemaOf(model.constructor as ModelClass).relation(name as string)
+  const relation = schemaOfModel(model).relation(name as string)
   const key = ownerKeyOf(model, relation)
   const whole = () => relatedQuery(relation, key === null ? [] : [key])
   const query = whole()

@@ -1,5 +1,5 @@
-import type { AnyModel, ModelClass } from '../model/model-types.js'
-import { schemaOf } from '../schema/model-schema.js'
+import type { AnyModel } from '../model/model-types.js'
+import { schemaOfModel } from '../model/state.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { referenceTo, setValue } from './keys.js'
 import { isChanged, loadedValue, setLoaded } from './loaded.js'
@@ -26,6 +26,6 @@ export async function saveRelations(model: AnyModel): Promise<void> {
 }
 
 function changed(model: AnyModel, kind: RelationSchema['kind']): RelationSchema[] {
-  const { relations } = schemaOf(model.constructor as ModelClass)
+  const { relations } = schemaOfModel(model)
   return [...relations.values()].filter((relation) => relation.kind === kind && isChanged(model, relation))
 }
