@@ -14,7 +14,7 @@ export async function findModel(schema: ModelSchema, key: unknown): Promise<AnyM
   const known = db.identityMap?.get(identityOf(schema, key))
   if (known instanceof schema.type) return known
   try {
-    db.dialect.encode(schema.key, key)
+    db.dialect.encodeOperand(schema.key, key)
   } catch {
     // A key from a URL may be anything. One that the column cannot hold is in no row.
     return null

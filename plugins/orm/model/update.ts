@@ -14,7 +14,7 @@ import { fieldsOf, readBack } from './values.js'
 /** The SQL that finds a stored model's row, in whichever of its tables. */
 export function keyTest(db: Database, schema: ModelSchema, model: AnyModel, bind: Bind): string {
   const key = storedValue(model, schema.key)
-  if (key != null) return `${db.dialect.quote(schema.key.name)} = ${bind(db.dialect.encode(schema.key, key))}`
+  if (key != null) return `${db.dialect.quote(schema.key.name)} = ${bind(db.dialect.encodeOperand(schema.key, key))}`
   throw new MyelinError(
     'E_MODEL_WRITE',
     `this ${schema.name} was read without its key. Select "${schema.key.property}".`,
