@@ -3,7 +3,8 @@ import type { ModelClass } from '../model/model-types.js'
 import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
 import { type ModelSchema, schemaOf } from '../schema/model-schema.js'
 import type { RelationSchema } from '../schema/relation.js'
-import { MAX_NAME_BYTES, constraintName } from './names.js'
+import { checkTable } from './check-table.js'
+import { constraintName } from './names.js'
 import type { ForeignKeyDefinition, TableDefinition } from './table-definition.js'
 
 const SHAPE = ['length', 'precision', 'scale', 'values'] as const
@@ -26,7 +27,7 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
     if (table && (kind === 'hasOne' || kind === 'hasMany')) ensureIndex(table, targetColumn.name)
     if (kind === 'belongsTo') ensureIndex(tables.get(ownerColumn.table)!, ownerColumn.name)
   }
-  tables.forEach(checkNames)
+  tables.forEach(checkTable)
   return [...tables.values()]
 }
 
@@ -51,11 +52,8 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
   const table = tables.get(name) ?? { name, columns: [], primaryKey: [key.name], indexes: [], foreignKeys: [] }
   tables.set(name, table)
   for (const column of ownColumns) {
-    if (!table.columns.some((known) => known.name === column.name)) {
-      const definition = pick(column, [...SHAPE, ...ROLE])
-      if (cases) delete definition.autoIncrement
-      table.columns.push(definition)
-    }
+    if (!table.columns.some((known) => known.name === column.name))
+      table.columns.push(pick(column, [...SHAPE, ...ROLE]))
     if (column.name !== key.name && (column.unique || column.index)) addIndex(table, [column.name], column.unique)
   }
   for (const index of schema.indexes) addIndex(table, index.columns, index.unique, index.name)
@@ -138,11 +136,4 @@ function addIndex(table: TableDefinition, columns: string[], unique?: boolean, g
 function ensureIndex(table: TableDefinition, column: string): void {
   const covered = table.primaryKey[0] === column || table.indexes.some((index) => index.columns[0] === column)
   if (!covered) addIndex(table, [column])
-}
-
-function checkNames(table: TableDefinition): void {
-  for (const { name } of [table, ...table.columns, ...table.indexes]) {
-    if (Buffer.byteLength(name) <= MAX_NAME_BYTES) continue
-    throw new MyelinError('E_TABLE', `Table "${table.name}": the name "${name}" is over ${MAX_NAME_BYTES} bytes long.`)
-  }
 }

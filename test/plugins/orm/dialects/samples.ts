@@ -1,0 +1,38 @@
+import fc from 'fast-check'
+import { fromUnits } from '../../../../plugins/orm/dialects/decimal.js'
+
+const text = fc.oneof(
+  fc.string({ unit: 'binary', maxLength: 20 }).map((string) => string.replaceAll('\0', '')),
+  fc.string({ unit: fc.constantFrom(...`aA é'"\\{},?$%😀`), maxLength: 6 }),
+  fc.constantFrom('', 'NULL', 'null', '007', '1e3', 'a $$ b', ':name'),
+)
+export const dates = fc.date({
+  min: new Date('0001-01-01T00:00:00Z'),
+  max: new Date('9999-12-31T23:59:59.999Z'),
+  noInvalidDate: true,
+})
+const decimals = (digits, scale) => {
+  const most = 10n ** BigInt(digits) - 1n
+  return fc.oneof(fc.bigInt(-most, most), fc.bigInt(-200n, 200n)).map((units) => fromUnits(units, scale))
+}
+const floats = fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number || 0)
+const scalars = fc.oneof(text, floats, fc.boolean())
+const STATES = ['draft', "it's", 'a\\b', 'what?', '10']
+
+/** For each kind of column: its definition, and values as it gives them back. */
+export const SAMPLES = {
+  string: [{ type: 'string', length: 20 }, text],
+  text: [{ type: 'text' }, text],
+  int: [{ type: 'int' }, fc.integer()],
+  bigint: [{ type: 'bigint' }, fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n).map(String)],
+  float: [{ type: 'float' }, floats],
+  decimal: [{ type: 'decimal' }, decimals(18, 2)],
+  'whole decimal': [{ type: 'decimal', precision: 12, scale: 0 }, decimals(12, 0)],
+  'wide decimal': [{ type: 'decimal', precision: 40, scale: 18 }, decimals(40, 18)],
+  bool: [{ type: 'bool' }, fc.boolean()],
+  date: [{ type: 'date' }, dates.map((date) => date.toISOString().slice(0, 10))],
+  datetime: [{ type: 'datetime' }, dates],
+  json: [{ type: 'json' }, fc.oneof(scalars, fc.array(scalars), fc.record({ a: scalars, b: fc.constant([null]) }))],
+  uuid: [{ type: 'uuid' }, fc.uuid()],
+  enum: [{ type: 'enum', values: STATES }, fc.constantFrom(...STATES)],
+}
