@@ -27,15 +27,17 @@ type KeysOfKind<M, Kind> = {
 export type ColumnName<M> = KeysOfKind<M, 'column'>
 export type RelationName<M> = KeysOfKind<M, 'one' | 'many'>
 
-export type RelatedModel<M, Name> = Name extends keyof M
-  ? Extract<NonNullable<M[Name]> extends readonly (infer Item)[] ? Item : M[Name], Branded & AnyModel>
+type Held<M, Name> = Name extends keyof M
+  ? Extract<NonNullable<M[Name]> extends readonly (infer Item)[] ? Item : M[Name], Branded>
   : never
+
+export type RelatedModel<M, Name> = Extract<Held<M, Name>, AnyModel>
 
 /** A relation, or one of a related model, as in `author.profile`. The first four levels are checked. */
 export type RelationPath<M, Above extends unknown[] = []> = Above['length'] extends 4
   ? string
   : {
-      [Name in RelationName<M>]: Name | `${Name}.${RelationPath<RelatedModel<M, Name>, [...Above, Name]>}`
+      [Name in RelationName<M>]: Name | `${Name}.${RelationPath<Held<M, Name>, [...Above, Name]>}`
     }[RelationName<M>]
 
 /** Values for mass assignment: columns, and the models that this one belongs to. */
