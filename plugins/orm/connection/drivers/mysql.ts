@@ -69,6 +69,8 @@ export function createDriver(library: object, addresses: Address[], settings: Da
           [],
           'control',
         )
+        // As on PostgreSQL. Under MySQL's default, a read after waiting for a lock misses what its holder wrote.
+        await connection.run('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED', [], 'control')
         return connection
       },
     },
