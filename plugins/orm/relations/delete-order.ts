@@ -76,7 +76,11 @@ async function deleteLeavesFirst(batches: Batch[], references: Reference[]): Pro
 function batchesOf(models: AnyModel[]): Batch[] {
   return [...bySchema(models)].map(([schema, group]) => {
     const keys = group.map((model) => storedValue(model, schema.key))
-    return { schema, models: group, rows: () => new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', keys) }
+    return {
+      schema,
+      models: group,
+      rows: () => new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', keys as string[]),
+    }
   })
 }
 

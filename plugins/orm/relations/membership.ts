@@ -30,8 +30,10 @@ export class Membership {
 
   async detach(items: readonly unknown[] | 'all'): Promise<void> {
     const keys = items === 'all' ? undefined : this.#keysOf(items)
-    await unlink(this.#relation, [this.#ownerKey], keys && [...keys.values()])
-    await this.#reflect((text) => keys !== undefined && !keys.has(text), new Map(), [])
+    await database().transaction(async () => {
+      await unlink(this.#relation, [this.#ownerKey], keys && [...keys.values()])
+      await this.#reflect((text) => keys !== undefined && !keys.has(text), new Map(), [])
+    })
   }
 
   async sync(items: readonly unknown[]): Promise<void> {
@@ -82,7 +84,7 @@ export class Membership {
     const models = new Map(atHand.map((model) => [this.#textOf(model), model]))
     const missing = [...keys].filter(([text]) => !models.has(text)).map(([, key]) => key)
     if (missing.length > 0) {
-      const found = await new Query<AnyModel>(target).whereIn(targetColumn.property as 'id', missing).get()
+      const found = await new Query<AnyModel>(target).whereIn(targetColumn.property as 'id', missing as string[]).get()
       for (const model of found) models.set(this.#textOf(model), model)
     }
     return [...keys.keys()].flatMap((text) => models.get(text) ?? [])
