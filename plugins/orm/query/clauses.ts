@@ -5,8 +5,19 @@ import { comparison } from './condition.js'
 import { columnComparison, Filter, type ModelAt } from './filter.js'
 import * as grammar from './grammar.js'
 import type { Join, LockOptions, QueryState, Test } from './query-state.js'
-import type { Aliases, Direction, Operand, Operator, QueryColumn, Selectable, Term } from './query-types.js'
+import type {
+  Aliases,
+  Direction,
+  Operand,
+  Operator,
+  QueryColumn,
+  RawAliases,
+  RawTypes,
+  Selectable,
+  Term,
+} from './query-types.js'
 import type { Query } from './query.js'
+import { rawSelection } from './selection.js'
 import { schemaOfTable } from './sources.js'
 
 export type OneOrMany<Item> = readonly (Item | readonly Item[])[]
@@ -31,12 +42,16 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
     return this.#set({ selection: [...selection, ...items.flat().map(grammar.parseSelection)] }) as never
   }
 
-  /** Adds SQL to what was selected by name. `sql` must not hold outside text: put a `?` for each value. */
-  selectRaw<const Text extends string>(sql: Text, values?: readonly Operand[]): Query<M, Extra & Aliases<Text>> {
-    const raw = grammar.rawSql(sql, values)
-    const known = raw.values.length === 0 ? grammar.readSelection(sql) : undefined
-    const item = known?.aggregate && known.alias ? known : raw
-    return this.#set({ selection: [...(this.state.selection ?? []), item] }) as never
+  /**
+   * Adds SQL to what was selected by name. `sql` must not hold outside text: put a `?` for each value. With a `type`,
+   * the one value that it selects is read as that type on every database.
+   */
+  selectRaw<const Text extends string, Type extends keyof RawTypes = never>(
+    sql: Text,
+    values?: readonly Operand[],
+    type?: Type,
+  ): Query<M, Extra & RawAliases<Text, Type>> {
+    return this.#set({ selection: [...(this.state.selection ?? []), rawSelection(sql, values, type)] }) as never
   }
 
   distinct(): this {

@@ -58,23 +58,23 @@ export class SelectCompiler extends Statement {
   }
 
   /** One aggregate over the rows that `rows()` gives. */
-  aggregate(expression: Expression): { sql: string; decode: SqlTerm['decode'] } {
+  aggregate(expression: Expression): { sql: string; term: SqlTerm } {
     const state = this.#state
     const everything = expression.name === '*'
     if (isGrouped(state) && !everything) {
       throw new QueryError(`A grouped query has no single ${expression.text}. Select it, and call getRaw().`)
     }
     if (!isGrouped(state) && !isSliced(state) && !state.distinct && !state.lock) {
-      const { readable, decode } = termOf(this.dialect, this.#sources, expression)
-      return { sql: `SELECT ${readable} AS myelin_value${this.#body()}`, decode }
+      const term = termOf(this.dialect, this.#sources, expression)
+      return { sql: `SELECT ${term.readable} AS myelin_value${this.#body()}`, term }
     }
     const field = everything ? undefined : this.#sources.field(expression)
     const outer = { column: field?.column, sql: field ? 'myelin_value' : '*' }
-    const { readable, decode } = aggregateTerm(this.dialect, expression, outer)
+    const term = aggregateTerm(this.dialect, expression, outer)
     const bare = isGrouped(state) && !state.selection
     const select = bare ? 'SELECT 1' : this.#select() + (field ? `, ${field.sql} AS myelin_value` : '')
     const rows = select + this.#body() + (isSliced(state) ? this.#order() : '') + this.#slice() + this.#lock()
-    return { sql: `SELECT ${readable} AS myelin_value FROM (${rows}) AS myelin_rows`, decode }
+    return { sql: `SELECT ${term.readable} AS myelin_value FROM (${rows}) AS myelin_rows`, term }
   }
 
   #select(): string {

@@ -4,8 +4,9 @@ type SnakeCase<Name extends string, Done extends string = ''> = Name extends `${
   ? SnakeCase<Rest, `${Done}${Head extends Lowercase<Head> ? Head : `_${Lowercase<Head>}`}`>
   : Done
 
-/** A column of the model, by its property or by its conventional name. */
-export type OwnColumn<M extends AnyModel> = (ColumnName<M> & string) | SnakeCase<ColumnName<M> & string>
+/** A column of the model, by its property or by its conventional name. Any name, if the model is not known. */
+export type OwnColumn<M extends AnyModel> =
+  ColumnName<M> | SnakeCase<ColumnName<M>> | (unknown extends M['id'] ? string : never)
 
 /** A column of the model, or `table.column` of any table in the query. */
 export type QueryColumn<M extends AnyModel> = OwnColumn<M> | `${string}.${string}`
@@ -51,7 +52,7 @@ export type ValueOf<M extends AnyModel, Name> = Name extends keyof M
     ? { [Key in keyof M & string]: Name extends SnakeCase<Key> ? M[Key] : never }[keyof M & string]
     : unknown
 
-/** A sum or an average: exact text for a column that holds text (bigint, decimal), otherwise a number. */
+/** A sum: exact text for a column that holds text (bigint, decimal), otherwise a number. */
 export type Total<Value> = unknown extends Value ? number | string : NonNullable<Value> extends string ? string : number
 
 export type Changes<M extends AnyModel> = { [Name in OwnColumn<M>]?: ValueOf<M, Name> }

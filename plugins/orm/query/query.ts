@@ -1,11 +1,13 @@
 import type { SqlValue } from '../dialects/dialect.js'
+import { ModelNotFoundError } from '../errors/model-not-found-error.js'
 import { QueryError } from '../errors/query-error.js'
 import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
+import type { ModelSchema } from '../schema/model-schema.js'
 import { Clauses } from './clauses.js'
 import { SelectCompiler } from './compile-select.js'
 import { allOf, comparison } from './condition.js'
-import { parseColumn, parseCount, parseTerm, rawSql } from './grammar.js'
+import { parseColumn, parseCount, parseTerm, rawSql, shown } from './grammar.js'
 import { LazyCollection } from './lazy-collection.js'
 import { type Page, readPage } from './page.js'
 import type { QueryState } from './query-state.js'
@@ -42,13 +44,27 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
     return model as (M & Extra) | null
   }
 
+  /** Throws ModelNotFoundError, which is a 404 over HTTP, if there is no row. */
+  async firstOrFail(): Promise<M & Extra> {
+    const model = await this.first()
+    if (!model) throw new ModelNotFoundError(this.state.schema.name)
+    return model
+  }
+
   /** The row with this key, if it is among the query's. */
-  async find(key: NonNullable<Operand>): Promise<(M & Extra) | null> {
-    const query = this.clone()
+  async find(key: string | number | bigint): Promise<(M & Extra) | null> {
     const { schema, where } = this.state
-    const test = allOf([{ kind: 'group', links: where }, comparison(parseColumn(schema.key.property), [key])])
-    query.state.where = [{ or: false, test }]
-    return query.first()
+    if (!canBeKey(schema, key)) return null
+    const keyed = comparison(parseColumn(schema.key.property), [key])
+    const test = where.length === 0 ? keyed : allOf([{ kind: 'group', links: where }, keyed])
+    const [model = null] = await readModels({ ...this.state, where: [{ or: false, test }] })
+    return model as (M & Extra) | null
+  }
+
+  async findOrFail(key: string | number | bigint): Promise<M & Extra> {
+    const model = await this.find(key)
+    if (!model) throw new ModelNotFoundError(this.state.schema.name, key)
+    return model
   }
 
   /** The values of one column. */
@@ -94,7 +110,7 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
     return this.#aggregate('sum', column)
   }
 
-  avg<Name extends QueryColumn<M>>(column: Name): Promise<Total<ValueOf<M, Name>> | null> {
+  avg(column: QueryColumn<M>): Promise<number | null> {
     return this.#aggregate('avg', column)
   }
 
@@ -141,4 +157,18 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
 
 function firstOf(state: QueryState): QueryState {
   return { ...state, limit: Math.min(state.limit ?? 1, 1) }
+}
+
+/** A key from a URL may be anything. One that the column cannot hold is in no row. */
+function canBeKey(schema: ModelSchema, key: unknown): boolean {
+  if (typeof key !== 'string' && typeof key !== 'number' && typeof key !== 'bigint') {
+    throw new QueryError(`${schema.name}.find() takes a key as text or a number, but got ${shown(key)}.`)
+  }
+  const { dialect } = database()
+  try {
+    dialect.encode(schema.key, key)
+    return true
+  } catch {
+    return false
+  }
 }

@@ -37,9 +37,9 @@ export async function readRows(state: QueryState): Promise<Record<string, unknow
 export async function readAggregate(state: QueryState, expression: Expression): Promise<unknown> {
   const db = database()
   const select = new SelectCompiler(db.dialect, state)
-  const { sql, decode } = select.aggregate(expression)
+  const { sql, term } = select.aggregate(expression)
   const { rows } = await run(db, state, sql, select)
-  return decoded(decode, rows[0][0] ?? (expression.aggregate === 'sum' ? 0 : null))
+  return decoded(term.decode, rows[0][0] ?? (expression.aggregate === 'sum' ? '0' : null))
 }
 
 export async function* streamModels(state: QueryState, batchSize: number): AsyncGenerator<AnyModel, void> {

@@ -17,7 +17,6 @@ export interface SqlTerm {
 }
 
 const NUMERIC = ['int', 'bigint', 'float', 'decimal']
-const UNORDERED = ['bool', 'json', 'uuid']
 
 export function isNumeric(column: ColumnDefinition): boolean {
   return NUMERIC.includes(column.type)
@@ -47,9 +46,9 @@ export function aggregateTerm(
 
   const adds = aggregate === 'sum' || aggregate === 'avg'
   if (!column) return adds ? { ...plain, type: { name: text, type: 'float' }, decode: Number } : plain
-  if (adds ? !isNumeric(column) : UNORDERED.includes(column.type)) {
+  if (adds ? !isNumeric(column) : column.type === 'json') {
     throw new QueryError(`${text} has no meaning, because "${column.name}" is of type ${column.type}.`)
   }
-  const type = aggregate === 'avg' && column.type !== 'decimal' ? { name: text, type: 'float' as const } : column
+  const type = aggregate === 'avg' ? { name: text, type: 'float' as const } : column
   return { sql, type, ...dialect.aggregate(aggregate, column, inner) }
 }
