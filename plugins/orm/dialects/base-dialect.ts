@@ -55,6 +55,15 @@ export abstract class BaseDialect implements Dialect {
     }
   }
 
+  sortable(column: ColumnDefinition, sql: string): string {
+    return this.comparable(column, sql)
+  }
+
+  compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string {
+    const operand = this.comparable(column, bind(this.encodeOperand(column, value)))
+    return `${this.comparable(column, sql)} ${operator} ${operand}`
+  }
+
   plus(column: ColumnDefinition, sql: string, amount: unknown, bind: Bind): string {
     if (!NUMERIC.has(column.type))
       throw new InvalidValueError(column, `is of type ${column.type}: nothing can be added`)

@@ -1,7 +1,6 @@
 import type { ColumnDefinition } from '../schema/column.js'
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i
-
 export const precisionOf = (column: ColumnDefinition): number => column.precision ?? 18
 export const scaleOf = (column: ColumnDefinition): number => column.scale ?? 2
 
@@ -23,6 +22,8 @@ export function normalizeDecimal(text: string, scale: number): string | undefine
 export function fromUnits(units: bigint, scale: number): string {
   return withPoint(units < 0n, String(units < 0n ? -units : units), scale)
 }
+
+export const toUnits = (decimal: string): bigint => BigInt(decimal.replace('.', ''))
 
 function withPoint(negative: boolean, digits: string, scale: number): string {
   const padded = digits.padStart(scale + 1, '0')

@@ -27,8 +27,12 @@ export interface Dialect {
   decoder(column: ColumnDefinition): ((raw: never) => unknown) | undefined
   /** `sql` as it must be selected, so that the driver loses nothing. */
   readable(column: ColumnDefinition, sql: string): string
-  /** `sql` (a column, or a placeholder of `encodeOperand`) as it must be compared and sorted. */
+  /** `sql` (a column, or a placeholder of `encodeOperand`) as it must be compared with any other term. */
   comparable(column: ColumnDefinition, sql: string): string
+  /** The column `sql` as it must be sorted. Unlike `comparable`, it is exact for a decimal of any size. */
+  sortable(column: ColumnDefinition, sql: string): string
+  /** The test of the column `sql` against a non-null value. It is as exact as `sortable`. */
+  compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string
   /** The test that the column `sql` is one of one or more non-null values. It takes a list of any length. */
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string
   /** The column `sql` plus an amount, exact for bigint and decimal, as a value to store. */

@@ -2,7 +2,7 @@
 // the point. Where those may outgrow 64 bits they are cut into limbs of nine digits, which JavaScript puts together again.
 import type { ColumnDefinition } from '../schema/column.js'
 import type { Aggregate, AggregateName } from './base-dialect.js'
-import { fromUnits, precisionOf, scaleOf } from './decimal.js'
+import { fromUnits, precisionOf, scaleOf, toUnits } from './decimal.js'
 import { INT_LIMIT } from './values.js'
 
 const LIMB_DIGITS = 9
@@ -25,9 +25,13 @@ function unitsText(column: ColumnDefinition, sql: string): string {
   return column.type === 'decimal' ? `replace(${decimalText(column, sql)}, '.', '')` : sql
 }
 
+function limbCount(column: ColumnDefinition): number {
+  return Math.ceil((column.type === 'decimal' ? precisionOf(column) : 19) / LIMB_DIGITS)
+}
+
 /** Most significant first, each with the sign of the whole. */
 function limbs(column: ColumnDefinition, sql: string): string[] {
-  const count = Math.ceil((column.type === 'decimal' ? precisionOf(column) : 19) / LIMB_DIGITS)
+  const count = limbCount(column)
   const digits = `ltrim(${unitsText(column, sql)}, '-')`
   return Array.from({ length: count }, (_, index) => {
     const limb = `substr(${digits}, ${(index - count) * LIMB_DIGITS}, ${LIMB_DIGITS})`
@@ -35,38 +39,50 @@ function limbs(column: ColumnDefinition, sql: string): string[] {
   })
 }
 
-/** An aggregate of a bigint or a decimal that loses no digit. */
+const spaced = (parts: string[]) => `(${parts.join(` || ' ' || `)})`
+
+/** Text that sorts as the decimal does. */
+export function sortKey(column: ColumnDefinition, sql: string): string {
+  return spaced(limbs(column, sql).map((limb) => `(${LIMB_BIAS} + ${limb})`))
+}
+
+/** Text that falls among the column's sort keys where `decimal` falls among its values. */
+export function operandKey(column: ColumnDefinition, decimal: string): string {
+  const excess = 10n ** BigInt((decimal.split('.')[1]?.length ?? 0) - scaleOf(column))
+  const isBetween = excess > 1n
+  let units = toUnits(decimal) / excess - (isBetween && decimal[0] === '-' ? 1n : 0n)
+  const parts = []
+  for (let count = limbCount(column); count > 0; count--, units /= LIMB_BASE)
+    parts.unshift(LIMB_BIAS + (units % LIMB_BASE))
+  if (units !== 0n) return units < 0n ? '0' : '9'
+  return parts.join(' ') + (isBetween ? '+' : '')
+}
+
+/** An aggregate of a bigint or a decimal, with no digit lost. */
 export function exactAggregate(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
   const scale = column.type === 'decimal' ? scaleOf(column) : 0
-  const spaced = (parts: string[]) => `(${parts.join(` || ' ' || `)})`
-  const assemble = (raw: string, bias = 0n) =>
-    fromUnits(
-      raw.split(' ').reduce((units, limb) => units * LIMB_BASE + BigInt(limb) - bias, 0n),
-      scale,
-    )
-
-  if (name === 'min' || name === 'max') {
-    const key = spaced(limbs(column, sql).map((limb) => `(${LIMB_BIAS} + ${limb})`))
-    return {
-      readable: `${name.toUpperCase()}(${key})`,
-      comparable: `${name.toUpperCase()}(CAST(${sql} AS NUMERIC))`,
-      decode: (raw: string | number) => assemble(String(raw), LIMB_BIAS),
-    }
+  const decoder = (bias: bigint) => (raw: string | number) => {
+    const parts = String(raw).split(' ')
+    const units = parts.reduce((high, limb) => high * LIMB_BASE + BigInt(limb) - bias, 0n)
+    return fromUnits(units, scale)
   }
-
+  if (name === 'min' || name === 'max') {
+    const [readable, comparable] = [sortKey(column, sql), `CAST(${sql} AS NUMERIC)`].map(
+      (term) => `${name.toUpperCase()}(${term})`,
+    )
+    return { readable, comparable, decode: decoder(LIMB_BIAS) }
+  }
   const sums = limbs(column, sql).map((limb) => `SUM(${limb})`)
   // Summing the values as doubles would make 0.10 + 0.20 differ from 0.30.
   const units = sums.reduce((high, low) => `(${high} * ${LIMB_BASE} + ${low})`)
   const total = scale ? `(${units} / 1e${scale})` : units
-  if (name === 'sum') {
-    return { readable: spaced(sums), comparable: total, decode: (raw: string | number) => assemble(String(raw)) }
-  }
+  if (name === 'sum') return { readable: spaced(sums), comparable: total, decode: decoder(0n) }
   return {
     readable: `(${spaced(sums)} || '/' || COUNT(${sql}))`,
     comparable: `(1.0 * ${total} / COUNT(${sql}))`,
     decode(raw: string) {
       const [sum, count] = raw.split('/')
-      return Number(assemble(sum)) / Number(count)
+      return Number(decoder(0n)(sum)) / Number(count)
     },
   }
 }

@@ -1,8 +1,11 @@
 import type { ColumnDefinition } from '../schema/column.js'
 import { type Aggregate, type AggregateName, BaseDialect } from './base-dialect.js'
+import { precisionOf } from './decimal.js'
 import type { Bind, SqlValue } from './dialect.js'
-import { decimalText, exactAggregate, exactPlus } from './sqlite-arithmetic.js'
+import { decimalText, exactAggregate, exactPlus, operandKey, sortKey } from './sqlite-arithmetic.js'
 import type { Canonical } from './values.js'
+
+const outgrowsDouble = (column: ColumnDefinition) => column.type === 'decimal' && precisionOf(column) > 15
 
 export class SqliteDialect extends BaseDialect {
   readonly name = 'sqlite'
@@ -25,6 +28,15 @@ export class SqliteDialect extends BaseDialect {
   comparable(column: ColumnDefinition, sql: string): string {
     if (column.type === 'decimal') return `CAST(${sql} AS NUMERIC)`
     return column.type === 'bigint' && sql === '?' ? 'CAST(? AS INTEGER)' : sql
+  }
+
+  override sortable(column: ColumnDefinition, sql: string): string {
+    return outgrowsDouble(column) ? sortKey(column, sql) : super.sortable(column, sql)
+  }
+
+  override compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string {
+    if (!outgrowsDouble(column)) return super.compare(column, sql, operator, value, bind)
+    return `${sortKey(column, sql)} ${operator} ${bind(operandKey(column, this.encodeOperand(column, value) as string))}`
   }
 
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {

@@ -111,6 +111,23 @@ eachDatabase((context) => {
     expect(await table.read()).toEqual([largest])
   })
 
+  test('decimals that are one double are told apart', async () => {
+    const sorted = [
+      '-9999999999999999.99',
+      '-9999999999999999.98',
+      '0.00',
+      '9999999999999999.98',
+      '9999999999999999.99',
+    ]
+    const table = await tableOf({ type: 'decimal' }, sorted.toReversed())
+    expect(await table.sorted()).toEqual(sorted)
+    expect(await table.where('=', sorted[3])).toEqual([sorted[3]])
+    expect(await table.where('>=', '9999999999999999.985')).toEqual([sorted[4]])
+    expect(await table.where('<=', '-9999999999999999.985')).toEqual([sorted[0]])
+    expect(await table.where('<', '-0.001')).toHaveLength(2)
+    expect([await table.where('>', '1e20'), await table.where('<', '-1e20')]).toEqual([[], []])
+  })
+
   test('a bigint is told from its neighbour', async () => {
     const table = await tableOf({ type: 'bigint' }, ['9007199254740992', 9007199254740993n])
     expect(await table.where('=', '9007199254740993')).toEqual(['9007199254740993'])

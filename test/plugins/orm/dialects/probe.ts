@@ -20,7 +20,6 @@ export async function probe(db, definition) {
   const table = { name: 'probe', columns: [id, column], primaryKey: ['id'], indexes: [], foreignKeys: [] }
   for (const sql of createTableSql(dialect, table)) await run(() => sql)
 
-  const operand = (value, bind) => dialect.comparable(column, bind(dialect.encodeOperand(column, value)))
   return {
     column,
     run,
@@ -32,9 +31,9 @@ export async function probe(db, definition) {
       })
     },
     where: (operator, value) =>
-      read((bind) => `WHERE ${dialect.comparable(column, 'v')} ${operator} ${operand(value, bind)} ORDER BY id`),
+      read((bind) => `WHERE ${dialect.compare(column, 'v', operator, value, bind)} ORDER BY id`),
     whereIn: (values) => read((bind) => `WHERE ${dialect.inList(column, 'v', values, bind)} ORDER BY id`),
-    sorted: () => read(() => `ORDER BY ${dialect.comparable(column, 'v')}`),
+    sorted: () => read(() => `ORDER BY ${dialect.sortable(column, 'v')}`),
     add: (amount) => run((bind) => `UPDATE probe SET v = ${dialect.plus(column, 'v', amount, bind)}`),
     async aggregate(name) {
       const { readable, decode } = dialect.aggregate(name, column, 'v')
