@@ -37,9 +37,16 @@ export function createDriver(library: typeof pg, addresses: Address[], settings:
   const shared: Shared = { settings, parsers: parsersOf(library), schemaVersion: 0 }
   const setUp = ["SET TIME ZONE 'UTC'", "SET DateStyle = 'ISO'", 'SET extra_float_digits = 3']
   if (settings.query_timeout) setUp.push(`SET statement_timeout = ${Math.ceil(settings.query_timeout * 1000)}`)
+  // Sequelize listens for errors only a tick after connecting. A server that goes down just then would end the process.
+  class Client extends library.Client {
+    constructor(config: pg.ClientConfig) {
+      super(config)
+      this.on('error', () => {})
+    }
+  }
   return new ServerDriver<pg.Client>(
     {
-      library,
+      library: Object.create(library, { Client: { value: Client } }),
       begin: (isolation) => [isolation ? `BEGIN ISOLATION LEVEL ${isolation.toUpperCase()}` : 'BEGIN'],
       optionsFor: ({ ssl }) => ({ ssl, keepAlive: true, connectionTimeoutMillis: settings.connect_timeout * 1000 }),
       cut: (client) => client.connection.stream.destroy(),

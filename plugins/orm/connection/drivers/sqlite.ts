@@ -30,6 +30,7 @@ class SqliteDriver implements Driver {
   readonly #readers: Lane
   readonly #lanes = new Map<Connection, Lane>()
   #opened = 0
+  #mending: Promise<unknown> = Promise.resolve()
   #opening: Promise<unknown> = Promise.resolve()
 
   constructor(
@@ -72,11 +73,13 @@ class SqliteDriver implements Driver {
       lane.turns.release()
     }
     // It is mended, since closing it would lose a database in memory.
-    if (connection.isBroken) connection.run('ROLLBACK', [], 'control').then(giveBack, giveBack)
-    else giveBack()
+    if (!connection.isBroken) return giveBack()
+    const mended = connection.run('ROLLBACK', [], 'control').then(giveBack, giveBack)
+    this.#mending = this.#mending.then(() => mended)
   }
 
   async close(): Promise<void> {
+    await this.#mending
     for (const connection of this.#lanes.keys()) await (connection as SqliteConnection).finalize()
     await this.sequelize.close()
   }
