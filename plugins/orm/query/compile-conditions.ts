@@ -74,10 +74,7 @@ export class ConditionCompiler {
     const { dialect, bind } = this.#statement
     if (!term.type) return `${term.sql} ${operator} ${this.#statement.bindUntyped(value, subject.text)}`
     refuseJson(term)
-    if (term.field && term.type.type === 'decimal' && (operator === '=' || operator === '<>')) {
-      // SQLite orders decimals as doubles, but its lists match every digit.
-      return `${operator === '=' ? '' : 'NOT '}(${this.#in(term, [value])})`
-    }
+    if (term.field) return dialect.compare(term.type, term.sql, operator, value, bind)
     const operand = dialect.comparable(term.type, bind(dialect.encodeOperand(term.type, value)))
     return `${term.comparable} ${operator} ${operand}`
   }

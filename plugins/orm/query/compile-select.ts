@@ -127,7 +127,8 @@ export class SelectCompiler extends Statement {
       }
       const movesNulls = this.dialect.name === 'postgres' && mayMoveNulls(term)
       const nulls = movesNulls ? ` NULLS ${order.descending ? 'LAST' : 'FIRST'}` : ''
-      return `${term.comparable} ${order.descending ? 'DESC' : 'ASC'}${nulls}`
+      const key = term.field && term.type ? this.dialect.sortable(term.type, term.sql) : term.comparable
+      return `${key} ${order.descending ? 'DESC' : 'ASC'}${nulls}`
     })
     return ` ORDER BY ${items.join(', ')}`
   }
