@@ -1,4 +1,4 @@
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { AnyModel, RelationPath } from '../model/model-types.js'
 import { checkEagerLoads, type EagerLoad } from '../relations/eager-load.js'
 import { comparison } from './condition.js'
@@ -32,7 +32,7 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   /** Takes columns, `table.*` and aggregates such as `COUNT(*) as total`. It replaces the earlier selection. */
   select<const Text extends string>(...items: OneOrMany<Selectable<M, Text>>): Query<M, Aliases<Text>> {
     const selection = items.flat().map(grammar.parseSelection)
-    if (selection.length === 0) throw new QueryError('select() needs at least one column.')
+    if (selection.length === 0) throw new QueryUsageError('select() needs at least one column.')
     return this.#set({ selection }) as never
   }
 
@@ -63,7 +63,9 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
     const { schema } = this.state
     const source = grammar.parseTable(alias === undefined ? table : `${table} ${alias}`)
     if (source.table !== schema.table) {
-      throw new QueryError(`${schema.name} is stored in "${schema.table}", not "${source.table}". Join other tables.`)
+      throw new QueryUsageError(
+        `${schema.name} is stored in "${schema.table}", not "${source.table}". Join other tables.`,
+      )
     }
     return this.#set({ alias: source.alias })
   }
@@ -137,7 +139,8 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
     const [path, constrain] = given
     const loads = typeof constrain === 'function' ? [{ path, constrain }] : given.flat().map((path) => ({ path }))
     for (const { path } of loads) {
-      if (typeof path !== 'string') throw new QueryError(`with() takes names of relations, not ${grammar.shown(path)}.`)
+      if (typeof path !== 'string')
+        throw new QueryUsageError(`with() takes names of relations, not ${grammar.shown(path)}.`)
     }
     checkEagerLoads(this.state.schema, loads as EagerLoad[])
     return this.#set({ loads: [...this.state.loads, ...(loads as EagerLoad[])] })

@@ -1,4 +1,4 @@
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { type Expression, shown } from './grammar.js'
 import { compileLike } from './like.js'
@@ -64,7 +64,7 @@ export class ConditionCompiler {
   #compare(subject: Expression, operator: string, value: unknown): string {
     const relation = this.#relationOf(subject)
     if ((relation || value === null) && operator !== '=' && operator !== '<>') {
-      throw new QueryError(`"${subject.text}" and ${shown(value)} can only be compared with = or !=.`)
+      throw new QueryUsageError(`"${subject.text}" and ${shown(value)} can only be compared with = or !=.`)
     }
     if (relation) return `${operator === '=' ? '' : 'NOT '}(${this.#related(relation, [value])})`
 
@@ -106,7 +106,7 @@ export class ConditionCompiler {
       if (model === null) return null
       const key = model instanceof target.type ? Reflect.get(model, column.property) : undefined
       if (key != null) return key
-      throw new QueryError(`"${relation.name}" must be compared with a saved ${target.name}, not ${shown(model)}.`)
+      throw new QueryUsageError(`"${relation.name}" must be compared with a saved ${target.name}, not ${shown(model)}.`)
     })
     if (relation.kind === 'belongsTo') return this.#in(this.#own(relation.ownerColumn), keys)
     const present = keys.filter((key) => key !== null)
@@ -152,6 +152,6 @@ export function pivotJoin(sources: Sources, { pivot, targetColumn }: RelationSch
 
 function refuseJson({ type }: SqlTerm): void {
   if (type?.type === 'json') {
-    throw new QueryError(`Each database compares JSON in its own way. Test "${type.name}" with whereRaw().`)
+    throw new QueryUsageError(`Each database compares JSON in its own way. Test "${type.name}" with whereRaw().`)
   }
 }

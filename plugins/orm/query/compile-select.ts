@@ -1,5 +1,5 @@
 import type { Dialect } from '../dialects/dialect.js'
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import { ConditionCompiler, PIVOT, pivotJoin } from './compile-conditions.js'
 import type { Expression } from './grammar.js'
 import { isGrouped, isSliced, type QueryState } from './query-state.js'
@@ -40,7 +40,9 @@ export class SelectCompiler extends Statement {
     const state = this.#state
     const { pivot } = relation
     if (isGrouped(state) || (isSliced(state) && (state.distinct || state.lock))) {
-      throw new QueryError(`"${relation.name}" cannot be loaded with groups, or with a limit and distinct() or a lock.`)
+      throw new QueryUsageError(
+        `"${relation.name}" cannot be loaded with groups, or with a limit and distinct() or a lock.`,
+      )
     }
     const key = pivot ? this.#sources.qualified(PIVOT, pivot.ownerKey) : this.#sources.sqlOf(relation.targetColumn)
     const readable = this.dialect.readable(pivot ? relation.ownerColumn : relation.targetColumn, key)
@@ -62,7 +64,7 @@ export class SelectCompiler extends Statement {
     const state = this.#state
     const everything = expression.name === '*'
     if (isGrouped(state) && !everything) {
-      throw new QueryError(`A grouped query has no single ${expression.text}. Select it, and call getRaw().`)
+      throw new QueryUsageError(`A grouped query has no single ${expression.text}. Select it, and call getRaw().`)
     }
     if (!isGrouped(state) && !isSliced(state) && !state.distinct && !state.lock) {
       const term = termOf(this.dialect, this.#sources, expression)
@@ -123,7 +125,7 @@ export class SelectCompiler extends Statement {
       const term = this.#term(order.by)
       const { cells, raws } = this.selection
       if (distinct && raws.length === 0 && !cells.some((cell) => cell.term.sql === term.sql)) {
-        throw new QueryError(`A distinct query can only be sorted by what it selects, not by "${order.by.text}".`)
+        throw new QueryUsageError(`A distinct query can only be sorted by what it selects, not by "${order.by.text}".`)
       }
       const movesNulls = this.dialect.name === 'postgres' && mayMoveNulls(term)
       const nulls = movesNulls ? ` NULLS ${order.descending ? 'LAST' : 'FIRST'}` : ''

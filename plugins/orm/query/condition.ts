@@ -1,4 +1,4 @@
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { AnyModel } from '../model/model-types.js'
 import { type Expression, parseColumn, parseOperator, shown } from './grammar.js'
 import type { Test } from './query-state.js'
@@ -9,7 +9,7 @@ export function comparison(subject: Expression, rest: readonly unknown[]): Test 
   const operator = rest.length > 1 ? parseOperator(rest[0]) : '='
   const value = rest[rest.length > 1 ? 1 : 0]
   if (value === undefined) {
-    throw new QueryError(`"${subject.text}" is compared with undefined. Pass a value, or null to test for NULL.`)
+    throw new QueryUsageError(`"${subject.text}" is compared with undefined. Pass a value, or null to test for NULL.`)
   }
   return { kind: 'compare', subject, operator, value }
 }
@@ -17,17 +17,17 @@ export function comparison(subject: Expression, rest: readonly unknown[]): Test 
 export function membership(column: unknown, values: unknown): Test {
   const subject = parseColumn(column)
   if (!Array.isArray(values) && !(values instanceof Set)) {
-    throw new QueryError(`"${subject.text}" must be looked up in an array or a Set, not in ${shown(values)}.`)
+    throw new QueryUsageError(`"${subject.text}" must be looked up in an array or a Set, not in ${shown(values)}.`)
   }
   const list = [...values]
-  if (list.includes(undefined)) throw new QueryError(`The list of values for "${subject.text}" holds undefined.`)
+  if (list.includes(undefined)) throw new QueryUsageError(`The list of values for "${subject.text}" holds undefined.`)
   return { kind: 'in', subject, values: list }
 }
 
 export function range(column: unknown, bounds: unknown): Test {
   const subject = parseColumn(column)
   if (!Array.isArray(bounds) || bounds.length !== 2) {
-    throw new QueryError(`The range of "${subject.text}" must be [lowest, highest], not ${shown(bounds)}.`)
+    throw new QueryUsageError(`The range of "${subject.text}" must be [lowest, highest], not ${shown(bounds)}.`)
   }
   return allOf([comparison(subject, ['>=', bounds[0]]), comparison(subject, ['<=', bounds[1]])])
 }
@@ -47,7 +47,7 @@ function compared<Value = Operand>(operator: string) {
 
 function testOf(condition: unknown): Test {
   if (condition instanceof Condition) return condition.test
-  throw new QueryError(`Only Condition objects can be combined, not ${shown(condition)}.`)
+  throw new QueryUsageError(`Only Condition objects can be combined, not ${shown(condition)}.`)
 }
 
 type NamesOf<Conditions extends Condition[]> = NonNullable<Conditions[number]['columns']>

@@ -1,4 +1,4 @@
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { AnyModel, RelatedModel, RelationName, RelationPath } from '../model/model-types.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { allOf, comparison, Condition, membership, not, range } from './condition.js'
@@ -119,7 +119,7 @@ export class Filter<M extends AnyModel = AnyModel> {
       return links.length > 0 ? { kind: 'group', links } : undefined
     }
     const entries = Object.prototype.toString.call(first) === '[object Object]' ? Object.entries(first as object) : []
-    if (entries.length === 0) throw new QueryError(`where() needs a condition, and got ${shown(first)}.`)
+    if (entries.length === 0) throw new QueryUsageError(`where() needs a condition, and got ${shown(first)}.`)
     return allOf(entries.map(([column, value]) => comparison(parseColumn(column), [value])))
   }
 }
@@ -129,10 +129,13 @@ export function columnComparison(left: unknown, operator: unknown, right: unknow
 }
 
 function collect(schema: ModelSchema, group: unknown): readonly Link[] {
-  if (typeof group !== 'function') throw new QueryError(`A group of conditions is a function, not ${shown(group)}.`)
+  if (typeof group !== 'function')
+    throw new QueryUsageError(`A group of conditions is a function, not ${shown(group)}.`)
   const filter = new Filter(schema)
   if (typeof group(filter)?.then === 'function') {
-    throw new QueryError('A group of conditions cannot be async: what it adds later would be lost. Await values first.')
+    throw new QueryUsageError(
+      'A group of conditions cannot be async: what it adds later would be lost. Await values first.',
+    )
   }
   return filter.state.where
 }

@@ -1,4 +1,4 @@
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 
 /** The result of a query, which runs on first use and is then kept. A run that fails is not kept. */
 export class LazyCollection<M> implements AsyncIterable<M> {
@@ -29,7 +29,7 @@ export class LazyCollection<M> implements AsyncIterable<M> {
 
   toJSON(): M[] {
     if (this.#models) return this.#models
-    throw new QueryError('A lazy collection cannot become JSON before it has run. Await its toArray().')
+    throw new QueryUsageError('A lazy collection cannot become JSON before it has run. Await its toArray().')
   }
 
   #all(): Promise<M[]> {

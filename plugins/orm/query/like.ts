@@ -1,4 +1,4 @@
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import { shown } from './grammar.js'
 import type { Statement } from './statement.js'
 import type { SqlTerm } from './terms.js'
@@ -8,10 +8,10 @@ const TEXTUAL = ['string', 'text', 'enum']
 /** `like` minds case and `ilike` does not, on every database. A backslash makes the next character literal. */
 export function compileLike(statement: Statement, { sql, type }: SqlTerm, operator: string, pattern: unknown): string {
   if (type && !TEXTUAL.includes(type.type)) {
-    throw new QueryError(`"${operator}" needs text, but "${type.name}" is of type ${type.type}.`)
+    throw new QueryUsageError(`"${operator}" needs text, but "${type.name}" is of type ${type.type}.`)
   }
   if (typeof pattern !== 'string' || pattern.replace(/\\./gs, '').endsWith('\\')) {
-    throw new QueryError(`"${operator}" takes text that does not end in a lone backslash, not ${shown(pattern)}.`)
+    throw new QueryUsageError(`"${operator}" takes text that does not end in a lone backslash, not ${shown(pattern)}.`)
   }
   const bind = (text: string) => statement.bindUntyped(text, type?.name ?? sql)
   const not = operator.startsWith('not') ? 'NOT ' : ''

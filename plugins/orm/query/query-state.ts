@@ -1,4 +1,5 @@
 import type { EagerLoad } from '../relations/eager-load.js'
+import type { ColumnDefinition } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import type { RelationSchema } from '../schema/relation.js'
 import type { Expression } from './grammar.js'
@@ -8,6 +9,8 @@ export interface RawSql {
   kind: 'raw'
   sql: string
   values: readonly unknown[]
+  /** In a selection, how to read the one value that it gives. */
+  result?: ColumnDefinition
 }
 
 export type Test =

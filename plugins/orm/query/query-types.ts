@@ -38,12 +38,27 @@ export type Selectable<M extends AnyModel, Text extends string> = Text extends '
       : OwnColumn<M>
     : Term<M, unknown, Text>
 
+type AliasOf<Text, Last = never> = Text extends `${string} ${AnyCase<'as'>} ${infer Rest}` ? AliasOf<Rest, Rest> : Last
+
 /** The values that a selection names with `as`. */
 export type Aliases<Text extends string> = {
-  [
-    Item in Text as Item extends `${string} ${AnyCase<'as'>} ${infer Alias}` ? Alias : never
-  ]: Item extends `${AnyCase<'count'>}(${string}` ? number : unknown
+  [Item in Text as AliasOf<Item>]: Item extends `${AnyCase<'count'>}(${string}` ? number : unknown
 }
+
+/** The types that `selectRaw` can read a value as. */
+export interface RawTypes {
+  string: string
+  int: number
+  float: number
+  bigint: string
+  bool: boolean
+  datetime: Date
+  json: unknown
+}
+
+export type RawAliases<Text extends string, Type extends keyof RawTypes> = [Type] extends [never]
+  ? Aliases<Text>
+  : Record<keyof Aliases<Text>, RawTypes[Type] | null>
 
 /** What a column holds, where the name tells. */
 export type ValueOf<M extends AnyModel, Name> = Name extends keyof M

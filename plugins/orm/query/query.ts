@@ -1,6 +1,6 @@
 import type { SqlValue } from '../dialects/dialect.js'
 import { ModelNotFoundError } from '../errors/model-not-found-error.js'
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
 import type { ModelSchema } from '../schema/model-schema.js'
@@ -138,7 +138,7 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
 
   /** Deletes the rows without loading them, so no hook or dependent strategy runs. Gives how many there were. */
   async delete(...unexpected: never[]): Promise<number> {
-    if (unexpected.length > 0) throw new QueryError('delete() takes no arguments. Choose the rows with where().')
+    if (unexpected.length > 0) throw new QueryUsageError('delete() takes no arguments. Choose the rows with where().')
     return deleteRows({ ...this.state })
   }
 
@@ -162,7 +162,7 @@ function firstOf(state: QueryState): QueryState {
 /** A key from a URL may be anything. One that the column cannot hold is in no row. */
 function canBeKey(schema: ModelSchema, key: unknown): boolean {
   if (typeof key !== 'string' && typeof key !== 'number' && typeof key !== 'bigint') {
-    throw new QueryError(`${schema.name}.find() takes a key as text or a number, but got ${shown(key)}.`)
+    throw new QueryUsageError(`${schema.name}.find() takes a key as text or a number, but got ${shown(key)}.`)
   }
   const { dialect } = database()
   try {

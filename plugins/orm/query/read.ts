@@ -1,5 +1,5 @@
 import type { Database, Result } from '../connection/database.js'
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import { database } from '../model/binding.js'
 import { hydrate } from '../model/hydrate.js'
 import type { AnyModel } from '../model/model-types.js'
@@ -8,7 +8,7 @@ import type { ModelSchema } from '../schema/model-schema.js'
 import { SelectCompiler } from './compile-select.js'
 import type { Expression } from './grammar.js'
 import type { QueryState } from './query-state.js'
-import { type Selection, sharedName } from './selection.js'
+import { decoderAt, type Selection, sharedName } from './selection.js'
 import type { Statement } from './statement.js'
 import type { SqlTerm } from './terms.js'
 
@@ -27,10 +27,10 @@ export async function readRows(state: QueryState): Promise<Record<string, unknow
   const db = database()
   const select = new SelectCompiler(db.dialect, state)
   const result = await run(db, state, select.rows(), select)
-  const { cells } = select.selection
   const names = namesOf(select.selection, result)
+  const decoders = names.map((name, index) => decoderAt(db.dialect, select.selection, index, name))
   return result.rows.map((row) =>
-    Object.fromEntries(names.map((name, index) => [name, decoded(cells[index]?.term.decode, row[index])])),
+    Object.fromEntries(names.map((name, index) => [name, decoded(decoders[index], row[index])])),
   )
 }
 
@@ -58,7 +58,7 @@ export async function* streamModels(state: QueryState, batchSize: number): Async
 /** Hydrates a result and loads its relations. The last `added` cells of each row are left alone. */
 export function toModels(db: Database, state: QueryState, selection: Selection, result: Result, added = 0) {
   const { schema, loads } = state
-  const selected = selection.whole ? schema.columns : decodeExtras(schema, selection, result, added)
+  const selected = selection.whole ? schema.columns : decodeExtras(db, schema, selection, result, added)
   const models = hydrate(db, schema, selected, result.rows)
   return loads.length === 0 ? models : withRelations(state, models)
 }
@@ -74,16 +74,17 @@ async function withRelations({ schema, loads }: QueryState, pending: AnyModel[] 
 }
 
 /** Decodes, in place, the values that are not the model's columns. Gives what each cell of a row is. */
-function decodeExtras(schema: ModelSchema, selection: Selection, result: Result, added: number) {
+function decodeExtras(db: Database, schema: ModelSchema, selection: Selection, result: Result, added: number) {
   return namesOf(selection, result, added).map((name, index) => {
     const cell = selection.cells.at(index)
     if (cell?.column) return cell.column
     if (schema.findColumn(name) || name in schema.type.prototype) {
-      throw new QueryError(
+      throw new QueryUsageError(
         `${schema.name} has its own "${name}". Select the value under another name, or use getRaw().`,
       )
     }
-    if (cell?.term.decode) for (const row of result.rows) row[index] = decoded(cell.term.decode, row[index])
+    const decode = decoderAt(db.dialect, selection, index, name)
+    if (decode) for (const row of result.rows) row[index] = decoded(decode, row[index])
     return name
   })
 }
@@ -101,6 +102,6 @@ function namesOf({ cells, raws }: Selection, { columns, rows }: Result, added = 
 
 function checkLock(db: Database, { lock, schema }: QueryState): void {
   if (lock && !db.inTransaction()) {
-    throw new QueryError(`A lock on ${schema.name} would end at once. Take it inside Model.transaction().`)
+    throw new QueryUsageError(`A lock on ${schema.name} would end at once. Take it inside Model.transaction().`)
   }
 }

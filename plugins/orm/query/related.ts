@@ -1,4 +1,4 @@
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
 import type { RelationSchema } from '../schema/relation.js'
@@ -15,7 +15,7 @@ export function relatedQuery(relation: RelationSchema, ownerKeys: readonly unkno
 
 /** Runs a `relatedQuery`, and gives the owner's key of each model too. A limit or offset counts for each owner. */
 export async function getByOwner({ state }: Query): Promise<{ models: AnyModel[]; ownerKeys: unknown[] }> {
-  if (!state.owners) throw new QueryError(`This query on ${state.schema.name} does not belong to a relation.`)
+  if (!state.owners) throw new QueryUsageError(`This query on ${state.schema.name} does not belong to a relation.`)
   const db = database()
   const select = new SelectCompiler(db.dialect, state)
   const { sql, added } = select.byOwner(state.owners)

@@ -1,7 +1,7 @@
 import type { Dialect } from '../dialects/dialect.js'
-import { QueryError } from '../errors/query-error.js'
-import type { ColumnSchema } from '../schema/column.js'
-import { type Expression, isStar, parseSelection, rawSql } from './grammar.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
+import type { ColumnSchema, ColumnType } from '../schema/column.js'
+import { type Expression, isStar, parseSelection, rawSql, readSelection, shown } from './grammar.js'
 import type { QueryState, RawSql } from './query-state.js'
 import type { Sources } from './sources.js'
 import { fieldTerm, type SqlTerm, termOf } from './terms.js'
@@ -25,6 +25,10 @@ export interface Selection {
 }
 
 const EVERYTHING = [parseSelection('*')]
+const RAW_TYPES = ['string', 'int', 'float', 'bigint', 'bool', 'datetime', 'json']
+const RAW_ALIAS = /\sas\s+["`]?([\p{L}\p{N}_]+)["`]?\s*$/iu
+/** One call of COUNT, with brackets up to two deep inside it, and an alias. */
+const RAW_COUNT = /^\s*count\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s+as\s+\S+\s*$/i
 const wholeRows = new WeakMap<object, Partial<Record<Dialect['name'], Selection>>>()
 
 export function selectionOf(dialect: Dialect, sources: Sources, { selection, alias, schema }: QueryState): Selection {
@@ -34,8 +38,37 @@ export function selectionOf(dialect: Dialect, sources: Sources, { selection, ali
   return (cached[dialect.name] ??= resolve(dialect, sources, EVERYTHING))
 }
 
-export function sharedName(name: string): QueryError {
-  return new QueryError(`Two values of the result would be named "${name}". Give one another name with "as".`)
+/** Reads the arguments of `selectRaw`. */
+export function rawSelection(sql: string, values: unknown, given?: ColumnType): Expression | RawSql {
+  const raw = rawSql(sql, values)
+  const known = raw.values.length === 0 && !given ? readSelection(sql) : undefined
+  if (known?.aggregate && known.alias) return known
+  const type = given ?? (RAW_COUNT.test(sql) ? 'int' : undefined)
+  if (!type) return raw
+  const name = RAW_ALIAS.exec(sql)?.[1]
+  if (name && RAW_TYPES.includes(type)) return { ...raw, result: { name, type } }
+  throw new QueryUsageError(
+    `To read ${shown(sql)} as a type, end it in "as name" and pass one of: ${RAW_TYPES.join(', ')}.`,
+  )
+}
+
+/** How to read the value at `index` of a row, which the database calls `name`. */
+export function decoderAt(
+  dialect: Dialect,
+  { cells, raws }: Selection,
+  index: number,
+  name: string,
+): SqlTerm['decode'] {
+  if (index < cells.length) return cells[index].term.decode
+  // PostgreSQL puts a name without quotes in lower case.
+  const result = raws.find(({ result }) => result?.name === name || result?.name.toLowerCase() === name)?.result
+  if (result?.type === 'int' || result?.type === 'float') return Number
+  if (result?.type === 'bool') return (raw) => Number(raw) !== 0
+  return result && (dialect.decoder(result) ?? String)
+}
+
+export function sharedName(name: string): QueryUsageError {
+  return new QueryUsageError(`Two values of the result would be named "${name}". Give one another name with "as".`)
 }
 
 function resolve(dialect: Dialect, sources: Sources, items: readonly (Expression | RawSql)[]): Selection {

@@ -1,6 +1,6 @@
 import { suggest } from '../../../kernel/index.js'
 import type { Dialect } from '../dialects/dialect.js'
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import type { Expression } from './grammar.js'
@@ -62,7 +62,9 @@ export class Sources {
 
   add(source: Source): void {
     if (this.#uses(source.alias)) {
-      throw new QueryError(`The query names "${source.alias}" twice. Give one an alias, as in "${source.table} other".`)
+      throw new QueryUsageError(
+        `The query names "${source.alias}" twice. Give one an alias, as in "${source.table} other".`,
+      )
     }
     this.#all.push(source)
   }
@@ -101,7 +103,7 @@ export class Sources {
     const found = this.#find(name)
     if (found) return found
     const names = this.#all.map((source) => source.name)
-    throw new QueryError(`The query has no table "${name}", only ${names.join(', ')}.${suggest(name, names)}`)
+    throw new QueryUsageError(`The query has no table "${name}", only ${names.join(', ')}.${suggest(name, names)}`)
   }
 
   field({ table, name }: Expression): Field {

@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { splitAtPlaceholders } from '../connection/placeholders.js'
 import type { Bind, Dialect, SqlValue } from '../dialects/dialect.js'
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import { shown } from './grammar.js'
 import type { RawSql } from './query-state.js'
 
@@ -21,13 +21,13 @@ export class Statement {
     if (typeof value === 'bigint') return this.bind(String(value))
     if (typeof value === 'string') return this.bind(this.dialect.encodeOperand({ name: place, type: 'text' }, value))
     if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return this.bind(value as SqlValue)
-    throw new QueryError(`${shown(place)} takes text, a number, a boolean, a date or null, not ${shown(value)}.`)
+    throw new QueryUsageError(`${shown(place)} takes text, a number, a boolean, a date or null, not ${shown(value)}.`)
   }
 
   raw({ sql, values }: RawSql): string {
     const [first, ...rest] = splitAtPlaceholders(sql, this.dialect.name)
     if (rest.length !== values.length) {
-      throw new QueryError(`${shown(sql)} has ${rest.length} placeholders, but got ${values.length} values.`)
+      throw new QueryUsageError(`${shown(sql)} has ${rest.length} placeholders, but got ${values.length} values.`)
     }
     const text = first + rest.map((piece, index) => this.bindUntyped(values[index], sql) + piece).join('')
     // A comment at the end would swallow the clauses that follow.

@@ -1,5 +1,5 @@
 import type { Dialect } from '../dialects/dialect.js'
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ColumnDefinition } from '../schema/column.js'
 import type { Expression } from './grammar.js'
 import type { Field, Sources } from './sources.js'
@@ -47,7 +47,7 @@ export function aggregateTerm(
   const adds = aggregate === 'sum' || aggregate === 'avg'
   if (!column) return adds ? { ...plain, type: { name: text, type: 'float' }, decode: Number } : plain
   if (adds ? !isNumeric(column) : column.type === 'json') {
-    throw new QueryError(`${text} has no meaning, because "${column.name}" is of type ${column.type}.`)
+    throw new QueryUsageError(`${text} has no meaning, because "${column.name}" is of type ${column.type}.`)
   }
   const type = aggregate === 'avg' ? { name: text, type: 'float' as const } : column
   return { sql, type, ...dialect.aggregate(aggregate, column, inner) }

@@ -1,5 +1,5 @@
 import type { Database } from '../connection/database.js'
-import { QueryError } from '../errors/query-error.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import { database } from '../model/binding.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
@@ -25,14 +25,15 @@ type Head = (statement: Statement) => string
 /** Reads the argument of `update()`. */
 export function assignmentsOf(schema: ModelSchema, changes: unknown): Assignment[] {
   const entries = typeof changes === 'object' && changes !== null ? Object.entries(changes) : []
-  if (entries.length === 0) throw new QueryError(`update() needs at least one column, and got ${shown(changes)}.`)
+  if (entries.length === 0) throw new QueryUsageError(`update() needs at least one column, and got ${shown(changes)}.`)
   const seen = new Set<ColumnSchema>()
   return entries.map(([name, value]) => {
     const column = changeable(schema, name)
     const place = `${schema.name}.${column.property}`
-    if (column.readOnly) throw new QueryError(`update() cannot set ${place}, which is read-only.`)
-    if (value === undefined) throw new QueryError(`update() got undefined for ${place}. Pass null, or leave it out.`)
-    if (seen.has(column)) throw new QueryError(`update() got ${place} twice, by property and by column name.`)
+    if (column.readOnly) throw new QueryUsageError(`update() cannot set ${place}, which is read-only.`)
+    if (value === undefined)
+      throw new QueryUsageError(`update() got undefined for ${place}. Pass null, or leave it out.`)
+    if (seen.has(column)) throw new QueryUsageError(`update() got ${place} twice, by property and by column name.`)
     seen.add(column)
     return { column, value }
   })
@@ -40,12 +41,13 @@ export function assignmentsOf(schema: ModelSchema, changes: unknown): Assignment
 
 export function additionOf(schema: ModelSchema, name: string, amount: unknown, negate = false): Assignment {
   const column = changeable(schema, name)
-  if (!isNumeric(column)) throw new QueryError(`${schema.name}.${column.property} is not a number, but ${column.type}.`)
+  if (!isNumeric(column))
+    throw new QueryUsageError(`${schema.name}.${column.property} is not a number, but ${column.type}.`)
   if (typeof amount === 'number' || typeof amount === 'bigint') {
     return { column, value: negate ? -amount : amount, adds: true }
   }
   if (typeof amount !== 'string' || !/^-?\d+(\.\d+)?$/.test(amount)) {
-    throw new QueryError(`${schema.name}.${column.property} can change by a number, not by ${shown(amount)}.`)
+    throw new QueryUsageError(`${schema.name}.${column.property} can change by a number, not by ${shown(amount)}.`)
   }
   const opposite = amount.startsWith('-') ? amount.slice(1) : `-${amount}`
   return { column, value: negate ? opposite : amount, adds: true }
@@ -77,7 +79,7 @@ export function deleteRows(state: QueryState): Promise<number> {
 function changeable(schema: ModelSchema, name: string): ColumnSchema {
   const column = schema.column(name)
   if (column.name === schema.key.name || schema.lineage.some((type) => type.discriminator?.name === column.name)) {
-    throw new QueryError(`${schema.name}.${column.property} tells what a row is, so a query cannot change it.`)
+    throw new QueryUsageError(`${schema.name}.${column.property} tells what a row is, so a query cannot change it.`)
   }
   return column
 }
@@ -89,9 +91,10 @@ function assign({ dialect, bind }: Statement, { column, value, adds }: Assignmen
 
 async function write(state: QueryState, heads: Head[]): Promise<number> {
   const { schema } = state
-  if (schema.cases) throw new QueryError(`The rows of ${schema.name} are its cases, so a query cannot change them.`)
+  if (schema.cases)
+    throw new QueryUsageError(`The rows of ${schema.name} are its cases, so a query cannot change them.`)
   if (isGrouped(state) || state.distinct) {
-    throw new QueryError(`A grouped or distinct query cannot change ${schema.name}: its results are not rows.`)
+    throw new QueryUsageError(`A grouped or distinct query cannot change ${schema.name}: its results are not rows.`)
   }
   const db = database()
   const direct = heads.length === 1 ? compileDirect(db, state, heads[0]) : undefined
