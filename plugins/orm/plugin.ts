@@ -29,7 +29,7 @@ export default definePlugin({
     Model.useDatabase(db)
     for (const folder of config.database.model_paths) await app.sources.scan(folder)
     if (app.plugins.some(({ name }) => name === 'http')) {
-      container.get(HttpServer).use((_, next) => db.separateScope(next), 'early')
+      container.get(HttpServer).use((_, next) => db.separateScope(next), { stage: 'early' })
     }
   },
 

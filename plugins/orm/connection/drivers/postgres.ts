@@ -83,7 +83,14 @@ class PostgresConnection implements ServerConnection<pg.Client> {
     const name = known ?? (isKept ? this.#statements.add(sql, `myelin_${++this.#names}`) : undefined)
     const types = kind === 'raw' ? shared.parsers.friendly : shared.parsers.primitive
     const queryMode = kind === 'control' ? undefined : 'extended'
-    const query = { text: sql, values, name, types, rowMode: 'array', queryMode } as pg.QueryArrayConfig
+    const query = {
+      text: sql,
+      values: values as SqlValue[],
+      name,
+      types,
+      rowMode: 'array',
+      queryMode,
+    } as pg.QueryArrayConfig
 
     return new Promise((resolve, reject) => {
       this.client.query(query, (error, result) => {
