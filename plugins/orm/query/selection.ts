@@ -60,8 +60,7 @@ export function decoderAt(
   name: string,
 ): SqlTerm['decode'] {
   if (index < cells.length) return cells[index].term.decode
-  // PostgreSQL puts a name without quotes in lower case.
-  const result = raws.find(({ result }) => result?.name === name || result?.name.toLowerCase() === name)?.result
+  const result = raws.find(({ result }) => result?.name === name)?.result
   if (result?.type === 'int' || result?.type === 'float') return Number
   if (result?.type === 'bool') return (raw) => Number(raw) !== 0
   return result && (dialect.decoder(result) ?? String)
@@ -76,8 +75,10 @@ function resolve(dialect: Dialect, sources: Sources, items: readonly (Expression
   const raws: RawSql[] = []
   for (const item of items) {
     const found = item.kind === 'raw' ? item : cellsOf(dialect, sources, item)
-    if (!Array.isArray(found)) raws.push(found)
-    else {
+    if (!Array.isArray(found)) {
+      // PostgreSQL would put an alias without quotes in lower case.
+      raws.push({ ...found, sql: found.sql.replace(RAW_ALIAS, (_, name: string) => ` AS ${dialect.quote(name)}`) })
+    } else {
       for (const cell of found) {
         const earlier = named.get(cell.name)
         if (earlier && earlier.term.sql !== cell.term.sql) throw sharedName(cell.name)
