@@ -137,9 +137,11 @@ export class SelectCompiler extends Statement {
 
   #slice(): string {
     const { limit, offset } = this.#state
-    if (offset === undefined) return limit === undefined ? '' : ` LIMIT ${this.bind(limit)}`
+    // mysql2 sends a number as a double, which MySQL 8 refuses here.
+    const bind = (count: number) => this.bind(this.dialect.name === 'mysql' ? String(count) : count)
+    if (offset === undefined) return limit === undefined ? '' : ` LIMIT ${bind(limit)}`
     // SQLite and MySQL have no OFFSET without a LIMIT.
-    return ` LIMIT ${this.bind(limit ?? Number.MAX_SAFE_INTEGER)} OFFSET ${this.bind(offset)}`
+    return ` LIMIT ${bind(limit ?? Number.MAX_SAFE_INTEGER)} OFFSET ${bind(offset)}`
   }
 
   #lock(): string {

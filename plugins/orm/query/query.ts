@@ -11,7 +11,7 @@ import { parseColumn, parseCount, parseTerm, rawSql, shown } from './grammar.js'
 import { LazyCollection } from './lazy-collection.js'
 import { type Page, readPage } from './page.js'
 import type { QueryState } from './query-state.js'
-import type { AggregateName, Changes, Operand, OwnColumn, QueryColumn, Total, ValueOf } from './query-types.js'
+import type { AggregateName, Changes, OwnColumn, QueryColumn, Total, ValueOf } from './query-types.js'
 import { readAggregate, readModels, readRows, streamModels } from './read.js'
 import { additionOf, assignmentsOf, deleteRows, updateRows } from './write.js'
 

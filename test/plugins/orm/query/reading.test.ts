@@ -17,7 +17,7 @@ eachDatabase((context) => {
     expect(await Post.offset(3).orderBy('id').pluck('id')).toEqual([4, 5])
     expect(await Post.with('author').all()).toHaveLength(5)
     expect(await Post.limit(0).first()).toBeNull()
-    expect(Post.where('title', 'x').limit(7).offset(8).toSql().values).toEqual(['x', 7, 8])
+    expect(Post.where('title', 'x').limit(7).offset(8).toSql().values.map(String)).toEqual(['x', '7', '8'])
   })
 
   test('running a query leaves it as it is, and a clone goes its own way', async () => {
