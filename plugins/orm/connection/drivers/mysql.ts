@@ -93,7 +93,7 @@ class MysqlConnection implements ServerConnection<Client> {
     return new Promise((resolve, reject) => {
       const done = (error: QueryError | null, outcome: unknown, fields?: FieldPacket[]) => {
         if (values.length && !isWorthKeeping(sql, this.settings)) this.#unprepare(options)
-        if (error) this.#explain(error, sql).then(reject)
+        if (error) this.#explain(error, sql).then(reject, reject)
         else resolve(resultOf(outcome, fields))
       }
       // Not every statement can be prepared, and one without values has no need of it.
