@@ -11,3 +11,4 @@ plugins:
   dto: true
   openapi: false
   orm: { when: [database] }
+  migrations: false

@@ -3,6 +3,7 @@ import type { Sequelize } from 'sequelize'
 import { EventEmitter, MyelinError, messageOf } from '../../../kernel/index.js'
 import type { Dialect, SqlValue } from '../dialects/dialect.js'
 import { dialectOf } from '../dialects/index.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ModelClass } from '../model/model-types.js'
 import { type DatabaseOptions, type DatabaseSettings, databaseSchema } from '../settings.js'
 import { addressesOf } from './address.js'
@@ -88,7 +89,7 @@ export class Database {
   /** @internal Gives the rows of a read in batches, none of them empty, in constant memory. */
   async *stream(sql: string, values: readonly SqlValue[] = [], batchSize = BATCH_SIZE): AsyncGenerator<Result, void> {
     if (!Number.isSafeInteger(batchSize) || batchSize < 1) {
-      throw new MyelinError('E_QUERY', `a batch size must be a whole number from 1, but is ${batchSize}.`)
+      throw new QueryUsageError(`a batch size must be a whole number from 1, but is ${batchSize}.`)
     }
     const context = this.#contexts.getStore()
     const access = context?.scope?.hasWritten ? 'read' : 'replica'

@@ -1,0 +1,6 @@
+export { dialectOf } from '../dialects/index.js'
+export { isModelClass } from '../schema/declarations.js'
+export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'
+export { constraintName } from './names.js'
+export { addForeignKeySql, createIndexSql, createTableSql, createTablesSql } from './table-sql.js'
+export { tablesOf } from './tables-of.js'
