@@ -1,0 +1,37 @@
+import type { Database, DialectName, ForeignKeyDefinition } from '../../orm/index.js'
+import { columnOf } from './column.js'
+import type { InspectedTable, Inspector, NativeForeignKey } from './inspector.js'
+import { mysql } from './mysql.js'
+import { postgres } from './postgres.js'
+import { sqlite } from './sqlite.js'
+
+export type { InspectedColumn, InspectedTable } from './inspector.js'
+
+const INSPECTORS: Record<DialectName, Inspector> = { sqlite, postgres, mysql }
+const ACTIONS = ['cascade', 'set null', 'restrict'] as const
+
+const byName = (one: { name: string }, other: { name: string }) => (one.name < other.name ? -1 : 1)
+
+/** The names of the tables, sorted, without views and the database's own. */
+export async function listTables(db: Database): Promise<string[]> {
+  return (await INSPECTORS[db.dialect.name].listTables(db)).sort()
+}
+
+/** A table as it is now. Lengths, precisions and scales are always given; flags only when they are true. */
+export async function inspectTable(db: Database, name: string): Promise<InspectedTable | undefined> {
+  const table = await INSPECTORS[db.dialect.name].readTable(db, name)
+  if (!table) return undefined
+  const { columns, primaryKey, indexes, foreignKeys } = table
+  return {
+    name,
+    columns: columns.map((column) => columnOf(db.dialect, column, primaryKey.includes(column.name))),
+    primaryKey,
+    indexes: indexes.map(({ unique, ...index }) => ({ ...index, ...(unique && { unique }) })).sort(byName),
+    foreignKeys: foreignKeys.map(foreignKeyOf).sort(byName),
+  }
+}
+
+function foreignKeyOf({ action, ...key }: NativeForeignKey): ForeignKeyDefinition {
+  const onDelete = ACTIONS.find((known) => known === action.toLowerCase())
+  return { ...key, ...(onDelete && { onDelete }) }
+}

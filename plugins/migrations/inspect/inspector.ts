@@ -1,0 +1,55 @@
+import type { ColumnDefinition, Database, ForeignKeyDefinition, IndexDefinition, TableDefinition } from '../../orm/index.js'
+
+export interface InspectedColumn extends ColumnDefinition {
+  /** The database's own type, if Myelin would not have written it. `type` is then the nearest. */
+  nativeType?: string
+  /** The SQL of a default that is no plain value of the type. */
+  nativeDefault?: string
+}
+
+/** Indexes and foreign keys are sorted by name. Those that a TableDefinition cannot express are left out. */
+export interface InspectedTable extends TableDefinition {
+  columns: InspectedColumn[]
+}
+
+/** A column in the database's own words. */
+export interface NativeColumn {
+  name: string
+  type: string
+  nullable: boolean
+  autoIncrement: boolean
+  /** `literal` is its text, if it is a constant. */
+  default?: { sql: string; literal?: string }
+  /** What a check or a native enum holds it to. */
+  values?: string[]
+}
+
+export interface NativeForeignKey extends Omit<ForeignKeyDefinition, 'onDelete'> {
+  /** As in SQL: "SET NULL". */
+  action: string
+}
+
+export interface NativeTable {
+  columns: NativeColumn[]
+  primaryKey: string[]
+  indexes: IndexDefinition[]
+  foreignKeys: NativeForeignKey[]
+}
+
+/** Reads one kind of database's catalogue. */
+export interface Inspector {
+  listTables(db: Database): Promise<string[]>
+  readTable(db: Database, name: string): Promise<NativeTable | undefined>
+}
+
+/** Reads from the primary, as a replica may not have seen the last migration. */
+export async function select<Row extends unknown[]>(db: Database, sql: string, ...values: string[]): Promise<Row[]> {
+  return (await db.execute(sql, values)).rows as Row[]
+}
+
+/** Rows that share their first cell, in the order given. */
+export function groups<Row extends unknown[]>(rows: Row[]): Row[][] {
+  const found = new Map<unknown, Row[]>()
+  for (const row of rows) found.set(row[0], [...(found.get(row[0]) ?? []), row])
+  return [...found.values()]
+}

@@ -1,0 +1,89 @@
+import type { Database } from '../../orm/index.js'
+import { type Inspector, type NativeColumn, groups, select } from './inspector.js'
+import { enumOf, is, literalOf, stringsOf, tokensOf, unescapeMysql } from './tokens.js'
+
+const HERE = 'table_schema = DATABASE() AND table_name = ?'
+const TABLES = `SELECT table_name, VERSION() FROM information_schema.tables
+  WHERE table_schema = DATABASE() AND table_type IN ('BASE TABLE', 'SYSTEM VERSIONED')`
+const COLUMNS = `SELECT column_name, column_type, is_nullable, column_default, extra FROM information_schema.columns
+  WHERE ${HERE} ORDER BY ordinal_position`
+const INDEXES = `SELECT index_name, non_unique, column_name, sub_part FROM information_schema.statistics
+  WHERE ${HERE} AND index_type IN ('BTREE', 'HASH') ORDER BY seq_in_index`
+const BACKSLASHES = { backslashes: true }
+
+type ColumnRow = [name: string, type: string, nullable: string, fallback: string | null, extra: string]
+type IndexRow = [name: string, nonUnique: number | string, column: string | null, prefix: number | null]
+
+export const mysql: Inspector = {
+  async listTables(db) {
+    return (await select<[string]>(db, TABLES)).map(([name]) => name)
+  },
+
+  async readTable(db, table) {
+    const [found] = await select<[string, string]>(db, `${TABLES} AND table_name = ?`, table)
+    if (!found) return undefined
+    const isMaria = /mariadb/i.test(found[1])
+    const lines = await definitionOf(db, table)
+    const columns = (await select<ColumnRow>(db, COLUMNS, table)).map((row) => nativeColumn(row, lines, isMaria))
+    const parts = await select<IndexRow>(db, INDEXES, table)
+    const indexes = groups(parts).flatMap((index) => {
+      const [[name, nonUnique]] = index
+      const unique = !Number(nonUnique)
+      const isPlain = index.every(([, , column, prefix]) => column !== null && !(unique && prefix))
+      return isPlain && name !== 'PRIMARY' ? [{ name, columns: index.map(([, , column]) => column!), unique }] : []
+    })
+    const foreignKeys = lines.flatMap(foreignKeyOf)
+    return {
+      columns,
+      primaryKey: parts.filter(([name]) => name === 'PRIMARY').map(([, , column]) => column!),
+      // InnoDB makes an index of its own for a foreign key that has none, and gives it the key's name.
+      indexes: indexes.filter((index) => index.unique || !foreignKeys.some((key) => key.name === index.name)),
+      foreignKeys,
+    }
+  },
+}
+
+/** The lines of CREATE TABLE. Unlike information_schema, they have the same form on MariaDB and MySQL. */
+async function definitionOf(db: Database, table: string): Promise<string[]> {
+  const [[, sql]] = await select<[string, string]>(db, `SHOW CREATE TABLE ${db.dialect.quote(table)}`)
+  return sql.split('\n').map((line) => line.replace(/,$/, ''))
+}
+
+function nativeColumn(row: ColumnRow, lines: string[], isMaria: boolean): NativeColumn {
+  const [name, type, nullable, , extra] = row
+  const checks = lines
+    .map((line) => tokensOf(line, BACKSLASHES))
+    .filter((tokens) => tokens.some((token) => is(token, 'CHECK')))
+    .map((tokens) => tokens.slice(tokens.findIndex((token) => is(token, 'CHECK')) + 1))
+  // MariaDB's JSON is LONGTEXT with this check.
+  const isJson = checks.some(([, call, , column, , , more]) => is(call, 'JSON_VALID') && column.text === name && !more)
+  const listed = checks.map(enumOf).find((check) => check?.[0] === name)?.[1]
+  return {
+    name,
+    type: isJson && type === 'longtext' ? 'json' : type.replace(/^(int|bigint)\(\d+\)/, '$1'),
+    nullable: nullable === 'YES',
+    autoIncrement: extra.includes('auto_increment'),
+    default: defaultOf(row, isMaria),
+    values: type.startsWith('enum(') ? stringsOf(tokensOf(type, BACKSLASHES)) : listed,
+  }
+}
+
+/** MariaDB gives SQL. MySQL gives a constant bare, and an expression escaped once more. */
+function defaultOf([, , , given, extra]: ColumnRow, isMaria: boolean): NativeColumn['default'] {
+  if (given === null || (isMaria && given === 'NULL')) return undefined
+  if (!isMaria && !extra.includes('DEFAULT_GENERATED')) {
+    return { sql: `'${given.replace(/['\\]/g, '$&$&')}'`, literal: given }
+  }
+  const sql = isMaria ? given : unescapeMysql(given)
+  return { sql, literal: literalOf(sql, BACKSLASHES) }
+}
+
+function foreignKeyOf(line: string) {
+  const tokens = tokensOf(line, BACKSLASHES)
+  // CONSTRAINT name FOREIGN KEY ( column ) REFERENCES table ( column ) ON DELETE action
+  if (!is(tokens[2], 'FOREIGN') || !is(tokens[6], ')') || !is(tokens[9], '(')) return []
+  const [name, column, table, target] = [1, 5, 8, 10].map((at) => tokens[at].text)
+  const rules = tokens.slice(12).map(({ text }) => text)
+  const action = /ON DELETE (CASCADE|SET NULL|RESTRICT)/.exec(rules.join(' '))?.[1] ?? 'NO ACTION'
+  return [{ name, column, references: { table, column: target }, action }]
+}
