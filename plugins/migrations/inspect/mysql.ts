@@ -1,5 +1,5 @@
 import type { Database } from '../../orm/index.js'
-import { type Inspector, type NativeColumn, groups, select } from './inspector.js'
+import { type Inspector, type NativeColumn, type NativeForeignKey, groups, select } from './inspector.js'
 import { enumOf, is, literalOf, stringsOf, tokensOf, unescapeMysql } from './tokens.js'
 
 const HERE = 'table_schema = DATABASE() AND table_name = ?'
@@ -25,6 +25,9 @@ export const mysql: Inspector = {
     const isMaria = /mariadb/i.test(found[1])
     const lines = await definitionOf(db, table)
     const columns = (await select<ColumnRow>(db, COLUMNS, table)).map((row) => nativeColumn(row, lines, isMaria))
+    for (const { name, default: fallback } of columns) {
+      if (fallback?.literal?.includes('?')) fallback.literal = await storedDefault(db, table, name)
+    }
     const parts = await select<IndexRow>(db, INDEXES, table)
     const indexes = groups(parts).flatMap((index) => {
       const [[name, nonUnique]] = index
@@ -78,12 +81,27 @@ function defaultOf([, , , given, extra]: ColumnRow, isMaria: boolean): NativeCol
   return { sql, literal: literalOf(sql, BACKSLASHES) }
 }
 
-function foreignKeyOf(line: string) {
+/** The catalogue shows "?" for a character of four bytes, such as an emoji. Only a row tells which it was. */
+function storedDefault(db: Database, table: string, column: string): Promise<string> {
+  const source = `${db.dialect.quote(column)} FROM ${db.dialect.quote(table)}`
+  return db.session(async () => {
+    await db.execute(`CREATE TEMPORARY TABLE myelin_default SELECT ${source} LIMIT 0`)
+    try {
+      await db.execute('INSERT INTO myelin_default () VALUES ()')
+      return String((await select(db, 'SELECT * FROM myelin_default'))[0][0])
+    } finally {
+      await db.execute('DROP TEMPORARY TABLE myelin_default')
+    }
+  })
+}
+
+/** To InnoDB, RESTRICT is the same as no action, and MariaDB does not keep which was written. Both read as no action. */
+function foreignKeyOf(line: string): NativeForeignKey[] {
   const tokens = tokensOf(line, BACKSLASHES)
   // CONSTRAINT name FOREIGN KEY ( column ) REFERENCES table ( column ) ON DELETE action
   if (!is(tokens[2], 'FOREIGN') || !is(tokens[6], ')') || !is(tokens[9], '(')) return []
   const [name, column, table, target] = [1, 5, 8, 10].map((at) => tokens[at].text)
   const rules = tokens.slice(12).map(({ text }) => text)
-  const action = /ON DELETE (CASCADE|SET NULL|RESTRICT)/.exec(rules.join(' '))?.[1] ?? 'NO ACTION'
+  const action = /ON DELETE (CASCADE|SET NULL)/.exec(rules.join(' '))?.[1] ?? 'NO ACTION'
   return [{ name, column, references: { table, column: target }, action }]
 }

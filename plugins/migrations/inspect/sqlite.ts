@@ -5,7 +5,7 @@ import { type Token, enumOf, is, literalOf, tokensOf } from './tokens.js'
 const TABLES = `SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*'`
 const COLUMNS = 'SELECT name, type, "notnull", dflt_value, pk FROM pragma_table_xinfo(?) WHERE hidden <> 1 ORDER BY cid'
 const PRIMARY_KEY = 'SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk'
-const INDEXES = `SELECT list.name, list."unique", list.origin, part.name
+const INDEXES = `SELECT list.name, list."unique", list.origin, part.name AS part
   FROM pragma_index_list(?) AS list, pragma_index_info(list.name) AS part WHERE NOT list.partial ORDER BY part.seqno`
 const FOREIGN_KEYS = 'SELECT id, "from", "table", "to", on_delete FROM pragma_foreign_key_list(?)'
 
