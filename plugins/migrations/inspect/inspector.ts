@@ -1,4 +1,10 @@
-import type { ColumnDefinition, Database, ForeignKeyDefinition, IndexDefinition, TableDefinition } from '../../orm/index.js'
+import type {
+  ColumnDefinition,
+  Database,
+  ForeignKeyDefinition,
+  IndexDefinition,
+  TableDefinition,
+} from '../../orm/index.js'
 
 export interface InspectedColumn extends ColumnDefinition {
   /** The database's own type, if Myelin would not have written it. `type` is then the nearest. */

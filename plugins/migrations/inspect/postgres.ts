@@ -28,7 +28,14 @@ const QUOTED_OR_CAST = new RegExp(
   'g',
 )
 
-type ColumnRow = [name: string, type: string, required: boolean, identity: boolean, fallback: string | null, labels: string | null]
+type ColumnRow = [
+  name: string,
+  type: string,
+  required: boolean,
+  identity: boolean,
+  fallback: string | null,
+  labels: string | null,
+]
 type IndexRow = [name: string, unique: boolean, primary: boolean, column: string]
 
 const withoutCasts = (sql: string) => sql.replace(QUOTED_OR_CAST, '$1')
@@ -59,7 +66,10 @@ export const postgres: Inspector = {
   },
 }
 
-function nativeColumn([name, type, required, identity, sql, labels]: ColumnRow, checks: [string, string][]): NativeColumn {
+function nativeColumn(
+  [name, type, required, identity, sql, labels]: ColumnRow,
+  checks: [string, string][],
+): NativeColumn {
   const lists = checks.filter(([column]) => column === name).map(([, check]) => valuesOf(check))
   return {
     name,

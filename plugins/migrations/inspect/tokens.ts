@@ -19,8 +19,10 @@ export function tokensOf(sql: string, { backslashes = false } = {}): Token[] {
     const [first] = text
     const inside = text.slice(1, -1)
     if (/^(--|\/\*)/.test(text)) return []
-    if (first === "'") return [{ kind: 'string', text: backslashes ? unescapeMysql(inside) : inside.replaceAll("''", "'") }]
-    if ('"`['.includes(first)) return [{ kind: 'name', text: first === '[' ? inside : inside.replaceAll(first + first, first) }]
+    if (first === "'")
+      return [{ kind: 'string', text: backslashes ? unescapeMysql(inside) : inside.replaceAll("''", "'") }]
+    if ('"`['.includes(first))
+      return [{ kind: 'name', text: first === '[' ? inside : inside.replaceAll(first + first, first) }]
     return [{ kind: /[\p{L}\p{N}_$]/u.test(first) ? 'word' : 'symbol', text }]
   })
 }

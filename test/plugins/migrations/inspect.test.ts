@@ -24,7 +24,12 @@ eachDatabase(
     beforeEach(() => context.reset())
 
     test('a table reads back as it was defined', async () => {
-      const actions = fc.constantFrom(undefined, 'cascade', 'set null', context.name === 'mysql' ? undefined : 'restrict')
+      const actions = fc.constantFrom(
+        undefined,
+        'cascade',
+        'set null',
+        context.name === 'mysql' ? undefined : 'restrict',
+      )
       const lists = fc.array(columns, { minLength: 1, maxLength: NAMES.length })
       await run('CREATE TABLE parents (id INT PRIMARY KEY)')
       await fc.assert(
@@ -41,7 +46,9 @@ eachDatabase(
               { name: 'a index', columns: [NAMES[0]] },
               { name: 'b unique', columns: ['parent', key[0].name], unique: true },
             ],
-            foreignKeys: [{ name: 'to parent', column: 'parent', references: { table: 'parents', column: 'id' }, onDelete }],
+            foreignKeys: [
+              { name: 'to parent', column: 'parent', references: { table: 'parents', column: 'id' }, onDelete },
+            ],
           }
           const { dialect } = context.db
           await run(`DROP TABLE IF EXISTS ${dialect.quote(table.name)}`, ...Ddl.createTableSql(dialect, table))
@@ -70,7 +77,10 @@ eachDatabase(
           foreign key (parent, other) references notes (id, other))`,
       )
       if (context.name !== 'mysql') {
-        await run('create index some_rows on notes (code) where stars > 0', 'create index lowered on notes (lower(code))')
+        await run(
+          'create index some_rows on notes (code) where stars > 0',
+          'create index lowered on notes (lower(code))',
+        )
       }
       const table = await inspectTable(context.db, 'notes')
       const native = (pattern) => expect.stringMatching(pattern)
@@ -78,15 +88,34 @@ eachDatabase(
         { name: 'id', type: 'int', primary: true, autoIncrement: true },
         { name: 'stars', type: 'int', nullable: true, default: -1, nativeType: native(/smallint/) },
         { name: 'code', type: 'string', length: 3, nullable: true, nativeType: native(/^char/) },
-        { name: 'seen', type: 'datetime', nullable: true, nativeType: native(/timestamp/), nativeDefault: native(/current/i) },
-        { name: 'price', type: 'decimal', precision: 8, scale: 2, nullable: true, default: '5.00', ...(context.name === 'sqlite' && { nativeType: 'decimal(8, 2)' }) },
+        {
+          name: 'seen',
+          type: 'datetime',
+          nullable: true,
+          nativeType: native(/timestamp/),
+          nativeDefault: native(/current/i),
+        },
+        {
+          name: 'price',
+          type: 'decimal',
+          precision: 8,
+          scale: 2,
+          nullable: true,
+          default: '5.00',
+          ...(context.name === 'sqlite' && { nativeType: 'decimal(8, 2)' }),
+        },
         { name: 'mood', type: 'enum', values: ['up', 'down'], nullable: true, nativeType: 'varchar(9)' },
         { name: 'title', type: 'string', length: 20, nullable: true },
       ])
       expect(table.indexes).toContainEqual({ name: expect.any(String), columns: ['title'], unique: true })
       expect(table.indexes.flatMap((index) => index.columns)).not.toContain('code')
       expect(table.foreignKeys).toEqual([
-        { name: expect.any(String), column: 'parent', references: { table: 'notes', column: 'id' }, onDelete: 'cascade' },
+        {
+          name: expect.any(String),
+          column: 'parent',
+          references: { table: 'notes', column: 'id' },
+          onDelete: 'cascade',
+        },
       ])
     })
   },
