@@ -179,9 +179,9 @@ export class Database {
   }
 
   /** @internal Keeps one connection to the primary for all of `work`, its transactions included. */
-  async session<T>(work: () => T | Promise<T>): Promise<T> {
+  async session<T>(work: () => T | Promise<T>, { isTimed = true } = {}): Promise<T> {
     const outer = this.#contexts.getStore()
-    return outer?.frame ? work() : this.#within(await Frame.session(this.#pool), outer?.scope, work)
+    return outer?.frame ? work() : this.#within(await Frame.session(this.#pool, isTimed), outer?.scope, work)
   }
 
   /** Creates the tables of these models, with their pivots, indexes and foreign keys. */

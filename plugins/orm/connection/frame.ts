@@ -34,8 +34,8 @@ export class Frame {
     this.identityMaps = parent?.depth ? parent.identityMaps : new Set()
   }
 
-  static async session(pool: Pool): Promise<Frame> {
-    return new Frame(await PinnedConnection.from(pool), undefined, 0)
+  static async session(pool: Pool, isTimed: boolean): Promise<Frame> {
+    return new Frame(await PinnedConnection.from(pool, isTimed), undefined, 0)
   }
 
   static async transaction(pool: Pool, parent: Frame | undefined, { isolation }: TransactionOptions): Promise<Frame> {

@@ -12,13 +12,17 @@ export class PinnedConnection {
   /** Why the open transaction is gone. Statements are refused meanwhile, since each would commit by itself. */
   #loss: unknown
 
-  private constructor(readonly pool: Pool) {
+  private constructor(
+    readonly pool: Pool,
+    /** Whether the pool interrupts a statement that outlasts `query_timeout`. */
+    private readonly isTimed: boolean,
+  ) {
     // It waits only for statements, and those have a time limit of their own.
     this.#turns = new Semaphore(1, 86_400, 'an earlier statement of this transaction')
   }
 
-  static async from(pool: Pool): Promise<PinnedConnection> {
-    const pinned = new PinnedConnection(pool)
+  static async from(pool: Pool, isTimed = true): Promise<PinnedConnection> {
+    const pinned = new PinnedConnection(pool, isTimed)
     pinned.#connection = await pool.acquire('write', () => void pinned.abandon(closedError()))
     return pinned
   }
@@ -28,7 +32,7 @@ export class PinnedConnection {
     if (turn) await turn
     try {
       if (this.#loss) throw new TransactionAbortedError(this.#loss)
-      return await this.pool.run(this.#connection, sql, values, kind)
+      return await this.pool.run(this.#connection, sql, values, kind, this.isTimed)
     } catch (error) {
       throw await this.#noteLoss(error)
     } finally {

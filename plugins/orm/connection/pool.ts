@@ -71,9 +71,16 @@ export class Pool {
     }
   }
 
-  run(connection: Connection, sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
-    const isWatched = this.settings.query_timeout > 0 || this.observer.events.hasListeners(QueryExecuted)
-    return isWatched ? this.#watch(connection, sql, values, kind) : connection.run(sql, values, kind)
+  run(
+    connection: Connection,
+    sql: string,
+    values: readonly SqlValue[],
+    kind: StatementKind,
+    isTimed = true,
+  ): Promise<Result> {
+    const seconds = isTimed ? this.settings.query_timeout : 0
+    const isWatched = seconds > 0 || this.observer.events.hasListeners(QueryExecuted)
+    return isWatched ? this.#watch(connection, sql, values, kind, seconds) : connection.run(sql, values, kind)
   }
 
   async *announced(batches: AsyncIterable<Result>, sql: string, values: readonly SqlValue[]): AsyncGenerator<Result> {
@@ -105,8 +112,13 @@ export class Pool {
     clearInterval(timer)
   }
 
-  async #watch(connection: Connection, sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
-    const { query_timeout: seconds } = this.settings
+  async #watch(
+    connection: Connection,
+    sql: string,
+    values: readonly SqlValue[],
+    kind: StatementKind,
+    seconds: number,
+  ): Promise<Result> {
     const began = performance.now()
     let isLate = false
     let failure: unknown
