@@ -1,1 +1,9 @@
 export { default } from './plugin.js'
+export { type Migration, defineMigration } from './define-migration.js'
+export {
+  type MigrateOptions,
+  type MigrationStatus,
+  Migrator,
+  type RollbackOptions,
+  type SeedOptions,
+} from './runner/migrator.js'

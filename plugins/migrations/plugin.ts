@@ -1,6 +1,34 @@
 import { definePlugin } from '../../kernel/index.js'
+import { Command } from '../cli/index.js'
+import { Database } from '../orm/index.js'
+import { DbMigrateCommand } from './commands/db-migrate.js'
+import { DbResolveCommand } from './commands/db-resolve.js'
+import { DbRollbackCommand } from './commands/db-rollback.js'
+import { DbSeedCommand } from './commands/db-seed.js'
+import { DbStatusCommand } from './commands/db-status.js'
+import { MakeMigrationCommand } from './commands/make-migration.js'
+import { Migrator } from './runner/migrator.js'
+import { migrationsSchema } from './settings.js'
+
+const COMMANDS = [
+  DbMigrateCommand,
+  DbResolveCommand,
+  DbRollbackCommand,
+  DbSeedCommand,
+  DbStatusCommand,
+  MakeMigrationCommand,
+]
 
 export default definePlugin({
   name: 'migrations',
   requires: ['orm'],
+  config: { migrations: migrationsSchema },
+
+  register({ app, container, config }) {
+    container
+      .bind(Migrator)
+      .toDynamicValue(({ get }) => new Migrator(app, get(Database), config.migrations))
+      .inSingletonScope()
+    for (const command of COMMANDS) container.bind(Command).to(command)
+  },
 })
