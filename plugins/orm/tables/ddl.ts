@@ -1,4 +1,6 @@
+export { precisionOf, scaleOf } from '../dialects/decimal.js'
 export { dialectOf } from '../dialects/index.js'
+export { lengthOf } from '../dialects/values.js'
 export { isModelClass } from '../schema/declarations.js'
 export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'
 export { constraintName } from './names.js'

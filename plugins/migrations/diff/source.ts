@@ -1,0 +1,68 @@
+import { types } from 'node:util'
+
+/** Lines of 120 characters, less the indent of a migration's body. */
+const WIDTH = 116
+/** Prettier keeps a long string beside a key that is shorter than this. */
+const SHORT_KEY = 5
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !types.isDate(value)
+
+const entriesOf = (object: object) => Object.entries(object).filter(([, value]) => value !== undefined)
+
+/** A call with plain data for arguments, laid out as Prettier would. */
+export function callSource(callee: string, args: readonly unknown[]): string {
+  const line = `${callee}(${args.map(flat).join(', ')})`
+  if (line.length <= WIDTH && !args.some(alwaysBreaks)) return line
+  const last = args.at(-1)
+  const head = `${callee}(${args.slice(0, -1).map(flat).join(', ')}, `
+  const hugs = Array.isArray(last) || (isObject(last) && !isObject(args.at(-2)))
+  if (hugs && head.length < WIDTH) return `${head}${broken(last, '')})`
+  return `${callee}(\n${args.map((arg) => item('  ', '', arg)).join('')})`
+}
+
+function quoted(text: string): string {
+  const double = JSON.stringify(text).replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`)
+  if (text.split("'").length > text.split('"').length) return double
+  return `'${double.slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`
+}
+
+function keySource(key: string): string {
+  // Written plainly, it would set the prototype.
+  if (key === '__proto__') return `[${quoted(key)}]`
+  return /^[a-z_$][\w$]*$/i.test(key) ? key : quoted(key)
+}
+
+function flat(value: unknown): string {
+  if (typeof value === 'string') return quoted(value)
+  if (typeof value === 'bigint') return `${value}n`
+  if (types.isDate(value)) return `new Date(${quoted(value.toISOString())})`
+  if (Array.isArray(value)) return `[${value.map(flat).join(', ')}]`
+  if (!isObject(value)) return String(value).replace('e+', 'e')
+  const entries = entriesOf(value).map(([key, each]) => `${keySource(key)}: ${flat(each)}`)
+  return entries.length ? `{ ${entries.join(', ')} }` : '{}'
+}
+
+/** A list of records gets a line for each, however short they are. */
+function alwaysBreaks(value: unknown): boolean {
+  if (!Array.isArray(value)) return isObject(value) && Object.values(value).some(alwaysBreaks)
+  const records = value.every((each) => isObject(each) && entriesOf(each).length > 1)
+  const lists = value.every((each) => Array.isArray(each) && each.length > 1)
+  return (value.length > 1 && (records || lists)) || value.some(alwaysBreaks)
+}
+
+function broken(value: object, indent: string): string {
+  const inner = `${indent}  `
+  if (Array.isArray(value)) return `[\n${value.map((each) => item(inner, '', each)).join('')}${indent}]`
+  const lines = entriesOf(value).map(([key, each]) => item(inner, keySource(key), each))
+  return `{\n${lines.join('')}${indent}}`
+}
+
+function item(indent: string, key: string, value: unknown): string {
+  const start = key ? `${indent}${key}: ` : indent
+  const line = `${start}${flat(value)},`
+  const isColumnList = key === 'columns' && isObject(value)
+  if (line.length <= WIDTH && !alwaysBreaks(value) && !isColumnList) return `${line}\n`
+  if (Array.isArray(value) || isObject(value)) return `${start}${broken(value, indent)},\n`
+  return key.length < SHORT_KEY ? `${line}\n` : `${indent}${key}:\n${indent}  ${flat(value)},\n`
+}
