@@ -7,3 +7,4 @@ export {
   type RollbackOptions,
   type SeedOptions,
 } from './runner/migrator.js'
+export { Schema } from './schema.js'

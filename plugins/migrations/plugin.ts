@@ -1,6 +1,8 @@
 import { definePlugin } from '../../kernel/index.js'
 import { Command } from '../cli/index.js'
 import { Database } from '../orm/index.js'
+import { DbDiffCommand } from './commands/db-diff.js'
+import { DbDumpCommand } from './commands/db-dump.js'
 import { DbMigrateCommand } from './commands/db-migrate.js'
 import { DbResolveCommand } from './commands/db-resolve.js'
 import { DbRollbackCommand } from './commands/db-rollback.js'
@@ -8,9 +10,12 @@ import { DbSeedCommand } from './commands/db-seed.js'
 import { DbStatusCommand } from './commands/db-status.js'
 import { MakeMigrationCommand } from './commands/make-migration.js'
 import { Migrator } from './runner/migrator.js'
+import { Schema } from './schema.js'
 import { migrationsSchema } from './settings.js'
 
 const COMMANDS = [
+  DbDiffCommand,
+  DbDumpCommand,
   DbMigrateCommand,
   DbResolveCommand,
   DbRollbackCommand,
@@ -29,6 +34,7 @@ export default definePlugin({
       .bind(Migrator)
       .toDynamicValue(({ get }) => new Migrator(app, get(Database), config.migrations))
       .inSingletonScope()
+    container.bind(Schema).toConstantValue(new Schema(app))
     for (const command of COMMANDS) container.bind(Command).to(command)
   },
 })
