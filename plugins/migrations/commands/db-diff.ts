@@ -13,7 +13,8 @@ interface Options {
   allowDestructive?: boolean
 }
 
-const listed = (code: string, head: string, lines: string[]) => new MyelinError(code, [head, ...lines].join('\n  '))
+const listed = (code: `E_${string}`, head: string, lines: string[]) =>
+  new MyelinError(code, [head, ...lines].join('\n  '))
 
 export class DbDiffCommand implements Command<Options> {
   readonly name = 'db:diff'
