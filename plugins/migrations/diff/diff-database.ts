@@ -12,6 +12,7 @@ export async function diffDatabase(db: Database, tables: readonly TableDefinitio
   const changes: TableChange[] = []
   for (const table of tables) {
     const current = await inspectTable(db, table.name)
+    if (current && db.dialect.name === 'mysql') assumeRestrict(current, table)
     if (current) changes.push(new TableChange({ ...current, rows: table.rows && (await rowsOf(db, current)) }, table))
   }
   await checkOutsiders(db, changes)
@@ -20,6 +21,15 @@ export async function diffDatabase(db: Database, tables: readonly TableDefinitio
     changes.map(({ from }) => from),
     wanted,
   )
+}
+
+/** MySQL does not tell `restrict` from no action, so a key that reads as no action is whichever is wanted. */
+function assumeRestrict(current: TableDefinition, wanted: TableDefinition): void {
+  for (const key of current.foreignKeys) {
+    if (wanted.foreignKeys.some(({ name, onDelete }) => name === key.name && onDelete === 'restrict')) {
+      key.onDelete ??= 'restrict'
+    }
+  }
 }
 
 async function rowsOf(db: Database, { name, columns }: TableDefinition): Promise<Record<string, unknown>[]> {

@@ -1,0 +1,82 @@
+import fc from 'fast-check'
+import { Migrator } from 'myelin/migrations'
+import { Ddl } from 'myelin/orm'
+import { diffDatabase } from '../../../plugins/migrations/diff/diff-database.js'
+import { inspectTable, listTables } from '../../../plugins/migrations/inspect/index.js'
+import { writeMigration } from '../../../plugins/migrations/runner/migration-file.js'
+import { eachDatabase } from '../../support/databases.js'
+import { testApp } from '../../support/project.js'
+import { schemaPairs } from './schema-pairs.js'
+
+const numRuns = Number(process.env.TEST_RUNS ?? 12)
+
+const tablesOf = (schema) => schema.map(({ table }) => table)
+const byName = (list) => Object.fromEntries(list.map((each) => [each.name, { ...each, renamedFrom: undefined }]))
+
+/** Without the order of columns, which a migration does not keep. No action counts as `restrict`, as on MySQL. */
+const unordered = ({ columns, indexes, foreignKeys, ...table }) => ({
+  ...table,
+  columns: byName(columns),
+  indexes: byName(indexes),
+  foreignKeys: byName(foreignKeys.map((key) => ({ ...key, onDelete: key.onDelete ?? 'restrict' }))),
+})
+
+async function inspectAll(db) {
+  const names = (await listTables(db)).filter((name) => !name.startsWith('myelin_'))
+  return Promise.all(names.map((name) => inspectTable(db, name)))
+}
+
+async function rowsOf(db, { name, columns }) {
+  const { dialect } = db
+  const list = columns.map((column) => dialect.readable(column, dialect.quote(column.name)))
+  const { rows } = await db.execute(`SELECT ${list.join(', ')} FROM ${dialect.quote(name)} ORDER BY id`)
+  const read = (column, raw) => (raw === null ? null : (dialect.decoder(column)?.(raw) ?? raw))
+  return rows.map((row) => Object.fromEntries(columns.map((column, at) => [column.name, read(column, row[at])])))
+}
+
+async function expectSchema(db, schema) {
+  const found = await inspectAll(db)
+  expect(found.map(unordered)).toEqual(tablesOf(schema).map(unordered))
+  expect((await diffDatabase(db, tablesOf(schema))).source.up).toEqual([])
+}
+
+eachDatabase(
+  (context) => {
+    async function roundTrip({ before, after }) {
+      const { db } = context
+      await context.reset()
+      const filled = before.map(({ table, rows }) => ({ ...table, rows }))
+      for (const sql of Ddl.createTablesSql(db.dialect, filled)) await db.execute(sql)
+
+      const app = await testApp({
+        'config/config.yaml': JSON.stringify({ database: { url: context.url }, migrations: {} }),
+      })
+      try {
+        const migrator = app.container.get(Migrator)
+        writeMigration(app, 'change', (await diffDatabase(db, tablesOf(after))).source)
+
+        await migrator.migrate()
+        await expectSchema(db, after)
+        for (const { table, rows } of after) expect(await rowsOf(db, table)).toEqual(rows)
+
+        await migrator.rollback()
+        await expectSchema(db, before)
+        for (const { table, rows, dropped } of before) {
+          const surviving = rows.map((row) =>
+            Object.fromEntries(Object.entries(row).filter(([name]) => !dropped.includes(name))),
+          )
+          expect(await rowsOf(db, table)).toMatchObject(surviving)
+        }
+      } finally {
+        await app.shutdown()
+      }
+    }
+
+    test(
+      'a written migration reaches any schema with its data, and rolls back',
+      () => fc.assert(fc.asyncProperty(schemaPairs, roundTrip), { numRuns, endOnFailure: true }),
+      numRuns * 10_000,
+    )
+  },
+  { models: false },
+)

@@ -1,0 +1,105 @@
+import fc from 'fast-check'
+import { Ddl } from 'myelin/orm'
+import { columns, valuesOf } from './arbitraries.js'
+
+const TABLES = ['ants', 'bees', 'order']
+const IDS = [1, 2, 3]
+const FATES = ['kept', 'added', 'dropped', 'widened', 'loosened', 'tightened', 'new default']
+
+/** A type that holds every value of this one. */
+function widened({ length, precision, scale, values, ...column }) {
+  if (column.type === 'int') return { ...column, type: 'bigint', default: column.default?.toString() }
+  if (length) return length > 99 ? { ...column, type: 'text' } : { ...column, length: length + 9 }
+  if (precision) return { ...column, precision: precision + 3, scale }
+  if (values)
+    return values.length > 2 ? { ...column, type: 'string', length: 255 } : { ...column, values: [...values, 'more'] }
+  return column
+}
+
+function sidesOf(column, fate, value) {
+  const [required, optional] = [undefined, true].map((nullable) => ({ ...column, nullable }))
+  return {
+    kept: [column, column],
+    added: [undefined, column.default === undefined ? optional : column],
+    dropped: [column, undefined],
+    widened: [column, widened(column)],
+    loosened: [required, optional],
+    tightened: [optional, required],
+    'new default': [column, { ...column, default: column.default === undefined ? value : undefined }],
+  }[fate]
+}
+
+const twice = (arbitrary) => fc.tuple(arbitrary, arbitrary)
+
+const columnPairs = columns.chain((column) =>
+  fc
+    .record({
+      fate: fc.constantFrom(...FATES),
+      renamed: fc.constantFrom(false, false, true),
+      indexed: twice(fc.constantFrom(false, false, column.type !== 'json')),
+      values: fc.tuple(...IDS.map(() => valuesOf(column))),
+    })
+    .map(({ fate, values, ...rest }) => {
+      const sides = sidesOf(column, fate, values[0])
+      return { ...rest, sides, values: sides.every((side) => !side || side.nullable) ? values.with(1, null) : values }
+    }),
+)
+
+const links = fc.record({ to: fc.nat(), onDelete: fc.constantFrom(undefined, 'cascade', 'set null', 'restrict') })
+
+const tablePairs = fc.record({
+  isNew: fc.constantFrom(false, false, false, true),
+  columns: fc.array(columnPairs, { maxLength: 4 }),
+  links: twice(fc.option(links, { freq: 3 })),
+  unique: twice(fc.boolean()),
+})
+
+function tableOf(plan, side, plans) {
+  const { name } = plan
+  const id = { name: 'id', type: 'int', primary: true, autoIncrement: true }
+  const table = {
+    name,
+    columns: [id, { name: 'link', type: 'int', nullable: true }],
+    primaryKey: ['id'],
+    indexes: [],
+    foreignKeys: [],
+  }
+  const addIndex = (names, unique) =>
+    table.indexes.push({ name: Ddl.constraintName(name, names, unique ? 'unique' : 'index'), columns: names, unique })
+  const rows = (plan.isNew ? [] : IDS).map((key) => ({ id: key, link: key === 2 ? 2 : null }))
+
+  for (const [at, { sides, renamed, indexed, values }] of plan.columns.entries()) {
+    if (!sides[side]) continue
+    const naming = side && renamed && sides[0] ? { name: `new_${at}`, renamedFrom: `c${at}` } : { name: `c${at}` }
+    const column = { ...sides[side], ...naming }
+    table.columns.push(column)
+    if (indexed[side]) addIndex([column.name])
+    for (const [place, row] of rows.entries()) {
+      const value = sides[0] ? values[place] : (column.default ?? null)
+      row[column.name] = column.type === 'bigint' && value !== null ? String(value) : value
+    }
+  }
+  const link = plan.links[side]
+  if (link || plan.unique[side]) addIndex(['link'], plan.unique[side] || undefined)
+  if (link) {
+    const targets = plans.filter((other) => !other.isNew || plan.isNew)
+    const references = { table: targets[link.to % targets.length].name, column: 'id' }
+    table.foreignKeys.push({
+      name: Ddl.constraintName(name, ['link'], 'foreign'),
+      column: 'link',
+      references,
+      onDelete: link.onDelete,
+    })
+  }
+  const dropped = plan.columns.flatMap(({ sides }, at) => (sides[1] ? [] : [`c${at}`]))
+  return { table, rows, dropped }
+}
+
+/** Two schemas, each a list of `{ table, rows, dropped }`. The rows of the second are what a migration must make of the first's. */
+export const schemaPairs = fc.array(tablePairs, { minLength: 1, maxLength: TABLES.length }).map((unnamed) => {
+  const plans = unnamed.map((plan, at) => ({ ...plan, name: TABLES[at] }))
+  return {
+    before: plans.filter((plan) => !plan.isNew).map((plan) => tableOf(plan, 0, plans)),
+    after: plans.map((plan) => tableOf(plan, 1, plans)),
+  }
+})
