@@ -1,0 +1,79 @@
+import { enumOf, is, tokensOf } from '../inspect/tokens.js'
+
+const REST = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|--.*\n?|\/\*[^]*?\*\/|[\p{L}\p{N}_$]+|[^]/u.source
+const STANDARD = new RegExp(`'(?:[^']|'')*'|${REST}`, 'gu')
+const BACKSLASHED = new RegExp(String.raw`'(?:[^'\\]|''|\\[^])*'|${REST}`, 'gu')
+const OPENERS = 'CONSTRAINT PRIMARY NOT NULL UNIQUE CHECK DEFAULT COLLATE REFERENCES GENERATED AS FOREIGN'.split(' ')
+const MYSQL_OPENERS = [...OPENERS, 'COMMENT', 'AUTO_INCREMENT', 'INVISIBLE', 'CHARACTER', 'ON']
+
+/** A stretch of a definition as it was written, such as `CONSTRAINT x CHECK (a > 0)`. */
+export interface Clause {
+  /** Its keyword. Empty for a column's name and type. */
+  kind: string
+  sql: string
+}
+
+/** A column or a table constraint of CREATE TABLE. */
+export interface Definition {
+  column?: string
+  clauses: Clause[]
+}
+
+export const sameName = (one: string | undefined, other: string): boolean => one?.toLowerCase() === other.toLowerCase()
+export const sqlOf = (clauses: Clause[]): string => clauses.map(({ sql }) => sql.replace(/^\s+| +$/g, '')).join(' ')
+
+export const mentions = (sql: string, name: string): boolean =>
+  tokensOf(sql).some(({ kind, text }) => kind !== 'string' && sameName(text, name))
+
+export function isEnumCheck({ kind, sql }: Clause, column: string, backslashes = false): boolean {
+  const tokens = tokensOf(sql, { backslashes })
+  const condition = tokens.slice(tokens.findIndex((token) => is(token, 'CHECK')) + 1)
+  return kind === 'CHECK' && sameName(enumOf(condition)?.[0], column)
+}
+
+/** The names in a clause's first pair of brackets. */
+export function listedIn(sql: string): string[] {
+  const tokens = tokensOf(sql)
+  const [start, end] = ['(', ')'].map((bracket) => tokens.findIndex((token) => is(token, bracket)))
+  return tokens.filter((_, at) => at > start && at < end && /^[(,]$/.test(tokens[at - 1].text)).map(({ text }) => text)
+}
+
+/** Takes CREATE TABLE apart without rewording it, so that what is not edited can be written back. */
+export function definitionsOf(sql: string, mysql = false): { head: string; definitions: Definition[]; tail: string } {
+  const pieces = sql.match(mysql ? BACKSLASHED : STANDARD)!
+  const start = pieces.indexOf('(')
+  const lists: string[][] = [[]]
+  let at = start + 1
+  for (let depth = 0; at < pieces.length && (depth > 0 || pieces[at] !== ')'); at++) {
+    const piece = pieces[at]
+    const list = lists.at(-1)!
+    if (depth > 0) list[list.length - 1] += piece
+    else if (piece === ',') lists.push([])
+    else list.push(piece)
+    depth += Number(piece === '(') - Number(piece === ')')
+  }
+  const definitions = lists.flatMap((list) => definitionsIn(list, mysql ? MYSQL_OPENERS : OPENERS))
+  return { head: pieces.slice(0, start).join(''), definitions, tail: pieces.slice(at + 1).join('') }
+}
+
+function definitionsIn(pieces: string[], openers: string[]): Definition[] {
+  const words = pieces.map((piece) => (/^(\s|--|\/\*)/.test(piece) ? '' : piece.toUpperCase()))
+  const clauses: Clause[] = [{ kind: '', sql: '' }]
+  let previous = ''
+  for (const [at, word] of words.entries()) {
+    const open = clauses.at(-1)!
+    const continues =
+      ['SET', 'DEFAULT', 'NOT', 'ALWAYS'].includes(previous) ||
+      (word === 'NOT' && words.slice(at + 1).find(Boolean) === 'DEFERRABLE') ||
+      (open.kind === 'FOREIGN' && (word === 'REFERENCES' || word === 'ON'))
+    if (openers.includes(word) && !continues) {
+      if (open.kind === 'CONSTRAINT') open.kind = word
+      else clauses.push({ kind: word, sql: '' })
+    }
+    clauses.at(-1)!.sql += pieces[at]
+    previous = word || previous
+  }
+  const [name] = tokensOf(clauses[0].sql)
+  // SQLite needs no comma between table constraints.
+  return name ? [{ column: name.text, clauses }] : clauses.slice(1).map((clause) => ({ clauses: [clause] }))
+}

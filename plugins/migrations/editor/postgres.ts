@@ -1,0 +1,185 @@
+import { type ColumnDefinition, type Database, Ddl, type ForeignKeyDefinition } from '../../orm/index.js'
+import type { IndexDefinition } from '../../orm/index.js'
+import type { InspectedColumn, InspectedTable } from '../inspect/index.js'
+import type { Alterer, Apply, ColumnChange, Reference } from './alterer.js'
+import { keySql, newKey, referencesFrom, textRows } from './alterer.js'
+import { changesType, stagedSql } from './conversion.js'
+import { refusal } from './options.js'
+
+const TABLE = 'quote_ident($1)::regclass'
+const REFERENCES = `SELECT relname, own.attname, target.attname, conname FROM pg_constraint
+  JOIN pg_class ON pg_class.oid = conrelid CROSS JOIN unnest(conkey, confkey) AS pair(source, goal)
+  JOIN pg_attribute own ON own.attrelid = conrelid AND own.attnum = source
+  JOIN pg_attribute target ON target.attrelid = confrelid AND target.attnum = goal
+  WHERE confrelid = ${TABLE} AND conparentid = 0`
+const CONSTRAINTS = `SELECT conname, pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = ${TABLE}`
+const ENUM_CHECKS = `${CONSTRAINTS} AND contype = 'c'
+  AND conkey = ARRAY(SELECT attnum FROM pg_attribute WHERE attrelid = conrelid AND attname = $2)
+  AND pg_get_constraintdef(oid) ~ '^CHECK [(]+("[^"]+"|\\w+)[)]?(::text)? = (ANY|'')'`
+/** What DROP COLUMN would take along, though it guards other columns. */
+const SHARED = `WITH own AS (SELECT attrelid, attnum FROM pg_attribute WHERE attrelid = ${TABLE} AND attname = $2)
+  SELECT conname::text FROM pg_constraint, own
+  WHERE conrelid = attrelid AND contype IN ('c', 'x') AND attnum = ANY(conkey) AND cardinality(conkey) > 1
+  UNION SELECT indexrelid::regclass::text FROM pg_index, pg_depend, own
+  WHERE objid = indexrelid AND refobjid = attrelid AND refobjsubid = attnum AND attnum <> ALL(indkey)`
+const SEQUENCE = `SELECT pg_get_serial_sequence(quote_ident($1), $2), attidentity::text FROM pg_attribute
+  WHERE attrelid = ${TABLE} AND attname = $2`
+
+export class PostgresAlterer implements Alterer {
+  constructor(
+    private readonly db: Database,
+    private readonly apply: Apply,
+  ) {}
+
+  references(table: string) {
+    return referencesFrom(this.db, REFERENCES, table)
+  }
+
+  /** PostgreSQL keeps track of these itself. */
+  async dependents() {
+    return []
+  }
+
+  async addColumn(table: InspectedTable, column: ColumnDefinition, fill?: string) {
+    const { dialect } = this.db
+    const sql = Ddl.columnSql(dialect, fill ? { ...column, default: undefined } : column)
+    await this.#alter(table.name, `ADD COLUMN ${sql}${fill ? ` DEFAULT ${fill}` : ''}`)
+    if (fill) await this.#setDefault(table.name, column)
+    await this.#addEnumCheck(table.name, column)
+    await this.#setKey(table.name, newKey(table, column.name, column.primary))
+  }
+
+  async changeColumns(changes: ColumnChange[], links: Reference[]) {
+    const dropped = []
+    for (const { table, name } of links) {
+      for (const [, sql] of await textRows(this.db, `${CONSTRAINTS} AND conname = $2`, table, name)) {
+        dropped.push([table, `ADD CONSTRAINT ${this.#quote(name)} ${sql}`])
+        await this.#dropConstraint(table, name)
+      }
+    }
+    for (const change of changes) await this.#change(change)
+    for (const [table, sql] of dropped) await this.#alter(table, sql)
+  }
+
+  async renameColumn(table: InspectedTable, { name }: InspectedColumn, to: string) {
+    await this.#alter(table.name, `RENAME COLUMN ${this.#quote(name)} TO ${this.#quote(to)}`)
+    const [old, next] = [name, to].map((column) => Ddl.constraintName(table.name, [column], 'check'))
+    if ((await textRows(this.db, `${CONSTRAINTS} AND conname = $2`, table.name, old)).length) {
+      await this.#alter(table.name, `RENAME CONSTRAINT ${this.#quote(old)} TO ${this.#quote(next)}`)
+    }
+  }
+
+  async dropColumn(table: InspectedTable, { name }: InspectedColumn) {
+    const [user] = await textRows(this.db, SHARED, table.name, name)
+    if (user) throw refusal(table.name, `"${name}" is used by "${user[0]}". Change that first.`)
+    await this.#setKey(table.name, newKey(table, name))
+    await this.#alter(table.name, `DROP COLUMN ${this.#quote(name)}`)
+  }
+
+  addIndex(table: InspectedTable, index: IndexDefinition) {
+    return this.apply(Ddl.createIndexSql(this.db.dialect, table, index))
+  }
+
+  async dropIndex(table: InspectedTable, name: string) {
+    const owners = await textRows(this.db, `${CONSTRAINTS} AND contype = 'u' AND conname = $2`, table.name, name)
+    await (owners.length ? this.#dropConstraint(table.name, name) : this.apply(`DROP INDEX ${this.#quote(name)}`))
+  }
+
+  addForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
+    return this.apply(Ddl.addForeignKeySql(this.db.dialect, table.name, key))
+  }
+
+  dropForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
+    return this.#dropConstraint(table.name, key.name)
+  }
+
+  async #change(change: ColumnChange): Promise<void> {
+    const { table, before, after } = change
+    const alter = (sql: string) => this.#alter(table.name, `ALTER COLUMN ${this.#quote(before.name)} ${sql}`)
+    const key = newKey(table, before.name, after.primary)
+    if (!after.primary) await this.#setKey(table.name, key)
+    if (before.type === 'enum') {
+      for (const [name] of await textRows(this.db, ENUM_CHECKS, table.name, before.name)) {
+        await this.#dropConstraint(table.name, name)
+      }
+    }
+    if (before.autoIncrement && !after.autoIncrement) await alter('DROP IDENTITY IF EXISTS')
+    const keepsDefault = after.nativeDefault || (before.autoIncrement && after.autoIncrement)
+    if (!keepsDefault) await alter('DROP DEFAULT')
+    if (change.fill || changesType(this.db.dialect, change)) await this.#retype(change)
+    if (Boolean(before.nullable) !== Boolean(after.nullable)) await alter(`${after.nullable ? 'DROP' : 'SET'} NOT NULL`)
+    if (after.default != null) await this.#setDefault(table.name, after)
+    if (after.autoIncrement && !before.autoIncrement) {
+      await alter('ADD GENERATED BY DEFAULT AS IDENTITY')
+      await advanceCounter(this.db, table.name, after.name)
+    } else if (after.autoIncrement) {
+      // The sequence of a SERIAL does not follow its column's type.
+      const [[sequence, identity]] = await textRows(this.db, SEQUENCE, table.name, after.name)
+      if (sequence && !identity)
+        await this.apply(`ALTER SEQUENCE ${sequence} AS ${Ddl.typeSql(this.db.dialect, after)}`)
+    }
+    await this.#addEnumCheck(table.name, after)
+    if (after.primary) await this.#setKey(table.name, key)
+  }
+
+  async #retype({ table, after, fill, staged }: ColumnChange): Promise<void> {
+    const { dialect } = this.db
+    const [column, type] = [this.#quote(after.name), Ddl.typeSql(dialect, after)]
+    let value = `${column}::text`
+    if (staged !== undefined) {
+      // USING takes no subquery, but does take a function that has one.
+      const body = `SELECT COALESCE(${stagedSql(dialect, staged, '$1')}, $1)`
+      await this.db.execute(`CREATE FUNCTION pg_temp.myelin_convert(text) RETURNS text LANGUAGE sql AS $$${body}$$`)
+      value = `pg_temp.myelin_convert(${value})`
+    }
+    // A cast to VARCHAR(n) would cut short a value that came in after the check. Assigning it fails instead.
+    if (!type.startsWith('VARCHAR')) value += `::${type}`
+    if (fill) value = `COALESCE(${value}, ${fill})`
+    const [[collation] = []] = await textRows(
+      this.db,
+      `SELECT attcollation::regcollation::text FROM pg_attribute WHERE attrelid = ${TABLE} AND attname = $2 AND attcollation > 100`,
+      table.name,
+      after.name,
+    )
+    const collate = collation && /^(VARCHAR|TEXT)/.test(type) ? ` COLLATE ${collation}` : ''
+    await this.#alter(table.name, `ALTER COLUMN ${column} TYPE ${type}${collate} USING ${value}`)
+    if (staged !== undefined) await this.db.execute('DROP FUNCTION pg_temp.myelin_convert(text)')
+  }
+
+  #setDefault(table: string, column: ColumnDefinition): Promise<void> {
+    const sql = Ddl.defaultSql(this.db.dialect, column)
+    return this.#alter(table, `ALTER COLUMN ${this.#quote(column.name)} ${sql ? `SET DEFAULT ${sql}` : 'DROP DEFAULT'}`)
+  }
+
+  async #setKey(table: string, key: string[] | undefined): Promise<void> {
+    if (!key) return
+    const [old] = await textRows(this.db, `${CONSTRAINTS} AND contype = 'p'`, table)
+    if (old) await this.#dropConstraint(table, old[0])
+    if (key.length) await this.#alter(table, `ADD ${keySql(this.db, key)}`)
+  }
+
+  async #addEnumCheck(table: string, column: ColumnDefinition): Promise<void> {
+    if (column.type === 'enum') await this.#alter(table, `ADD ${Ddl.enumCheckSql(this.db.dialect, table, column)}`)
+  }
+
+  #dropConstraint(table: string, name: string): Promise<void> {
+    return this.#alter(table, `DROP CONSTRAINT ${this.#quote(name)}`)
+  }
+
+  #alter(table: string, sql: string): Promise<void> {
+    return this.apply(`ALTER TABLE ${this.#quote(table)} ${sql}`)
+  }
+
+  #quote(name: string): string {
+    return this.db.dialect.quote(name)
+  }
+}
+
+/** Unlike the others, PostgreSQL does not count on from an id that it was given. */
+export async function advanceCounter(db: Database, table: string, column: string): Promise<void> {
+  const sequence = 'pg_get_serial_sequence(quote_ident($1), $2)::regclass'
+  const highest = `MAX(${db.dialect.quote(column)})`
+  const sql = `SELECT setval(${sequence}, ${highest}) FROM ${db.dialect.quote(table)}
+    HAVING ${highest} > COALESCE(pg_sequence_last_value(${sequence}), 0)`
+  await db.execute(sql, [table, column])
+}

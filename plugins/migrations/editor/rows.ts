@@ -1,0 +1,61 @@
+import { type ColumnDefinition, type Database, Ddl } from '../../orm/index.js'
+import { type InspectedTable, inspectTable } from '../inspect/index.js'
+import type { Alterer, Apply } from './alterer.js'
+import { enforcesKeys } from './atomically.js'
+import { type Row, checkKnown, refusal } from './options.js'
+
+export const namesOf = ({ columns }: InspectedTable): string[] => columns.map(({ name }) => name)
+
+export function columnIn(table: InspectedTable, name: string): InspectedTable['columns'][number] {
+  checkKnown(table.name, 'column', name, namesOf(table))
+  return table.columns.find((column) => column.name === name)!
+}
+
+export function literal(db: Database, table: string, column: ColumnDefinition, value: unknown): string {
+  const placed = { ...column, table }
+  return Ddl.literalSql(db.dialect, placed, value)
+}
+
+function cells(db: Database, table: InspectedTable, row: Row): [column: string, value: string][] {
+  return Object.entries(row).map(([name, value]) => [
+    db.dialect.quote(name),
+    literal(db, table.name, columnIn(table, name), value),
+  ])
+}
+
+export function insertSql(db: Database, table: InspectedTable, row: Row): string {
+  const given = cells(db, table, Object.fromEntries(Object.entries(row).filter(([, value]) => value !== undefined)))
+  const into = `INSERT INTO ${db.dialect.quote(table.name)}`
+  if (!given.length && db.dialect.name !== 'mysql') return `${into} DEFAULT VALUES`
+  return `${into} (${given.map(([name]) => name).join(', ')}) VALUES (${given.map(([, value]) => value).join(', ')})`
+}
+
+export function whereSql(db: Database, table: InspectedTable, where: Row): string {
+  const tests = cells(db, table, where).map(([name, value]) => `${name} ${value === 'NULL' ? 'IS' : '='} ${value}`)
+  return tests.join(' AND ') || '1 = 1'
+}
+
+export function updateSql(db: Database, table: InspectedTable, where: Row, values: Row): string {
+  const changes = cells(db, table, values).map(([name, value]) => `${name} = ${value}`)
+  if (!changes.length) throw refusal(table.name, 'updateRows() needs at least one value.')
+  return `UPDATE ${db.dialect.quote(table.name)} SET ${changes.join(', ')} WHERE ${whereSql(db, table, where)}`
+}
+
+/** Deletes rows. While SQLite's foreign keys are off, it does for their children what the keys would. */
+export async function deleteWhere(db: Database, alterer: Alterer, apply: Apply, table: string, where: string) {
+  const quote = (name: string) => db.dialect.quote(name)
+  const actions: (() => Promise<void>)[] = []
+  for (const link of (await enforcesKeys(db)) ? [] : await alterer.references(table)) {
+    const { foreignKeys } = (await inspectTable(db, link.table))!
+    const action = foreignKeys.find((key) => key.column === link.column && key.references.table === table)?.onDelete
+    const { rows } = await db.execute(`SELECT quote(${quote(link.target)}) FROM ${quote(table)} WHERE ${where}`)
+    if (!rows.length) continue
+    const children = `${quote(link.column)} IN (${rows.join(', ')})`
+    if (action === 'cascade') actions.push(() => deleteWhere(db, alterer, apply, link.table, children))
+    if (action === 'set null') {
+      actions.push(() => apply(`UPDATE ${quote(link.table)} SET ${quote(link.column)} = NULL WHERE ${children}`))
+    }
+  }
+  await apply(`DELETE FROM ${quote(table)} WHERE ${where}`)
+  for (const action of actions) await action()
+}
