@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs'
-import { Column, EnumModel, Model, Table } from 'myelin/orm'
+import { BelongsTo, Column, EnumModel, Model, Table } from 'myelin/orm'
 import { format } from 'prettier'
 import { DbDiffCommand } from '../../../plugins/migrations/commands/db-diff.js'
 import { DbDumpCommand } from '../../../plugins/migrations/commands/db-dump.js'
 import { Migrator, Schema } from '../../../plugins/migrations/index.js'
 import { eachDatabase } from '../../support/databases.js'
+import { installedProject, myelin } from '../../support/process.js'
 import { testApp } from '../../support/project.js'
 import { BLOG } from '../orm/relations/blog.js'
 
@@ -24,7 +25,7 @@ eachDatabase((context) => {
   let app, migrator
   beforeEach(async () => {
     await context.reset()
-    app = await testApp({ 'config/app.yaml': `plugins: [orm, migrations]\ndatabase:\n  url: ${context.url}` })
+    app = await testApp({}, { config: { plugins: { migrations: true }, database: { url: context.url } } })
     migrator = app.container.get(Migrator)
   })
 
@@ -75,5 +76,63 @@ eachDatabase((context) => {
     expect((await diff(notes({}), { allowDestructive: true }))[1]).toBe('Drops the column "notes.words".')
     await migrator.migrate()
     await expectNoDrift(notes({}))
+  })
+
+  test('follows the cases of an enum', async () => {
+    const ranks = (cases) => {
+      class Grade extends EnumModel {}
+      for (const [name, id] of Object.entries(cases)) Grade[name] = new Grade(id, name)
+      return [Table('grades')(Grade)]
+    }
+    const rows = () => context.db.raw('SELECT id, name FROM grades ORDER BY id')
+    await context.reset(ranks({ low: 1, high: 2 }))
+    const before = await rows()
+    const next = ranks({ least: 1, most: 3 })
+    await expect(diff(next)).rejects.toThrow('--allow-destructive')
+    await diff(next, { allowDestructive: true })
+    await migrator.migrate()
+    expect(await rows()).toEqual([
+      { id: 1, name: 'least' },
+      { id: 3, name: 'most' },
+    ])
+    await expectNoDrift(next)
+    await migrator.rollback()
+    expect(await rows()).toEqual(before)
+  })
+
+  test('widens a key together with the columns that refer to it', async () => {
+    const family = (type) => {
+      @Table('parents')
+      class Parent extends Model {
+        @Column({ type }) declare id
+      }
+      @Table('children')
+      class Child extends Model {
+        @Column({ type }) declare parentId
+        @BelongsTo(() => Parent, { onDelete: 'cascade' }) declare parent
+      }
+      return [Parent, Child]
+    }
+    await context.reset(family('int'))
+    await context.db.raw('INSERT INTO parents (id) VALUES (5)')
+    await context.db.raw('INSERT INTO children (parent_id) VALUES (5)')
+    await diff(family('bigint'))
+    await migrator.migrate()
+    await expectNoDrift(family('bigint'))
+    await migrator.rollback()
+    expect(await context.db.raw('SELECT parent_id FROM children')).toEqual([{ parent_id: 5 }])
+  })
+})
+
+test('db:dump reads the models of an application, and needs no server', async () => {
+  const root = installedProject({
+    'config/config.yaml': 'plugins:\n  migrations: true\ndatabase:\n  url: "sqlite::memory:"',
+    'src/models/note.js': `import { Model, Table } from 'myelin/orm'
+      export const Note = Table('notes')(class Note extends Model {})`,
+  })
+  expect((await myelin(root, ['db:dump', '--dialect', 'mysql'])).stdout).toContain('CREATE TABLE `notes`')
+  expect(await myelin(root, ['db:diff', '--check'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('notes'),
   })
 })

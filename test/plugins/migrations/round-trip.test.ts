@@ -4,6 +4,7 @@ import { Ddl } from 'myelin/orm'
 import { diffDatabase } from '../../../plugins/migrations/diff/diff-database.js'
 import { inspectTable, listTables } from '../../../plugins/migrations/inspect/index.js'
 import { writeMigration } from '../../../plugins/migrations/runner/migration-file.js'
+import { insertRowsSql } from '../../../plugins/orm/tables/table-sql.js'
 import { eachDatabase } from '../../support/databases.js'
 import { testApp } from '../../support/project.js'
 import { schemaPairs } from './schema-pairs.js'
@@ -34,6 +35,16 @@ async function rowsOf(db, { name, columns }) {
   return rows.map((row) => Object.fromEntries(columns.map((column, at) => [column.name, read(column, row[at])])))
 }
 
+/** Tables may refer to each other, so the links are set once all rows are there. */
+async function create(db, schema) {
+  for (const sql of Ddl.createTablesSql(db.dialect, tablesOf(schema))) await db.execute(sql)
+  for (const { table, rows } of schema) {
+    const unlinked = rows.map((row) => ({ ...row, link: null }))
+    await db.execute(insertRowsSql(db.dialect, table, unlinked))
+  }
+  for (const { table } of schema) await db.execute(`UPDATE ${db.dialect.quote(table.name)} SET link = 2 WHERE id = 2`)
+}
+
 async function expectSchema(db, schema) {
   const found = await inspectAll(db)
   expect(found.map(unordered)).toEqual(tablesOf(schema).map(unordered))
@@ -45,11 +56,10 @@ eachDatabase(
     async function roundTrip({ before, after }) {
       const { db } = context
       await context.reset()
-      const filled = before.map(({ table, rows }) => ({ ...table, rows }))
-      for (const sql of Ddl.createTablesSql(db.dialect, filled)) await db.execute(sql)
+      await create(db, before)
 
       const app = await testApp({
-        'config/config.yaml': JSON.stringify({ database: { url: context.url }, migrations: {} }),
+        'config/config.yaml': JSON.stringify({ database: { url: context.url }, plugins: { migrations: true } }),
       })
       try {
         const migrator = app.container.get(Migrator)
