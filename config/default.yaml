@@ -12,3 +12,6 @@ plugins:
   openapi: false
   orm: { when: [database] }
   migrations: false
+  redis: { when: [redis] }
+  rate-limit: { when: [rate_limit, api_limit] }
+  view-cache: { when: [cache] }

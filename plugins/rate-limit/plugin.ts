@@ -1,0 +1,5 @@
+import { definePlugin } from '../../kernel/index.js'
+
+export default definePlugin({
+  name: 'rate-limit',
+})
