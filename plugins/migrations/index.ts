@@ -8,3 +8,4 @@ export {
   type SeedOptions,
 } from './runner/migrator.js'
 export { Schema } from './schema.js'
+export type { SchemaEditor } from './editor/schema-editor.js'
