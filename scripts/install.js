@@ -12,8 +12,10 @@ if (modified('node_modules/.package-lock.json') < modified('package-lock.json'))
   execSync('npm ci --include=dev', { cwd: root, stdio: 'inherit' })
 }
 
-// The starter imports "myelin" like any application, and here that is this checkout.
-const link = join(root, 'app-template/node_modules/myelin')
-mkdirSync(join(link, '..'), { recursive: true })
-rmSync(link, { force: true })
-symlinkSync(root, link, 'junction')
+// The starter and the benchmarks import "myelin" like any application, and here that is this checkout.
+for (const folder of ['app-template', 'bench']) {
+  const link = join(root, folder, 'node_modules/myelin')
+  mkdirSync(join(link, '..'), { recursive: true })
+  rmSync(link, { force: true })
+  symlinkSync(root, link, 'junction')
+}

@@ -1,0 +1,43 @@
+import { execFile } from 'node:child_process'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { interleave } from './rounds.js'
+import { inBench, startServer } from './server.js'
+
+const SECONDS = Number(process.env.BENCH_SECONDS ?? 2)
+const WARM_UP_SECONDS = 3
+const CONNECTIONS = 50
+
+/** Sends load from the second core. Every answer must be `body`. */
+export async function load(url, body, seconds = SECONDS) {
+  const folder = mkdtempSync(join(tmpdir(), 'myelin-bench-'))
+  try {
+    writeFileSync(join(folder, 'body'), body)
+    const wrk = ['wrk', '-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '-s', inBench('harness/check.lua'), url]
+    const { stdout } = await promisify(execFile)('taskset', ['-c', '1', ...wrk, '--', join(folder, 'body')])
+    const { requests, microseconds, faults } = JSON.parse(stdout.trim().split('\n').at(-1))
+    if (faults || !requests) throw new Error(`${faults} of ${requests} answers from ${url} were wrong`)
+    return { requests, perSecond: requests / (microseconds / 1e6) }
+  } finally {
+    rmSync(folder, { recursive: true })
+  }
+}
+
+/** The requests a second of each server for one path. `check` gets each one's first answer, and throws if it is wrong. */
+export async function race(entrants, path, check) {
+  const running = {}
+  try {
+    for (const [name, entrant] of Object.entries(entrants)) {
+      const server = (running[name] = await startServer(entrant))
+      server.target = server.url + (entrant.path ?? path)
+      server.body = await (await fetch(server.target)).text()
+      check(server.body)
+      await load(server.target, server.body, WARM_UP_SECONDS)
+    }
+    return await interleave(running, async ({ target, body }) => (await load(target, body)).perSecond)
+  } finally {
+    await Promise.all(Object.values(running).map((server) => server.stop()))
+  }
+}

@@ -1,0 +1,28 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { fileURLToPath } from 'node:url'
+
+export const inBench = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url))
+
+/** `myelin serve` in one of the applications in apps/. */
+export function myelin(app, env = {}) {
+  return { args: [inBench('../dist/plugins/cli/bin.js'), 'serve', '--config', inBench(`apps/${app}/config`)], env }
+}
+
+/** Starts Node on the first core. The program prints `Listening on <url>` when it is ready. */
+export async function startServer({ args, env }) {
+  const child = spawn('taskset', ['-c', '0', process.execPath, ...args], {
+    env: { PATH: process.env.PATH, NODE_ENV: 'production', PORT: '0', ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  })
+  const exited = once(child, 'exit')
+  const url = await new Promise((resolve, reject) => {
+    let printed = ''
+    child.stdout.on('data', (text) => {
+      const found = /Listening on (\S+)/.exec((printed += text))
+      if (found) resolve(found[1])
+    })
+    exited.then(() => reject(new Error(`${args.join(' ')} ended:\n${printed}`)), reject)
+  })
+  return { url, pid: child.pid, stop: () => child.kill('SIGKILL') && exited }
+}
