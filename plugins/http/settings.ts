@@ -30,7 +30,8 @@ const sizeText = Joi.string().custom((text: string, helpers) => {
   if (!amount) return helpers.message({ custom: EXPECTED_SIZE })
   return Math.floor(Number(amount) * 1024 ** UNITS.indexOf(unit))
 })
-const size = Joi.alternatives(Joi.number().integer().min(0), sizeText).messages({
+/** For a config key that holds bytes, as a number or as text such as `2mb`. */
+export const sizeSchema = Joi.alternatives(Joi.number().integer().min(0), sizeText).messages({
   'alternatives.match': EXPECTED_SIZE,
 })
 const seconds = Joi.number().min(0).max(86_400)
@@ -51,8 +52,8 @@ export const serverSchema = Joi.object<ServerSettings>({
   drain_delay: seconds.default(0),
   shutdown_timeout: seconds.default(10),
   signals: Joi.boolean().default(true),
-  body_limit: size.default(MEGABYTE),
-  upload_limit: size.default(50 * MEGABYTE),
+  body_limit: sizeSchema.default(MEGABYTE),
+  upload_limit: sizeSchema.default(50 * MEGABYTE),
   max_files: count.default(20),
   max_parameters: count.default(5000),
   max_depth: count.default(32),
