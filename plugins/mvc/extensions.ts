@@ -10,6 +10,8 @@ export interface ViewFormat {
   extension?: string
   /** Whether the output is HTML that goes into a layout. */
   usesLayout?: boolean
+  /** True if the output comes from the file alone, so that one cached copy serves for any data. */
+  ignoresData?: boolean
   render(view: View): string | Buffer | Promise<string | Buffer>
 }
 export const ViewFormat = token<ViewFormat>('ViewFormat')

@@ -18,7 +18,10 @@ export class SharedData {
 
   read(name: string, view: View): unknown {
     const provider = this.#providers.get(name)
-    if (typeof provider !== 'function') return provider
+    if (typeof provider !== 'function') {
+      if (provider !== undefined && !view.constants.includes(name)) view.constants.push(name)
+      return provider
+    }
     const { request } = view
     if (!request) return undefined
     let values = this.#computed.get(request)

@@ -5,6 +5,12 @@ import { type Application, MyelinError, readText } from '../../kernel/index.js'
 // Nothing hidden, nothing above the folder, and one spelling for each file.
 const SEGMENT = /^(?!\.)[^\\:\p{Cc}]{1,200}$/u
 
+export interface ViewFile {
+  /** Below `views.path`, with its extension. Empty for a format without files. */
+  readonly file: string
+  readonly source: string
+}
+
 /** The text of the files in the views folder. Production reads each once; elsewhere an edit shows at once. */
 export class ViewFiles {
   readonly #root: string
@@ -12,6 +18,7 @@ export class ViewFiles {
   readonly #texts = new Map<string, string>()
   readonly #optional = new Map<string, boolean>()
   #partials: string[] | undefined
+  #partialFiles: ViewFile[] | undefined
 
   constructor(
     private readonly app: Application,
@@ -61,6 +68,12 @@ export class ViewFiles {
       .filter((file) => file.endsWith('.hbs') && !file.includes('/.'))
       .sort()
     return this.#isFixed ? (this.#partials = files) : files
+  }
+
+  readPartials(): ViewFile[] {
+    if (this.#partialFiles) return this.#partialFiles
+    const files = this.partials().map((file) => ({ file, source: this.read(file) }))
+    return this.#isFixed ? (this.#partialFiles = files) : files
   }
 
   #isFile(file: string): boolean {

@@ -9,6 +9,7 @@ export interface ViewOptions {
   folder?: string
   /** A file in layouts/, or false for none. By default it is `default`, if there is one. */
   layout?: string | false
+  /** Or a function that gives it, and may be async. */
   data?: object
   request?: Request
 }
@@ -17,6 +18,8 @@ export interface ViewOptions {
 export class View {
   /** Whether the output has come to depend on more than the data and the templates. */
   isPersonal = false
+  /** The names of the constant shared data that it has read. */
+  readonly constants: string[] = []
   readonly #request: Request | undefined
 
   /** @internal */

@@ -1,17 +1,19 @@
 import { type Application, MyelinError, suggest } from '../../kernel/index.js'
-import { SafeHtml, ViewFormat } from './extensions.js'
+import { ViewFormat } from './extensions.js'
 import { htmlFormat } from './formats/html.js'
 import { jsonFormat } from './formats/json.js'
 import { markdownFormat } from './formats/markdown.js'
 import { xmlFormat } from './formats/xml.js'
+import { Rendering, ViewWrapper } from './rendering.js'
 import type { ViewSettings } from './settings.js'
 import { ViewFiles } from './view-files.js'
-import { View, type ViewOptions } from './view.js'
+import type { ViewOptions } from './view.js'
 
 /** Renders views, for a response or for anything else, such as a mail. */
 export class Views {
   readonly #files: ViewFiles
   readonly #formats: Map<string, ViewFormat>
+  readonly #wrappers: ViewWrapper[]
 
   /** @internal */
   constructor(app: Application, settings: ViewSettings) {
@@ -19,17 +21,20 @@ export class Views {
     const builtIn = [htmlFormat(app, this.#files), markdownFormat(settings.markdown_html), jsonFormat, xmlFormat]
     const formats = [...builtIn, ...app.container.getAll(ViewFormat)]
     this.#formats = new Map(formats.map((format) => [format.name, format]))
+    this.#wrappers = app.container.getAll(ViewWrapper)
   }
 
   async render(options: ViewOptions): Promise<string | Buffer> {
     const { page = 'index', folder, data = {}, request } = options
     const format = this.format(options.format ?? 'html')
     const file = format.extension ? `${folder ? `${folder}/` : ''}${page}${format.extension}` : ''
-    const output = await format.render(new View(file, file && this.#files.read(file), data, request))
-    const layout = format.usesLayout && this.#layoutFile(options.layout)
-    if (!layout) return output
-    const context = withContent(data, new SafeHtml(String(output)))
-    return this.format('html').render(new View(layout, this.#files.read(layout), context, request))
+    const source = file && this.#files.read(file)
+    const layoutFile = format.usesLayout && this.#layoutFile(options.layout)
+    const layout = layoutFile ? { file: layoutFile, source: this.#files.read(layoutFile) } : undefined
+    return this.#wrap(
+      new Rendering(format, { file, source }, layout, data, request, this.#files, this.format('html')),
+      0,
+    )
   }
 
   format(name: string): ViewFormat {
@@ -43,14 +48,13 @@ export class Views {
     return this.#files.has(name + this.format('html').extension)
   }
 
+  #wrap(rendering: Rendering, depth: number): Promise<string | Buffer> {
+    if (depth === this.#wrappers.length) return rendering.run()
+    return this.#wrappers[depth].wrap(rendering, () => this.#wrap(rendering, depth + 1))
+  }
+
   #layoutFile(layout: ViewOptions['layout']): string | false {
     const name = layout ?? (this.hasTemplate('layouts/default') && 'default')
     return name !== false && `layouts/${name}${this.format('html').extension}`
   }
-}
-
-function withContent(data: object, content: SafeHtml): object {
-  // A copy would lose the getters of a class.
-  if (data.constructor === Object) return { ...data, content }
-  return new Proxy({}, { get: (_, name) => (name === 'content' ? content : Reflect.get(data, name)) })
 }

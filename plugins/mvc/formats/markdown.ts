@@ -11,6 +11,7 @@ export function markdownFormat(allowsHtml: boolean): ViewFormat {
     contentType: 'text/html; charset=utf-8',
     extension: '.md',
     usesLayout: true,
+    ignoresData: true,
     render: async ({ source }) => (await (parser ??= load())).render(source),
   }
 }
