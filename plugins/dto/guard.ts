@@ -5,6 +5,8 @@ import type { DtoErrors } from './find-errors.js'
 import { isRecord, own, put } from './records.js'
 
 const GUARD = Symbol('guard')
+/** Tells the view cache which names this proxy answers beyond its own keys. */
+const FIELDS = Symbol.for('myelin.fields')
 
 /** The guard behind a DTO, or behind an object or list that was read from one. */
 export function guardOf(value: unknown): Guard | undefined {
@@ -36,6 +38,7 @@ export class Guard implements ProxyHandler<object> {
 
   get(data: object, key: string | symbol, receiver: unknown): unknown {
     if (key === GUARD) return this
+    if (key === FIELDS) return [...(this.field.properties?.keys() ?? [])]
     const field = typeof key === 'string' && this.#fieldAt(key)
     if (!field) return Reflect.get(data, key, receiver)
     const value = own(data, key)
