@@ -1,1 +1,5 @@
+export type { RedisClient } from './client.js'
+export type { RedisConnection } from './connection.js'
+export { RedisConnections } from './connections.js'
 export { default } from './plugin.js'
+export { type RedisKeys, type RedisSettings, redisKeys } from './settings.js'

@@ -1,0 +1,105 @@
+import { isIP } from 'node:net'
+import type { Cluster, ClusterOptions, Redis, RedisOptions } from 'ioredis'
+import type { Target } from './target.js'
+
+export type RedisClient = Redis | Cluster
+export type ClientOptions = Omit<RedisOptions, 'replyMapping'>
+export type Library = Pick<typeof import('ioredis'), 'Redis' | 'Cluster'>
+
+export interface Tuning {
+  redis: ClientOptions
+  cluster: ClusterOptions
+}
+
+/** For a client that lasts as long as its socket. With no second socket, ioredis has nowhere to replay a command. */
+export const SINGLE_USE: Tuning = {
+  redis: {
+    retryStrategy: null,
+    sentinelRetryStrategy: null,
+    autoResendUnfulfilledCommands: false,
+    maintNotifications: 'disabled',
+    disconnectTimeout: 0,
+  },
+  cluster: {
+    clusterRetryStrategy: null,
+    retryDelayOnFailover: 0,
+    retryDelayOnClusterDown: 0,
+    retryDelayOnTryAgain: 0,
+    // The check asks one node at random, which may be the one that hangs.
+    enableReadyCheck: false,
+  },
+}
+
+let library: Promise<Library> | undefined
+
+export function loadLibrary(): Promise<Library> {
+  return (library ??= import('ioredis'))
+}
+
+export function isCluster(client: RedisClient): client is Cluster {
+  return client.isCluster
+}
+
+/** Makes a client, and connects nothing. */
+export function createClient({ Redis, Cluster }: Library, target: Target, tuning: Tuning): RedisClient {
+  const { kind, addresses, username, password, timeout, sentinel } = target
+  const [{ host, port }] = addresses
+  // Node sends no server name unless it is given one, and hosted servers route by it.
+  const servername = target.tls?.servername ?? (kind === 'server' && !isIP(host) ? host : undefined)
+  const tls = target.tls && { ...target.tls, servername }
+  const options = { username, password, tls, connectTimeout: timeout, ...tuning.redis, lazyConnect: true }
+  // One node that hangs must leave time to ask the next.
+  const timeoutPerNode = Math.ceil(timeout / Math.min(addresses.length, 3))
+
+  if (kind === 'cluster') {
+    return new Cluster(addresses, {
+      lazyConnect: true,
+      slotsRefreshTimeout: timeoutPerNode,
+      // Certificates are for names, which ioredis would replace with addresses.
+      dnsLookup: (name, done) => done(null, name),
+      redisOptions: options,
+      ...tuning.cluster,
+    })
+  }
+  if (!sentinel) return new Redis({ host, port, db: target.database, ...options })
+  return new Redis({
+    sentinels: addresses.map((address) => ({ ...address })),
+    name: sentinel.name,
+    sentinelPassword: sentinel.password,
+    sentinelCommandTimeout: timeoutPerNode,
+    sentinelTLS: tls,
+    enableTLSForSentinelMode: Boolean(tls),
+    failoverDetector: true,
+    db: target.database,
+    ...options,
+  })
+}
+
+/** Rejects with the true cause, where `client.connect()` says only that the connection is closed. */
+export function connect(client: RedisClient, timeout: number): Promise<void> {
+  let timer: NodeJS.Timeout
+  return new Promise<void>((resolve, reject) => {
+    // Any error counts: after a refused SELECT, ioredis would go on in database 0.
+    client.on('error', (error: Error & { lastNodeError?: Error }) => reject(error.lastNodeError ?? error))
+    timer = setTimeout(() => setImmediate(reject, new Error(`no answer in ${timeout / 1000} s`)), timeout)
+    client.connect().then(resolve, reject)
+  })
+    .catch((error) => {
+      disconnect(client)
+      throw error
+    })
+    .finally(() => clearTimeout(timer))
+}
+
+/** Waits for no reply, so that a server that hangs cannot hold it up. */
+export function disconnect(client: RedisClient): void {
+  if (client.status !== 'end') client.disconnect()
+}
+
+/** Cuts the nodes that owe a reply, with whatever is queued for them. The cluster reconnects each when it needs it. */
+export function disconnectBusyNodes(cluster: Cluster): void {
+  for (const node of cluster.nodes()) {
+    const isIdle = node.status === 'wait' || (node.status === 'ready' && node.commandQueue.length === 0)
+    if (!isIdle) disconnect(node)
+  }
+}

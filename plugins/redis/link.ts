@@ -1,0 +1,173 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { MyelinError, messageOf } from '../../kernel/index.js'
+import {
+  type Library,
+  type RedisClient,
+  SINGLE_USE,
+  connect,
+  createClient,
+  disconnect,
+  disconnectBusyNodes,
+  isCluster,
+  loadLibrary,
+} from './client.js'
+import type { FaultLog } from './fault-log.js'
+import { type Target, describeTarget } from './target.js'
+
+/** The least time between a failed attempt to connect and the next. */
+const RETRY_PAUSE = 50
+/** In an outage, nobody joins an attempt that is older than this: it is all but sure to fail. */
+const PATIENCE = 250
+/** How long `close()` lets calls finish. */
+const CLOSING_TIME = 1000
+
+const LOST = /^(Connection is closed|Cluster is ended|None of startup nodes|Command aborted due to connection close)/
+
+export function unavailable(target: Target, cause: unknown): MyelinError {
+  const message = `${describeTarget(target)} is unavailable: ${messageOf(cause)}`
+  return new MyelinError('E_REDIS_UNAVAILABLE', message, { cause })
+}
+
+export function closed(target: Target): MyelinError {
+  return new MyelinError('E_REDIS_CLOSED', `The connection to ${describeTarget(target)} was used after shutdown.`)
+}
+
+/** One client at a time. It is made when a call needs it, and thrown away when it fails or is late. */
+export class Link {
+  readonly #target: Target
+  readonly #faults: FaultLog
+  readonly #singleNode: boolean
+  #library?: Library
+  #client?: RedisClient
+  #attempt?: { client: RedisClient; ready: Promise<RedisClient>; began: number }
+  #failure?: { error: MyelinError; at: number }
+  #attempts = 0
+  #calls = 0
+  #onIdle?: () => void
+  #closing?: Promise<void>
+
+  /** With `singleNode`, the client of a cluster is a plain one, to any node that answers. */
+  constructor(target: Target, faults: FaultLog, { singleNode = false } = {}) {
+    this.#target = target
+    this.#faults = faults
+    this.#singleNode = singleNode
+  }
+
+  async run<T>(work: (client: RedisClient) => Promise<T>): Promise<T> {
+    if (this.#closing) throw closed(this.#target)
+    this.#calls++
+    try {
+      this.#library ??= await loadLibrary()
+      return await this.#runInTime(work)
+    } finally {
+      if (--this.#calls === 0) this.#onIdle?.()
+    }
+  }
+
+  #runInTime<T>(work: (client: RedisClient) => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      let client = this.#client?.status === 'ready' ? this.#client : undefined
+      let isOver = false
+      const expire = () => {
+        if (isOver) return
+        isOver = true
+        reject(this.#timedOut(client))
+      }
+      // After a stall of the event loop, timers run before sockets are read. The reply may be there already.
+      const timer = setTimeout(setImmediate, this.#target.timeout, expire)
+      const call = async () => {
+        try {
+          client ??= await this.#connect()
+          if (isOver) return
+          resolve(await work(client))
+          if (!isOver) this.#faults.answered()
+        } catch (error) {
+          if (!isOver) reject(client ? this.#explain(error, client) : error)
+        } finally {
+          isOver = true
+          clearTimeout(timer)
+        }
+      }
+      void call()
+    })
+  }
+
+  #connect(): Promise<RedisClient> {
+    if (!this.#attempt) {
+      const client = createClient(this.#library!, this.#nextTarget(), SINGLE_USE)
+      this.#attempt = { client, ready: this.#open(client), began: performance.now() }
+    }
+    if (this.#failure && performance.now() - this.#attempt.began > PATIENCE) throw this.#failure.error
+    return this.#attempt.ready
+  }
+
+  /** Each attempt starts at the next address. */
+  #nextTarget(): Target {
+    const { kind, addresses } = this.#target
+    const first = this.#attempts++ % addresses.length
+    return {
+      ...this.#target,
+      kind: this.#singleNode && kind === 'cluster' ? 'server' : kind,
+      addresses: [...addresses.slice(first), ...addresses.slice(0, first)],
+    }
+  }
+
+  async #open(client: RedisClient): Promise<RedisClient> {
+    try {
+      if (this.#client) disconnect(this.#client)
+      if (this.#failure && performance.now() - this.#failure.at < RETRY_PAUSE) await sleep(RETRY_PAUSE)
+      if (client.status === 'end') throw closed(this.#target)
+      await connect(client, this.#target.timeout)
+      this.#failure = undefined
+      return (this.#client = client)
+    } catch (cause) {
+      this.#failure = { error: this.#report(unavailable(this.#target, cause)), at: performance.now() }
+      throw this.#failure.error
+    } finally {
+      this.#attempt = undefined
+    }
+  }
+
+  #timedOut(client: RedisClient | undefined): MyelinError {
+    const message = `${describeTarget(this.#target)} did not answer in ${this.#target.timeout / 1000} s.`
+    const error = this.#report(new MyelinError('E_REDIS_TIMEOUT', message))
+    if (client && isCluster(client)) disconnectBusyNodes(client)
+    else if (client) this.#drop(client)
+    return error
+  }
+
+  /** The server's refusals and the caller's own errors pass as they are. */
+  #explain(error: unknown, client: RedisClient): unknown {
+    const message = messageOf(error)
+    // After a failover the socket leads to a replica. A new one finds the master.
+    if (message.startsWith('READONLY') && !isCluster(client)) this.#drop(client)
+    return LOST.test(message) ? this.#report(unavailable(this.#target, error)) : error
+  }
+
+  #report(error: MyelinError): MyelinError {
+    if (!this.#closing) this.#faults.failed(error.message)
+    return error
+  }
+
+  #drop(client: RedisClient): void {
+    if (this.#client === client) this.#client = undefined
+    disconnect(client)
+  }
+
+  close(patience = CLOSING_TIME): Promise<void> {
+    return (this.#closing ??= this.#close(patience))
+  }
+
+  async #close(patience: number): Promise<void> {
+    if (this.#calls > 0) {
+      // A call that is still loading the library would connect afterwards.
+      await loadLibrary()
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, this.#calls > 0 ? patience : 0)
+        this.#onIdle = () => resolve(clearTimeout(timer))
+      })
+    }
+    if (this.#attempt) disconnect(this.#attempt.client)
+    if (this.#client) this.#drop(this.#client)
+  }
+}
