@@ -15,7 +15,7 @@ export interface Tuning {
 export const SINGLE_USE: Tuning = {
   redis: {
     retryStrategy: null,
-    sentinelRetryStrategy: null,
+    sentinelRetryStrategy: () => null,
     autoResendUnfulfilledCommands: false,
     maintNotifications: 'disabled',
     disconnectTimeout: 0,

@@ -18,7 +18,7 @@ function account() {
 }
 
 /** Below the ports that the system hands out, so that no client takes it while its server is stopped. */
-async function freePort() {
+export async function freePort() {
   for (;;) {
     const port = randomInt(12_000, 32_000)
     const probe = createServer()
