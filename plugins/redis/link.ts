@@ -150,7 +150,8 @@ export class Link {
   }
 
   #drop(client: RedisClient): void {
-    if (this.#client === client) this.#client = undefined
+    if (this.#client !== client) return
+    this.#client = undefined
     disconnect(client)
   }
 
