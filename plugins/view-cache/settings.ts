@@ -24,8 +24,8 @@ export interface CacheSettings extends RedisKeys {
 export type CacheOptions = Partial<Omit<CacheSettings, 'memory_limit'>> & { memory_limit?: number | string }
 
 // These have no defaults in the schema, where one spelling's default would hide the other's value.
-const DEFAULTS = { html: true, markdown: true, json: false, xml: false }
-const switches = Object.fromEntries(Object.keys(DEFAULTS).map((format) => [format, Joi.boolean()]))
+export const FORMAT_DEFAULTS = { html: true, markdown: true, json: false, xml: false }
+const switches = Object.fromEntries(Object.keys(FORMAT_DEFAULTS).map((format) => [format, Joi.boolean()]))
 
 export const cacheSchema = Joi.object<CacheSettings>({
   enabled: Joi.boolean().default(true),
@@ -43,7 +43,7 @@ export const cacheSchema = Joi.object<CacheSettings>({
 /** Whether views of a format are cached. A flat key wins over `views`, so that CACHE_HTML overrides either spelling. */
 export function isFormatOn(settings: CacheSettings, format: string): boolean {
   if (!settings.enabled) return false
-  if (!Object.hasOwn(DEFAULTS, format)) return settings.views[format] === true
-  const builtIn = format as keyof typeof DEFAULTS
-  return settings[builtIn] ?? settings.views[builtIn] ?? DEFAULTS[builtIn]
+  if (!Object.hasOwn(FORMAT_DEFAULTS, format)) return settings.views[format] === true
+  const builtIn = format as keyof typeof FORMAT_DEFAULTS
+  return settings[builtIn] ?? settings.views[builtIn] ?? FORMAT_DEFAULTS[builtIn]
 }
