@@ -1,7 +1,6 @@
 import { type Application, MyelinError } from '../../../kernel/index.js'
 import type { Command, CommandContext, Output } from '../../cli/index.js'
 import { STAMPS } from '../guarded-store.js'
-import { STAMPS } from '../guarded-store.js'
 import type { CacheSettings } from '../settings.js'
 import { formatOf } from '../stores/entry.js'
 import { sharedCache } from './shared-cache.js'
@@ -45,7 +44,6 @@ async function reportOn(app: Application): Promise<Report> {
   const byFormat = new Map<string, Tally>()
   for await (const entry of store.entries()) {
     const format = formatOf(entry.key)
-    if (format === STAMPS) continue
     if (format === STAMPS) continue
     if (!byFormat.has(format)) byFormat.set(format, new Tally())
     byFormat.get(format)!.add(entry)
