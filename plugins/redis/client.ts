@@ -30,6 +30,9 @@ export const SINGLE_USE: Tuning = {
   },
 }
 
+/** ioredis asks for slots and masters on sockets that `disconnect()` cannot reach, and that keep a process alive. */
+const LONGEST_LOOKUP = 3000
+
 let library: Promise<Library> | undefined
 
 export function loadLibrary(): Promise<Library> {
@@ -49,7 +52,7 @@ export function createClient({ Redis, Cluster }: Library, target: Target, tuning
   const tls = target.tls && { ...target.tls, servername }
   const options = { username, password, tls, connectTimeout: timeout, ...tuning.redis, lazyConnect: true }
   // One node that hangs must leave time to ask the next.
-  const timeoutPerNode = Math.ceil(timeout / Math.min(addresses.length, 3))
+  const timeoutPerNode = Math.min(Math.ceil(timeout / Math.min(addresses.length, 3)), LONGEST_LOOKUP)
 
   if (kind === 'cluster') {
     return new Cluster(addresses, {

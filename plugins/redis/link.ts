@@ -21,7 +21,9 @@ const PATIENCE = 250
 /** How long `close()` lets calls finish. */
 const CLOSING_TIME = 1000
 
-const LOST = /^(Connection is closed|Cluster is ended|None of startup nodes|Command aborted due to connection close)/
+/** ioredis gives these errors no class and no code. */
+const LOST =
+  /^(Connection is closed|Cluster is (ended|disconn)|None of startup|Failed to refresh slots|Command aborted)/
 
 export function unavailable(target: Target, cause: unknown): MyelinError {
   const message = `${describeTarget(target)} is unavailable: ${messageOf(cause)}`

@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf, readText } from '../../kernel/index.js'
 import { type Address, REDIS_PORT, SENTINEL_PORT, formatAddress, parseAddress, parseUrl } from './address.js'
 import type { RedisKeys, RedisSettings } from './settings.js'
 
@@ -66,7 +65,7 @@ function tlsOf(section: RedisSettings, servername: string | undefined, root: str
   if (Boolean(section.ssl_cert) !== Boolean(section.ssl_key)) refuse('Set both redis.ssl_cert and redis.ssl_key.')
   const read = (key: 'ssl_ca' | 'ssl_cert' | 'ssl_key') => {
     try {
-      return section[key] && readFileSync(resolve(root, section[key]), 'utf8')
+      return section[key] && readText(resolve(root, section[key]), section[key])
     } catch (error) {
       refuse(`redis.${key} must name a PEM file: ${messageOf(error)}`)
     }
