@@ -19,6 +19,7 @@ export const Kind = {
   bytes: 11,
   /** Only as a member of an instance: a getter that threw, or a hidden column. */
   unreadable: 12,
+  url: 13,
 } as const
 
 /** A Set of the names that an object keeps from templates. */
@@ -114,6 +115,7 @@ class Walk {
     if (name === 'Date' && types.isDate(value)) return [Kind.date, String(value.getTime())]
     if (name === 'Map' && types.isMap(value)) return this.#list(Kind.map, [...value].flat())
     if (name === 'Set' && types.isSet(value)) return this.#list(Kind.set, value)
+    if (name === 'URL' && value instanceof URL) return [Kind.url, value.href]
     if (Buffer.isBuffer(value)) return [Kind.bytes, value.toString('base64')]
     return undefined
   }

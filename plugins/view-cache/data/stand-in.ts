@@ -53,6 +53,8 @@ export class StandIn {
         return this.#objects[rest[0] as number]
       case Kind.date:
         return this.#number(new Date(Number(rest[0])))
+      case Kind.url:
+        return this.#number(new URL(rest[0] as string))
       case Kind.bytes:
         return this.#number(Buffer.from(rest[0] as string, 'base64'))
       case Kind.array:
