@@ -64,8 +64,13 @@ function serversOf(base: RedisSettings, keys: RedisKeys, url?: Address): Pick<Ta
 function tlsOf(section: RedisSettings, servername: string | undefined, root: string): Target['tls'] {
   if (Boolean(section.ssl_cert) !== Boolean(section.ssl_key)) refuse('Set both redis.ssl_cert and redis.ssl_key.')
   const read = (key: 'ssl_ca' | 'ssl_cert' | 'ssl_key') => {
+    const path = section[key]
+    if (!path) return undefined
     try {
-      return section[key] && readText(resolve(root, section[key]), section[key])
+      const pem = readText(resolve(root, path), path)
+      // Node takes an empty `ca` to mean every public authority.
+      if (!pem.includes('-----BEGIN ')) throw new Error(`${path} has no -----BEGIN line.`)
+      return pem
     } catch (error) {
       refuse(`redis.${key} must name a PEM file: ${messageOf(error)}`)
     }

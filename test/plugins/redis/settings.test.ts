@@ -67,6 +67,7 @@ test.each([
   [{ cluster: ['a.test'], url: 'redis://a.test' }, 'only one of'],
   [{ sentinels: ['a.test'] }, 'sentinel_name'],
   [{ ssl_ca: 'missing.pem' }, 'redis.ssl_ca must name a PEM file'],
+  [{ ssl_ca: 'package.json' }, 'no -----BEGIN line'],
   [{ ssl_cert: 'a.pem' }, 'redis.ssl_key'],
 ])('%j is refused', (settings, cause) => {
   const create = () => new RedisConnections(settings)
