@@ -1,18 +1,26 @@
 import { join } from 'node:path'
 import fc from 'fast-check'
-import { project } from '../../../support/project.js'
+import { CacheStorageFactory } from 'myelin/view-cache'
+import { project, testApp } from '../../../support/project.js'
 import { testWith } from '../../../support/servers/index.js'
+import { ownCluster } from '../../../support/servers/redis.js'
 import { entriesOf, keysOf, openStore, ownRedis, writeExpired } from './fixtures.js'
 
+async function onCluster() {
+  const { addresses } = await ownCluster()
+  const app = await testApp({}, { config: { redis: { cluster: addresses, timeout: 20 } } })
+  return CacheStorageFactory.create({ storage: 'redis' }, app)
+}
+
+const redis = { it: testWith('redis'), expiresByItself: true }
 const STORES = [
-  { name: 'file', it: test, options: () => ({ path: join(project(), 'not/made/yet') }) },
-  { name: 'memory', it: test, options: () => ({ storage: 'memory' }) },
-  { name: 'redis', it: testWith('redis'), options: async () => (await ownRedis()).keys, expiresByItself: true },
+  { name: 'file', it: test, open: () => openStore({ path: join(project(), 'not/made/yet') }) },
+  { name: 'memory', it: test, open: () => openStore({ storage: 'memory' }) },
+  { name: 'Redis', ...redis, open: async () => openStore((await ownRedis()).keys) },
+  { name: 'Redis Cluster', ...redis, open: onCluster },
 ]
 
-describe.each(STORES)('the $name store', ({ it, options, expiresByItself }) => {
-  const open = async () => openStore(await options())
-
+describe.each(STORES)('the $name store', ({ it, open, expiresByItself }) => {
   it('starts empty', async () => {
     const store = await open()
     expect(await store.read('html/a')).toBeUndefined()
