@@ -15,3 +15,5 @@ plugins:
   redis: { when: [redis] }
   rate-limit: { when: [rate_limit, api_limit] }
   view-cache: { when: [cache] }
+  events: true
+  patterns: false
