@@ -55,8 +55,7 @@ export class Sources {
     const modules: SourceModule[] = []
     for (const name of names.filter((candidate) => MODULE.test(candidate) && !HIDDEN.test(candidate)).sort()) {
       const isCompiledInPlace = name.endsWith('js') && names.includes(name.replace(/js$/, 'ts'))
-      if (isCompiledInPlace) continue
-      modules.push(await this.import(join(path, name)))
+      if (!isCompiledInPlace) modules.push(await this.import(join(path, name)))
     }
     return modules
   }
@@ -78,6 +77,15 @@ export class Sources {
       throw new MyelinError('E_IMPORT', `${file}: ${messageOf(cause)}`, { cause })
     }
   }
+}
+
+/** Imports one of Myelin's optional peer dependencies. If that fails, the error says what needs it and how to get it. */
+export async function importPeer<Module>(name: string, neededBy: string): Promise<Module> {
+  return import(name).catch((cause) => {
+    const detail = /MODULE_NOT_FOUND/.test(cause?.code) ? '' : `\n${messageOf(cause)}`
+    const message = `${neededBy} needs the package ${name}. Run: npm install ${name}${detail}`
+    throw new MyelinError('E_MISSING_PACKAGE', message, { cause })
+  })
 }
 
 async function readBuildLayout(root: string) {

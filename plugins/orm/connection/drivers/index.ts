@@ -1,4 +1,4 @@
-import { MyelinError, messageOf } from '../../../../kernel/index.js'
+import { importPeer } from '../../../../kernel/index.js'
 import type { DatabaseSettings } from '../../settings.js'
 import type { Address } from '../address.js'
 import type { Driver } from './driver.js'
@@ -13,10 +13,6 @@ const DRIVERS = {
 export async function loadDriver(addresses: Address[], settings: DatabaseSettings): Promise<Driver> {
   const { dialect } = addresses[0]
   const { library, load } = DRIVERS[dialect]
-  const { default: module } = await import(library).catch((cause) => {
-    const message = `the ${dialect} adapter needs the package ${library}. Run: npm install ${library}`
-    const isMissing = /MODULE_NOT_FOUND/.test(cause?.code)
-    throw new MyelinError('E_DATABASE_DRIVER', isMissing ? message : `${message}\n${messageOf(cause)}`, { cause })
-  })
+  const { default: module } = await importPeer<{ default: never }>(library, `the ${dialect} adapter`)
   return (await load()).createDriver(module, addresses, settings)
 }
