@@ -1,4 +1,5 @@
 export { LogContext } from './log-context.js'
 export { Logger } from './logger.js'
+export { OutageLog } from './outage-log.js'
 export { default } from './plugin.js'
 export { Redactor } from './redactor.js'

@@ -1,10 +1,9 @@
 import type { Context, Middleware, Next } from 'koa'
 import type { Application } from '../../kernel/index.js'
 import { AddressList, HttpError } from '../http/index.js'
-import { Logger } from '../logging/index.js'
+import { Logger, OutageLog } from '../logging/index.js'
 import { type KeyFunction, type KeyOf, keyReader } from './client-key.js'
 import type { NetworkOf } from './network.js'
-import { OutageLog } from './outage-log.js'
 import { RateLimitExceeded } from './rate-limit-exceeded.js'
 import type { RateLimiterSettings } from './settings.js'
 import { storeFor } from './stores/index.js'
@@ -35,7 +34,9 @@ export class RateLimiter {
     this.#whitelist = new AddressList(settings.whitelist)
     this.#blacklist = new AddressList(settings.blacklist)
     this.#logger = app.container.get(Logger)
-    this.#outages = new OutageLog(this.#logger, settings)
+    this.#outages = new OutageLog(`The store of limiter "${settings.name}"`, (level, message, details) =>
+      this.#logger[level](details, message),
+    )
     const store = (this.#store = settings.enabled ? storeFor(app, settings, place) : undefined)
     this.filter = (ctx, next) => {
       if (!store || this.#whitelist.has(ctx.ip)) return next()
@@ -104,7 +105,8 @@ export class RateLimiter {
   }
 
   #passOrDeny(error: unknown, ctx: Context, next: Next): unknown {
-    this.#outages.failed(error)
+    const outcome = this.#settings.on_error === 'allow' ? 'pass uncounted' : 'get 503'
+    this.#outages.failed(`The store of limiter "${this.#settings.name}" failed. Requests ${outcome}`, error)
     if (this.#settings.on_error === 'allow') return next()
     // A thrown 503 would be logged for every request. A bare status gets the same error page.
     ctx.status = 503

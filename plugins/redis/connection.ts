@@ -1,4 +1,5 @@
 import type { Cluster, Redis } from 'ioredis'
+import { OutageLog } from '../logging/index.js'
 import {
   type ClientOptions,
   type RedisClient,
@@ -8,7 +9,7 @@ import {
   isCluster,
   loadLibrary,
 } from './client.js'
-import { FaultLog, type Log } from './fault-log.js'
+import type { Log } from './settings.js'
 import { Link, closed, unavailable } from './link.js'
 import { Subscriber } from './subscriber.js'
 import { type Target, describeTarget } from './target.js'
@@ -40,7 +41,7 @@ const DISCONNECT_TIMEOUT = 500
 /** The sockets behind all the connections that have equal settings. */
 export class SharedConnection {
   readonly #target: Target
-  readonly #faults: FaultLog
+  readonly #faults: OutageLog
   readonly #link: Link
   readonly #subscriber: Subscriber
   readonly #scriptNames = new Map<string, string>()
@@ -49,7 +50,7 @@ export class SharedConnection {
 
   constructor(target: Target, log: Log) {
     this.#target = target
-    this.#faults = new FaultLog(log, describeTarget(target))
+    this.#faults = new OutageLog(describeTarget(target), log)
     this.#link = new Link(target, this.#faults)
     this.#subscriber = new Subscriber(target, this.#faults, log)
   }
@@ -103,7 +104,7 @@ export class SharedConnection {
       throw unavailable(this.#target, cause)
     }
     client.on('error', (cause) => this.#faults.failed(unavailable(this.#target, cause).message))
-    client.on('ready', () => this.#faults.answered())
+    client.on('ready', () => this.#faults.succeeded())
     return client
   }
 

@@ -1,6 +1,5 @@
 import { type RedisConnection, SharedConnection } from './connection.js'
-import type { Log } from './fault-log.js'
-import { type RedisKeys, type RedisSettings, keysSchema, redisSchema, validated } from './settings.js'
+import { type Log, type RedisKeys, type RedisSettings, keysSchema, redisSchema, validated } from './settings.js'
 import { resolveTarget } from './target.js'
 
 interface Surroundings {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { MyelinError, messageOf } from '../../kernel/index.js'
+import type { OutageLog } from '../logging/index.js'
 import {
   type Library,
   type RedisClient,
@@ -11,7 +12,6 @@ import {
   isCluster,
   loadLibrary,
 } from './client.js'
-import type { FaultLog } from './fault-log.js'
 import { type Target, describeTarget } from './target.js'
 
 /** The least time between a failed attempt to connect and the next. */
@@ -37,7 +37,7 @@ export function closed(target: Target): MyelinError {
 /** One client at a time. It is made when a call needs it, and thrown away when it fails or is late. */
 export class Link {
   readonly #target: Target
-  readonly #faults: FaultLog
+  readonly #faults: OutageLog
   readonly #singleNode: boolean
   #library?: Library
   #client?: RedisClient
@@ -49,7 +49,7 @@ export class Link {
   #closing?: Promise<void>
 
   /** With `singleNode`, the client of a cluster is a plain one, to any node that answers. */
-  constructor(target: Target, faults: FaultLog, { singleNode = false } = {}) {
+  constructor(target: Target, faults: OutageLog, { singleNode = false } = {}) {
     this.#target = target
     this.#faults = faults
     this.#singleNode = singleNode
@@ -82,7 +82,7 @@ export class Link {
           client ??= await this.#connect()
           if (isOver) return
           resolve(await work(client))
-          if (!isOver) this.#faults.answered()
+          if (!isOver) this.#faults.succeeded()
         } catch (error) {
           if (!isOver) reject(client ? this.#explain(error, client) : error)
         } finally {

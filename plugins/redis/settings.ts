@@ -106,3 +106,5 @@ export function validated<T>(schema: Joi.ObjectSchema<T>, settings: T): T {
   if (error) throw new MyelinError('E_REDIS_CONFIG', `Redis setting ${error.message}.`)
   return value
 }
+
+export type Log = (level: 'info' | 'warn', message: string) => void

@@ -1,7 +1,8 @@
 import { AsyncResource } from 'node:async_hooks'
 import { messageOf } from '../../kernel/index.js'
+import { OutageLog } from '../logging/index.js'
 import type { RedisClient } from './client.js'
-import { FaultLog, type Log } from './fault-log.js'
+import type { Log } from './settings.js'
 import { Link, closed } from './link.js'
 import { type Target, describeTarget } from './target.js'
 
@@ -24,7 +25,7 @@ const outsideRequests = new AsyncResource('RedisSubscriber')
 export class Subscriber {
   readonly #target: Target
   readonly #link: Link
-  readonly #listenerFaults: FaultLog
+  readonly #listenerFaults: OutageLog
   readonly #channels = new Map<string, Channel>()
   #client?: RedisClient
   #timer?: NodeJS.Timeout
@@ -32,11 +33,11 @@ export class Subscriber {
   #hasNewChannel = false
   #isClosed = false
 
-  constructor(target: Target, faults: FaultLog, log: Log) {
+  constructor(target: Target, faults: OutageLog, log: Log) {
     this.#target = target
     // The cluster client changes nodes without a word, which hides gaps. Every node gets every message.
     this.#link = new Link(target, faults, { singleNode: true })
-    this.#listenerFaults = new FaultLog(log, describeTarget(target))
+    this.#listenerFaults = new OutageLog(describeTarget(target), log)
   }
 
   subscribe(name: string, listener: Listener): () => void {

@@ -20,7 +20,7 @@ test('while the server is stopped calls fail, are logged once, and are not sent 
   expect(await count(redis)).toBe(1)
   expect(logs).toEqual([
     expect.stringContaining(`warn: E_REDIS_UNAVAILABLE Redis at ${server.address}`),
-    `info: Redis at ${server.address} answers again.`,
+    `info: Redis at ${server.address} works again.`,
   ])
 })
 
