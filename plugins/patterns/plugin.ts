@@ -1,12 +1,23 @@
 import { definePlugin } from '../../kernel/index.js'
+import { CommandFactory } from './commands/command-factory.js'
 import { Policies } from './policies.js'
+import { Registry } from './registry.js'
 import { patternsSchema } from './settings.js'
+import { MemcachedConnection } from './singletons/memcached-connection.js'
 
 export default definePlugin({
   name: 'patterns',
   config: { patterns: patternsSchema },
 
-  register({ container, config }) {
+  register({ app, container, config }) {
     container.bind(Policies).toConstantValue(new Policies(config.patterns))
+    container.bind(Registry).toDynamicValue(() => Registry.getInstance(app))
+    container.bind(CommandFactory).toConstantValue(new CommandFactory(container))
+    const { url, ...memcached } = config.patterns.memcached
+    if (url) container.bind(MemcachedConnection).toConstantValue(new MemcachedConnection({ url, ...memcached }))
   },
+
+  boot: ({ container, config }) => config.patterns.memcached.url && container.get(MemcachedConnection).load(),
+
+  shutdown: ({ container, config }) => config.patterns.memcached.url && container.get(MemcachedConnection).close(),
 })

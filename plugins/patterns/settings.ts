@@ -1,4 +1,5 @@
 import Joi from 'joi'
+import { type MemcachedSettings, memcachedSchema } from './singletons/memcached-settings.js'
 
 /** Times are in seconds. A key that is left out takes the default of `Retry`. */
 export interface RetrySettings {
@@ -20,6 +21,7 @@ export interface BreakerSettings {
 export interface PatternsSettings {
   retries: Record<string, RetrySettings>
   breakers: Record<string, BreakerSettings>
+  memcached: MemcachedSettings
 }
 
 /** In seconds: 24 days. Node fires a much longer timer at once. */
@@ -46,4 +48,5 @@ const breaker = Joi.object<BreakerSettings>({
 export const patternsSchema = Joi.object<PatternsSettings>({
   retries: Joi.object().pattern(Joi.string(), retry).default({}),
   breakers: Joi.object().pattern(Joi.string(), breaker).default({}),
+  memcached: memcachedSchema,
 })
