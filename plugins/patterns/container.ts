@@ -1,7 +1,13 @@
 import { Container as Inversify } from 'inversify'
 import { MyelinError, type Token, suggest } from '../../kernel/index.js'
+import { isThenable } from './thenable.js'
 
 type Factory<T> = (container: Container) => T
+
+/** Carries a promise through Inversify's `get`, which refuses one. */
+class Pending<T> {
+  constructor(readonly promise: T) {}
+}
 
 /** Services by name, token or class, kept in an Inversify container. */
 export class Container {
@@ -9,6 +15,7 @@ export class Container {
   readonly #keys = new Set<Token<unknown>>()
   readonly #aliases = new Set<Token<unknown>>()
   readonly #building: Token<unknown>[] = []
+  #asked: Token<unknown> | undefined
 
   /** Pass `app.container` to share the application's services. */
   constructor(inversify: Inversify = new Inversify({ autobind: true })) {
@@ -21,11 +28,17 @@ export class Container {
     return this.#define(id, () => factory(this), this.#keys)
   }
 
-  /** Runs `factory` for the first `get`, and keeps what it gives. */
+  /** Runs `factory` for the first `get`, and keeps what it gives, unless that is a promise that rejects. */
   singleton<T>(id: Token<T>, factory: Factory<NoInfer<T>>): this {
     checkFactory(id, factory)
     let built: { service: T } | undefined
-    return this.bind(id, () => (built ??= { service: factory(this) }).service)
+    return this.bind(id, () => {
+      if (built) return built.service
+      const service = factory(this)
+      built = { service }
+      if (isThenable(service)) service.then(undefined, () => (built = undefined))
+      return service
+    })
   }
 
   instance<T>(id: Token<T>, value: NoInfer<T>): this {
@@ -39,7 +52,7 @@ export class Container {
 
   /** A class needs no binding, unless the wrapped container has `autobind` off. */
   get<T>(id: Token<T>): T {
-    if (typeof id === 'function' || this.has(id)) return this.#inversify.get(id)
+    if (typeof id === 'function' || this.has(id)) return this.#resolve(id)
     const hint = suggest(nameOf(id), [...this.#keys, ...this.#aliases].map(nameOf))
     const chain = this.#building.length ? `, which ${this.#building.map(nameOf).join(' -> ')} needs` : ''
     throw new MyelinError('E_CONTAINER', `nothing is bound to "${nameOf(id)}"${chain}.${hint}`)
@@ -66,12 +79,26 @@ export class Container {
     return callback(this)
   }
 
+  #resolve<T>(id: Token<T>): T {
+    const outer = this.#asked
+    this.#asked = id
+    try {
+      const service = this.#inversify.get<T | Pending<T>>(id)
+      return service instanceof Pending ? service.promise : service
+    } finally {
+      this.#asked = outer
+    }
+  }
+
   #define<T>(id: Token<T>, build: () => T, list: Set<Token<unknown>>): this {
     this.forget(id)
     list.add(id)
     this.#inversify
-      .bind(id)
-      .toDynamicValue(() => this.#guarded(id, build))
+      .bind<unknown>(id)
+      .toDynamicValue(() => {
+        const service = this.#guarded(id, build)
+        return id === this.#asked && isThenable(service) ? new Pending(service) : service
+      })
       .inTransientScope()
     return this
   }

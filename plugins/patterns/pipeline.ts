@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import { MyelinError } from '../../kernel/index.js'
 import { Result } from './result.js'
 import { type IsAsync, type PromisedIf, isThenable } from './thenable.js'
@@ -11,18 +12,24 @@ type AsyncAfter<Async extends boolean, Results> = Results extends [infer First, 
   ? AsyncAfter<Async extends true ? true : IsAsync<First>, Rest>
   : Async
 
-type Extended<In, Async extends boolean, Results extends unknown[]> = Results extends [...unknown[], infer Last]
-  ? Pipeline<In, Awaited<Last>, AsyncAfter<Async, Results>>
-  : never
+type Last<Results extends unknown[]> = [never, ...Results][Results['length']]
+
+type Extended<In, Async extends boolean, Results extends unknown[]> = Pipeline<
+  In,
+  Awaited<Last<Results>>,
+  AsyncAfter<Async, Results>
+>
 
 /** Passes a value through stages. It never changes: adding a stage gives a new pipeline. */
 export class Pipeline<In, Out = In, Async extends boolean = false> {
   readonly #stages: readonly AnyStage[]
+  readonly #hasAsyncStage: boolean
 
   private constructor(stages: readonly AnyStage[]) {
     const faulty = stages.findIndex((stage) => typeof stage !== 'function')
     if (faulty >= 0) throw new MyelinError('E_PIPELINE', `stage ${faulty + 1} is not a function.`)
     this.#stages = stages
+    this.#hasAsyncStage = stages.some((stage) => types.isAsyncFunction(stage))
   }
 
   /** Up to five stages may each change the type. Any number may keep it. */
@@ -85,17 +92,22 @@ export class Pipeline<In, Out = In, Async extends boolean = false> {
   /** Gives the last stage's result: at once, or in a promise if a stage gave one. */
   process(input: In): PromisedIf<Async, Out>
   process(input: In): unknown {
-    return this.#run(input, 0)
+    return this.#start(input)
   }
 
   /** Like `process`, but what a stage throws or rejects with comes back as an `Err`. */
   processSafe(input: In): PromisedIf<Async, Result<Out>>
   processSafe(input: In): unknown {
-    return Result.try(() => this.#run(input, 0))
+    return Result.try(() => this.#start(input))
   }
 
   count(): number {
     return this.#stages.length
+  }
+
+  #start(input: In): unknown {
+    // The caller expects a promise, even if a stage throws before the async one is reached.
+    return this.#hasAsyncStage ? new Promise((resolve) => resolve(this.#run(input, 0))) : this.#run(input, 0)
   }
 
   #run(input: unknown, first: number): unknown {

@@ -9,9 +9,7 @@ export class Policies {
   readonly #breakers = new Map<string, CircuitBreaker>()
 
   /** @internal */
-  constructor(settings: PatternsSettings) {
-    // The container builds any class that it is asked for, and passes this one nothing.
-    if (!settings) throw new MyelinError('E_POLICY', 'the patterns plugin is off. Set plugins.patterns to true.')
+  constructor(settings: PatternsSettings = pluginIsOff()) {
     for (const [name, own] of Object.entries(settings.retries)) this.#retries.set(name, retryOf(own))
     for (const [name, own] of Object.entries(settings.breakers)) this.#breakers.set(name, breakerOf(name, own))
   }
@@ -24,6 +22,11 @@ export class Policies {
   breaker(name: string): CircuitBreaker {
     return find(this.#breakers, name, 'patterns.breakers')
   }
+}
+
+// With no binding, the container builds the class itself, and passes it nothing.
+function pluginIsOff(): never {
+  throw new MyelinError('E_POLICY', 'the patterns plugin is off. Set plugins.patterns to true.')
 }
 
 function retryOf(settings: RetrySettings): Retry {
