@@ -17,3 +17,8 @@ plugins:
   view-cache: { when: [cache] }
   events: true
   patterns: false
+  session: false
+  auth: false
+  security: false
+  static: false
+  health: false

@@ -1,0 +1,3 @@
+import { definePlugin } from '../../kernel/index.js'
+
+export default definePlugin({ name: 'security' })
