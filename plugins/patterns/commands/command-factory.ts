@@ -2,10 +2,10 @@ import { Container, type Newable } from 'inversify'
 import { MyelinError, resolverFor, suggest } from '../../../kernel/index.js'
 import { type Command, checkCommand } from './command.js'
 
-type Catalog<Commands> = { [Name in keyof Commands]: Command<never> }
+type Catalog = Record<string, Command<unknown>>
 
 /** Builds commands by name, with constructor injection. `Commands` maps each name to the type of its command. */
-export class CommandFactory<Commands extends Catalog<Commands> = Record<string, Command<unknown>>> {
+export class CommandFactory<Commands extends Catalog = Catalog> {
   readonly #resolvers = new Map<string, () => unknown>()
   readonly #container: Container
 

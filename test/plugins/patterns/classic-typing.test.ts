@@ -5,6 +5,7 @@ import { project } from '../../support/project.js'
 
 const SOURCE = `
 import * as p from ${JSON.stringify(join(REPOSITORY, 'plugins/patterns/index.js'))}
+import type { Application } from ${JSON.stringify(join(REPOSITORY, 'kernel/index.js'))}
 
 interface User { name: string; role: 'admin' | 'member'; age: number }
 declare const users: User[]
@@ -35,7 +36,8 @@ export const texts: string[] = [
 ]
 export const pinged: Promise<number> = new p.CommandHistory().execute(new Ping())
 new p.Invoker().setCommand(new Greet()).execute({ name: 'Ada' })
-new p.CommandFactory().register('greet', Greet).register('ping', Ping)
+declare const app: Application
+app.container.get(p.CommandFactory).register('ping', Ping).register('greet', Greet).createCommand('greet').execute({})
 new p.CommandHistory().execute(new p.MacroCommand().addCommand(new Greet()).addCommand(new Ping()), { name: 'Ada' })
 // @ts-expect-error
 factory.createCommand('gret')
