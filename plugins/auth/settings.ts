@@ -1,0 +1,17 @@
+import Joi from 'joi'
+import { localUrl } from './local-url.js'
+
+export interface AuthSettings {
+  login_path: string
+  home_path: string
+}
+
+const path = Joi.string().custom(
+  (text: string, helpers) =>
+    localUrl(text) ?? helpers.message({ custom: '{{#label}} must be a path of this site, such as /login' }),
+)
+
+export const authSchema = Joi.object<AuthSettings>({
+  login_path: path.default('/login'),
+  home_path: path.default('/'),
+})
