@@ -1,3 +1,30 @@
 import { definePlugin } from '../../kernel/index.js'
+import { ErrorPage } from '../http/index.js'
+import { ViewData, ViewHelper } from '../mvc/index.js'
+import { NamedFilter, RouteMetaSchema, Router } from '../routing/index.js'
+import { csrfFilter, csrfMeta } from './forms/csrf-filter.js'
+import { VIEW_DATA, VIEW_HELPERS } from './forms/view-extensions.js'
+import { errorPageLoader, routeFilter } from './route-filter.js'
+import { Sessions } from './sessions.js'
+import { sessionSchema } from './settings.js'
 
-export default definePlugin({ name: 'session' })
+export default definePlugin({
+  name: 'session',
+  requires: ['routing', 'redis'],
+  // The error page that is bound last is asked first.
+  after: ['mvc'],
+  config: { session: sessionSchema },
+
+  register({ container }) {
+    container.bind(NamedFilter).toConstantValue({ name: 'csrf', filter: csrfFilter })
+    container.bind(RouteMetaSchema).toConstantValue(csrfMeta)
+    container.bind(ErrorPage).toConstantValue(errorPageLoader)
+    for (const data of VIEW_DATA) container.bind(ViewData).toConstantValue(data)
+    for (const helper of VIEW_HELPERS) container.bind(ViewHelper).toConstantValue(helper)
+  },
+
+  boot({ app, container, config }) {
+    new Sessions(app, config.session).install()
+    container.get(Router).addFilter(routeFilter, { first: true })
+  },
+})

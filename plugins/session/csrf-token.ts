@@ -1,0 +1,23 @@
+import { randomBytes, timingSafeEqual } from 'node:crypto'
+
+const SIZE = 24
+
+export function newCsrfSecret(): string {
+  return randomBytes(SIZE).toString('base64url')
+}
+
+/** A new spelling of the secret each time, so that the size of a compressed page tells nothing about it (BREACH). */
+export function maskedToken(secret: string): string {
+  const mask = randomBytes(SIZE)
+  return Buffer.concat([mask, xor(Buffer.from(secret, 'base64url'), mask)]).toString('base64url')
+}
+
+export function isTokenOf(secret: string, token: unknown): boolean {
+  const bytes = Buffer.from(typeof token === 'string' ? token : '', 'base64url')
+  if (bytes.length !== 2 * SIZE) return false
+  return timingSafeEqual(xor(bytes.subarray(SIZE), bytes), Buffer.from(secret, 'base64url'))
+}
+
+function xor(bytes: Buffer, mask: Buffer): Uint8Array {
+  return bytes.map((byte, at) => byte ^ mask[at])
+}

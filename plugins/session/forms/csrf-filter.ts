@@ -1,0 +1,45 @@
+import Joi from 'joi'
+import type { Context, Middleware } from 'koa'
+import { HttpError } from '../../http/index.js'
+import { Request, type RouteMetaSchema } from '../../routing/index.js'
+import { isTokenOf } from '../csrf-token.js'
+import { Sessions } from '../sessions.js'
+import { Visit } from '../visit.js'
+
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS']
+const REFUSAL = 'The CSRF token is missing or has expired. Go back, reload the page, and try again.'
+
+export const csrfMeta: RouteMetaSchema = { name: 'csrf', schema: Joi.boolean() }
+
+export const csrfFilter: Middleware = async (ctx, next) => {
+  if (isExempt(ctx)) return next()
+  const secret = Visit.of(ctx).csrfSecret
+  // Without a secret no token can be right, so no upload is read to look for one.
+  const isValid = secret && isTokenOf(secret, ctx.get('X-CSRF-Token') || (await takeField(ctx)))
+  if (!isValid) throw new HttpError(403, REFUSAL)
+  return next()
+}
+
+export function isForm(ctx: Context): boolean {
+  return Boolean(ctx.is('urlencoded', 'multipart/form-data'))
+}
+
+function isExempt(ctx: Context): boolean {
+  return SAFE_METHODS.includes(ctx.method) || Request.of(ctx).route?.meta?.csrf === false || isTokenClient(ctx)
+}
+
+/** Another site can send a bearer token only with CORS's leave, and without the cookie there is no session to ride. */
+function isTokenClient(ctx: Context): boolean {
+  if (!/^Bearer +\S/i.test(ctx.get('Authorization')) || Sessions.of(ctx).cookie.read(ctx)) return false
+  // In these modes a page cannot set the header. A single sign-on proxy has added it, as it would to a forged form.
+  return !['navigate', 'no-cors'].includes(ctx.get('Sec-Fetch-Mode'))
+}
+
+/** Removes the field, which a strict schema would refuse. */
+async function takeField(ctx: Context): Promise<unknown> {
+  if (!isForm(ctx)) return undefined
+  const fields = Object(await Request.of(ctx).readBody())
+  const token = fields._csrf
+  delete fields._csrf
+  return token
+}

@@ -1,0 +1,60 @@
+import type { Context } from 'koa'
+import { type Application, MyelinError } from '../../kernel/index.js'
+import { HttpServer } from '../http/index.js'
+import { Logger } from '../logging/index.js'
+import { type RedisConnection, RedisConnections } from '../redis/index.js'
+import { Cookie } from './cookie.js'
+import { Seal } from './seal.js'
+import { checkedSecrets, isLocal } from './secrets.js'
+import type { SessionSettings } from './settings.js'
+import { cookieStore } from './stores/cookie-store.js'
+import { RedisStore } from './stores/redis-store.js'
+import type { SessionStore } from './stores/session-store.js'
+
+const SESSIONS = Symbol('sessions')
+
+/** What all the sessions of one application share. */
+export class Sessions {
+  readonly server: HttpServer
+  readonly logger: Logger
+  /** Undefined with cookie storage. */
+  readonly redis: RedisConnection | undefined
+  readonly store: SessionStore
+  readonly cookie: Cookie
+  readonly seal: Seal
+  readonly formCookie: Cookie
+  readonly formSeal: Seal
+
+  constructor(
+    app: Application,
+    readonly settings: SessionSettings,
+  ) {
+    const secrets = checkedSecrets(app, settings.secret)
+    this.server = app.container.get(HttpServer)
+    this.logger = app.container.get(Logger)
+    this.redis = redisFor(app.container.get(RedisConnections), settings)
+    this.store = this.redis ? new RedisStore(this.redis) : cookieStore
+
+    const isHttpsSite = !isLocal(app) && /^https:/i.test(this.server.settings.url ?? '')
+    this.cookie = new Cookie(settings.cookie_name, settings, isHttpsSite)
+    this.seal = new Seal(secrets, `session ${this.store.name} ${this.cookie.name}`)
+    this.formCookie = new Cookie(`${settings.cookie_name}_form`, settings, isHttpsSite)
+    this.formSeal = new Seal(secrets, `form ${this.formCookie.name}`)
+  }
+
+  install(): void {
+    Reflect.set(this.server.koa.context, SESSIONS, this)
+  }
+
+  static of(ctx: Context): Sessions {
+    const sessions = (ctx as { [SESSIONS]?: Sessions })[SESSIONS]
+    if (sessions) return sessions
+    throw new MyelinError('E_PLUGIN_DISABLED', 'Session.of() needs the session plugin, which is off. Turn it on.')
+  }
+}
+
+function redisFor(connections: RedisConnections, settings: SessionSettings): RedisConnection | undefined {
+  const hasServer = connections.isConfigured || settings.redis_url || settings.redis_host || settings.redis_port
+  const storage = settings.storage ?? (hasServer ? 'redis' : 'cookie')
+  return storage === 'redis' ? connections.get(settings) : undefined
+}

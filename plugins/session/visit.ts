@@ -1,0 +1,208 @@
+import type { Context } from 'koa'
+import { MyelinError } from '../../kernel/index.js'
+import { isSeen, keepPrivate } from './caching.js'
+import { maskedToken, newCsrfSecret } from './csrf-token.js'
+import { needsRenewal, now, secondsLeft } from './lifetime.js'
+import { Sessions } from './sessions.js'
+import type { SessionRecord } from './stores/session-store.js'
+
+export const DATA = 'data:'
+export const FLASH = 'flash:'
+const CSRF = 'csrf'
+
+const VISIT = Symbol('visit')
+
+/** One request's copy of a session: it loads the record, notes what changes, and saves that before the response. */
+export class Visit {
+  readonly #sessions: Sessions
+  readonly #changed = new Set<string>()
+  /** Flash fields that were read from an earlier request. */
+  readonly #shown = new Set<string>()
+  #record = emptyRecord()
+  /** Undefined while the record is not stored. */
+  #ticket: string | undefined
+  #hasOldKey = false
+  #loading: Promise<void> | undefined
+  /** Why the record cannot be used. */
+  #fault: (() => unknown) | undefined
+  #isUsed = false
+  #isDestroyed = false
+  #isSecret = false
+  #isOver = false
+
+  private constructor(private readonly ctx: Context) {
+    this.#sessions = Sessions.of(ctx)
+    if (this.#sessions.cookie.read(ctx)) this.#fault = notLoaded
+    this.#sessions.server.beforeResponse(ctx, () => this.#finish())
+  }
+
+  static of(ctx: Context): Visit {
+    return ((ctx as { [VISIT]?: Visit })[VISIT] ??= new Visit(ctx))
+  }
+
+  /** Never rejects. A failure is thrown by each use, so that a page that needs no session outlives the store. */
+  load(): Promise<void> {
+    return (this.#loading ??= this.#read().then(
+      () => void (this.#fault = undefined),
+      (error) => void (this.#fault = () => error),
+    ))
+  }
+
+  get fields(): ReadonlyMap<string, string> {
+    if (this.#fault) throw this.#fault()
+    this.#isUsed = true
+    return this.#record.fields
+  }
+
+  /** Undefined removes the field. */
+  write(name: string, json: string | undefined): void {
+    this.#shown.delete(name)
+    if (this.fields.get(name) === json) return
+    this.#assertOpen()
+    if (json === undefined) this.#record.fields.delete(name)
+    else this.#record.fields.set(name, json)
+    this.#changed.add(name)
+  }
+
+  /** Reads a flash field, which then lasts to the end of this request. */
+  show(name: string): string | undefined {
+    const json = this.fields.get(name)
+    if (json !== undefined) this.#shown.add(name)
+    return json
+  }
+
+  get csrfSecret(): string | undefined {
+    const json = this.fields.get(CSRF)
+    return json && JSON.parse(json)
+  }
+
+  csrfToken(): string {
+    this.#isSecret = true
+    return maskedToken(this.csrfSecret ?? this.#renewCsrfSecret())
+  }
+
+  async regenerate(): Promise<void> {
+    // What the store held last, and not this copy: a session that was logged out meanwhile must pass nothing on.
+    const record = { ...emptyRecord(), fields: (await this.#take())?.fields ?? new Map() }
+    for (const name of this.#changed) {
+      const json = this.#record.fields.get(name)
+      if (json === undefined) record.fields.delete(name)
+      else record.fields.set(name, json)
+    }
+    this.#record = record
+    this.#renewCsrfSecret()
+  }
+
+  async destroy(): Promise<void> {
+    await this.#take()
+    this.#record = emptyRecord()
+    this.#changed.clear()
+    this.#isDestroyed = true
+  }
+
+  async save(): Promise<void> {
+    if (!this.#isUsed) return
+    const { ctx } = this
+    const { cookie, settings } = this.#sessions
+    if (this.#ticket) {
+      const isDue = !ctx.headerSent && (this.#hasOldKey || needsRenewal(this.#record, settings))
+      if (isDue || this.#changed.size) await this.#update(this.#ticket)
+    } else if (this.#record.fields.size) {
+      await this.#create()
+    } else if (this.#isDestroyed && cookie.read(ctx)) {
+      cookie.clear(ctx)
+      this.#isSecret = true
+    }
+    this.#isDestroyed = false
+    this.#guardFromCaches()
+  }
+
+  async #read(): Promise<void> {
+    const { cookie, seal, store, settings } = this.#sessions
+    const opened = seal.open(cookie.read(this.ctx) ?? '')
+    if (!opened) return
+    const ticket = opened.bytes.toString()
+    const record = await store.read(ticket)
+    // A dead cookie is not cleared: this answer could arrive after one that brings its successor.
+    if (!record || !(secondsLeft(record, settings) > 0)) return
+    this.#record = record
+    this.#ticket = ticket
+    this.#hasOldKey = opened.hasOldKey
+  }
+
+  async #take(): Promise<SessionRecord | undefined> {
+    await this.load()
+    void this.fields
+    this.#assertOpen()
+    const record = this.#ticket ? await this.#sessions.store.take(this.#ticket) : this.#record
+    this.#ticket = undefined
+    return record
+  }
+
+  async #create(): Promise<void> {
+    // Made now, so that two tabs never each make one for the same session.
+    if (!this.csrfSecret) this.#renewCsrfSecret()
+    this.#changed.clear()
+    this.#hold(await this.#sessions.store.create(this.#record, this.#touch()))
+  }
+
+  async #update(ticket: string): Promise<void> {
+    const changed = [...this.#changed]
+    this.#changed.clear()
+    const next = await this.#sessions.store.update(ticket, this.#record, changed, this.#touch())
+    if (next === undefined) {
+      if (changed.length) this.#sessions.logger.warn('A session ended during a request, whose changes to it are void')
+    } else if (next !== ticket || this.#hasOldKey) {
+      this.#hold(next)
+    }
+  }
+
+  /** Notes the use, and gives the seconds for which to store the record. */
+  #touch(): number {
+    this.#record.usedAt = now()
+    return Math.max(secondsLeft(this.#record, this.#sessions.settings), 1)
+  }
+
+  #hold(ticket: string): void {
+    const { cookie, seal, settings } = this.#sessions
+    cookie.write(this.ctx, seal.close(Buffer.from(ticket)), this.#record.createdAt + settings.max_lifetime - now())
+    this.#ticket = ticket
+    this.#hasOldKey = false
+    this.#isSecret = true
+  }
+
+  #renewCsrfSecret(): string {
+    const secret = newCsrfSecret()
+    this.write(CSRF, JSON.stringify(secret))
+    return secret
+  }
+
+  #guardFromCaches(): void {
+    const { ctx } = this
+    ctx.vary('Cookie')
+    if (this.#isSecret || (this.#ticket && !ctx.res.hasHeader('Cache-Control'))) keepPrivate(ctx)
+  }
+
+  async #finish(): Promise<void> {
+    const isSpent = isSeen(this.ctx) && !this.ctx.headerSent
+    for (const name of [...this.#shown]) if (isSpent || this.#changed.has(name)) this.write(name, undefined)
+    try {
+      await this.save()
+    } finally {
+      this.#isOver = true
+    }
+  }
+
+  #assertOpen(): void {
+    if (!this.#isOver) return
+    throw new MyelinError('E_SESSION', 'the session was changed after its request had been answered. Await that work.')
+  }
+}
+
+function emptyRecord(): SessionRecord {
+  return { createdAt: now(), usedAt: now(), fields: new Map() }
+}
+
+function notLoaded(): MyelinError {
+  return new MyelinError('E_SESSION', 'the session is not loaded. Outside filters and actions, await session.load().')
+}
