@@ -9,6 +9,11 @@ export class LogContext {
     return this.#storage.run(source, work, source)
   }
 
+  /** What the innermost `run()` was given. */
+  get source(): { readonly requestId: string } | undefined {
+    return this.#storage.getStore()
+  }
+
   get requestId(): string | undefined {
     return this.#storage.getStore()?.requestId
   }

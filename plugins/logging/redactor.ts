@@ -17,10 +17,10 @@ export class Redactor {
   readonly #extraKeys: Set<string>
   readonly #values: string[]
 
-  constructor(config: Config) {
-    this.#extraKeys = new Set(config.get<string[]>('logging.redact', []).map((key) => key.toLowerCase()))
-    this.#values = config
-      .entries()
+  /** Without a config, it knows the telling keys and patterns alone. */
+  constructor(config?: Config) {
+    this.#extraKeys = new Set((config?.get<string[]>('logging.redact') ?? []).map((key) => key.toLowerCase()))
+    this.#values = (config?.entries() ?? [])
       .filter((entry) => entry.secret)
       .flatMap((entry) => entry.value)
       .filter((value): value is string => typeof value === 'string' && value.length >= SHORTEST_MASKED_VALUE)

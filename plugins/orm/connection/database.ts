@@ -162,7 +162,7 @@ export class Database {
     }
   }
 
-  /** @internal A scope that joins nothing of its caller's, as a request needs. */
+  /** Like `scope()`, but joins nothing of its caller's, not even a transaction: for a request or a background job. */
   separateScope<T>(work: () => T | Promise<T>): Promise<T> {
     return this.#inScope(new Scope(), undefined, work)
   }

@@ -59,6 +59,15 @@ test('a shutdown waits for work after the response, and a failure of it is logge
   expect([isDone, app.logs[0].err.message]).toEqual([true, 'first'])
 })
 
+test('currentContext is that of the request at hand, and absent outside one', async () => {
+  const app = await served(async (ctx) => {
+    await new Promise(setImmediate)
+    ctx.body = { isOwn: app.http.currentContext === ctx }
+  })
+  await Promise.all([1, 2, 3].map(() => app.client.get('/').expect({ isOwn: true })))
+  expect(app.http.currentContext).toBeUndefined()
+})
+
 test('names a port that is taken', async () => {
   const port = Number(new URL((await served()).http.url).port)
   await expect(served(undefined, { port })).rejects.toThrow(`E_LISTEN cannot listen on 127.0.0.1:${port}`)
