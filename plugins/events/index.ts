@@ -1,1 +1,8 @@
+export type { Broadcaster } from './broadcasters/broadcaster.js'
+export { Generic } from './broadcasters/generic.js'
+export { Log } from './broadcasters/log.js'
+export { Queue } from './broadcasters/queue.js'
+export { Emitter } from './emitter.js'
+export type { Event, Listener, ListenerOptions } from './listener.js'
 export { default } from './plugin.js'
+export { PluginEvent } from './yaml/framework-events.js'

@@ -1,0 +1,28 @@
+import { randomUUID } from 'node:crypto'
+import { MyelinError } from '../../../kernel/index.js'
+import type { LogContext } from '../../logging/index.js'
+import type { Database } from '../../orm/index.js'
+import { type Payload, checkVersion, eventOf } from './payload.js'
+import type { QueuedListeners } from './queued-listeners.js'
+
+/** Gives a job's event to its listener, in the same way wherever the job has waited. */
+export class JobRunner {
+  constructor(
+    private readonly listeners: QueuedListeners,
+    private readonly logContext: LogContext,
+    private readonly database: Database | undefined,
+  ) {}
+
+  async run(payload: Payload): Promise<void> {
+    checkVersion(payload)
+    const listener = this.listeners.find(payload.event, payload.listener)
+    if (!listener) {
+      const advice = 'If it was renamed, give it its old name with the option "name".'
+      const message = `this process has no queued listener "${payload.listener}" of ${payload.event}. ${advice}`
+      throw new MyelinError('E_UNKNOWN_LISTENER', message)
+    }
+    const work = () => listener.run(eventOf(payload, listener.event))
+    const source = { requestId: payload.requestId ?? randomUUID() }
+    await this.logContext.run(source, () => (this.database ? this.database.separateScope(work) : work()))
+  }
+}

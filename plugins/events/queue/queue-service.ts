@@ -1,0 +1,110 @@
+import { type Application, type EventClass, MyelinError } from '../../../kernel/index.js'
+import { Logger } from '../../logging/index.js'
+import type { ListenerFunction, ListenerOptions } from '../listener.js'
+import type { QueueSettings } from '../settings.js'
+import type { Dispatcher } from './dispatcher.js'
+import type { QueueWorker } from './queue-worker.js'
+import { QueuedListeners } from './queued-listeners.js'
+import type { RedisQueue } from './redis-queue.js'
+
+/** Of `system.hook_timeout`, the part that a drain may take. The rest is for closing. */
+const SHARE_OF_HOOK = 0.9
+
+/** Takes the queue through the life of the application. Until there is a queued listener, it loads nothing. */
+export class QueueService {
+  readonly #listeners: QueuedListeners
+  #loading: Promise<Dispatcher> | undefined
+  #dispatcher: Dispatcher | undefined
+  #worker: QueueWorker | undefined
+  #isServing = false
+
+  constructor(
+    private readonly app: Application,
+    private readonly settings: QueueSettings,
+  ) {
+    this.#listeners = new QueuedListeners(settings, async (listener, event) => {
+      await (this.#dispatcher ?? (await this.#load())).dispatch(listener, event)
+    })
+  }
+
+  /** Gives the function that queues an event for this listener. */
+  add(event: EventClass, run: ListenerFunction, options: ListenerOptions): ListenerFunction {
+    const { relay } = this.#listeners.add(event, run, options)
+    if (this.#isServing) {
+      this.#serve().catch((err) => this.app.container.get(Logger).error({ err }, 'The event worker cannot start'))
+    }
+    return relay
+  }
+
+  /** Connects nothing, but fails if a package or a plugin is missing. */
+  async prepare(): Promise<void> {
+    if (!this.#listeners.isEmpty) await this.#load()
+  }
+
+  async start(): Promise<void> {
+    this.#isServing = this.settings.worker
+    if (this.#isServing && !this.#listeners.isEmpty) await this.#serve()
+  }
+
+  /** Starts the worker of `events:work`, which fails at once if it has no Redis to work on. */
+  async work(concurrency = this.settings.concurrency): Promise<void> {
+    if (this.#listeners.isEmpty) {
+      throw new MyelinError('E_QUEUE', 'no listener is marked as queued, so a worker would have nothing to run.')
+    }
+    const { connection } = await this.stored()
+    await connection.run((client) => client.ping())
+    this.#startWorker(await this.#load(), concurrency)
+  }
+
+  async stored(): Promise<RedisQueue> {
+    const { redis } = await this.#load()
+    if (redis) return redis
+    const advice = this.settings.storage === 'memory' ? 'Set events.queue.storage to redis.' : 'Set redis.url.'
+    throw new MyelinError('E_QUEUE', `queued listeners run in the process that emits, and no job is stored. ${advice}`)
+  }
+
+  async settled(): Promise<void> {
+    await this.#dispatcher?.local.settled()
+  }
+
+  /** A command's queued listeners finish before any plugin shuts down, however long they take. */
+  async aroundCommand<T>(run: () => Promise<T>): Promise<T> {
+    try {
+      return await run()
+    } finally {
+      // A worker has had its time by now.
+      if (!this.#worker) await this.settled()
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.#isServing = false
+    await Promise.all([this.#worker?.drain(this.#patience), this.#dispatcher?.local.finishRunning(this.#patience)])
+  }
+
+  async shutdown(): Promise<void> {
+    await Promise.all([this.#worker?.drain(this.#patience), this.#dispatcher?.local.drain(this.#patience)])
+  }
+
+  get #patience(): number {
+    const hookTimeout = this.app.config.get<number>('system.hook_timeout')!
+    return Math.min(this.settings.shutdown_timeout, hookTimeout * SHARE_OF_HOOK)
+  }
+
+  async #serve(): Promise<void> {
+    const dispatcher = await this.#load()
+    if (this.#isServing) this.#startWorker(dispatcher, this.settings.concurrency)
+  }
+
+  #startWorker(dispatcher: Dispatcher, concurrency: number): void {
+    if (this.#worker) return
+    this.#worker = dispatcher.createWorker(concurrency)
+    void this.#worker?.start()
+  }
+
+  #load(): Promise<Dispatcher> {
+    return (this.#loading ??= import('./dispatcher.js').then(async ({ Dispatcher }) => {
+      return (this.#dispatcher = await Dispatcher.load(this.app, this.settings, this.#listeners))
+    }))
+  }
+}

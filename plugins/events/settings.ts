@@ -1,0 +1,57 @@
+import Joi from 'joi'
+import { type RedisKeys, redisKeys } from '../redis/index.js'
+
+export type ClassPath = string | { path: string; namespace?: string }
+
+export interface QueueSettings extends RedisKeys {
+  storage: 'auto' | 'redis' | 'memory'
+  name: string
+  worker: boolean
+  concurrency: number
+  attempts: number
+  backoff: number
+  lock_timeout: number
+  shutdown_timeout: number
+  on_error: 'run' | 'throw'
+}
+
+export interface EventsSettings {
+  /** By event. `loadListeners` checks the entries, as it does those of event-listeners.yaml. */
+  listeners: Record<string, unknown>
+  listener_paths: ClassPath[]
+  event_paths: ClassPath[]
+  log: boolean
+  watch: string[]
+  queue: QueueSettings
+}
+
+const DAY = 86_400
+
+export const attemptsSchema = Joi.number().integer().min(1).max(25)
+export const backoffSchema = Joi.number().min(0).max(DAY)
+
+const paths = Joi.array().items(
+  Joi.alternatives(Joi.string(), Joi.object({ path: Joi.string().required(), namespace: Joi.string() })),
+)
+
+export const eventsSchema = Joi.object<EventsSettings>({
+  listeners: Joi.object().pattern(Joi.string(), Joi.any()).default({}),
+  listener_paths: paths.default(['src/listeners']),
+  event_paths: paths.default(['src/events']),
+  log: Joi.boolean().default(false),
+  watch: Joi.array().items(Joi.string()).default([]),
+  queue: Joi.object<QueueSettings>({
+    storage: Joi.string().valid('auto', 'redis', 'memory').default('auto'),
+    name: Joi.string()
+      .pattern(/^[\w.-]+$/, 'letters, digits and _.-')
+      .default('events'),
+    worker: Joi.boolean().default(true),
+    concurrency: Joi.number().integer().min(1).default(5),
+    attempts: attemptsSchema.default(5),
+    backoff: backoffSchema.default(5),
+    lock_timeout: Joi.number().min(1).max(DAY).default(30),
+    shutdown_timeout: Joi.number().min(0).max(DAY).default(10),
+    on_error: Joi.string().valid('run', 'throw').default('run'),
+    ...redisKeys,
+  }).default(),
+}).meta({ file: true })
