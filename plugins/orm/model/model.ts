@@ -8,7 +8,7 @@ import { schemaOf } from '../schema/model-schema.js'
 import { bindDatabase, database } from './binding.js'
 import { deleteModel } from './delete.js'
 import { fillModel } from './fill.js'
-import { findModel } from './find.js'
+import { findModel, findOrCreateModel } from './find.js'
 import type { AnyModel, Attributes, ColumnName, MODEL, ModelClass, RelationName, RelationPath } from './model-types.js'
 import { createModels, isDirty, saveModel } from './save.js'
 import { serialize } from './serialize.js'
@@ -48,6 +48,12 @@ export class Model<Id = number> extends Stateful {
 
   static create<M extends AnyModel>(this: new () => M, values: Attributes<M>): Promise<M> {
     return Model.createMany.call(this, [values]).then(([model]) => model as M)
+  }
+
+  /** The row that has the values of `match`, or a new one with `values` too. Needs a unique key to be safe in a race. */
+  static findOrCreate<M extends AnyModel>(this: new () => M, match: Attributes<M>, values?: Attributes<M>): Promise<M> {
+    const create = () => Model.create.call(this, { ...values, ...match })
+    return findOrCreateModel(schemaOf(this), match, create) as Promise<M>
   }
 
   /** Inserts many rows with each statement, all or none. */

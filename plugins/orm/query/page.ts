@@ -12,6 +12,9 @@ export interface Page<M> {
   perPage: number
   /** 1 if there are no rows. */
   lastPage: number
+  /** Null on the first page. Past the end, it is the last one. */
+  previousPage: number | null
+  nextPage: number | null
 }
 
 const DEFAULT_SIZE = 20
@@ -26,7 +29,9 @@ export async function readPage(query: QueryState, askedPage: unknown, askedSize:
   const total = (await readAggregate(state, parseTerm('COUNT(*)'))) as number
   const offset = (page - 1) * perPage
   const data = offset < total ? await readModels({ ...state, orders: stableOrder(state), limit: perPage, offset }) : []
-  return { data, total, page, perPage, lastPage: Math.max(1, Math.ceil(total / perPage)) }
+  const lastPage = Math.max(1, Math.ceil(total / perPage))
+  const previousPage = page > 1 ? Math.min(page - 1, lastPage) : null
+  return { data, total, page, perPage, lastPage, previousPage, nextPage: page < lastPage ? page + 1 : null }
 }
 
 function positive(what: string, value: unknown, fallback: number): number {

@@ -167,8 +167,22 @@ eachDatabase((context) => {
 
   test('paginates', async () => {
     const page = await Post.select('id').orderBy('status').paginate('2', '2')
-    expect(plain(page)).toEqual({ data: [{ id: 4 }, { id: 1 }], total: 5, page: 2, perPage: 2, lastPage: 3 })
-    expect(await Post.paginate(undefined, '5000')).toMatchObject({ page: 1, perPage: 100, lastPage: 1 })
+    expect(plain(page)).toEqual({
+      data: [{ id: 4 }, { id: 1 }],
+      total: 5,
+      page: 2,
+      perPage: 2,
+      lastPage: 3,
+      previousPage: 1,
+      nextPage: 3,
+    })
+    expect(await Post.paginate(9, 2)).toMatchObject({ previousPage: 3, nextPage: null })
+    expect(await Post.paginate(undefined, '5000')).toMatchObject({
+      page: 1,
+      perPage: 100,
+      previousPage: null,
+      nextPage: null,
+    })
     expect(await Post.paginate('9007199254740991')).toMatchObject({ data: [], total: 5, perPage: 20 })
     expect(await Post.where('id', 0).paginate('')).toMatchObject({ data: [], total: 0, lastPage: 1 })
     const groups = await Post.select('status', 'COUNT(*) as n').groupBy('status').paginate(2, 2)
