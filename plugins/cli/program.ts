@@ -8,6 +8,8 @@ import { commandsOf } from './command-catalog.js'
 import { CommandWrapper } from './command-wrapper.js'
 import type { Command } from './command.js'
 import { Output, claimStandardOutput } from './output.js'
+import { Project } from './project/project.js'
+import { TOOLS } from './tools/index.js'
 
 const DEFAULT_CONFIG = './config'
 const USAGE_ERROR = 2
@@ -38,10 +40,24 @@ async function dispatch(argv: string[]): Promise<number> {
     program.version(createRequire(import.meta.url)('myelin/package.json').version).parseOptions(argv)
   }
 
+  const output = new Output(write)
+  const project = new Project(directory)
+  let toolResult: number | void = 0
+  for (const tool of TOOLS) {
+    const entry = declare(program, tool)
+    entry.action(async () => {
+      toolResult = await tool.run({ project, args: entry.args, options: entry.opts(), output })
+    })
+  }
+  if (TOOLS.some((tool) => tool.name === (name === 'help' ? operands[1] : name))) {
+    await program.parseAsync(argv, { from: 'user' })
+    return toolResult ?? 0
+  }
+
   const line = name || unknown.length ? argv : ['--help']
   const isOutsideApplication = program.getOptionValueSource('config') === 'default' && !existsSync(directory)
   if (isOutsideApplication && (!name || name === 'help')) {
-    program.addHelpText('after', '\nCommands come from an application. Run this in its folder, or pass --config.')
+    program.addHelpText('after', '\nMore commands come from an application. Run this in its folder, or pass --config.')
     return program.parse(name ? [] : line, { from: 'user' }).help()
   }
 
@@ -51,7 +67,7 @@ async function dispatch(argv: string[]): Promise<number> {
 
   // `serve` answers signals itself, whether or not the http plugin is on.
   const app = await boot(directory, name === 'serve' ? { config: { server: { signals: false } } } : {})
-  const [outcome] = await Promise.allSettled([runCommand(program, line, app, new Output(write))])
+  const [outcome] = await Promise.allSettled([runCommand(program, line, app, output)])
   const errors = outcome.status === 'rejected' ? [outcome.reason] : []
   await app.shutdown().catch((error) => errors.push(error))
   throwAll(errors)
@@ -77,7 +93,7 @@ async function runCommand(program: Program, argv: string[], app: Application, ou
   return Number.isInteger(result) && result >= 0 && result <= 255 ? result : 1
 }
 
-function declare(program: Program, command: Command): Program {
+function declare(program: Program, command: Omit<Command, 'run'>): Program {
   try {
     const entry = program.command(command.name).description(command.description ?? '')
     if (command.arguments) entry.arguments(command.arguments)

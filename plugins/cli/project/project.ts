@@ -1,0 +1,93 @@
+import { existsSync, statSync } from 'node:fs'
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
+import { parseEnv } from 'node:util'
+import { MyelinError, type YamlNode, findYaml, loadYaml, messageOf, readText } from '../../../kernel/index.js'
+
+/** An application as it lies on disk, before any boot. Faulty config counts as unset: the boot is what reports it. */
+export class Project {
+  readonly configDirectory: string
+  readonly root: string
+
+  constructor(configDirectory: string) {
+    this.configDirectory = resolve(configDirectory)
+    this.root = resolve(dirname(this.configDirectory), this.setting('system.base_path') ?? '.')
+  }
+
+  get dotEnv(): string {
+    return join(dirname(this.configDirectory), '.env')
+  }
+
+  get isTypeScript(): boolean {
+    return existsSync(this.path('tsconfig.json'))
+  }
+
+  /** Whether Node reads its .js files as ES modules. */
+  get isModule(): boolean {
+    let folder = this.root
+    while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder)) folder = dirname(folder)
+    const manifest = join(folder, 'package.json')
+    return existsSync(manifest) && readJson(manifest).type === 'module'
+  }
+
+  path(...segments: string[]): string {
+    return resolve(this.root, ...segments)
+  }
+
+  /** A path as messages show it. */
+  display(path: string): string {
+    return relative(this.root, path).replaceAll(sep, '/')
+  }
+
+  assertExists(): void {
+    if (statSync(this.configDirectory, { throwIfNoEntry: false })?.isDirectory()) return
+    const advice = "Run this in an application's folder, or pass --config."
+    throw new MyelinError('E_CONFIG', `${this.configDirectory}: no such config directory. ${advice}`)
+  }
+
+  variable(name: string): string | undefined {
+    const written = () => (parseEnv(readText(this.dotEnv)) as NodeJS.Dict<string>)[name]
+    return (process.env[name] ?? unlessFaulty(written))?.trim() || undefined
+  }
+
+  /** The text of a `section.key`. Of a list it gives the first member, and of a `{ path }` the path. */
+  setting(key: `${string}.${string}`): string | undefined {
+    const [section, name] = key.split('.')
+    const file = (...stems: string[]): YamlNode | undefined =>
+      unlessFaulty(() => {
+        const path = findYaml(...stems.map((stem) => join(this.configDirectory, stem)))
+        return path ? loadYaml(path) : undefined
+      })
+    const own = file(section)
+    const perEnvironment = file(join('environments', this.variable('NODE_ENV') ?? 'production'))
+    const layers = [perEnvironment?.get(section), own?.get(section), own, file('config', 'neuron')?.get(section)]
+    const node = layers.map((layer) => layer?.get(name)).find(Boolean)
+    const first = node?.items?.[0] ?? node
+    const override = this.variable(`${section}_${name}`.toUpperCase())
+    if (override) return name.endsWith('paths') ? override.split(',')[0].trim() : override
+    return first?.isEmpty ? undefined : (first?.get('path') ?? first)?.text
+  }
+}
+
+/** Whether `path` is `folder`, or lies in it. */
+export function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path)
+  return way.split(sep)[0] !== '..' && !isAbsolute(way)
+}
+
+export function readJson<T = Record<string, unknown>>(path: string): T {
+  const text = readText(path)
+  try {
+    return JSON.parse(text)
+  } catch (cause) {
+    throw new MyelinError('E_FILE', `${path}: ${messageOf(cause)}`, { cause })
+  }
+}
+
+function unlessFaulty<T>(read: () => T): T | undefined {
+  try {
+    return read()
+  } catch (error) {
+    if (error instanceof MyelinError) return undefined
+    throw error
+  }
+}

@@ -1,0 +1,4 @@
+import { buildTool } from './build.js'
+import type { Tool } from './tool.js'
+
+export const TOOLS: Tool[] = [buildTool]
