@@ -169,9 +169,9 @@ export class Router {
     return this.#refresh()
   }
 
-  /** Runs a filter on every route, before the route's own. */
-  addFilter(filter: string | Filter): this {
-    return this.declareGlobalFilter(filter, callerPlace(this.app.root))
+  /** Runs a filter on every route, before the route's own. With `first`, it goes before the global ones so far too. */
+  addFilter(filter: string | Filter, { first = false } = {}): this {
+    return this.declareGlobalFilter(filter, callerPlace(this.app.root), first)
   }
 
   /** When off, the first of two routes with one path or name wins, and the boot goes on. */
@@ -181,9 +181,10 @@ export class Router {
   }
 
   /** @internal */
-  declareGlobalFilter(filter: string | Filter, origin: string): this {
+  declareGlobalFilter(filter: string | Filter, origin: string, isFirst = false): this {
     if (this.#isCompiled) this.#chains.lookUp(filter, `${origin}: every route`)
-    this.#globalFilters.push({ filter, origin })
+    if (isFirst) this.#globalFilters.unshift({ filter, origin })
+    else this.#globalFilters.push({ filter, origin })
     return this.#refresh()
   }
 

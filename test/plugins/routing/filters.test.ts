@@ -25,6 +25,14 @@ test('filters run once each: global, then groups, then the route', async () => {
   await client.get('/short').expect(['config', 'code', 'own'])
 })
 
+test('a global filter can go before those of the config', async () => {
+  const routes = (router) => {
+    router.get('/', seen).registerFilter('config', mark('config')).addFilter(mark('first'), { first: true })
+  }
+  const { client } = await testApp({ 'config/routing.yaml': 'global_filters: config' }, { routes })
+  await client.get('/').expect(['first', 'config'])
+})
+
 test('a filter runs before the body is parsed, and can change the response', async () => {
   const shout = async (ctx, next) => {
     await next()
