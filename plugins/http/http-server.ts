@@ -60,10 +60,21 @@ export class HttpServer {
     return this.#isDraining
   }
 
+  /** The context of the request that the calling code runs for, however deep the call. */
+  get currentContext(): Koa.Context | undefined {
+    const { source } = this.#logContext
+    return source && 'app' in source && source.app === this.koa ? (source as Koa.Context) : undefined
+  }
+
   /** Adds Koa middleware. Stages run in their order, and within a stage the first added is the outermost. */
   use(middleware: Koa.Middleware, { stage = 'main' }: { stage?: Stage } = {}): this {
     this.#pipeline.use(middleware, stage)
     return this
+  }
+
+  /** Runs `task` once the answer is known, an error page included, and before it is sent. A failure replaces it. */
+  beforeResponse(ctx: Koa.Context, task: () => unknown): void {
+    this.#pipeline.beforeResponse(ctx, task)
   }
 
   /**

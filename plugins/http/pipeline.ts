@@ -22,6 +22,11 @@ const STATUS_EVENTS = new Map<number, new (ctx: Context, error: unknown) => obje
   [500, Http500],
 ])
 
+type Task = () => unknown
+const LAST_TASKS = Symbol('last tasks')
+const NO_TASKS: Task[] = []
+type Carrier = Context & { [LAST_TASKS]?: Task[] }
+
 /** Takes a request through the middleware, and sees to it that it ends with an answer. */
 export class Pipeline {
   readonly #entries: { middleware: Middleware; rank: number }[] = []
@@ -48,6 +53,11 @@ export class Pipeline {
     this.#chain = compose(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
   }
 
+  beforeResponse(ctx: Context, task: Task): void {
+    const tasks = ((ctx as Carrier)[LAST_TASKS] ??= [])
+    tasks.push(task)
+  }
+
   async run(ctx: Context): Promise<void> {
     let failure: unknown
     if (this.#logsAccess) this.#logWhenDone(ctx)
@@ -55,12 +65,21 @@ export class Pipeline {
     try {
       checkTarget(ctx)
       await this.#chain(ctx)
-      if (ctx.respond === false) return
-      if (ctx.status >= 400 && ctx.body == null) await this.#errors.respondToStatus(ctx)
-      else settleBody(ctx)
+      if (ctx.respond !== false) {
+        if (ctx.status >= 400 && ctx.body == null) await this.#errors.respondToStatus(ctx)
+        else settleBody(ctx)
+      }
     } catch (error) {
       await this.#errors.respondToError(ctx, (failure = error))
     }
+    for (const task of (ctx as Carrier)[LAST_TASKS] ?? NO_TASKS) {
+      try {
+        await task()
+      } catch (error) {
+        await this.#errors.respondToError(ctx, (failure = error))
+      }
+    }
+    if (ctx.respond === false && failure === undefined) return
     const StatusEvent = ctx.status > 400 ? STATUS_EVENTS.get(ctx.status) : undefined
     if (StatusEvent && this.app.events.hasListeners(StatusEvent)) await this.#announce(new StatusEvent(ctx, failure))
   }
