@@ -1,1 +1,2 @@
+export { HealthCheck } from './health-check.js'
 export { default } from './plugin.js'

@@ -1,5 +1,6 @@
 import { definePlugin, token } from '../../kernel/index.js'
 import { CommandWrapper } from '../cli/index.js'
+import { HealthCheck } from '../health/index.js'
 import { HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { Database } from './connection/database.js'
@@ -22,6 +23,9 @@ export default definePlugin({
     // A scope around `serve` would be shared by every timer that a plugin starts, for the life of the process.
     const inScope: CommandWrapper = (run, { name }) => (name === 'serve' ? run() : container.get(Database).scope(run))
     container.bind(CommandWrapper).toConstantValue(inScope)
+    container
+      .bind(HealthCheck)
+      .toConstantValue({ name: 'database', check: (signal) => container.get(Database).ping(signal) })
   },
 
   async boot({ app, container, config }) {

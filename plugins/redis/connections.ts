@@ -26,6 +26,7 @@ export class RedisConnections {
     this.isConfigured = Boolean(url || host || port || cluster?.length || sentinels?.length)
     // Keys that do not go together should stop the boot, not the first request.
     this.get()
+    if (!this.isConfigured) this.#shared.clear()
   }
 
   /** Connects nothing. `keys` lie over the `redis` section, and may be a whole section. Equal settings share a socket. */
@@ -37,6 +38,16 @@ export class RedisConnections {
     this.#shared.set(identity, shared)
     if (this.#isClosed) void shared.close()
     return shared.withPrefix((this.#settings.prefix ?? '') + (own.redis_prefix ?? ''))
+  }
+
+  /** @internal Whether a server is configured, or a connection was handed out. */
+  get isInUse(): boolean {
+    return this.#shared.size > 0
+  }
+
+  /** @internal Throws unless each server in use answers. */
+  async ping(): Promise<void> {
+    await Promise.all([...this.#shared.values()].map((shared) => shared.withPrefix('').run((client) => client.ping())))
   }
 
   /** Gives the calls in flight a second to finish, then closes every socket. Safe to call twice. */

@@ -1,4 +1,5 @@
 import { definePlugin, token } from '../../kernel/index.js'
+import { HealthCheck } from '../health/index.js'
 import { Logger } from '../logging/index.js'
 import { RedisConnections } from './connections.js'
 import { redisSchema } from './settings.js'
@@ -18,6 +19,11 @@ export default definePlugin({
     })
     container.bind(ConfiguredConnections).toConstantValue(connections)
     container.bind(RedisConnections).toConstantValue(connections)
+    container.bind(HealthCheck).toConstantValue({
+      name: 'redis',
+      applies: () => container.get(RedisConnections).isInUse,
+      check: () => container.get(RedisConnections).ping(),
+    })
   },
 
   shutdown: ({ container }) => container.get(ConfiguredConnections).close(),

@@ -74,6 +74,11 @@ export class Database {
     this.#pool.release(await this.#pool.acquire('read'))
   }
 
+  /** @internal Throws unless the primary answers. */
+  ping(signal: AbortSignal): Promise<void> {
+    return this.#pool.ping(signal)
+  }
+
   /** Waits for the work under way, and closes every connection. Safe to call twice. */
   async close(): Promise<void> {
     await this.#pool.close()

@@ -62,6 +62,25 @@ export class Pool {
     }
   }
 
+  /** Announces nothing. `signal` cuts the connection, or pings of a silent server would come to hold them all. */
+  async ping(signal: AbortSignal): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      const connection = await this.acquire('read')
+      const interrupt = () => connection.interrupt()
+      signal.addEventListener('abort', interrupt)
+      try {
+        signal.throwIfAborted()
+        await connection.run('SELECT 1', [], 'raw')
+        return
+      } catch (error) {
+        if (!connection.isBroken || signal.aborted || attempt === READ_ATTEMPTS) throw error
+      } finally {
+        signal.removeEventListener('abort', interrupt)
+        this.release(connection)
+      }
+    }
+  }
+
   async *stream(sql: string, values: readonly SqlValue[], size: number, access: Access): AsyncGenerator<Result, void> {
     const connection = await this.acquire(access)
     try {

@@ -1,0 +1,22 @@
+import Joi from 'joi'
+
+export interface HealthSettings {
+  live_path: string
+  ready_path: string
+  /** In seconds. */
+  timeout: number
+  optional: string[]
+}
+
+const path = Joi.string().pattern(/^\/[\w.~/-]*$/, 'path without a query, such as /healthz')
+
+export const healthSchema = Joi.object<HealthSettings>({
+  live_path: path.default('/health/live'),
+  ready_path: path.default('/health/ready'),
+  timeout: Joi.number().min(0.001).max(3600).default(2),
+  optional: Joi.array().items(Joi.string()).single().default([]),
+}).custom((settings: HealthSettings, helpers) =>
+  settings.live_path === settings.ready_path
+    ? helpers.message({ custom: 'must have a live_path and a ready_path that differ' })
+    : settings,
+)
