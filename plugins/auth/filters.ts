@@ -45,8 +45,7 @@ function usersOnly(select: () => Guard[], session: Guard | undefined, settings: 
     const guards = select()
     const identity = Identity.of(ctx)
     const user = await identity.ask(guards)
-    // Otherwise the Back button shows the page after a logout.
-    ctx.set('Cache-Control', 'no-store')
+    ctx.set('Cache-Control', settings.cache_control)
     if (user) {
       identity.become(user)
       return next()

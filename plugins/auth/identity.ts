@@ -47,7 +47,7 @@ export class Identity {
     if (this.user === undefined && found) this.become(found)
     const user = this.user ?? null
     ctx.vary('Cookie, Authorization')
-    if (user && !ctx.response.has('Cache-Control')) ctx.set('Cache-Control', 'private, no-cache')
+    if (user && !ctx.res.hasHeader('Cache-Control')) ctx.set('Cache-Control', 'private, no-cache')
     return user
   }
 }

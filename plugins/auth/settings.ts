@@ -4,6 +4,7 @@ import { localUrl } from './local-url.js'
 export interface AuthSettings {
   login_path: string
   home_path: string
+  cache_control: string
 }
 
 const path = Joi.string().custom(
@@ -14,4 +15,8 @@ const path = Joi.string().custom(
 export const authSchema = Joi.object<AuthSettings>({
   login_path: path.default('/login'),
   home_path: path.default('/'),
+  // Under any other value, the Back button can show a page after the logout.
+  cache_control: Joi.string()
+    .pattern(/^[ -~]+$/, 'header value')
+    .default('no-store'),
 })
