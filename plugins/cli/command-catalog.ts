@@ -1,6 +1,7 @@
 import type { Newable } from 'inversify'
 import { type Application, MyelinError, resolverFor } from '../../kernel/index.js'
 import { Command } from './command.js'
+import { TOOLS } from './tools/index.js'
 
 /** The commands that plugins bound and those that src/commands exports, in name order. */
 export async function commandsOf(app: Application): Promise<Command[]> {
@@ -10,7 +11,7 @@ export async function commandsOf(app: Application): Promise<Command[]> {
     if (typeof name !== 'string' || !/^[^\s-]\S*$/.test(name) || typeof command.run !== 'function') {
       throw new MyelinError('E_COMMAND', `${place}: command "${name}" needs a one-word name and a run() method.`)
     }
-    const other = found.get(name)?.place
+    const other = TOOLS.some((tool) => tool.name === name) ? 'Myelin' : found.get(name)?.place
     if (other) throw new MyelinError('E_COMMAND', `${place} and ${other} both have a command "${name}". Rename one.`)
     found.set(name, { command, place })
   }

@@ -1,4 +1,5 @@
 export { Command, type CommandContext } from './command.js'
 export { CommandWrapper } from './command-wrapper.js'
+export { createFile } from './create-file.js'
 export type { Output } from './output.js'
 export { default } from './plugin.js'

@@ -1,15 +1,16 @@
 import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { dirname, resolve } from 'node:path'
 import { CommanderError, Command as Program } from 'commander'
 import { type Application, MyelinError, boot, messageOf, throwAll } from '../../kernel/index.js'
-import { buildUnchecked } from './build.js'
 import { commandsOf } from './command-catalog.js'
 import { CommandWrapper } from './command-wrapper.js'
 import type { Command } from './command.js'
 import { Output, claimStandardOutput } from './output.js'
+import { handOverToInstalled } from './project/packages.js'
 import { Project } from './project/project.js'
+import { chooseCode } from './source/choose-code.js'
 import { TOOLS } from './tools/index.js'
+import type { Tool, ToolContext } from './tools/tool.js'
 
 const DEFAULT_CONFIG = './config'
 const USAGE_ERROR = 2
@@ -32,46 +33,52 @@ async function dispatch(argv: string[]): Promise<number> {
   // The commands come from the application, so its directory is read before the rest of the line can be.
   const { operands, unknown } = program.parseOptions(argv)
   const [name] = operands
-  const directory = program.opts().config as string
+  const project = new Project(program.opts().config)
+  if (name !== 'new') await handOverToInstalled(project.root)
+
   const write = claimStandardOutput(name === 'serve')
+  const output = new Output(write)
   program.configureOutput({ writeOut: write })
   if (!name) {
     // Only here, so that a command is free to have a --version of its own.
     program.version(createRequire(import.meta.url)('myelin/package.json').version).parseOptions(argv)
   }
 
-  const output = new Output(write)
-  const project = new Project(directory)
-  let toolResult: number | void = 0
-  for (const tool of TOOLS) {
-    const entry = declare(program, tool)
-    entry.action(async () => {
-      toolResult = await tool.run({ project, args: entry.args, options: entry.opts(), output })
-    })
-  }
-  if (TOOLS.some((tool) => tool.name === (name === 'help' ? operands[1] : name))) {
-    await program.parseAsync(argv, { from: 'user' })
-    return toolResult ?? 0
-  }
+  const subject = name === 'help' ? operands[1] : name
+  const tool = TOOLS.find((candidate) => candidate.name === subject)
+  if (tool) return runTool(program, argv, tool, { project, output })
+  for (const other of TOOLS) declare(program, other)
 
   const line = name || unknown.length ? argv : ['--help']
-  const isOutsideApplication = program.getOptionValueSource('config') === 'default' && !existsSync(directory)
-  if (isOutsideApplication && (!name || name === 'help')) {
+  const isOutside = program.getOptionValueSource('config') === 'default' && !existsSync(project.configDirectory)
+  if (isOutside && (!name || name === 'help')) {
     program.addHelpText('after', '\nMore commands come from an application. Run this in its folder, or pass --config.')
-    return program.parse(name ? [] : line, { from: 'user' }).help()
+    return program.parse(name ? ['--help'] : line, { from: 'user' }).help()
   }
 
-  // The types describe the source, and booting loads the build, which may be waiting for those very types.
-  const needsBuild = name === 'types' && !unknown.some((flag) => ['--no-build', '--help', '-h'].includes(flag))
-  if (needsBuild) buildUnchecked(dirname(resolve(directory)))
-
-  // `serve` answers signals itself, whether or not the http plugin is on.
-  const app = await boot(directory, name === 'serve' ? { config: { server: { signals: false } } } : {})
+  const app = await bootFor(project, name === 'serve').catch((error) => {
+    if (!subject) program.addHelpText('after', '\nThe other commands need the application to boot.').outputHelp()
+    throw error
+  })
   const [outcome] = await Promise.allSettled([runCommand(program, line, app, output)])
   const errors = outcome.status === 'rejected' ? [outcome.reason] : []
   await app.shutdown().catch((error) => errors.push(error))
   throwAll(errors)
   return (outcome as PromiseFulfilledResult<number>).value
+}
+
+async function runTool(program: Program, argv: string[], tool: Tool, context: Pick<ToolContext, 'project' | 'output'>) {
+  const entry = declare(program, tool)
+  await program.parseAsync(argv, { from: 'user' })
+  await tool.run({ ...context, args: entry.args })
+  return 0
+}
+
+async function bootFor(project: Project, isServer: boolean): Promise<Application> {
+  const load = await chooseCode(project, isServer)
+  // `serve` answers signals itself, whether or not the http plugin is on.
+  const config = { ...(load && { system: { load } }), ...(isServer && { server: { signals: false } }) }
+  return boot(project.configDirectory, { config })
 }
 
 async function runCommand(program: Program, argv: string[], app: Application, output: Output): Promise<number> {

@@ -11,10 +11,7 @@ const FILE = 'src/myelin.generated.ts'
 export class TypesCommand implements Command<{ check?: boolean }> {
   readonly name = 'types'
   readonly description = `Write the types of DTOs, requests and routes to ${FILE}`
-  readonly options = {
-    '--check': 'fail if that file is missing or stale, and leave it as it is',
-    '--no-build': 'read the current build, without running tsc first',
-  }
+  readonly options = { '--check': 'fail if that file is missing or stale, and leave it as it is' }
 
   run({ app, options, output }: CommandContext<{ check?: boolean }>): void {
     const path = app.path(FILE)

@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, statSync } from 'node:fs'
 import { basename, join, resolve } from 'node:path'
-import { type Application, MyelinError, messageOf } from '../../../kernel/index.js'
+import { type Application, MyelinError } from '../../../kernel/index.js'
+import { createFile } from '../../cli/index.js'
 
 const LONGEST_NAME = 100
 
@@ -18,14 +19,9 @@ export function writeMigration(app: Application, name: string, bodies: { up: str
     '})',
     '',
   ]
-  try {
-    mkdirSync(folder, { recursive: true })
-    const path = join(folder, `${nextStamp(folder)}_${words}.${extension}`)
-    writeFileSync(path, lines.join('\n'), { flag: 'wx' })
-    return path
-  } catch (cause) {
-    throw new MyelinError('E_FILE', `cannot write a migration in ${folder}: ${messageOf(cause)}`, { cause })
-  }
+  const path = join(folder, `${nextStamp(folder)}_${words}.${extension}`)
+  createFile(path, lines.join('\n'))
+  return path
 }
 
 function wordsOf(name: string): string {
@@ -40,7 +36,8 @@ function wordsOf(name: string): string {
 /** The time in UTC, unless two are made in one second or a colleague's clock is ahead. */
 function nextStamp(folder: string): number {
   const now = Number(new Date().toISOString().replace(/\D/g, '').slice(0, 14))
-  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+  const isFolder = existsSync(folder) && statSync(folder).isDirectory()
+  const files = isFolder ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : []
   return files.reduce((next, file) => Math.max(next, Number(/^\d{14}(?!\d)/.exec(basename(file))?.[0] ?? 0) + 1), now)
 }
 

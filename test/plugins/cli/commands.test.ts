@@ -106,6 +106,7 @@ describe('contributing', () => {
 
   test.each([
     [`name = 'serve'`, /src.commands.try.js and a plugin \(ServeCommand\) both have a command "serve"/],
+    [`name = 'build'`, /src.commands.try.js and Myelin both have a command "build"/],
     [`name = 'two words'`, /src.commands.try.js: command "two words" needs a one-word name/],
     [`options = { '-c, --count': '' }`, /command "try": "-c, --count" would be read as the config directory/],
     [`options = { json: '' }`, /command "try": .*json/],

@@ -18,6 +18,21 @@ test("a command's help has its own flags and --config", async () => {
   expect(stdout).toMatch(/--json[^]*-c, --config/)
 })
 
+test('the tools have their help in an application that cannot boot', async () => {
+  const root = installedProject({ 'config/config.yaml': 'a: [' })
+  for (const args of [
+    ['new', '--help'],
+    ['dev', '-h'],
+    ['help', 'build'],
+    ['make:model', '--help'],
+  ]) {
+    expect(await myelin(root, args)).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Usage: myelin \w/) })
+  }
+  const { code, stdout, stderr } = await myelin(root, ['--help'])
+  expect(code).toBe(1)
+  expect(stdout + stderr).toMatch(/new[^]*dev[^]*build[^]*make:plugin[^]*E_YAML/)
+})
+
 test('--version needs no working application', async () => {
   const root = installedProject({ 'config/config.yaml': 'a: [' })
   expect(await myelin(root, ['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` })
@@ -37,6 +52,7 @@ test.each([
   [['serv'], /unknown command 'serv'[^]*Did you mean serve/],
   [['plugins:list', '--jsno'], /unknown option '--jsno'/],
   [['plugins:list', 'extra'], /too many arguments/],
+  [['new'], /missing required argument/],
   [['plugins:list', '--config'], /argument missing/],
 ])('%j is a usage error', async (args, message) => {
   expect(await myelin(installedProject(), args)).toMatchObject({

@@ -58,14 +58,13 @@ test('with no build yet, it writes types that refuse each mistake and nothing el
   expect(stdout.match(/^\S.*/gm)).toEqual(Object.values(mistakes).map((text) => expect.stringContaining(text)))
 }, 180_000)
 
-test('a route that is newer than the build is seen, and a syntax error is reported', async () => {
+test('a route that is changed is seen with no build, and a syntax error is reported', async () => {
   const root = typeScriptProject('')
   await myelin(root, ['types'])
   writeFiles(root, { 'src/controllers/user.ts': controller('').replace('/users/:id', '/users/:id/:tab') })
-  expect((await myelin(root, ['types', '--check', '--no-build'])).code).toBe(0)
   expect(await myelin(root, ['types', '--check'])).toMatchObject({ code: 1, stderr: expect.stringMatching(/is stale/) })
-  writeFiles(root, { 'src/broken.ts': 'export const = ' })
-  expect((await myelin(root, ['types'])).stderr).toMatch(/E_NOT_BUILT[^]*broken.ts\(1/)
+  writeFiles(root, { 'src/controllers/broken.ts': 'export const = ' })
+  expect((await myelin(root, ['types'])).stderr).toMatch(/E_IMPORT[^]*broken.ts:1/)
 }, 180_000)
 
 test('--check writes nothing, and takes Windows line ends', async () => {
