@@ -12,10 +12,12 @@ export type UrlParams = Record<string, UrlValue | readonly UrlValue[] | null | u
 
 type Typed<Known, Otherwise> = keyof RouteNames extends never ? Otherwise : Known
 export type RouteName = Typed<keyof RouteNames, string>
+/** An instance of a class, such as a model, fits this and not UrlParams. */
+type PathParams<Name extends keyof RouteNames> = Record<RouteNames[Name] & string, UrlValue>
 export type UrlArguments<Name> = Name extends keyof RouteNames
   ? [RouteNames[Name]] extends [never]
     ? [params?: UrlParams]
-    : [params: Record<RouteNames[Name] & string, UrlValue> & UrlParams]
+    : [params: PathParams<Name> | (PathParams<Name> & UrlParams)]
   : [params?: UrlParams]
 /** Null for an unknown route, which generated types rule out. */
 export type RouteUrl = Typed<string, string | null>

@@ -42,3 +42,9 @@ export type RelationPath<M, Above extends unknown[] = []> = Above['length'] exte
 
 /** Values for mass assignment: columns, and the models that this one belongs to. */
 export type Attributes<M> = { [K in KeysOfKind<M, 'column' | 'one'>]?: M[K] }
+
+/**
+ * As the type of `this`, it makes `M` the members of the model. The types above cannot be worked out for TypeScript's
+ * own `this` type, so with that a model could not call `this.update({ title })` in its own methods.
+ */
+export type Self<M> = { [K in keyof M]: M[K] } | object

@@ -9,7 +9,16 @@ import { bindDatabase, database } from './binding.js'
 import { deleteModel } from './delete.js'
 import { fillModel } from './fill.js'
 import { findModel, findOrCreateModel } from './find.js'
-import type { AnyModel, Attributes, ColumnName, MODEL, ModelClass, RelationName, RelationPath } from './model-types.js'
+import type {
+  AnyModel,
+  Attributes,
+  ColumnName,
+  MODEL,
+  ModelClass,
+  RelationName,
+  RelationPath,
+  Self,
+} from './model-types.js'
 import { createModels, isDirty, saveModel } from './save.js'
 import { serialize } from './serialize.js'
 import { Stateful, isChanged, isStored, schemaOfModel, setSiblings } from './state.js'
@@ -98,7 +107,8 @@ export class Model<Id = number> extends Stateful {
   }
 
   /** Sets declared columns only, and never a read-only one or the key of a stored row. Other keys are ignored. */
-  fill(values: Attributes<this>): this {
+  fill<M>(this: Self<M>, values: NoInfer<Attributes<M>>): this
+  fill(values: object): this {
     fillModel(this, values)
     return this
   }
@@ -110,8 +120,9 @@ export class Model<Id = number> extends Stateful {
   }
 
   /** Fills and saves. */
-  async update(values: Attributes<this>): Promise<this> {
-    return this.fill(values).save()
+  update<M>(this: Self<M>, values: NoInfer<Attributes<M>>): Promise<this>
+  async update(values: object): Promise<this> {
+    return this.fill(values as never).save()
   }
 
   /** Deletes this row alone. Gives false if it was not there. */
@@ -125,14 +136,16 @@ export class Model<Id = number> extends Stateful {
   }
 
   /** Loads relations that are not loaded yet, for every model of the same result at once. */
-  async load(...paths: (RelationPath<this> | RelationPath<this>[])[]): Promise<this> {
-    await lazyLoad(this, (paths as unknown as (string | string[])[]).flat())
+  load<M>(this: Self<M>, ...paths: NoInfer<RelationPath<M> | RelationPath<M>[]>[]): Promise<this>
+  async load(...paths: unknown[]): Promise<this> {
+    await lazyLoad(this, paths.flat() as string[])
     return this
   }
 
   /** A query of the related rows, with the means to change the relation. */
-  relation<Name extends RelationName<this>>(name: Name): RelationQuery<this, Name> {
-    return relationQuery(this, name) as never
+  relation<M, Name extends RelationName<M>>(this: Self<M>, name: Name): RelationQuery<M, Name>
+  relation(name: string): unknown {
+    return relationQuery(this, name as never)
   }
 
   /** Whether it has a row. */
@@ -141,7 +154,8 @@ export class Model<Id = number> extends Stateful {
   }
 
   /** Whether this column, or else anything, differs from what is stored. */
-  isDirty(column?: ColumnName<this>): boolean {
+  isDirty<M>(this: Self<M>, column?: NoInfer<ColumnName<M>>): boolean
+  isDirty(column?: string): boolean {
     return column === undefined ? isDirty(this) : isChanged(this, schemaOfModel(this).column(column))
   }
 

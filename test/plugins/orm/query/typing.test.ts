@@ -32,6 +32,8 @@ const RIGHT = [
   `await Post.where('id', 1).update({ view_count: 1, publishedAt: null })`,
   `for await (const post of Post.query()) post.title.trim()`,
   `const popular = (query: Query<Post>) => query.where('viewCount', '>', 9); popular(user.relation('posts'))`,
+  `class A extends Post { async run() { return (await this.fill({ title: 'x' }).update({ viewCount: 1 })).title } }`,
+  `class B extends User { async run() { await this.load('posts.author'); return this.relation('posts').sum('viewCount') } }`,
 ]
 
 const WRONG = [
@@ -61,6 +63,11 @@ const WRONG = [
   `Post.query().increment('view_cuont')`,
   `Post.query().update({ titel: 'x' })`,
   `Post.query().update({ view_count: 'x' })`,
+  `class C extends Post { run() { return this.update({ titel: 'x' }) } }`,
+  `class D extends Post { run() { return this.fill({ title: 1 }) } }`,
+  `class E extends Post { run() { return this.load('autor') } }`,
+  `user.relation('psots')`,
+  `user.isDirty('usernmae')`,
 ]
 
 test('the compiler takes joins and aliases, and refuses misspelt columns and relations', () => {
