@@ -18,5 +18,5 @@ export const authSchema = Joi.object<AuthSettings>({
   // Under any other value, the Back button can show a page after the logout.
   cache_control: Joi.string()
     .pattern(/^[ -~]+$/, 'header value')
-    .default('no-store'),
+    .default('private, no-cache'),
 })

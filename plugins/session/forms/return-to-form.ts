@@ -34,7 +34,9 @@ function isBrowserForm(ctx: Context): boolean {
 }
 
 function referringPage(ctx: Context): URL | undefined {
-  const page = URL.parse(ctx.get('Referer'))
+  const referer = ctx.get('Referer')
+  // HTTP allows a bare path here. Browsers send none, but tests do.
+  const page = URL.parse(referer, referer.startsWith('/') ? `http://${ctx.host}` : undefined)
   // As a Location, a path that starts with two slashes names another host.
   if (!page || !/^https?:$/.test(page.protocol) || page.pathname.startsWith('//')) return undefined
   const site = URL.parse(Sessions.of(ctx).server.settings.url ?? '')

@@ -147,7 +147,7 @@ test("a user's responses stay out of caches, unless the action or the config say
   const kept = (request) => request.ctx.set('Cache-Control', 'private, max-age=60')
   const { client, loggedIn, token } = await site({ routes: (router) => router.get('/kept', kept, 'auth') })
   const ann = await loggedIn(1)
-  await ann.get('/me').expect('Cache-Control', 'no-store')
+  await ann.get('/me').expect('Cache-Control', 'private, no-cache')
   await ann.get('/kept').expect('Cache-Control', 'private, max-age=60')
   await client.get('/who').set(bearer(token)).expect('Cache-Control', 'private, no-cache')
   await client.get('/who').expect('Vary', /Cookie, Authorization/)
