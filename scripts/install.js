@@ -12,10 +12,14 @@ if (modified('node_modules/.package-lock.json') < modified('package-lock.json'))
   execSync('npm ci --include=dev', { cwd: root, stdio: 'inherit' })
 }
 
-// The starter and the benchmarks import "myelin" like any application, and here that is this checkout.
-for (const folder of ['app-template', 'bench']) {
-  const link = join(root, folder, 'node_modules/myelin')
-  mkdirSync(join(link, '..'), { recursive: true })
-  rmSync(link, { force: true })
-  symlinkSync(root, link, 'junction')
+function link(path, target) {
+  mkdirSync(join(root, path, '..'), { recursive: true })
+  rmSync(join(root, path), { force: true })
+  symlinkSync(join(root, target), join(root, path), 'junction')
 }
+
+// The starter and the benchmarks import "myelin" like any application, and here that is this checkout.
+link('app-template/node_modules/myelin', '.')
+link('bench/node_modules/myelin', '.')
+// The starter's test script names Jest by its path.
+link('app-template/node_modules/jest', 'node_modules/jest')

@@ -1,7 +1,32 @@
-# A variable overrides any key: SERVER_PORT, LOGGING_LEVEL. `myelin config:show` lists them all.
+# A variable overrides any key: PORT, DATABASE_URL, REDIS_URL. `npx myelin config:show` lists them all.
+plugins:
+  auth: true
+  health: true
+  migrations: true
+  openapi: true
+  security: true
+  session: true
+  static: true
+  ./src/plugins/blog.ts: true
+
 server:
   port: 3000
 
 logging:
-  level: info
   access: true
+
+database:
+  url: sqlite:storage/database.sqlite
+
+rate_limit:
+  limiters:
+    login: { requests: 10, window: 300, on_error: deny }
+    signup: { requests: 20, window: 3600 }
+
+api_limit:
+  requests: 600
+  window: 60
+
+openapi:
+  title: Blog API
+  include: [/api]

@@ -1,10 +1,6 @@
 import { Controller } from 'myelin/mvc'
 
-export class HomeController extends Controller {
-  index() {
-    return this.renderHtml(200, { title: 'Welcome' })
-  }
-
+export class PageController extends Controller {
   about() {
     return this.renderMarkdown(200, { title: 'About' }, 'about')
   }

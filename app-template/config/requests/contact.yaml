@@ -1,3 +1,0 @@
-request:
-  method: POST
-  dto: message

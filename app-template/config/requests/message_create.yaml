@@ -1,5 +1,0 @@
-request:
-  method: POST
-  headers:
-    Content-Type: application/json
-  dto: message
