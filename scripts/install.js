@@ -1,5 +1,5 @@
 // Installs the dependencies when the lock file is newer than what is installed, so that `npm start` and `npm test`
-// work on a fresh clone. It uses nothing but Node itself.
+// work on a fresh clone. Arguments name more folders to install in. It uses nothing but Node itself.
 import { execSync } from 'node:child_process'
 import { mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
@@ -8,8 +8,9 @@ import { fileURLToPath } from 'node:url'
 const root = fileURLToPath(new URL('..', import.meta.url))
 const modified = (file) => statSync(join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0
 
-if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
-  execSync('npm ci --include=dev', { cwd: root, stdio: 'inherit' })
+for (const folder of ['.', ...process.argv.slice(2)]) {
+  if (modified(`${folder}/node_modules/.package-lock.json`) >= modified(`${folder}/package-lock.json`)) continue
+  execSync('npm ci --include=dev', { cwd: join(root, folder), stdio: 'inherit' })
 }
 
 function link(path, target) {

@@ -15,7 +15,16 @@ export async function load(url, body, seconds = SECONDS) {
   const folder = mkdtempSync(join(tmpdir(), 'myelin-bench-'))
   try {
     writeFileSync(join(folder, 'body'), body)
-    const wrk = ['wrk', '-t1', '--timeout=10s', `-c${CONNECTIONS}`, `-d${seconds}s`, '-s', inBench('harness/check.lua'), url]
+    const wrk = [
+      'wrk',
+      '-t1',
+      '--timeout=10s',
+      `-c${CONNECTIONS}`,
+      `-d${seconds}s`,
+      '-s',
+      inBench('harness/check.lua'),
+      url,
+    ]
     const { stdout } = await promisify(execFile)('taskset', ['-c', '1', ...wrk, '--', join(folder, 'body')])
     const { requests, microseconds, faults } = JSON.parse(stdout.trim().split('\n').at(-1))
     if (faults || !requests) throw new Error(`${faults} of ${requests} answers from ${url} were wrong`)

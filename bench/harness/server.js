@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
 export const inBench = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url))
@@ -25,4 +26,14 @@ export async function startServer({ args, env }) {
     exited.then(() => reject(new Error(`${args.join(' ')} ended:\n${printed}`)), reject)
   })
   return { url, pid: child.pid, stop: () => child.kill('SIGKILL') && exited }
+}
+
+/** One of the programs in peers/. */
+export function peer(name, env = {}) {
+  return { args: [inBench(`peers/${name}.js`)], env }
+}
+
+/** The resident memory of a process, in megabytes. */
+export function memoryOf({ pid }) {
+  return /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
 }
