@@ -8,7 +8,7 @@ import { AddressList } from './address-list.js'
 import { trustProxies } from './client-address.js'
 import { Listener } from './listener.js'
 import { Pipeline, type Stage } from './pipeline.js'
-import { holdStreamErrors } from './response-body.js'
+import { defineBody, sendResponse } from './response-body.js'
 import type { ServerSettings } from './settings.js'
 
 const CLIENT_LEFT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/
@@ -23,7 +23,6 @@ export class HttpServer {
   readonly #logger: Logger
   readonly #logContext: LogContext
   readonly #pipeline: Pipeline
-  readonly #callback: RequestListener
   #listener: Listener | undefined
   #inFlight = 0
   #isDraining = false
@@ -38,13 +37,13 @@ export class HttpServer {
     this.#logContext = app.container.get(LogContext)
     this.#pipeline = new Pipeline(app, this.#logger)
     trustProxies(koa, new AddressList(settings.trusted_proxies))
-    holdStreamErrors(koa)
+    defineBody(koa)
     koa.on('error', (err: NodeJS.ErrnoException, ctx?: Koa.Context) => {
       const level = CLIENT_LEFT.test(err.code ?? '') ? 'debug' : 'error'
       this.#logger[level]({ err, requestId: ctx?.requestId }, 'A response could not be sent')
     })
-    koa.use((ctx) => this.#logContext.run(ctx, this.#serve))
-    this.#callback = koa.callback()
+    koa.callback = () => async (request, response) =>
+      this.handle(request as IncomingMessage, response as ServerResponse)
     // Libraries that install themselves with app.use() then take their place like any other middleware.
     koa.use = ((middleware: Koa.Middleware) => this.use(middleware).koa) as Koa['use']
   }
@@ -91,7 +90,8 @@ export class HttpServer {
   readonly handle = (request: IncomingMessage, response: ServerResponse): void => {
     // Node remembers the address once it has been read, and cannot read it after the client has left.
     void request.socket.remoteAddress
-    this.#callback(request, response)
+    response.statusCode = 404
+    this.#logContext.run(this.koa.createContext(request, response) as Koa.Context, this.#serve)
   }
 
   /** @internal */
@@ -114,16 +114,29 @@ export class HttpServer {
     this.#logger.warn(`${cut} request(s) did not finish within ${limit}, and were cut off`)
   }
 
-  readonly #serve = async (ctx: Koa.Context): Promise<void> => {
+  readonly #serve = (ctx: Koa.Context): void => {
     this.#inFlight++
+    const pending = this.#pipeline.run(ctx)
+    if (!pending) return this.#finish(ctx)
+    pending.then(
+      () => this.#finish(ctx),
+      (error) => {
+        ctx.onerror(error)
+        this.#finish(ctx)
+      },
+    )
+  }
+
+  #finish(ctx: Served): void {
+    const tasks = ctx[TASKS]
+    ctx[TASKS] = FINISHED
+    if (tasks) void this.#runAfter(ctx, tasks)
+    this.#inFlight--
+    if (this.#isDraining) ctx.set('Connection', 'close')
     try {
-      await this.#pipeline.run(ctx)
-    } finally {
-      const tasks = (ctx as Served)[TASKS]
-      Reflect.set(ctx, TASKS, FINISHED)
-      if (tasks) void this.#runAfter(ctx, tasks)
-      this.#inFlight--
-      if (this.#isDraining) ctx.set('Connection', 'close')
+      sendResponse(ctx)
+    } catch (error) {
+      ctx.onerror(error as Error)
     }
   }
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { type RequestListener, type Server, createServer } from 'node:http'
+import { type RequestListener, type Server, type ServerResponse, createServer } from 'node:http'
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { MyelinError, messageOf } from '../../kernel/index.js'
@@ -12,8 +12,9 @@ const POLL = 10
 /** The socket that the application listens on. */
 export class Listener {
   readonly #server: Server
-  /** `open` counts the responses that are not yet fully sent. */
-  readonly #connections = new Map<Socket, { open: number }>()
+  /** Each with its latest response. Responses end in order, so a connection is busy until that one has. */
+  readonly #connections = new Map<Socket, ServerResponse | undefined>()
+  #watch: NodeJS.Timeout | undefined
 
   constructor(
     private readonly settings: ServerSettings,
@@ -45,6 +46,7 @@ export class Listener {
       const advice = 'Stop what uses it, or set PORT or server.host.'
       throw new MyelinError('E_LISTEN', `cannot listen on ${host}:${port} (${messageOf(cause)}). ${advice}`, { cause })
     }
+    this.#watchSending()
   }
 
   /** Waits for connections and work to end. Gives the number of responses that were cut at the deadline. */
@@ -56,28 +58,42 @@ export class Listener {
     while (this.#connections.size || isWorking()) {
       const elapsed = performance.now() - began
       if (elapsed >= this.settings.shutdown_timeout * 1000) break
-      if (elapsed > IDLE_GRACE) for (const [socket, { open }] of this.#connections) if (!open) socket.destroy()
+      if (elapsed > IDLE_GRACE)
+        for (const socket of this.#connections.keys()) if (!this.#isBusy(socket)) socket.destroy()
       await sleep(POLL)
     }
-    const cut = [...this.#connections.values()].reduce((sum, { open }) => sum + open, 0)
+    const cut = [...this.#connections.keys()].filter((socket) => this.#isBusy(socket)).length
     for (const socket of this.#connections.keys()) socket.destroy()
     this.#server.close()
+    clearInterval(this.#watch)
     return cut
+  }
+
+  #isBusy(socket: Socket): boolean {
+    return this.#connections.get(socket)?.closed === false
   }
 
   #trackConnections(): void {
     this.#server.on('connection', (socket) => {
-      this.#connections.set(socket, { open: 0 })
+      this.#connections.set(socket, undefined)
       socket.once('close', () => this.#connections.delete(socket))
     })
-    this.#server.prependListener('request', ({ socket }, response) => {
-      const connection = this.#connections.get(socket)!
-      connection.open++
-      response.on('close', () => connection.open--)
-    })
+    this.#server.prependListener('request', ({ socket }, response) => this.#connections.set(socket, response))
     // Node's keep-alive timer ends here too. A connection that is quiet because an action is at work is spared.
-    this.#server.setTimeout(Math.round(this.settings.send_timeout * 1000), (socket) => {
-      if (socket.writableLength > 0 || !this.#connections.get(socket)?.open) socket.destroy()
+    this.#server.on('timeout', (socket: Socket) => {
+      if (socket.writableLength > 0 || !this.#isBusy(socket)) socket.destroy()
     })
+  }
+
+  /** Times only the connections that are found with unsent bytes. A timer for each request would slow them all. */
+  #watchSending(): void {
+    const timeout = Math.round(this.settings.send_timeout * 1000)
+    if (!timeout) return
+    const look = () => {
+      for (const socket of this.#connections.keys()) {
+        if (socket.writableLength > 0 && socket.timeout !== timeout) socket.setTimeout(timeout)
+      }
+    }
+    this.#watch = setInterval(look, Math.min(1000, timeout)).unref()
   }
 }

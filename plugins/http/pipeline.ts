@@ -32,7 +32,7 @@ export class Pipeline {
   readonly #entries: { middleware: Middleware; rank: number }[] = []
   readonly #errors: ErrorResponder
   readonly #logsAccess: boolean
-  #chain: (ctx: Context) => Promise<unknown> = compose([])
+  #chain: (ctx: Context) => unknown = compose([])
 
   constructor(
     private readonly app: Application,
@@ -50,7 +50,7 @@ export class Pipeline {
       throw new MyelinError('E_MIDDLEWARE', `there is no stage "${stage}". Use one of ${STAGES.join(', ')}.`)
     }
     this.#entries.push({ middleware, rank: STAGES.indexOf(stage) })
-    this.#chain = compose(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
+    this.#chain = chainOf(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
   }
 
   beforeResponse(ctx: Context, task: Task): void {
@@ -58,20 +58,46 @@ export class Pipeline {
     tasks.push(task)
   }
 
-  async run(ctx: Context): Promise<void> {
-    let failure: unknown
+  /** Gives a promise only if there is something to wait for: while request ids are tracked, each one is costly. */
+  run(ctx: Context): Promise<void> | undefined {
     if (this.#logsAccess) this.#logWhenDone(ctx)
-    if (this.app.events.hasListeners(RequestReceived)) await this.#announce(new RequestReceived(ctx))
+    if (!this.app.events.hasListeners(RequestReceived)) return this.#runChain(ctx)
+    return this.#announce(new RequestReceived(ctx)).then(() => this.#runChain(ctx))
+  }
+
+  #runChain(ctx: Context): Promise<void> | undefined {
     try {
       checkTarget(ctx)
-      await this.#chain(ctx)
-      if (ctx.respond !== false) {
-        if (ctx.status >= 400 && ctx.body == null) await this.#errors.respondToStatus(ctx)
-        else settleBody(ctx)
-      }
+      const pending = this.#chain(ctx) as PromiseLike<unknown> | undefined
+      if (typeof pending?.then !== 'function') return this.#conclude(ctx)
+      return Promise.resolve(pending).then(
+        () => this.#conclude(ctx),
+        (error) => this.#fail(ctx, error),
+      )
     } catch (error) {
-      await this.#errors.respondToError(ctx, (failure = error))
+      return this.#fail(ctx, error)
     }
+  }
+
+  #conclude(ctx: Context): Promise<void> | undefined {
+    const isError = ctx.res.statusCode >= 400
+    if (ctx.respond !== false) {
+      if (isError && ctx.body == null) return this.#errors.respondToStatus(ctx).then(() => this.#wrapUp(ctx))
+      try {
+        settleBody(ctx)
+      } catch (error) {
+        return this.#fail(ctx, error)
+      }
+    }
+    return isError || (ctx as Carrier)[LAST_TASKS] ? this.#wrapUp(ctx) : undefined
+  }
+
+  async #fail(ctx: Context, error: unknown): Promise<void> {
+    await this.#errors.respondToError(ctx, error)
+    await this.#wrapUp(ctx, error)
+  }
+
+  async #wrapUp(ctx: Context, failure?: unknown): Promise<void> {
     for (const task of (ctx as Carrier)[LAST_TASKS] ?? NO_TASKS) {
       try {
         await task()
@@ -106,10 +132,23 @@ export class Pipeline {
   }
 }
 
+/** As koa-compose, but what the first middleware gives is not made a promise. */
+function chainOf([first, ...others]: Middleware[]): (ctx: Context) => unknown {
+  const rest = compose(others)
+  return (ctx) => {
+    let hasGoneOn = false
+    return first(ctx, () => {
+      if (hasGoneOn) return Promise.reject(new Error('next() called multiple times'))
+      hasGoneOn = true
+      return rest(ctx)
+    })
+  }
+}
+
 /** Koa parses the target on first use, and throws there on a broken absolute one. */
 function checkTarget(ctx: Context): void {
   try {
-    void ctx.path
+    void ctx.request.path
   } catch (cause) {
     throw new HttpError(400, 'The request target is not a valid URL.', { cause })
   }

@@ -26,13 +26,13 @@ export class Dispatcher {
 
   readonly middleware: Middleware = (ctx, next) => {
     const path = this.#pathOf(ctx)
-    return ctx.method === 'POST' && isForm(ctx.req)
+    return ctx.request.method === 'POST' && isForm(ctx.req)
       ? this.#dispatchForm(ctx, path, next)
       : this.#dispatch(ctx, path, next)
   }
 
   #pathOf(ctx: Context): string {
-    let { path } = ctx
+    let { path } = ctx.request
     if (path.includes('%')) {
       decode(path)
       path = upperCaseEscapes(path)
@@ -51,7 +51,7 @@ export class Dispatcher {
 
   #dispatch(ctx: Context, path: string, next: Next): unknown {
     const values: string[] = []
-    const endpoint = this.index.find(ctx.method, path, values)
+    const endpoint = this.index.find(ctx.request.method, path, values)
     if (!endpoint) return this.#miss(ctx, path, next)
     const { route, chain } = endpoint
     const request = Request.of(ctx)
