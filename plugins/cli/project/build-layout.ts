@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from 'node:fs'
+import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import type { TsConfigJson } from 'get-tsconfig'
 import { MyelinError, messageOf } from '../../../kernel/index.js'
@@ -26,6 +26,8 @@ export class BuildLayout {
     const { createFilesMatcher, parseTsconfig } = await import('get-tsconfig')
     const path = project.path('tsconfig.json')
     try {
+      // The parser would take it for an empty file.
+      if (readFileSync(path).includes(0)) throw new Error('it is not UTF-8. Save it as UTF-8.')
       const config = parseTsconfig(path)
       return new BuildLayout(project, config.compilerOptions ?? {}, createFilesMatcher({ config, path }))
     } catch (cause) {

@@ -3,10 +3,12 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import { parseEnv } from 'node:util'
 import { MyelinError, type YamlNode, findYaml, loadYaml, messageOf, readText } from '../../../kernel/index.js'
 
-/** An application as it lies on disk, before any boot. Faulty config counts as unset: the boot is what reports it. */
+/** An application as it lies on disk, before any boot. A config file that cannot be read counts as empty. */
 export class Project {
   readonly configDirectory: string
   readonly root: string
+  /** Why config files could not be read, of those that were needed so far. */
+  readonly faults = new Set<string>()
 
   constructor(configDirectory: string) {
     this.configDirectory = resolve(configDirectory)
@@ -45,17 +47,17 @@ export class Project {
   }
 
   variable(name: string): string | undefined {
-    const written = () => (parseEnv(readText(this.dotEnv)) as NodeJS.Dict<string>)[name]
-    return (process.env[name] ?? unlessFaulty(written))?.trim() || undefined
+    const written = () => (parseEnv(readText(this.dotEnv, '.env')) as NodeJS.Dict<string>)[name]
+    return (process.env[name] ?? (existsSync(this.dotEnv) ? this.#unlessFaulty(written) : ''))?.trim() || undefined
   }
 
   /** The text of a `section.key`. Of a list it gives the first member, and of a `{ path }` the path. */
   setting(key: `${string}.${string}`): string | undefined {
     const [section, name] = key.split('.')
     const file = (...stems: string[]): YamlNode | undefined =>
-      unlessFaulty(() => {
+      this.#unlessFaulty(() => {
         const path = findYaml(...stems.map((stem) => join(this.configDirectory, stem)))
-        return path ? loadYaml(path) : undefined
+        return path ? loadYaml(path, dirname(this.configDirectory)) : undefined
       })
     const own = file(section)
     const perEnvironment = file(join('environments', this.variable('NODE_ENV') ?? 'production'))
@@ -65,6 +67,16 @@ export class Project {
     const override = this.variable(`${section}_${name}`.toUpperCase())
     if (override) return name.endsWith('paths') ? override.split(',')[0].trim() : override
     return first?.isEmpty ? undefined : (first?.get('path') ?? first)?.text
+  }
+
+  #unlessFaulty<T>(read: () => T): T | undefined {
+    try {
+      return read()
+    } catch (error) {
+      if (!(error instanceof MyelinError)) throw error
+      this.faults.add(error.message)
+      return undefined
+    }
   }
 }
 
@@ -80,14 +92,5 @@ export function readJson<T = Record<string, unknown>>(path: string): T {
     return JSON.parse(text)
   } catch (cause) {
     throw new MyelinError('E_FILE', `${path}: ${messageOf(cause)}`, { cause })
-  }
-}
-
-function unlessFaulty<T>(read: () => T): T | undefined {
-  try {
-    return read()
-  } catch (error) {
-    if (error instanceof MyelinError) return undefined
-    throw error
   }
 }

@@ -54,6 +54,11 @@ test('JavaScript needs no build, but another folder is not taken for it', async 
   })
 })
 
+test('a tsconfig.json in UTF-16 is refused, not taken for an empty one', async () => {
+  const root = typeScriptProject({ 'tsconfig.json': Buffer.from(`\uFEFF${tsconfig()}`, 'utf16le') })
+  expect((await myelin(root, ['build'])).stderr).toMatch(/^E_FILE .*tsconfig\.json: .*Save it as UTF-8/)
+})
+
 test('a missing compiler gives the line that installs it', async () => {
   const { code, stderr } = await myelin(installedProject({ 'tsconfig.json': tsconfig() }), ['build'])
   expect(code).toBe(1)

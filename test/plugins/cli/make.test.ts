@@ -99,6 +99,13 @@ test('folders come from the config, of an application that need not boot', async
   expect(wanted.filter((path) => !existsSync(join(root, path)))).toEqual([])
 })
 
+test('config that cannot be read is reported, and the usual folder is used', async () => {
+  const root = typeScriptProject({ 'config/config.yaml': 'routing: [' })
+  const { code, stdout, stderr } = await myelin(root, ['make:controller', 'post'])
+  expect([code, stdout]).toEqual([0, expect.stringContaining('src/controllers/post-controller.ts')])
+  expect(stderr).toMatch(/^Warning: .*E_YAML config.config\.yaml:1/)
+})
+
 test('nothing is overwritten or hidden', async () => {
   const mine = {
     'src/models/post.ts': 'mine',

@@ -40,6 +40,7 @@ export function toolFor(maker: Maker): Tool {
     async run({ project, args: [typed], output }) {
       project.assertExists()
       const { path, text, companions, next } = await maker.plan(new Name(typed, maker.kind, maker.dropsKind), project)
+      for (const fault of project.faults) console.error(`Warning: folders named in this file are not used: ${fault}`)
       const missing = Object.entries(companions ?? {}).filter(([other]) => !existsSync(project.path(other)))
       const files = [[path, text], ...missing].map(([file, content]) => [project.path(file), content])
       for (const [file] of files) checkPlace(project, file)
