@@ -12,6 +12,7 @@ declare module 'koa' {
 
 /** Drops the brackets and port that some proxies add, and the IPv6 wrapping of an IPv4 address. */
 function bareAddress(hop: string): string {
+  if (!hop.includes(':')) return hop
   const address = /^\[(.+)\](?::\d+)?$/.exec(hop)?.[1] ?? hop.replace(/^([\d.]+):\d+$/, '$1')
   return address.replace(/^::ffff:(?=\d+\.)/i, '')
 }

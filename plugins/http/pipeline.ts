@@ -1,7 +1,7 @@
 import type { Context, Middleware } from 'koa'
-import compose from 'koa-compose'
 import { type Application, MyelinError } from '../../kernel/index.js'
 import type { Logger } from '../logging/index.js'
+import { compose } from './compose.js'
 import { ErrorResponder } from './error-responder.js'
 import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from './events.js'
 import { HttpError } from './http-error.js'
@@ -32,7 +32,7 @@ export class Pipeline {
   readonly #entries: { middleware: Middleware; rank: number }[] = []
   readonly #errors: ErrorResponder
   readonly #logsAccess: boolean
-  #chain: (ctx: Context) => unknown = compose([])
+  #chain = compose([])
 
   constructor(
     private readonly app: Application,
@@ -50,7 +50,7 @@ export class Pipeline {
       throw new MyelinError('E_MIDDLEWARE', `there is no stage "${stage}". Use one of ${STAGES.join(', ')}.`)
     }
     this.#entries.push({ middleware, rank: STAGES.indexOf(stage) })
-    this.#chain = chainOf(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
+    this.#chain = compose(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
   }
 
   beforeResponse(ctx: Context, task: Task): void {
@@ -58,7 +58,7 @@ export class Pipeline {
     tasks.push(task)
   }
 
-  /** Gives a promise only if there is something to wait for: while request ids are tracked, each one is costly. */
+  /** Gives a promise only if there is something to wait for. */
   run(ctx: Context): Promise<void> | undefined {
     if (this.#logsAccess) this.#logWhenDone(ctx)
     if (!this.app.events.hasListeners(RequestReceived)) return this.#runChain(ctx)
@@ -68,9 +68,9 @@ export class Pipeline {
   #runChain(ctx: Context): Promise<void> | undefined {
     try {
       checkTarget(ctx)
-      const pending = this.#chain(ctx) as PromiseLike<unknown> | undefined
-      if (typeof pending?.then !== 'function') return this.#conclude(ctx)
-      return Promise.resolve(pending).then(
+      const pending = this.#chain(ctx)
+      if (!pending) return this.#conclude(ctx)
+      return pending.then(
         () => this.#conclude(ctx),
         (error) => this.#fail(ctx, error),
       )
@@ -128,19 +128,6 @@ export class Pipeline {
       const ms = Math.round((performance.now() - began) * 10) / 10
       const status = isSent ? ctx.status : 'aborted'
       this.logger.info({ requestId, method, path: pathOf(ctx), status, ms, ip }, 'request')
-    })
-  }
-}
-
-/** As koa-compose, but what the first middleware gives is not made a promise. */
-function chainOf([first, ...others]: Middleware[]): (ctx: Context) => unknown {
-  const rest = compose(others)
-  return (ctx) => {
-    let hasGoneOn = false
-    return first(ctx, () => {
-      if (hasGoneOn) return Promise.reject(new Error('next() called multiple times'))
-      hasGoneOn = true
-      return rest(ctx)
     })
   }
 }

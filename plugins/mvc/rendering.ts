@@ -67,7 +67,7 @@ export class Rendering {
 }
 
 function withContent(data: object, content: SafeHtml): object {
-  // A copy would lose the getters of a class.
-  if (data.constructor === Object) return { ...data, content }
+  // A copy would lose the getters of a class. V8 is slow to add a key after a spread, so `content` is there before it.
+  if (data.constructor === Object) return Object.assign({ content, ...data }, { content })
   return new Proxy({}, { get: (_, name) => (name === 'content' ? content : Reflect.get(data, name)) })
 }

@@ -15,7 +15,7 @@ class ViewResponse extends ActionResponse {
 
   async send(request: Request): Promise<void> {
     const views = request.app.container.get(Views)
-    const body = await views.render({ ...this.view, request })
+    const body = await views.render(Object.assign({}, this.view, { request }))
     const { response } = request.ctx
     response.status = this.status
     response.set('Content-Type', views.format(this.view.format ?? 'html').contentType)

@@ -1,7 +1,7 @@
 import type { Container, Newable } from 'inversify'
 import type { Middleware } from 'koa'
-import compose from 'koa-compose'
 import { MyelinError, resolverFor, suggest } from '../../kernel/index.js'
+import { compose } from '../http/index.js'
 import { hasBody } from './body/read-body.js'
 import { assertMethodWasSeen } from './method-override.js'
 import { Request } from './request.js'
@@ -13,6 +13,7 @@ type ControllerInstance = Record<string, Action> & { setRequest?(request: Reques
 /** Composes, once, all that runs for a route: filters, body parsing, validation, the action and its response. */
 export class ChainBuilder {
   globalFilters: Filter[] = []
+  readonly #actions = new Map<Newable, string[]>()
   readonly #resolvers = new Map<Newable, () => unknown>()
 
   constructor(
@@ -49,7 +50,8 @@ export class ChainBuilder {
   #actionOf(route: Route, target: Exclude<RouteTarget, { middleware: unknown }>): Action {
     if ('closure' in target) return target.closure
     const { type, action } = target
-    const actions = actionsOf(type)
+    const actions = this.#actions.get(type) ?? actionsOf(type)
+    this.#actions.set(type, actions)
     if (!actions.includes(action)) {
       const fault = `${route.controller} has no method "${action}".${suggest(action, actions)}`
       throw new MyelinError('E_UNKNOWN_ACTION', `${route.origin}: ${describeRoute(route)}: ${fault}`)

@@ -1,0 +1,2 @@
+routes:
+  note: { route: /note, controller: NoteController@index }
