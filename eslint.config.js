@@ -2,7 +2,7 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
-import { boundaries } from './scripts/eslint-boundaries.js'
+import { boundaries, noInternals } from './scripts/eslint-boundaries.js'
 
 export default defineConfig(
   { ignores: ['**/dist/', '**/coverage/'] },
@@ -12,8 +12,12 @@ export default defineConfig(
   {
     files: ['kernel/**/*.ts', 'plugins/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true } },
-    plugins: { myelin: { rules: { boundaries } } },
-    rules: { 'myelin/boundaries': 'error', '@typescript-eslint/no-floating-promises': 'error' },
+    plugins: { myelin: { rules: { boundaries, 'no-internals': noInternals } } },
+    rules: {
+      'myelin/boundaries': 'error',
+      'myelin/no-internals': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+    },
   },
   { files: ['**/test/**'], languageOptions: { globals: globals.jest } },
 )

@@ -74,3 +74,26 @@ export const boundaries = {
     }
   },
 }
+
+/** What is marked `@internal` is absent from the package's types, so a built-in plugin may not use another's either. */
+export const noInternals = {
+  meta: { type: 'problem', schema: [] },
+  create(context) {
+    const root = rootOf(context.filename)
+    const own = locate(root, context.filename).unit
+    const { program, esTreeNodeToTSNodeMap, getSymbolAtLocation, getTypeAtLocation } = context.sourceCode.parserServices
+    const check = (node, declaration) => {
+      const source = declaration?.getSourceFile()
+      if (!source || source.isDeclarationFile || !ts.isInternalDeclaration(declaration, source)) return
+      const { unit } = locate(root, source.fileName)
+      if (unit !== own) context.report({ node, message: `This is internal to ${unit}.` })
+    }
+    return {
+      MemberExpression: ({ property }) => check(property, getSymbolAtLocation(property)?.valueDeclaration),
+      'ObjectPattern > Property': ({ key, parent }) =>
+        key.name && check(key, getTypeAtLocation(parent).getProperty(key.name)?.valueDeclaration),
+      NewExpression: (node) =>
+        check(node, program.getTypeChecker().getResolvedSignature(esTreeNodeToTSNodeMap.get(node))?.declaration),
+    }
+  },
+}

@@ -7,6 +7,7 @@ export class PropertyNotFound extends MyelinError {
   /** The dotted path of the missing field. */
   readonly property: string
 
+  /** @internal */
   constructor(owner: Field, path: readonly (string | number)[], name: string) {
     const property = [...path, name].join('.')
     const hint = suggest(name, owner.properties?.keys() ?? [])
@@ -18,6 +19,7 @@ export class PropertyNotFound extends MyelinError {
 export class NestedTooDeeply extends MyelinError {
   static readonly reason = `is nested more than ${MAX_DEPTH} levels deep`
 
+  /** @internal */
   constructor(readonly path: string) {
     super('E_DTO_DEPTH', `"${path}" ${NestedTooDeeply.reason}. Does the value contain itself?`)
   }

@@ -39,8 +39,8 @@ export default definePlugin({
     container.bind(CommandWrapper).toConstantValue((run) => service.aroundCommand(run))
   },
 
-  async boot({ app, container, config }) {
-    await loadListeners(app, container.get(Emitter), config.events)
+  async boot({ app, container }) {
+    await loadListeners(app, container.get(Emitter))
     // By then, the plugins that boot later have added their listeners too.
     app.events.once(ApplicationBooted, () => container.get(QueueService).prepare())
   },

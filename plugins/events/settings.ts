@@ -1,7 +1,6 @@
 import Joi from 'joi'
 import { type RedisKeys, redisKeys } from '../redis/index.js'
-
-export type ClassPath = string | { path: string; namespace?: string }
+import { ClassCatalog, type ClassFolder } from '../routing/index.js'
 
 export interface QueueSettings extends RedisKeys {
   storage: 'auto' | 'redis' | 'memory'
@@ -18,8 +17,8 @@ export interface QueueSettings extends RedisKeys {
 export interface EventsSettings {
   /** By event. `loadListeners` checks the entries, as it does those of event-listeners.yaml. */
   listeners: Record<string, unknown>
-  listener_paths: ClassPath[]
-  event_paths: ClassPath[]
+  listener_paths: ClassFolder[]
+  event_paths: ClassFolder[]
   log: boolean
   watch: string[]
   queue: QueueSettings
@@ -30,14 +29,10 @@ const DAY = 86_400
 export const attemptsSchema = Joi.number().integer().min(1).max(25)
 export const backoffSchema = Joi.number().min(0).max(DAY)
 
-const paths = Joi.array().items(
-  Joi.alternatives(Joi.string(), Joi.object({ path: Joi.string().required(), namespace: Joi.string() })),
-)
-
 export const eventsSchema = Joi.object<EventsSettings>({
   listeners: Joi.object().pattern(Joi.string(), Joi.any()).default({}),
-  listener_paths: paths.default(['src/listeners']),
-  event_paths: paths.default(['src/events']),
+  listener_paths: ClassCatalog.schema.default(['src/listeners']),
+  event_paths: ClassCatalog.schema.default(['src/events']),
   log: Joi.boolean().default(false),
   watch: Joi.array().items(Joi.string()).default([]),
   queue: Joi.object<QueueSettings>({

@@ -12,7 +12,7 @@ const LOGIC: Record<string, ViewHelper['call']> = {
 
 /** Only an absolute URL without `server.url` depends on the request. */
 function urlsFor(router: Router, call: HelperCall, isAbsolute: boolean): UrlHelper {
-  return (isAbsolute && !router.server.settings.url && call.request?.urls) || router.urls
+  return (isAbsolute && !router.app.config.get('server.url') && call.request?.urls) || router.urls
 }
 
 function paramsOf(given: unknown, { hash }: HelperCall): UrlParams {

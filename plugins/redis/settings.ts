@@ -8,7 +8,7 @@ export interface RedisSettings {
   host?: string
   port?: number
   database?: number
-  username?: string
+  user?: string
   auth?: string
   prefix?: string
   /** In seconds. */
@@ -84,7 +84,7 @@ export const redisSchema = Joi.object<RedisSettings>({
   // Kubernetes sets REDIS_PORT=tcp://… in every pod beside a service named "redis".
   port: port.empty(Joi.string().pattern(/^tcp:\/\//)),
   database,
-  username: text,
+  user: text,
   auth: secret,
   prefix: text,
   timeout: timeout.default(2),

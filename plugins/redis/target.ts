@@ -36,7 +36,7 @@ export function resolveTarget(section: RedisSettings, keys: RedisKeys, root: str
     kind,
     addresses,
     database,
-    username: base.username ?? url?.username,
+    username: base.user ?? url?.username,
     password: keys.redis_auth ?? base.auth ?? url?.password,
     timeout: Math.ceil((keys.redis_timeout ?? section.timeout!) * 1000),
     sentinel: kind === 'sentinel' ? { name: base.sentinel_name!, password: base.sentinel_auth } : undefined,

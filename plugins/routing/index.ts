@@ -1,4 +1,5 @@
 export type { UploadedFile } from './body/multipart.js'
+export { ClassCatalog, type ClassFolder } from './class-catalog.js'
 export { Delete, Get, Patch, Post, Put, RouteGroup } from './decorators.js'
 export { default } from './plugin.js'
 export { Request } from './request.js'

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import Joi from 'joi'
 import { type Application, MyelinError, type YamlNode, findYaml, loadYaml } from '../../kernel/index.js'
 import { throwAll, validateYaml } from '../../kernel/index.js'
-import { ControllerCatalog } from './controller-catalog.js'
+import { ClassCatalog } from './class-catalog.js'
 import { groupsOf } from './decorators.js'
 import type { RouteOptions } from './route.js'
 import type { Router } from './router.js'
@@ -51,8 +51,11 @@ export async function loadRoutes(app: Application, router: Router, settings: Rou
     router.declareGlobalFilter(filter, app.config.origin('routing.global_filters'))
   }
 
-  const paths = settings.controller_paths.map((entry) => (typeof entry === 'string' ? { path: entry } : entry))
-  const catalog = await ControllerCatalog.scan(app, paths)
+  const catalog = await ClassCatalog.scan(app, {
+    kind: 'controller',
+    key: 'routing.controller_paths',
+    code: 'E_UNKNOWN_CONTROLLER',
+  })
   const errors: unknown[] = []
   for (const [key, node] of readRoutesFile(app)) {
     try {
@@ -62,7 +65,7 @@ export async function loadRoutes(app: Application, router: Router, settings: Rou
     }
   }
   throwAll(errors)
-  for (const { type, name, file } of catalog.controllers) router.controller(type, { name, origin: file })
+  for (const { type, name, place } of catalog.entries) router.controller(type, { name, origin: place })
 }
 
 function readRoutesFile(app: Application): [key: string | undefined, YamlNode][] {
@@ -84,7 +87,7 @@ function readRoutesFile(app: Application): [key: string | undefined, YamlNode][]
   throw routes.error('E_ROUTE', 'expected a map or a list of routes.')
 }
 
-function declareYamlRoute(router: Router, catalog: ControllerCatalog, key: string | undefined, node: YamlNode): void {
+function declareYamlRoute(router: Router, catalog: ClassCatalog, key: string | undefined, node: YamlNode): void {
   const {
     route,
     method: methods,

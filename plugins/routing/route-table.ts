@@ -11,6 +11,7 @@ export interface Declaration {
 /** Every declared route, and the rules against two of a kind. */
 export class RouteTable {
   readonly declarations: Declaration[] = []
+  readonly routes: Route[] = []
   readonly #byName = new Map<string, Declaration>()
   readonly #byMagicName = new Map<string, string>()
   readonly #byShape = new Map<string, Declaration>()
@@ -18,7 +19,10 @@ export class RouteTable {
   /** The earlier of two routes keeps its path and its name. */
   add(declaration: Declaration): void {
     const { name } = declaration.route
-    if (!this.#isStacked(declaration)) this.declarations.push(declaration)
+    if (!this.#isStacked(declaration)) {
+      this.declarations.push(declaration)
+      this.routes.push(declaration.route)
+    }
     if (!this.#byShape.has(shapeOf(declaration))) this.#byShape.set(shapeOf(declaration), declaration)
     if (name === undefined || this.#byName.has(name)) return
     this.#byName.set(name, declaration)

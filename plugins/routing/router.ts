@@ -55,8 +55,8 @@ export class Router {
   }
 
   /** In the order they were declared. */
-  get routes(): Route[] {
-    return this.table.declarations.map((declaration) => declaration.route)
+  get routes(): readonly Route[] {
+    return this.table.routes
   }
 
   get<Dto>(path: string, action: Action<Dto>, options?: ClosureOptions): this {

@@ -1,23 +1,18 @@
 import Joi from 'joi'
+import { ClassCatalog, type ClassFolder } from './class-catalog.js'
 import { PLAIN_PATH } from './pattern.js'
 
-export interface ControllerPath {
-  path: string
-  namespace?: string
-}
-
 export interface RoutingSettings {
-  controller_paths: (string | ControllerPath)[]
+  controller_paths: ClassFolder[]
   rewrites: Record<string, string>
   global_filters: string[]
   strict: boolean
 }
 
 const path = Joi.string().pattern(PLAIN_PATH, 'path without a query, such as /home')
-const controllerPath = Joi.object({ path: Joi.string().required(), namespace: Joi.string() })
 
 export const routingSchema = Joi.object<RoutingSettings>({
-  controller_paths: Joi.array().items(Joi.alternatives(Joi.string(), controllerPath)).default(['src/controllers']),
+  controller_paths: ClassCatalog.schema.default(['src/controllers']),
   rewrites: Joi.object()
     .pattern(Joi.string(), path)
     .custom((rewrites: object, helpers) => {

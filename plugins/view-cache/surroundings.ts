@@ -23,13 +23,13 @@ export class Surroundings {
 
   digest(rendering: Rendering): string {
     const { partials } = rendering
-    const { declarations } = this.#router.table
+    const declared = this.#router.routes
     const known = this.#known
     this.#fixed ??= fixedDigest(this.app)
     const began = performance.now()
-    if (known?.partials === partials && known.routes === declarations.length && began < known.until) return known.digest
+    if (known?.partials === partials && known.routes === declared.length && began < known.until) return known.digest
 
-    const routes = this.#router.routes.filter(({ name }) => name).map(({ name, method, path }) => [name, method, path])
+    const routes = declared.filter(({ name }) => name).map(({ name, method, path }) => [name, method, path])
     const shared = this.app.container.getAll(ViewData).filter(({ value }) => typeof value !== 'function')
     const constants = shared.map(({ name, value }) => {
       const key = hasGetters(value) ? undefined : keyOf(value)
@@ -40,7 +40,7 @@ export class Surroundings {
     const now = performance.now()
     // Large constants are read more rarely, so that this stays a thousandth of the time.
     const until = now + Math.max(FRESH_FOR, 1000 * Math.min(now - began, 60))
-    this.#known = { digest: fresh, partials, routes: declarations.length, until }
+    this.#known = { digest: fresh, partials, routes: declared.length, until }
     return fresh
   }
 

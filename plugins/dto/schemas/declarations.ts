@@ -7,7 +7,7 @@ export const HEADER = '// Written by `myelin types`. Run that again instead of e
 interface Subjects {
   dtos: Map<string, Field>
   requests: Map<string, Field>
-  routes: Route[]
+  routes: readonly Route[]
 }
 
 /** The text of myelin.generated.ts. It is sorted, so that it changes only when a type does. */

@@ -11,7 +11,7 @@ export function jsonSchemaOf(field: Field): JsonSchema {
   return schemas.definitions.size ? { ...root, $defs: Object.fromEntries(schemas.definitions) } : root
 }
 
-/** @internal Schemas that share their named definitions, which references find behind `prefix`. */
+/** Schemas that share their named definitions, which references find behind `prefix`. */
 export class JsonSchemas {
   readonly definitions = new Map<string, JsonSchema>()
   readonly #references = new Map<string, string>()

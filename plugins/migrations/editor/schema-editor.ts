@@ -32,7 +32,7 @@ export class SchemaEditor {
     this.#onApplied = onApplied
     this.#apply = async (sql) => {
       await db.execute(sql)
-      db.identityMap?.clear()
+      db.clearIdentityMap()
       await onApplied?.(sql)
     }
     this.#alterer = new ALTERERS[this.dialect](db, this.#apply)

@@ -11,7 +11,7 @@ export function untimedSession<T>(db: Database, work: () => Promise<T>): Promise
       if (restore) await db.raw(restore).catch(() => {})
     }
   }
-  return db.session(run, { isTimed: false })
+  return db.session(run, { timeout: false })
 }
 
 /** Gives the statement that puts the limit back. */

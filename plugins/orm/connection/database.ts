@@ -21,7 +21,6 @@ const BATCH_SIZE = 1000
 
 /** One database: its connections, and the transactions and scopes that are open on it. */
 export class Database {
-  /** @internal */
   readonly dialect: Dialect
   /** Where `QueryExecuted` is emitted. In an application, this is its event bus. */
   readonly events: EventEmitter
@@ -86,12 +85,12 @@ export class Database {
     this.#contexts.disable()
   }
 
-  /** @internal Takes the dialect's own placeholders. A read may go to a replica. */
+  /** Unlike `raw()`, it takes the dialect's own placeholders and gives rows as arrays. A read may go to a replica. */
   execute(sql: string, values: readonly SqlValue[] = [], mode: 'read' | 'write' = 'write'): Promise<Result> {
     return this.#run(sql, values, 'model', mode === 'read' ? 'replica' : 'write')
   }
 
-  /** @internal Gives the rows of a read in batches, none of them empty, in constant memory. */
+  /** Like `execute()`, but gives the rows of a read in batches, none of them empty, in constant memory. */
   async *stream(sql: string, values: readonly SqlValue[] = [], batchSize = BATCH_SIZE): AsyncGenerator<Result, void> {
     if (!Number.isSafeInteger(batchSize) || batchSize < 1) {
       throw new QueryUsageError(`a batch size must be a whole number from 1, but is ${batchSize}.`)
@@ -110,7 +109,7 @@ export class Database {
       'raw',
       statement.isRead ? 'read' : 'write',
     )
-    if (!statement.isRead) this.identityMap?.clear()
+    if (!statement.isRead) this.clearIdentityMap()
     return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row)
   }
 
@@ -172,6 +171,11 @@ export class Database {
     return this.#inScope(new Scope(), undefined, work)
   }
 
+  /** Makes the scope read its rows afresh, as is due after a write through `execute()` or Sequelize. */
+  clearIdentityMap(): void {
+    this.identityMap?.clear()
+  }
+
   /** @internal The scope's, if it is turned on. */
   get identityMap(): Map<string, object> | undefined {
     if (!this.#pool.settings.identity_map) return undefined
@@ -183,10 +187,10 @@ export class Database {
     return scope.identityMap
   }
 
-  /** @internal Keeps one connection to the primary for all of `work`, its transactions included. */
-  async session<T>(work: () => T | Promise<T>, { isTimed = true } = {}): Promise<T> {
+  /** Keeps one connection to the primary for all of `work`. With `timeout: false`, `query_timeout` does not apply. */
+  async session<T>(work: () => T | Promise<T>, { timeout = true } = {}): Promise<T> {
     const outer = this.#contexts.getStore()
-    return outer?.frame ? work() : this.#within(await Frame.session(this.#pool, isTimed), outer?.scope, work)
+    return outer?.frame ? work() : this.#within(await Frame.session(this.#pool, timeout), outer?.scope, work)
   }
 
   /** Creates the tables of these models, with their pivots, indexes and foreign keys. */

@@ -5,13 +5,13 @@ export type DialectName = 'sqlite' | 'postgres' | 'mysql'
 /** What is bound to a statement. */
 export type SqlValue = string | number | boolean | Buffer | null
 
-/** Binds a value, and gives its placeholder. Call it in the order in which the placeholders appear. */
+/** @internal Binds a value, and gives its placeholder. Call it in the order in which the placeholders appear. */
 export type Bind = (value: SqlValue) => string
 
 /** How one database spells SQL and stores each column type. It needs no connection, and loads no library. */
 export interface Dialect {
   name: DialectName
-  /** The most values that one statement can bind. */
+  /** @internal The most values that one statement can bind. */
   maxParameters: number
   quote(identifier: string): string
   /** The placeholder of the nth value, from 1. */
@@ -21,23 +21,23 @@ export interface Dialect {
    * type, such as "12" for an int, is taken. It throws InvalidValueError. Null passes.
    */
   encode(column: ColumnDefinition, value: unknown): SqlValue
-  /** Like `encode`, for a value to compare with: it need not fit the column's length, scale, range or enum values. */
+  /** @internal Like `encode`, for a value to compare with: it need not fit the column's length, scale, range or enum values. */
   encodeOperand(column: ColumnDefinition, value: unknown): SqlValue
   /** Turns a non-null result of `readable` into the column's JavaScript type. Undefined if it is that already. */
   decoder(column: ColumnDefinition): ((raw: never) => unknown) | undefined
   /** `sql` as it must be selected, so that the driver loses nothing. */
   readable(column: ColumnDefinition, sql: string): string
-  /** `sql` (a column, or a placeholder of `encodeOperand`) as it must be compared with any other term. */
+  /** @internal `sql` (a column, or a placeholder of `encodeOperand`) as it must be compared with any other term. */
   comparable(column: ColumnDefinition, sql: string): string
-  /** The column `sql` as it must be sorted. Unlike `comparable`, it is exact for a decimal of any size. */
+  /** @internal The column `sql` as it must be sorted. Unlike `comparable`, it is exact for a decimal of any size. */
   sortable(column: ColumnDefinition, sql: string): string
-  /** The test of the column `sql` against a non-null value. It is as exact as `sortable`. */
+  /** @internal The test of the column `sql` against a non-null value. It is as exact as `sortable`. */
   compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string
-  /** The test that the column `sql` is one of one or more non-null values. It takes a list of any length. */
+  /** @internal The test that the column `sql` is one of one or more non-null values. It takes a list of any length. */
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string
-  /** The column `sql` plus an amount, exact for bigint and decimal, as a value to store. */
+  /** @internal The column `sql` plus an amount, exact for bigint and decimal, as a value to store. */
   plus(column: ColumnDefinition, sql: string, amount: unknown, bind: Bind): string
-  /** An aggregate over the column `sql`: how to select it, sort by it, and read its non-null result. */
+  /** @internal An aggregate over the column `sql`: how to select it, sort by it, and read its non-null result. */
   aggregate(
     name: 'sum' | 'avg' | 'min' | 'max',
     column: ColumnDefinition,

@@ -14,6 +14,7 @@ export abstract class ConstraintError extends QueryError {
   /** The names of the columns at fault, for a unique or a not-null constraint. Otherwise empty. */
   readonly columns: string[]
 
+  /** @internal */
   constructor(code: `E_${string}`, problem: string, { sql, cause, table, columns = [] }: Violation) {
     const place = `${table ?? 'a table'}${columns.length ? ` (${columns.join(', ')})` : ''}`
     super(`${place}: ${problem}`, sql, cause, code)

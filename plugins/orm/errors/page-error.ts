@@ -5,6 +5,7 @@ export class PageError extends MyelinError {
   readonly status = 400
   readonly expose = true
 
+  /** @internal */
   constructor(message: string) {
     super('E_PAGE', message)
   }

@@ -4,6 +4,7 @@ const SHOWN_LENGTH = 300
 
 /** The database refused a statement. `cause` is the driver's own error. */
 export class QueryError extends MyelinError {
+  /** @internal */
   constructor(
     message: string,
     readonly sql: string,

@@ -7,6 +7,7 @@ export class RelationError extends MyelinError {
   /** The model and the relation, such as `Post.author`. */
   readonly relation: string
 
+  /** @internal */
   constructor(code: Code, relation: { name: string; owner: { name: string } }, problem: string) {
     const label = `${relation.owner.name}.${relation.name}`
     super(code, `${label} ${problem}`)

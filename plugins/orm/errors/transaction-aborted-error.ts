@@ -2,6 +2,7 @@ import { MyelinError } from '../../../kernel/index.js'
 
 /** The transaction went on after an error that had already ended it. Nothing of it is stored. */
 export class TransactionAbortedError extends MyelinError {
+  /** @internal */
   constructor(cause?: unknown) {
     super(
       'E_TRANSACTION_ABORTED',

@@ -89,7 +89,8 @@ test("folders and namespaces can be set, and a plugin's event can be named", asy
 test("an event with the name of one of the framework's is told apart by its namespace", async () => {
   const files = { 'src/events/own.js': 'export class Http404 {}' }
   const named = (name) => appWith(files, { config: { events: { listeners: { [name]: 'note' } } } })
-  await expect(named('http_404')).rejects.toThrow('App/Events/Http404 (src/events/own.js) or Myelin/Http404')
+  // So that an event which a later release adds breaks no application.
+  expect((await named('http_404')).events.hasListeners(Http404)).toBe(false)
   expect((await named('Myelin/Http404')).events.hasListeners(Http404)).toBe(true)
   expect((await named('App/Events/Http404')).events.hasListeners(Http404)).toBe(false)
 })
@@ -109,8 +110,8 @@ test.each(['', '# nothing yet', 'events:', 'events: {}'])('files that declare no
 test.each([
   ['http_404:\n    class: App\\Listeners\\Absent', /E_UNKNOWN_LISTENER \S+:3: there is no listener .*listener_paths/],
   ['http_404:\n    - note\n    - Borken', /events.yaml:4: there is no listener "Borken". Did you mean "Broken"/],
-  ['http_404: Notify', /:2: "Notify" could be .*billing-desk\/Notify .* or .*shop\/Notify/],
-  ['http_405: note', /E_UNKNOWN_EVENT config\/events.yaml:2: there is no event "http_405". Did you mean "Http40/],
+  ['http_404: Notify', /:2: "Notify" could be .*BillingDesk\/Notify .* or .*Shop\/Notify/],
+  ['http_405: note', /E_UNKNOWN_EVENT config\/events.yaml:2: there is no event "http_405". Did you mean "Myelin\/Http40/],
   ['App\\Events\\Http404: note', /there is no event/],
   ['http_404: { class: NotFoundLogger, method: logNotFond }', /:2: .* no method "logNotFond". Did you mean "logNot/],
   ['http_404: Needy', /E_INJECTION config\/events.yaml:2: Needy/],

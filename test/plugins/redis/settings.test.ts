@@ -43,7 +43,7 @@ test('a flat key replaces its own setting only', () => {
 })
 
 test('redis_url inherits no password, database or cluster', () => {
-  const section = { cluster: ['a.test'], auth: 'pw', username: 'me', ssl: true }
+  const section = { cluster: ['a.test'], auth: 'pw', user: 'me', ssl: true }
   expect(target(section, { redis_url: 'redis://b.test' })).toEqual(target({ host: 'b.test' }))
 })
 
