@@ -8,8 +8,9 @@ import { YamlNode, declaredKeys, memberSchema, objectIn } from './yaml-node.js'
 export type Variables = Map<string, { text: string; origin: string }>
 
 const QUOTED = String.raw`(?:"((?:\\[^]|[^"\\])*)"|'([^']*)')(?:#[^\n]*)?`
-const ASSIGNMENT = String.raw`(?:export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*(?:${QUOTED}|(?![ \t"'])([^\n]*?))`
-const LINE = new RegExp(String.raw`[ \t]*(?:${ASSIGNMENT})?[ \t]*(?:(?<![^ \t\n])#[^\n]*)?(?:\n|$)`, 'y')
+// `[^\S\n]` is any space within a line, such as the no-break space of text that was pasted from a web page.
+const ASSIGNMENT = String.raw`(?:export[^\S\n]+)?([\w.-]+)[^\S\n]*=[^\S\n]*(?:${QUOTED}|(?![^\S\n]|["'])([^\n]*?))`
+const LINE = new RegExp(String.raw`[^\S\n]*(?:${ASSIGNMENT})?[^\S\n]*(?:(?<!\S)#[^\n]*)?(?:\n|$)`, 'y')
 
 /** Reads a `.env` file. Unlike dotenv, it refuses a line it cannot read, and `#` inside a value is text. */
 export function readDotEnv(path: string): Variables {

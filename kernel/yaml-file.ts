@@ -8,8 +8,9 @@ import { YamlNode } from './yaml-node.js'
 const MAX_CHARACTERS = 5_000_000
 const MAX_VALUES = 500_000
 const MAX_DEPTH = 100
-// Pasted from a web page, these look like indentation but are part of the key, which then lands in the wrong map.
-const INVISIBLE_EDGE = /^[\s\u200B]|[\s\u200B]$/
+// Pasted from a web page, these look like indentation or the space after `:` and `-`, but become part of the text.
+const FALSE_SPACE = /(?:^-?|:)(?:[^\S \t\n]|\u200B)|(?:[^\S \t\n]|\u200B)$/
+const RETYPE = 'a no-break space or other invisible character stands for a space. Retype it, or quote the text'
 
 /** How messages name a file: relative to `root` when it lies inside. */
 export function displayPath(path: string, root: string | undefined): string {
@@ -34,8 +35,9 @@ export function loadYaml(path: string, root?: string): YamlNode {
   const document = parseDocument(text, { lineCounter, prettyErrors: false, uniqueKeys: false })
   const placeOf = (offset: number) => `${name}:${lineCounter.linePos(offset).line}`
   const [problem] = [...document.errors, ...document.warnings]
-  if (problem) throw new MyelinError('E_YAML', `${placeOf(problem.pos[0])}: ${problem.message}.`)
-  return convertDocument(document, placeOf)
+  if (!problem) return convertDocument(document, placeOf)
+  const line = text.split('\n')[lineCounter.linePos(problem.pos[0]).line - 1] ?? ''
+  throw new MyelinError('E_YAML', `${placeOf(problem.pos[0])}: ${FALSE_SPACE.test(line) ? RETYPE : problem.message}.`)
 }
 
 function convertDocument(document: Document, placeOf: (offset: number) => string): YamlNode {
@@ -43,9 +45,10 @@ function convertDocument(document: Document, placeOf: (offset: number) => string
   const anchors = new Map<string, Node>()
   const targets = new Map<Node, Node | undefined>()
   const originOf = (node: unknown) => placeOf((node as Node | null)?.range?.[0] ?? 0)
+  const hasFalseSpace = (node: unknown) => isScalar(node) && node.type === 'PLAIN' && FALSE_SPACE.test(node.source!)
 
   function convert(node: unknown, origin: string, depth: number): YamlNode {
-    const refuse = (reason: string, place = origin) => new MyelinError('E_YAML', `${place}: ${reason}.`)
+    const refuse = (why: string, at?: unknown) => new MyelinError('E_YAML', `${at ? originOf(at) : origin}: ${why}.`)
     if (++count > MAX_VALUES) throw refuse(`the file expands to more than ${MAX_VALUES} values`)
     if (depth > MAX_DEPTH) throw refuse(`nested more than ${MAX_DEPTH} levels deep, or an alias contains itself`)
     if (isAlias(node)) {
@@ -56,22 +59,19 @@ function convertDocument(document: Document, placeOf: (offset: number) => string
     const anchor = (node as Node | null)?.anchor
     if (anchor && !targets.has(node as Node)) anchors.set(anchor, node as Node)
     if (anchor) targets.set(node as Node, undefined)
-    const child = (member: unknown, at = member) => convert(member, originOf(at), depth + 1)
-    const items = isSeq(node) && node.items.map((item) => child(item))
-    if (items) return new YamlNode(origin, items)
+    const child = (item: unknown) => convert(item, originOf(item), depth + 1)
+    if (isSeq(node)) return new YamlNode(origin, node.items.map(child))
+    if (hasFalseSpace(node)) throw refuse(RETYPE, node)
     if (isScalar(node)) return new YamlNode(origin, { value: node.value, text: node.source })
     if (!isMap(node)) return new YamlNode(origin, { value: null })
 
     const entries = new Map<string, YamlNode>()
     for (const pair of node.items) {
       const key = isScalar(pair.key) ? pair.key.source : undefined
-      if (key === undefined || key === '__proto__') throw refuse('this cannot be a key', originOf(pair.key))
-      if (isScalar(pair.key) && pair.key.type === 'PLAIN' && INVISIBLE_EDGE.test(key)) {
-        throw refuse('a no-break space or other invisible character touches this key. Retype it', originOf(pair.key))
-      }
-      const first = entries.get(key)
-      if (first) throw refuse(`duplicate key "${key}", first set at ${first.origin}`, originOf(pair.key))
-      entries.set(key, child(pair.value, pair.key))
+      if (key === undefined || key === '__proto__') throw refuse('this cannot be a key', pair.key)
+      if (hasFalseSpace(pair.key)) throw refuse(RETYPE, pair.key)
+      if (entries.has(key)) throw refuse(`duplicate key "${key}", first set at ${entries.get(key)!.origin}`, pair.key)
+      entries.set(key, convert(pair.value, originOf(pair.key), depth + 1))
     }
     return new YamlNode(origin, withMergeKey(entries))
   }

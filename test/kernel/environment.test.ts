@@ -13,6 +13,7 @@ function read(source) {
 
 test.each([
   ['  export A = b c  ', 'b c'],
+  ['\u00A0A\u00A0=\u00A0b\u00A0c\u00A0', 'b\u00A0c'],
   ['A=', ''],
   ['A= # note', ''],
   ['# note\n\nA=b # note', 'b'],

@@ -30,6 +30,13 @@ test.each([
   ['a:\n\tb: 1', 'f.yaml:2: Tabs'],
   ['a: 1\na: 2', 'f.yaml:2: duplicate key "a", first set at f.yaml:1'],
   ['a:\n\u00A0\u00A0b: 1', 'f.yaml:2: a no-break space'],
+  ['a:\n  b:\u00A01\n  c: 2', 'f.yaml:2: a no-break space'],
+  ['a:\n  c: 2\n  b:\u00A01', 'f.yaml:3: a no-break space'],
+  ['a:\n  b:\u00A01', 'f.yaml:2: a no-break space'],
+  ['a:\n  -\u00A0b', 'f.yaml:2: a no-break space'],
+  ['a: false\u00A0', 'f.yaml:1: a no-break space'],
+  ['a: "b"\u00A0', 'f.yaml:1: a no-break space'],
+  ['a: \u200Bb', 'f.yaml:1: a no-break space'],
   ['a: *.txt', 'f.yaml:1: no anchor'],
   ['a: !secret b', 'f.yaml:1: Unresolved tag'],
   ['a: 1\n---\nb: 2', 'f.yaml:2: '],
@@ -37,6 +44,19 @@ test.each([
   ['a: &a [*a]', 'f.yaml:1: nested more than 100'],
   ['<<: 1', 'f.yaml:1: "<<" merges maps only'],
 ])('refuses %j', (text, message) => expect(() => load(text)).toThrow(`E_YAML ${message}`))
+
+test('keeps a no-break space within text, or in quotes', () => {
+  expect(load('a: 10\u00A0km\nb: "\u00A0"').value).toEqual({ a: '10\u00A0km', b: '\u00A0' })
+})
+
+test('reads up to the limits of size and depth, and refuses what is past them', () => {
+  const nested = (depth) => `${'['.repeat(depth)}1${']'.repeat(depth)}`
+  expect(load(`a: 1 #${'x'.repeat(5e6 - 6)}`).value).toEqual({ a: 1 })
+  expect(() => load(`a: 1 #${'x'.repeat(5e6 - 5)}`)).toThrow('E_YAML f.yaml: over 5000000 characters')
+  expect(load(nested(100)).value.flat(100)).toEqual([1])
+  expect(() => load(nested(101))).toThrow('E_YAML f.yaml:1: nested more than 100')
+  expect(() => load(nested(20_000))).toThrow('E_YAML f.yaml:1: ')
+})
 
 test('refuses aliases that expand without measure', () => {
   const levels = Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`)
