@@ -99,7 +99,8 @@ function encodeValue(name: string, text: string, separator?: string): string {
 
 /** The one spelling of a literal path that matches: what needs percent-encoding has it, and nothing else does. */
 export function encodePath(text: string): string {
-  return upperCaseEscapes(encodeURI(text).replace(/%25(?=[\da-f]{2})/gi, '%'))
+  // A name copied from a file on macOS has its accents as characters of their own, which is not what visitors type.
+  return upperCaseEscapes(encodeURI(text.normalize()).replace(/%25(?=[\da-f]{2})/gi, '%'))
 }
 
 export function upperCaseEscapes(path: string): string {

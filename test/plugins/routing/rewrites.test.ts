@@ -34,3 +34,11 @@ test('an environment adds rewrites of its own', async () => {
 test.each(['{ blog: /a }', '{ /a: b }', '{ /a: "/b?c=1" }'])('%s fails the boot', async (rules) => {
   await expect(rewriting(rules)).rejects.toThrow(/routing.yaml:1: routing.rewrites.* path/)
 })
+
+test('an accent that was saved as a character of its own matches the usual spelling', async () => {
+  const { client } = await testApp(
+    { 'config/routing.yaml': 'rewrites: { /the\u0301: /caf\u00E9 }' },
+    { routes: (router) => router.get('/cafe\u0301', () => 'open') },
+  )
+  for (const path of ['/caf%C3%A9', '/th%C3%A9']) await client.get(path).expect(200, 'open')
+})
