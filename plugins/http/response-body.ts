@@ -1,8 +1,10 @@
 import type { ServerResponse } from 'node:http'
-import { Readable } from 'node:stream'
+import type { Readable } from 'node:stream'
 import type Koa from 'koa'
 
 const JSON_TYPE = 'application/json; charset=utf-8'
+/** Streams of packages such as readable-stream 3 do not keep their error. */
+const streamErrors = new WeakMap<Readable, Error>()
 
 /** Koa's response, with the two fields behind its `body` and `status`. */
 type Response = Koa.Response & { _body: unknown; _explicitStatus?: boolean }
@@ -26,8 +28,8 @@ export function defineBody(koa: Koa): void {
         return
       }
       // Koa listens to a stream only once the last middleware has returned. A failure before then, such as a missing
-      // file, would end the process. The stream keeps its error, which is reported when the body is sent.
-      if (body instanceof Readable) body.on('error', () => {})
+      // file, would end the process. The error is reported when the body is sent.
+      if (isStream(body)) body.on('error', (error) => streamErrors.set(body, error))
       set!.call(this, body)
     },
   })
@@ -49,6 +51,12 @@ function setLength(res: ServerResponse, text: string): void {
   if (!res.hasHeader('transfer-encoding')) res.setHeader('Content-Length', Buffer.byteLength(text))
 }
 
+/** Like Koa, it takes streams that do not descend from Node's. */
+function isStream(body: unknown): body is Readable {
+  if (typeof body !== 'object' || body === null) return false
+  return typeof (body as Readable).pipe === 'function' && typeof (body as Readable).on === 'function'
+}
+
 /** Whether it is sent as JSON. It asks for tags, since the first mention of the global Response loads all of fetch. */
 function isData(body: unknown): body is object {
   if (typeof body !== 'object' || body === null) return false
@@ -61,7 +69,8 @@ function isData(body: unknown): body is object {
 /** Finds what is wrong with a body, such as a circular object, while an error page can still be sent instead. */
 export function settleBody({ response, res }: Koa.Context): void {
   const { body } = response
-  if (body instanceof Readable && body.errored) throw body.errored
+  const failure = isStream(body) && (body.errored ?? streamErrors.get(body))
+  if (failure) throw failure
   if (!isData(body)) return
   const json = JSON.stringify(body)
   if (json === undefined || res.headersSent || !res.hasHeader('content-type')) response.body = json

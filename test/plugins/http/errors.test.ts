@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs'
+import { Stream } from 'node:stream'
 import { ErrorPage, Http401, Http403, Http404, Http500, HttpError, RequestReceived } from 'myelin/http'
 import { rawClient, served } from './served.js'
 
@@ -74,6 +75,17 @@ test('a stream that fails while middleware still runs is a 500', async () => {
   })
   await app.client.get('/').expect(500)
   expect(app.logs[0].err.code).toBe('ENOENT')
+})
+
+test('so is one that does not descend from Readable, and keeps no error', async () => {
+  let isHeard = false
+  const app = await served((ctx) => {
+    ctx.body = new Stream()
+    ctx.body.emit('error', new Error('no archive'))
+    isHeard = true
+  })
+  await app.client.get('/').expect(500)
+  expect([isHeard, app.logs[0].err.message]).toEqual([true, 'no archive'])
 })
 
 test('a broken request target is a 400', async () => {
