@@ -6,8 +6,10 @@ const CURRENCY_LIMIT = 1e13
 
 const anything = () => undefined
 const finite = checkOf<number>('must be a number', Number.isFinite)
+// PostgreSQL can store neither.
+const storable = checkOf('has a character that is not text', (text) => !text.includes('\0') && text.isWellFormed())
 
-export const string: DtoType = { name: 'string', kind: 'string', compile: () => anything }
+export const string: DtoType = { name: 'string', kind: 'string', compile: () => storable }
 
 export const boolean: DtoType = { name: 'boolean', kind: 'boolean', compile: () => anything }
 

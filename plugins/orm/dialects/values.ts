@@ -26,8 +26,12 @@ interface Reader {
 }
 
 const text: Reader = {
-  expected: 'text without NUL characters or lone surrogates',
-  read: (value) => (typeof value === 'string' && !value.includes('\0') && value.isWellFormed() ? value : undefined),
+  expected: 'text',
+  read(value, column) {
+    if (typeof value !== 'string') return undefined
+    if (value.includes('\0') || !value.isWellFormed()) throw unstorableText(column)
+    return value
+  },
 }
 
 const READERS: Record<ColumnType, Reader> = {
@@ -81,7 +85,7 @@ const READERS: Record<ColumnType, Reader> = {
       return types.isDate(date) ? isoText(date) : undefined
     },
   },
-  json: { expected: 'what JSON can hold, without NUL characters or lone surrogates', read: jsonText },
+  json: { expected: 'what JSON can hold', read: jsonText },
   uuid: { expected: 'a UUID', read: (value) => (matches(value, UUID) ? (value as string).toLowerCase() : undefined) },
 }
 
@@ -101,7 +105,14 @@ function jsonText(value: unknown, column: ColumnDefinition): string | undefined 
   } catch (error) {
     throw new InvalidValueError(column, `takes what JSON can hold: ${messageOf(error)}`)
   }
-  return json?.includes('\\u') && UNSTORABLE_ESCAPE.test(json) ? undefined : json
+  if (json?.includes('\\u') && UNSTORABLE_ESCAPE.test(json)) throw unstorableText(column)
+  return json
+}
+
+/** Such text comes from clients, as `%00` does in a path, so over HTTP it is a 400. They are not told the table. */
+function unstorableText({ name }: ColumnDefinition): InvalidValueError {
+  const error = new InvalidValueError({ name }, 'takes text without NUL characters or lone surrogates')
+  return Object.assign(error, { status: 400, expose: true })
 }
 
 /** JSON.stringify would write these as `{}` and `null`. */

@@ -11,7 +11,7 @@ const typeCalled = (name) => BUILT_IN_TYPES.find((type) => type.name === name)
 
 // Type, options, accepted, refused.
 const CASES = [
-  ['string', {}, ['', '0', '日本語'], []],
+  ['string', {}, ['', '0', '日本語', '🙂\t\n'], ['a\0', '\ud83d']],
   ['boolean', {}, [true, false], []],
   ['integer', {}, [0, -7, 2 ** 53 - 1], [1.5, 2 ** 53, NaN, Infinity]],
   ['float', {}, [0, 1.5, -1e300], [NaN, Infinity]],

@@ -10,7 +10,7 @@ const cycle = {}
 cycle.self = cycle
 
 const REFUSED = {
-  string: [5, {}, ['a'], 'abcd', 'a\0', '\ud800'],
+  string: [5, {}, ['a'], 'abcd'],
   int: ['', ' 1', '1.5', '0x10', 1.5, NaN, true, 2 ** 31, { gt: 0 }],
   bigint: [2 ** 53, '9223372036854775808', '1e3', 1.5],
   float: ['', 'abc', NaN, Infinity, '1e999'],
@@ -18,7 +18,7 @@ const REFUSED = {
   bool: ['yes', 2, ''],
   date: ['2026-02-30', '2026-13-01', '31/01/2026', '0000-01-01', new Date('2026-01-31T23:00:00Z')],
   datetime: [new Date(NaN), 'soon', '2026-02-30T00:00:00Z', '2026-01-01T25:00', 0, new Date(8e15)],
-  json: [cycle, { a: 1n }, { a: NaN }, new Map([[1, 2]]), ['\0'], ['\ud800'], () => {}],
+  json: [cycle, { a: 1n }, { a: NaN }, new Map([[1, 2]]), () => {}],
   uuid: ['abc', 1],
   enum: ['Draft', 0],
 }
@@ -33,6 +33,17 @@ describe.each(['sqlite', 'postgres', 'mysql'])('%s', (name) => {
       expect(() => encode(type, value)).toThrow(InvalidValueError)
       expect(() => encode(type, value)).toThrow('E_INVALID_VALUE Column "t.c" takes ')
     }
+  })
+
+  test.each([
+    ['string', 'a\0'],
+    ['text', '\ud800'],
+    ['json', ['\0']],
+    ['json', { '\ud800': 1 }],
+  ])('%s refuses %j as the fault of a client', (type, value) => {
+    const message = 'E_INVALID_VALUE Column "c" takes text without NUL characters or lone surrogates.'
+    expect(() => encode(type, value)).toThrow(InvalidValueError)
+    expect(() => encode(type, value)).toThrow(expect.objectContaining({ status: 400, expose: true, message }))
   })
 
   test.each([
