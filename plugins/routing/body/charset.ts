@@ -3,10 +3,20 @@ import { HttpError } from '../../http/index.js'
 import { parameterOf } from './header-parameter.js'
 
 const BYTE_ORDER_MARK = /^(efbbbf|fffe|feff)/
+const XML_DECLARATION = /^<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)/
 
 /** The standard name of the charset that a Content-Type declares. Plain `utf-16` leaves the byte order open. */
 export function charsetOf(contentType = ''): string | undefined {
-  const label = parameterOf(contentType, 'charset')?.toLowerCase()
+  return charsetCalled(parameterOf(contentType, 'charset')?.toLowerCase())
+}
+
+/** The charset that an XML document declares. A declaration that can be read as ASCII is wrong to say UTF-16. */
+export function xmlCharsetOf(bytes: Buffer): string | undefined {
+  const charset = charsetCalled(XML_DECLARATION.exec(bytes.toString('latin1', 0, 200))?.[1])
+  return charset?.startsWith('utf-16') ? undefined : charset
+}
+
+function charsetCalled(label: string | undefined): string | undefined {
   if (!label || label === 'utf-16') return label || undefined
   try {
     return new TextDecoder(label).encoding

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
 import type { HttpServer, ServerSettings } from '../../http/index.js'
 import { readBytes } from './bytes.js'
-import { charsetOf, decodeBody, hasByteOrderMark } from './charset.js'
+import { charsetOf, decodeBody, hasByteOrderMark, xmlCharsetOf } from './charset.js'
 import { type Fields, parseFields } from './fields.js'
 import { parseJson } from './json.js'
 import { type UploadedFile, readMultipart } from './multipart.js'
@@ -42,7 +42,7 @@ export async function readBody(ctx: Context, server: HttpServer): Promise<Body> 
   parsed.rawBody = bytes
   if (kind === 'json') parsed.body = parseJson(decodeBody(bytes, charset), limits.max_depth)
   else if (kind === 'form') parsed.body = parseForm(bytes, charset, limits)
-  else parsed.body = decodeBody(bytes, charset)
+  else parsed.body = decodeBody(bytes, charset ?? xmlCharsetOf(bytes))
   return { value: parsed.body }
 }
 

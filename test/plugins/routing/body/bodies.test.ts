@@ -7,6 +7,7 @@ import { FORM, JSON_TYPE, echoApp, refusal } from './echo-app.js'
 const latin1 = (text) => Buffer.from(text, 'latin1')
 const utf16le = (text) => Buffer.from(text, 'utf16le')
 const utf16be = (text) => utf16le(text).swap16()
+const xml = (encoding) => `<?xml version="1.0" encoding="${encoding}"?><a>é</a>`
 
 test.each([
   ['JSON', JSON_TYPE, '{"a":[1,null,"é"]}', { a: [1, null, 'é'] }],
@@ -17,6 +18,9 @@ test.each([
   ['a form', FORM, 'a[b]=1+2&c[]=%C3%A9&d=100%', { a: { b: '1 2' }, c: ['é'], d: '100%' }],
   ['text', 'text/csv', 'a,b\r\n', 'a,b\r\n'],
   ['XML', 'application/atom+xml', '<a/>', '<a/>'],
+  ['XML in the encoding that it declares', 'application/xml', latin1(xml('ISO-8859-1')), xml('ISO-8859-1')],
+  ['XML in the charset of its header', 'text/xml; charset=utf-8', xml('ISO-8859-1'), xml('ISO-8859-1')],
+  ['XML that is wrong to declare UTF-16', 'application/xml', xml('utf-16'), xml('utf-16')],
   ['Latin-1 JSON', `${JSON_TYPE}; charset=iso-8859-1`, latin1('"é"'), 'é'],
   ['windows-1252 text', 'text/plain; Charset="windows-1252"', latin1('\x80'), '€'],
   ['legacy escapes and raw bytes', `${FORM}; charset=windows-1252`, latin1('a=%80&b=\x80'), { a: '€', b: '€' }],
@@ -42,6 +46,7 @@ test.each([
   ['an escape that is not UTF-8', FORM, 'city=%E9', 400, 'field "city" is not valid utf-8'],
   ['half a UTF-16 character', 'text/plain; charset=utf-16le', latin1('a\0b'), 400, 'utf-16le'],
   ['an unknown charset', 'text/plain; charset=klingon', 'a', 415, '"klingon"'],
+  ['an unknown encoding of XML', 'text/xml', xml('klingon'), 415, '"klingon"'],
   ['__proto__ in JSON', JSON_TYPE, '[{"a":{"\\u005f_proto__":{"admin":1}}}]', 400, '__proto__'],
   ['__proto__ in a form', FORM, 'a[__proto__][admin]=1', 400, '__proto__'],
 ])('refuses %s', async (_, type, sent, status, words) => {
