@@ -23,6 +23,12 @@ test.each([
   expect(app.logs.filter(({ level }) => level > 30)).toEqual([])
 })
 
+test('a URL and headers past 16 KB get 431', async () => {
+  const app = await served((ctx) => (ctx.body = 'read'))
+  await app.client.get(`/?q=${'a'.repeat(15_000)}`).expect(200)
+  expect(await (await rawClient(app.http.url, get(`/?q=${'a'.repeat(17_000)}`))).closed).toMatch(/^HTTP\/1.1 431/)
+})
+
 test('closes an idle connection', async () => {
   const app = await served((ctx) => (ctx.body = 'done'), { keep_alive_timeout: 0.1, send_timeout: 0 })
   expect(await (await rawClient(app.http.url, get())).closed).toMatch(/keep-alive[^]*done$/)

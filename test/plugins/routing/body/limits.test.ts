@@ -46,6 +46,18 @@ test.each([
   expect(await socket.answer(words)).toMatch(/^HTTP\/1.1 413/)
 })
 
+test.each([
+  ['body_limit', 'text/plain', 1024 ** 2, text],
+  ['upload_limit', MULTIPART, 50 * 1024 ** 2, (size) => multipart(file('a', 'a', text(size)))],
+  ['max_files', MULTIPART, 20, (count) => times(count, file('a', 'a.txt', 'a'))],
+  ['max_parameters', MULTIPART, 5000, (count) => times(count, field('rows[]', '1'))],
+  ['max_depth', JSON_TYPE, 32, (depth) => '['.repeat(depth) + ']'.repeat(depth)],
+])('the default of server.%s holds exactly', async (key, type, most, bodyOf) => {
+  const app = await echoApp({}, (router) => router.post('/quiet', () => ({})))
+  expect(await app.send(type, bodyOf(most), { path: '/quiet' })).toEqual({ status: 200 })
+  expect(await app.send(type, bodyOf(most + 1), { path: '/quiet' })).toMatchObject(refusal(413, `server.${key}`))
+})
+
 test('refuses oversized part headers and very deep nesting at the default limits', async () => {
   const app = await echoApp()
   expect(await app.send(MULTIPART, multipart(field(text(9000), '')))).toMatchObject(refusal(413, 'headers'))
