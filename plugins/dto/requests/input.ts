@@ -19,12 +19,9 @@ export function inputOf(request: Request, field: Field | undefined): unknown {
   const json = jsonOf(request)
   if (json !== undefined && !isRecord(json)) return json
   const form = FORM.test(request.ctx.get('Content-Type')) && isRecord(request.body) ? request.body : undefined
-  return {
-    ...converted(field, { ...request.query, ...form }),
-    ...json,
-    ...withoutValues(request.params),
-    ...converted(field, request.params),
-  }
+  const given = { ...converted(field, { ...request.query, ...form }), ...json }
+  if (Object.keys(request.params).length === 0) return given
+  return { ...given, ...withoutValues(request.params), ...converted(field, request.params) }
 }
 
 /** Spread over other input, it hides these names, even where their own text converts to nothing. */
@@ -35,6 +32,8 @@ export function withoutValues(data: Data): Data {
 /** Undeclared keys stay, since a Joi or Standard schema has its own rule for them. */
 function converted(field: Field | undefined, text: Data): Data {
   if (!field) return text
-  const undeclared = Object.entries(text).filter(([name]) => !field.properties?.has(name))
-  return { ...Object.fromEntries(undeclared), ...(fromText(field, text) as Data) }
+  const declared = fromText(field, text) as Data
+  const undeclared = Object.keys(text).filter((name) => !field.properties?.has(name))
+  if (undeclared.length === 0) return declared
+  return { ...Object.fromEntries(undeclared.map((name) => [name, text[name]])), ...declared }
 }

@@ -28,17 +28,20 @@ export class Pool {
     readonly observer: Observer,
   ) {}
 
-  async acquire(access: Access, evict?: () => void): Promise<Connection> {
-    if (this.#closing) throw closedError()
+  acquire(access: Access, evict?: () => void): Promise<Connection> {
+    if (this.#closing) return Promise.reject(closedError())
     this.#users++
-    try {
-      const connection = await this.driver.acquire(access)
-      this.#borrowed.set(connection, evict)
-      return connection
-    } catch (error) {
-      if (--this.#users === 0) this.#onIdle?.()
-      throw error
-    }
+    // Under AsyncLocalStorage each promise has a price, and an async function with one await makes two.
+    return this.driver.acquire(access).then(
+      (connection) => {
+        this.#borrowed.set(connection, evict)
+        return connection
+      },
+      (error) => {
+        if (--this.#users === 0) this.#onIdle?.()
+        throw error
+      },
+    )
   }
 
   release(connection: Connection): void {

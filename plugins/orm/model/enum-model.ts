@@ -14,7 +14,7 @@ export class EnumModel extends Model {
     super()
     Object.assign(this, { id, name })
     stateOf(this).isStored = true
-    stateOf(this).written = new Map(Object.entries({ id, name }))
+    stateOf(this).written = { id, name }
   }
 
   override toString(): string {

@@ -14,10 +14,8 @@ const MOST_ROWS = 1000
 /** Inserts models of one class, in their order. More than one statement needs a transaction around it. */
 export async function insertModels(db: Database, schema: ModelSchema, models: AnyModel[]): Promise<void> {
   const now = Date.now()
-  for (const model of models) {
-    restoreOnRollback(db, model)
-    complete(schema, model, now)
-  }
+  restoreOnRollback(db, models)
+  for (const model of models) complete(schema, model, now)
   for (const { ownColumns } of schema.lineage) {
     for (const batch of batchesOf(db, ownColumns, models)) await insertBatch(db, ownColumns, batch)
   }
@@ -49,11 +47,15 @@ function complete(schema: ModelSchema, model: AnyModel, now: number): void {
 function batchesOf(db: Database, columns: ColumnSchema[], models: AnyModel[]): AnyModel[][] {
   const most = Math.min(MOST_ROWS, Math.floor(db.dialect.maxParameters / columns.length))
   const batches: AnyModel[][] = []
+  let given: boolean[] = []
   for (const model of models) {
     const batch = batches.at(-1)
-    const isAlike = (column: ColumnSchema) => isGiven(model, column) === isGiven(batch![0], column)
-    if (batch && batch.length < most && columns.every(isAlike)) batch.push(model)
-    else batches.push([model])
+    if (batch && batch.length < most && columns.every((column, at) => isGiven(model, column) === given[at])) {
+      batch.push(model)
+    } else {
+      batches.push([model])
+      given = columns.map((column) => isGiven(model, column))
+    }
   }
   return batches
 }
@@ -104,8 +106,10 @@ export function encodeInto(db: Database, model: AnyModel, column: ColumnSchema):
   const fields = fieldsOf(model)
   const value = fields[column.property]
   const encoded = db.dialect.encode(column, value)
-  if (typeof value !== 'object' && column.type !== 'json')
-    fields[column.property] = readBack(db.dialect, column, encoded)
+  if (typeof value !== 'object' && column.type !== 'json') {
+    const stored = readBack(db.dialect, column, encoded)
+    if (!Object.is(stored, value)) fields[column.property] = stored
+  }
   return encoded
 }
 

@@ -8,11 +8,18 @@ import { fieldsOf, isSame, snapshot } from './values.js'
 /** Reads a property's value from a row as the driver gave it, by the property's name. */
 export type RowReaders = ReadonlyMap<string, (row: unknown[]) => unknown>
 
+/** Values by name. Each model of a large result may need one, and a Map is several times as costly to make. */
+type ByName = Record<string, unknown>
+
+// Inheriting from this, an object has no inherited names. With no prototype at all, V8 would make it a hash table.
+const NOTHING = Object.create(null)
+const byName = (): ByName => Object.create(NOTHING)
+
 /** What a model knows beyond its values. The row that it was read from doubles as the record of what is stored. */
 export class ModelState {
   /** Stored values that are newer than `row`. */
-  written: Map<string, unknown> | undefined
-  relations: Map<string, unknown> | undefined
+  written: ByName | undefined
+  relations: ByName | undefined
   hidden: Record<string, unknown> | undefined
 
   constructor(
@@ -64,14 +71,14 @@ export function isStored(model: AnyModel): boolean {
   return stateOf(model).isStored
 }
 
-export function loadedRelations(model: AnyModel): Map<string, unknown> {
-  return (stateOf(model).relations ??= new Map())
+export function loadedRelations(model: AnyModel): ByName {
+  return (stateOf(model).relations ??= byName())
 }
 
 /** The value that was last read or written. Undefined for a column that was not selected. */
 export function storedValue(model: AnyModel, { property }: ColumnSchema): unknown {
   const { written, readers, row } = stateOf(model)
-  return written?.has(property) ? written.get(property) : readers?.get(property)?.(row!)
+  return written && property in written ? written[property] : readers?.get(property)?.(row!)
 }
 
 export function isChanged(model: AnyModel, column: ColumnSchema): boolean {
@@ -79,25 +86,29 @@ export function isChanged(model: AnyModel, column: ColumnSchema): boolean {
   return value !== undefined && !isSame(column, value, storedValue(model, column))
 }
 
+/** Nothing else may hold `value`, if it is an object. */
 export function setStoredValue(model: AnyModel, column: ColumnSchema, value: unknown): void {
-  ;(stateOf(model).written ??= new Map()).set(column.property, snapshot(column, value))
+  ;(stateOf(model).written ??= byName())[column.property] = value
 }
 
 /** The present values of these columns are now the stored ones. */
 export function markStored(model: AnyModel, columns: readonly ColumnSchema[]): void {
-  for (const column of columns) setStoredValue(model, column, fieldsOf(model)[column.property])
+  for (const column of columns) setStoredValue(model, column, snapshot(column, fieldsOf(model)[column.property]))
 }
 
-/** Should the transaction roll back, the model will again know what is stored, so that saving it once more works. */
-export function restoreOnRollback(db: Database, model: AnyModel): void {
+/** Should the transaction roll back, the models will again know what is stored, so that saving once more works. */
+export function restoreOnRollback(db: Database, models: readonly AnyModel[]): void {
   if (!db.inTransaction()) return
-  const state = stateOf(model)
-  const before = { isStored: state.isStored, written: state.written && new Map(state.written) }
-  db.afterRollback(() => Object.assign(state, before))
+  const states = models.map(stateOf)
+  const before = states.map(({ isStored, written }) => ({
+    isStored,
+    written: written && Object.assign(byName(), written),
+  }))
+  db.afterRollback(() => states.forEach((state, at) => Object.assign(state, before[at])))
 }
 
 export function markDeleted(db: Database, model: AnyModel): void {
-  restoreOnRollback(db, model)
+  restoreOnRollback(db, [model])
   stateOf(model).isStored = false
   // Foreign keys may have deleted or changed other rows with it.
   db.identityMap?.clear()

@@ -25,7 +25,7 @@ export function keyTest(db: Database, schema: ModelSchema, model: AnyModel, bind
 export async function updateModel(db: Database, schema: ModelSchema, model: AnyModel): Promise<void> {
   const changed = changesOf(db, schema, model)
   if (!changed.length) return
-  restoreOnRollback(db, model)
+  restoreOnRollback(db, [model])
   const { dialect } = db
   for (const { table } of schema.lineage) {
     const columns = changed.filter((column) => column.table === table)

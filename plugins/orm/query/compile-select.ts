@@ -35,8 +35,8 @@ export class SelectCompiler extends Statement {
     return `SELECT ${sql}${this.#body()}${this.#order()}${this.#slice()}${this.#lock()}`
   }
 
-  /** The rows of a relation, each followed by `added` cells, of which the first is its owner's key. */
-  byOwner({ relation }: NonNullable<QueryState['owners']>): { sql: string; added: number } {
+  /** The rows of a relation, each followed by `added` cells. `row.at(ownerAt)` is its owner's key. */
+  byOwner({ relation }: NonNullable<QueryState['owners']>): { sql: string; added: number; ownerAt: number } {
     const state = this.#state
     const { pivot } = relation
     if (isGrouped(state) || (isSliced(state) && (state.distinct || state.lock))) {
@@ -46,9 +46,12 @@ export class SelectCompiler extends Statement {
     }
     const key = pivot ? this.#sources.qualified(PIVOT, pivot.ownerKey) : this.#sources.sqlOf(relation.targetColumn)
     const readable = this.dialect.readable(pivot ? relation.ownerColumn : relation.targetColumn, key)
+    const selectedAt = this.selection.whole && !pivot ? state.schema.columns.indexOf(relation.targetColumn) : -1
+    if (selectedAt >= 0 && !isSliced(state)) return { sql: this.rows(), added: 0, ownerAt: selectedAt }
+
     const select = `${this.#select()}, ${readable} AS myelin_owner`
     const body = () => this.#body(pivotJoin(this.#sources, relation), key)
-    if (!isSliced(state)) return { sql: select + body() + this.#order() + this.#lock(), added: 1 }
+    if (!isSliced(state)) return { sql: select + body() + this.#order() + this.#lock(), added: 1, ownerAt: -1 }
 
     // The limit and the offset count the rows of each owner.
     const order = this.#order() || ` ORDER BY ${this.#sources.sqlOf(state.schema.key)}`
@@ -56,7 +59,8 @@ export class SelectCompiler extends Statement {
     const { offset = 0, limit } = state
     const after = `myelin_rank > ${this.bind(offset)}`
     const until = limit === undefined ? '' : ` AND myelin_rank <= ${this.bind(offset + limit)}`
-    return { sql: `SELECT * FROM (${ranked}) AS myelin_rows WHERE ${after}${until} ORDER BY myelin_rank`, added: 2 }
+    const sql = `SELECT * FROM (${ranked}) AS myelin_rows WHERE ${after}${until} ORDER BY myelin_rank`
+    return { sql, added: 2, ownerAt: -2 }
   }
 
   /** One aggregate over the rows that `rows()` gives. */

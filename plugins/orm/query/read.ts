@@ -60,17 +60,16 @@ export function toModels(db: Database, state: QueryState, selection: Selection, 
   const { schema, loads } = state
   const selected = selection.whole ? schema.columns : decodeExtras(db, schema, selection, result, added)
   const models = hydrate(db, schema, selected, result.rows)
-  return loads.length === 0 ? models : withRelations(state, models)
+  if (loads.length === 0) return models
+  return Array.isArray(models) ? withRelations(state, models) : models.then((typed) => withRelations(state, typed))
 }
 
 export function decoded(decode: SqlTerm['decode'], raw: unknown): unknown {
   return decode && raw !== null ? decode(raw as never) : raw
 }
 
-async function withRelations({ schema, loads }: QueryState, pending: AnyModel[] | Promise<AnyModel[]>) {
-  const models = await pending
-  await eagerLoad(schema, models, [...loads])
-  return models
+function withRelations({ schema, loads }: QueryState, models: AnyModel[]): Promise<AnyModel[]> {
+  return eagerLoad(schema, models, loads).then(() => models)
 }
 
 /** Decodes, in place, the values that are not the model's columns. Gives what each cell of a row is. */

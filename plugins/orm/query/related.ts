@@ -6,6 +6,11 @@ import { SelectCompiler } from './compile-select.js'
 import { Query } from './query.js'
 import { decoded, run, toModels } from './read.js'
 
+export interface OwnedModels {
+  models: AnyModel[]
+  ownerKeys: unknown[]
+}
+
 /** The rows of a relation for these values of its `ownerColumn`. No condition that is added can reach beyond them. */
 export function relatedQuery(relation: RelationSchema, ownerKeys: readonly unknown[]): Query {
   const query = new Query(relation.target)
@@ -14,14 +19,15 @@ export function relatedQuery(relation: RelationSchema, ownerKeys: readonly unkno
 }
 
 /** Runs a `relatedQuery`, and gives the owner's key of each model too. A limit or offset counts for each owner. */
-export async function getByOwner({ state }: Query): Promise<{ models: AnyModel[]; ownerKeys: unknown[] }> {
+export async function getByOwner({ state }: Query): Promise<OwnedModels> {
   if (!state.owners) throw new QueryUsageError(`This query on ${state.schema.name} does not belong to a relation.`)
   const db = database()
   const select = new SelectCompiler(db.dialect, state)
-  const { sql, added } = select.byOwner(state.owners)
+  const { sql, added, ownerAt } = select.byOwner(state.owners)
   const result = await run(db, state, sql, select)
   const { pivot, ownerColumn, targetColumn } = state.owners.relation
   const decode = db.dialect.decoder(pivot ? ownerColumn : targetColumn)
-  const ownerKeys = result.rows.map((row) => decoded(decode, row[row.length - added]))
-  return { models: await toModels(db, state, select.selection, result, added), ownerKeys }
+  const ownerKeys = result.rows.map((row) => decoded(decode, row.at(ownerAt)))
+  const models = toModels(db, state, select.selection, result, added)
+  return { models: Array.isArray(models) ? models : await models, ownerKeys }
 }

@@ -1,7 +1,7 @@
 import { RelationError } from '../errors/relation-error.js'
 import type { AnyModel } from '../model/model-types.js'
 import type { Query } from '../query/query.js'
-import { getByOwner, relatedQuery } from '../query/related.js'
+import { type OwnedModels, getByOwner, relatedQuery } from '../query/related.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { keyText, ownerKeyOf, valueOf } from './keys.js'
 import { isCollection, loadedValue, setLoaded } from './loaded.js'
@@ -31,7 +31,8 @@ export async function fetchRelation(
     return
   }
 
-  const groups = await groupsFor(relation, keys, constraints)
+  const query = queryFor(relation, keys, constraints)
+  const groups = groupsOf(relation, query ? await getByOwner(query) : { models: [], ownerKeys: [] })
   for (let index = 0; index < models.length; index++) {
     const model = models[index]
     if (!wanted(model)) continue
@@ -47,18 +48,22 @@ export async function fetchRelation(
   }
 }
 
-async function groupsFor(relation: RelationSchema, keys: unknown[], constraints: readonly Constraint[]) {
-  const groups = new Map<string, AnyModel[]>()
+/** Undefined if no model has a key. */
+function queryFor(relation: RelationSchema, keys: unknown[], constraints: readonly Constraint[]): Query | undefined {
   const distinct = new Set(keys)
   distinct.delete(null)
-  if (distinct.size === 0) return groups
+  if (distinct.size === 0) return undefined
 
   const query = relatedQuery(relation, [...distinct])
   for (const constrain of constraints) constrain(query)
   if (relation.kind !== 'belongsTo') query.orderBy(relation.target.key.property as 'id')
-  const { models, ownerKeys } = await getByOwner(query)
+  return query
+}
+
+function groupsOf({ ownerColumn }: RelationSchema, { models, ownerKeys }: OwnedModels): Map<string, AnyModel[]> {
+  const groups = new Map<string, AnyModel[]>()
   for (let index = 0; index < models.length; index++) {
-    const text = keyText(relation.ownerColumn, ownerKeys[index])
+    const text = keyText(ownerColumn, ownerKeys[index])
     const group = groups.get(text)
     if (group) group.push(models[index])
     else groups.set(text, [models[index]])

@@ -1,7 +1,7 @@
 import type { AnyModel } from '../model/model-types.js'
 import { loadedRelations } from '../model/state.js'
 import type { RelationSchema } from '../schema/relation.js'
-import { keyText, valueOf } from './keys.js'
+import { isSameKey, valueOf } from './keys.js'
 
 export type RelationValue = AnyModel | AnyModel[] | null
 
@@ -22,7 +22,7 @@ export function noteOf(model: AnyModel, relation: RelationSchema): Note | undefi
 }
 
 export function setLoaded(model: AnyModel, relation: RelationSchema, value: RelationValue, note?: Note): void {
-  loadedRelations(model).set(relation.name, value)
+  loadedRelations(model)[relation.name] = value
   const own = notes.get(model)
   if (!note) own?.delete(relation.name)
   else if (own) own.set(relation.name, note)
@@ -30,26 +30,24 @@ export function setLoaded(model: AnyModel, relation: RelationSchema, value: Rela
 }
 
 export function unload(model: AnyModel, relation: RelationSchema): void {
-  loadedRelations(model).delete(relation.name)
+  delete loadedRelations(model)[relation.name]
   notes.get(model)?.delete(relation.name)
 }
 
 /** Undefined if the relation is not loaded, as a belongsTo no longer is once its foreign key has changed. */
 export function loadedValue(model: AnyModel, relation: RelationSchema): RelationValue | undefined {
   const { kind, ownerColumn, targetColumn, target } = relation
-  const value = loadedRelations(model).get(relation.name) as RelationValue | undefined
+  const value = loadedRelations(model)[relation.name] as RelationValue | undefined
   if (kind !== 'belongsTo') return value
 
   const key = valueOf(model, ownerColumn)
-  const matches = (other: unknown) =>
-    key === other || (key != null && other != null && keyText(targetColumn, key) === keyText(targetColumn, other))
   if (value !== undefined) {
-    if (value && key != null && matches(valueOf(value as AnyModel, targetColumn))) return value
+    if (value && key != null && isSameKey(targetColumn, key, valueOf(value as AnyModel, targetColumn))) return value
     const note = noteOf(model, relation)
-    if (note && matches(note.key)) return value
+    if (note && isSameKey(targetColumn, key, note.key)) return value
   }
   if (!target.cases || key === undefined) return undefined
-  return target.cases.find((candidate) => matches(valueOf(candidate, targetColumn))) ?? null
+  return target.cases.find((candidate) => isSameKey(targetColumn, key, valueOf(candidate, targetColumn))) ?? null
 }
 
 export function isCollection({ kind }: RelationSchema): boolean {

@@ -1,8 +1,9 @@
 import type pg from 'pg'
 
-type Parser = (text: string) => unknown
+export type Parser = (text: string) => unknown
 
-export type Parsers = Record<'primitive' | 'friendly', { getTypeParser(oid: number): Parser }>
+export type TypeParsers = (oid: number) => Parser
+export type Parsers = Record<'primitive' | 'friendly', TypeParsers>
 
 const asText: Parser = (text) => text
 
@@ -21,7 +22,7 @@ export function parsersOf({ types }: typeof pg): Parsers {
     [TIMESTAMP, (text) => types.getTypeParser(TIMESTAMPTZ)(text.replace(/(?<=\d)( BC)?$/, '+00$1'))],
   ])
   return {
-    primitive: { getTypeParser: (oid) => primitive.get(oid) ?? asText },
-    friendly: { getTypeParser: (oid) => friendly.get(oid) ?? types.getTypeParser(oid) },
+    primitive: (oid) => primitive.get(oid) ?? asText,
+    friendly: (oid) => friendly.get(oid) ?? types.getTypeParser(oid),
   }
 }

@@ -5,6 +5,7 @@ import type { DatabaseSettings } from '../../settings.js'
 import type { Address } from '../address.js'
 import type { Driver, Result, StatementKind } from './driver.js'
 import { type Failure, errorFor, unquote } from './failures.js'
+import { Exchange, type Statement, newStatement } from './postgres-exchange.js'
 import { type Parsers, parsersOf } from './postgres-types.js'
 import { type ServerConnection, ServerDriver } from './server-driver.js'
 import { StatementCache, isWorthKeeping } from './statement-cache.js'
@@ -63,7 +64,7 @@ export function createDriver(library: typeof pg, addresses: Address[], settings:
 class PostgresConnection implements ServerConnection<pg.Client> {
   inTransaction = false
   isBroken = false
-  readonly #statements: StatementCache<string>
+  readonly #statements: StatementCache<Statement>
   #names = 0
   #schemaVersion = 0
 
@@ -71,7 +72,7 @@ class PostgresConnection implements ServerConnection<pg.Client> {
     readonly client: pg.Client,
     private readonly shared: Shared,
   ) {
-    this.#statements = new StatementCache(shared.settings.max_prepared_statements, (name) => this.#deallocate(name))
+    this.#statements = new StatementCache(shared.settings.max_prepared_statements, ({ name }) => this.#deallocate(name))
   }
 
   run(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
@@ -80,32 +81,25 @@ class PostgresConnection implements ServerConnection<pg.Client> {
     this.#schemaVersion = shared.schemaVersion
     const isKept = kind === 'model' && isWorthKeeping(sql, shared.settings)
     const known = isKept ? this.#statements.get(sql) : undefined
-    const name = known ?? (isKept ? this.#statements.add(sql, `myelin_${++this.#names}`) : undefined)
     const types = kind === 'raw' ? shared.parsers.friendly : shared.parsers.primitive
-    const queryMode = kind === 'control' ? undefined : 'extended'
-    const query = {
-      text: sql,
-      values: values as SqlValue[],
-      name,
-      types,
-      rowMode: 'array',
-      queryMode,
-    } as pg.QueryArrayConfig
+    const statement = known ?? newStatement(isKept ? `myelin_${++this.#names}` : '', types)
+    if (isKept && !known) this.#statements.add(sql, statement)
 
     return new Promise((resolve, reject) => {
-      this.client.query(query, (error, result) => {
-        if (error) {
+      const done: Exchange['callback'] = (error, outcome) => {
+        if (!outcome) {
           const mayBeStale = MAYBE_STALE.test((error as pg.DatabaseError).code ?? '')
           if (mayBeStale || !known) this.#statements.delete(sql)
           if (mayBeStale && known && !this.inTransaction) return resolve(this.run(sql, values, kind))
           return reject(this.#explain(error as pg.DatabaseError, sql))
         }
-        const { command, fields = [], rows = [], rowCount } = result
+        const { command, columns, rows, count } = outcome
         // After a failed statement, the server answers COMMIT by rolling back, and calls that no error.
         if (command === 'ROLLBACK' && sql === 'COMMIT') return reject(new TransactionAbortedError())
         if (SCHEMA_CHANGES.has(command)) shared.schemaVersion++
-        resolve({ columns: fields.map((field) => field.name), rows, count: rowCount ?? 0 })
-      })
+        resolve({ columns, rows, count })
+      }
+      this.client.query(new Exchange(sql, values, statement, done))
     })
   }
 
@@ -138,9 +132,7 @@ class PostgresConnection implements ServerConnection<pg.Client> {
 
   /** Unlike DEALLOCATE, the protocol's Close needs no round trip, and works in a failed transaction. */
   #deallocate(name: string): void {
-    const wire = this.client.connection
-    wire.close({ type: 'S', name }, true)
-    for (const record of ['parsedStatements', 'submittedNamedStatements']) delete Reflect.get(wire, record)?.[name]
+    this.client.connection.close({ type: 'S', name }, true)
   }
 
   #explain(error: pg.DatabaseError, sql: string): Error {

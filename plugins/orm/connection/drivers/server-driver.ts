@@ -61,17 +61,11 @@ export class ServerDriver<Client extends object> implements Driver {
     this.#guardDisconnect(manager, read.length > 0)
   }
 
-  async acquire(access: Access): Promise<Connection> {
-    let client: Client | undefined
-    try {
-      client = await this.#pool.acquire(access === 'replica' ? 'SELECT' : undefined)
-      let connection = this.#connections.get(client)
-      if (!connection) this.#connections.set(client, (connection = await this.server.adopt(client)))
-      return connection
-    } catch (cause) {
-      if (client) this.#pool.destroy(client)
-      throw this.#explain(cause, access)
-    }
+  acquire(access: Access): Promise<Connection> {
+    return this.#pool.acquire(access === 'replica' ? 'SELECT' : undefined).then(
+      (client) => this.#connections.get(client) ?? this.#adopt(client, access),
+      (cause) => Promise.reject(this.#explain(cause, access)),
+    )
   }
 
   release(connection: Connection): void {
@@ -83,6 +77,17 @@ export class ServerDriver<Client extends object> implements Driver {
 
   close(): Promise<void> {
     return this.sequelize.close()
+  }
+
+  async #adopt(client: Client, access: Access): Promise<Connection> {
+    try {
+      const connection = await this.server.adopt(client)
+      this.#connections.set(client, connection)
+      return connection
+    } catch (cause) {
+      this.#pool.destroy(client)
+      throw this.#explain(cause, access)
+    }
   }
 
   /** Sequelize drops dead connections without awaiting it, so that a failure there would end the process. */

@@ -1,0 +1,103 @@
+import type pg from 'pg'
+import type { SqlValue } from '../../dialects/dialect.js'
+import type { Result } from './driver.js'
+import type { Parser, TypeParsers } from './postgres-types.js'
+
+/** A statement, and what is known of it from its earlier runs. The server refuses a run whose columns would differ. */
+export interface Statement {
+  /** Empty unless the server is to keep it. */
+  readonly name: string
+  readonly types: TypeParsers
+  hasRun: boolean
+  columns: string[]
+  parsers: Parser[]
+}
+
+export interface Outcome extends Result {
+  /** The first word of the server's summary, such as INSERT. */
+  command: string
+}
+
+export function newStatement(name: string, types: TypeParsers): Statement {
+  return { name, types, hasRun: false, columns: [], parsers: [] }
+}
+
+const toWire = (value: SqlValue) => (typeof value === 'object' ? value : String(value))
+
+/**
+ * One run of a statement, in the form that pg takes for custom queries such as pg-cursor. pg's own query has the columns
+ * described anew on every run, which is a large part of the cost of a small read.
+ */
+export class Exchange implements pg.Submittable {
+  readonly #statement: Statement
+  readonly #rows: unknown[][] = []
+  #summary = ''
+  #failure: Error | undefined
+
+  constructor(
+    readonly text: string,
+    readonly values: readonly SqlValue[],
+    statement: Statement,
+    readonly callback: (error: Error | null, outcome?: Outcome) => void,
+  ) {
+    this.#statement = statement
+  }
+
+  submit(wire: pg.Connection): void {
+    const { name, hasRun } = this.#statement
+    wire.stream.cork()
+    try {
+      if (!hasRun) wire.parse({ name, text: this.text, types: [] }, true)
+      wire.bind({ statement: name, values: this.values.map(toWire) }, true)
+      if (!hasRun) wire.describe({ type: 'P' }, true)
+      wire.execute(null, true)
+    } catch (error) {
+      this.#failure = error as Error
+    }
+    wire.sync()
+    wire.stream.uncork()
+  }
+
+  handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
+    const statement = this.#statement
+    statement.columns = fields.map((field) => field.name)
+    statement.parsers = fields.map((field) => statement.types(field.dataTypeID))
+  }
+
+  handleDataRow({ fields: row }: { fields: unknown[] }): void {
+    const { parsers } = this.#statement
+    try {
+      for (let at = 0; at < row.length; at++) if (row[at] !== null) row[at] = parsers[at](row[at] as string)
+      this.#rows.push(row)
+    } catch (error) {
+      // A parser of the application's may throw, and here that would end the process.
+      this.#failure ??= error as Error
+    }
+  }
+
+  handleCommandComplete({ text }: { text: string }): void {
+    this.#summary = text
+  }
+
+  handleReadyForQuery(): void {
+    if (this.#failure) return this.callback(this.#failure)
+    this.#statement.hasRun = true
+    const words = this.#summary.split(' ')
+    const count = Number(words.at(-1)) || 0
+    this.callback(null, { command: words[0], columns: this.#statement.columns, rows: this.#rows, count })
+  }
+
+  handleError(error: Error): void {
+    this.callback(error)
+  }
+
+  handleCopyInResponse(wire: pg.Connection & { sendCopyFail(reason: string): void }): void {
+    wire.sendCopyFail('there is no input to copy from')
+    // The server has ignored the first, as it does during a copy.
+    wire.sync()
+  }
+
+  handleCopyData(): void {}
+
+  handleEmptyQuery(): void {}
+}
