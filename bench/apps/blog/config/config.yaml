@@ -1,0 +1,1 @@
+# The default plugins and settings. DATABASE_URL turns the ORM on.

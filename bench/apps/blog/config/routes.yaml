@@ -1,0 +1,6 @@
+routes:
+  posts:
+    route: /posts
+    method: GET
+    controller: PostController@index
+    request: post_list
