@@ -1,6 +1,6 @@
 import { isDate } from 'node:util/types'
 import { NestedTooDeeply, PropertyNotFound } from './errors.js'
-import type { Field } from './field.js'
+import { type Field, isPresent } from './field.js'
 import { parseText } from './from-text.js'
 import { MAX_DEPTH } from './limits.js'
 import { type Data, isRecord, own, put } from './records.js'
@@ -28,8 +28,9 @@ export function copyValue(field: Field | undefined, value: unknown, path: Path, 
   }
   if (mode === 'strict') refuseUndeclared(field, value, path)
   for (const [name, member] of field.properties) {
-    const given = own(value, name) ?? (mode === 'exact' ? undefined : member.default)
-    if (given != null) put(copy, name, copyMember(member, given, name, path, mode))
+    let given = own(value, name)
+    if (mode !== 'exact' && !isPresent(member, given)) given = member.default
+    if (isPresent(member, given)) put(copy, name, copyMember(member, given, name, path, mode))
   }
   return copy
 }

@@ -20,6 +20,8 @@ export interface Field {
   type: string
   scalar?: DtoType
   required: boolean
+  /** Whether null is a value. Otherwise it means absent. */
+  nullable?: boolean
   default?: unknown
   description?: string
   /** Characters of text, or items of an array. */
@@ -41,4 +43,9 @@ export interface Field {
   ref?: string
   /** Where it was declared. */
   origin: string
+}
+
+/** False for what counts as absent in this field. */
+export function isPresent(field: Field | undefined, value: unknown): boolean {
+  return value === null ? field?.nullable === true : value !== undefined
 }

@@ -23,6 +23,7 @@ class Inspection {
   readonly #path: Path = []
 
   visit(field: Field, value: unknown, required: boolean): void {
+    if (value === null && field.nullable) return
     if (value == null || (value === '' && field.required)) {
       if (required) this.#report(field.messages.required ?? 'is required')
       return

@@ -27,6 +27,7 @@ export function parseText(field: Field, text: string): unknown {
 
 function convert(field: Field, input: unknown, depth: number): unknown {
   if (input == null || depth > MAX_DEPTH) return input
+  if (input === '' && field.nullable) return null
   if (input === '') return canBeCleared(field) ? input : undefined
   if (field.type === 'array') return convertList(field, input, depth)
   if (field.properties) return isRecord(input) ? convertObject(field.properties, input, depth) : input
@@ -45,8 +46,9 @@ function convertObject(properties: Map<string, Field>, input: Data, depth: numbe
   const converted: Data = {}
   for (const [name, field] of properties) {
     const given = own(input, name)
-    if (given === undefined || (field.properties && !field.required && isBlank(given, depth))) continue
-    const value = convert(field, given, depth + 1)
+    if (given === undefined) continue
+    const isUntouched = field.properties && (field.nullable || !field.required) && isBlank(given, depth)
+    const value = convert(field, isUntouched ? '' : given, depth + 1)
     if (value !== undefined) put(converted, name, value)
   }
   return converted

@@ -1,6 +1,6 @@
 import { type CopyMode, copyValue } from './copy-value.js'
 import { PropertyNotFound } from './errors.js'
-import type { Field } from './field.js'
+import { type Field, isPresent } from './field.js'
 import type { DtoErrors } from './find-errors.js'
 import { isRecord, own, put } from './records.js'
 
@@ -61,10 +61,10 @@ export class Guard implements ProxyHandler<object> {
     const source = guardOf(value)
     // Sorting a list moves its own items, which must stay the objects that code already holds.
     const isMove = source?.parent === this && Array.isArray(this.data)
-    const given = value ?? field?.default ?? value
+    const given = isPresent(field, value) || field?.default === undefined ? value : field.default
     const copy = isMove ? source.data : copyValue(field, given, [...this.path, key], mode)
     this.#drafts?.delete(key)
-    if (copy == null && this.field.properties) {
+    if (!isPresent(field, copy) && this.field.properties) {
       delete (this.data as Record<string, unknown>)[key]
       return
     }
@@ -90,7 +90,7 @@ export class Guard implements ProxyHandler<object> {
       const value = own(this.data, name)
       const child = this.#drafts?.get(name) ?? this.#children?.get(value as object)
       if (child) child.field = member
-      if (member.default != null && value === undefined) this.write(name, undefined, 'lenient')
+      if (member.default !== undefined && value === undefined) this.write(name, undefined, 'lenient')
     }
   }
 

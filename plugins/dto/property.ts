@@ -2,7 +2,7 @@ import { MyelinError, YamlNode } from '../../kernel/index.js'
 import { copyValue } from './copy-value.js'
 import { DefinitionLoader } from './definition/loader.js'
 import type { DtoType } from './dto-type.js'
-import type { Field, Validator } from './field.js'
+import { type Field, type Validator, isPresent } from './field.js'
 import { findErrors } from './find-errors.js'
 import { type Guard, guardOf } from './guard.js'
 import { type Data, isRecord, own } from './records.js'
@@ -96,7 +96,8 @@ export class Property {
   getValue(): unknown {
     if (!this.#place) {
       const field = this.#field()
-      return copyValue(field, this.#value ?? field.default, [this.#name], 'strict')
+      const value = isPresent(field, this.#value) ? this.#value : field.default
+      return copyValue(field, value, [this.#name], 'strict')
     }
     const { root, names } = this.#place
     return names.reduce<unknown>((holder, name) => (isRecord(holder) ? own(holder, name) : undefined), root.proxy)

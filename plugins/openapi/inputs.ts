@@ -2,6 +2,7 @@ import type { JsonSchema } from '../dto/index.js'
 import type { Route } from '../routing/index.js'
 import type { Components } from './components.js'
 import type { Operation, Parameter } from './document.js'
+import { withoutNull } from './nullable.js'
 
 const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE', 'OPTIONS', 'TRACE']
 const BODY_TYPES = ['application/json', 'application/x-www-form-urlencoded']
@@ -39,7 +40,7 @@ export function inputsOf(
 
   if (WITHOUT_BODY.includes(route.method)) {
     for (const [name, member] of free) {
-      const isObject = components.resolve(member).type === 'object'
+      const isObject = components.resolve(withoutNull(member)).type === 'object'
       const style = isObject ? ({ style: 'deepObject', explode: true } as const) : {}
       parameters.push({ name, in: 'query', required: required.includes(name), ...style, schema: member })
     }

@@ -97,7 +97,7 @@ export class DefinitionLoader {
       if (!statSync(path, { throwIfNoEntry: false })?.isFile()) throw refusal(ref, `there is no file ${path}.`)
       Object.assign(field, { ref: path, properties: this.#file(path).properties })
     }
-    if (fallback && !fallback.isEmpty) this.#defaults?.push([field, fallback])
+    if (fallback && (field.nullable || !fallback.isEmpty)) this.#defaults?.push([field, fallback])
     return field
   }
 

@@ -61,13 +61,15 @@ function applyRule(field: Field, name: string, { node, spelling }: Rule): void {
   const [group, end] = name.split('.')
   if (group === 'length') field.length = { ...field.length, [end]: countOf(node, spelling) }
   else if (group === 'range') field.range = { ...field.range, [end]: numberOf(node, spelling) }
-  else if (name === 'required') field.required = booleanOf(node, name)
+  else if (name === 'required' || name === 'nullable') field[name] = booleanOf(node, name)
   else if (name === 'description' || name === 'format') field[name] = textOf(node, name)
   else if (name === 'precision' || name === 'version') field[name] = countOf(node, name)
   else if (name === 'pattern') field.pattern = patternOf(node)
   else if (name === 'validator') field.validators.push(node.value as Validator)
   else if (name === 'enum') {
     if (!node.items?.length) throw refusal(node, 'enum must be a list of one value or more.')
+    const empty = node.items.find((item) => item.isEmpty)
+    if (empty) throw refusal(empty, 'enum cannot hold null. To allow it, set nullable: true.')
     field.enum = node.items.map((item) => valueOf(field, item, 'each value of enum')) as Field['enum']
   }
 }
@@ -75,6 +77,7 @@ function applyRule(field: Field, name: string, { node, spelling }: Rule): void {
 /** A value written in a definition, typed by its field: `01234` stays text where text is wanted. */
 export function valueOf(field: Field, node: YamlNode, label: string): unknown {
   const { scalar, items, properties } = field
+  if (field.nullable && node.isEmpty) return null
   if (scalar) return { string: textOf, number: numberOf, boolean: booleanOf }[scalar.kind](node, label)
   if (field.type === 'array') {
     if (!node.items) throw refusal(node, `${label} must be a list.`)

@@ -26,7 +26,7 @@ const RULE_SPELLINGS = new Map([
   ['max_value', 'range.max'],
 ])
 
-const SHAPE_RULES = ['type', 'properties', 'items', 'ref', 'format', 'version']
+const SHAPE_RULES = ['type', 'properties', 'items', 'ref', 'format', 'version', 'nullable']
 const VALUE_RULES = ['required', 'default', 'description', 'length', 'range', 'min', 'max', 'pattern', 'enum']
 const RULES = [...SHAPE_RULES, ...VALUE_RULES, 'precision', 'validators', 'parameters', ...RULE_SPELLINGS.keys()]
 

@@ -59,11 +59,15 @@ class Interfaces {
   }
 
   #typeOf(field: Field): string {
+    return field.nullable ? `${this.#valuesOf(field)} | null` : this.#valuesOf(field)
+  }
+
+  #valuesOf(field: Field): string {
     if (field.enum?.length) return field.enum.map(literalOf).join(' | ')
     if (field.scalar) return field.scalar.kind
     if (field.type === 'array') {
       const item = field.items ? this.#typeOf(field.items) : 'unknown'
-      return field.items?.enum ? `(${item})[]` : `${item}[]`
+      return field.items?.enum || field.items?.nullable ? `(${item})[]` : `${item}[]`
     }
     if (field.ref) return this.#namesByFile.get(field.ref) ?? this.declare(stemOf(field.ref), 'Dto', field)
     return field.properties ? this.#membersOf(field) : 'Record<string, unknown>'

@@ -20,7 +20,9 @@ export class JsonSchemas {
 
   of(field: Field): JsonSchema {
     const { description, enum: values, default: fallback } = field
-    return withoutGaps({ ...this.#shapeOf(field), ...withoutGaps({ description, enum: values, default: fallback }) })
+    const shape = withoutGaps({ ...this.#shapeOf(field), ...withoutGaps({ enum: values }) })
+    const whole = field.nullable ? { anyOf: [shape, { type: 'null' }] } : shape
+    return { ...whole, ...withoutGaps({ description, default: fallback }) }
   }
 
   /** Adds a definition, and gives the reference to it. `build` gets that too, as a schema may contain itself. */

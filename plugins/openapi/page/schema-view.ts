@@ -1,4 +1,5 @@
 import type { JsonSchema } from '../../dto/index.js'
+import { withoutNull } from '../nullable.js'
 import { type Markup, markup } from './markup.js'
 
 export interface Row {
@@ -36,7 +37,8 @@ export function fieldTable(rows: Row[]): Markup | false {
   )
 }
 
-export function rowsOf(schema: JsonSchema, parent = ''): Row[] {
+export function rowsOf(whole: JsonSchema, parent = ''): Row[] {
+  const schema = withoutNull(whole)
   if (schema.items) return rowsOf(schema.items as JsonSchema, `${parent}[]`)
   return Object.entries((schema.properties ?? {}) as Record<string, JsonSchema>).map(([name, member]) => ({
     name: parent ? `${parent}.${name}` : name,
@@ -64,7 +66,8 @@ export function typeView(schema: JsonSchema): Markup {
   return markup`${type}${typeof schema.format === 'string' && ` (${schema.format})`}`
 }
 
-function rowView({ name, required, schema, place }: Row): Markup {
+function rowView({ name, required, schema: whole, place }: Row): Markup {
+  const schema = withoutNull(whole)
   const keywords: JsonSchema = Object.assign({}, schema, ...((schema.allOf ?? []) as JsonSchema[]))
   // The pattern behind a format is long, and says no more than its name.
   if (schema.format && keywords.pattern === schema.pattern && String(schema.pattern).length > 40)
@@ -74,7 +77,7 @@ function rowView({ name, required, schema, place }: Row): Markup {
     .map(([keyword, label]) => markup`<span class="rule">${label} <code>${valueText(keywords[keyword])}</code></span> `)
   return markup`<tr>
 <td><code>${name}</code>${place && markup` <small>${place}</small>`}${required && markup` <small class="required">required</small>`}</td>
-<td class="type">${typeView(schema)}</td>
+<td class="type">${typeView(whole)}</td>
 <td>${typeof schema.description === 'string' && markup`<p>${schema.description}</p>`}${rules}</td>
 </tr>`
 }

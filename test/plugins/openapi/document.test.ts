@@ -108,3 +108,15 @@ test('openapi:export prints JSON and writes YAML', async () => {
   expect(await validator.validate(join(root, 'out/api.yaml'))).toEqual({ valid: true })
   expect(validator.specification).toEqual(printed)
 })
+
+test('a nullable field keeps its rules and members, in the document and on the page', async () => {
+  const app = await testApp({
+    ...SHOP,
+    'config/requests/user_search.yaml': `properties:
+      near: { type: object, nullable: true, properties: { km: { type: integer, nullable: true, max: 77 } } }`,
+  })
+  const [near] = (await documentOf(app)).paths['/users'].get.parameters
+  expect(near.style).toBe('deepObject')
+  expect(near.schema.anyOf[0].properties.km).toMatchObject({ anyOf: [{ maximum: 77 }, { type: 'null' }] })
+  await app.client.get('/openapi').expect(/near\.km[^]*?integer or null<.td>\s*<td>.*max <code>77/)
+})

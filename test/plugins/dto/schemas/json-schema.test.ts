@@ -36,6 +36,10 @@ test.each([
     fc.record({ x: number }, { requiredKeys: [] }),
   ],
   ['{ type: dto, ref: thing.yaml }', node],
+  ['{ type: string, enum: [a, b], nullable: true, required: true }', fc.option(word)],
+  ['{ type: array, nullable: true, items: { type: integer, nullable: true } }', fc.option(fc.array(fc.option(number)))],
+  ['{ type: array, items: { type: integer } }', fc.array(fc.option(number), { maxLength: 2 })],
+  ['{ type: dto, ref: thing.yaml, nullable: true, required: true }', fc.option(fc.record({ value: fc.option(node) }))],
   ['{ type: uuid }', fc.oneof(fc.uuid({ version: 4 }), word)],
   ['{ type: date }', fc.constantFrom('2024-02-29', '2023-02-29', '1/2/2024')],
 ])('ajv and validation agree on %s', (rules, values) => {

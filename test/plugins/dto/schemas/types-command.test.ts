@@ -33,6 +33,7 @@ const DEFINITIONS = {
     email: { type: email, required: true, description: 'Ends a comment: */' }
     role: { type: string, enum: [admin, "it's"], default: admin }
     age: { type: integer }
+    scores: { type: array, required: true, nullable: true, items: { type: integer, nullable: true } }
     the-tags: { type: array, items: { type: string } }
     address: { type: dto, ref: ../Dtos/address.yaml }`,
 }
@@ -47,6 +48,8 @@ test('with no build yet, it writes types that refuse each mistake and nothing el
   const mistakes = {
     'request.dto.emial': "Property 'emial' does not exist",
     'dto.age.toFixed()': 'possibly',
+    'dto.scores.length': "'dto.scores' is possibly 'null'",
+    'dto.scores?.map((score) => score + 1)': "'score' is possibly 'null'",
     "this.urlFor('user.shwo', { id: 1 })": 'user.shwo',
     "this.urlFor('user.show')": 'Expected 2 arguments',
     "request.urls.routePath('user.show', { page: 1 })": 'page',
