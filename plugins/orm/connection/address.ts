@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
-import { MyelinError, messageOf, suggest } from '../../../kernel/index.js'
+import { MyelinError, messageOf, readText, suggest } from '../../../kernel/index.js'
 import type { DialectName } from '../dialects/dialect.js'
 import type { DatabaseSettings } from '../settings.js'
 
@@ -65,9 +64,9 @@ function addressOf(settings: DatabaseSettings, root: string): Address {
   const read = (key: 'ssl_ca' | 'ssl_cert' | 'ssl_key') => {
     const value = settings[key]
     try {
-      return !value || value.includes('-----BEGIN') ? value : readFileSync(resolve(root, value), 'utf8')
+      return !value || value.includes('-----BEGIN') ? value : readText(resolve(root, value), value)
     } catch (error) {
-      return refuse(key, `cannot be read: ${messageOf(error)}`)
+      return refuse(key, `must name a PEM file. ${messageOf(error)}`)
     }
   }
   const usesTls = settings.ssl ?? Boolean(settings.ssl_ca ?? settings.ssl_cert)

@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { Database } from 'myelin/orm'
+import { addressesOf } from '../../../../plugins/orm/connection/address.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { REPOSITORY, installedProject, launch, myelin } from '../../../support/process.js'
 import { project } from '../../../support/project.js'
@@ -9,6 +10,7 @@ test.each([
   [{ url: 'oracle://u:hunter2@localhost/a' }, 'must start with sqlite:'],
   [{ url: 'postgres://u:hun#ter2@localhost/a' }, 'Percent-encode'],
   [{ url: 'postgres://localhost/a?sslmod=require' }, 'Did you mean "sslmode"?'],
+  [{ url: 'postgres://localhost/a', ssl_ca: 'missing.pem' }, 'database.ssl_ca: must name a PEM file'],
   [{ url: 'mysql://localhost' }, 'database.name: is missing'],
   [{ host: 'localhost', name: 'a' }, 'database.adapter: is missing'],
   [{ url: 'sqlite::memory:', replicas: ['sqlite::memory:'] }, 'SQLite has no replicas'],
@@ -16,6 +18,12 @@ test.each([
   const error = await Database.connect(options).catch((failure) => failure)
   expect(error.message).toContain(message)
   expect(error.message).not.toContain('ter2')
+})
+
+test('a certificate may be saved as UTF-16', () => {
+  const root = project({ 'ca.pem': Buffer.from('\uFEFF-----BEGIN CERTIFICATE-----\r\n', 'utf16le') })
+  const [{ ssl }] = addressesOf({ url: 'postgres://localhost/a', ssl_ca: 'ca.pem', replicas: [] }, root)
+  expect(ssl.ca).toBe('-----BEGIN CERTIFICATE-----\n')
 })
 
 test('a missing driver gives the line that installs it', async () => {
