@@ -37,3 +37,8 @@ export function peer(name, env = {}) {
 export function memoryOf({ pid }) {
   return /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
 }
+
+/** The most that it has been. */
+export function peakMemoryOf({ pid }) {
+  return /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
+}
