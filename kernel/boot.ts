@@ -24,7 +24,7 @@ export interface BootOptions {
   env?: Record<string, string | undefined>
 }
 
-const systemSchema = Joi.object({
+export const systemSchema = Joi.object({
   timezone: Joi.string()
     .custom((timeZone: string) => new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone)
     .messages({ 'any.custom': 'must be a time zone such as Europe/Oslo' }),

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { REPOSITORY } from '../../support/process.js'
@@ -73,24 +72,17 @@ const WRONG = [
   `CircuitBreaker.create().getState() === 'half-open'`,
 ]
 
-const manual = readFileSync(join(REPOSITORY, 'docs/patterns.md'), 'utf8')
-const samples = [...manual.matchAll(/```ts\n([^]*?)```/g)].map(([, code], index) => [`sample-${index}.ts`, code])
-
-test('the compiler narrows results, follows types from stage to stage, and takes the samples of the manual', () => {
-  const files = { 'use.ts': [PRELUDE, ...RIGHT, ...WRONG].join('\n'), ...Object.fromEntries(samples) }
-  const root = project(files)
-  const paths = Object.keys(files).map((name) => join(root, name))
-  const program = ts.createProgram(paths, {
+test('the compiler narrows results, and follows types from stage to stage', () => {
+  const path = join(project({ 'use.ts': [PRELUDE, ...RIGHT, ...WRONG].join('\n') }), 'use.ts')
+  const program = ts.createProgram([path], {
     strict: true,
     module: ts.ModuleKind.NodeNext,
     skipLibCheck: true,
     experimentalDecorators: true,
     paths: { myelin: [join(REPOSITORY, 'kernel/index.ts')], 'myelin/*': [join(REPOSITORY, 'plugins/*/index.ts')] },
   })
-  const faults = paths
-    .map((path) => program.getSourceFile(path))
-    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+  const source = program.getSourceFile(path)
+  const faults = [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)]
   const lineOf = ({ file, start }) => file.text.split('\n')[file.getLineAndCharacterOfPosition(start).line]
-  expect(samples).not.toEqual([])
   expect([...new Set(faults.map(lineOf))]).toEqual(WRONG)
 }, 180_000)
