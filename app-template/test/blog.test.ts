@@ -65,3 +65,9 @@ test('the API publishes for the holder of a token', async () => {
   expect(created.body.author).toEqual({ id: 2, name: 'Writer' })
   await api.get('/api/posts?tag=news').expect(200, /From a script/)
 })
+
+test('the OpenAPI document says which route needs a token', async () => {
+  const { body } = await app.client.get('/openapi.json').expect(200)
+  const { get, post } = body.paths['/api/posts']
+  expect([get.security, post.security]).toEqual([undefined, [{ token: [] }]])
+})

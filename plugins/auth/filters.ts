@@ -25,6 +25,11 @@ export function authFilters(guards: Guards, settings: AuthSettings): NamedFilter
   })
 }
 
+/** The filters that let in a user whom this guard knows. */
+export function filtersNeeding(guard: GuardName): string[] {
+  return Object.keys(GUARDS_OF).filter((name) => name !== 'guest' && GUARDS_OF[name].includes(guard))
+}
+
 /** Stops the boot for a filter that could let nobody in. */
 export function checkFilterUse({ config, container }: Application): void {
   const guards = container.get(AppGuards)

@@ -1,9 +1,11 @@
 import { ApplicationBooted, definePlugin } from '../../kernel/index.js'
 import { ViewData } from '../mvc/index.js'
+import { SecurityScheme } from '../openapi/index.js'
 import { NamedFilter, type Request } from '../routing/index.js'
 import { authFilters, checkFilterUse } from './filters.js'
 import { AppGuards, Guards } from './guards/guards.js'
 import { Identity } from './identity.js'
+import { sessionScheme, tokenScheme } from './security-schemes.js'
 import { authSchema } from './settings.js'
 
 export default definePlugin({
@@ -18,6 +20,8 @@ export default definePlugin({
     for (const filter of authFilters(guards, config.auth)) container.bind(NamedFilter).toConstantValue(filter)
     const user = ({ ctx }: Request) => Identity.of(ctx).find(guards.all)
     container.bind(ViewData).toConstantValue({ name: 'user', value: user })
+    if (guards.session) container.bind(SecurityScheme).toDynamicValue(() => sessionScheme(app))
+    container.bind(SecurityScheme).toDynamicValue(() => tokenScheme(app))
   },
 
   boot({ app }) {

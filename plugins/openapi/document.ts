@@ -13,12 +13,23 @@ export interface Parameter {
   schema: JsonSchema
 }
 
+/** OpenAPI's Security Scheme Object. */
+export type SchemeDefinition = { description?: string } & (
+  | { type: 'http'; scheme: string; bearerFormat?: string }
+  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string }
+  | { type: 'oauth2'; flows: Record<string, object> }
+  | { type: 'openIdConnect'; openIdConnectUrl: string }
+  | { type: 'mutualTLS' }
+)
+
 export interface Operation {
   operationId?: string
   summary?: string
   description?: string
   tags?: string[]
   deprecated?: boolean
+  /** Any one entry will do. Its keys name the schemes that it needs together. */
+  security?: Record<string, string[]>[]
   parameters?: Parameter[]
   requestBody?: { required: boolean; content: Content }
   responses: Record<string, { description: string; content?: Content }>
@@ -31,5 +42,5 @@ export interface OpenApiDocument {
   servers?: { url: string }[]
   /** By path, then by method in lower case. */
   paths: Record<string, Record<string, Operation>>
-  components: { schemas: Record<string, JsonSchema> }
+  components: { schemas: Record<string, JsonSchema>; securitySchemes?: Record<string, SchemeDefinition> }
 }

@@ -6,6 +6,7 @@ import type { Route, Router } from '../routing/index.js'
 import { Components } from './components.js'
 import type { OpenApiDocument, Operation } from './document.js'
 import { inputsOf } from './inputs.js'
+import { Security, type SecurityScheme } from './security.js'
 import type { OpenApiSettings } from './settings.js'
 
 const METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE']
@@ -17,6 +18,7 @@ export class OpenApi {
     private readonly router: Router,
     private readonly catalog: DtoCatalog,
     private readonly logger: Logger,
+    private readonly schemes: () => SecurityScheme[],
     private readonly settings: OpenApiSettings,
   ) {}
 
@@ -24,6 +26,7 @@ export class OpenApi {
   document(): OpenApiDocument {
     const { title, version, description, servers } = this.settings
     const components = new Components(this.catalog, (message) => this.logger.warn(message))
+    const security = new Security(this.schemes())
     const paths: OpenApiDocument['paths'] = {}
     // OpenAPI forbids two paths that differ only in the names of their parameters, so the first lends its names.
     const firstOfShape = new Map<string, Route>()
@@ -36,7 +39,7 @@ export class OpenApi {
         const operations = (paths[first.template] ??= {})
         operations[route.method.toLowerCase()] ??= {
           operationId: ids.has(route.name) ? undefined : route.name,
-          ...this.#operationOf(route, first.parameters, components),
+          ...this.#operationOf(route, first.parameters, components, security),
         }
         ids.add(route.name)
       } catch (cause) {
@@ -49,7 +52,7 @@ export class OpenApi {
       info: { title, version, description },
       servers: servers.length ? servers.map((url) => ({ url })) : undefined,
       paths,
-      components: { schemas: components.all },
+      components: { schemas: components.all, securitySchemes: security.definitions },
     }
     // Plain JSON, which shares nothing with the definitions and has no undefined members.
     return JSON.parse(JSON.stringify(document))
@@ -60,7 +63,7 @@ export class OpenApi {
     return METHODS.includes(method) && !meta?.openapi?.hidden && this.settings.include.some(isBelow)
   }
 
-  #operationOf(route: Route, pathNames: readonly string[], components: Components): Operation {
+  #operationOf(route: Route, pathNames: readonly string[], components: Components, security: Security): Operation {
     const { summary, description, deprecated, tags = tagsOf(route) } = route.meta?.openapi ?? {}
     const definition = route.request === undefined ? undefined : this.catalog.requestOf(route)
     const user = { name: `${route.name ?? route.template} input`, origin: route.origin }
@@ -70,7 +73,10 @@ export class OpenApi {
         ? undefined
         : components.of(route.request, 'input', user)
     const inputs = inputsOf(route, { schema, headers: definition?.headers ?? {}, pathNames }, components)
-    return { summary, description, tags, deprecated, ...inputs, responses: responsesOf(route, components) }
+    const responses = responsesOf(route, components)
+    const credentials = security.requiredBy([...this.router.globalFilters, ...route.filters])
+    if (credentials) responses[401] ??= { description: 'The credentials are missing or wrong' }
+    return { summary, description, tags, deprecated, security: credentials, ...inputs, responses }
   }
 }
 

@@ -7,6 +7,7 @@ import { ExportCommand } from './export-command.js'
 import { OpenApi } from './open-api.js'
 import { operationOptions } from './operation-options.js'
 import { serveDocument } from './routes.js'
+import { SecurityScheme } from './security.js'
 import { openApiSchema } from './settings.js'
 
 export default definePlugin({
@@ -17,7 +18,10 @@ export default definePlugin({
   register({ container, config }) {
     container
       .bind(OpenApi)
-      .toDynamicValue(({ get }) => new OpenApi(get(Router), get(DtoCatalog), get(Logger), config.openapi))
+      .toDynamicValue(({ get }) => {
+        const schemes = () => container.getAll(SecurityScheme)
+        return new OpenApi(get(Router), get(DtoCatalog), get(Logger), schemes, config.openapi)
+      })
       .inSingletonScope()
     container.bind(RouteMetaSchema).toConstantValue(operationOptions)
     container.bind(Command).toResolvedValue((openApi: OpenApi) => new ExportCommand(openApi), [OpenApi])

@@ -9,13 +9,13 @@ import type { OpenApiSettings } from './settings.js'
 export function serveDocument(router: Router, openApi: OpenApi, settings: OpenApiSettings): void {
   const links = { json: settings.json_path, stylesheet: posix.join(settings.page_path, 'style.css') }
   const serve = (path: string, type: string, render: () => string) => {
-    let cached = { routes: -1, text: '' }
+    let cached = { count: -1, text: '' }
     router.get(
       path,
       ({ ctx }) => {
-        // Routes are only ever added, so their number tells whether the text still holds.
-        const routes = router.routes.length
-        if (cached.routes !== routes) cached = { routes, text: render() }
+        // Routes and global filters are only ever added, so their number tells whether the text still holds.
+        const count = router.routes.length + router.globalFilters.length
+        if (cached.count !== count) cached = { count, text: render() }
         ctx.type = type
         return cached.text
       },

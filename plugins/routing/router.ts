@@ -59,6 +59,11 @@ export class Router {
     return this.table.routes
   }
 
+  /** Those that run on every route, before its own. */
+  get globalFilters(): readonly (string | Filter)[] {
+    return this.#globalFilters.map(({ filter }) => filter)
+  }
+
   get<Dto>(path: string, action: Action<Dto>, options?: ClosureOptions): this {
     return this.add('GET', path, action, options)
   }

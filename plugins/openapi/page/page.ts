@@ -2,6 +2,7 @@ import type { JsonSchema } from '../../dto/index.js'
 import type { Content, OpenApiDocument, Operation } from '../document.js'
 import { type Markup, markup } from './markup.js'
 import { componentOf, fieldTable, rowsOf, typeView } from './schema-view.js'
+import { requirementView, schemeView } from './security-view.js'
 
 type Schemas = Record<string, JsonSchema>
 
@@ -15,6 +16,7 @@ interface Entry extends Operation {
 export function renderPage(document: OpenApiDocument, links: { json: string; stylesheet: string }): string {
   const { title, version, description } = document.info
   const { schemas } = document.components
+  const schemes = Object.entries(document.components.securitySchemes ?? {})
   const groups = [...entriesByTag(document)]
   const names = Object.keys(schemas).sort()
   return markup`<!doctype html>
@@ -39,6 +41,7 @@ ${document.servers?.map(({ url }) => markup`<p>Server: <code>${url}</code></p>`)
 </header>
 ${groups.length === 0 && markup`<p>There are no routes to show.</p>`}
 ${groups.map(([tag, entries]) => markup`<h2>${tag}</h2>${entries.map((entry) => operationView(entry, schemas))}`)}
+${schemes.length > 0 && markup`<h2>Credentials</h2>${schemes.map((scheme) => schemeView(...scheme))}`}
 ${names.length > 0 && markup`<h2>Schemas</h2>${names.map((name) => componentView(name, schemas[name]))}`}
 </main>
 </body>
@@ -69,6 +72,7 @@ function operationView(entry: Entry, schemas: Schemas): Markup {
 <summary><span class="method ${method}">${method}</span> <code>${path}</code> <span>${summary}</span>
 ${deprecated && markup`<small class="required">deprecated</small>`}</summary>
 ${description && markup`<p>${description}</p>`}
+${entry.security && requirementView(entry.security)}
 ${parameters && markup`<h3>Parameters</h3>${fieldTable(parameters.map((each) => ({ ...each, place: each.in })))}`}
 ${body && markup`<h3>Body</h3><p>${contentView(requestBody.content)}</p>`}
 ${body && fieldTable(rowsOf(schemas[componentOf(body) ?? ''] ?? body))}
