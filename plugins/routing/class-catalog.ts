@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs'
-import { dirname, relative, sep } from 'node:path'
+import { existsSync, readdirSync } from 'node:fs'
+import { basename, dirname, join, relative, sep } from 'node:path'
 import type { Newable } from 'inversify'
 import Joi from 'joi'
 import { type Application, MyelinError, type YamlNode, suggest } from '../../kernel/index.js'
@@ -45,7 +45,9 @@ export class ClassCatalog {
   static async scan(app: Application, family: Family): Promise<ClassCatalog> {
     const catalog = new ClassCatalog(family)
     for (const folder of app.config.get<ClassFolder[]>(family.key, [])) {
-      await catalog.#scan(app, typeof folder === 'string' ? { path: folder } : folder)
+      const given = typeof folder === 'string' ? { path: folder } : folder
+      await catalog.#scan(app, given)
+      if (app.config.origin(family.key) === 'default') await catalog.#scanCapitalised(app, given.path)
     }
     return catalog
   }
@@ -78,6 +80,15 @@ export class ClassCatalog {
       ({ name }) => fold(classNameOf(name)) === wanted,
     ]
     return tests.map((test) => this.entries.filter(test)).find((list) => list.length) ?? []
+  }
+
+  /** PHP's applications have `src/Controllers`, which would otherwise be found only where letter case does not count. */
+  async #scanCapitalised(app: Application, path: string): Promise<void> {
+    const [parent, name] = [dirname(path), basename(path)]
+    const siblings = existsSync(app.path(parent)) ? readdirSync(app.path(parent)) : []
+    // Where letter case does not count, both names are one folder, which must not be imported twice.
+    const areTwoFolders = siblings.includes(name) && siblings.includes(pascalCase(name))
+    if (areTwoFolders || !this.entries.length) await this.#scan(app, { path: join(parent, pascalCase(name)) })
   }
 
   async #scan(app: Application, { path, namespace }: Exclude<ClassFolder, string>): Promise<void> {
