@@ -53,6 +53,11 @@ test('a route that names a disabled limiter just runs', async () => {
   expect((await app.from(CLIENT)).headers).not.toHaveProperty('x-ratelimit-limit')
 })
 
+test('RATE_LIMIT_ENABLED=0 turns off what the YAML turns on', async () => {
+  const app = await limitedApp({ rate_limit: { enabled: true, requests: 1 } }, { env: { RATE_LIMIT_ENABLED: '0' } })
+  expect(await statuses(2, () => app.from(CLIENT))).toEqual([200, 200])
+})
+
 test.each(['rate_limit,api_limit', 'api_limit,rate_limit'])('on %s the headers show the tighter', async (both) => {
   const app = await limitedApp({ rate_limit: { requests: 9 }, api_limit: { requests: 1 } }, { filters: [both] })
   await app.from(CLIENT).expect(200).expect('X-RateLimit-Limit', '1').expect('X-RateLimit-Remaining', '0')
