@@ -1,7 +1,14 @@
 import { existsSync, statSync } from 'node:fs'
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
-import { parseEnv } from 'node:util'
-import { MyelinError, type YamlNode, findYaml, loadYaml, messageOf, readText } from '../../../kernel/index.js'
+import {
+  MyelinError,
+  type YamlNode,
+  findYaml,
+  loadYaml,
+  messageOf,
+  readDotEnv,
+  readText,
+} from '../../../kernel/index.js'
 
 /** An application as it lies on disk, before any boot. A config file that cannot be read counts as empty. */
 export class Project {
@@ -47,8 +54,8 @@ export class Project {
   }
 
   variable(name: string): string | undefined {
-    const written = () => (parseEnv(readText(this.dotEnv, '.env')) as NodeJS.Dict<string>)[name]
-    return (process.env[name] ?? (existsSync(this.dotEnv) ? this.#unlessFaulty(written) : ''))?.trim() || undefined
+    const written = () => readDotEnv(this.dotEnv).get(name)?.text
+    return (process.env[name] ?? this.#unlessFaulty(written))?.trim() || undefined
   }
 
   /** The text of a `section.key`. Of a list it gives the first member, and of a `{ path }` the path. */
