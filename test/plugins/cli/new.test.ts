@@ -126,7 +126,9 @@ describe('its Myelin', () => {
     for (const args of [['init'], ['add', '.'], ['commit', '--no-gpg-sign', '-m', 'first']]) await git(...args)
     const url = `git+${pathToFileURL(repository)}`
     await run('host', 'npm', 'install', url)
-    expect(await create(INSTALLED)).toBe(`${url}#${await git('rev-parse', 'HEAD')}`)
+    const pinned = `${url}#${await git('rev-parse', 'HEAD')}`
+    expect(await create(INSTALLED)).toBe(pinned)
+    expect(manifestIn(join(root, 'app')).allowScripts).toEqual({ [pinned]: true })
 
     const lockfile = 'host/node_modules/.package-lock.json'
     writeFiles(root, { [lockfile]: read(root, lockfile).replace(url, 'git+https://me:secret@example.com/myelin') })

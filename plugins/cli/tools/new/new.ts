@@ -47,9 +47,15 @@ function inNewFolder<T>(target: string, fill: () => T): T {
 /** Gives the dependency on Myelin. */
 function writeApplication(target: string): string {
   cpSync(STARTER, target, { recursive: true, filter: (path) => !NOT_COPIED.includes(relative(STARTER, path)) })
-  const manifest = readJson<{ dependencies?: object }>(join(STARTER, 'package.json'))
+  const manifest = readJson<{ dependencies?: object; allowScripts?: object }>(join(STARTER, 'package.json'))
   const myelin = dependOnOwnCopy(target)
-  const own = { ...manifest, name: packageName(target), dependencies: { ...manifest.dependencies, myelin } }
+  const own = {
+    ...manifest,
+    name: packageName(target),
+    // Myelin's `prepare` script builds it from git or a folder. npm warns of it even in a tarball, where it never runs.
+    allowScripts: { ...manifest.allowScripts, [myelin]: true },
+    dependencies: { ...manifest.dependencies, myelin },
+  }
   writeFileSync(join(target, 'package.json'), `${JSON.stringify(own, null, 2)}\n`)
   // npm leaves this file out of a tarball, so the starter cannot bring it.
   writeFileSync(join(target, '.gitignore'), GITIGNORE.join('\n'))
