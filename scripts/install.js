@@ -1,6 +1,6 @@
 // Installs the dependencies when the lock file is newer than what is installed, so that `npm start` and `npm test`
 // work on a fresh clone. Arguments name more folders to install in. It uses nothing but Node itself.
-import { execSync } from 'node:child_process'
+import { execSync, spawnSync } from 'node:child_process'
 import { mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -11,6 +11,12 @@ const modified = (file) => statSync(join(root, file), { throwIfNoEntry: false })
 for (const folder of ['.', ...process.argv.slice(2)]) {
   if (modified(`${folder}/node_modules/.package-lock.json`) >= modified(`${folder}/package-lock.json`)) continue
   execSync('npm ci --include=dev', { cwd: join(root, folder), stdio: 'inherit' })
+}
+
+// package.json keeps npm from building sqlite3, or it would do so for every application that installs Myelin from git.
+if (spawnSync(process.execPath, ['--eval', "require('sqlite3')"], { cwd: root }).status !== 0) {
+  console.log('Building sqlite3, which takes a few minutes if its binary cannot be downloaded.')
+  execSync('npm run install', { cwd: join(root, 'node_modules/sqlite3'), stdio: 'inherit' })
 }
 
 function link(path, target) {
