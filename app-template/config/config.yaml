@@ -17,6 +17,7 @@ logging:
 
 database:
   url: sqlite:storage/database.sqlite
+  query_timeout: 30 # without it, a database that hangs holds its requests for as long
 
 rate_limit:
   limiters:

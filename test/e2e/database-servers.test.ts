@@ -58,6 +58,11 @@ describe.each(['postgres', 'mysql'])('%s', (name) => {
     await expect(isEncrypted({ ssl: true })).rejects.toThrow(/self.signed/)
   })
 
+  testWith(name, 'openssl')('TLS refuses a certificate that does not name the IP address', async () => {
+    const { url, certificate } = await ownServer(name, { tls: 'DNS:localhost' })
+    await expect(connect({ url, ssl_ca: certificate })).rejects.toThrow(/IP: 127.0.0.1 is not in the cert's list/)
+  })
+
   testWith(name)('TLS never falls back to plain text', async () => {
     const { url } = await ownServer(name)
     await expect(connect({ url, ssl: true, ssl_verify: false })).rejects.toThrow(/does not support (SSL|secure)/)

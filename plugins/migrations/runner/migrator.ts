@@ -5,7 +5,6 @@ import { type Seed, loadMigrations, loadSeeds } from './catalog.js'
 import { type Entry, History } from './history.js'
 import { withLock } from './lock.js'
 import { checkFinished, runMigration } from './run-migration.js'
-import { untimedSession } from './untimed-session.js'
 
 interface Reporting {
   /** Gets a line of text for each thing done. */
@@ -169,7 +168,7 @@ export class Migrator {
     if (db.inTransaction()) throw usageError('migrations cannot run inside a transaction. Run them before it begins.')
     const onWait = () => report?.('Waiting for another process to finish migrating')
     const waiting = { seconds: this.#settings.lock_timeout, onWait }
-    return untimedSession(db, () => withLock(db, waiting, async () => work(await this.#history.read())))
+    return db.session(() => withLock(db, waiting, async () => work(await this.#history.read())), { timeout: false })
   }
 }
 

@@ -13,6 +13,7 @@ import { loadDriver } from './drivers/index.js'
 import { Frame, type TransactionOptions, runAfterCommit } from './frame.js'
 import { type Observer, Pool } from './pool.js'
 import { type RawValue, rawStatement } from './raw-statement.js'
+import { withoutServerLimit } from './server-limit.js'
 import { spooled } from './spool.js'
 
 export type { Result }
@@ -190,7 +191,8 @@ export class Database {
   /** Keeps one connection to the primary for all of `work`. With `timeout: false`, `query_timeout` does not apply. */
   async session<T>(work: () => T | Promise<T>, { timeout = true } = {}): Promise<T> {
     const outer = this.#contexts.getStore()
-    return outer?.frame ? work() : this.#within(await Frame.session(this.#pool, timeout), outer?.scope, work)
+    const run = timeout ? work : () => withoutServerLimit(this, work)
+    return outer?.frame ? run() : this.#within(await Frame.session(this.#pool, timeout), outer?.scope, run)
   }
 
   /** Creates the tables of these models, with their pivots, indexes and foreign keys. */

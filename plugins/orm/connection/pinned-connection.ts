@@ -44,7 +44,8 @@ export class PinnedConnection {
     await this.#turns.acquire()
     try {
       if (this.#loss) throw new TransactionAbortedError(this.#loss)
-      yield* this.pool.announced(this.#connection.stream(sql, values, batchSize, true), sql, values)
+      const batches = this.#connection.stream(sql, values, batchSize, true)
+      yield* this.pool.watchStream(this.#connection, batches, sql, values, this.isTimed)
     } catch (error) {
       throw await this.#noteLoss(error)
     } finally {

@@ -87,7 +87,7 @@ export class Pool {
   async *stream(sql: string, values: readonly SqlValue[], size: number, access: Access): AsyncGenerator<Result, void> {
     const connection = await this.acquire(access)
     try {
-      yield* this.announced(connection.stream(sql, values, size, false), sql, values)
+      yield* this.watchStream(connection, connection.stream(sql, values, size, false), sql, values)
     } finally {
       this.release(connection)
     }
@@ -101,19 +101,34 @@ export class Pool {
     isTimed = true,
   ): Promise<Result> {
     const seconds = isTimed ? this.settings.query_timeout : 0
-    const isWatched = seconds > 0 || this.observer.events.hasListeners(QueryExecuted)
-    return isWatched ? this.#watch(connection, sql, values, kind, seconds) : connection.run(sql, values, kind)
+    if (this.observer.events.hasListeners(QueryExecuted)) return this.#watch(connection, sql, values, kind, seconds)
+    const answer = connection.run(sql, values, kind)
+    return seconds ? this.#inTime(connection, answer, seconds) : answer
   }
 
-  async *announced(batches: AsyncIterable<Result>, sql: string, values: readonly SqlValue[]): AsyncGenerator<Result> {
+  /** The time limit holds for each batch, since the reader sets the pace of the whole. */
+  async *watchStream(
+    connection: Connection,
+    batches: AsyncGenerator<Result, void>,
+    sql: string,
+    values: readonly SqlValue[],
+    isTimed = true,
+  ): AsyncGenerator<Result, void> {
+    const seconds = isTimed ? this.settings.query_timeout : 0
     const began = performance.now()
     let failure: unknown
     try {
-      yield* batches
+      for (;;) {
+        const batch = await this.#inTime(connection, batches.next(), seconds)
+        if (batch.done) return
+        yield batch.value
+      }
     } catch (error) {
       throw (failure = error)
     } finally {
-      this.#announce(sql, values, began, failure)
+      await this.#inTime(connection, batches.return(), seconds).finally(() =>
+        this.#announce(sql, values, began, failure),
+      )
     }
   }
 
@@ -142,21 +157,30 @@ export class Pool {
     seconds: number,
   ): Promise<Result> {
     const began = performance.now()
-    let isLate = false
     let failure: unknown
+    try {
+      return await this.#inTime(connection, connection.run(sql, values, kind), seconds)
+    } catch (error) {
+      throw (failure = error)
+    } finally {
+      this.#announce(sql, values, began, failure)
+    }
+  }
+
+  async #inTime<T>(connection: Connection, answer: Promise<T>, seconds: number): Promise<T> {
+    let isLate = false
     const interrupt = () => {
       isLate = true
       connection.interrupt()
     }
     const timer = seconds ? setTimeout(interrupt, seconds * 1000 + this.driver.grace) : undefined
     try {
-      return await connection.run(sql, values, kind)
+      return await answer
     } catch (error) {
       const message = `a statement got no answer in ${seconds} s (database.query_timeout).`
-      throw (failure = isLate ? new DatabaseTimeoutError(message, error) : error)
+      throw isLate ? new DatabaseTimeoutError(message, error) : error
     } finally {
       clearTimeout(timer)
-      this.#announce(sql, values, began, failure)
     }
   }
 

@@ -44,11 +44,11 @@ export class Server {
   /** What the running process has printed, up to the last 20,000 characters. */
   output = ''
 
-  /** With `tls`, the server also speaks TLS, with the self-signed certificate in the file `certificate`. */
+  /** With `tls`, the server also speaks TLS, with the self-signed certificate in the file `certificate`. Text gives its names. */
   static async create(kind, { tls = false } = {}) {
     const server = new Server(kind, await freePort())
     try {
-      if (tls) await server.#certify()
+      if (tls) await server.#certify(tls === true ? 'DNS:localhost,IP:127.0.0.1' : tls)
       await kind.prepare?.(server)
       await server.start()
       return server
@@ -77,11 +77,10 @@ export class Server {
     return running
   }
 
-  async #certify() {
+  async #certify(names) {
     this.certificate = join(this.folder, 'certificate.pem')
     this.key = join(this.folder, 'key.pem')
-    const request =
-      'req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1'
+    const request = `req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=${names}`
     await this.run('openssl', [...request.split(' '), '-out', this.certificate, '-keyout', this.key])
   }
 

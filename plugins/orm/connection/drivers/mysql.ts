@@ -1,11 +1,12 @@
 import type { Socket } from 'node:net'
+import type mysql from 'mysql2'
 import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader } from 'mysql2'
 import type { SqlValue } from '../../dialects/dialect.js'
 import type { DatabaseSettings } from '../../settings.js'
 import type { Address } from '../address.js'
 import type { Driver, Result, StatementKind } from './driver.js'
 import { type Failure, errorFor, writtenTable } from './failures.js'
-import { type ServerConnection, ServerDriver } from './server-driver.js'
+import { KEEP_ALIVE_DELAY, type ServerConnection, ServerDriver } from './server-driver.js'
 import { isWorthKeeping } from './statement-cache.js'
 
 const FAILURES: Record<number, Failure> = {
@@ -27,6 +28,7 @@ const FAILURES: Record<number, Failure> = {
   4025: 'check',
   4031: 'lost',
 }
+const READ_ONLY = new Set([1290, 1792, 1836])
 const SQL_MODE = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'
 const PRIMITIVE = { rowsAsArray: true, bigNumberStrings: true, dateStrings: true }
 const FRIENDLY = { rowsAsArray: true, dateStrings: ['DATE'] }
@@ -36,10 +38,10 @@ const INDEX_COLUMNS = `SELECT column_name FROM information_schema.statistics
 
 const socketOf = (client: Client) => Reflect.get(client, 'stream') as Socket
 
-export function createDriver(library: object, addresses: Address[], settings: DatabaseSettings): Driver {
+export function createDriver(library: typeof mysql, addresses: Address[], settings: DatabaseSettings): Driver {
   return new ServerDriver<Client>(
     {
-      library,
+      library: (onClient) => adapt(library, onClient),
       begin: (isolation) => [
         ...(isolation ? [`SET TRANSACTION ISOLATION LEVEL ${isolation.toUpperCase()}`] : []),
         'BEGIN',
@@ -48,7 +50,8 @@ export function createDriver(library: object, addresses: Address[], settings: Da
         ssl: ssl && { ...ssl, verifyIdentity: ssl.rejectUnauthorized },
         charset,
         socketPath: host?.startsWith('/') ? host : undefined,
-        connectTimeout: settings.connect_timeout * 1000,
+        connectTimeout: 0,
+        keepAliveInitialDelay: KEEP_ALIVE_DELAY,
         maxPreparedStatements: settings.max_prepared_statements,
         // Sequelize turns FOUND_ROWS off, which would count the rows that an update changed, not those it matched.
         flags: ['-LOCAL_FILES'],
@@ -56,7 +59,7 @@ export function createDriver(library: object, addresses: Address[], settings: Da
         typeCast: true,
         jsonStrings: true,
       }),
-      cut: (client) => socketOf(client).destroy(),
+      socketOf,
       async adopt(client) {
         const connection = new MysqlConnection(client, settings)
         const { rows } = await connection.run('SELECT VERSION()', [], 'control')
@@ -77,6 +80,17 @@ export function createDriver(library: object, addresses: Address[], settings: Da
     addresses,
     settings,
   )
+}
+
+function adapt(library: typeof mysql, onClient: (client: Client) => void): object {
+  const createConnection = (options: mysql.ConnectionOptions) => {
+    const client = library.createConnection(options)
+    // mysql2 tells TLS of no IP address, so Node takes the name from here, or else checks against "localhost".
+    Reflect.set(socketOf(client), '_host', options.host)
+    onClient(client)
+    return client
+  }
+  return Object.create(library, { createConnection: { value: createConnection } })
 }
 
 class MysqlConnection implements ServerConnection<Client> {
@@ -174,6 +188,8 @@ class MysqlConnection implements ServerConnection<Client> {
   async #explain(error: QueryError, sql: string): Promise<Error> {
     const failure = error.fatal ? 'lost' : FAILURES[error.errno ?? 0]
     if (failure === 'lost') this.isBroken = true
+    // After a failover it leads to a replica. A new connection finds the primary.
+    if (READ_ONLY.has(error.errno ?? 0) && /read.only/i.test(error.message)) this.isBroken = true
     if (failure === 'notNull') return errorFor(failure, sql, error, /'(.+?)' /.exec(error.message)?.slice(1))
     if (failure !== 'unique') return errorFor(failure, sql, error)
     // The error names the index, and not its columns.

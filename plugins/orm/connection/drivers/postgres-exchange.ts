@@ -1,5 +1,7 @@
 import type pg from 'pg'
+import { messageOf } from '../../../../kernel/index.js'
 import type { SqlValue } from '../../dialects/dialect.js'
+import { QueryError } from '../../errors/query-error.js'
 import type { Result } from './driver.js'
 import type { Parser, TypeParsers } from './postgres-types.js'
 
@@ -80,7 +82,7 @@ export class Exchange implements pg.Submittable {
   }
 
   handleReadyForQuery(): void {
-    if (this.#failure) return this.callback(this.#failure)
+    if (this.#failure) return this.callback(new QueryError(messageOf(this.#failure), this.text, this.#failure))
     this.#statement.hasRun = true
     const words = this.#summary.split(' ')
     const count = Number(words.at(-1)) || 0

@@ -1,5 +1,7 @@
+import type { Socket } from 'node:net'
 import type pg from 'pg'
 import type { SqlValue } from '../../dialects/dialect.js'
+import { QueryError } from '../../errors/query-error.js'
 import { TransactionAbortedError } from '../../errors/transaction-aborted-error.js'
 import type { DatabaseSettings } from '../../settings.js'
 import type { Address } from '../address.js'
@@ -7,7 +9,7 @@ import type { Driver, Result, StatementKind } from './driver.js'
 import { type Failure, errorFor, unquote } from './failures.js'
 import { Exchange, type Statement, newStatement } from './postgres-exchange.js'
 import { type Parsers, parsersOf } from './postgres-types.js'
-import { type ServerConnection, ServerDriver } from './server-driver.js'
+import { KEEP_ALIVE_DELAY, type ServerConnection, ServerDriver } from './server-driver.js'
 import { StatementCache, isWorthKeeping } from './statement-cache.js'
 
 const FAILURES: Record<string, Failure> = {
@@ -23,6 +25,7 @@ const FAILURES: Record<string, Failure> = {
   '25P02': 'aborted',
 }
 const SESSION_ENDED = /^(57P0|25P03)/
+const READ_ONLY = '25006'
 // What a prepared statement can fail with once the types of its table have changed.
 const MAYBE_STALE = /^(0A000|26000|42|22)/
 const SCHEMA_CHANGES = new Set(['ALTER', 'DROP'])
@@ -38,19 +41,12 @@ export function createDriver(library: typeof pg, addresses: Address[], settings:
   const shared: Shared = { settings, parsers: parsersOf(library), schemaVersion: 0 }
   const setUp = ["SET TIME ZONE 'UTC'", "SET DateStyle = 'ISO'", 'SET extra_float_digits = 3']
   if (settings.query_timeout) setUp.push(`SET statement_timeout = ${Math.ceil(settings.query_timeout * 1000)}`)
-  // Sequelize listens for errors only a tick after connecting. A server that goes down just then would end the process.
-  class Client extends library.Client {
-    constructor(config: pg.ClientConfig) {
-      super(config)
-      this.on('error', () => {})
-    }
-  }
   return new ServerDriver<pg.Client>(
     {
-      library: Object.create(library, { Client: { value: Client } }),
+      library: (onClient) => adapt(library, onClient),
       begin: (isolation) => [isolation ? `BEGIN ISOLATION LEVEL ${isolation.toUpperCase()}` : 'BEGIN'],
-      optionsFor: ({ ssl }) => ({ ssl, keepAlive: true, connectionTimeoutMillis: settings.connect_timeout * 1000 }),
-      cut: (client) => client.connection.stream.destroy(),
+      optionsFor: ({ ssl }) => ({ ssl }),
+      socketOf: (client) => client.connection.stream as Socket,
       async adopt(client) {
         await client.query(setUp.join(';'))
         return new PostgresConnection(client, shared)
@@ -59,6 +55,19 @@ export function createDriver(library: typeof pg, addresses: Address[], settings:
     addresses,
     settings,
   )
+}
+
+function adapt(library: typeof pg, onClient: (client: pg.Client) => void): object {
+  class Client extends library.Client {
+    constructor(config: pg.ClientConfig) {
+      // Sequelize does not pass the delay on.
+      super({ ...config, keepAlive: true, keepAliveInitialDelayMillis: KEEP_ALIVE_DELAY })
+      // Sequelize listens only a tick after connecting. A server that goes down just then would end the process.
+      this.on('error', () => {})
+      onClient(this)
+    }
+  }
+  return Object.create(library, { Client: { value: Client } })
 }
 
 class PostgresConnection implements ServerConnection<pg.Client> {
@@ -136,11 +145,14 @@ class PostgresConnection implements ServerConnection<pg.Client> {
   }
 
   #explain(error: pg.DatabaseError, sql: string): Error {
+    if (error instanceof QueryError) return error
     const { code = '', severity, column, detail = '' } = error
     if (!severity || severity === 'FATAL' || SESSION_ENDED.test(code)) {
       this.isBroken = true
       return errorFor('lost', sql, error)
     }
+    // After a failover it leads to a replica. A new connection finds the primary.
+    if (code === READ_ONLY) this.isBroken = true
     const failure = FAILURES[code]
     if (failure === 'notNull' && column) return errorFor(failure, sql, error, [column])
     const key = failure === 'unique' ? /\((.+?)\)=\(/.exec(detail)?.[1] : undefined

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net'
 import { type Options, Sequelize } from 'sequelize'
 import { messageOf } from '../../../../kernel/index.js'
 import { ConnectionError } from '../../errors/connection-error.js'
@@ -7,6 +8,8 @@ import type { Address } from '../address.js'
 import type { Access, Connection, Driver } from './driver.js'
 
 const GOODBYE_TIME = 1000
+/** The silence after which TCP asks whether the server's machine is still there. The system's own default is two hours. */
+export const KEEP_ALIVE_DELAY = 10_000
 
 export interface ServerConnection<Client> extends Connection {
   readonly client: Client
@@ -14,13 +17,13 @@ export interface ServerConnection<Client> extends Connection {
 
 /** What differs between the database servers. */
 export interface Server<Client> {
-  library: object
+  /** The module for Sequelize, made to tell of each client as soon as it exists. */
+  library(onClient: (client: Client) => void): object
   begin: Driver['begin']
   optionsFor(address: Address): object
   /** Wraps a new client, and sets up its session. */
   adopt(client: Client): Promise<ServerConnection<Client>>
-  /** Closes the socket at once. */
-  cut(client: Client): void
+  socketOf(client: Client): Socket
 }
 
 /** The parts of Sequelize's connection manager that its types leave out. */
@@ -36,6 +39,7 @@ export class ServerDriver<Client extends object> implements Driver {
   readonly begin: Driver['begin']
   readonly #pool: Manager<Client>['pool']
   readonly #connections = new WeakMap<Client, ServerConnection<Client>>()
+  readonly #deadlines = new WeakMap<Client, NodeJS.Timeout>()
 
   constructor(
     private readonly server: Server<Client>,
@@ -49,7 +53,8 @@ export class ServerDriver<Client extends object> implements Driver {
     const options: Options = {
       ...write,
       dialect: addresses[0].dialect,
-      dialectModule: server.library,
+      dialectModule: server.library((client) => this.#limitOpening(client)),
+      hooks: { afterConnect: (client) => this.#adopt(client as Client) },
       logging: false,
       replication: read.length ? { write, read } : false,
       pool: { max: settings.pool_size, idle: settings.idle_timeout * 1000, acquire: settings.acquire_timeout * 1000 },
@@ -63,7 +68,7 @@ export class ServerDriver<Client extends object> implements Driver {
 
   acquire(access: Access): Promise<Connection> {
     return this.#pool.acquire(access === 'replica' ? 'SELECT' : undefined).then(
-      (client) => this.#connections.get(client) ?? this.#adopt(client, access),
+      (client) => this.#connections.get(client)!,
       (cause) => Promise.reject(this.#explain(cause, access)),
     )
   }
@@ -71,7 +76,7 @@ export class ServerDriver<Client extends object> implements Driver {
   release(connection: Connection): void {
     const { client, isBroken } = connection as ServerConnection<Client>
     if (!isBroken) return this.#pool.release(client)
-    this.server.cut(client)
+    this.server.socketOf(client).destroy()
     this.#pool.destroy(client)
   }
 
@@ -79,14 +84,25 @@ export class ServerDriver<Client extends object> implements Driver {
     return this.sequelize.close()
   }
 
-  async #adopt(client: Client, access: Access): Promise<Connection> {
+  /** The drivers' own limits end at the login. A server that fell silent after it would keep a place in the pool. */
+  #limitOpening(client: Client): void {
+    const { connect_timeout: seconds } = this.settings
+    const giveUp = () => {
+      this.server.socketOf(client).destroy(new Error(`no answer in ${seconds} s (database.connect_timeout)`))
+    }
+    const deadline = setTimeout(giveUp, seconds * 1000).unref()
+    this.#deadlines.set(client, deadline)
+    this.server.socketOf(client).once('close', () => clearTimeout(deadline))
+  }
+
+  async #adopt(client: Client): Promise<void> {
     try {
-      const connection = await this.server.adopt(client)
-      this.#connections.set(client, connection)
-      return connection
-    } catch (cause) {
-      this.#pool.destroy(client)
-      throw this.#explain(cause, access)
+      this.#connections.set(client, await this.server.adopt(client))
+    } catch (error) {
+      this.server.socketOf(client).destroy()
+      throw error
+    } finally {
+      clearTimeout(this.#deadlines.get(client))
     }
   }
 
@@ -97,7 +113,7 @@ export class ServerDriver<Client extends object> implements Driver {
       new Promise<void>((resolve) => {
         const finish = () => {
           clearTimeout(timer)
-          this.server.cut(client)
+          this.server.socketOf(client).destroy()
           resolve()
         }
         const timer = setTimeout(finish, GOODBYE_TIME)

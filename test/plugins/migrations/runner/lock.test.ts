@@ -1,8 +1,7 @@
 import { withLock } from '../../../../plugins/migrations/runner/lock.js'
-import { untimedSession } from '../../../../plugins/migrations/runner/untimed-session.js'
 import { eachDatabase } from '../../../support/databases.js'
 
-const locked = (db, work) => untimedSession(db, () => withLock(db, { seconds: 0, onWait() {} }, work))
+const locked = (db, work) => db.session(() => withLock(db, { seconds: 0, onWait() {} }, work), { timeout: false })
 
 eachDatabase((context) => {
   test('the lock has one holder, and is free once its work has thrown', async () => {

@@ -64,7 +64,7 @@ eachDatabase(
         throw new Error('unreadable address')
       })
       const db = await connect()
-      await expect(db.raw("SELECT '127.0.0.1'::inet")).rejects.toThrow('unreadable address')
+      await expect(db.raw("SELECT '127.0.0.1'::inet")).rejects.toThrow('E_QUERY unreadable address')
       expect(await db.raw('SELECT 1 AS n')).toEqual([{ n: 1 }])
     })
   },

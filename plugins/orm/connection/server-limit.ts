@@ -1,17 +1,14 @@
-import type { Database } from '../../orm/index.js'
+import type { Database } from './database.js'
 
-/** Keeps one connection for `work`, on which neither Myelin nor the server limits a statement's time. */
-export function untimedSession<T>(db: Database, work: () => Promise<T>): Promise<T> {
-  const run = async () => {
-    const restore = await liftServerLimit(db)
-    try {
-      return await work()
-    } finally {
-      // It fails only on a lost connection, which nobody borrows again.
-      if (restore) await db.raw(restore).catch(() => {})
-    }
+/** Runs `work`, in a session, with no limit of the server's on a statement's time. */
+export async function withoutServerLimit<T>(db: Database, work: () => T | Promise<T>): Promise<T> {
+  const restore = await liftServerLimit(db)
+  try {
+    return await work()
+  } finally {
+    // It fails only on a lost connection, which nobody borrows again, or in a failed transaction, which undoes the SET.
+    if (restore) await db.raw(restore).catch(() => {})
   }
-  return db.session(run, { timeout: false })
 }
 
 /** Gives the statement that puts the limit back. */
