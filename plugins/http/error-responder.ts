@@ -1,16 +1,19 @@
 import { STATUS_CODES } from 'node:http'
 import type { Context } from 'koa'
 import { type Application, messageOf } from '../../kernel/index.js'
-import type { Logger } from '../logging/index.js'
+import { type Logger, OutageLog } from '../logging/index.js'
 import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
 import { pathOf } from './events.js'
 import type { HttpError } from './http-error.js'
 
 // These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
 const STALE_HEADER = /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
+const MOST_OUTAGES = 100
 
 /** Turns errors into problem JSON or an HTML page. */
 export class ErrorResponder {
+  readonly #outages = new Map<string, OutageLog>()
+
   constructor(
     private readonly app: Application,
     private readonly logger: Logger,
@@ -25,7 +28,7 @@ export class ErrorResponder {
       if (message && message !== problem.title) problem.detail = message
       problem.errors = errors ?? undefined
     } else if (problem.status >= 500) {
-      this.logger.error({ err: error }, `${ctx.method} ${pathOf(ctx)} failed`)
+      this.#log(error, `${ctx.method} ${pathOf(ctx)} failed`)
       problem.requestId = ctx.requestId
       if (this.app.environment === 'development') Object.assign(problem, { detail: messageOf(error), stack })
     }
@@ -40,6 +43,18 @@ export class ErrorResponder {
   /** Gives a body to an error status that has none. */
   respondToStatus(ctx: Context): Promise<void> {
     return this.#send(ctx, problemOf(ctx.status))
+  }
+
+  /** An outage fails every request in the same way, and a line for each would bury the rest of the log. */
+  #log(err: unknown, line: string): void {
+    const { status, expose, code } = Object(err)
+    if (status !== 503 || expose !== false) return this.logger.error({ err }, line)
+    const cause = String(code ?? messageOf(err))
+    if (!this.#outages.has(cause)) {
+      if (this.#outages.size >= MOST_OUTAGES) this.#outages.clear()
+      this.#outages.set(cause, new OutageLog(cause, (_, message, details) => this.logger.error(details, message)))
+    }
+    this.#outages.get(cause)!.failed(line, err)
   }
 
   async #send(ctx: Context, problem: Problem): Promise<void> {
@@ -58,7 +73,7 @@ export class ErrorResponder {
         const html = await page.render(problem, ctx)
         if (html !== undefined) return html
       } catch (err) {
-        this.logger.error({ err }, `The error page for ${problem.status} failed`)
+        this.#log(err, `The error page for ${problem.status} failed`)
       }
     }
     return plainErrorPage(problem)

@@ -50,6 +50,16 @@ test.each([undefined, 'production', 'test', 'development'])('the stack under NOD
   expect(app.logs[0]).toMatchObject({ msg: 'GET / failed', err: { message: 'private' } })
 })
 
+test('a 503 is logged once for each cause, and a 500 each time', async () => {
+  const outage = (code) => Object.assign(new Error(`down at ${Math.random()}`), { code, status: 503, expose: false })
+  const errors = { '/a': () => outage('E_A'), '/b': () => outage('E_B'), '/c': () => new HttpError(503, 'No mail') }
+  const app = await served((ctx) => Promise.reject(errors[ctx.path]?.() ?? new Error('bug')))
+  for (const path of '/a /b /c /bug /a /b /c /bug'.split(' ')) {
+    await app.client.get(path).expect(path === '/bug' ? 500 : 503)
+  }
+  expect(app.logs.map(({ msg }) => msg.split(' ')[1])).toEqual(['/a', '/b', '/c', '/bug', '/bug'])
+})
+
 test('drops the headers of the abandoned answer, and keeps the others', async () => {
   const app = await served((ctx) => {
     ctx.set({ 'Content-Encoding': 'gzip', 'Cache-Control': 'max-age=99', 'Access-Control-Allow-Origin': '*' })
