@@ -24,10 +24,15 @@ const CLOSING_TIME = 1000
 /** ioredis gives these errors no class and no code. */
 const LOST =
   /^(Connection is closed|Cluster is (ended|disconn)|None of startup|Failed to refresh slots|Command aborted)/
+/** Before Redis 7, a script's error begins with the place in the script. */
+const READ_ONLY = /(^|-)READONLY /
+
+/** Over HTTP, an outage is a 503. */
+const OUTAGE = { status: 503, expose: false }
 
 export function unavailable(target: Target, cause: unknown): MyelinError {
   const message = `${describeTarget(target)} is unavailable: ${messageOf(cause)}`
-  return new MyelinError('E_REDIS_UNAVAILABLE', message, { cause })
+  return Object.assign(new MyelinError('E_REDIS_UNAVAILABLE', message, { cause }), OUTAGE)
 }
 
 export function closed(target: Target): MyelinError {
@@ -132,7 +137,7 @@ export class Link {
 
   #timedOut(client: RedisClient | undefined): MyelinError {
     const message = `${describeTarget(this.#target)} did not answer in ${this.#target.timeout / 1000} s.`
-    const error = this.#report(new MyelinError('E_REDIS_TIMEOUT', message))
+    const error = this.#report(Object.assign(new MyelinError('E_REDIS_TIMEOUT', message), OUTAGE))
     if (client && isCluster(client)) disconnectBusyNodes(client)
     else if (client) this.#drop(client)
     return error
@@ -142,7 +147,7 @@ export class Link {
   #explain(error: unknown, client: RedisClient): unknown {
     const message = messageOf(error)
     // After a failover the socket leads to a replica. A new one finds the master.
-    if (message.startsWith('READONLY') && !isCluster(client)) this.#drop(client)
+    if (READ_ONLY.test(message) && !isCluster(client)) this.#drop(client)
     return LOST.test(message) ? this.#report(unavailable(this.#target, error)) : error
   }
 

@@ -10,6 +10,11 @@ import type { RedisQueue } from './redis-queue.js'
 import { endsWithin } from './time-limit.js'
 
 const RETRY_PAUSE = 1000
+/**
+ * After these refusals BullMQ asks again at once, and for ever on the same socket. Connecting anew makes a pause, and
+ * after a failover finds the new master.
+ */
+const TAKES_NO_WRITES = /(^|-)(READONLY|NOREPLICAS|MISCONF|OOM|BUSY) /
 
 interface Session {
   worker: Worker<Payload>
@@ -58,7 +63,8 @@ export class QueueWorker {
 
   async #open(): Promise<void> {
     const { signal } = this.#stopping
-    const client = await this.queue.connection.duplicate({ maxRetriesPerRequest: null })
+    const reconnectOnError = (error: Error) => TAKES_NO_WRITES.test(error.message)
+    const client = await this.queue.connection.duplicate({ maxRetriesPerRequest: null, reconnectOnError })
     if (signal.aborted) return client.disconnect()
     const session: Session = { client, worker: this.#createWorker(client) }
     this.#session = session

@@ -5,6 +5,7 @@ import { afterThisTest } from '../../support/clean-up.js'
 import { eventually } from '../../support/process.js'
 import { testWith } from '../../support/servers/index.js'
 import { ownCluster, ownRedis } from '../../support/servers/redis.js'
+import { relayTo } from '../../support/servers/relay.js'
 import { OrderPlaced, gate, queuedApp } from './queued-app.js'
 
 const test = testWith('redis')
@@ -154,6 +155,33 @@ test('a worker that is refused its second connection starts anew', async () => {
     await app.emit({ id })
     expect(await eventually(() => app.received[id - 1])).toMatchObject({ id })
   }
+})
+
+test('a worker leaves a master that has become a replica', async () => {
+  const [first, second] = [await ownRedis(), await ownRedis()]
+  const relay = await relayTo(first.url)
+  const app = await appOn(relay)
+  await app.emit({ id: 1 })
+  await eventually(() => app.received.length)
+  relay.target = second.url
+  await first.cli('replicaof', '127.0.0.1', second.port)
+  await storedJobs(second).add('Ship', VERSION_1)
+  await eventually(() => app.received.some(({ id }) => id === 7))
+})
+
+test('a worker pauses between the calls that Redis refuses', async () => {
+  const redis = await ownRedis()
+  await storedJobs(redis).add('Ship', VERSION_1)
+  await redis.cli('config', 'set', 'min-replicas-to-write', 1)
+  const app = await appOn(redis)
+  const admin = new Redis(redis.url)
+  afterThisTest(() => admin.disconnect())
+  const count = async (name) => Number(new RegExp(`${name}\\D+(\\d+)`).exec(await admin.info())?.[1] ?? 0)
+  await eventually(async () => (await count('NOREPLICAS')) >= 10)
+  // Each pause ends in a new connection.
+  expect(await count('total_connections_received')).toBeGreaterThanOrEqual(10)
+  await redis.cli('config', 'set', 'min-replicas-to-write', 0)
+  expect(await eventually(() => app.received[0])).toMatchObject({ id: 7 })
 })
 
 test('a job that outlasts the shutdown runs again elsewhere', async () => {

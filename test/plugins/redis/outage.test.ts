@@ -13,7 +13,9 @@ test('while the server is stopped calls fail, are logged once, and are not sent 
   await ping(redis)
   await server.stop()
   for (let round = 0; round < 3; round++) {
-    for (const error of await many(() => count(redis))) expect(error.code).toBe('E_REDIS_UNAVAILABLE')
+    for (const error of await many(() => count(redis))) {
+      expect(error).toMatchObject({ code: 'E_REDIS_UNAVAILABLE', status: 503, expose: false })
+    }
   }
   await expect(redis.duplicate()).rejects.toThrow('ECONNREFUSED')
   await server.start()

@@ -41,3 +41,11 @@ test('a master that has become a replica is connected to afresh', async () => {
   await expect(redis.run((client) => client.incr('n'))).rejects.toThrow(/^READONLY/)
   expect(await redis.run((client) => client.client('ID'))).not.toBe(id)
 })
+
+test("so it is after a script's refusal in the words of Redis 6", async () => {
+  const { redis } = open({ url: (await ownRedis()).url })
+  const id = await redis.run((client) => client.client('ID'))
+  const refusal = "ERR Error running script (call to f_1): @user_script:1: @user_script: 1: -READONLY You can't write"
+  await expect(redis.script('return redis.error_reply(ARGV[1])', [], [refusal])).rejects.toThrow('READONLY')
+  expect(await redis.run((client) => client.client('ID'))).not.toBe(id)
+})
