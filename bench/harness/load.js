@@ -3,11 +3,14 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { interleave } from './rounds.js'
+import { median, sample } from './rounds.js'
 import { inBench, startServer } from './server.js'
 
-const SECONDS = Number(process.env.BENCH_SECONDS ?? 2)
+const SECONDS = Number(process.env.BENCH_SECONDS ?? 1)
 const WARM_UP_SECONDS = 3
+// Two processes of one program can differ by a tenth for as long as they live, so each server is started several times.
+const STARTS = 3
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5)
 const CONNECTIONS = 50
 
 /** Sends load from the second core. Every answer must be `body`. */
@@ -36,6 +39,12 @@ export async function load(url, body, seconds = SECONDS) {
 
 /** The requests a second of each server for one path. `check` gets each one's first answer, and throws if it is wrong. */
 export async function race(entrants, path, check) {
+  const heats = []
+  while (heats.length < STARTS) heats.push(await heat(entrants, path, check))
+  return Object.fromEntries(Object.keys(entrants).map((name) => [name, median(heats.flatMap((one) => one[name]))]))
+}
+
+async function heat(entrants, path, check) {
   const running = {}
   try {
     for (const [name, entrant] of Object.entries(entrants)) {
@@ -45,7 +54,7 @@ export async function race(entrants, path, check) {
       check(server.body)
       await load(server.target, server.body, WARM_UP_SECONDS)
     }
-    return await interleave(running, async ({ target, body }) => (await load(target, body)).perSecond)
+    return await sample(running, async ({ target, body }) => (await load(target, body)).perSecond, ROUNDS)
   } finally {
     await Promise.all(Object.values(running).map((server) => server.stop()))
   }

@@ -6,10 +6,10 @@ export function median(values) {
 }
 
 /**
- * Measures each entrant once a round, and gives the medians by name. The order turns with each round, so that a slow
+ * Measures each entrant once a round, and gives the figures by name. The order turns with each round, so that a slow
  * spell of the machine falls on all alike.
  */
-export async function interleave(entrants, measure, rounds = ROUNDS) {
+export async function sample(entrants, measure, rounds) {
   const names = Object.keys(entrants)
   const samples = Object.fromEntries(names.map((name) => [name, []]))
   for (let round = 0; round < rounds; round++) {
@@ -18,5 +18,11 @@ export async function interleave(entrants, measure, rounds = ROUNDS) {
       samples[name].push(await measure(entrants[name]))
     }
   }
-  return Object.fromEntries(names.map((name) => [name, median(samples[name])]))
+  return samples
+}
+
+/** The medians of `sample`. */
+export async function interleave(entrants, measure) {
+  const samples = Object.entries(await sample(entrants, measure, ROUNDS))
+  return Object.fromEntries(samples.map(([name, figures]) => [name, median(figures)]))
 }

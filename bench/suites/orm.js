@@ -7,8 +7,8 @@ import { inBench } from '../harness/server.js'
 import { ROWS, drafts } from '../peers/orm/data.js'
 import { withBlog } from '../peers/orm/database.js'
 
-// There are some sixty figures to take, so each gets a part of the time that a server would.
-const SECONDS = Number(process.env.BENCH_SECONDS ?? 2) / 8
+// There are some sixty figures to take, so each gets a quarter of the time that a server would.
+const SECONDS = Number(process.env.BENCH_SECONDS ?? 1) / 4
 const WARM_UP_SECONDS = 2
 
 const WORKS = {

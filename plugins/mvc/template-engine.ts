@@ -119,17 +119,32 @@ export class TemplateEngine {
 }
 
 function callHelper(helper: ViewHelper, context: unknown, args: unknown[]): unknown {
-  const { hash = {}, data, fn, inverse } = args.pop() as CallOptions
-  const view = data[VIEW] as View
+  const options = args.pop() as CallOptions
+  const view = options.data[VIEW] as View
   if (!helper.pure) view.isPersonal = true
-  const call: HelperCall = {
-    args,
-    hash,
-    get request() {
-      return view.request
-    },
-    block: fn && ((inner = context) => fn(inner)),
-    otherwise: inverse && ((inner = context) => inverse(inner)),
+  return helper.call(new Call(view, context, args, options))
+}
+
+// V8 keeps the getter of an object literal in its old generation, which would carry each whole request there too.
+class Call implements HelperCall {
+  readonly hash: HelperCall['hash']
+  readonly block: HelperCall['block']
+  readonly otherwise: HelperCall['otherwise']
+  readonly #view: View
+
+  constructor(
+    view: View,
+    context: unknown,
+    readonly args: unknown[],
+    { hash = {}, fn, inverse }: CallOptions,
+  ) {
+    this.#view = view
+    this.hash = hash
+    this.block = fn && ((inner = context) => fn(inner))
+    this.otherwise = inverse && ((inner = context) => inverse(inner))
   }
-  return helper.call(call)
+
+  get request(): HelperCall['request'] {
+    return this.#view.request
+  }
 }

@@ -13,9 +13,13 @@ const SHORT = 512
 export class AutomaticForm {
   constructor(private readonly parts: Parts) {}
 
-  async render(rendering: Rendering): Promise<string | Buffer> {
-    const data = typeof rendering.data === 'function' ? await rendering.load() : rendering.data
+  render(rendering: Rendering, next: () => Promise<string | Buffer>): Promise<string | Buffer> {
     const template = this.parts.templates.pageOf(rendering)
+    return template.payoff.skip() ? next() : this.#render(rendering, template)
+  }
+
+  async #render(rendering: Rendering, template: Template): Promise<string | Buffer> {
+    const data = typeof rendering.data === 'function' ? await rendering.load() : rendering.data
     const page = template.payoff.admit()
       ? await this.#throughCache(rendering, data, template)
       : await this.#renderPage(rendering, data, template.payoff)

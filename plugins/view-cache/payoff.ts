@@ -4,8 +4,13 @@ import { Timings } from './timings.js'
 const ROUND = 100
 /** Renderings that bypass the cache after a verdict against it. */
 const REST = 5000
-/** Milliseconds that a hit in the tier costs beside its key. */
-const TIER_COST = 0.003
+/** The last of them are timed, for the next verdict. */
+const TIMED = 10
+/**
+ * Milliseconds that a hit must save beyond the time of its key. The hit itself takes a tenth of this, but a template
+ * that is seldom rendered runs cold, and is timed at about this much more than it would take in steady use.
+ */
+const LEAST_GAIN = 0.04
 /** Even a store in memory costs a digest, a copy and a write. */
 const LEAST_LOOK_UP = 0.05
 /** A cache that is still cold is given the benefit of this rate of hits. */
@@ -21,6 +26,13 @@ export class Payoff {
   #hits = 0
   #rest = 0
   #isOnTrial = true
+
+  /** Counts a rendering if the cache need not even time it, and tells whether that is so. */
+  skip(): boolean {
+    if (this.#rest <= TIMED) return false
+    this.#rest--
+    return true
+  }
 
   /** Counts a rendering, and tells whether it should go through the cache. */
   admit(): boolean {
@@ -56,6 +68,6 @@ export class Payoff {
   }
 
   #cost(): number {
-    return (this.keying.typical ?? 0) + TIER_COST
+    return (this.keying.typical ?? 0) + LEAST_GAIN
   }
 }

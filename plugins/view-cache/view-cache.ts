@@ -79,7 +79,7 @@ export class ViewCache {
     if (key !== undefined) return this.#keyed.render(rendering, key)
     // The data of an error page has the request's id, so it would never be asked for again.
     const isOn = isFormatOn(this.#settings, rendering.format.name) && !rendering.page.file.startsWith('http_codes/')
-    return isOn ? this.#automatic.render(rendering) : next()
+    return isOn ? this.#automatic.render(rendering, next) : next()
   }
 
   /** @internal */
