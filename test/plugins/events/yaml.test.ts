@@ -111,7 +111,10 @@ test.each([
   ['http_404:\n    class: App\\Listeners\\Absent', /E_UNKNOWN_LISTENER \S+:3: there is no listener .*listener_paths/],
   ['http_404:\n    - note\n    - Borken', /events.yaml:4: there is no listener "Borken". Did you mean "Broken"/],
   ['http_404: Notify', /:2: "Notify" could be .*BillingDesk\/Notify .* or .*Shop\/Notify/],
-  ['http_405: note', /E_UNKNOWN_EVENT config\/events.yaml:2: there is no event "http_405". Did you mean "Myelin\/Http40/],
+  [
+    'http_405: note',
+    /E_UNKNOWN_EVENT config\/events.yaml:2: there is no event "http_405". Did you mean "Myelin\/Http40/,
+  ],
   ['App\\Events\\Http404: note', /there is no event/],
   ['http_404: { class: NotFoundLogger, method: logNotFond }', /:2: .* no method "logNotFond". Did you mean "logNot/],
   ['http_404: Needy', /E_INJECTION config\/events.yaml:2: Needy/],

@@ -83,7 +83,16 @@ test('API clients, and a 422 without errors, keep their answer', async () => {
 test('without a local Referer there is no redirect, and the page says what to do', async () => {
   const app = await sessionApp(formApp(''))
   const local = urlOf(app)
-  for (const referer of ['', 'junk', '//other.test/new', '/\\other.test', '/.//other.test', 'https://other.test/new', `${local}//other.test`, `${local}/\\other.test`]) {
+  for (const referer of [
+    '',
+    'junk',
+    '//other.test/new',
+    '/\\other.test',
+    '/.//other.test',
+    'https://other.test/new',
+    `${local}//other.test`,
+    `${local}/\\other.test`,
+  ]) {
     await submit(app, {})
       .set('Referer', referer)
       .expect(422, /Go back to the form.*title is required/)
