@@ -1,6 +1,6 @@
 import type { Context, Middleware } from 'koa'
 import type { Application } from '../../kernel/index.js'
-import { HttpError } from '../http/index.js'
+import { HttpError, prefersHtml } from '../http/index.js'
 import { type NamedFilter, Router } from '../routing/index.js'
 import type { Guard } from './guards/guard.js'
 import { AppGuards, type GuardName, type Guards } from './guards/guards.js'
@@ -74,7 +74,7 @@ function guestsOnly(select: () => Guard[], settings: AuthSettings): Middleware {
 }
 
 function isBrowser(ctx: Context): boolean {
-  return !hasBearer(ctx) && ctx.accepts('application/problem+json', 'json', 'html') === 'html'
+  return !hasBearer(ctx) && prefersHtml(ctx)
 }
 
 function redirect(ctx: Context, path: string): void {

@@ -5,6 +5,7 @@ import { type Logger, OutageLog } from '../logging/index.js'
 import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
 import { pathOf } from './events.js'
 import type { HttpError } from './http-error.js'
+import { prefersHtml } from './prefers-html.js'
 
 // These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
 const STALE_HEADER = /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
@@ -58,7 +59,7 @@ export class ErrorResponder {
   }
 
   async #send(ctx: Context, problem: Problem): Promise<void> {
-    const wantsHtml = ctx.accepts('application/problem+json', 'json', 'html') === 'html'
+    const wantsHtml = prefersHtml(ctx)
     const body = wantsHtml ? await this.#page(ctx, problem) : JSON.stringify(problem)
     ctx.status = problem.status
     ctx.vary('Accept')

@@ -24,7 +24,6 @@ const STATUS_EVENTS = new Map<number, new (ctx: Context, error: unknown) => obje
 
 type Task = () => unknown
 const LAST_TASKS = Symbol('last tasks')
-const NO_TASKS: Task[] = []
 type Carrier = Context & { [LAST_TASKS]?: Task[] }
 
 /** Takes a request through the middleware, and sees to it that it ends with an answer. */
@@ -98,7 +97,7 @@ export class Pipeline {
   }
 
   async #wrapUp(ctx: Context, failure?: unknown): Promise<void> {
-    for (const task of (ctx as Carrier)[LAST_TASKS] ?? NO_TASKS) {
+    for (const task of (ctx as Carrier)[LAST_TASKS] ?? []) {
       try {
         await task()
       } catch (error) {

@@ -83,10 +83,6 @@ export function limiterNames(sections: Sections): string[] {
   return ['rate_limit', 'api_limit', ...Object.keys(sections.rate_limit.limiters)]
 }
 
-export function namesRedisServer(keys: RedisKeys): boolean {
-  return Boolean(keys.redis_url || keys.redis_host || keys.redis_port)
-}
-
 /** Fills in the store settings that `own` leaves out. */
 export function inherit(own: NamedSection, parent: Section): Section {
   // Half of one server's address, or its password, must not be used for another.

@@ -108,3 +108,8 @@ export function validated<T>(schema: Joi.ObjectSchema<T>, settings: T): T {
 }
 
 export type Log = (level: 'info' | 'warn', message: string) => void
+
+/** Whether a section's own `redis_` keys name a server. */
+export function namesRedisServer(keys: RedisKeys): boolean {
+  return Boolean(keys.redis_url || keys.redis_host || keys.redis_port)
+}

@@ -2,7 +2,7 @@ import type { Context } from 'koa'
 import { type Application, MyelinError } from '../../kernel/index.js'
 import { HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
-import { type RedisConnection, RedisConnections } from '../redis/index.js'
+import { type RedisConnection, RedisConnections, namesRedisServer } from '../redis/index.js'
 import { Cookie } from './cookie.js'
 import { Seal } from './seal.js'
 import { checkedSecrets, isLocal } from './secrets.js'
@@ -54,7 +54,7 @@ export class Sessions {
 }
 
 function redisFor(connections: RedisConnections, settings: SessionSettings): RedisConnection | undefined {
-  const hasServer = connections.isConfigured || settings.redis_url || settings.redis_host || settings.redis_port
+  const hasServer = connections.isConfigured || namesRedisServer(settings)
   const storage = settings.storage ?? (hasServer ? 'redis' : 'cookie')
   return storage === 'redis' ? connections.get(settings) : undefined
 }

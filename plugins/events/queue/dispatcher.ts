@@ -2,7 +2,7 @@ import { type Application, MyelinError, messageOf } from '../../../kernel/index.
 import { HttpServer } from '../../http/index.js'
 import { LogContext, Logger, OutageLog, Redactor } from '../../logging/index.js'
 import type { Database } from '../../orm/index.js'
-import { RedisConnections } from '../../redis/index.js'
+import { RedisConnections, namesRedisServer } from '../../redis/index.js'
 import type { Event } from '../listener.js'
 import type { QueueSettings } from '../settings.js'
 import { JobRunner } from './job-runner.js'
@@ -75,7 +75,7 @@ function isOn(app: Application, plugin: string): boolean {
 async function redisQueueOf(app: Application, settings: QueueSettings): Promise<RedisQueue | undefined> {
   if (settings.storage === 'memory') return undefined
   const connections = isOn(app, 'redis') ? app.container.get(RedisConnections) : undefined
-  const isAskedFor = settings.storage === 'redis' || settings.redis_url || settings.redis_host || settings.redis_port
+  const isAskedFor = settings.storage === 'redis' || namesRedisServer(settings)
   if (!isAskedFor && !connections?.isConfigured) return undefined
   if (!connections) {
     const advice = 'Set redis.url, or plugins.redis to true.'

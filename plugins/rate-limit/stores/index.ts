@@ -1,6 +1,6 @@
 import { type Application, MyelinError, suggest } from '../../../kernel/index.js'
-import { RedisConnections } from '../../redis/index.js'
-import { type RateLimiterSettings, namesRedisServer } from '../settings.js'
+import { RedisConnections, namesRedisServer } from '../../redis/index.js'
+import type { RateLimiterSettings } from '../settings.js'
 import { FileStore } from './file-store.js'
 import { MemoryStore } from './memory-store.js'
 import { type RateLimitStore, RateLimitStoreProvider } from './rate-limit-store.js'

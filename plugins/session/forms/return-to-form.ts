@@ -1,5 +1,5 @@
 import type { Context } from 'koa'
-import { HttpError } from '../../http/index.js'
+import { HttpError, prefersHtml } from '../../http/index.js'
 import { Request } from '../../routing/index.js'
 import { Sessions } from '../sessions.js'
 import { isForm } from './csrf-filter.js'
@@ -30,7 +30,7 @@ export async function returnToForm(ctx: Context, error: unknown): Promise<void> 
 }
 
 function isBrowserForm(ctx: Context): boolean {
-  return isForm(ctx) && ctx.accepts('application/problem+json', 'json', 'html') === 'html'
+  return isForm(ctx) && prefersHtml(ctx)
 }
 
 function referringPage(ctx: Context): URL | undefined {
