@@ -6,7 +6,9 @@ import { Database } from '../../plugins/orm/connection/database.js'
 import { QueryExecuted } from '../../plugins/orm/connection/query-executed.js'
 import { afterThisTest } from './clean-up.js'
 
-const VARIABLES = { postgres: 'TEST_POSTGRES_URL', mysql: 'TEST_MYSQL_URL' }
+const VARIABLES = { postgres: 'TEST_POSTGRES_URL', mysql: 'TEST_MYSQL_URL', mysql8: 'TEST_MYSQL8_URL' }
+/** The servers that speak each dialect. `mysql` is MariaDB. */
+const SERVERS = { sqlite: ['sqlite'], postgres: ['postgres'], mysql: ['mysql', 'mysql8'] }
 
 /** Makes an empty database. Gives its URL, and a function that removes it. */
 export async function createDatabase(name) {
@@ -20,7 +22,7 @@ export async function createDatabase(name) {
     await db.raw(sql).finally(() => db.close())
   }
   const database = `myelin_test_${randomBytes(6).toString('hex')}`
-  await onServer(`CREATE DATABASE ${database}${name === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}`)
+  await onServer(`CREATE DATABASE ${database}${name === 'postgres' ? '' : ' CHARACTER SET utf8mb4'}`)
   return {
     url: Object.assign(new URL(server), { pathname: database }).href,
     drop: () => onServer(`DROP DATABASE ${database}${name === 'postgres' ? ' WITH (FORCE)' : ''}`),
@@ -48,9 +50,12 @@ async function bindModels(db) {
   Model.useDatabase(db)
 }
 
-function contextFor(name) {
+function contextFor(name, server) {
   const context = {
+    /** The dialect. */
     name,
+    /** As the dialect, but `mysql` is MariaDB alone, and MySQL 8.4 is `mysql8`. */
+    server,
     url: undefined,
     db: undefined,
     /** Drops all tables, and creates those of `models`. */
@@ -85,8 +90,9 @@ function contextFor(name) {
  * whose variable is not set shows as skipped.
  */
 export function eachDatabase(declare, { only = ['sqlite', 'postgres', 'mysql'], models = true } = {}) {
-  for (const name of only) {
-    const context = contextFor(name)
+  const contexts = only.flatMap((dialect) => SERVERS[dialect].map((server) => contextFor(dialect, server)))
+  for (const context of contexts) {
+    const name = context.server
     if (name !== 'sqlite' && !process.env[VARIABLES[name]]) {
       describe.skip(`${name} (${VARIABLES[name]} is not set)`, () => void declare(context))
       continue

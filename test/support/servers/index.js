@@ -1,11 +1,16 @@
 import { afterThisTest } from '../clean-up.js'
-import { KINDS } from './kinds.js'
+import { KINDS, pgbouncerFor } from './kinds.js'
 import { NEEDS, isInstalled } from './programs.js'
 import { Server } from './server.js'
 
-/** Starts 'postgres', 'mysql', 'redis' or 'memcached' for the current test, which may stop, pause and restart it. */
-export async function ownServer(name, options) {
-  const server = await Server.create(KINDS[name], options)
+/** Starts one of KINDS for the current test, which may stop, pause and restart it. */
+export const ownServer = (name, options) => forThisTest(KINDS[name], options)
+
+/** Starts PgBouncer for the current test. Its `url` leads to the database at `url`. */
+export const ownPgbouncer = (url, settings) => forThisTest(pgbouncerFor(url, settings))
+
+async function forThisTest(kind, options) {
+  const server = await Server.create(kind, options)
   afterThisTest(() => server.remove())
   return server
 }

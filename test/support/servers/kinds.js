@@ -1,5 +1,7 @@
 // How each server is set up and run. None of them waits for the disk, as their data is thrown away.
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { programOf } from './programs.js'
 
 const words = (text) => text.split(' ')
 
@@ -20,26 +22,71 @@ const postgres = {
   killSignal: 'SIGQUIT',
 }
 
-const mariadbOptions = (folder) => [
+const mysqlOptions = (folder) => [
   '--no-defaults',
   `--datadir=${join(folder, 'data')}`,
   `--tmpdir=${folder}`,
-  ...words('--innodb-log-file-size=16M --innodb-flush-log-at-trx-commit=0'),
+  '--innodb-flush-log-at-trx-commit=0',
+]
+const mariadbOptions = (folder) => [...mysqlOptions(folder), '--innodb-log-file-size=16M']
+
+const mysqlListening = ({ folder, port, certificate, key }) => [
+  `--socket=${join(folder, 'socket')}`,
+  ...words(`--bind-address=127.0.0.1 --port=${port} --max-connections=300 --character-set-server=utf8mb4`),
+  ...(certificate ? [`--ssl-cert=${certificate}`, `--ssl-key=${key}`] : []),
 ]
 
-const mysql = {
+const mariadb = {
   url: (port) => `mysql://root@127.0.0.1:${port}/test`,
   // This makes the database "test" as well.
   prepare: (server) =>
     server.run('mariadb-install-db', [...mariadbOptions(server.folder), '--auth-root-authentication-method=normal']),
-  command: ({ folder, port, certificate, key }) => [
-    'mariadbd',
-    ...mariadbOptions(folder),
-    `--socket=${join(folder, 'socket')}`,
-    ...words(`--bind-address=127.0.0.1 --port=${port} --max-connections=300 --character-set-server=utf8mb4`),
-    ...(certificate ? [`--ssl-cert=${certificate}`, `--ssl-key=${key}`] : []),
-  ],
+  command: (server) => ['mariadbd', ...mariadbOptions(server.folder), ...mysqlListening(server)],
   ready: /ready for connections/,
+}
+
+/** Oracle's MySQL. It always speaks TLS too, with a certificate of its own making unless it is given one. */
+function oracleMysql(need) {
+  const options = (folder) => [
+    ...mysqlOptions(folder),
+    ...words('--skip-log-bin --innodb-doublewrite=OFF --innodb-flush-method=nosync --performance-schema=OFF'),
+  ]
+  return {
+    url: mariadb.url,
+    prepare(server) {
+      const setUp = join(server.folder, 'set-up.sql')
+      writeFileSync(setUp, 'CREATE DATABASE test;\n')
+      return server.run(programOf(need), [...options(server.folder), '--initialize-insecure', `--init-file=${setUp}`])
+    },
+    command: (server) => [programOf(need), ...options(server.folder), '--mysqlx=OFF', ...mysqlListening(server)],
+    ready: /ready for connections/,
+  }
+}
+
+/** PgBouncer in transaction mode, before every database of the server at `url`. `settings` are lines of its file. */
+export function pgbouncerFor(url, settings = {}) {
+  const { hostname, port, username, password } = new URL(url)
+  return {
+    url: (own) => Object.assign(new URL(url), { hostname: '127.0.0.1', port: own }).href,
+    prepare({ folder, port: own }) {
+      const all = {
+        listen_addr: '127.0.0.1',
+        listen_port: own,
+        unix_socket_dir: '',
+        auth_type: 'trust',
+        auth_file: 'users.txt',
+        pool_mode: 'transaction',
+        ...settings,
+      }
+      const lines = Object.entries(all).map(([name, value]) => `${name} = ${value}`)
+      const databases = `* = host=${hostname} port=${port || 5432}`
+      writeFileSync(join(folder, 'pgbouncer.ini'), ['[databases]', databases, '[pgbouncer]', ...lines, ''].join('\n'))
+      writeFileSync(join(folder, 'users.txt'), `"${decodeURIComponent(username)}" "${decodeURIComponent(password)}"\n`)
+    },
+    command: () => ['pgbouncer', 'pgbouncer.ini'],
+    ready: /process up/,
+    stopSignal: 'SIGKILL',
+  }
 }
 
 const redis = {
@@ -55,4 +102,11 @@ const memcached = {
   ready: /server listening/,
 }
 
-export const KINDS = { postgres, mysql, redis, memcached }
+export const KINDS = {
+  postgres,
+  mysql: mariadb,
+  mysql8: oracleMysql('mysql8'),
+  newestMysql: oracleMysql('newestMysql'),
+  redis,
+  memcached,
+}

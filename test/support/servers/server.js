@@ -3,7 +3,7 @@ import { randomInt } from 'node:crypto'
 import { chownSync, mkdtempSync, rmSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { isAbsolute, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import { findProgram } from './programs.js'
@@ -30,7 +30,7 @@ export async function freePort() {
 }
 
 function program(name) {
-  const path = findProgram(name)
+  const path = isAbsolute(name) ? name : findProgram(name)
   if (!path) throw new Error(`${name} is not installed. See docs/contributing.md.`)
   return path
 }
