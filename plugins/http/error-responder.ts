@@ -5,10 +5,13 @@ import { type Logger, OutageLog } from '../logging/index.js'
 import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
 import { pathOf } from './events.js'
 import type { HttpError } from './http-error.js'
+import { ClientLeftError, OverloadedError, interruptionOf } from './load/errors.js'
 import { prefersHtml } from './prefers-html.js'
 
 // These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
 const STALE_HEADER = /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
+/** What nginx logs for a client that left. It is never sent. */
+const CLIENT_LEFT_STATUS = 499
 const MOST_OUTAGES = 100
 
 /** Turns errors into problem JSON or an HTML page. */
@@ -20,7 +23,9 @@ export class ErrorResponder {
     private readonly logger: Logger,
   ) {}
 
-  async respondToError(ctx: Context, error: unknown): Promise<void> {
+  async respondToError(ctx: Context, thrown: unknown): Promise<void> {
+    const error = interruptionOf(thrown) ?? thrown
+    if (error instanceof ClientLeftError) return this.#abandon(ctx, error)
     const { status = 0, expose, message, headers, errors, stack } = Object(error) as Partial<HttpError>
     // Errors of HTTP clients carry the other server's `status`. Only `expose` shows that one is meant for ours.
     const isMeant = typeof expose === 'boolean' && Number.isInteger(status) && status >= 400 && status < 600
@@ -38,7 +43,8 @@ export class ErrorResponder {
     for (const name of ctx.res.getHeaderNames()) if (STALE_HEADER.test(name)) ctx.remove(name)
     if (isMeant && headers) ctx.set(headers)
     ctx.respond = true
-    await this.#send(ctx, problem)
+    // The application's own page may need the very thing that is overloaded.
+    await this.#send(ctx, problem, error instanceof OverloadedError)
   }
 
   /** Gives a body to an error status that has none. */
@@ -46,11 +52,17 @@ export class ErrorResponder {
     return this.#send(ctx, problemOf(ctx.status))
   }
 
+  #abandon(ctx: Context, error: ClientLeftError): void {
+    this.logger.debug(`${ctx.method} ${pathOf(ctx)} was dropped: ${error.message}`)
+    if (!ctx.headerSent) ctx.status = CLIENT_LEFT_STATUS
+    ctx.res.destroy()
+  }
+
   /** An outage fails every request in the same way, and a line for each would bury the rest of the log. */
   #log(err: unknown, line: string): void {
     const { status, expose, code } = Object(err)
     if (status !== 503 || expose !== false) return this.logger.error({ err }, line)
-    const cause = String(code ?? messageOf(err))
+    const cause = err instanceof OverloadedError ? err.message : String(code ?? messageOf(err))
     if (!this.#outages.has(cause)) {
       if (this.#outages.size >= MOST_OUTAGES) this.#outages.clear()
       this.#outages.set(cause, new OutageLog(cause, (_, message, details) => this.logger.error(details, message)))
@@ -58,18 +70,18 @@ export class ErrorResponder {
     this.#outages.get(cause)!.failed(line, err)
   }
 
-  async #send(ctx: Context, problem: Problem): Promise<void> {
+  async #send(ctx: Context, problem: Problem, isPlain = false): Promise<void> {
     const wantsHtml = prefersHtml(ctx)
-    const body = wantsHtml ? await this.#page(ctx, problem) : JSON.stringify(problem)
+    const body = wantsHtml ? await this.#page(ctx, problem, isPlain) : JSON.stringify(problem)
     ctx.status = problem.status
     ctx.vary('Accept')
     ctx.set('Content-Type', wantsHtml ? 'text/html; charset=utf-8' : 'application/problem+json')
     ctx.body = body
   }
 
-  async #page(ctx: Context, problem: Problem): Promise<string> {
+  async #page(ctx: Context, problem: Problem, isPlain: boolean): Promise<string> {
     // The application's own page would hide the stack from its developer.
-    for (const page of problem.stack ? [] : this.app.container.getAll(ErrorPage).toReversed()) {
+    for (const page of isPlain || problem.stack ? [] : this.app.container.getAll(ErrorPage).toReversed()) {
       try {
         const html = await page.render(problem, ctx)
         if (html !== undefined) return html

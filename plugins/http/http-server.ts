@@ -7,6 +7,8 @@ import { LogContext, Logger } from '../logging/index.js'
 import { AddressList } from './address-list.js'
 import { trustProxies } from './client-address.js'
 import { Listener } from './listener.js'
+import { protect, servers } from './load/current-request.js'
+import { RequestSignals } from './load/request-signals.js'
 import { Pipeline, type Stage } from './pipeline.js'
 import { defineBody, sendResponse } from './response-body.js'
 import type { ServerSettings } from './settings.js'
@@ -23,6 +25,7 @@ export class HttpServer {
   readonly #logger: Logger
   readonly #logContext: LogContext
   readonly #pipeline: Pipeline
+  readonly #signals = new RequestSignals()
   #listener: Listener | undefined
   #inFlight = 0
   #isDraining = false
@@ -38,6 +41,10 @@ export class HttpServer {
     this.#pipeline = new Pipeline(app, this.#logger)
     trustProxies(koa, new AddressList(settings.trusted_proxies))
     defineBody(koa)
+    this.#defineSignal()
+    servers.add(this)
+    const forget = () => servers.delete(this)
+    app.closed.then(forget, forget)
     koa.on('error', (err: NodeJS.ErrnoException, ctx?: Koa.Context) => {
       const level = CLIENT_LEFT.test(err.code ?? '') ? 'debug' : 'error'
       this.#logger[level]({ err, requestId: ctx?.requestId }, 'A response could not be sent')
@@ -63,6 +70,11 @@ export class HttpServer {
   get currentContext(): Koa.Context | undefined {
     const { source } = this.#logContext
     return source && 'app' in source && source.app === this.koa ? (source as Koa.Context) : undefined
+  }
+
+  /** Fires when the client leaves before its answer (`E_CLIENT_LEFT`), or the server drains (`E_DRAINING`). */
+  signalOf(ctx: Koa.Context): AbortSignal {
+    return this.#signals.of(ctx)
   }
 
   /** Adds Koa middleware. Stages run in their order, and within a stage the first added is the outermost. */
@@ -106,12 +118,27 @@ export class HttpServer {
     this.#isDraining = true
     // With no delay the port closes in this same tick: a client told to reconnect is then refused, not reset.
     if (this.settings.drain_delay) await sleep(this.settings.drain_delay * 1000)
+    this.#signals.drain()
     const listener = this.#listener!
     this.#listener = undefined
     const cut = Math.max(await listener.close(() => this.#inFlight > 0), this.#inFlight)
     if (!cut) return
     const limit = `${this.settings.shutdown_timeout} s (server.shutdown_timeout)`
     this.#logger.warn(`${cut} request(s) did not finish within ${limit}, and were cut off`)
+  }
+
+  /** A program that keeps a value of its own in `ctx.signal` gets that back. */
+  #defineSignal(): void {
+    const signals = this.#signals
+    Object.defineProperty(this.koa.context, 'signal', {
+      configurable: true,
+      get() {
+        return this.res && signals.of(this)
+      },
+      set(value) {
+        Object.defineProperty(this, 'signal', { value, configurable: true, enumerable: true, writable: true })
+      },
+    })
   }
 
   readonly #serve = (ctx: Koa.Context): void => {
@@ -130,6 +157,7 @@ export class HttpServer {
   #finish(ctx: Served): void {
     const tasks = ctx[TASKS]
     ctx[TASKS] = FINISHED
+    protect(ctx)
     if (tasks) void this.#runAfter(ctx, tasks)
     this.#inFlight--
     if (this.#isDraining) ctx.set('Connection', 'close')

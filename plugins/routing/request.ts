@@ -22,6 +22,7 @@ export class Request<Dto = unknown> {
   #query: Fields | undefined
   #body: Body | undefined
   #reading: Promise<unknown> | undefined
+  #signal: AbortSignal | undefined
   #urls: UrlHelper | undefined
 
   private constructor(readonly ctx: Context) {}
@@ -53,6 +54,16 @@ export class Request<Dto = unknown> {
   /** The client's address, read through trusted proxies. */
   get ip(): string {
     return this.ctx.ip
+  }
+
+  /** Fires when the client leaves before its answer (`E_CLIENT_LEFT`), or the server drains (`E_DRAINING`). */
+  get signal(): AbortSignal {
+    return this.#signal ?? this.#router.server.signalOf(this.ctx)
+  }
+
+  /** A filter may put another in its place, such as one that adds a deadline. */
+  set signal(signal: AbortSignal) {
+    this.#signal = signal
   }
 
   /** Absolute URLs start with `server.url`, or else with this request's host. */

@@ -1,0 +1,45 @@
+import { MyelinError } from '../../../kernel/index.js'
+
+export const RETRY_AFTER_SECONDS = '1'
+
+/** A bound was reached, and the request is turned away. */
+export class OverloadedError extends MyelinError {
+  readonly status = 503
+  readonly expose = false
+  readonly headers = { 'Retry-After': RETRY_AFTER_SECONDS }
+
+  constructor(fault: string, key: string) {
+    super('E_OVERLOADED', `${fault} (${key}), so more are refused.`)
+  }
+}
+
+/** Nobody is left to read the answer. Libraries know a cancellation by the name AbortError. */
+export class ClientLeftError extends MyelinError {
+  override readonly name = 'AbortError'
+
+  constructor(awaited?: string) {
+    super('E_CLIENT_LEFT', `the client left before ${awaited ? `its turn for ${awaited}` : 'its answer'}.`)
+  }
+}
+
+/** The reason of a request's signal during a shutdown. */
+export class DrainingError extends MyelinError {
+  override readonly name = 'AbortError'
+  readonly status = 503
+  readonly expose = false
+  readonly headers = { 'Retry-After': RETRY_AFTER_SECONDS }
+
+  constructor() {
+    super('E_DRAINING', 'the server is shutting down.')
+  }
+}
+
+export type Interruption = OverloadedError | ClientLeftError | DrainingError
+
+/** The interruption that `error` is, or stands for: Node's own functions wrap a signal's reason in an AbortError. */
+export function interruptionOf(error: unknown): Interruption | undefined {
+  const { code, cause } = Object(error)
+  const found = code === 'ABORT_ERR' ? cause : error
+  const isOurs = found instanceof OverloadedError || found instanceof ClientLeftError || found instanceof DrainingError
+  return isOurs ? found : undefined
+}

@@ -1,0 +1,35 @@
+import type Koa from 'koa'
+import { hasClientLeft, onResponseClosed } from './departure.js'
+import { ClientLeftError, DrainingError } from './errors.js'
+
+const SIGNAL = Symbol('signal')
+type Carrier = Koa.Context & { [SIGNAL]?: AbortSignal }
+
+/** Makes a request's AbortSignal on first use, since most requests never ask for it. */
+export class RequestSignals {
+  readonly #open = new Set<AbortController>()
+  #drainReason: DrainingError | undefined
+
+  of(ctx: Koa.Context): AbortSignal {
+    return ((ctx as Carrier)[SIGNAL] ??= this.#create(ctx))
+  }
+
+  /** Fires the signal of every request that is still to be answered. */
+  drain(): void {
+    this.#drainReason = new DrainingError()
+    for (const controller of this.#open) controller.abort(this.#drainReason)
+  }
+
+  #create(ctx: Koa.Context): AbortSignal {
+    if (hasClientLeft(ctx)) return AbortSignal.abort(new ClientLeftError())
+    const controller = new AbortController()
+    if (ctx.res.writableEnded) return controller.signal
+    if (this.#drainReason) return AbortSignal.abort(this.#drainReason)
+    this.#open.add(controller)
+    onResponseClosed(ctx, () => {
+      this.#open.delete(controller)
+      if (!ctx.res.writableEnded) controller.abort(new ClientLeftError())
+    })
+    return controller.signal
+  }
+}
