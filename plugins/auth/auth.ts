@@ -1,5 +1,6 @@
 import type { Context } from 'koa'
 import { MyelinError } from '../../kernel/index.js'
+import { HttpServer } from '../http/index.js'
 import { Request } from '../routing/index.js'
 import { Session } from '../session/index.js'
 import { AppGuards, type Guards } from './guards/guards.js'
@@ -62,6 +63,8 @@ export class Auth {
   intendedUrl(fallback?: string | null): string {
     const { app, ctx } = this.#request
     const intended = this.#guards.session && takeIntendedUrl(ctx)
-    return intended ?? localUrl(fallback) ?? app.config.get<string>('auth.home_path')!
+    const server = app.container.get(HttpServer)
+    if (intended) return server.basePath + intended
+    return server.pathTo(localUrl(fallback) ?? app.config.get<string>('auth.home_path')!)
   }
 }

@@ -1,7 +1,7 @@
 import type { Context, Middleware } from 'koa'
 import type { Application } from '../../kernel/index.js'
 import { HttpError, prefersHtml } from '../http/index.js'
-import { type NamedFilter, Router } from '../routing/index.js'
+import { type NamedFilter, Request, Router } from '../routing/index.js'
 import type { Guard } from './guards/guard.js'
 import { AppGuards, type GuardName, type Guards } from './guards/guards.js'
 import { hasBearer } from './guards/token-guard.js'
@@ -56,7 +56,7 @@ function usersOnly(select: () => Guard[], session: Guard | undefined, settings: 
       return next()
     }
     // A login page behind this filter would redirect to itself for ever.
-    const canLogIn = session && guards.includes(session) && ctx.path !== loginPage
+    const canLogIn = session && guards.includes(session) && !isAt(ctx, loginPage)
     if (canLogIn && isBrowser(ctx)) {
       keepIntendedUrl(ctx)
       return redirect(ctx, settings.login_path)
@@ -71,6 +71,11 @@ function guestsOnly(select: () => Guard[], settings: AuthSettings): Middleware {
     const user = await Identity.of(ctx).find(select())
     return user ? redirect(ctx, settings.home_path) : next()
   }
+}
+
+function isAt(ctx: Context, path: string): boolean {
+  const { urls } = Request.of(ctx)
+  return urls.pathTo(ctx.path) === urls.pathTo(path)
 }
 
 function isBrowser(ctx: Context): boolean {

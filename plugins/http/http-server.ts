@@ -5,6 +5,7 @@ import type Koa from 'koa'
 import { type Application, MyelinError } from '../../kernel/index.js'
 import { LogContext, Logger } from '../logging/index.js'
 import { AddressList } from './address-list.js'
+import { addBase, basePathOf, redirectThrough, stripBase } from './base-path.js'
 import { trustProxies } from './client-address.js'
 import { Listener } from './listener.js'
 import { protect, servers } from './load/current-request.js'
@@ -22,6 +23,8 @@ type Served = Koa.Context & { [TASKS]?: Task[] }
 
 /** The application's Koa instance, its middleware and its socket. */
 export class HttpServer {
+  /** The path of `server.url`, such as `/blog`, or else empty. */
+  basePath: string
   readonly #logger: Logger
   readonly #logContext: LogContext
   readonly #pipeline: Pipeline
@@ -42,6 +45,8 @@ export class HttpServer {
     trustProxies(koa, new AddressList(settings.trusted_proxies))
     defineBody(koa)
     this.#defineSignal()
+    this.basePath = basePathOf(settings.url)
+    if (this.basePath) redirectThrough(koa, (url) => this.pathTo(url))
     servers.add(this)
     const forget = () => servers.delete(this)
     app.closed.then(forget, forget)
@@ -77,6 +82,11 @@ export class HttpServer {
     return this.#signals.of(ctx)
   }
 
+  /** Puts `basePath` before a path such as `/style.css`, unless it is there already. */
+  pathTo(path: string): string {
+    return addBase(this.basePath, path)
+  }
+
   /** Adds Koa middleware. Stages run in their order, and within a stage the first added is the outermost. */
   use(middleware: Koa.Middleware, { stage = 'main' }: { stage?: Stage } = {}): this {
     this.#pipeline.use(middleware, stage)
@@ -102,6 +112,7 @@ export class HttpServer {
   readonly handle = (request: IncomingMessage, response: ServerResponse): void => {
     // Node remembers the address once it has been read, and cannot read it after the client has left.
     void request.socket.remoteAddress
+    if (this.basePath && this.settings.strip_url_path !== false) stripBase(this.basePath, request)
     response.statusCode = 404
     this.#logContext.run(this.koa.createContext(request, response) as Koa.Context, this.#serve)
   }

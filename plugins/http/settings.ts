@@ -6,6 +6,7 @@ export interface ServerSettings {
   host: string
   port: number
   url?: string
+  strip_url_path?: boolean
   trusted_proxies: string[]
   headers_timeout: number
   request_timeout: number
@@ -43,6 +44,7 @@ export const serverSchema = Joi.object<ServerSettings>({
   url: Joi.string()
     .uri({ scheme: ['http', 'https'] })
     .replace(/\/+$/, ''),
+  strip_url_path: Joi.boolean(),
   trusted_proxies: AddressList.schema,
   headers_timeout: seconds.default(30),
   request_timeout: seconds.default(300),

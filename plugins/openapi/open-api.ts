@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { MyelinError, messageOf } from '../../kernel/index.js'
 import type { DtoCatalog } from '../dto/index.js'
+import { HttpServer } from '../http/index.js'
 import type { Logger } from '../logging/index.js'
 import type { Route, Router } from '../routing/index.js'
 import { Components } from './components.js'
@@ -24,7 +25,8 @@ export class OpenApi {
 
   /** A new document, of the routes as they are now. */
   document(): OpenApiDocument {
-    const { title, version, description, servers } = this.settings
+    const { title, version, description } = this.settings
+    const servers = this.#servers()
     const components = new Components(this.catalog, (message) => this.logger.warn(message))
     const security = new Security(this.schemes())
     const paths: OpenApiDocument['paths'] = {}
@@ -56,6 +58,13 @@ export class OpenApi {
     }
     // Plain JSON, which shares nothing with the definitions and has no undefined members.
     return JSON.parse(JSON.stringify(document))
+  }
+
+  /** With none, a client takes the paths from the root of the host. */
+  #servers(): string[] {
+    const { servers } = this.settings
+    const { basePath, settings } = this.router.app.container.get(HttpServer)
+    return servers.length || !basePath ? servers : [settings.url!]
   }
 
   #isListed({ method, template, meta }: Route): boolean {

@@ -23,6 +23,9 @@ export function serveDocument(router: Router, openApi: OpenApi, settings: OpenAp
     )
   }
   serve(links.json, 'json', () => JSON.stringify(openApi.document()))
-  serve(settings.page_path, 'html', () => renderPage(openApi.document(), links))
+  serve(settings.page_path, 'html', () => {
+    const [json, stylesheet] = [links.json, links.stylesheet].map((path) => router.urls.pathTo(path))
+    return renderPage(openApi.document(), { json, stylesheet })
+  })
   serve(links.stylesheet, 'css', () => STYLESHEET)
 }

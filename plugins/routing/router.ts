@@ -4,6 +4,7 @@ import type { Context, Middleware } from 'koa'
 import { type Application, MyelinError, type YamlNode, messageOf, throwAll } from '../../kernel/index.js'
 import { HttpError, HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
+import { checkBasePath } from './base-path-check.js'
 import { callerPlace } from './caller-place.js'
 import { ChainBuilder } from './chain.js'
 import { groupsOf, routesOf } from './decorators.js'
@@ -245,6 +246,7 @@ export class Router {
     const notFound = fallback && attempt(() => this.#endpointOf(fallback, { readsInput: false }))
     throwAll(errors)
     Object.assign(this.#dispatcher, { index, notFound })
+    if (!this.#isCompiled) checkBasePath(this.server, this.routes, this.app.container.get(Logger))
     this.#isCompiled = true
   }
 

@@ -1,4 +1,5 @@
 import { MyelinError, messageOf } from '../../kernel/index.js'
+import type { HttpServer } from '../http/index.js'
 import type { RouteTable } from './route-table.js'
 import type { Router } from './router.js'
 
@@ -38,11 +39,13 @@ type AnyMagicUrls = Record<`${string}${'Path' | 'Url'}`, (params?: UrlParams) =>
 
 class Urls {
   readonly #table: RouteTable
+  readonly #server: HttpServer
   readonly #origin: () => string
 
   /** `origin` gives the start of absolute URLs. By default that is `server.url`, or else the address listened on. */
   constructor(router: Router, origin = () => router.origin()) {
     this.#table = router.table
+    this.#server = router.server
     this.#origin = origin
   }
 
@@ -59,7 +62,7 @@ class Urls {
         const pieces = isWildcard ? [value].flat() : [value]
         return pieces.map((piece) => asText(parameter, piece)).join('/')
       })
-      return path + queryOf(params, pattern.parameters)
+      return this.#server.basePath + path + queryOf(params, pattern.parameters)
     } catch (cause) {
       throw new MyelinError('E_ROUTE_PARAMETER', `route "${name}" (${route.path}): ${messageOf(cause)}.`, { cause })
     }
@@ -67,7 +70,13 @@ class Urls {
 
   routeUrl<Name extends RouteName>(name: Name, ...params: UrlArguments<Name>): RouteUrl {
     const path = this.routePath(name, ...params)
-    return path && this.#origin() + path
+    // server.url ends with the base path.
+    return path && this.#origin() + path.slice(this.#server.basePath.length)
+  }
+
+  /** The link to a path that is no named route, such as `/style.css`. It adds the path of `server.url`. */
+  pathTo(path: string): string {
+    return this.#server.pathTo(path)
   }
 
   routeExists(name: string): boolean {

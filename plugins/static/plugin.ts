@@ -13,6 +13,7 @@ export default definePlugin({
   async boot({ app, container, config: { static: settings } }) {
     const folder = await PublicFolder.open(app, settings.path)
     const send = await loadFileSender(settings)
-    container.get(HttpServer).use(serveFiles(folder, send, settings), { stage: 'fallback' })
+    const server = container.get(HttpServer)
+    server.use(serveFiles(server, folder, send, settings), { stage: 'fallback' })
   },
 })

@@ -1,18 +1,24 @@
 import type { Context, Middleware } from 'koa'
+import type { HttpServer } from '../http/index.js'
 import type { FileSender } from './file-sender.js'
 import type { PublicFolder } from './public-folder.js'
 import { namesIn } from './public-path.js'
 import type { StaticSettings } from './settings.js'
 
 /** Passes on whatever is not a public file, so that a refused path looks like any other that does not exist. */
-export function serveFiles(folder: PublicFolder, send: FileSender, settings: StaticSettings): Middleware {
+export function serveFiles(
+  server: HttpServer,
+  folder: PublicFolder,
+  send: FileSender,
+  settings: StaticSettings,
+): Middleware {
   async function serveIndex(ctx: Context, folderNames: string[]): Promise<boolean> {
     const names = [...folderNames, 'index.html']
     const entry = settings.index ? await folder.find(names) : undefined
     if (!entry || entry.isFolder) return false
     // The page's relative links need the slash.
     if (ctx.path.endsWith('/')) await send(ctx, entry.path, names)
-    else ctx.redirect(`${ctx.path}/${ctx.search}`)
+    else ctx.redirect(`${server.basePath}${ctx.path}/${ctx.search}`)
     return true
   }
 
