@@ -1,9 +1,11 @@
+import type { Middleware } from 'koa'
 import { definePlugin, token } from '../../kernel/index.js'
 import { CommandWrapper } from '../cli/index.js'
 import { HealthCheck } from '../health/index.js'
 import { HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { Database } from './connection/database.js'
+import { bindBodyListeners } from './connection/request-listeners.js'
 import { Model } from './model/model.js'
 import { databaseSchema } from './settings.js'
 
@@ -33,7 +35,11 @@ export default definePlugin({
     Model.useDatabase(db)
     for (const folder of config.database.model_paths) await app.sources.scan(folder)
     if (app.plugins.some(({ name }) => name === 'http')) {
-      container.get(HttpServer).use((_, next) => db.separateScope(next), { stage: 'early' })
+      const inScope: Middleware = (ctx, next) => {
+        bindBodyListeners(ctx.req)
+        return db.separateScope(next)
+      }
+      container.get(HttpServer).use(inScope, { stage: 'early' })
     }
   },
 

@@ -16,7 +16,9 @@ export interface DatabaseSettings {
   ssl_ca?: string
   ssl_cert?: string
   ssl_key?: string
+  allow_public_key_retrieval?: boolean
   pool_size: number
+  max_waiting?: number
   connect_timeout: number
   acquire_timeout: number
   idle_timeout: number
@@ -29,6 +31,8 @@ export interface DatabaseSettings {
 
 /** What `Database.connect` takes: the keys of the `database` section. */
 export type DatabaseOptions = Partial<Omit<DatabaseSettings, 'model_paths'>>
+
+export const DEFAULT_MAX_WAITING = 1000
 
 const text = Joi.string().empty('')
 const seconds = Joi.number().max(86_400)
@@ -48,7 +52,9 @@ export const databaseSchema = Joi.object<DatabaseSettings>({
   ssl_ca: text,
   ssl_cert: text,
   ssl_key: text,
+  allow_public_key_retrieval: Joi.boolean(),
   pool_size: Joi.number().integer().min(1).default(10),
+  max_waiting: Joi.number().integer().min(1).default(DEFAULT_MAX_WAITING),
   connect_timeout: seconds.positive().default(10),
   acquire_timeout: seconds.positive().default(30),
   idle_timeout: seconds.positive().default(60),

@@ -1,4 +1,5 @@
 import { MyelinError } from '../../../kernel/index.js'
+import type { Causality } from './causality.js'
 import { Frame, type TransactionOptions } from './frame.js'
 import type { Pool } from './pool.js'
 
@@ -14,18 +15,22 @@ export class Context {
   #frame: Frame | undefined
   #beginning: Promise<unknown> | undefined
   #hasEnded = false
+  /** Whether a transaction that was begun by hand has been rolled back. */
+  #hasUndone = false
 
   constructor(
     readonly scope: Scope | undefined,
     /** The frame that it began in. Those above it were begun by hand. */
     private readonly base: Frame | undefined,
+    /** Each milestone holds the innermost transaction that was open by hand after it. */
+    private readonly causality: Causality<Frame | undefined>,
   ) {
     this.#frame = base
   }
 
   /** Work that outlives a session goes back to the pool. Work that outlives a transaction must fail. */
   get frame(): Frame | undefined {
-    const frame = this.#frame
+    const frame = this.#outlived ?? this.#frame
     return frame && (frame.isOpen || frame.depth > 0) ? frame : undefined
   }
 
@@ -35,23 +40,54 @@ export class Context {
       const advice = 'Await it, or use transaction(fn) for transactions that run side by side.'
       throw new MyelinError('E_TRANSACTION', `another beginTransaction() of this scope is under way. ${advice}`)
     }
+    this.causality.follow(this)
     const opening = Frame.transaction(pool, this.frame, options).then((frame) => (this.#frame = frame))
     await (this.#beginning = opening.finally(() => (this.#beginning = undefined)))
+    this.causality.pass(this, this.#frame)
   }
 
-  /** Takes off the latest transaction that was begun by hand. */
-  take(verb: string): Frame {
-    const frame = this.#frame
-    if (!frame || frame === this.base) throw noTransactionError(verb)
-    frame.checkOpen()
-    this.#frame = frame.parent ?? this.base
-    return frame
+  /** Gives the callbacks that are now due. */
+  async commit(): Promise<(() => unknown)[]> {
+    const frame = this.#take('commit')
+    try {
+      return await frame.commit()
+    } finally {
+      this.#hasUndone ||= frame.isUndone
+      if (!this.#hasUndone && !this.#beginning && this.#frame === this.base) this.causality.unfollow(this)
+    }
+  }
+
+  async rollBack(): Promise<void> {
+    const frame = this.#take('rollBack')
+    this.#hasUndone = true
+    await frame.rollBack()
   }
 
   /** Ends it. Gives nothing unless a transaction that was begun by hand is still open, and is being rolled back. */
   end(): Promise<void> | undefined {
     this.#hasEnded = true
+    this.causality.unfollow(this)
     return this.#beginning || this.#frame !== this.base ? this.#rollBackAll() : undefined
+  }
+
+  /** The transaction that the calling code was started in, if that was rolled back and the code has not awaited it. */
+  get #outlived(): Frame | undefined {
+    if (!this.#hasUndone) return undefined
+    for (let frame = this.causality.latest(this); frame && frame !== this.base; frame = frame.parent) {
+      if (frame.isUndone) return frame
+    }
+    return undefined
+  }
+
+  /** Takes off the latest transaction that was begun by hand. */
+  #take(verb: string): Frame {
+    const frame = this.#frame
+    if (!frame || frame === this.base) throw noTransactionError(verb)
+    this.#outlived?.checkOpen()
+    frame.checkOpen()
+    this.#frame = frame.parent ?? this.base
+    this.causality.pass(this, this.#frame)
+    return frame
   }
 
   async #rollBackAll(): Promise<void> {

@@ -6,14 +6,14 @@ import { dialectOf } from '../dialects/index.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ModelClass } from '../model/model-types.js'
 import { type DatabaseOptions, type DatabaseSettings, databaseSchema } from '../settings.js'
-import { addressesOf } from './address.js'
+import { addressesOf, withUrl } from './address.js'
+import { Causality } from './causality.js'
 import { Context, Scope, noScopeError, noTransactionError } from './context.js'
 import type { Access, Result, StatementKind } from './drivers/driver.js'
 import { loadDriver } from './drivers/index.js'
 import { Frame, type TransactionOptions, runAfterCommit } from './frame.js'
 import { type Observer, Pool } from './pool.js'
 import { type RawValue, rawStatement } from './raw-statement.js'
-import { withoutServerLimit } from './server-limit.js'
 import { spooled } from './spool.js'
 
 export type { Result }
@@ -27,6 +27,7 @@ export class Database {
   readonly events: EventEmitter
   readonly #pool: Pool
   readonly #contexts = new AsyncLocalStorage<Context>()
+  readonly #causality = new Causality<Frame | undefined>(() => this.#contexts.getStore())
 
   /** @internal */
   constructor(pool: Pool, dialect: Dialect) {
@@ -58,8 +59,9 @@ export class Database {
   }
 
   /** @internal Loads the driver. The first statement connects. */
-  static async prepare(settings: DatabaseSettings, root: string, observer: Observer): Promise<Database> {
-    const addresses = addressesOf(settings, root)
+  static async prepare(section: DatabaseSettings, root: string, observer: Observer): Promise<Database> {
+    const addresses = addressesOf(section, root)
+    const settings = withUrl(section)
     const pool = new Pool(await loadDriver(addresses, settings), settings, observer)
     return new Database(pool, dialectOf(addresses[0].dialect))
   }
@@ -84,6 +86,7 @@ export class Database {
     await this.#pool.close()
     // Until it is disabled, a storage taxes every promise in the process.
     this.#contexts.disable()
+    this.#causality.close()
   }
 
   /** Unlike `raw()`, it takes the dialect's own placeholders and gives rows as arrays. A read may go to a replica. */
@@ -128,11 +131,11 @@ export class Database {
   }
 
   async commit(): Promise<void> {
-    await runAfterCommit(await this.#take('commit').commit())
+    await runAfterCommit(await this.#manual('commit').commit())
   }
 
   async rollBack(): Promise<void> {
-    await this.#take('rollBack').rollBack()
+    await this.#manual('rollBack').rollBack()
   }
 
   inTransaction(): boolean {
@@ -191,8 +194,10 @@ export class Database {
   /** Keeps one connection to the primary for all of `work`. With `timeout: false`, `query_timeout` does not apply. */
   async session<T>(work: () => T | Promise<T>, { timeout = true } = {}): Promise<T> {
     const outer = this.#contexts.getStore()
-    const run = timeout ? work : () => withoutServerLimit(this, work)
-    return outer?.frame ? run() : this.#within(await Frame.session(this.#pool, timeout), outer?.scope, run)
+    const joined = outer?.frame
+    const frame = joined ?? (await Frame.session(this.#pool))
+    const run = timeout ? work : () => frame.withoutTimeLimit(work)
+    return joined ? run() : this.#within(frame, outer?.scope, run)
   }
 
   /** Creates the tables of these models, with their pivots, indexes and foreign keys. */
@@ -215,14 +220,14 @@ export class Database {
     return this.#pool.execute(sql, values, kind, access === 'replica' && scope?.hasWritten ? 'read' : access)
   }
 
-  #take(verb: string): Frame {
+  #manual(verb: string): Context {
     const context = this.#contexts.getStore()
     if (!context) throw noTransactionError(verb)
-    return context.take(verb)
+    return context
   }
 
   async #within<T>(frame: Frame, scope: Scope | undefined, work: () => T | Promise<T>): Promise<T> {
-    const context = new Context(scope, frame)
+    const context = new Context(scope, frame, this.#causality)
     let result: T
     try {
       result = await this.#contexts.run(context, work)
@@ -245,7 +250,7 @@ export class Database {
   }
 
   async #inScope<T>(scope: Scope, frame: Frame | undefined, work: () => T | Promise<T>): Promise<T> {
-    const context = new Context(scope, frame)
+    const context = new Context(scope, frame, this.#causality)
     try {
       return await this.#contexts.run(context, work)
     } finally {

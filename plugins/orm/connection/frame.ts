@@ -1,9 +1,10 @@
 import { MyelinError, messageOf } from '../../../kernel/index.js'
+import { WaitingLine } from '../../http/index.js'
 import type { SqlValue } from '../dialects/dialect.js'
 import { ISOLATION_LEVELS, type IsolationLevel, type Result, type StatementKind } from './drivers/driver.js'
 import { PinnedConnection } from './pinned-connection.js'
 import type { Pool } from './pool.js'
-import { Semaphore } from './semaphore.js'
+import { acquireTimeout } from './waiting-lines.js'
 
 export interface TransactionOptions {
   /** The database's own default if left out. SQLite is always serializable. */
@@ -20,7 +21,8 @@ export class Frame {
   /** The identity maps that may hold rows of the outermost transaction. */
   readonly identityMaps: Set<Map<string, object>>
   isOpen = true
-  readonly #turns: Semaphore
+  isUndone = false
+  readonly #turns: WaitingLine
 
   private constructor(
     private readonly connection: PinnedConnection,
@@ -30,12 +32,12 @@ export class Frame {
     private readonly isolation?: IsolationLevel,
   ) {
     const awaited = 'a nested transaction to end. It may itself be waiting for work of the transaction around it'
-    this.#turns = new Semaphore(1, connection.pool.settings.acquire_timeout, awaited)
+    this.#turns = new WaitingLine({ turns: 1, awaited, timeout: acquireTimeout(awaited, connection.pool.settings) })
     this.identityMaps = parent?.depth ? parent.identityMaps : new Set()
   }
 
-  static async session(pool: Pool, isTimed: boolean): Promise<Frame> {
-    return new Frame(await PinnedConnection.from(pool, isTimed), undefined, 0)
+  static async session(pool: Pool): Promise<Frame> {
+    return new Frame(await PinnedConnection.from(pool), undefined, 0)
   }
 
   static async transaction(pool: Pool, parent: Frame | undefined, { isolation }: TransactionOptions): Promise<Frame> {
@@ -50,7 +52,7 @@ export class Frame {
       )
     }
     parent?.checkOpen()
-    if (parent) await parent.#turns.acquire()
+    if (parent) await parent.#turns.enter()
     const connection = parent?.connection ?? (await PinnedConnection.from(pool))
     const frame = new Frame(connection, parent, (parent?.depth ?? 0) + 1, isolation ?? parent?.isolation)
     try {
@@ -75,18 +77,23 @@ export class Frame {
   async run(sql: string, values: readonly SqlValue[], kind: StatementKind, isRead: boolean): Promise<Result> {
     this.checkOpen()
     if (isRead) return this.connection.run(sql, values, kind)
-    const turn = this.#turns.acquire()
+    const turn = this.#turns.enter()
     if (turn) await turn
     try {
       return await this.connection.run(sql, values, kind)
     } finally {
-      this.#turns.release()
+      this.#turns.leave()
     }
   }
 
   stream(sql: string, values: readonly SqlValue[], batchSize: number): AsyncGenerator<Result, void> {
     this.checkOpen()
     return this.connection.stream(sql, values, batchSize)
+  }
+
+  withoutTimeLimit<T>(work: () => T | Promise<T>): Promise<T> {
+    this.checkOpen()
+    return this.connection.withoutTimeLimit(work)
   }
 
   /** Ends the frame and keeps its work, or else rolls it back and throws. Gives the callbacks that are now due. */
@@ -108,6 +115,7 @@ export class Frame {
   }
 
   async rollBack(): Promise<void> {
+    this.isUndone = true
     await this.#close()
     await this.#undo()
   }
@@ -120,7 +128,7 @@ export class Frame {
   async #close(): Promise<void> {
     this.isOpen = false
     try {
-      await this.#turns.acquire()
+      await this.#turns.enter()
     } catch (error) {
       await this.connection.abandon(error)
     }
@@ -128,6 +136,7 @@ export class Frame {
 
   async #undo(): Promise<void> {
     const { connection } = this
+    this.isUndone = true
     try {
       if (this.depth === 1) await connection.rollBack()
       if (this.depth > 1) await connection.rollBackTo(this.#savepoint)
@@ -139,7 +148,7 @@ export class Frame {
   }
 
   async #leave(): Promise<void> {
-    if (this.parent) this.parent.#turns.release()
+    if (this.parent) this.parent.#turns.leave()
     else await this.connection.release()
   }
 }

@@ -1,55 +1,69 @@
+import { WaitingLine } from '../../http/index.js'
 import type { SqlValue } from '../dialects/dialect.js'
 import { TransactionAbortedError } from '../errors/transaction-aborted-error.js'
 import type { Connection, Result, StatementKind } from './drivers/driver.js'
 import { type Pool, closedError } from './pool.js'
-import { Semaphore } from './semaphore.js'
 
 /** A connection to the primary that a session or a transaction keeps. Its statements run one after another. */
 export class PinnedConnection {
-  readonly #turns: Semaphore
+  /** It waits only for statements, and those have a time limit of their own. */
+  readonly #turns = new WaitingLine({ turns: 1, awaited: 'an earlier statement of this transaction' })
   #connection!: Connection
   #isReleased = false
   /** Why the open transaction is gone. Statements are refused meanwhile, since each would commit by itself. */
   #loss: unknown
+  /** How many calls of `withoutTimeLimit()` are under way. */
+  #untimedCalls = 0
+  #limitToRestore: number | undefined
 
-  private constructor(
-    readonly pool: Pool,
-    /** Whether the pool interrupts a statement that outlasts `query_timeout`. */
-    private readonly isTimed: boolean,
-  ) {
-    // It waits only for statements, and those have a time limit of their own.
-    this.#turns = new Semaphore(1, 86_400, 'an earlier statement of this transaction')
-  }
+  private constructor(readonly pool: Pool) {}
 
-  static async from(pool: Pool, isTimed = true): Promise<PinnedConnection> {
-    const pinned = new PinnedConnection(pool, isTimed)
+  static async from(pool: Pool): Promise<PinnedConnection> {
+    const pinned = new PinnedConnection(pool)
     pinned.#connection = await pool.acquire('write', () => void pinned.abandon(closedError()))
     return pinned
   }
 
   async run(sql: string, values: readonly SqlValue[] = [], kind: StatementKind = 'control'): Promise<Result> {
-    const turn = this.#turns.acquire()
+    const turn = this.#turns.enter()
     if (turn) await turn
     try {
       if (this.#loss) throw new TransactionAbortedError(this.#loss)
-      return await this.pool.run(this.#connection, sql, values, kind, this.isTimed)
+      return await this.pool.run(this.#connection, sql, values, kind, !this.#untimedCalls)
     } catch (error) {
       throw await this.#noteLoss(error)
     } finally {
-      this.#turns.release()
+      this.#turns.leave()
     }
   }
 
   async *stream(sql: string, values: readonly SqlValue[], batchSize: number): AsyncGenerator<Result, void> {
-    await this.#turns.acquire()
+    await this.#turns.enter()
     try {
       if (this.#loss) throw new TransactionAbortedError(this.#loss)
       const batches = this.#connection.stream(sql, values, batchSize, true)
-      yield* this.pool.watchStream(this.#connection, batches, sql, values, this.isTimed)
+      yield* this.pool.watchStream(this.#connection, batches, sql, values, !this.#untimedCalls)
     } catch (error) {
       throw await this.#noteLoss(error)
     } finally {
-      this.#turns.release()
+      this.#turns.leave()
+    }
+  }
+
+  /** While `work` runs, neither the pool nor the server stops a statement at `query_timeout`. */
+  async withoutTimeLimit<T>(work: () => T | Promise<T>): Promise<T> {
+    try {
+      if (++this.#untimedCalls === 1) {
+        await this.#inTurn(async (connection) => {
+          this.#limitToRestore = await connection.timeLimit()
+          await connection.setTimeLimit(0)
+        })
+      }
+      return await work()
+    } finally {
+      // It fails only on a lost connection, which nobody borrows again, or in a failed transaction, which undoes the SET.
+      const restore = (connection: Connection) => connection.setTimeLimit(this.#limitToRestore)
+      if (--this.#untimedCalls === 0) await this.#inTurn(restore).catch(() => {})
     }
   }
 
@@ -88,15 +102,26 @@ export class PinnedConnection {
   }
 
   async release(isBroken = false): Promise<void> {
-    await this.#turns.acquire()
+    await this.#turns.enter()
     if (!this.#isReleased) {
       this.#isReleased = true
       this.#loss ??= new Error('The connection was given back.')
-      this.#connection.isBroken ||= isBroken
+      // One that is given back in the middle of untimed work would stay without its limit.
+      this.#connection.isBroken ||= isBroken || this.#untimedCalls > 0
       this.#connection.inTransaction = false
       this.pool.release(this.#connection)
     }
-    this.#turns.release()
+    this.#turns.leave()
+  }
+
+  async #inTurn(use: (connection: Connection) => Promise<void>): Promise<void> {
+    await this.#turns.enter()
+    try {
+      if (this.#isReleased) throw new TransactionAbortedError(this.#loss)
+      await use(this.#connection)
+    } finally {
+      this.#turns.leave()
+    }
   }
 
   async #noteLoss(error: unknown): Promise<unknown> {

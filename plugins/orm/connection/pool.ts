@@ -1,4 +1,5 @@
 import { type EventEmitter, MyelinError } from '../../../kernel/index.js'
+import { mustFinish } from '../../http/index.js'
 import type { SqlValue } from '../dialects/dialect.js'
 import { DatabaseTimeoutError } from '../errors/database-timeout-error.js'
 import type { DatabaseSettings } from '../settings.js'
@@ -6,7 +7,7 @@ import type { Access, Connection, Driver, Result, StatementKind } from './driver
 import { QueryExecuted } from './query-executed.js'
 
 const READ_ATTEMPTS = 3
-const CLOSING_TIME = 5000
+const CLOSING_GRACE_MS = 5000
 
 /** Whom a database tells of its statements, and of the failures that have no caller to go to. */
 export interface Observer {
@@ -35,6 +36,8 @@ export class Pool {
     return this.driver.acquire(access).then(
       (connection) => {
         this.#borrowed.set(connection, evict)
+        // A request that has begun to write is never dropped from a line, which would leave its work half done.
+        if (access === 'write') mustFinish()
         return connection
       },
       (error) => {
@@ -144,7 +147,7 @@ export class Pool {
         connection.interrupt()
         evict?.()
       }
-    }, CLOSING_TIME)
+    }, CLOSING_GRACE_MS)
     await new Promise<void>((resolve) => (this.#onIdle = resolve))
     clearInterval(timer)
   }
@@ -168,17 +171,22 @@ export class Pool {
   }
 
   async #inTime<T>(connection: Connection, answer: Promise<T>, seconds: number): Promise<T> {
+    const { grace } = this.driver
     let isLate = false
-    const interrupt = () => {
+    // The server gets the first quarter of the grace to stop the statement unasked, and the rest to do so when asked.
+    const cancel = () => {
       isLate = true
-      connection.interrupt()
+      connection.cancel?.()
+      timer = setTimeout(() => connection.interrupt(), grace * 0.75)
     }
-    const timer = seconds ? setTimeout(interrupt, seconds * 1000 + this.driver.grace) : undefined
+    let timer = seconds ? setTimeout(cancel, seconds * 1000 + grace * 0.25) : undefined
     try {
       return await answer
     } catch (error) {
       const message = `a statement got no answer in ${seconds} s (database.query_timeout).`
-      throw isLate ? new DatabaseTimeoutError(message, error) : error
+      throw isLate && (connection.isBroken || error instanceof DatabaseTimeoutError)
+        ? new DatabaseTimeoutError(message, error)
+        : error
     } finally {
       clearTimeout(timer)
     }

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { deserialize, serialize } from 'node:v8'
 
-const PATIENCE = 100
+const SPOOL_AFTER_MS = 100
 
 /**
  * Passes batches on from a source that holds a connection. Once the reader keeps a batch for a while, the rest is moved
@@ -17,7 +17,7 @@ export async function* spooled<Batch>(source: AsyncGenerator<Batch, void>): Asyn
     while (!spool) {
       const { done, value } = await source.next()
       if (done) return
-      timer = setTimeout(() => (spool = new Spool(source)), PATIENCE)
+      timer = setTimeout(() => (spool = new Spool(source)), SPOOL_AFTER_MS)
       yield value
       clearTimeout(timer)
     }

@@ -27,8 +27,14 @@ export interface Connection {
   run(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result>
   /** If `isShared`, the connection is needed afterwards, so that it cannot be dropped to end the stream early. */
   stream(sql: string, values: readonly SqlValue[], batchSize: number, isShared: boolean): AsyncGenerator<Result, void>
+  /** The milliseconds that the server gives a statement, where 0 is no limit. Nothing if it is not ours to know. */
+  timeLimit(): Promise<number | undefined>
+  /** Takes 0, or what `timeLimit()` gave. */
+  setTimeLimit(milliseconds: number | undefined): Promise<void>
   /** Asks, after a failed statement, whether the database has rolled the whole transaction back. */
   hasLostTransaction(): Promise<boolean>
+  /** Asks the server to stop the running statement, where it has no time limit for that by itself. */
+  cancel?(): void
   /** Makes the running statement fail. */
   interrupt(): void
 }

@@ -1,42 +1,15 @@
-import type { Socket } from 'node:net'
 import type mysql from 'mysql2'
-import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader } from 'mysql2'
-import type { SqlValue } from '../../dialects/dialect.js'
+import type { Connection as Client } from 'mysql2'
 import type { DatabaseSettings } from '../../settings.js'
 import type { Address } from '../address.js'
-import type { Driver, Result, StatementKind } from './driver.js'
-import { type Failure, errorFor, writtenTable } from './failures.js'
-import { KEEP_ALIVE_DELAY, type ServerConnection, ServerDriver } from './server-driver.js'
-import { isWorthKeeping } from './statement-cache.js'
+import type { Driver } from './driver.js'
+import { MysqlConnection, socketOf } from './mysql-connection.js'
+import { threadOf } from './mysql-thread.js'
+import { KEEP_ALIVE_DELAY, type Opening, ServerDriver } from './server-driver.js'
 
-const FAILURES: Record<number, Failure> = {
-  1020: 'deadlock',
-  1048: 'notNull',
-  1053: 'lost',
-  1062: 'unique',
-  1205: 'timeout',
-  1213: 'deadlock',
-  1216: 'foreignKey',
-  1217: 'foreignKey',
-  1364: 'notNull',
-  1451: 'foreignKey',
-  1452: 'foreignKey',
-  1927: 'lost',
-  1969: 'timeout',
-  3024: 'timeout',
-  3819: 'check',
-  4025: 'check',
-  4031: 'lost',
-}
-const READ_ONLY = new Set([1290, 1792, 1836])
 const SQL_MODE = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'
-const PRIMITIVE = { rowsAsArray: true, bigNumberStrings: true, dateStrings: true }
-const FRIENDLY = { rowsAsArray: true, dateStrings: ['DATE'] }
-const INDEX_COLUMNS = `SELECT column_name FROM information_schema.statistics
-  WHERE table_schema = DATABASE() AND table_name = ? AND ? IN (index_name, CONCAT(table_name, '.', index_name))
-  ORDER BY seq_in_index`
-
-const socketOf = (client: Client) => Reflect.get(client, 'stream') as Socket
+/** What each client was opened with. */
+const OPTIONS = new WeakMap<Client, mysql.ConnectionOptions>()
 
 export function createDriver(library: typeof mysql, addresses: Address[], settings: DatabaseSettings): Driver {
   return new ServerDriver<Client>(
@@ -46,13 +19,16 @@ export function createDriver(library: typeof mysql, addresses: Address[], settin
         ...(isolation ? [`SET TRANSACTION ISOLATION LEVEL ${isolation.toUpperCase()}`] : []),
         'BEGIN',
       ],
-      optionsFor: ({ host, ssl, charset = 'utf8mb4' }) => ({
+      optionsFor: ({ host, ssl, charset = 'utf8mb4', applicationName, mayAskForPublicKey }) => ({
         ssl: ssl && { ...ssl, verifyIdentity: ssl.rejectUnauthorized },
         charset,
         socketPath: host?.startsWith('/') ? host : undefined,
         connectTimeout: 0,
         keepAliveInitialDelay: KEEP_ALIVE_DELAY,
-        maxPreparedStatements: settings.max_prepared_statements,
+        allowPublicKeyRetrieval: mayAskForPublicKey,
+        connectAttributes: applicationName ? { program_name: applicationName } : undefined,
+        // The one more is the statement that is running. MysqlStatements closes the others.
+        maxPreparedStatements: settings.max_prepared_statements + 1,
         // Sequelize turns FOUND_ROWS off, which would count the rows that an update changed, not those it matched.
         flags: ['-LOCAL_FILES'],
         // Sequelize's own cast is a call for each cell, and no query can turn it off.
@@ -61,17 +37,10 @@ export function createDriver(library: typeof mysql, addresses: Address[], settin
       }),
       socketOf,
       async adopt(client) {
-        const connection = new MysqlConnection(client, settings)
-        const { rows } = await connection.run('SELECT VERSION()', [], 'control')
-        const { query_timeout: seconds } = settings
-        const limit = /mariadb/i.test(String(rows[0]))
-          ? `max_statement_time = ${seconds}`
-          : `max_execution_time = ${Math.ceil(seconds * 1000)}`
-        await connection.run(
-          `SET sql_mode = '${SQL_MODE}', autocommit = 1${seconds ? `, ${limit}` : ''}`,
-          [],
-          'control',
-        )
+        const thread = await threadOf(client, () => open(library, OPTIONS.get(client)!))
+        const connection = new MysqlConnection(client, thread, settings)
+        await connection.run(`SET sql_mode = '${SQL_MODE}', autocommit = 1`, [], 'control')
+        if (settings.query_timeout) await connection.setTimeLimit(Math.ceil(settings.query_timeout * 1000))
         // As on PostgreSQL. Under MySQL's default, a read after waiting for a lock misses what its holder wrote.
         await connection.run('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED', [], 'control')
         return connection
@@ -82,129 +51,19 @@ export function createDriver(library: typeof mysql, addresses: Address[], settin
   )
 }
 
-function adapt(library: typeof mysql, onClient: (client: Client) => void): object {
+function adapt(library: typeof mysql, onClient: Opening<Client>): object {
   const createConnection = (options: mysql.ConnectionOptions) => {
-    const client = library.createConnection(options)
-    // mysql2 tells TLS of no IP address, so Node takes the name from here, or else checks against "localhost".
-    Reflect.set(socketOf(client), '_host', options.host)
+    const client = open(library, options)
+    OPTIONS.set(client, options)
     onClient(client)
     return client
   }
   return Object.create(library, { createConnection: { value: createConnection } })
 }
 
-class MysqlConnection implements ServerConnection<Client> {
-  inTransaction = false
-  isBroken = false
-
-  constructor(
-    readonly client: Client,
-    private readonly settings: DatabaseSettings,
-  ) {}
-
-  run(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
-    const options = { sql, ...(kind === 'raw' ? FRIENDLY : PRIMITIVE) } as QueryOptions
-    return new Promise((resolve, reject) => {
-      const done = (error: QueryError | null, outcome: unknown, fields?: FieldPacket[]) => {
-        if (values.length && !isWorthKeeping(sql, this.settings)) this.#unprepare(options)
-        if (error) this.#explain(error, sql).then(reject, reject)
-        else resolve(resultOf(outcome, fields))
-      }
-      // Not every statement can be prepared, and one without values has no need of it.
-      if (values.length) this.client.execute(options, values as SqlValue[], done)
-      else this.client.query(options, done)
-    })
-  }
-
-  async *stream(
-    sql: string,
-    values: readonly SqlValue[],
-    size: number,
-    isShared: boolean,
-  ): AsyncGenerator<Result, void> {
-    const { client } = this
-    const options = { sql, ...PRIMITIVE }
-    const rows: unknown[][] = []
-    let columns: string[] = []
-    let failure: QueryError | undefined
-    let hasEnded = false
-    let isWanted = true
-    let wake = () => {}
-    const progress = () => new Promise<void>((resolve) => (wake = resolve))
-    const end = (error?: QueryError) => {
-      failure ??= error
-      hasEnded = true
-      wake()
-    }
-    const command = client.execute(options, values as SqlValue[])
-    command.on('fields', (fields: FieldPacket[]) => (columns = fields.map((field) => field.name)))
-    command.on('result', (row: unknown) => {
-      if (!isWanted || rows.push(row as unknown[]) < size) return
-      client.pause()
-      wake()
-    })
-    command.on('error', end).on('end', () => end())
-    // A statement without a callback is not told that its connection has died.
-    client.on('error', end)
-    try {
-      while (!hasEnded || rows.length || failure) {
-        if (!hasEnded && rows.length < size) await progress()
-        if (failure) break
-        const batch = rows.splice(0, size)
-        if (batch.length) yield { columns, rows: batch, count: batch.length }
-        client.resume()
-      }
-    } finally {
-      isWanted = false
-      if (hasEnded || isShared) client.resume()
-      else this.isBroken = true
-      while (!hasEnded && !this.isBroken) await progress()
-      client.off('error', end)
-      if (!isWorthKeeping(sql, this.settings)) this.#unprepare(options)
-    }
-    if (failure) throw await this.#explain(failure, sql)
-  }
-
-  hasLostTransaction(): Promise<boolean> {
-    const IN_TRANSACTION = 1
-    if (this.isBroken) return Promise.resolve(true)
-    return new Promise((resolve) => {
-      this.client.query<ResultSetHeader>('DO 0', (error, header) => {
-        resolve(Boolean(error) || !(header.serverStatus & IN_TRANSACTION))
-      })
-    })
-  }
-
-  interrupt(): void {
-    this.isBroken = true
-    socketOf(this.client).destroy()
-  }
-
-  #unprepare(options: QueryOptions): void {
-    // mysql2 keys a statement by its options too, though its types ask for the text alone.
-    if (!this.isBroken && !socketOf(this.client).destroyed) this.client.unprepare(options as unknown as string)
-  }
-
-  async #explain(error: QueryError, sql: string): Promise<Error> {
-    const failure = error.fatal ? 'lost' : FAILURES[error.errno ?? 0]
-    if (failure === 'lost') this.isBroken = true
-    // After a failover it leads to a replica. A new connection finds the primary.
-    if (READ_ONLY.has(error.errno ?? 0) && /read.only/i.test(error.message)) this.isBroken = true
-    if (failure === 'notNull') return errorFor(failure, sql, error, /'(.+?)' /.exec(error.message)?.slice(1))
-    if (failure !== 'unique') return errorFor(failure, sql, error)
-    // The error names the index, and not its columns.
-    const names = [writtenTable(sql) ?? '', /.*'(.+)'$/s.exec(error.message)?.[1] ?? '']
-    const index = await this.run(INDEX_COLUMNS, names, 'control').catch(() => undefined)
-    return errorFor(failure, sql, error, index?.rows.map(String))
-  }
-}
-
-function resultOf(outcome: unknown, fields: FieldPacket[] | undefined): Result {
-  if (!Array.isArray(outcome)) {
-    const { affectedRows, insertId } = outcome as ResultSetHeader
-    return { columns: [], rows: [], count: affectedRows, insertId: insertId || undefined }
-  }
-  // A procedure gives several results, of which the first is taken.
-  if (Array.isArray(fields?.[0])) return resultOf(outcome[0], fields[0])
-  return { columns: fields?.map((field) => field.name) ?? [], rows: outcome, count: outcome.length }
+function open(library: typeof mysql, options: mysql.ConnectionOptions): Client {
+  const client = library.createConnection(options)
+  // mysql2 tells TLS of no IP address, so Node takes the name from here, or else checks against "localhost".
+  Reflect.set(socketOf(client), '_host', options.host)
+  return client
 }

@@ -3,7 +3,8 @@ import { messageOf } from '../../../../kernel/index.js'
 import type { SqlValue } from '../../dialects/dialect.js'
 import { QueryError } from '../../errors/query-error.js'
 import type { Result } from './driver.js'
-import type { Parser, TypeParsers } from './postgres-types.js'
+import type { Survives } from './parameter-types.js'
+import { type Parser, type TypeParsers, survivalOf } from './postgres-types.js'
 
 /** A statement, and what is known of it from its earlier runs. The server refuses a run whose columns would differ. */
 export interface Statement {
@@ -13,6 +14,8 @@ export interface Statement {
   hasRun: boolean
   columns: string[]
   parsers: Parser[]
+  /** For each parameter of a named statement. */
+  checks: (Survives | undefined)[]
 }
 
 export interface Outcome extends Result {
@@ -21,7 +24,7 @@ export interface Outcome extends Result {
 }
 
 export function newStatement(name: string, types: TypeParsers): Statement {
-  return { name, types, hasRun: false, columns: [], parsers: [] }
+  return { name, types, hasRun: false, columns: [], parsers: [], checks: [] }
 }
 
 const toWire = (value: SqlValue) => (typeof value === 'object' ? value : String(value))
@@ -35,23 +38,34 @@ export class Exchange implements pg.Submittable {
   readonly #rows: unknown[][] = []
   #summary = ''
   #failure: Error | undefined
+  #prefacesLeft: number
+  #stopListening: (() => void) | undefined
 
   constructor(
+    /** Statements to run first, in the same round trip and so in the same transaction. Their results are dropped. */
+    private readonly preface: readonly string[],
     readonly text: string,
     readonly values: readonly SqlValue[],
     statement: Statement,
     readonly callback: (error: Error | null, outcome?: Outcome) => void,
   ) {
     this.#statement = statement
+    this.#prefacesLeft = preface.length
   }
 
   submit(wire: pg.Connection): void {
     const { name, hasRun } = this.#statement
     wire.stream.cork()
     try {
+      for (const text of this.preface) {
+        wire.parse({ name: '', text, types: [] }, true)
+        wire.bind({}, true)
+        wire.execute(null, true)
+      }
       if (!hasRun) wire.parse({ name, text: this.text, types: [] }, true)
+      if (!hasRun && name) this.#askForParameters(wire)
       wire.bind({ statement: name, values: this.values.map(toWire) }, true)
-      if (!hasRun) wire.describe({ type: 'P' }, true)
+      if (!hasRun && !name) wire.describe({ type: 'P' }, true)
       wire.execute(null, true)
     } catch (error) {
       this.#failure = error as Error
@@ -67,6 +81,7 @@ export class Exchange implements pg.Submittable {
   }
 
   handleDataRow({ fields: row }: { fields: unknown[] }): void {
+    if (this.#prefacesLeft) return
     const { parsers } = this.#statement
     try {
       for (let at = 0; at < row.length; at++) if (row[at] !== null) row[at] = parsers[at](row[at] as string)
@@ -78,10 +93,12 @@ export class Exchange implements pg.Submittable {
   }
 
   handleCommandComplete({ text }: { text: string }): void {
-    this.#summary = text
+    if (this.#prefacesLeft) this.#prefacesLeft--
+    else this.#summary = text
   }
 
   handleReadyForQuery(): void {
+    this.#stopListening?.()
     if (this.#failure) return this.callback(new QueryError(messageOf(this.#failure), this.text, this.#failure))
     this.#statement.hasRun = true
     const words = this.#summary.split(' ')
@@ -90,6 +107,7 @@ export class Exchange implements pg.Submittable {
   }
 
   handleError(error: Error): void {
+    this.#stopListening?.()
     this.callback(error)
   }
 
@@ -102,4 +120,12 @@ export class Exchange implements pg.Submittable {
   handleCopyData(): void {}
 
   handleEmptyQuery(): void {}
+
+  /** The answer describes the columns too. pg passes those on, but not the parameters. */
+  #askForParameters(wire: pg.Connection): void {
+    const note = ({ dataTypeIDs }: { dataTypeIDs: number[] }) => (this.#statement.checks = dataTypeIDs.map(survivalOf))
+    wire.once('parameterDescription', note)
+    this.#stopListening = () => wire.off('parameterDescription', note)
+    wire.describe({ type: 'S', name: this.#statement.name }, true)
+  }
 }

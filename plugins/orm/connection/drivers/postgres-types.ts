@@ -1,4 +1,5 @@
 import type pg from 'pg'
+import { SURVIVES, type Survives } from './parameter-types.js'
 
 export type Parser = (text: string) => unknown
 
@@ -6,6 +7,23 @@ export type TypeParsers = (oid: number) => Parser
 export type Parsers = Record<'primitive' | 'friendly', TypeParsers>
 
 const asText: Parser = (text) => text
+
+const SURVIVAL_BY_OID: Record<number, Survives> = {
+  16: SURVIVES.bool,
+  20: SURVIVES.integer,
+  21: SURVIVES.integer,
+  23: SURVIVES.integer,
+  700: SURVIVES.single,
+  701: SURVIVES.double,
+  1042: SURVIVES.paddedText,
+  1082: SURVIVES.date,
+  1114: SURVIVES.datetime,
+  1184: SURVIVES.datetime,
+  1700: SURVIVES.decimal,
+  2950: SURVIVES.uuid,
+}
+
+export const survivalOf = (oid: number): Survives | undefined => SURVIVAL_BY_OID[oid]
 
 /** How results are read. Models' parsers do not depend on those that the application may have given to `pg`. */
 export function parsersOf({ types }: typeof pg): Parsers {

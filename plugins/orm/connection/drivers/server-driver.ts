@@ -1,13 +1,14 @@
 import type { Socket } from 'node:net'
 import { type Options, Sequelize } from 'sequelize'
-import { messageOf } from '../../../../kernel/index.js'
+import type { WaitingLine } from '../../../http/index.js'
 import { ConnectionError } from '../../errors/connection-error.js'
-import { DatabaseTimeoutError } from '../../errors/database-timeout-error.js'
 import type { DatabaseSettings } from '../../settings.js'
 import type { Address } from '../address.js'
+import { acquireTimeout, connectionLine } from '../waiting-lines.js'
+import { explainRefusal, lacksTls } from './connect-failures.js'
 import type { Access, Connection, Driver } from './driver.js'
 
-const GOODBYE_TIME = 1000
+const DISCONNECT_GRACE_MS = 1000
 /** The silence after which TCP asks whether the server's machine is still there. The system's own default is two hours. */
 export const KEEP_ALIVE_DELAY = 10_000
 
@@ -15,20 +16,30 @@ export interface ServerConnection<Client> extends Connection {
   readonly client: Client
 }
 
+/** Is told of a client as soon as it exists, and says where that is connecting to. */
+export type Opening<Client> = (client: Client) => Address
+
 /** What differs between the database servers. */
 export interface Server<Client> {
   /** The module for Sequelize, made to tell of each client as soon as it exists. */
-  library(onClient: (client: Client) => void): object
+  library(onClient: Opening<Client>): object
+  sequelizeOptions?: Options & { keepDefaultTimezone?: boolean }
   begin: Driver['begin']
   optionsFor(address: Address): object
   /** Wraps a new client, and sets up its session. */
-  adopt(client: Client): Promise<ServerConnection<Client>>
+  adopt(client: Client, address: Address): Promise<ServerConnection<Client>>
   socketOf(client: Client): Socket
+}
+
+/** What Sequelize hands back when it wants a connection. */
+interface ConnectConfig {
+  dialectOptions: { addressIndex: number }
 }
 
 /** The parts of Sequelize's connection manager that its types leave out. */
 interface Manager<Client> {
   pool: { acquire(type?: 'SELECT'): Promise<Client>; release(client: Client): void; destroy(client: Client): unknown }
+  connect(config: ConnectConfig): Promise<Client>
   disconnect(client: Client): Promise<void>
 }
 
@@ -40,52 +51,95 @@ export class ServerDriver<Client extends object> implements Driver {
   readonly #pool: Manager<Client>['pool']
   readonly #connections = new WeakMap<Client, ServerConnection<Client>>()
   readonly #deadlines = new WeakMap<Client, NodeJS.Timeout>()
+  /** Sequelize's own line has no bound and no way out, so only those who have a turn here join it. */
+  readonly #lines: Record<'primary' | 'replica', WaitingLine>
+  readonly #lineOf = new WeakMap<Connection, WaitingLine>()
+  readonly #awaited: string
+  /** Where the client that Sequelize is making will connect to. */
+  #opening: Address
 
   constructor(
     private readonly server: Server<Client>,
     private readonly addresses: Address[],
     private readonly settings: DatabaseSettings,
   ) {
-    const [write, ...read] = addresses.map((address) => {
-      const { database, host, port, username, password } = address
-      return { database, host, port, username, password, dialectOptions: server.optionsFor(address) }
+    const [write, ...read] = addresses.map(({ database, host, port, username, password }, addressIndex) => {
+      return { database, host, port, username, password, dialectOptions: { addressIndex } }
     })
     const options: Options = {
       ...write,
+      ...server.sequelizeOptions,
       dialect: addresses[0].dialect,
       dialectModule: server.library((client) => this.#limitOpening(client)),
-      hooks: { afterConnect: (client) => this.#adopt(client as Client) },
       logging: false,
       replication: read.length ? { write, read } : false,
       pool: { max: settings.pool_size, idle: settings.idle_timeout * 1000, acquire: settings.acquire_timeout * 1000 },
     }
     this.sequelize = new Sequelize(options)
     this.begin = server.begin
+    this.#opening = addresses[0]
+    this.#awaited = `one of ${settings.pool_size} connections (database.pool_size)`
+    const newLine = () => connectionLine(settings.pool_size, this.#awaited, settings)
+    const primary = newLine()
+    this.#lines = { primary, replica: read.length ? newLine() : primary }
     const manager = this.sequelize.connectionManager as unknown as Manager<Client>
     this.#pool = manager.pool
+    this.#takeOverConnect(manager)
     this.#guardDisconnect(manager, read.length > 0)
   }
 
   acquire(access: Access): Promise<Connection> {
-    return this.#pool.acquire(access === 'replica' ? 'SELECT' : undefined).then(
-      (client) => this.#connections.get(client)!,
-      (cause) => Promise.reject(this.#explain(cause, access)),
-    )
+    const line = access === 'replica' ? this.#lines.replica : this.#lines.primary
+    const turn = line.enter()
+    return turn ? turn.then(() => this.#borrow(access, line)) : this.#borrow(access, line)
   }
 
   release(connection: Connection): void {
     const { client, isBroken } = connection as ServerConnection<Client>
-    if (!isBroken) return this.#pool.release(client)
-    this.server.socketOf(client).destroy()
-    this.#pool.destroy(client)
+    if (isBroken) {
+      this.server.socketOf(client).destroy()
+      this.#pool.destroy(client)
+    } else this.#pool.release(client)
+    this.#lineOf.get(connection)!.leave()
   }
 
   close(): Promise<void> {
     return this.sequelize.close()
   }
 
+  #borrow(access: Access, line: WaitingLine): Promise<Connection> {
+    return this.#pool.acquire(access === 'replica' ? 'SELECT' : undefined).then(
+      (client) => {
+        const connection = this.#connections.get(client)!
+        this.#lineOf.set(connection, line)
+        return connection
+      },
+      (cause) => {
+        line.leave()
+        throw this.#explain(cause, access)
+      },
+    )
+  }
+
+  #takeOverConnect(manager: Manager<Client>): void {
+    const connect = manager.connect.bind(manager)
+    const open = (config: ConnectConfig, address: Address) => {
+      this.#opening = address
+      return connect({ ...config, dialectOptions: this.server.optionsFor(address) as ConnectConfig['dialectOptions'] })
+    }
+    manager.connect = async (config) => {
+      const address = this.addresses[config.dialectOptions.addressIndex]
+      const client = await open(config, address).catch((error) => {
+        if (!address.isTlsOptional || !lacksTls(error)) throw error
+        return open(config, { ...address, ssl: undefined })
+      })
+      await this.#adopt(client, address)
+      return client
+    }
+  }
+
   /** The drivers' own limits end at the login. A server that fell silent after it would keep a place in the pool. */
-  #limitOpening(client: Client): void {
+  #limitOpening(client: Client): Address {
     const { connect_timeout: seconds } = this.settings
     const giveUp = () => {
       this.server.socketOf(client).destroy(new Error(`no answer in ${seconds} s (database.connect_timeout)`))
@@ -93,11 +147,12 @@ export class ServerDriver<Client extends object> implements Driver {
     const deadline = setTimeout(giveUp, seconds * 1000).unref()
     this.#deadlines.set(client, deadline)
     this.server.socketOf(client).once('close', () => clearTimeout(deadline))
+    return this.#opening
   }
 
-  async #adopt(client: Client): Promise<void> {
+  async #adopt(client: Client, address: Address): Promise<void> {
     try {
-      this.#connections.set(client, await this.server.adopt(client))
+      this.#connections.set(client, await this.server.adopt(client, address))
     } catch (error) {
       this.server.socketOf(client).destroy()
       throw error
@@ -116,7 +171,7 @@ export class ServerDriver<Client extends object> implements Driver {
           this.server.socketOf(client).destroy()
           resolve()
         }
-        const timer = setTimeout(finish, GOODBYE_TIME)
+        const timer = setTimeout(finish, DISCONNECT_GRACE_MS)
         disconnect(client).then(finish, finish)
       })
     if (!hasReplicas) return
@@ -126,14 +181,11 @@ export class ServerDriver<Client extends object> implements Driver {
   }
 
   #explain(cause: unknown, access: Access): Error {
-    const { acquire_timeout, pool_size } = this.settings
-    if (Object(cause).constructor.name === 'TimeoutError') {
-      const awaited = `one of ${pool_size} connections (database.pool_size)`
-      return new DatabaseTimeoutError(`waited ${acquire_timeout} s (database.acquire_timeout) for ${awaited}.`, cause)
-    }
+    if (Object(cause).constructor.name === 'TimeoutError')
+      return acquireTimeout(this.#awaited, this.settings).error(cause)
     const [{ dialect, database, host, port }, replica] = this.addresses
     const place = replica && access === 'replica' ? 'a replica' : `"${database}" at ${host}:${port}`
     const reason = Object(cause).parent ?? cause
-    return new ConnectionError(`cannot connect to ${place} (${dialect}): ${messageOf(reason)}`, reason)
+    return new ConnectionError(`cannot connect to ${place} (${dialect}): ${explainRefusal(reason)}`, reason)
   }
 }

@@ -69,6 +69,11 @@ export class SqliteConnection implements Connection {
     }
   }
 
+  /** SQLite has no limit of its own. */
+  async timeLimit(): Promise<undefined> {}
+
+  async setTimeLimit(): Promise<void> {}
+
   async hasLostTransaction(): Promise<boolean> {
     try {
       await this.run('BEGIN', [], 'control')

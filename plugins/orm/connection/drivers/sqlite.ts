@@ -1,10 +1,12 @@
 import { Sequelize } from 'sequelize'
 import type { Database as Client } from 'sqlite3'
 import { messageOf } from '../../../../kernel/index.js'
+import type { WaitingLine } from '../../../http/index.js'
 import { ConnectionError } from '../../errors/connection-error.js'
 import type { DatabaseSettings } from '../../settings.js'
-import { type Address, MEMORY } from '../address.js'
-import { Semaphore } from '../semaphore.js'
+import type { Address } from '../address.js'
+import { MEMORY } from '../url.js'
+import { connectionLine } from '../waiting-lines.js'
 import type { Access, Connection, Driver } from './driver.js'
 import { SqliteConnection } from './sqlite-connection.js'
 
@@ -14,7 +16,7 @@ const WRITER = 'the SQLite connection that writes, which another transaction hol
 
 /** Connections that are lent one borrower at a time. */
 interface Lane {
-  turns: Semaphore
+  turns: WaitingLine
   idle: SqliteConnection[]
 }
 
@@ -38,10 +40,10 @@ class SqliteDriver implements Driver {
     private readonly file: string,
     private readonly settings: DatabaseSettings,
   ) {
-    const { acquire_timeout: seconds, pool_size: size } = settings
     this.sequelize = new Sequelize({ dialect: 'sqlite', dialectModule: library, storage: file, logging: false })
-    this.#writer = { turns: new Semaphore(1, seconds, WRITER), idle: [] }
-    const readers = { turns: new Semaphore(Math.min(size, MOST_READERS), seconds, 'an SQLite connection'), idle: [] }
+    this.#writer = { turns: connectionLine(1, WRITER, settings), idle: [] }
+    const readerCount = Math.min(settings.pool_size, MOST_READERS)
+    const readers = { turns: connectionLine(readerCount, 'an SQLite connection', settings), idle: [] }
     this.#readers = file === MEMORY ? this.#writer : readers
   }
 
@@ -52,14 +54,14 @@ class SqliteDriver implements Driver {
 
   async acquire(access: Access): Promise<Connection> {
     const lane = access === 'write' ? this.#writer : this.#readers
-    const turn = lane.turns.acquire()
+    const turn = lane.turns.enter()
     if (turn) await turn
     try {
       // One at a time, because connections that turn WAL on together can fail instead of waiting.
       const open = () => this.#open(lane)
       return lane.idle.pop() ?? (await (this.#opening = this.#opening.then(open, open)))
     } catch (cause) {
-      lane.turns.release()
+      lane.turns.leave()
       throw new ConnectionError(`cannot open ${this.file} (sqlite): ${messageOf(Object(cause).cause ?? cause)}`, cause)
     }
   }
@@ -70,7 +72,7 @@ class SqliteDriver implements Driver {
     const giveBack = () => {
       connection.isBroken = false
       lane.idle.push(connection)
-      lane.turns.release()
+      lane.turns.leave()
     }
     // It is mended, since closing it would lose a database in memory.
     if (!connection.isBroken) return giveBack()

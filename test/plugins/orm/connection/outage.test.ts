@@ -9,9 +9,9 @@ eachDatabase(
     const isPostgres = context.name === 'postgres'
 
     test.each([
-      ["Sequelize's", /client_min_messages|SET time_zone/],
-      ["Myelin's", /DateStyle|sql_mode/],
-    ])('a server that falls silent during %s set-up keeps no place in the pool', async (_, statement) => {
+      ['the first', /pg_backend_pid|SET time_zone/],
+      ['the last', /DateStyle|sql_mode/],
+    ])('a server that falls silent at %s step of the set-up keeps no place in the pool', async (_, statement) => {
       const relay = await relayTo(context.url)
       const db = await context.connect({ url: relay.url, pool_size: 2, connect_timeout: 2 })
       const needsTwo = () => db.session(() => db.separateScope(() => db.raw('SELECT 1 AS n')))
@@ -49,9 +49,27 @@ eachDatabase(
     test("an untimed session lifts the server's limit too, and puts it back", async () => {
       const db = await context.connect({ pool_size: 1, query_timeout: 0.5 })
       const slow = () =>
-        db.raw(isPostgres ? 'SELECT 1 AS n FROM pg_sleep(1)' : 'SELECT n FROM (SELECT 1 AS n) AS t WHERE sleep(1) = 0')
+        db.raw(
+          isPostgres
+            ? 'SELECT 1 AS n FROM pg_sleep(1)'
+            : 'SELECT n FROM (SELECT 1 AS n UNION SELECT 0) AS t WHERE sleep(n) < n',
+        )
       expect(await db.session(slow, { timeout: false })).toEqual([{ n: 1 }])
       await expect(slow()).rejects.toMatchObject({ code: 'E_DATABASE_TIMEOUT' })
+    })
+
+    test('a write that reports a timeout is not stored afterwards', async () => {
+      const db = await context.connect({ query_timeout: 0.3 })
+      await db.raw('CREATE TABLE stock (id INT PRIMARY KEY, n INT)')
+      await db.raw('INSERT INTO stock VALUES (1, 0)')
+      const add = (on, n) => on.raw('UPDATE stock SET n = n + ?', [n])
+      await context.db.transaction(async () => {
+        await add(context.db, 1)
+        await expect(add(db, 10)).rejects.toMatchObject({ code: 'E_DATABASE_TIMEOUT' })
+      })
+      // This queues for the row behind that write, if it is still waiting.
+      await add(context.db, 100)
+      expect(await db.raw('SELECT n FROM stock')).toEqual([{ n: 101 }])
     })
 
     test('a connection that has turned read-only is replaced', async () => {

@@ -62,7 +62,7 @@ eachDatabase((context) => {
     const slow = {
       sqlite: 'WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n',
       postgres: 'SELECT pg_sleep(20)',
-      mysql: 'SELECT * FROM (SELECT 1) AS one WHERE sleep(20) = 0',
+      mysql: 'SELECT n FROM (SELECT 20 AS n UNION SELECT 21) AS two WHERE sleep(n) = 0',
     }
     await expect(db.raw(slow[context.name])).rejects.toMatchObject({ name: 'DatabaseTimeoutError' })
     expect(await db.raw('SELECT 1 AS n')).toEqual([{ n: 1 }])

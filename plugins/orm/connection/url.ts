@@ -1,0 +1,173 @@
+import { MyelinError, suggest } from '../../../kernel/index.js'
+import type { DialectName } from '../dialects/dialect.js'
+import type { DatabaseSettings } from '../settings.js'
+
+/** The `database` section, and what only a URL can say. */
+export interface UrlSettings extends DatabaseSettings {
+  /** TLS is tried first, unless another setting demands it. */
+  prefersTls?: boolean
+  channelBinding?: 'prefer' | 'require'
+  applicationName?: string
+  serverOptions?: string
+  schema?: string
+  hasPooler?: boolean
+}
+
+type Found = Partial<UrlSettings>
+
+interface Parameter {
+  /** Gives nothing for a value that is not `expected`. */
+  read(value: string): Found | undefined
+  expected?: string
+  only?: DialectName
+}
+
+export const MEMORY = ':memory:'
+export const DIALECTS = new Map<string, DialectName>([
+  ['sqlite', 'sqlite'],
+  ['postgres', 'postgres'],
+  ['postgresql', 'postgres'],
+  ['pgsql', 'postgres'],
+  ['mysql', 'mysql'],
+  ['mysql2', 'mysql'],
+  ['mariadb', 'mysql'],
+])
+
+const SECONDS_IN_A_DAY = 86_400
+const NO_TLS: Found = { ssl: false, prefersTls: false }
+const VERIFIED: Found = { ssl: true, ssl_verify: true }
+const UNVERIFIED: Found = { ssl: true, ssl_verify: false }
+
+const text = (key: keyof UrlSettings): Parameter => ({ read: (value) => ({ [key]: value }) })
+const only = (dialect: DialectName, parameter: Parameter): Parameter => ({ ...parameter, only: dialect })
+
+function oneOf(choices: Record<string, Found>): Parameter {
+  const folded = new Map(Object.entries(choices).map(([name, found]) => [fold(name), found]))
+  return { read: (value) => folded.get(fold(value)), expected: `one of ${Object.keys(choices).join(', ')}` }
+}
+
+function flag(key: keyof UrlSettings): Parameter {
+  const [on, off] = [{ [key]: true }, { [key]: false }]
+  return { ...oneOf({ true: on, 1: on, false: off, 0: off }), expected: 'true or false' }
+}
+
+function count(key: keyof UrlSettings, most: number): Parameter {
+  const fits = (value: string) => /^[1-9]\d*$/.test(value) && Number(value) <= most
+  return {
+    read: (value) => (fits(value) ? { [key]: Number(value) } : undefined),
+    expected: `a whole number from 1 to ${most}`,
+  }
+}
+
+/** Other clients take 0 for no limit, which here is the longest. */
+function seconds(key: keyof UrlSettings): Parameter {
+  const { read } = count(key, SECONDS_IN_A_DAY)
+  return {
+    read: (value) => (value === '0' ? { [key]: SECONDS_IN_A_DAY } : read(value)),
+    expected: `a whole number of seconds, up to ${SECONDS_IN_A_DAY}`,
+  }
+}
+
+/** In the spellings of libpq, MySQL's clients and Prisma. Case, `-` and `_` do not count in a name. */
+const PARAMETERS: Record<string, Parameter> = {
+  host: text('host'),
+  socket: text('host'),
+  socket_path: text('host'),
+  port: count('port', 65_535),
+  user: text('user'),
+  password: text('pass'),
+  dbname: text('name'),
+  charset: text('charset'),
+  connect_timeout: seconds('connect_timeout'),
+  pool_timeout: seconds('acquire_timeout'),
+  connection_limit: count('pool_size', 10_000),
+  ssl: flag('ssl'),
+  sslmode: oneOf({
+    disable: NO_TLS,
+    disabled: NO_TLS,
+    allow: { prefersTls: true },
+    prefer: { prefersTls: true },
+    preferred: { prefersTls: true },
+    require: { ssl: true },
+    required: { ssl: true },
+    'verify-ca': VERIFIED,
+    'verify-full': VERIFIED,
+    'verify-identity': VERIFIED,
+    'no-verify': UNVERIFIED,
+  }),
+  sslaccept: oneOf({ strict: VERIFIED, accept_invalid_certs: UNVERIFIED }),
+  sslrootcert: { read: (value) => (value === 'system' ? { ...VERIFIED, ssl_ca: undefined } : { ssl_ca: value }) },
+  'ssl-ca': text('ssl_ca'),
+  sslcert: text('ssl_cert'),
+  sslkey: text('ssl_key'),
+  allow_public_key_retrieval: only('mysql', flag('allow_public_key_retrieval')),
+  application_name: text('applicationName'),
+  channel_binding: only(
+    'postgres',
+    oneOf({
+      disable: { channelBinding: undefined },
+      prefer: { channelBinding: 'prefer' },
+      require: { channelBinding: 'require' },
+    }),
+  ),
+  options: only('postgres', text('serverOptions')),
+  pgbouncer: only('postgres', flag('hasPooler')),
+  schema: only('postgres', text('schema')),
+}
+
+/** The settings that the URL in `database.<key>` stands for. No error quotes the URL, which may hold a password. */
+export function readUrl(url: string, key: string): Found {
+  const [, scheme = '', rest] = /^([a-z\d]+):(.*)$/is.exec(url.trim()) ?? []
+  const adapter = DIALECTS.get(scheme.toLowerCase())
+  if (!adapter) refuse(key, 'must start with sqlite:, postgres:// or mysql://.')
+  if (adapter === 'sqlite') {
+    const name = rest.replace(/^\/\//, '')
+    if (!name || name.includes('?')) refuse(key, 'must be sqlite::memory:, or sqlite: and a path with no parameters.')
+    return { adapter, name: name === `/${MEMORY}` ? MEMORY : name }
+  }
+  const { parameters, ...parts } = split(rest, key)
+  const settings: Found = Object.fromEntries(Object.entries(parts).filter(([, value]) => value))
+  for (const [name, value] of parameters) Object.assign(settings, readParameter(name, value, adapter, key))
+  // A URL with no port means the usual one, and not that of another server in the settings.
+  return { adapter, port: undefined, ...settings }
+}
+
+function split(afterScheme: string, key: string) {
+  // URL refuses a user or a port with no host, which is how a socket is written: user@/name?host=/folder
+  const hostless = /^\/\/(?:[^/?#]*@)?(?=(?::\d+)?(?:[/?]|$))/.exec(afterScheme)?.[0]
+  try {
+    const url = new URL(`db:${hostless ? `${hostless}none${afterScheme.slice(hostless.length)}` : afterScheme}`)
+    if (url.hash || !afterScheme.startsWith('//') || /@/.test(url.pathname + url.search)) throw new URIError()
+    const encoded = [hostless ? '' : url.hostname, url.pathname.slice(1), url.username, url.password]
+    const [host, name, user, pass] = encoded.map(decodeURIComponent)
+    return {
+      host: host.replace(/^\[|\]$/g, ''),
+      port: Number(url.port),
+      name,
+      user,
+      pass,
+      parameters: url.searchParams,
+    }
+  } catch {
+    return refuse(key, 'is not a valid URL. Percent-encode any of # / ? @ % in the user and the password.')
+  }
+}
+
+function readParameter(name: string, value: string, dialect: DialectName, key: string): Found {
+  const known = Object.keys(PARAMETERS).filter((other) => (PARAMETERS[other].only ?? dialect) === dialect)
+  const match = known.find((other) => fold(other) === fold(name))
+  // mysql2 counts its connectTimeout in milliseconds, so that spelling is not taken for seconds.
+  if (!match || name === 'connectTimeout') {
+    refuse(key, `has the parameter "${name}", which is none of ${known.join(', ')}.${suggest(name, known)}`)
+  }
+  const { read, expected } = PARAMETERS[match]
+  return read(value) ?? refuse(key, `${name} must be ${expected}.`)
+}
+
+function fold(name: string): string {
+  return name.toLowerCase().replace(/[-_]/g, '')
+}
+
+export function refuse(key: string, problem: string): never {
+  throw new MyelinError('E_CONFIG', `database.${key}: ${problem}`)
+}
