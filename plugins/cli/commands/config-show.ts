@@ -1,6 +1,7 @@
-import { type ConfigEntry, MyelinError, suggest } from '../../../kernel/index.js'
+import { MyelinError, suggest } from '../../../kernel/index.js'
 import { Redactor } from '../../logging/index.js'
 import type { Command, CommandContext } from '../command.js'
+import { maskedSetting } from '../masked-setting.js'
 
 export class ConfigShowCommand implements Command {
   readonly name = 'config:show'
@@ -17,18 +18,11 @@ export class ConfigShowCommand implements Command {
     }
     const redactor = new Redactor(app.config)
     const entries = chosen.map((entry) => {
-      return { key: entry.key, value: masked(entry, redactor), origin: entry.origin, variable: entry.variable }
+      return { key: entry.key, value: maskedSetting(entry, redactor), origin: entry.origin, variable: entry.variable }
     })
     if (options.json) return output.json(entries)
     const shown = (value: unknown) => (typeof value === 'string' || value === null ? value : JSON.stringify(value))
     const rows = entries.map(({ key, value, origin, variable }) => [key, shown(value), origin, variable])
     output.table(['Key', 'Value', 'Origin', 'Variable'], rows)
   }
-}
-
-/** A telling name at any level masks what is under it, as in `api_keys.stripe`. */
-function masked({ key, value = null, secret }: ConfigEntry, redactor: Redactor): unknown {
-  // As a section, `auth` is a plugin's name and not a credential.
-  const names = secret ? ['secret'] : key.replace(/^auth\./, '').split('.')
-  return names.reduce((rest, name) => redactor.redact(rest, name), value)
 }

@@ -58,6 +58,32 @@ describe('config:show', () => {
     expect(stdout).not.toMatch(/hidden\d/)
   })
 
+  test('masks keys, salts and the credentials within a text, and shows the rest', async () => {
+    const shown = {
+      dsn: ['host=db password=x dbname=shop', 'host=db password=[redacted] dbname=shop'],
+      quoted: ["password = 'a \\' b' host=db", 'password = [redacted] host=db'],
+      odbc: ['Server=db;Pwd=a b;AccountKey=c==;Uid=me', 'Server=db;Pwd=[redacted];AccountKey=[redacted];Uid=me'],
+      go: ['me:a@b@tcp(db:3306)/shop', 'me:[redacted]@tcp(db:3306)/shop'],
+      url: ['amqp://me:a/b@mq/shop', 'amqp://me:[redacted]@mq/shop'],
+      sentry: ['https://abc123@sentry.test/7', 'https://[redacted]@sentry.test/7'],
+      query: ['https://maps.test/?v=3&key=abc', 'https://maps.test/?v=3&key=[redacted]'],
+      account: ['{"id": "7", "private_key": "a\\"b"}', '{"id": "7", "private_key": [redacted]}'],
+      pem: ['-----BEGIN EC PRIVATE KEY-----\nabc', '-----BEGIN EC PRIVATE KEY-----[redacted]'],
+      servers: [[{ host: 'a', dbPass: 7 }], [{ host: 'a', dbPass: '[redacted]' }]],
+    }
+    const secret = ['signing_key', 'dbpass', 'encryptionKey', 'key', 'key_2', 'hash-salt', 'smtp_pw', 'webhook_url']
+    for (const name of secret) shown[name] = ['abc', '[redacted]']
+    for (const name of ['key_prefix', 'sort_key', 'bypass', 'passenger', 'shipping']) shown[name] = ['abc', 'abc']
+    shown.profile = ['https://social.test:8443/@me', 'https://social.test:8443/@me']
+    shown.mounted = ['abc', '[redacted]']
+    const column = (at) => Object.fromEntries(Object.entries(shown).map(([name, values]) => [name, values[at]]))
+    const config = JSON.stringify({ own: column(0), rate_limit: { key: 'ip' } })
+    const root = installedProject({ 'config/config.yaml': config, mounted: 'abc' })
+    const { stdout } = await myelin(root, ['config:show', '-j'], { OWN_MOUNTED_FILE: 'mounted' })
+    const values = Object.fromEntries(JSON.parse(stdout).map(({ key, value }) => [key.replace(/^own\./, ''), value]))
+    expect(values).toMatchObject({ ...column(1), 'rate_limit.key': 'ip' })
+  })
+
   test('suggests a section for a misspelt one', async () => {
     const { code, stderr } = await myelin(shop(), ['config:show', 'sever'])
     expect(code).toBe(1)
