@@ -12,7 +12,7 @@ export class ApplicationBooted {
   constructor(readonly app: Application) {}
 }
 
-type Parts = Pick<Application, 'root' | 'configDirectory' | 'environment' | 'config' | 'sources'>
+type ApplicationFields = Pick<Application, 'root' | 'configDirectory' | 'environment' | 'config' | 'sources'>
 
 /** A booted application. Make one with `boot()`. */
 export class Application {
@@ -31,17 +31,18 @@ export class Application {
   readonly #lifecycle: Lifecycle
   #booting: Promise<void> | undefined
   #starting: Promise<void> | undefined
-  #close: ((outcome: Promise<void>) => void) | undefined
+  #isShutDown = false
+  #settleClosed!: (outcome: Promise<void>) => void
 
   /** @internal */
-  constructor(parts: Parts, plugins: Plugin[]) {
-    this.root = parts.root
-    this.configDirectory = parts.configDirectory
-    this.environment = parts.environment
-    this.config = parts.config
-    this.sources = parts.sources
+  constructor(fields: ApplicationFields, plugins: Plugin[]) {
+    this.root = fields.root
+    this.configDirectory = fields.configDirectory
+    this.environment = fields.environment
+    this.config = fields.config
+    this.sources = fields.sources
     this.#plugins = plugins
-    this.closed = new Promise((settle) => (this.#close = settle))
+    this.closed = new Promise((settle) => (this.#settleClosed = settle))
     this.closed.catch(() => {})
     const contextOf = (plugin: Plugin) => {
       const config = Object.fromEntries(sectionsOf(plugin).map(([name]) => [name, this.config.get(name)]))
@@ -80,16 +81,17 @@ export class Application {
 
   /** Runs the `start` hooks, once. If one fails, the application is shut down. */
   async start(): Promise<void> {
-    if (!this.#close) throw new MyelinError('E_CLOSED', 'this application was shut down. Boot a new one.')
+    if (this.#isShutDown) throw new MyelinError('E_CLOSED', 'this application was shut down. Boot a new one.')
     await (this.#starting ??= this.#lifecycle.run('start')).catch((error) => this.#abandon(error))
   }
 
   /** Runs the `stop` hooks, then the `shutdown` hooks. Safe to call twice. */
   shutdown(): Promise<void> {
+    if (this.#isShutDown) return this.closed
+    this.#isShutDown = true
     // A phase under way ends first, so that all it opens is closed. Its first hook may be the caller, hence the wait.
     const idle = Promise.resolve().then(() => Promise.allSettled([this.#booting, this.#starting]))
-    this.#close?.(idle.then(() => this.#lifecycle.unwind()))
-    this.#close = undefined
+    this.#settleClosed(idle.then(() => this.#lifecycle.unwind()))
     return this.closed
   }
 

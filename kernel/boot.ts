@@ -41,7 +41,7 @@ export async function boot(directory: string | URL = './config', options: BootOp
 
   // Plugins are found through `system`, so it is read early. Its faults are reported later, with all the others.
   const systemNode = layers.section('system', systemSchema) ?? YamlNode.from({}, 'default')
-  const system = check(systemNode, systemSchema, 'system', { errors: [], unknown: [] }) as Record<string, string>
+  const system = check(systemNode, systemSchema, 'system', { errors: [], warnings: [] }) as Record<string, string>
   const root = resolve(dirname(configDirectory), String(system.base_path ?? '.'))
   const sources = new Sources(root, system.load as 'auto')
 

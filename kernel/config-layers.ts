@@ -1,8 +1,10 @@
 import { statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Schema } from 'joi'
-import { type Variables, metaOf, overridesFrom, processVariables, readDotEnv, variableName } from './environment.js'
+import { Environment, variableName } from './environment.js'
 import { MyelinError } from './errors.js'
+import { overridesOf } from './overrides.js'
+import { metaOf } from './schema-meta.js'
 import { PACKAGE_ROOT } from './sources.js'
 import { findYaml, loadYaml } from './yaml-file.js'
 import { YamlNode } from './yaml-node.js'
@@ -12,10 +14,10 @@ export class ConfigLayers {
   readonly environment: string
   /** Myelin's own config/default.yaml. */
   readonly defaults: YamlNode
+  readonly variables: Environment
   readonly #directory: string
   readonly #main: YamlNode | undefined
   readonly #perEnvironment: YamlNode | undefined
-  readonly #variables: Variables[]
   readonly #options: YamlNode
 
   constructor(directory: string, options: object, env: Record<string, string | undefined>) {
@@ -23,8 +25,8 @@ export class ConfigLayers {
       throw new MyelinError('E_CONFIG', `${directory}: no such config directory. Create it, or name another.`)
     }
     this.#directory = directory
-    this.#variables = [readDotEnv(join(dirname(directory), '.env')), processVariables(env)]
-    this.environment = this.variable('NODE_ENV')?.trim() || 'production'
+    this.variables = new Environment(dirname(directory), env)
+    this.environment = this.variables.get('NODE_ENV')?.trim() || 'production'
     this.defaults = loadYaml(join(PACKAGE_ROOT, 'config/default.yaml'), PACKAGE_ROOT)
     this.#main = this.#load('config', 'neuron')
     this.#perEnvironment = this.#load(join('environments', this.environment))
@@ -36,15 +38,9 @@ export class ConfigLayers {
     return [...new Set(layers.flatMap((layer) => [...(layer?.entries?.keys() ?? [])]))]
   }
 
-  variable(name: string): string | undefined {
-    return this.#variables.findLast((layer) => layer.has(name))?.get(name)?.text
-  }
-
   /** Whether anything could set this section. It needs no schema, so it spares loading a plugin to ask. */
   mentions(section: string): boolean {
-    const prefix = `${variableName([section])}_`
-    const names = this.#variables.flatMap((layer) => [...layer.keys()])
-    return this.sectionNames.includes(section) || names.some((name) => name.startsWith(prefix))
+    return this.sectionNames.includes(section) || this.variables.hasSettingsUnder(`${variableName([section])}_`)
   }
 
   /** One section with all layers merged, or undefined when no layer sets it. */
@@ -52,7 +48,9 @@ export class ConfigLayers {
     const ownFile = metaOf(schema, 'file') ? this.#load(name) : undefined
     const files = [this.defaults.get(name), this.#main?.get(name), ownFile && unwrap(ownFile, name)]
     let node = [...files, this.#perEnvironment?.get(name)].reduce(merge)
-    for (const layer of this.#variables) node = merge(node, overridesFrom(layer, [name], schema, node))
+    for (const layer of this.variables.layers) {
+      node = merge(node, overridesOf({ path: [name], schema, node }, layer, this.variables))
+    }
     return merge(node, this.#options.get(name))
   }
 

@@ -1,7 +1,9 @@
 import Joi, { type Schema } from 'joi'
 import type { ConfigLayers } from './config-layers.js'
-import { metaOf, variableName } from './environment.js'
+import { variableName } from './environment.js'
 import { MyelinError } from './errors.js'
+import { isSecret } from './schema-meta.js'
+import { findUnexpanded } from './unexpanded.js'
 import { type Findings, check } from './yaml-check.js'
 import { YamlNode, declaredKeys, isPlainObject, memberSchema } from './yaml-node.js'
 
@@ -18,14 +20,14 @@ export interface ConfigEntry {
 
 /** The validated config of one application. */
 export class Config {
-  /** Unknown keys, and unknown keys only: anything worse stops the boot. */
+  /** Unknown keys, and values such as `${NAME}` that are no secrets. Anything worse stops the boot. */
   readonly warnings: string[]
   readonly #layers: ConfigLayers
   readonly #sections = new Map<string, { value: unknown; node: YamlNode; schema?: Schema }>()
 
   /** @internal */
   constructor(layers: ConfigLayers, schemas: Map<string, Schema>) {
-    const findings: Findings = { errors: [], unknown: [] }
+    const findings: Findings = { errors: [], warnings: [] }
     for (const name of new Set([...schemas.keys(), ...layers.sectionNames])) {
       const schema = schemas.get(name)
       const node = layers.section(name, schema) ?? YamlNode.from(null, 'default')
@@ -34,9 +36,10 @@ export class Config {
         : unowned(node, layers.section(name, Joi.any()), name, findings)
       this.#sections.set(name, { value, node, schema })
     }
+    findUnexpanded(this.entries(), layers.variables, findings)
     if (findings.errors.length) throw new MyelinError('E_CONFIG', findings.errors.join('\n'))
     this.#layers = layers
-    this.warnings = findings.unknown
+    this.warnings = findings.warnings
   }
 
   /** The value at a dotted key. In a section that no plugin owns, a key that only a variable sets is a string. */
@@ -49,7 +52,7 @@ export class Config {
       value && typeof value === 'object' && Object.hasOwn(value, name) ? Reflect.get(value, name) : undefined
     const value = path.slice(1).reduce(step, section?.value)
     if (value != null || section?.schema || path.length < 2) return value ?? fallback
-    return this.#layers.variable(variableName(path)) ?? fallback
+    return this.#layers.variables.undeclaredValue(variableName(path), typeof fallback !== 'number') ?? fallback
   }
 
   /** Where the value at a dotted key was set, or `default`. */
@@ -67,7 +70,7 @@ export class Config {
       schema?: Schema,
       inSecret = false,
     ): ConfigEntry[] => {
-      const secret = inSecret || !!metaOf(schema, 'secret')
+      const secret = inSecret || isSecret(schema)
       const members = isPlainObject(value) ? value : {}
       const names = [...new Set([...declaredKeys(schema).keys(), ...Object.keys(members)])]
       const below = (name: string) =>

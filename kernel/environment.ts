@@ -1,36 +1,67 @@
-import { existsSync } from 'node:fs'
-import type { Schema } from 'joi'
-import { MyelinError } from './errors.js'
+import { statSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { type Variables, readDotEnv } from './dot-env.js'
+import { MyelinError, messageOf } from './errors.js'
+import { isServiceLink } from './service-links.js'
 import { readText } from './text.js'
-import { YamlNode, declaredKeys, memberSchema, objectIn } from './yaml-node.js'
 
-/** One layer of variables, by name. */
-export type Variables = Map<string, { text: string; origin: string }>
-
-const QUOTED = String.raw`(?:"((?:\\[^]|[^"\\])*)"|'([^']*)')(?:#[^\n]*)?`
-// `[^\S\n]` is any space within a line, such as the no-break space of text that was pasted from a web page.
-const ASSIGNMENT = String.raw`(?:export[^\S\n]+)?([\w.-]+)[^\S\n]*=[^\S\n]*(?:${QUOTED}|(?![^\S\n]|["'])([^\n]*?))`
-const LINE = new RegExp(String.raw`[^\S\n]*(?:${ASSIGNMENT})?[^\S\n]*(?:(?<!\S)#[^\n]*)?(?:\n|$)`, 'y')
-
-/** Reads a `.env` file. Unlike dotenv, it refuses a line it cannot read, and `#` inside a value is text. */
-export function readDotEnv(path: string): Variables {
-  const variables: Variables = new Map()
-  const source = existsSync(path) ? readText(path, '.env') : ''
-  for (let offset = 0, line = 1; offset < source.length; offset = LINE.lastIndex) {
-    LINE.lastIndex = offset
-    const match = LINE.exec(source)
-    if (!match) throw new MyelinError('E_DOTENV', `.env:${line}: expected NAME=value, with any quote closed.`)
-    const [whole, name, double, single, bare] = match
-    const text = double?.replace(/\\(["\\n])/g, (_, sign) => (sign === 'n' ? '\n' : sign)) ?? single ?? bare
-    if (name) variables.set(name, { text, origin: `.env:${line} (${name})` })
-    line += whole.split('\n').length - 1
-  }
-  return variables
+export interface Variable {
+  text: string
+  origin: string
 }
 
-export function processVariables(env: Record<string, string | undefined>): Variables {
-  const set = Object.entries(env).filter((entry): entry is [string, string] => entry[1] !== undefined)
-  return new Map(set.map(([name, text]) => [name, { text, origin: `environment (${name})` }]))
+const MAX_FILE_BYTES = 1024 * 1024
+/** OpenSSL's own variable, which many images set. It says nothing of a key `ssl.cert`. */
+const CERTIFICATE_BUNDLE = 'SSL_CERT_FILE'
+
+/** The variables of `.env` and of the process, and the files that `NAME_FILE` variables point to. */
+export class Environment {
+  /** Lowest first. */
+  readonly layers: Variables[]
+  readonly #folder: string
+  /** Each is read once: it may be a pipe. */
+  readonly #files = new Map<string, string>()
+
+  /** `folder` holds `.env`. */
+  constructor(folder: string, env: Record<string, string | undefined>) {
+    this.#folder = folder
+    this.layers = [readDotEnv(join(folder, '.env')), processVariables(env)]
+  }
+
+  /** The text of a variable, from the highest layer that has it. */
+  get(name: string): string | undefined {
+    return this.layers.findLast((layer) => layer.has(name))?.get(name)?.text
+  }
+
+  /** The value of a key that no YAML layer and no schema has. */
+  undeclaredValue(name: string, takesText: boolean): string | undefined {
+    for (const layer of this.layers.toReversed()) {
+      // Of a service's links only NAME_PORT is asked for by chance. Code that names another one wants it.
+      const isLink = layer.get(name)?.text.includes('://') && isServiceLink(name, layer, takesText)
+      const own = isLink && name.endsWith('_PORT') ? undefined : layer.get(name)
+      const variable = own?.text ? own : (this.fromFile(name, layer) ?? own)
+      if (variable) return variable.text
+    }
+    return undefined
+  }
+
+  hasSettingsUnder(prefix: string): boolean {
+    const isSetting = (name: string, layer: Variables) => name.startsWith(prefix) && !isServiceLink(name, layer, true)
+    return this.layers.some((layer) => [...layer.keys()].some((name) => isSetting(name, layer)))
+  }
+
+  /** The content of the file that `<name>_FILE` names in this layer. It is not read if a higher layer overrides it. */
+  fromFile(name: string, layer: Variables): Variable | undefined {
+    const pointerName = `${name}_FILE`
+    const pointer = layer.get(pointerName)
+    if (!pointer?.text || pointerName === CERTIFICATE_BUNDLE) return undefined
+    const overrides = (higher: Variables) =>
+      higher.has(pointerName) || (higher.get(name)?.text && !isServiceLink(name, higher))
+    if (this.layers.slice(this.layers.indexOf(layer) + 1).some(overrides)) return undefined
+    const path = resolve(this.#folder, pointer.text)
+    if (!this.#files.has(path)) this.#files.set(path, readValue(path, pointer.origin))
+    return { text: this.#files.get(path)!, origin: pointer.origin }
+  }
 }
 
 export function variableName(path: string[]): string {
@@ -38,35 +69,25 @@ export function variableName(path: string[]): string {
   return joined.replace(/[^a-z\d]+/gi, '_').toUpperCase()
 }
 
-/** A value given with Joi's `meta()`, such as `{ secret: true }`. */
-export function metaOf(schema: Schema | undefined, key: 'env' | 'secret' | 'file'): unknown {
-  return (schema?.$_terms.metas as Record<string, unknown>[] | undefined)?.find((meta) => key in meta)?.[key]
+function processVariables(env: Record<string, string | undefined>): Variables {
+  const set = Object.entries(env).filter((entry): entry is [string, string] => entry[1] !== undefined)
+  return new Map(set.map(([name, text]) => [name, { text, origin: `environment (${name})` }]))
 }
 
-/** What `variables` set under `path`. The names tried come from the schema, and from the keys that `node` has. */
-export function overridesFrom(
-  variables: Variables,
-  path: string[],
-  schema: Schema | undefined,
-  node: YamlNode | undefined,
-): YamlNode | undefined {
-  if (schema ? schema.type === 'object' : node?.entries) {
-    const found = new Map<string, YamlNode>()
-    for (const key of new Set([...declaredKeys(schema).keys(), ...(node?.entries?.keys() ?? [])])) {
-      const member = memberSchema(schema, key)
-      const isUnknown = !member && declaredKeys(schema).size > 0
-      const override = isUnknown ? undefined : overridesFrom(variables, [...path, key], member, node?.get(key))
-      if (override) found.set(key, override)
-    }
-    return found.size ? new YamlNode(node?.origin ?? [...found.values()][0].origin, found) : undefined
+/** Errors leave out the path, which by a common slip is the secret itself. */
+function readValue(path: string, origin: string): string {
+  const refusal = (reason: string) => new MyelinError('E_CONFIG', `${origin}: the file that it names ${reason}.`)
+  let text: string | undefined
+  try {
+    const stats = statSync(path)
+    if (stats.size <= MAX_FILE_BYTES && !stats.isCharacterDevice()) text = readText(path)
+  } catch (error) {
+    const { code } = ((error as Error).cause ?? error) as NodeJS.ErrnoException
+    if (code === 'E_ENCODING') throw refusal('is neither UTF-8 nor UTF-16 text')
+    throw refusal(`cannot be read (${code ?? messageOf(error)})`)
   }
-  // An empty variable clears a string. For other types it counts as unset, which is what compose files mean by it.
-  const variable = [variableName(path), metaOf(schema, 'env') as string]
-    .map((name) => variables.get(name))
-    .find((candidate) => candidate && (candidate.text !== '' || schema?.type === 'string'))
-  if (!variable || path.length < 2) return objectIn(schema) && overridesFrom(variables, path, objectIn(schema), node)
-  const { text, origin } = variable
-  if (schema ? schema.type !== 'array' : !node?.items) return YamlNode.from(text || null, origin)
-  const items = text.split(',').map((item) => item.trim())
-  return YamlNode.from(items.filter(Boolean), origin)
+  if (text === undefined) throw refusal('is a device, or is larger than 1 MB')
+  let end = text.length
+  while (text[end - 1] === '\n') end--
+  return text.slice(0, end)
 }

@@ -1,12 +1,12 @@
 import type { Schema, ValidationErrorItem } from 'joi'
-import { metaOf } from './environment.js'
 import { MyelinError, suggest } from './errors.js'
+import { isSecret } from './schema-meta.js'
 import { type YamlNode, declaredKeys, memberSchema, objectIn } from './yaml-node.js'
 
 export interface Findings {
   errors: string[]
-  /** Unknown keys that resemble no known one. They are left out of the result. */
-  unknown: string[]
+  /** Such as unknown keys that resemble no known one, which are left out of the result. */
+  warnings: string[]
 }
 
 /** Types and validates a node, adding what is wrong to `findings`. `label` is the node's own path in messages. */
@@ -29,20 +29,19 @@ function describe(detail: ValidationErrorItem, root: YamlNode, schema: Schema, l
   }
   if (detail.type !== 'object.unknown') {
     // Joi quotes a value that fails a pattern.
-    const isSecret = schemas.some((each) => metaOf(each, 'secret'))
-    const message = isSecret ? detail.message.replace(/^with value ".*" /s, '') : detail.message
+    const message = schemas.some(isSecret) ? detail.message.replace(/^with value ".*" /s, '') : detail.message
     const hint = suggest(String(detail.context?.value), (detail.context?.valids ?? []).map(String))
     return findings.errors.push(`${origin}: ${path} ${message}.${hint}`)
   }
   const hint = suggest(String(detail.path.at(-1)), declaredKeys(objectIn(schemas.at(-2))).keys())
-  return findings[hint ? 'errors' : 'unknown'].push(`${origin}: unknown key ${path}.${hint}`)
+  return findings[hint ? 'errors' : 'warnings'].push(`${origin}: unknown key ${path}.${hint}`)
 }
 
 /** Types a node by a Joi schema and validates it. One error, with `code`, lists every fault with its file and line. */
 export function validateYaml<T>(node: YamlNode, schema: Schema<T>, code: `E_${string}`, label = ''): T {
-  const findings: Findings = { errors: [], unknown: [] }
+  const findings: Findings = { errors: [], warnings: [] }
   const value = check(node, schema, label, findings)
-  const faults = [...findings.errors, ...findings.unknown]
+  const faults = [...findings.errors, ...findings.warnings]
   if (faults.length) throw new MyelinError(code, faults.join('\n'))
   return value as T
 }

@@ -81,8 +81,7 @@ export const keysSchema = Joi.object<RedisKeys>(redisKeys).unknown()
 export const redisSchema = Joi.object<RedisSettings>({
   url,
   host,
-  // Kubernetes sets REDIS_PORT=tcp://… in every pod beside a service named "redis".
-  port: port.empty(Joi.string().pattern(/^tcp:\/\//)),
+  port,
   database,
   user: text,
   auth: secret,

@@ -66,6 +66,8 @@ function tlsOf(section: RedisSettings, servername: string | undefined, root: str
   const read = (key: 'ssl_ca' | 'ssl_cert' | 'ssl_key') => {
     const path = section[key]
     if (!path) return undefined
+    // The text itself, which is what REDIS_SSL_KEY_FILE gives.
+    if (path.includes('-----BEGIN ')) return path
     try {
       const pem = readText(resolve(root, path), path)
       // Node takes an empty `ca` to mean every public authority.

@@ -3,7 +3,9 @@ import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { parse } from 'yaml'
 import { systemSchema } from '../../kernel/boot.js'
-import { metaOf, overridesFrom } from '../../kernel/environment.js'
+import { Environment } from '../../kernel/environment.js'
+import { overridesOf } from '../../kernel/overrides.js'
+import { metaOf } from '../../kernel/schema-meta.js'
 import { REPOSITORY } from '../support/process.js'
 import { PAGES, codeIn, pageAt, rowsUnder } from './manual.js'
 
@@ -77,11 +79,11 @@ describe('variables', () => {
   const variableOf = (key) => key.toUpperCase().replaceAll('.', '_')
 
   function keysSetBy(variable) {
-    const variables = new Map([[variable, { text: '1', origin: variable }]])
+    const environment = new Environment(import.meta.dirname, { [variable]: '1' })
     const leaves = (node, key) =>
       node.entries ? [...node.entries].flatMap(([name, member]) => leaves(member, `${key}.${name}`)) : [key]
     return Object.entries(SECTIONS).flatMap(([name, schema]) => {
-      const node = overridesFrom(variables, [name], schema)
+      const node = overridesOf({ path: [name], schema }, environment.layers.at(-1), environment)
       return node ? leaves(node, name) : []
     })
   }

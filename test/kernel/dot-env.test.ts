@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs'
+import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
-import { readDotEnv } from '../../kernel/environment.js'
+import { parseDotEnv, readDotEnv } from '../../kernel/dot-env.js'
 import { project } from '../support/project.js'
 
 let path
@@ -26,8 +26,40 @@ test.each([
   ['A=1\nA=2', '2'],
 ])('reads %j', (source, A) => expect(read(source)).toEqual({ A }))
 
-test.each(['B', 'B: 1', 'B="open', 'B="a" b', '=1'])('refuses %j with its line', (line) => {
-  expect(() => read(`A="two\nlines"\n${line}\n`)).toThrow('E_DOTENV .env:3:')
+test.each([
+  ['B', 'expected NAME=value'],
+  ['B: 1', 'expected NAME=value'],
+  ['=1', 'expected NAME=value'],
+  ['B="open', 'the " that opens this value is never closed'],
+  ['B="a" b', 'text follows the closing "'],
+])('refuses %j with its line', (line, reason) => {
+  expect(() => read(`A="two\nlines"\n${line}\n`)).toThrow(`E_DOTENV .env:3: ${reason}`)
+})
+
+test('a folder in its place, as a Docker mount leaves it, is passed over', () => {
+  mkdirSync(path)
+  expect(readDotEnv(path).size).toBe(0)
+})
+
+test('any text is read, or refused with a line that it has', () => {
+  const piece = fc.constantFrom('A', 'B=', 'export ', ...'= \t\u00A0\n\n#"\'\\n$é')
+  const outcomeOf = (source) => {
+    try {
+      return [...parseDotEnv(source)].map(([name, { origin }]) => [name, Number(/^\.env:(\d+) /.exec(origin)[1])])
+    } catch (error) {
+      return [['', Number(/^E_DOTENV \.env:(\d+): /.exec(error.message)[1])]]
+    }
+  }
+  const property = fc.property(fc.string({ unit: piece, maxLength: 30 }), (source) => {
+    for (const [name, line] of outcomeOf(source)) expect(source.split('\n')[line - 1]).toContain(name)
+  })
+  fc.assert(property, { numRuns: 2000 })
+})
+
+test('megabytes of spaces, escapes or lines in one value are read', () => {
+  const count = 1_000_000
+  const values = read(`A=a${' '.repeat(count)}b\nB="${'\\"'.repeat(count)}"\nC='${'\n'.repeat(count)}'`)
+  expect(Object.values(values).map((value) => value.length)).toEqual([count + 2, count, count])
 })
 
 test('any quoted values come back as they were', () => {
