@@ -18,6 +18,9 @@ export const pluginsSchema = Joi.object<Record<string, Switch>>().pattern(
   }),
 )
 
+const MIXED_JOI = /Cannot mix different versions of joi/
+const USE_OWN_JOI = ` A schema that holds one of Myelin's, such as redisKeys, needs: import { Joi } from 'myelin'.`
+
 const names = Joi.array().items(Joi.string())
 const pluginShape = Joi.object({ name: Joi.string().required(), requires: names, after: names }).unknown()
 
@@ -95,7 +98,8 @@ export class PluginLoader {
     try {
       exported = await this.#importModule(specifier)
     } catch (cause) {
-      const hint = suggest(specifier, [...this.#builtIn.keys(), ...this.#plugins.keys()])
+      const known = [...this.#builtIn.keys(), ...this.#plugins.keys()]
+      const hint = MIXED_JOI.test(messageOf(cause)) ? USE_OWN_JOI : suggest(specifier, known)
       throw new MyelinError('E_PLUGIN_MISSING', `${subject} cannot be loaded.${hint}\n${messageOf(cause)}`, { cause })
     }
     const plugin = exported.default?.default ?? exported.default

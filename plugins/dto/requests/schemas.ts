@@ -63,13 +63,19 @@ async function runJoi(schema: Joi.Schema, input: unknown, options: Joi.AsyncVali
   try {
     return { value: await schema.validateAsync(input, options) }
   } catch (error) {
-    if (Joi.isError(error)) return { issues: error.details }
+    if (isJoiError(error)) return { issues: error.details }
     // Joi overflows the stack when it gathers some hundred thousand errors.
     if (!options.abortEarly && Object(error).name === 'RangeError') {
       return runJoi(schema, input, { ...options, abortEarly: true })
     }
     throw error
   }
+}
+
+/** `Joi.isError()` knows only the errors of its own copy of Joi. */
+function isJoiError(error: unknown): error is Joi.ValidationError {
+  const { isJoi, details } = Object(error) as Partial<Joi.ValidationError>
+  return isJoi === true && Array.isArray(details)
 }
 
 function outcomeOf({ value, issues }: Result): Outcome {
