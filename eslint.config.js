@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint'
 import { boundaries, noInternals } from './scripts/eslint-boundaries.js'
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/*.generated.ts', '**/coverage/'] },
+  { ignores: ['**/dist/', '**/*.generated.ts', '**/coverage/', 'test/compat/releases/'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },

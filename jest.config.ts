@@ -12,6 +12,8 @@ const swc = {
 export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
+  // A frozen starter's tests run under its own config.
+  modulePathIgnorePatterns: ['<rootDir>/test/compat/releases/'],
   testTimeout: 60_000,
   maxWorkers: '100%',
   extensionsToTreatAsEsm: ['.ts'],

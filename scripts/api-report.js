@@ -50,6 +50,6 @@ if (process.argv.includes('--write')) {
 } else if (report !== readFileSync(committed, 'utf8')) {
   writeFileSync(made, report)
   spawnSync('git', ['--no-pager', 'diff', '--no-index', committed, made], { stdio: 'inherit' })
-  console.error('The public API has changed. If no released program breaks by it, run: npm run api-report')
+  console.error('The public API has changed. If that is meant, run: npm run api-report')
   process.exitCode = 1
 }

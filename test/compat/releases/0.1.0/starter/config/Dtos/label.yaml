@@ -1,0 +1,3 @@
+dto:
+  id: { type: integer, required: true }
+  name: { type: string, required: true }

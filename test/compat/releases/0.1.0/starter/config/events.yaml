@@ -1,0 +1,2 @@
+listeners:
+  user_signed_up: { class: SendWelcome, queued: true }

@@ -1,0 +1,4 @@
+request:
+  properties:
+    email: { type: email, required: true }
+    password: { type: string, required: true, length: { max: 200 } }

@@ -1,0 +1,6 @@
+export class UserSignedUp {
+  constructor(
+    readonly name: string,
+    readonly email: string,
+  ) {}
+}
