@@ -4,18 +4,22 @@ import type { SessionSettings } from './settings.js'
 
 /** What browsers keep of a name and its value. They drop a larger cookie without a word. */
 const LARGEST = 4096
+/** Each one that is tried may cost a decryption and a call to Redis. */
+const MOST_OF_ONE_NAME = 3
 
 /** One HttpOnly cookie. Koa's own setter refuses `Secure` where TLS ends at a proxy that it does not know of. */
 export class Cookie {
   readonly #attributes: string
   readonly #isSecure: boolean | undefined
+  readonly #pattern: RegExp
 
   /** `isHttpsSite` says that browsers come over HTTPS, whatever reaches this process. */
   constructor(
     readonly name: string,
-    { cookie_domain: domain, same_site: sameSite, secure }: SessionSettings,
-    isHttpsSite: boolean,
+    private readonly settings: SessionSettings,
+    private readonly isHttpsSite: boolean,
   ) {
+    const { cookie_domain: domain, same_site: sameSite, secure } = settings
     const needsSecure = sameSite === 'none' || /^__(Host|Secure)-/i.test(name)
     if (needsSecure && secure === false) {
       const causes = 'session.same_site: none, or a session.cookie_name that starts with __Host- or __Secure-'
@@ -30,10 +34,29 @@ export class Cookie {
     this.#isSecure = needsSecure || (secure ?? (isHttpsSite || undefined))
     const scope = domain ? `Path=/; Domain=${domain}` : 'Path=/'
     this.#attributes = `${scope}; HttpOnly; SameSite=${sameSite[0].toUpperCase()}${sameSite.slice(1)}`
+    this.#pattern = new RegExp(`(?:^|;) *${name}="?([^;"]+)`, 'g')
   }
 
-  read(ctx: Context): string | undefined {
-    return (ctx.req.headers.cookie && ctx.cookies.get(this.name, { signed: false })) || undefined
+  /** Another cookie with the same attributes. */
+  named(name: string): Cookie {
+    return new Cookie(name, this.settings, this.isHttpsSite)
+  }
+
+  isSent(ctx: Context): boolean {
+    return this.read(ctx).length > 0
+  }
+
+  /** A browser sends a name once for each path and domain that set it, so a stale value may come before the live one. */
+  read(ctx: Context): string[] {
+    const header = ctx.req.headers.cookie
+    const values: string[] = []
+    this.#pattern.lastIndex = 0
+    while (header && values.length < MOST_OF_ONE_NAME) {
+      const match = this.#pattern.exec(header)
+      if (!match) break
+      values.push(match[1])
+    }
+    return values
   }
 
   write(ctx: Context, value: string, seconds: number): void {

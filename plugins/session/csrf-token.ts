@@ -12,10 +12,14 @@ export function maskedToken(secret: string): string {
   return Buffer.concat([mask, xor(Buffer.from(secret, 'base64url'), mask)]).toString('base64url')
 }
 
-export function isTokenOf(secret: string, token: unknown): boolean {
+/** The secret that a token spells. Undefined for anything that is no token. */
+export function unmasked(token: unknown): Uint8Array | undefined {
   const bytes = Buffer.from(typeof token === 'string' ? token : '', 'base64url')
-  if (bytes.length !== 2 * SIZE) return false
-  return timingSafeEqual(xor(bytes.subarray(SIZE), bytes), Buffer.from(secret, 'base64url'))
+  return bytes.length === 2 * SIZE ? xor(bytes.subarray(SIZE), bytes) : undefined
+}
+
+export function isSameSecret(secret: string, claimed: Uint8Array): boolean {
+  return timingSafeEqual(claimed, Buffer.from(secret, 'base64url'))
 }
 
 function xor(bytes: Buffer, mask: Buffer): Uint8Array {

@@ -25,5 +25,5 @@ async function load(ctx: Context): Promise<void> {
 }
 
 function loadSession(ctx: Context): Promise<void> | undefined {
-  return Sessions.of(ctx).cookie.read(ctx) ? Visit.of(ctx).load() : undefined
+  return Sessions.of(ctx).cookie.isSent(ctx) ? Visit.of(ctx).load() : undefined
 }

@@ -1,7 +1,8 @@
 import type { Context } from 'koa'
 import { MyelinError, messageOf } from '../../kernel/index.js'
 import { Request } from '../routing/index.js'
-import { DATA, FLASH, Visit } from './visit.js'
+import { DATA, FLASH } from './fields.js'
+import { Visit } from './visit.js'
 
 const sessions = new WeakMap<Visit, Session>()
 

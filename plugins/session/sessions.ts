@@ -4,6 +4,7 @@ import { HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { type RedisConnection, RedisConnections, namesRedisServer } from '../redis/index.js'
 import { Cookie } from './cookie.js'
+import { FirstTokens } from './first-tokens.js'
 import { Seal } from './seal.js'
 import { checkedSecrets, isLocal } from './secrets.js'
 import type { SessionSettings } from './settings.js'
@@ -24,6 +25,7 @@ export class Sessions {
   readonly seal: Seal
   readonly formCookie: Cookie
   readonly formSeal: Seal
+  readonly firstTokens: FirstTokens
 
   constructor(
     app: Application,
@@ -38,8 +40,9 @@ export class Sessions {
     const isHttpsSite = !isLocal(app) && /^https:/i.test(this.server.settings.url ?? '')
     this.cookie = new Cookie(settings.cookie_name, settings, isHttpsSite)
     this.seal = new Seal(secrets, `session ${this.store.name} ${this.cookie.name}`)
-    this.formCookie = new Cookie(`${settings.cookie_name}_form`, settings, isHttpsSite)
+    this.formCookie = this.cookie.named(`${settings.cookie_name}_form`)
     this.formSeal = new Seal(secrets, `form ${this.formCookie.name}`)
+    this.firstTokens = new FirstTokens(this.cookie)
   }
 
   install(): void {

@@ -2,13 +2,10 @@ import type { Context } from 'koa'
 import { MyelinError } from '../../kernel/index.js'
 import { isSeen, keepPrivate } from './caching.js'
 import { maskedToken, newCsrfSecret } from './csrf-token.js'
-import { needsRenewal, now, secondsLeft } from './lifetime.js'
+import { CSRF, FIRST, UNCONFIRMED, isExpendable } from './fields.js'
+import { needsRenewal, now, secondsLeft, secondsToStore } from './lifetime.js'
 import { Sessions } from './sessions.js'
 import type { SessionRecord } from './stores/session-store.js'
-
-export const DATA = 'data:'
-export const FLASH = 'flash:'
-const CSRF = 'csrf'
 
 const VISIT = Symbol('visit')
 
@@ -21,7 +18,13 @@ export class Visit {
   #record = emptyRecord()
   /** Undefined while the record is not stored. */
   #ticket: string | undefined
+  /** Of further cookies of the same name. They end with this session, or one would take its place after a logout. */
+  #otherTickets: string[] = []
   #hasOldKey = false
+  /** Whether this request is the first to bring the cookie back. */
+  #isConfirming = false
+  #isRegenerated = false
+  #hasGivenToken = false
   #loading: Promise<void> | undefined
   /** Why the record cannot be used. */
   #fault: (() => unknown) | undefined
@@ -32,7 +35,7 @@ export class Visit {
 
   private constructor(private readonly ctx: Context) {
     this.#sessions = Sessions.of(ctx)
-    if (this.#sessions.cookie.read(ctx)) this.#fault = notLoaded
+    if (this.#sessions.cookie.isSent(ctx)) this.#fault = notLoaded
     this.#sessions.server.beforeResponse(ctx, () => this.#finish())
   }
 
@@ -71,6 +74,11 @@ export class Visit {
     return json
   }
 
+  /** What the store knows the session by. Undefined while it is not stored. */
+  get ticket(): string | undefined {
+    return this.#ticket
+  }
+
   get csrfSecret(): string | undefined {
     const json = this.fields.get(CSRF)
     return json && JSON.parse(json)
@@ -78,6 +86,7 @@ export class Visit {
 
   csrfToken(): string {
     this.#isSecret = true
+    this.#hasGivenToken = true
     return maskedToken(this.csrfSecret ?? this.#renewCsrfSecret())
   }
 
@@ -89,7 +98,10 @@ export class Visit {
       if (json === undefined) record.fields.delete(name)
       else record.fields.set(name, json)
     }
+    record.fields.delete(FIRST)
+    record.fields.delete(UNCONFIRMED)
     this.#record = record
+    this.#isRegenerated = true
     this.#renewCsrfSecret()
   }
 
@@ -103,55 +115,71 @@ export class Visit {
   async save(): Promise<void> {
     if (!this.#isUsed) return
     const { ctx } = this
-    const { cookie, settings } = this.#sessions
+    const { cookie, firstTokens, settings } = this.#sessions
+    const hasEnded = this.#isRegenerated || this.#isDestroyed
     if (this.#ticket) {
+      if (this.#isConfirming) this.write(UNCONFIRMED, undefined)
       const isDue = !ctx.headerSent && (this.#hasOldKey || needsRenewal(this.#record, settings))
       if (isDue || this.#changed.size) await this.#update(this.#ticket)
     } else if (this.#record.fields.size) {
-      await this.#create()
-    } else if (this.#isDestroyed && cookie.read(ctx)) {
+      await this.#create(!hasEnded)
+    } else if (this.#isDestroyed && cookie.isSent(ctx)) {
       cookie.clear(ctx)
       this.#isSecret = true
     }
+    if (hasEnded && !ctx.headerSent) firstTokens.forgetAll(ctx)
     this.#isDestroyed = false
+    this.#isRegenerated = false
     this.#guardFromCaches()
   }
 
   async #read(): Promise<void> {
     const { cookie, seal, store, settings } = this.#sessions
-    const opened = seal.open(cookie.read(this.ctx) ?? '')
-    if (!opened) return
-    const ticket = opened.bytes.toString()
-    const record = await store.read(ticket)
-    // A dead cookie is not cleared: this answer could arrive after one that brings its successor.
-    if (!record || !(secondsLeft(record, settings) > 0)) return
-    this.#record = record
-    this.#ticket = ticket
-    this.#hasOldKey = opened.hasOldKey
+    const genuine = cookie.read(this.ctx).flatMap((value) => seal.open(value) ?? [])
+    const tickets = genuine.map(({ bytes }) => bytes.toString())
+    for (const [at, ticket] of tickets.entries()) {
+      const record = await store.read(ticket)
+      // A dead cookie is not cleared: this answer could arrive after one that brings its successor.
+      if (!record || !(secondsLeft(record, settings) > 0)) continue
+      this.#record = record
+      this.#ticket = ticket
+      this.#otherTickets = tickets.slice(at + 1).filter((other) => other !== ticket)
+      this.#hasOldKey = genuine[at].hasOldKey
+      this.#isConfirming = record.fields.has(UNCONFIRMED)
+      return
+    }
   }
 
   async #take(): Promise<SessionRecord | undefined> {
     await this.load()
     void this.fields
     this.#assertOpen()
-    const record = this.#ticket ? await this.#sessions.store.take(this.#ticket) : this.#record
+    const { store } = this.#sessions
+    for (const other of this.#otherTickets.splice(0)) await store.take(other)
+    const record = this.#ticket ? await store.take(this.#ticket) : this.#record
     this.#ticket = undefined
     return record
   }
 
-  async #create(): Promise<void> {
+  async #create(isFirst: boolean): Promise<void> {
+    const { firstTokens, redis, settings, store } = this.#sessions
+    const { fields } = this.#record
     // Made now, so that two tabs never each make one for the same session.
     if (!this.csrfSecret) this.#renewCsrfSecret()
+    if (isFirst) fields.set(FIRST, '1')
+    if (isFirst && redis && isExpendable(fields)) fields.set(UNCONFIRMED, '1')
     this.#changed.clear()
-    this.#hold(await this.#sessions.store.create(this.#record, this.#touch()))
+    this.#hold(await store.create(this.#record, this.#touch()))
+    if (isFirst && this.#hasGivenToken) firstTokens.remember(this.ctx, this.csrfSecret!, settings.idle_timeout)
   }
 
   async #update(ticket: string): Promise<void> {
     const changed = [...this.#changed]
+    const hasChanges = changed.some((name) => name !== UNCONFIRMED)
     this.#changed.clear()
     const next = await this.#sessions.store.update(ticket, this.#record, changed, this.#touch())
     if (next === undefined) {
-      if (changed.length) this.#sessions.logger.warn('A session ended during a request, whose changes to it are void')
+      if (hasChanges) this.#sessions.logger.warn('A session ended during a request, whose changes to it are void')
     } else if (next !== ticket || this.#hasOldKey) {
       this.#hold(next)
     }
@@ -160,7 +188,7 @@ export class Visit {
   /** Notes the use, and gives the seconds for which to store the record. */
   #touch(): number {
     this.#record.usedAt = now()
-    return Math.max(secondsLeft(this.#record, this.#sessions.settings), 1)
+    return secondsToStore(this.#record, this.#sessions.settings)
   }
 
   #hold(ticket: string): void {

@@ -1,12 +1,13 @@
-import { randomBytes } from 'node:crypto'
+import { createHash, randomBytes } from 'node:crypto'
 import { promisify } from 'node:util'
-import { brotliCompress, brotliDecompress, constants } from 'node:zlib'
+import { brotliCompress, brotliDecompressSync, constants } from 'node:zlib'
 import type { Context } from 'koa'
 import type { RedisConnection } from '../../redis/index.js'
 import { isSeen, keepPrivate } from '../caching.js'
 import { now } from '../lifetime.js'
 import { Sessions } from '../sessions.js'
 import { unavailable } from '../stores/redis-store.js'
+import { Visit } from '../visit.js'
 
 /**
  * It travels in a cookie of its own. In the session it could crowd out the login, and compressing a visitor's text
@@ -20,67 +21,94 @@ export interface FailedForm {
   input: unknown
 }
 
+/** A failed form that came with a request. */
+interface Received {
+  compressed: Buffer
+  /** Set when a view first asks: the form, if this is its page. */
+  opened?: { form: FailedForm | undefined }
+}
+
 const LIFETIME = 300
-/** By default, nginx refuses a response with more than 4 KB of headers in all. */
+/** Of its JSON, before compression. It bounds what a visitor can put into Redis, and what a small cookie unpacks to. */
+const MAX_BYTES = 64 * 1024
+/** With the session's cookie, it must fit the 8 KB that proxies allow one header of a request. */
 const LARGEST_COOKIE = 3000
 const REFERENCE = /^redis\.([\w-]{32})$/
 const COMPRESSION = { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } }
 
-const loaded = new WeakMap<Context, { form: FailedForm; isRead: boolean }>()
+const received = new WeakMap<Context, Received>()
 
 /** Gives false if there is no room for it. */
 export async function keepFailedForm(ctx: Context, form: FailedForm): Promise<boolean> {
-  const { formCookie, formSeal, redis, logger } = Sessions.of(ctx)
+  const { formCookie, formSeal } = Sessions.of(ctx)
   const json = JSON.stringify({ ...form, expiresAt: now() + LIFETIME })
-  let value = formSeal.close(await promisify(brotliCompress)(json, COMPRESSION))
-  if (value.length > LARGEST_COOKIE) {
-    if (!redis) return false
-    const id = randomBytes(24).toString('base64url')
-    try {
-      await redis.run((client) => client.set(keyOf(redis, id), value, 'EX', LIFETIME))
-    } catch (err) {
-      logger.warn({ err }, 'The input of a failed form could not be stored')
-      return false
-    }
-    value = `redis.${id}`
-  }
+  if (Buffer.byteLength(json) > MAX_BYTES) return false
+  const sealed = formSeal.close(await promisify(brotliCompress)(json, COMPRESSION))
+  const value = sealed.length > LARGEST_COOKIE ? await keepInRedis(ctx, sealed) : sealed
+  if (!value) return false
   formCookie.write(ctx, value, LIFETIME)
   keepPrivate(ctx)
   return true
 }
 
-/** Makes the form known to the views of this request, if this is its page. */
-export async function loadFailedForm(ctx: Context): Promise<void> {
-  const { formCookie, formSeal, redis, server } = Sessions.of(ctx)
-  const value = ctx.method === 'GET' && formCookie.read(ctx)
-  if (!value) return
-  const id = REFERENCE.exec(value)?.[1]
-  const key = redis && id && keyOf(redis, id)
-  const sealed = key ? await redis.run((client) => client.get(key)).catch(unavailable) : value
-  const opened = formSeal.open(sealed ?? '')
-  if (!opened) return
-  const { expiresAt, ...form } = JSON.parse(String(await promisify(brotliDecompress)(opened.bytes)))
-  // The browser's path is the longer one where a proxy takes a prefix off.
-  if (expiresAt <= now() || !form.path.endsWith(ctx.originalUrl.split('?', 1)[0])) return
+/** Gives the reference for the cookie. The form takes the place of the visitor's last one. */
+async function keepInRedis(ctx: Context, sealed: string): Promise<string | undefined> {
+  const { formCookie, redis, logger } = Sessions.of(ctx)
+  if (!redis) return undefined
+  const { ticket } = Visit.of(ctx)
+  const bytes = ticket ? createHash('sha256').update(ticket).digest().subarray(0, 24) : randomBytes(24)
+  const reference = `redis.${bytes.toString('base64url')}`
+  const earlierKeys = formCookie.read(ctx).flatMap((value) => keyOf(redis, value) ?? [])
+  try {
+    await redis.run(async (client) => {
+      for (const key of earlierKeys) await client.del(key)
+      await client.set(keyOf(redis, reference)!, sealed, 'EX', LIFETIME)
+    })
+    return reference
+  } catch (err) {
+    logger.warn({ err }, 'The input of a failed form could not be stored')
+    return undefined
+  }
+}
 
-  const entry = { form, isRead: false }
-  loaded.set(ctx, entry)
+/** Makes the form known to the views of this request. */
+export async function loadFailedForm(ctx: Context): Promise<void> {
+  if (ctx.method !== 'GET') return
+  const { formCookie, formSeal, redis } = Sessions.of(ctx)
+  for (const value of formCookie.read(ctx)) {
+    const key = redis && keyOf(redis, value)
+    const sealed = key ? await redis.run((client) => client.get(key)).catch(unavailable) : value
+    const compressed = formSeal.open(sealed ?? '')?.bytes
+    if (compressed) return receive(ctx, { compressed }, key)
+  }
+}
+
+function receive(ctx: Context, entry: Received, key: string | undefined): void {
+  const { formCookie, redis, server } = Sessions.of(ctx)
+  received.set(ctx, entry)
   server.beforeResponse(ctx, () => {
-    if (!entry.isRead) return
+    if (!entry.opened?.form) return
     keepPrivate(ctx)
     if (!isSeen(ctx) || ctx.headerSent) return
     formCookie.clear(ctx)
-    if (key) server.afterResponse(ctx, () => redis.run((client) => client.del(key)))
+    if (redis && key) server.afterResponse(ctx, () => redis.run((client) => client.del(key)))
   })
 }
 
-/** Reading it spends it: the next request no longer has it. */
+/** Reading it spends it: the next request no longer has it. It is unpacked only now, which most requests are spared. */
 export function readFailedForm(ctx: Context): FailedForm | undefined {
-  const entry = loaded.get(ctx)
-  if (entry) entry.isRead = true
-  return entry?.form
+  const entry = received.get(ctx)
+  return entry && (entry.opened ??= { form: formFor(ctx, entry.compressed) }).form
 }
 
-function keyOf(redis: RedisConnection, id: string): string {
-  return `${redis.prefix}session-form:v1:${id}`
+function formFor(ctx: Context, compressed: Buffer): FailedForm | undefined {
+  const { expiresAt, ...form } = JSON.parse(String(brotliDecompressSync(compressed)))
+  // The browser's path is the longer one where a proxy takes a prefix off.
+  return expiresAt > now() && form.path.endsWith(ctx.originalUrl.split('?', 1)[0]) ? form : undefined
+}
+
+/** The key that a cookie's value refers to, if it is a reference. */
+function keyOf(redis: RedisConnection, value: string): string | undefined {
+  const id = REFERENCE.exec(value)?.[1]
+  return id && `${redis.prefix}session-form:v1:${id}`
 }

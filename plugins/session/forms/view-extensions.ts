@@ -1,7 +1,8 @@
 import { type HelperCall, SafeHtml, type ViewData, type ViewHelper } from '../../mvc/index.js'
 import type { Request } from '../../routing/index.js'
+import { FLASH } from '../fields.js'
 import { Session } from '../session.js'
-import { FLASH, Visit } from '../visit.js'
+import { Visit } from '../visit.js'
 import { readFailedForm } from './failed-form.js'
 import { valueAt } from './field-path.js'
 

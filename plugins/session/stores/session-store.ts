@@ -2,7 +2,7 @@
 export interface SessionRecord {
   createdAt: number
   usedAt: number
-  /** JSON text by name: `csrf`, `data:<key>` and `flash:<key>`. */
+  /** JSON text, by the names in fields.ts. */
   fields: Map<string, string>
 }
 

@@ -115,13 +115,40 @@ test('input larger than a cookie returns if it compresses', async () => {
   await app.client.get('/new').expect(body)
 })
 
+test('input over 64 KB does not return, however well it compresses', async () => {
+  const app = await sessionApp(formApp(''))
+  await submit(app, { body: 'a'.repeat(65_000) }).expect(303)
+  await submit(app, { body: 'a'.repeat(66_000) }).expect(422, /Go back to the form/)
+})
+
+test('a dead cookie before the live one is passed over', async () => {
+  const app = await sessionApp(formApp('{{old "title"}}'))
+  const live = cookieOf(await submit(app, { title: 'a' }))
+  await withCookie(app, `myelin_session_form=v1.dead; ${live}`, '/new').expect('a')
+})
+
 describeRedis('with Redis (needs TEST_REDIS_URL)', () => {
-  test('input of any size returns, and is then removed', async () => {
+  test('input too large for a cookie returns, and is then removed', async () => {
     const app = await sessionApp(formApp('{{old "body"}}', { session: { storage: 'redis' } }))
     await submit(app, { body: LONG }).expect(303)
     expect(await keysOf(app)).toHaveLength(1)
     await app.client.get('/new').expect(LONG)
     await eventually(async () => (await keysOf(app)).length === 0)
+  })
+
+  test('a visitor has one key, whatever is sent, and a field of 990 KB is not stored', async () => {
+    const app = await sessionApp(formApp('{{old "body"}}', { session: { storage: 'redis' } }))
+    const formKeys = async () => (await keysOf(app)).filter((key) => key.includes('session-form:'))
+    await submit(app, { body: LONG.repeat(30) }).expect(422, /Go back to the form/)
+    expect(await formKeys()).toEqual([])
+    for (const round of [1, 2, 3]) await submit(app, { body: LONG + round }).expect(303)
+    expect(await formKeys()).toHaveLength(1)
+    await app.client.get('/new').expect(LONG + 3)
+
+    const headers = { ...HTML, Referer: '/new', Cookie: cookieOf(await app.newClient().get('/token')) }
+    const withoutFormCookie = () => app.newClient().post('/posts').set(headers).type('form').send({ body: LONG })
+    await Promise.all([1, 2, 3].map(() => withoutFormCookie().expect(303)))
+    expect(await formKeys()).toHaveLength(1)
   })
 })
 
