@@ -15,7 +15,9 @@ const IS_ENCRYPTED = {
   mysql: async (db) => (await db.raw("SHOW SESSION STATUS LIKE 'Ssl_cipher'"))[0].Value !== '',
 }
 
-describe.each(['postgres', 'mysql'])('%s', (name) => {
+IS_ENCRYPTED.mysql8 = IS_ENCRYPTED.mysql
+
+describe.each(['postgres', 'mysql', 'mysql8'])('%s', (name) => {
   testWith(name)('a Database outlives restarts of its server', async () => {
     const server = await ownServer(name)
     const db = await connect({ url: server.url, pool_size: 3 })
@@ -62,7 +64,10 @@ describe.each(['postgres', 'mysql'])('%s', (name) => {
     const { url, certificate } = await ownServer(name, { tls: 'DNS:localhost' })
     await expect(connect({ url, ssl_ca: certificate })).rejects.toThrow(/IP: 127.0.0.1 is not in the cert's list/)
   })
+})
 
+// MySQL 8 always has TLS.
+describe.each(['postgres', 'mysql'])('%s', (name) => {
   testWith(name)('TLS never falls back to plain text', async () => {
     const { url } = await ownServer(name)
     await expect(connect({ url, ssl: true, ssl_verify: false })).rejects.toThrow(/does not support (SSL|secure)/)

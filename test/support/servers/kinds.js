@@ -12,8 +12,9 @@ const postgres = {
     await server.run('initdb', words(`-D data -U postgres --auth=trust --encoding=UTF8 --locale=${locale} --no-sync`))
     await server.run('postgres', words('--single -F -D data postgres'), 'CREATE DATABASE test\n')
   },
-  command: ({ port, certificate, key }) => [
-    ...words(`postgres -F -D data -h 127.0.0.1 -p ${port} --unix_socket_directories= --max_connections=300`),
+  command: ({ folder, port, certificate, key }) => [
+    ...words(`postgres -F -D data -h 127.0.0.1 -p ${port} --max_connections=300`),
+    `--unix_socket_directories=${folder}`,
     '--lc_messages=C',
     ...(certificate ? ['--ssl=on', `--ssl_cert_file=${certificate}`, `--ssl_key_file=${key}`] : []),
   ],
