@@ -2,15 +2,14 @@ import { isUtf8 } from 'node:buffer'
 import { readFileSync } from 'node:fs'
 import { MyelinError, messageOf } from './errors.js'
 
+const LINE_FEED = 0x0a
+
 /** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are refused, never guessed at. */
 export function decodeText(bytes: Buffer, place: string): string {
   const refusal = (line: string) =>
     new MyelinError('E_ENCODING', `${place}${line}: the text is neither UTF-8 nor UTF-16. Save it as UTF-8.`)
   const utf16 = utf16Order(bytes)
-  if (!utf16 && !isUtf8(bytes)) {
-    const lines = bytes.toString('latin1').split('\n')
-    throw refusal(`:${lines.findIndex((line) => !isUtf8(Buffer.from(line, 'latin1'))) + 1}`)
-  }
+  if (!utf16 && !isUtf8(bytes)) throw refusal(`:${firstInvalidLine(bytes)}`)
   // No text file holds a zero byte: this is UTF-16 whose byte order cannot be told.
   if (!utf16 && bytes.includes(0)) throw refusal('')
   if (!utf16) return bytes.toString().replace(/^\uFEFF/, '')
@@ -21,6 +20,14 @@ export function decodeText(bytes: Buffer, place: string): string {
     // Half a character: refused below, like UTF-32.
   }
   throw refusal('')
+}
+
+/** Invalid bytes change when they are decoded and encoded again. A check of each line would be slow for short lines. */
+function firstInvalidLine(bytes: Buffer): number {
+  const repaired = Buffer.from(bytes.toString())
+  let line = 1
+  for (let at = 0; at < bytes.length && bytes[at] === repaired[at]; at++) if (bytes[at] === LINE_FEED) line++
+  return line
 }
 
 function utf16Order([first, second]: Buffer): string | undefined {

@@ -1,16 +1,13 @@
 import { existsSync } from 'node:fs'
 import { isAbsolute, relative } from 'node:path'
-import { type Document, LineCounter, type Node, isAlias, isMap, isScalar, isSeq, parseDocument } from 'yaml'
+import { type Node, type YAMLMap, isAlias, isMap, isScalar, isSeq } from 'yaml'
 import { MyelinError } from './errors.js'
 import { readText } from './text.js'
+import { FALSE_SPACE, MAX_DEPTH, type ParsedYaml, RETYPE, TOO_DEEP, parseYaml } from './yaml-document.js'
 import { YamlNode } from './yaml-node.js'
 
 const MAX_CHARACTERS = 5_000_000
 const MAX_VALUES = 500_000
-const MAX_DEPTH = 100
-// Pasted from a web page, these look like indentation or the space after `:` and `-`, but become part of the text.
-const FALSE_SPACE = /(?:^-?|:)(?:[^\S \t\n]|\u200B)|(?:[^\S \t\n]|\u200B)$/
-const RETYPE = 'a no-break space or other invisible character stands for a space. Retype it, or quote the text'
 
 /** How messages name a file: relative to `root` when it lies inside. */
 export function displayPath(path: string, root: string | undefined): string {
@@ -30,52 +27,91 @@ export function loadYaml(path: string, root?: string): YamlNode {
   const name = displayPath(path, root)
   const text = readText(path, name)
   if (text.length > MAX_CHARACTERS) throw new MyelinError('E_YAML', `${name}: over ${MAX_CHARACTERS} characters.`)
-  const lineCounter = new LineCounter()
-  // The parser's own check of duplicate keys is quadratic, and does not name the first one.
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, uniqueKeys: false })
-  const placeOf = (offset: number) => `${name}:${lineCounter.linePos(offset).line}`
-  const [problem] = [...document.errors, ...document.warnings]
-  if (!problem) return convertDocument(document, placeOf)
-  const line = text.split('\n')[lineCounter.linePos(problem.pos[0]).line - 1] ?? ''
-  throw new MyelinError('E_YAML', `${placeOf(problem.pos[0])}: ${FALSE_SPACE.test(line) ? RETYPE : problem.message}.`)
+  return new Converter(parseYaml(text, name)).convertDocument()
 }
 
-function convertDocument(document: Document, placeOf: (offset: number) => string): YamlNode {
-  let count = 0
-  const anchors = new Map<string, Node>()
-  const targets = new Map<Node, Node | undefined>()
-  const originOf = (node: unknown) => placeOf((node as Node | null)?.range?.[0] ?? 0)
-  const hasFalseSpace = (node: unknown) => isScalar(node) && node.type === 'PLAIN' && FALSE_SPACE.test(node.source!)
+/** A value with an anchor. Its aliases share the content, and count against the limits as if they were copies. */
+interface Anchored {
+  /** Undefined while the value is still being converted. */
+  content?: YamlNode['content']
+  values: number
+  levels: number
+}
 
-  function convert(node: unknown, origin: string, depth: number): YamlNode {
-    const refuse = (why: string, at?: unknown) => new MyelinError('E_YAML', `${at ? originOf(at) : origin}: ${why}.`)
-    if (++count > MAX_VALUES) throw refuse(`the file expands to more than ${MAX_VALUES} values`)
-    if (depth > MAX_DEPTH) throw refuse(`nested more than ${MAX_DEPTH} levels deep, or an alias contains itself`)
-    if (isAlias(node)) {
-      if (!targets.has(node)) targets.set(node, anchors.get(node.source))
-      if (!targets.get(node)) throw refuse(`no anchor is called "${node.source}". Quote text that starts with *`)
-      return convert(targets.get(node), origin, depth + 1)
-    }
-    const anchor = (node as Node | null)?.anchor
-    if (anchor && !targets.has(node as Node)) anchors.set(anchor, node as Node)
-    if (anchor) targets.set(node as Node, undefined)
-    const child = (item: unknown) => convert(item, originOf(item), depth + 1)
-    if (isSeq(node)) return new YamlNode(origin, node.items.map(child))
-    if (hasFalseSpace(node)) throw refuse(RETYPE, node)
-    if (isScalar(node)) return new YamlNode(origin, { value: node.value, text: node.source })
-    if (!isMap(node)) return new YamlNode(origin, { value: null })
+class Converter {
+  readonly #anchors = new Map<string, Anchored>()
+  #values = 0
+  #deepest = 0
 
-    const entries = new Map<string, YamlNode>()
-    for (const pair of node.items) {
-      const key = isScalar(pair.key) ? pair.key.source : undefined
-      if (key === undefined || key === '__proto__') throw refuse('this cannot be a key', pair.key)
-      if (hasFalseSpace(pair.key)) throw refuse(RETYPE, pair.key)
-      if (entries.has(key)) throw refuse(`duplicate key "${key}", first set at ${entries.get(key)!.origin}`, pair.key)
-      entries.set(key, convert(pair.value, originOf(pair.key), depth + 1))
-    }
-    return new YamlNode(origin, withMergeKey(entries))
+  constructor(private readonly parsed: ParsedYaml) {}
+
+  convertDocument(): YamlNode {
+    return this.#convert(this.parsed.document.contents, this.parsed.placeOf(0), 0)
   }
-  return convert(document.contents, placeOf(0), 0)
+
+  #convert(node: unknown, origin: string, depth: number): YamlNode {
+    this.#count(1, depth, origin)
+    if (isAlias(node)) return new YamlNode(origin, this.#follow(node.source, origin, depth))
+    const anchor = (node as Node | null)?.anchor
+    if (!anchor) return new YamlNode(origin, this.#contentOf(node, depth))
+
+    const anchored: Anchored = { values: 0, levels: 0 }
+    const [valuesBefore, deepestBefore] = [this.#values, this.#deepest]
+    this.#anchors.set(anchor, anchored)
+    this.#deepest = depth
+    anchored.content = this.#contentOf(node, depth)
+    anchored.values = 1 + this.#values - valuesBefore
+    anchored.levels = 1 + this.#deepest - depth
+    this.#deepest = Math.max(this.#deepest, deepestBefore)
+    return new YamlNode(origin, anchored.content)
+  }
+
+  #follow(alias: string, origin: string, depth: number): YamlNode['content'] {
+    const anchored = this.#anchors.get(alias)
+    if (!anchored) throw refusal(origin, `no anchor is called "${alias}". Quote text that starts with *`)
+    if (!anchored.content) throw refusal(origin, TOO_DEEP)
+    this.#count(anchored.values, depth + anchored.levels, origin)
+    return anchored.content
+  }
+
+  #count(values: number, depth: number, origin: string): void {
+    this.#values += values
+    this.#deepest = Math.max(this.#deepest, depth)
+    if (this.#values > MAX_VALUES) throw refusal(origin, `the file expands to more than ${MAX_VALUES} values`)
+    if (depth > MAX_DEPTH) throw refusal(origin, TOO_DEEP)
+  }
+
+  #contentOf(node: unknown, depth: number): YamlNode['content'] {
+    if (isSeq(node)) return node.items.map((item) => this.#convert(item, this.#originOf(item), depth + 1))
+    if (isMap(node)) return withMergeKey(this.#entriesOf(node, depth))
+    if (hasFalseSpace(node)) throw refusal(this.#originOf(node), RETYPE)
+    return isScalar(node) ? { value: node.value, text: node.source } : { value: null }
+  }
+
+  #entriesOf(map: YAMLMap, depth: number): Map<string, YamlNode> {
+    const entries = new Map<string, YamlNode>()
+    for (const pair of map.items) {
+      const key = isScalar(pair.key) ? pair.key.source : undefined
+      const origin = this.#originOf(pair.key)
+      if (key === undefined || key === '__proto__') throw refusal(origin, 'this cannot be a key')
+      if (hasFalseSpace(pair.key)) throw refusal(origin, RETYPE)
+      if (entries.has(key)) throw refusal(origin, `duplicate key "${key}", first set at ${entries.get(key)!.origin}`)
+      entries.set(key, this.#convert(pair.value, origin, depth + 1))
+    }
+    return entries
+  }
+
+  #originOf(node: unknown): string {
+    return this.parsed.placeOf((node as Node | null)?.range?.[0] ?? 0)
+  }
+}
+
+function refusal(origin: string, why: string): MyelinError {
+  return new MyelinError('E_YAML', `${origin}: ${why}.`)
+}
+
+function hasFalseSpace(node: unknown): boolean {
+  return isScalar(node) && node.type === 'PLAIN' && FALSE_SPACE.test(node.source!)
 }
 
 function withMergeKey(entries: Map<string, YamlNode>): Map<string, YamlNode> {
