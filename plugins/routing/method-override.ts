@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
 import { HttpError } from '../http/index.js'
-import { boundaryOf, parsePartHeader } from './body/part-header.js'
+import { ByteCollector } from './body/byte-collector.js'
+import { PartReader } from './body/multipart/parts.js'
 import { bodyKind } from './body/read-body.js'
 import type { Request } from './request.js'
 
@@ -39,23 +40,21 @@ function methodField(body: unknown): string | undefined {
 
 /** Reads up to the first file, then puts the bytes back. */
 function peekAtMethod({ req, res }: Context): Promise<string | undefined> {
-  const scan = methodScanner(boundaryOf(req.headers['content-type']))
+  const scan = methodScanner(new PartReader(req.headers['content-type']!, 'utf-8'))
   // Node discards only a body that nobody began to read. The rest of this one would stall the connection.
   res.once('finish', () => req.resume())
   return new Promise((resolve) => {
-    const chunks: Buffer[] = []
-    let size = 0
+    const peeked = new ByteCollector()
     const finish = (method?: string) => {
       req.off('readable', onReadable).off('close', finish).off('end', finish)
       resolve(method)
     }
     const onReadable = () => {
       const chunk = (req.read() as Buffer | null) ?? Buffer.alloc(0)
-      chunks.push(chunk)
-      const found = scan(chunk.toString('latin1', 0, PEEK_LIMIT - size))
-      size += chunk.length
-      if (!found && !req.complete && size < PEEK_LIMIT) return
-      req.unshift(Buffer.concat(chunks))
+      const found = scan(chunk.subarray(0, PEEK_LIMIT - peeked.size))
+      peeked.add(chunk)
+      if (!found && !req.complete && peeked.size < PEEK_LIMIT) return
+      req.unshift(peeked.take())
       finish(found?.method)
     }
     if (req.destroyed) finish()
@@ -64,28 +63,23 @@ function peekAtMethod({ req, res }: Context): Promise<string | undefined> {
 }
 
 /** Takes a body piece by piece, and gives a result once it has seen `_method` or a file. */
-function methodScanner(boundary: string): (text: string) => { method?: string } | undefined {
-  const delimiter = `\r\n--${boundary}`
-  let unfinished = '\r\n'
-  return (text) => {
-    const parts = (unfinished + text).split(delimiter)
-    unfinished = parts.at(-1)!
-    for (const [at, part] of parts.entries()) {
-      const headerEnd = part.indexOf('\r\n\r\n')
-      const header = headerEnd < 0 ? undefined : headerIn(part.slice(0, headerEnd))
-      if (header?.filename) return {}
-      const isWhole = at < parts.length - 1
-      if (isWhole && header?.name === '_method') return { method: part.slice(headerEnd + 4) }
+function methodScanner(reader: PartReader): (chunk: Buffer) => { method?: string } | undefined {
+  let method: string | undefined
+  return (chunk) => {
+    try {
+      for (const event of reader.write(chunk)) {
+        if (event.kind === 'header') {
+          if (event.header.filename) return {}
+          if (event.header.name === '_method') method = ''
+        } else if (method !== undefined) {
+          if (event.kind === 'end') return { method }
+          method += event.bytes.toString('latin1')
+        }
+      }
+      return undefined
+    } catch {
+      // A damaged part is reported when the body is read, after the filters.
+      return {}
     }
-    return undefined
-  }
-}
-
-function headerIn(lines: string) {
-  try {
-    return parsePartHeader(lines, 'latin1')
-  } catch {
-    // A damaged part is reported when the body is read, after the filters.
-    return undefined
   }
 }

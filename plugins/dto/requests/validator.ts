@@ -6,8 +6,9 @@ import type { DtoCatalog } from '../dto-catalog.js'
 import { isRecord } from '../records.js'
 import { validateInput } from '../validate-input.js'
 import { headerErrors } from './headers.js'
-import { inputOf } from './input.js'
+import { declaredInputOf } from './input.js'
 import { type Check, schemaCheck } from './schemas.js'
+import { readFields } from './unread-field.js'
 
 /** Gives each route with a `request` option its `request.dto`, or a 422. */
 export class DtoRequestValidator implements RequestValidator {
@@ -23,7 +24,7 @@ export class DtoRequestValidator implements RequestValidator {
     return async (request) => {
       const { dto, errors } = await check(request)
       if (errors) throw new HttpError(422, 'The input is not valid.', { errors })
-      return dto
+      return definition ? dto : readFields(dto)
     }
   }
 }
@@ -35,7 +36,7 @@ function definitionCheck(route: Route, { name, method, headers, field }: Request
   }
   const wanted = Object.entries(headers)
   return (request) => {
-    const input = inputOf(request, field)
+    const input = declaredInputOf(request, field)
     const outcome = isRecord(input)
       ? validateInput(field, input)
       : { dto: undefined, errors: { '': ['must be an object'] } }

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import { promisify } from 'node:util'
 import { brotliDecompress, unzip } from 'node:zlib'
 import { HttpError } from '../../http/index.js'
+import { ByteCollector } from './byte-collector.js'
 
 const DECOMPRESSORS = new Map([
   ['gzip', promisify(unzip)],
@@ -9,8 +10,6 @@ const DECOMPRESSORS = new Map([
   ['deflate', promisify(unzip)],
   ['br', promisify(brotliDecompress)],
 ])
-
-let rawBody: typeof import('raw-body') | undefined
 
 export function codingOf({ headers }: IncomingMessage): string {
   return headers['content-encoding']?.toLowerCase() || 'identity'
@@ -24,17 +23,45 @@ export async function readBytes(request: IncomingMessage, limit: number): Promis
     const headers = { 'Accept-Encoding': 'gzip, deflate, br' }
     throw new HttpError(415, `The content encoding "${coding}" is not supported.`, { headers })
   }
+  const bytes = await receive(request, limit)
   try {
-    rawBody ??= (await import('raw-body')).default
-    const bytes = await rawBody(request, { limit, length: request.headers['content-length'] })
     return decompress ? await decompress(bytes, { maxOutputLength: limit }) : bytes
   } catch (cause) {
-    const { status, code } = cause as { status?: number; code?: string }
-    // Left unread, the rest would stall the client's upload and hide the answer from it.
-    request.resume()
-    if (status !== 413 && code !== 'ERR_BUFFER_TOO_LARGE') {
-      throw new HttpError(400, 'The body is incomplete or damaged.', { cause })
-    }
-    throw new HttpError(413, `The body is larger than ${limit} bytes (server.body_limit).`, { cause })
+    throw (cause as { code?: string }).code === 'ERR_BUFFER_TOO_LARGE' ? tooLarge(limit) : damaged(cause)
   }
+}
+
+/** Not raw-body, which keeps every chunk apart: 1 MB sent in single bytes would take 200 MB. */
+function receive(request: IncomingMessage, limit: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const collector = new ByteCollector()
+    const stopListening = () => request.off('data', onData).off('end', onEnd).off('close', onClose)
+    const refuse = (error: HttpError) => {
+      // Left unread, the rest would stall the client's upload and hide the answer from it.
+      stopListening().resume()
+      reject(error)
+    }
+    const onData = (chunk: Buffer) =>
+      collector.size + chunk.length > limit ? refuse(tooLarge(limit)) : collector.add(chunk)
+    const onClose = () => refuse(damaged(request.errored))
+    const onEnd = () => {
+      // Other code may have taken some of it.
+      if (length !== undefined && collector.size !== Number(length)) return refuse(damaged())
+      stopListening()
+      resolve(collector.take())
+    }
+
+    const length = request.headers['content-length']
+    if (Number(length) > limit) refuse(tooLarge(limit))
+    else if (!request.readable || request.readableEncoding) refuse(damaged())
+    else request.on('data', onData).on('end', onEnd).on('close', onClose).resume()
+  })
+}
+
+function tooLarge(limit: number): HttpError {
+  return new HttpError(413, `The body is larger than ${limit} bytes (server.body_limit).`)
+}
+
+function damaged(cause?: unknown): HttpError {
+  return new HttpError(400, 'The body is incomplete or damaged.', { cause })
 }

@@ -1,110 +1,60 @@
-import { HttpError, type ServerSettings } from '../../http/index.js'
-import { decodeAs } from './charset.js'
+import { decodeAs, decodeBody, decodeIfClean, decodeLeniently, hasByteOrderMark, isUtf16 } from './charset.js'
+import { type FieldLimits, type FieldText, FieldTree, type Fields, type Place, describeField } from './field-tree.js'
+import { unescapeBytes } from './percent-encoding.js'
 
-export interface Fields {
-  [name: string]: FieldValue | undefined
-}
-type FieldValue = string | Fields | FieldValue[]
-type Place = 'query' | 'form'
-type Limits = Pick<ServerSettings, 'max_parameters' | 'max_depth'>
+export type { Fields }
 
-const NESTED_NAME = /^[^[]+(?:\[[^[\]]*\])+$/
+const AMPERSAND = 0x26
+const NOT_ASCII = /[\u0080-\uFFFF]/
+const NEEDS_DECODING = /[%+\u0080-\u00FF]/
 
 /** Parses `a[b]=1&c[]=2`. With a `charset`, each character of `text` stands for one byte. */
-export function parseFields(text: string, place: Place, limits: Limits, charset?: string): Fields {
+export function parseFields(text: string, place: Place, limits: FieldLimits, charset?: string): Fields {
+  const bytes = !charset && NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text
   const tree = new FieldTree(place, limits)
-  for (const pair of text.split('&')) {
-    if (pair === '') continue
-    const equals = pair.indexOf('=')
-    const name = decodeField(equals < 0 ? pair : pair.slice(0, equals), charset, place)
-    tree.add(name, equals < 0 ? '' : decodeField(pair.slice(equals + 1), charset, `${place} field "${name}"`))
+  for (let start = 0; start < bytes.length; start++) {
+    if (bytes.charCodeAt(start) === AMPERSAND) continue
+    const next = bytes.indexOf('&', start)
+    const end = next < 0 ? bytes.length : next
+    addPair(tree, bytes.slice(start, end), charset ?? 'utf-8')
+    start = end
   }
   return tree.toFields()
 }
 
-function decodeField(encoded: string, charset: string | undefined, place: string): string {
-  const text = encoded.replaceAll('+', ' ')
-  if (!charset && !text.includes('%')) return text
-  // A percent sign that starts no escape is text, as browsers have it.
-  const bytes = (charset ? text : Buffer.from(text).toString('latin1')).replace(/%([\da-f]{2})/gi, (_, hex: string) =>
-    String.fromCharCode(parseInt(hex, 16)),
-  )
-  return decodeAs(Buffer.from(bytes, 'latin1'), charset ?? 'utf-8', place)
+/** Parses a URL-encoded body. */
+export function parseForm(bytes: Buffer, charset: string | undefined, limits: FieldLimits): Fields {
+  const mayBeUtf16 = charset ? isUtf16(charset) : bytes.includes(0)
+  if (mayBeUtf16 || hasByteOrderMark(bytes)) return parseFields(decodeBody(bytes, charset), 'form', limits)
+  // Escapes stand for bytes of the charset, so they are undone before the text is decoded.
+  return parseFields(bytes.toString('latin1'), 'form', limits, charset ?? 'utf-8')
 }
 
-/** Nests fields by their names. It keeps every value and key, where qs would renumber `quantity[17]` to 0. */
-export class FieldTree {
-  readonly #root = new Branch()
-  #count = 0
+function addPair(tree: FieldTree, pair: string, charset: string): void {
+  const equals = pair.indexOf('=')
+  const encodedName = equals < 0 ? pair : pair.slice(0, equals)
+  const encodedValue = equals < 0 ? '' : pair.slice(equals + 1)
+  const name = decodeComponent(encodedName, charset)
+  const value = decodeComponent(encodedValue, charset)
+  if (typeof name === 'string' && typeof value === 'string') return tree.add(name, value)
 
-  constructor(
-    private readonly place: Place,
-    private readonly limits: Limits,
-  ) {}
-
-  add(name: string, value: string): void {
-    const { max_parameters: most, max_depth: depth } = this.limits
-    if (++this.#count > most) throw this.#tooLarge(`has more than ${most} values (server.max_parameters)`)
-    const keys = NESTED_NAME.test(name) ? keysOf(name) : [name]
-    if (keys.length > depth) throw this.#tooLarge(`is nested more than ${depth} deep (server.max_depth)`)
-    if (keys.includes('__proto__')) throw new HttpError(400, `The ${this.place} has a key called "__proto__".`)
-
-    let branch = this.#root
-    for (const [level, given] of keys.entries()) {
-      const key = given === '' && level > 0 ? branch.freeIndex() : given
-      if (level < keys.length - 1) branch = branch.branchAt(key)
-      else branch.put(key, value)
-    }
+  const key = typeof name === 'string' ? name : likelyName(name, charset)
+  const read: FieldText = () => {
+    const place = describeField(tree.place, key)
+    if (typeof name !== 'string') decodeAs(name, charset, `name of the ${place}`)
+    return typeof value === 'string' ? value : decodeAs(value, charset, place)
   }
-
-  toFields(): Fields {
-    return this.#root.toFields()
-  }
-
-  #tooLarge(fault: string): HttpError {
-    return new HttpError(this.place === 'query' ? 400 : 413, `The ${this.place} ${fault}.`)
-  }
+  tree.add(key, read)
 }
 
-function keysOf(name: string): string[] {
-  const open = name.indexOf('[')
-  return [name.slice(0, open), ...name.slice(open + 1, -1).split('][')]
+/** The text, or the bytes if they may not be text. */
+function decodeComponent(encoded: string, charset: string): string | Buffer {
+  if (charset === 'utf-8' && !NEEDS_DECODING.test(encoded)) return encoded
+  const bytes = unescapeBytes(encoded, true)
+  return decodeIfClean(bytes, charset) ?? bytes
 }
 
-class Branch {
-  readonly #members = new Map<string, string | Branch>()
-  #index = 0
-
-  freeIndex(): string {
-    while (this.#members.has(String(this.#index))) this.#index++
-    return String(this.#index)
-  }
-
-  /** A key that comes again holds a list. */
-  put(key: string, value: string): void {
-    if (!this.#members.has(key)) return void this.#members.set(key, value)
-    const list = this.branchAt(key)
-    list.put(list.freeIndex(), value)
-  }
-
-  branchAt(key: string): Branch {
-    const member = this.#members.get(key)
-    if (member instanceof Branch) return member
-    const branch = new Branch()
-    if (member !== undefined) branch.put('0', member)
-    this.#members.set(key, branch)
-    return branch
-  }
-
-  toFields(): Fields {
-    const fields: Fields = Object.create(null)
-    for (const [key, member] of this.#members) fields[key] = typeof member === 'string' ? member : member.#toValue()
-    return fields
-  }
-
-  #toValue(): FieldValue {
-    const fields = this.toFields()
-    const isList = Number(this.freeIndex()) === this.#members.size
-    return isList ? (Object.values(fields) as FieldValue[]) : fields
-  }
+/** Where code would look for a field whose name cannot be decoded, so that it gets the error and not `undefined`. */
+function likelyName(name: Buffer, charset: string): string {
+  return charset === 'utf-8' ? name.toString('latin1') : decodeLeniently(name, charset)
 }

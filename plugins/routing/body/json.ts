@@ -1,22 +1,57 @@
 import { messageOf } from '../../../kernel/index.js'
 import { HttpError } from '../../http/index.js'
 
+const QUOTE = 0x22
+const BACKSLASH = 0x5c
+const UNDERSCORE = 0x5f
+const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('[]{}')
+
+const spellingsOf = (letter: string) => {
+  const hex = letter.charCodeAt(0).toString(16)
+  return `(?:${letter}|\\\\u00(?:${hex}|${hex.toUpperCase()}))`
+}
+const PROTO_KEY = new RegExp(`"${[...'__proto__'].map(spellingsOf).join('')}"\\s*:`, 'y')
+
 export function parseJson(text: string, maxDepth: number): unknown {
   if (text.trim() === '') return undefined
-  let data: unknown
+  inspect(text, maxDepth)
   try {
-    data = JSON.parse(text)
+    return JSON.parse(text)
   } catch (cause) {
     throw new HttpError(400, `The body is not valid JSON: ${messageOf(cause)}.`, { cause })
   }
-  inspect(data, maxDepth, maxDepth)
-  return data
 }
 
-function inspect(value: unknown, levelsLeft: number, maxDepth: number): void {
-  if (typeof value !== 'object' || value === null) return
-  if (levelsLeft === 0) throw new HttpError(413, `The body is nested more than ${maxDepth} deep (server.max_depth).`)
-  // JSON.parse keeps this key as plain data, but the application's next Object.assign would not.
-  if (Object.hasOwn(value, '__proto__')) throw new HttpError(400, 'The body has a key called "__proto__".')
-  for (const member of Array.isArray(value) ? value : Object.values(value)) inspect(member, levelsLeft - 1, maxDepth)
+/** Reads the text and not the data, so that nothing is built for a body that is refused, and no shape is slow to walk. */
+function inspect(text: string, maxDepth: number): void {
+  let depth = 0
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at)
+    if (code === QUOTE) {
+      // JSON.parse keeps this key as plain data, but the application's next Object.assign would not.
+      if (isProtoKey(text, at)) throw new HttpError(400, 'The body has a key called "__proto__".')
+      at = endOfString(text, at)
+    } else if (code === OPEN_LIST || code === OPEN_OBJECT) {
+      if (++depth > maxDepth)
+        throw new HttpError(413, `The body is nested more than ${maxDepth} deep (server.max_depth).`)
+    } else if (code === CLOSE_LIST || code === CLOSE_OBJECT) {
+      depth--
+    }
+  }
+}
+
+function isProtoKey(text: string, quote: number): boolean {
+  const first = text.charCodeAt(quote + 1)
+  if (first !== UNDERSCORE && first !== BACKSLASH) return false
+  PROTO_KEY.lastIndex = quote
+  return PROTO_KEY.test(text)
+}
+
+function endOfString(text: string, quote: number): number {
+  const next = text.indexOf('"', quote + 1)
+  if (next < 0) return text.length
+  if (text.charCodeAt(next - 1) !== BACKSLASH) return next
+  let at = quote + 1
+  while (at < text.length && text.charCodeAt(at) !== QUOTE) at += text.charCodeAt(at) === BACKSLASH ? 2 : 1
+  return at
 }

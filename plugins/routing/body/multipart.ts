@@ -1,26 +1,20 @@
-import { appendFile, mkdtemp, rm } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { appendFile } from 'node:fs/promises'
+import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
-import { HttpError, type HttpServer } from '../../http/index.js'
+import { HttpError, type HttpServer, type ServerSettings } from '../../http/index.js'
+import { ByteCollector } from './byte-collector.js'
 import { codingOf } from './bytes.js'
-import { charsetOf, decodeAs } from './charset.js'
-import { FieldTree } from './fields.js'
-import { type PartHeader, parsePartHeader } from './part-header.js'
-import { readParts } from './parts.js'
+import { charsetOf, decodeAs, decodeIfClean, startsText } from './charset.js'
+import { FieldTree, describeField } from './field-tree.js'
 import type { Body } from './read-body.js'
+import type { PartHeader } from './multipart/part-header.js'
+import { type PartEvent, PartReader } from './multipart/parts.js'
+import { UploadFolder, type UploadedFile } from './multipart/upload-folder.js'
 
-export interface UploadedFile {
-  /** The client's name for it. Never use it as a path. */
-  name: string
-  /** The client's word for its media type. */
-  type: string
-  size: number
-  /** A temporary file. Move or copy it to keep it. */
-  path: string
-}
+export type { UploadedFile }
 
 const WRITE_SIZE = 256 * 1024
+const TEXT_TYPE = /^text\/|^[^;]*[/+](json|xml)\s*(;|$)/i
 
 export async function readMultipart(ctx: Context, server: HttpServer): Promise<Body> {
   try {
@@ -34,84 +28,130 @@ export async function readMultipart(ctx: Context, server: HttpServer): Promise<B
   }
 }
 
-/** One multipart body. Its files go to a folder of its own, so that one removal cleans up whatever happened. */
+/** One multipart body: it sorts the parts into fields and files, within the limits. */
 class Upload {
-  readonly #files: Record<string, UploadedFile[]> = Object.create(null)
+  readonly #limits: ServerSettings
+  readonly #folder: UploadFolder
   readonly #fields: FieldTree
-  readonly #charset: string | undefined
-  readonly #used = { files: 0, fileBytes: 0, fieldBytes: 0 }
-  #folder: string | undefined
-  #pending: Buffer[] = []
-  #pendingSize = 0
+  readonly #charset: string
+  readonly #used = { files: 0, fieldsAsFiles: 0, fileBytes: 0, fieldBytes: 0 }
+  readonly #pending = new ByteCollector()
+  #part!: PartHeader
+  /** Set once the current part is known to be a file. */
+  #file: UploadedFile | undefined
 
   constructor(
     private readonly ctx: Context,
-    private readonly server: HttpServer,
+    server: HttpServer,
   ) {
+    this.#limits = server.settings
+    this.#folder = new UploadFolder(ctx, server)
     this.#fields = new FieldTree('form', server.settings)
-    this.#charset = charsetOf(ctx.get('Content-Type'))
+    this.#charset = charsetOf(ctx.get('Content-Type')) ?? 'utf-8'
   }
 
   async read(): Promise<Body> {
-    let part!: PartHeader
-    let file: UploadedFile | undefined
-    for await (const event of readParts(this.ctx.req, this.server.settings)) {
-      if (event.kind === 'header') {
-        this.#countFieldBytes(event.lines.length)
-        part = parsePartHeader(event.lines, this.#charset)
-        file = part.filename ? await this.#addFile(part) : undefined
-      } else if (event.kind === 'data') {
-        if (file) this.#countFileBytes(file, event.bytes.length)
-        else this.#countFieldBytes(event.bytes.length)
-        this.#pending.push(event.bytes)
-        this.#pendingSize += event.bytes.length
-        if (file && this.#pendingSize >= WRITE_SIZE) await appendFile(file.path, this.#take())
-      } else if (file) {
-        await appendFile(file.path, this.#take())
-      } else {
-        await this.#endUnnamed(part, this.#take())
-      }
-    }
-    return { value: this.#fields.toFields(), files: this.#files }
+    const reader = new PartReader(this.ctx.get('Content-Type'), this.#charset)
+    for await (const chunk of chunksOf(this.ctx.req, this.#limits)) await this.#handle(reader.write(chunk))
+    await this.#handle(reader.end())
+    return { value: this.#fields.toFields(), files: this.#folder.files }
   }
 
-  /** Ends a part that has no file name: a field, a file input that was left empty, or a nameless file. */
-  async #endUnnamed(part: PartHeader, bytes: Buffer): Promise<void> {
-    if (part.filename === undefined) {
-      const charset = charsetOf(part.type) ?? this.#charset ?? 'utf-8'
-      this.#fields.add(part.name, decodeAs(bytes, charset, `form field "${part.name}"`))
-    } else if (bytes.length) {
-      const file = await this.#addFile(part)
-      this.#countFileBytes(file, bytes.length)
-      await appendFile(file.path, bytes)
+  async #handle(events: Iterable<PartEvent>): Promise<void> {
+    for (const event of events) {
+      let writing: Promise<void> | undefined
+      if (event.kind === 'header') writing = this.#begin(event.header)
+      else if (event.kind === 'data') writing = this.#add(event.bytes)
+      else writing = this.#file ? this.#write(this.#file) : this.#endField()
+      // Fields need no disk, and so no promise.
+      if (writing) await writing
     }
   }
 
-  async #addFile({ name, filename = '', type }: PartHeader): Promise<UploadedFile> {
-    const { max_files: most } = this.server.settings
+  #begin(part: PartHeader): Promise<void> | undefined {
+    this.#part = part
+    this.#file = undefined
+    this.#countFieldBytes(part.size)
+    return part.filename ? this.#beginFile() : undefined
+  }
+
+  #add(bytes: Buffer): Promise<void> | undefined {
+    this.#pending.add(bytes)
+    if (this.#file) {
+      this.#countFileBytes(this.#file, bytes.length)
+      return this.#pending.size >= WRITE_SIZE ? this.#write(this.#file) : undefined
+    }
+    // An empty file name with no content is a file input that was left empty.
+    if (this.#part.filename === '') return this.#beginFile()
+    if (this.#used.fieldBytes + this.#pending.size <= this.#limits.body_limit) return undefined
+
+    const start = this.#pending.take()
+    this.#pending.add(start)
+    if (!this.#mayBeText()) return this.#beginFile()
+    if (startsText(start, this.#partCharset())) throw this.#fieldsTooLarge()
+    this.#addInvalidField('value')
+    return this.#beginFile()
+  }
+
+  /** Ends a part that has no file name. It is a field if it is text, and a file if it is not. */
+  #endField(): Promise<void> | undefined {
+    const { name, filename, isNameValid } = this.#part
+    if (filename === '') return undefined
+    const bytes = this.#pending.take()
+    const charset = this.#partCharset()
+    const text = decodeIfClean(bytes, charset)
+    if (text === undefined && !this.#mayBeText()) return this.#storeWhole(bytes, true)
+
+    this.#countFieldBytes(bytes.length)
+    if (!isNameValid) this.#addInvalidField('name')
+    else this.#fields.add(name, text ?? (() => decodeAs(bytes, charset, describeField('form', name))))
+    // Bytes, or text in another charset? Only the action knows, so it is offered both. A form is not refused for that.
+    const isOffered = text === undefined && ++this.#used.fieldsAsFiles <= this.#limits.max_files
+    return isOffered ? this.#storeWhole(bytes, false) : undefined
+  }
+
+  #addInvalidField(fault: 'name' | 'value'): void {
+    const field = describeField('form', this.#part.name)
+    const message =
+      fault === 'name'
+        ? `The name of the ${field} is not valid ${this.#charset}.`
+        : `The ${field} is not valid ${this.#partCharset()}.`
+    this.#fields.add(this.#part.name, () => {
+      throw new HttpError(400, message)
+    })
+  }
+
+  #mayBeText(): boolean {
+    const { type } = this.#part
+    return !type || TEXT_TYPE.test(type) || charsetOf(type) !== undefined
+  }
+
+  #partCharset(): string {
+    return charsetOf(this.#part.type) ?? this.#charset
+  }
+
+  async #beginFile(): Promise<void> {
+    const { max_files: most } = this.#limits
     if (++this.#used.files > most)
       throw new HttpError(413, `The upload has more than ${most} files (server.max_files).`)
-    if (name.split(/[[\]]/).includes('__proto__')) throw new HttpError(400, 'The form has a key called "__proto__".')
-    this.#folder ??= await this.#makeFolder()
-    const file = {
-      name: filename.split(/[/\\]/).at(-1)!,
-      type: type || 'application/octet-stream',
-      size: 0,
-      path: join(this.#folder, String(this.#used.files)),
-    }
-    const siblings = (this.#files[name.replace(/\[\]$/, '')] ??= [])
-    siblings.push(file)
-    return file
+    this.#file = await this.#folder.add(this.#part)
+    this.#countFileBytes(this.#file, this.#pending.size)
   }
 
-  async #makeFolder(): Promise<string> {
-    const folder = await mkdtemp(join(tmpdir(), 'myelin-upload-'))
-    this.server.afterResponse(this.ctx, () => rm(folder, { recursive: true, force: true, maxRetries: 5 }))
-    return folder
+  /** `countsAsFile` is false for bytes that were counted as a field. */
+  async #storeWhole(bytes: Buffer, countsAsFile: boolean): Promise<void> {
+    this.#pending.add(bytes)
+    if (countsAsFile) await this.#beginFile()
+    else this.#file = Object.assign(await this.#folder.add(this.#part), { size: bytes.length })
+    await this.#write(this.#file!)
+  }
+
+  #write(file: UploadedFile): Promise<void> {
+    return appendFile(file.path, this.#pending.take())
   }
 
   #countFileBytes(file: UploadedFile, size: number): void {
-    const { upload_limit: limit } = this.server.settings
+    const { upload_limit: limit } = this.#limits
     file.size += size
     this.#used.fileBytes += size
     if (this.#used.fileBytes <= limit) return
@@ -119,16 +159,31 @@ class Upload {
   }
 
   #countFieldBytes(size: number): void {
-    const { body_limit: limit } = this.server.settings
     this.#used.fieldBytes += size
-    if (this.#used.fieldBytes <= limit) return
-    throw new HttpError(413, `The fields are larger than ${limit} bytes in all (server.body_limit).`)
+    if (this.#used.fieldBytes > this.#limits.body_limit) throw this.#fieldsTooLarge()
   }
 
-  #take(): Buffer {
-    const bytes = Buffer.concat(this.#pending)
-    this.#pending = []
-    this.#pendingSize = 0
-    return bytes
+  #fieldsTooLarge(): HttpError {
+    const { body_limit: limit } = this.#limits
+    return new HttpError(413, `The fields are larger than ${limit} bytes in all (server.body_limit).`)
   }
+}
+
+async function* chunksOf(request: IncomingMessage, limits: ServerSettings): AsyncGenerator<Buffer> {
+  const limit = limits.upload_limit + limits.body_limit
+  let received = 0
+  if (!(Number(request.headers['content-length']) > limit)) {
+    try {
+      // The connection must outlive a refusal, to carry it.
+      for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+        received += chunk.length
+        if (received > limit) break
+        yield chunk
+      }
+    } catch (cause) {
+      throw new HttpError(400, 'The multipart body is incomplete or damaged.', { cause })
+    }
+    if (received <= limit) return
+  }
+  throw new HttpError(413, `The upload is larger than ${limit} bytes (server.upload_limit plus server.body_limit).`)
 }

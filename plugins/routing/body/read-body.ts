@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
-import type { HttpServer, ServerSettings } from '../../http/index.js'
+import type { HttpServer } from '../../http/index.js'
 import { readBytes } from './bytes.js'
-import { charsetOf, decodeBody, hasByteOrderMark, xmlCharsetOf } from './charset.js'
-import { type Fields, parseFields } from './fields.js'
+import { charsetOf, decodeBody, xmlCharsetOf } from './charset.js'
+import { parseForm } from './fields.js'
 import { parseJson } from './json.js'
 import { type UploadedFile, readMultipart } from './multipart.js'
 
@@ -44,11 +44,4 @@ export async function readBody(ctx: Context, server: HttpServer): Promise<Body> 
   else if (kind === 'form') parsed.body = parseForm(bytes, charset, limits)
   else parsed.body = decodeBody(bytes, charset ?? xmlCharsetOf(bytes))
   return { value: parsed.body }
-}
-
-function parseForm(bytes: Buffer, charset: string | undefined, limits: ServerSettings): Fields {
-  // In a legacy charset, escapes stand for bytes of that charset, so they are undone before the text is decoded.
-  const isLegacy = charset && !charset.startsWith('utf-') && !hasByteOrderMark(bytes)
-  if (isLegacy) return parseFields(bytes.toString('latin1'), 'form', limits, charset)
-  return parseFields(decodeBody(bytes, charset), 'form', limits)
 }

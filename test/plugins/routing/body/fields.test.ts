@@ -1,9 +1,10 @@
 import fc from 'fast-check'
 import { HttpError } from 'myelin/http'
 import qs from 'qs'
-import { parseFields } from '../../../../plugins/routing/body/fields.js'
+import { parseFields, parseForm } from '../../../../plugins/routing/body/fields.js'
 
-const parse = (text) => parseFields(text, 'form', { max_parameters: 5000, max_depth: 32 })
+const LIMITS = { max_parameters: 5000, max_depth: 32 }
+const parse = (text) => parseFields(text, 'form', LIMITS)
 const leavesOf = (value) => (typeof value === 'string' ? [value] : Object.values(value).flatMap(leavesOf))
 const text = fc.string({ unit: 'binary' })
 const key = text.map((name) => `k${name.replace(/[[\]]/g, '')}`)
@@ -65,4 +66,50 @@ test('any text is parsed or refused, and changes no prototype', () => {
     { numRuns: 1000 },
   )
   expect(Object.getOwnPropertyNames(Object.prototype)).toEqual(before)
+})
+
+test('decodes any escapes as URLSearchParams does, and throws where that puts U+FFFD', () => {
+  const piece = fc.constantFrom(...'%+=a4', '%C3', '%a9', '%E9', '%F0%9F', '%98%80', '%00', '%ED%A0%80')
+  fc.assert(
+    fc.property(fc.string({ unit: piece }), (value) => {
+      const [fields, expected] = [parse(`a=${value}&b=1`), new URLSearchParams(`a=${value}`).get('a')]
+      expect(fields.b).toBe('1')
+      if (expected.includes('\uFFFD')) expect(() => fields.a).toThrow('field "a" is not valid utf-8')
+      else expect(fields.a).toBe(expected)
+    }),
+    { numRuns: 500 },
+  )
+})
+
+test.each(['shift_jis', 'euc-kr', 'gb18030', 'big5', 'windows-1253'])('reads %s only where it is valid', (charset) => {
+  const outcomeOf = (read) => {
+    try {
+      return read()
+    } catch {
+      return null
+    }
+  }
+  fc.assert(
+    fc.property(fc.uint8Array({ maxLength: 4 }), (bytes) => {
+      const sent = Buffer.from(`a=${Buffer.from(bytes).toString('hex').replace(/../g, '%$&')}`)
+      const fields = parseForm(sent, charset, LIMITS)
+      expect(outcomeOf(() => fields.a)).toBe(outcomeOf(() => new TextDecoder(charset, { fatal: true }).decode(bytes)))
+    }),
+    { numRuns: 300 },
+  )
+})
+
+test('a field that is not text fails alone, with its list, and can be replaced or deleted', () => {
+  const fields = parse('a[x]=%E9&a[y]=1&b=1&b=%E9&c[0][x]=%E9&c[0][y]=2&d=%E9&pr%E9nom=Ada')
+  expect([fields.a.y, fields.c[0].y]).toEqual(['1', '2'])
+  expect(() => fields.a.x).toThrow('The form field "a[x]" is not valid utf-8.')
+  expect(() => fields.b).toThrow('The form field "b" is not valid utf-8.')
+  expect(() => fields.prénom).toThrow('The name of the form field "prénom" is not valid utf-8.')
+  fields.d = 'mine'
+  for (const name of ['a', 'b', 'c', 'prénom']) delete fields[name]
+  expect({ ...fields }).toEqual({ d: 'mine' })
+})
+
+test('keeps the largest index, which also marks an object as sparse', () => {
+  expect(parse('a[4294967294]=1&a[7]=2&b[7]=3')).toEqual({ a: { 7: '2', 4294967294: '1' }, b: { 7: '3' } })
 })

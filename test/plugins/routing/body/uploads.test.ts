@@ -6,6 +6,8 @@ import { eventually } from '../../../support/process.js'
 import { project } from '../../../support/project.js'
 import { MULTIPART, chunk, echoApp, field, file, multipart, refusal } from './echo-app.js'
 
+const encodedAs = (coding) => `\r\nContent-Transfer-Encoding: ${coding}`
+
 test('reads the fields and files of FormData, in order and byte for byte', async () => {
   const large = randomBytes(700_000)
   const form = new FormData()
@@ -26,6 +28,11 @@ test.each([
   ['a binary field', field('a', 'é', '\r\nContent-Transfer-Encoding: binary'), { a: 'é' }],
   ['a charset of its own', field('a', 'é', '\r\nContent-Type: text/plain; charset=latin1'), { a: 'Ã©' }],
   ['a bare name', 'content-disposition:form-data;name=a\r\n\r\n1', { a: '1' }],
+  ['base64', field('a', 'w6\r\nk=', encodedAs('BASE64')), { a: 'é' }],
+  ['quoted-printable', field('a', '=C3=\r\n=a9 =3D=', encodedAs('quoted-printable')), { a: 'é =' }],
+  ['a folded header', 'Content-Disposition: form-data;\r\n name="a"\r\n\r\n1', { a: '1' }],
+  ['headers alone', 'Content-Disposition: form-data; name="a"\r\n', { a: '' }],
+  ['text that is typed as bytes', field('a', 'é', '\r\nContent-Type: application/octet-stream'), { a: 'é' }],
   ['an empty file input', file('a', '', ''), {}],
 ])('reads %s', async (_, part, expected) => {
   const { body, files } = await (await echoApp()).send(MULTIPART, multipart(part))
@@ -38,6 +45,10 @@ test.each([
   ['filename="a; name=b.txt"', 'a; name=b.txt'],
   ['filename="a\\"b.txt"', 'a"b.txt'],
   ["filename=e.txt; filename*=utf-8''%C3%A9.txt", 'é.txt'],
+  ["filename*=ISO-8859-1'fr'%E9.txt", 'é.txt'],
+  ["filename=e.txt; filename*=utf-8''%E9.txt", 'e.txt'],
+  ["filename=e.txt; filename*=klingon''%E9.txt", 'e.txt'],
+  ['filename*0*=utf-8\'\'%C3;\r\n filename*1*=%A9; filename*2="%41.txt"', 'é%41.txt'],
   ['filename=""', ''],
 ])('names a file sent with %s', async (parameter, name) => {
   const { files } = await (await echoApp()).send(MULTIPART, multipart(field('f', 'x', `; ${parameter}`)))
@@ -72,7 +83,14 @@ test.each([
   ['a cut between parts', MULTIPART, `--edge\r\n${field('a', '1')}\r\n--edge\r\n`, 400, 'incomplete'],
   ['a nameless part', MULTIPART, multipart('Content-Type: text/plain\r\n\r\na'), 400, 'no name'],
   ['bytes that are not UTF-8', MULTIPART, Buffer.from(multipart(field('a', 'é')), 'latin1'), 400, 'field "a"'],
-  ['base64', MULTIPART, multipart(field('a', 'YQ==', '\r\nContent-Transfer-Encoding: base64')), 415, 'base64'],
+  ['an unknown transfer encoding', MULTIPART, multipart(field('a', 'a', encodedAs('uuencode'))), 415, 'uuencode'],
+  ['damaged base64', MULTIPART, multipart(field('a', 'Y*Q=', encodedAs('base64'))), 400, '"a" is not valid base64'],
+  ['cut base64', MULTIPART, multipart(field('a', 'YWJjZ', encodedAs('base64'))), 400, '"a" is not valid base64'],
+  ['a broken escape', MULTIPART, multipart(field('a', '1=2 ', encodedAs('quoted-printable'))), 400, 'quoted-printable'],
+  ['a cut escape', MULTIPART, multipart(field('a', '1=2', encodedAs('quoted-printable'))), 400, 'quoted-printable'],
+  ['content among the headers', MULTIPART, multipart(field('a', '', '\r\nsome text')), 400, 'no header'],
+  ['headers with no end', MULTIPART, multipart('Content-Disposition: form-data; name=a'), 400, 'do not end'],
+  ['bare line feeds', MULTIPART, multipart(field('a', '1')).replaceAll('\r', ''), 400, 'CRLF'],
   ['__proto__ as a field', MULTIPART, multipart(field('__proto__[admin]', '1')), 400, '__proto__'],
   ['__proto__ as a file', MULTIPART, multipart(file('__proto__', 'a', '1')), 400, '__proto__'],
 ])('refuses %s', async (_, type, body, status, words) => {
