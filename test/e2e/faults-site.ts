@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import mysql from 'mysql2/promise'
 import pg from 'pg'
 import { afterThisTest, keptForThisFile } from '../support/clean-up.js'
 import { eventually } from '../support/process.js'
-import { ownServer } from '../support/servers/index.js'
+import { ownPgbouncer, ownServer } from '../support/servers/index.js'
 import { ownRedis } from '../support/servers/redis.js'
 import { Visitor, deployStarter } from '../support/starter.js'
 
@@ -52,6 +53,12 @@ export class Site {
   #names = 0
   #load
   #loops
+  #kind
+
+  /** `kind` is 'postgres', 'pgbouncer' for the same behind a pooler, or 'mysql8'. */
+  constructor(kind = 'postgres') {
+    this.#kind = kind
+  }
 
   /** Replaces the instances that have ended, or all for other `variables`. Returns once every client is being served. */
   async putUnderLoad(variables = undefined) {
@@ -83,9 +90,12 @@ export class Site {
   async #deploy() {
     // Sessions outlast a restart only if Redis keeps its data.
     this.redis = await ownRedis({ args: ['--appendonly', 'yes'] })
-    this.postgres = await ownServer('postgres')
+    const isPooled = this.#kind === 'pgbouncer'
+    this.database = await ownServer(isPooled ? 'postgres' : this.#kind)
+    /** The server that the instances connect to. */
+    this.front = isPooled ? await ownPgbouncer(this.database.url) : this.database
     this.#start = await deployStarter({
-      DATABASE_URL: this.postgres.url,
+      DATABASE_URL: this.front.url,
       REDIS_URL: this.redis.url,
       // A busy machine must not pass for an outage.
       REDIS_TIMEOUT: '10',
@@ -145,7 +155,7 @@ export class Site {
 
   /** A connection of the test's own, which owes nothing to Myelin. */
   async connect() {
-    const client = new pg.Client(this.postgres.url).on('error', () => {})
+    const client = new pg.Client(this.database.url).on('error', () => {})
     await client.connect()
     afterThisTest(() => client.connection.stream.destroy())
     return client
@@ -169,12 +179,7 @@ export class Site {
   async audit() {
     this.#load.abort()
     await Promise.all(this.#loops)
-    const { rows } = await (
-      await this.connect()
-    ).query(`
-      SELECT title, body, array_remove(array_agg(tags.name), NULL)::text[] AS tags FROM posts
-      LEFT JOIN post_tag ON post_id = posts.id LEFT JOIN tags ON tags.id = tag_id
-      WHERE title ~ '^(form|api)[0-9]' GROUP BY posts.id`)
+    const rows = await this.#writtenPosts()
     const stored = new Set(rows.map(({ title }) => title))
     const isWhole = ({ title, body, tags }) =>
       body === `The text of ${title}.` && String(tags.toSorted()) === String(tagsOf(title).toSorted())
@@ -186,6 +191,23 @@ export class Site {
       hung: this.clients.flatMap(({ records }) => records).filter(({ outcome }) => outcome === 'hung'),
     }).toEqual({ lost: [], halfDone: [], repeated: 0, hung: [] })
     return stored
+  }
+
+  async #writtenPosts() {
+    const links = await this.#read(`SELECT posts.id, title, body, tags.name AS tag FROM posts
+      LEFT JOIN post_tag ON post_id = posts.id LEFT JOIN tags ON tags.id = tag_id`)
+    const posts = new Map()
+    for (const { id, title, body, tag } of links.filter(({ title }) => /^(form|api)\d/.test(title))) {
+      if (!posts.has(id)) posts.set(id, { title, body, tags: [] })
+      if (tag !== null) posts.get(id).tags.push(tag)
+    }
+    return [...posts.values()]
+  }
+
+  async #read(sql) {
+    if (this.#kind !== 'mysql8') return (await (await this.connect()).query(sql)).rows
+    const client = await mysql.createConnection(this.database.url)
+    return (await client.query(sql).finally(() => client.end()))[0]
   }
 }
 

@@ -54,9 +54,9 @@ fault('PostgreSQL restarts in the middle of writes', async () => {
   await site.putUnderLoad()
   const writes = (await site.holdWrites()).writes()
 
-  await site.postgres.stop()
+  await site.database.stop()
   await site.allGet(503)
-  await site.postgres.start()
+  await site.database.start()
   await site.allGet('ok')
 
   await site.audit()
@@ -114,13 +114,13 @@ fault('PostgreSQL hangs in the middle of writes', async () => {
   const held = await site.holdWrites()
   const writes = held.writes()
 
-  site.postgres.pause()
+  site.database.pause()
   const { rows } = await watcher.query("SELECT pid FROM pg_stat_activity WHERE backend_type = 'client backend'")
   const signalAll = (signal) => rows.forEach(({ pid }) => process.kill(pid, signal))
   const wake = () => {
     signalAll('SIGCONT')
     rows.length = 0
-    site.postgres.resume()
+    site.database.resume()
   }
   afterThisTest(wake)
   signalAll('SIGSTOP')

@@ -32,6 +32,7 @@ test('logging in is rate limited', async () => {
 describe.each([
   ['postgres', process.env.TEST_POSTGRES_URL],
   ['mysql', process.env.TEST_MYSQL_URL],
+  ['mysql8', process.env.TEST_MYSQL8_URL],
 ])('on %s and Redis', (name, server) => {
   const testWithServers = server && process.env.TEST_REDIS_URL ? test : test.skip
 
