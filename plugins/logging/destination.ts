@@ -1,11 +1,22 @@
-import { appendFileSync, closeSync, mkdirSync, openSync } from 'node:fs'
+import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { MyelinError, messageOf } from '../../kernel/index.js'
 import type { LoggingSettings } from './settings.js'
 
-/** Where finished lines go. Writes are synchronous, so that the last lines before a crash are kept. */
+/** What may wait in memory for a reader that has stalled. */
+const MOST_UNSENT_BYTES = 16 * 1024 ** 2
+const ignore = () => {}
+
+/**
+ * Where finished lines go. Writes to a file are synchronous, so that the last lines before a crash are kept. A line that
+ * cannot be written never fails its caller or the process.
+ */
 export class Destination {
   #descriptor: number | undefined
+  #dropped = { lines: 0, cause: '' }
+  #endsMidLine = false
+  /** Told of dropped lines, once lines can be written again. */
+  onRecovery: (lines: number, cause: string) => void = ignore
 
   constructor(
     private readonly kind: LoggingSettings['destination'],
@@ -23,12 +34,12 @@ export class Destination {
 
   write(line: string): void {
     if (this.kind === 'null') return
-    if (this.#descriptor === undefined) return void process[this.kind === 'stdout' ? 'stdout' : 'stderr'].write(line)
+    if (this.#descriptor === undefined)
+      return this.#writeTo(process[this.kind === 'stdout' ? 'stdout' : 'stderr'], line)
     try {
-      appendFileSync(this.#descriptor, line)
+      this.#append(this.#descriptor, line)
     } catch (error) {
-      // A full disk must not fail the request that logged.
-      process.stderr.write(`The log file cannot be written (${messageOf(error)}): ${line}`)
+      this.#writeTo(process.stderr, `The log file cannot be written (${messageOf(error)}): ${line}`)
     }
   }
 
@@ -36,5 +47,40 @@ export class Destination {
   close(): void {
     if (this.#descriptor !== undefined) closeSync(this.#descriptor)
     this.#descriptor = undefined
+  }
+
+  /** A disk may fill up in the middle of a line. The next one must not be joined to that part. */
+  #append(descriptor: number, line: string): void {
+    const bytes = Buffer.from(this.#endsMidLine ? `\n${line}` : line)
+    for (let written = 0; written < bytes.length; this.#endsMidLine = true) {
+      written += writeSync(descriptor, bytes, written)
+    }
+    this.#endsMidLine = false
+  }
+
+  #writeTo(stream: NodeJS.WriteStream, line: string): void {
+    if (stream.writableLength > MOST_UNSENT_BYTES) return this.#drop('its reader fell behind')
+    try {
+      // Node does not tell how much of a failed line was written.
+      stream.write(this.#dropped.lines ? `\n${line}` : line, (error) => {
+        if (!error) return this.#recover()
+        // The stream emits the error next, which ends the process if nothing listens.
+        if (!stream.listeners('error').includes(ignore)) stream.on('error', ignore)
+        this.#drop(messageOf(error))
+      })
+    } catch (error) {
+      this.#drop(messageOf(error))
+    }
+  }
+
+  #drop(cause: string): void {
+    this.#dropped = { lines: this.#dropped.lines + 1, cause }
+  }
+
+  #recover(): void {
+    const { lines, cause } = this.#dropped
+    if (!lines) return
+    this.#dropped = { lines: 0, cause: '' }
+    this.onRecovery(lines, cause)
   }
 }

@@ -31,6 +31,8 @@ export async function loadLoggerFactory(settings: LoggingSettings) {
         `${format({ ...(redactor.redact(record) as LogRecord), level: record.level, time: record.time })}\n`,
       )
     }
-    return pino(options, { write })
+    const logger = pino(options, { write })
+    destination.onRecovery = (lines, cause) => logger.warn(`${lines} line(s) of the log were dropped: ${cause}`)
+    return logger
   }
 }
