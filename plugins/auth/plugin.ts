@@ -5,6 +5,7 @@ import { NamedFilter, type Request } from '../routing/index.js'
 import { authFilters, checkFilterUse } from './filters.js'
 import { AppGuards, Guards } from './guards/guards.js'
 import { Identity } from './identity.js'
+import { limitWaiting } from './scrypt.js'
 import { sessionScheme, tokenScheme } from './security-schemes.js'
 import { authSchema } from './settings.js'
 
@@ -15,6 +16,7 @@ export default definePlugin({
   config: { auth: authSchema },
 
   register({ app, container, config }) {
+    limitWaiting(config.auth.max_waiting)
     const guards = new Guards(app)
     container.bind(AppGuards).toConstantValue(guards)
     for (const filter of authFilters(guards, config.auth)) container.bind(NamedFilter).toConstantValue(filter)

@@ -5,7 +5,10 @@ export interface AuthSettings {
   login_path: string
   home_path: string
   cache_control: string
+  max_waiting: number
 }
+
+export const DEFAULT_MAX_WAITING = 64
 
 const path = Joi.string().custom(
   (text: string, helpers) =>
@@ -19,4 +22,5 @@ export const authSchema = Joi.object<AuthSettings>({
   cache_control: Joi.string()
     .pattern(/^[ -~]+$/, 'header value')
     .default('private, no-cache'),
+  max_waiting: Joi.number().integer().min(1).default(DEFAULT_MAX_WAITING),
 })

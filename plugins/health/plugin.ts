@@ -11,6 +11,7 @@ export default definePlugin({
 
   boot({ app, container, config }) {
     const server = container.get(HttpServer)
+    server.alwaysAdmit(config.health.live_path)
     server.use(probes(server, new Readiness(app, config.health), config.health), { stage: 'early' })
   },
 })

@@ -1,11 +1,13 @@
 import type { Context, Middleware } from 'koa'
-import type { HttpServer } from '../http/index.js'
+import { type HttpServer, mustFinish } from '../http/index.js'
 import type { Readiness, Report } from './readiness.js'
 import type { HealthSettings } from './settings.js'
 
 /** Middleware and not routes, so that no filter, limiter or session stands before a probe. */
 export function probes(server: HttpServer, readiness: Readiness, settings: HealthSettings): Middleware {
   async function answerReady(ctx: Context): Promise<void> {
+    // Other probes share the run, so it must outlast this client.
+    mustFinish()
     const report = server.isDraining ? undefined : await readiness.report()
     // The shutdown may have begun while the checks ran.
     answer(ctx, report && !server.isDraining ? report : { status: 'draining' })

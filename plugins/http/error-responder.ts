@@ -5,8 +5,10 @@ import { type Logger, OutageLog } from '../logging/index.js'
 import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
 import { pathOf } from './events.js'
 import type { HttpError } from './http-error.js'
-import { ClientLeftError, OverloadedError, interruptionOf } from './load/errors.js'
+import { hasClientLeft } from './load/departure.js'
+import { ClientLeftError, DrainingError, OverloadedError, interruptionOf } from './load/errors.js'
 import { prefersHtml } from './prefers-html.js'
+import { endIfEventStream } from './responses/event-streams.js'
 
 // These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
 const STALE_HEADER = /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
@@ -25,7 +27,9 @@ export class ErrorResponder {
 
   async respondToError(ctx: Context, thrown: unknown): Promise<void> {
     const error = interruptionOf(thrown) ?? thrown
-    if (error instanceof ClientLeftError) return this.#abandon(ctx, error)
+    // Work that several requests share may have been dropped for the client of another.
+    if (error instanceof ClientLeftError && hasClientLeft(ctx)) return this.#abandon(ctx, error)
+    if (error instanceof DrainingError && endIfEventStream(ctx.res)) return
     const { status = 0, expose, message, headers, errors, stack } = Object(error) as Partial<HttpError>
     // Errors of HTTP clients carry the other server's `status`. Only `expose` shows that one is meant for ours.
     const isMeant = typeof expose === 'boolean' && Number.isInteger(status) && status >= 400 && status < 600

@@ -1,25 +1,23 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
-import { finished } from 'node:stream/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type Koa from 'koa'
 import { type Application, MyelinError } from '../../kernel/index.js'
 import { LogContext, Logger } from '../logging/index.js'
 import { AddressList } from './address-list.js'
+import { AfterResponse } from './after-response.js'
 import { addBase, basePathOf, redirectThrough, stripBase } from './base-path.js'
 import { trustProxies } from './client-address.js'
 import { Listener } from './listener.js'
+import { Admission } from './load/admission.js'
 import { protect, servers } from './load/current-request.js'
 import { RequestSignals } from './load/request-signals.js'
 import { Pipeline, type Stage } from './pipeline.js'
-import { defineBody, sendResponse } from './response-body.js'
+import { EventStreams } from './responses/event-streams.js'
+import { defineBody } from './responses/response-body.js'
+import { sendResponse } from './responses/send-response.js'
 import type { ServerSettings } from './settings.js'
 
 const CLIENT_LEFT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/
-
-type Task = () => unknown
-const TASKS = Symbol('tasks')
-const FINISHED: Task[] = []
-type Served = Koa.Context & { [TASKS]?: Task[] }
 
 /** The application's Koa instance, its middleware and its socket. */
 export class HttpServer {
@@ -28,7 +26,10 @@ export class HttpServer {
   readonly #logger: Logger
   readonly #logContext: LogContext
   readonly #pipeline: Pipeline
-  readonly #signals = new RequestSignals()
+  readonly #admission: Admission
+  readonly #eventStreams: EventStreams
+  readonly #afterResponse: AfterResponse
+  readonly #signals: RequestSignals
   #listener: Listener | undefined
   #inFlight = 0
   #isDraining = false
@@ -41,10 +42,13 @@ export class HttpServer {
   ) {
     this.#logger = app.container.get(Logger)
     this.#logContext = app.container.get(LogContext)
-    this.#pipeline = new Pipeline(app, this.#logger)
+    this.#admission = new Admission(settings, this.#logger, this.#begin)
+    this.#eventStreams = new EventStreams(settings.max_streams)
+    this.#afterResponse = new AfterResponse(this.#admission, this.#logger)
+    this.#pipeline = new Pipeline(app, this.#logger, this.#eventStreams)
+    this.#signals = new RequestSignals(koa)
     trustProxies(koa, new AddressList(settings.trusted_proxies))
     defineBody(koa)
-    this.#defineSignal()
     this.basePath = basePathOf(settings.url)
     if (this.basePath) redirectThrough(koa, (url) => this.pathTo(url))
     servers.add(this)
@@ -103,23 +107,32 @@ export class HttpServer {
    * and a failure is logged.
    */
   afterResponse(ctx: Koa.Context, task: () => unknown): void {
-    const tasks = ((ctx as Served)[TASKS] ??= [])
-    if (tasks === FINISHED) void this.#runAfter(ctx, [task])
-    else tasks.push(task)
+    this.#afterResponse.add(ctx, task)
+  }
+
+  /** Lets GET and HEAD of this path through, however full the server is. It is for probes that are answered at once. */
+  alwaysAdmit(path: string): void {
+    this.#admission.exempt(path)
+  }
+
+  /**
+   * Tells that the request's body now holds this many bytes of memory in all, which count against `server.body_memory`
+   * until the middleware has finished. Throws a 503 if there is no room.
+   */
+  holdBody(ctx: Koa.Context, bytes: number): void {
+    this.#admission.bodies.hold(ctx.req, bytes)
   }
 
   /** @internal */
-  readonly handle = (request: IncomingMessage, response: ServerResponse): void => {
-    // Node remembers the address once it has been read, and cannot read it after the client has left.
-    void request.socket.remoteAddress
-    if (this.basePath && this.settings.strip_url_path !== false) stripBase(this.basePath, request)
-    response.statusCode = 404
-    this.#logContext.run(this.koa.createContext(request, response) as Koa.Context, this.#serve)
-  }
+  readonly handle = (request: IncomingMessage, response: ServerResponse): void => this.#arrive(request, response, false)
 
   /** @internal */
   async start(): Promise<void> {
-    const listener = new Listener(this.settings, this.handle)
+    const listener = new Listener(
+      this.settings,
+      (request, response) => this.#arrive(request, response, true),
+      () => this.#admission.noteConnection(),
+    )
     await listener.listen()
     this.#listener = listener
   }
@@ -132,24 +145,37 @@ export class HttpServer {
     this.#signals.drain()
     const listener = this.#listener!
     this.#listener = undefined
-    const cut = Math.max(await listener.close(() => this.#inFlight > 0), this.#inFlight)
+    const unfinished = () => this.#inFlight + this.#afterResponse.pending + this.#admission.waiting
+    const cut = Math.max(await listener.close(() => unfinished() > 0), unfinished())
     if (!cut) return
     const limit = `${this.settings.shutdown_timeout} s (server.shutdown_timeout)`
     this.#logger.warn(`${cut} request(s) did not finish within ${limit}, and were cut off`)
   }
 
-  /** A program that keeps a value of its own in `ctx.signal` gets that back. */
-  #defineSignal(): void {
-    const signals = this.#signals
-    Object.defineProperty(this.koa.context, 'signal', {
-      configurable: true,
-      get() {
-        return this.res && signals.of(this)
-      },
-      set(value) {
-        Object.defineProperty(this, 'signal', { value, configurable: true, enumerable: true, writable: true })
-      },
-    })
+  #arrive(request: IncomingMessage, response: ServerResponse, isPaced: boolean): void {
+    // Node remembers the address once it has been read, and cannot read it after the client has left.
+    void request.socket.remoteAddress
+    if (this.basePath && this.settings.strip_url_path !== false) stripBase(this.basePath, request)
+    this.#admission.admit(request, response, isPaced)
+  }
+
+  readonly #begin = (request: IncomingMessage, response: ServerResponse): void => {
+    this.#admission.enter(request)
+    this.#admission.bodies.add(request)
+    response.statusCode = 404
+    const ctx = this.koa.createContext(request, response) as Koa.Context
+    const { flushHeaders } = response
+    response.flushHeaders = () => {
+      this.#beforeFlush(ctx)
+      flushHeaders.call(response)
+    }
+    this.#logContext.run(ctx, this.#serve)
+  }
+
+  #beforeFlush(ctx: Koa.Context): void {
+    // 404 is only what a response starts as. Whoever sends its headers early has found something.
+    if (ctx.status === 404 && !Reflect.get(ctx.response, '_explicitStatus')) ctx.status = 200
+    if (this.#eventStreams.openIfOne(ctx)) this.#admission.leave(ctx.req)
   }
 
   readonly #serve = (ctx: Koa.Context): void => {
@@ -165,31 +191,27 @@ export class HttpServer {
     )
   }
 
-  #finish(ctx: Served): void {
-    const tasks = ctx[TASKS]
-    ctx[TASKS] = FINISHED
+  #finish(ctx: Koa.Context): void {
     protect(ctx)
-    if (tasks) void this.#runAfter(ctx, tasks)
+    this.#afterResponse.release(ctx)
+    this.#admission.leave(ctx.req)
+    this.#admission.bodies.remove(ctx.req)
     this.#inFlight--
     if (this.#isDraining) ctx.set('Connection', 'close')
     try {
-      sendResponse(ctx)
+      sendResponse(ctx)?.catch((error) => this.#replaceAnswer(ctx, error))
     } catch (error) {
       ctx.onerror(error as Error)
     }
   }
 
-  async #runAfter(ctx: Koa.Context, tasks: Task[]): Promise<void> {
-    this.#inFlight++
-    await finished(ctx.res).catch(() => {})
-    for (const task of tasks) {
-      try {
-        await task()
-      } catch (err) {
-        this.#logger.error({ err }, 'Work after the response failed')
-      }
+  async #replaceAnswer(ctx: Koa.Context, failure: unknown): Promise<void> {
+    try {
+      await this.#pipeline.replaceAnswer(ctx, failure)
+      if (!ctx.headerSent) await sendResponse(ctx)
+    } catch (error) {
+      ctx.onerror(error as Error)
     }
-    this.#inFlight--
   }
 }
 

@@ -1,5 +1,6 @@
 export { AddressList } from './address-list.js'
 export { compose } from './compose.js'
+export { shutDownOnCrash } from './crashes.js'
 export { ErrorPage, type Problem } from './error-page.js'
 export { Http401, Http403, Http404, Http500, RequestReceived } from './events.js'
 export { HttpError, type HttpErrorOptions } from './http-error.js'

@@ -3,11 +3,15 @@ import { type RequestListener, type Server, type ServerResponse, createServer } 
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { MyelinError, messageOf } from '../../kernel/index.js'
+import { continueOnRead } from './expect-continue.js'
+import { endIfEventStream } from './responses/event-streams.js'
 import type { ServerSettings } from './settings.js'
 
 // A request may already be on the wire of a connection that looks idle. It gets this long to arrive.
 const IDLE_GRACE = 250
 const POLL = 10
+/** The system may allow fewer. Past Node's 511, a client in a burst waits a second to try again. */
+const BACKLOG = 4096
 
 /** The socket that the application listens on. */
 export class Listener {
@@ -19,6 +23,7 @@ export class Listener {
   constructor(
     private readonly settings: ServerSettings,
     handler: RequestListener,
+    onConnection: () => void,
   ) {
     const requestTimeout = Math.round(settings.request_timeout * 1000)
     const headersTimeout = Math.min(Math.round(settings.headers_timeout * 1000), requestTimeout || Infinity)
@@ -29,6 +34,10 @@ export class Listener {
       { requestTimeout, headersTimeout, keepAliveTimeout, connectionsCheckingInterval },
       handler,
     )
+    this.#server.on('connection', onConnection).on('checkContinue', (request, response) => {
+      continueOnRead(request, response)
+      this.#server.emit('request', request, response)
+    })
     this.#trackConnections()
   }
 
@@ -41,7 +50,7 @@ export class Listener {
   async listen(): Promise<void> {
     const { host, port } = this.settings
     try {
-      await once(this.#server.listen(port, host), 'listening')
+      await once(this.#server.listen(port, host, BACKLOG), 'listening')
     } catch (cause) {
       const advice = 'Stop what uses it, or set PORT or server.host.'
       throw new MyelinError('E_LISTEN', `cannot listen on ${host}:${port} (${messageOf(cause)}). ${advice}`, { cause })
@@ -58,6 +67,7 @@ export class Listener {
     while (this.#connections.size || isWorking()) {
       const elapsed = performance.now() - began
       if (elapsed >= this.settings.shutdown_timeout * 1000) break
+      for (const response of this.#connections.values()) if (response) endIfEventStream(response)
       if (elapsed > IDLE_GRACE)
         for (const socket of this.#connections.keys()) if (!this.#isBusy(socket)) socket.destroy()
       await sleep(POLL)

@@ -5,7 +5,9 @@ import { compose } from './compose.js'
 import { ErrorResponder } from './error-responder.js'
 import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from './events.js'
 import { HttpError } from './http-error.js'
-import { settleBody } from './response-body.js'
+import type { EventStreams } from './responses/event-streams.js'
+import { settleBody } from './responses/response-body.js'
+import { isStream } from './responses/web-bodies.js'
 
 const STAGES = ['early', 'main', 'routes', 'fallback'] as const
 
@@ -36,6 +38,7 @@ export class Pipeline {
   constructor(
     private readonly app: Application,
     private readonly logger: Logger,
+    private readonly eventStreams: EventStreams,
   ) {
     this.#errors = new ErrorResponder(app, logger)
     this.#logsAccess = app.config.get('logging.access', false)
@@ -64,6 +67,12 @@ export class Pipeline {
     return this.#announce(new RequestReceived(ctx)).then(() => this.#runChain(ctx))
   }
 
+  /** Puts an error page in the place of a stream that has failed, or cuts the response if that is too late. */
+  async replaceAnswer(ctx: Context, error: unknown): Promise<void> {
+    await this.#errors.respondToError(ctx, error)
+    await this.#announceStatus(ctx, error)
+  }
+
   #runChain(ctx: Context): Promise<void> | undefined {
     try {
       checkTarget(ctx)
@@ -81,9 +90,11 @@ export class Pipeline {
   #conclude(ctx: Context): Promise<void> | undefined {
     const isError = ctx.res.statusCode >= 400
     if (ctx.respond !== false) {
-      if (isError && ctx.body == null) return this.#errors.respondToStatus(ctx).then(() => this.#wrapUp(ctx))
+      if (isError && ctx.body == null && !ctx.headerSent)
+        return this.#errors.respondToStatus(ctx).then(() => this.#wrapUp(ctx))
       try {
         settleBody(ctx)
+        if (isStream(ctx.response.body)) this.eventStreams.openIfOne(ctx)
       } catch (error) {
         return this.#fail(ctx, error)
       }
@@ -105,6 +116,10 @@ export class Pipeline {
       }
     }
     if (ctx.respond === false && failure === undefined) return
+    await this.#announceStatus(ctx, failure)
+  }
+
+  async #announceStatus(ctx: Context, failure: unknown): Promise<void> {
     const StatusEvent = ctx.status > 400 ? STATUS_EVENTS.get(ctx.status) : undefined
     if (StatusEvent && this.app.events.hasListeners(StatusEvent)) await this.#announce(new StatusEvent(ctx, failure))
   }

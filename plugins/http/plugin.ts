@@ -1,4 +1,5 @@
 import { MyelinError, definePlugin } from '../../kernel/index.js'
+import { shutDownOnCrash } from './crashes.js'
 import { HttpServer } from './http-server.js'
 import { serverSchema } from './settings.js'
 import { shutDownOnSignals } from './signals.js'
@@ -22,7 +23,9 @@ export default definePlugin({
 
   async start({ app, container, config }) {
     await container.get(HttpServer).start()
-    if (config.server.signals) shutDownOnSignals(app)
+    if (!config.server.signals) return
+    shutDownOnSignals(app)
+    shutDownOnCrash(app)
   },
 
   stop: ({ container }) => container.get(HttpServer).stop(),

@@ -15,6 +15,10 @@ export interface ServerSettings {
   drain_delay: number
   shutdown_timeout: number
   signals: boolean
+  max_requests: number
+  max_delay: number
+  max_streams: number
+  body_memory?: number
   body_limit: number
   upload_limit: number
   max_files: number
@@ -54,6 +58,10 @@ export const serverSchema = Joi.object<ServerSettings>({
   drain_delay: seconds.default(0),
   shutdown_timeout: seconds.default(10),
   signals: Joi.boolean().default(true),
+  max_requests: count.default(5000),
+  max_delay: seconds.default(1),
+  max_streams: count.default(10_000),
+  body_memory: sizeSchema,
   body_limit: sizeSchema.default(MEGABYTE),
   upload_limit: sizeSchema.default(50 * MEGABYTE),
   max_files: count.default(20),

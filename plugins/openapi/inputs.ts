@@ -38,7 +38,8 @@ export function inputsOf(
   const parameters = [...inPath, ...inHeaders]
   const contentType = Object.entries(headers).find(isContentType)?.[1]
 
-  if (WITHOUT_BODY.includes(route.method)) {
+  const takesBody = !WITHOUT_BODY.includes(route.method)
+  if (!takesBody || route.body === false) {
     for (const [name, member] of free) {
       const isObject = components.resolve(withoutNull(member)).type === 'object'
       const style = isObject ? ({ style: 'deepObject', explode: true } as const) : {}
@@ -47,7 +48,10 @@ export function inputsOf(
   }
   const described = parameters.map((each) => ({ ...each, description: each.schema.description as string | undefined }))
   const inputs = described.length ? { parameters: described } : {}
-  if (!schema || WITHOUT_BODY.includes(route.method) || (properties.size && !free.length)) return inputs
+  if (takesBody && route.body === false) {
+    return { ...inputs, requestBody: { required: false, content: { [contentType ?? '*/*']: { schema: {} } } } }
+  }
+  if (!schema || !takesBody || (properties.size && !free.length)) return inputs
 
   const body = free.length === properties.size ? schema : { ...whole, properties: Object.fromEntries(free), required }
   const content = Object.fromEntries((contentType ? [contentType] : BODY_TYPES).map((type) => [type, { schema: body }]))

@@ -66,20 +66,21 @@ export class ChainBuilder {
 
   #actionStep(route: Route, action: Action, readsInput: boolean): Middleware {
     const validate = readsInput && route.request !== undefined && this.#validator(route).compile(route)
+    const parsesBody = readsInput && route.body !== false
     const act = (request: Request) => {
       const result = action(request)
       if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return sendResult(request, result)
       return Promise.resolve(result).then((value) => sendResult(request, value))
     }
     const readAndAct = async (request: Request) => {
-      if (hasBody(request.ctx.req)) {
+      if (parsesBody && hasBody(request.ctx.req)) {
         await request.readBody()
         assertMethodWasSeen(request)
       }
       if (validate) request.dto = await validate(request)
       return act(request)
     }
-    return (ctx) => (validate || (readsInput && hasBody(ctx.req)) ? readAndAct : act)(Request.of(ctx))
+    return (ctx) => (validate || (parsesBody && hasBody(ctx.req)) ? readAndAct : act)(Request.of(ctx))
   }
 
   #validator(route: Route): RequestValidator {

@@ -44,8 +44,13 @@ export class Dispatcher {
   }
 
   async #dispatchForm(ctx: Context, path: string, next: Next): Promise<void> {
-    const canOverride = OVERRIDABLE.some((method) => this.index.find(method, path, []))
-    if (canOverride) ctx.method = await requestedMethod(Request.of(ctx))
+    const routeFor = (method: string) => this.index.find(method, path, [])?.route
+    if (OVERRIDABLE.some(routeFor) && routeFor('POST')?.body !== false) {
+      ctx.method = await requestedMethod(Request.of(ctx))
+      if (routeFor(ctx.method)?.body === false) {
+        throw new HttpError(400, `This path takes ${ctx.method} with a body as it is, so _method cannot ask for that.`)
+      }
+    }
     await this.#dispatch(ctx, path, next)
   }
 

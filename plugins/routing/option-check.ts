@@ -1,6 +1,6 @@
 import { MyelinError, suggest } from '../../kernel/index.js'
 
-export const ROUTE_OPTIONS = ['name', 'filters', 'extra', 'request', 'meta']
+export const ROUTE_OPTIONS = ['name', 'filters', 'extra', 'request', 'body', 'meta']
 export const GROUP_OPTIONS = ['prefix', 'filters']
 
 /** Refuses what would otherwise be ignored: a misspelt or misplaced `filters` would leave a route unguarded. */
@@ -10,4 +10,7 @@ export function checkOptions(options: unknown, known: string[], origin: string):
   }
   const unknown = Object.keys(options).find((key) => !known.includes(key))
   if (unknown) throw new MyelinError('E_ROUTE', `${origin}: unknown option "${unknown}".${suggest(unknown, known)}`)
+  const { body = false } = options as { body?: unknown }
+  if (body !== false)
+    throw new MyelinError('E_ROUTE', `${origin}: "body" can only be false. Leave it out to parse the body.`)
 }

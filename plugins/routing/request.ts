@@ -1,7 +1,8 @@
 import type { Context } from 'koa'
 import type { Application } from '../../kernel/index.js'
 import { type Fields, parseFields } from './body/fields.js'
-import { type Body, readBody } from './body/read-body.js'
+import type { Body } from './body/read-body.js'
+import { readCountedBody } from './body-memory.js'
 import type { UploadedFile } from './body/multipart.js'
 import type { Route } from './route.js'
 import type { Router } from './router.js'
@@ -79,9 +80,10 @@ export class Request<Dto = unknown> {
     return Object.hasOwn(this.params, name) ? this.params[name] : undefined
   }
 
-  /** Parses the body, once, and gives it. Routes do this by themselves after their filters. */
+  /** Parses the body, once, and gives it. Routes do this by themselves after their filters, unless `body` is false. */
   readBody(): Promise<unknown> {
-    return (this.#reading ??= readBody(this.ctx, this.#router.server).then((body) => (this.#body = body).value))
+    if (this.route?.body === false) return Promise.resolve(undefined)
+    return (this.#reading ??= readCountedBody(this.ctx, this.#router.server).then((body) => (this.#body = body).value))
   }
 
   get #router(): Router {

@@ -40,6 +40,7 @@ const routeSchema = Joi.object<YamlRoute>({
   filters: names,
   extra: Joi.object().pattern(Joi.string(), Joi.string().allow('')),
   request: Joi.string(),
+  body: Joi.boolean().valid(false),
   meta: Joi.any(),
 })
 

@@ -24,6 +24,8 @@ export interface RouteOptions {
   extra?: Record<string, string>
   /** What validates the input: the name of a file in requests/, a DTO factory, or a Joi or Standard Schema. */
   request?: string | object
+  /** With false, the body is not parsed or limited, and the action reads `ctx.req` itself. */
+  body?: false
   /** For plugins, each under a key of its own. */
   meta?: RouteMeta
 }

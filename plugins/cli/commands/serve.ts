@@ -8,7 +8,8 @@ export class ServeCommand implements Command {
   readonly description = 'Start the application, and run until SIGTERM or SIGINT'
 
   async run({ app, output }: CommandContext): Promise<void> {
-    const http = app.plugins.some(({ name }) => name === 'http') ? await import('../../http/index.js') : undefined
+    const { HttpServer, shutDownOnCrash } = await import('../../http/index.js')
+    const hasServer = app.plugins.some(({ name }) => name === 'http')
     let isStopping = false
     // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat must not kill.
     for (const signal of SIGNALS) {
@@ -17,9 +18,10 @@ export class ServeCommand implements Command {
         void app.shutdown()
       })
     }
+    shutDownOnCrash(app)
     await app.start()
     if (!isStopping) {
-      output.line(http ? `Listening on ${app.container.get(http.HttpServer).url}` : 'Started')
+      output.line(hasServer ? `Listening on ${app.container.get(HttpServer).url}` : 'Started')
     }
     // Signal listeners do not keep Node running, and an application without a server may hold nothing else.
     const keepAlive = setInterval(() => {}, HOUR)

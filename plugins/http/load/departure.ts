@@ -25,6 +25,12 @@ export function onResponseClosed({ req, res }: Context, listener: () => void): (
   return cancel
 }
 
+export async function responseClosed(ctx: Context): Promise<void> {
+  const { req, res } = ctx
+  if (res.writableFinished || res.destroyed || req.socket.destroyed) return
+  await new Promise<void>((resolve) => onResponseClosed(ctx, resolve))
+}
+
 function listenersOf(socket: Socket): Set<() => void> {
   const known = pipelined.get(socket)
   if (known) return known

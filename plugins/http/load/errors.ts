@@ -2,19 +2,22 @@ import { MyelinError } from '../../../kernel/index.js'
 
 export const RETRY_AFTER_SECONDS = '1'
 
-/** A bound was reached, and the request is turned away. */
-export class OverloadedError extends MyelinError {
+/** Work was stopped through no fault of its own. Over HTTP it is a 503. */
+export class Interruption extends MyelinError {
   readonly status = 503
   readonly expose = false
   readonly headers = { 'Retry-After': RETRY_AFTER_SECONDS }
+}
 
+/** A limit was reached, and the request is turned away. */
+export class OverloadedError extends Interruption {
   constructor(fault: string, key: string) {
     super('E_OVERLOADED', `${fault} (${key}), so more are refused.`)
   }
 }
 
 /** Nobody is left to read the answer. Libraries know a cancellation by the name AbortError. */
-export class ClientLeftError extends MyelinError {
+export class ClientLeftError extends Interruption {
   override readonly name = 'AbortError'
 
   constructor(awaited?: string) {
@@ -23,23 +26,17 @@ export class ClientLeftError extends MyelinError {
 }
 
 /** The reason of a request's signal during a shutdown. */
-export class DrainingError extends MyelinError {
+export class DrainingError extends Interruption {
   override readonly name = 'AbortError'
-  readonly status = 503
-  readonly expose = false
-  readonly headers = { 'Retry-After': RETRY_AFTER_SECONDS }
 
   constructor() {
     super('E_DRAINING', 'the server is shutting down.')
   }
 }
 
-export type Interruption = OverloadedError | ClientLeftError | DrainingError
-
 /** The interruption that `error` is, or stands for: Node's own functions wrap a signal's reason in an AbortError. */
 export function interruptionOf(error: unknown): Interruption | undefined {
   const { code, cause } = Object(error)
   const found = code === 'ABORT_ERR' ? cause : error
-  const isOurs = found instanceof OverloadedError || found instanceof ClientLeftError || found instanceof DrainingError
-  return isOurs ? found : undefined
+  return found instanceof Interruption ? found : undefined
 }

@@ -9,6 +9,11 @@ export interface Place<T> {
 export class Queue<T> {
   #first: Place<T> | undefined
   #last: Place<T> | undefined
+  #size = 0
+
+  get size(): number {
+    return this.#size
+  }
 
   get first(): T | undefined {
     return this.#first?.item
@@ -19,7 +24,14 @@ export class Queue<T> {
     if (this.#last) this.#last.next = place
     else this.#first = place
     this.#last = place
+    this.#size++
     return place
+  }
+
+  shift(): T | undefined {
+    const first = this.#first
+    if (first) this.remove(first)
+    return first?.item
   }
 
   /** Call it once for a place. */
@@ -28,5 +40,6 @@ export class Queue<T> {
     else this.#first = next
     if (next) next.previous = previous
     else this.#last = previous
+    this.#size--
   }
 }

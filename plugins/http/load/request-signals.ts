@@ -10,6 +10,20 @@ export class RequestSignals {
   readonly #open = new Set<AbortController>()
   #drainReason: DrainingError | undefined
 
+  /** A program that keeps a value of its own in `ctx.signal` gets that back. */
+  constructor(koa: Koa) {
+    const signalOf = (ctx: Koa.Context) => this.of(ctx)
+    Object.defineProperty(koa.context, 'signal', {
+      configurable: true,
+      get() {
+        return this.res && signalOf(this)
+      },
+      set(value) {
+        Object.defineProperty(this, 'signal', { value, configurable: true, enumerable: true, writable: true })
+      },
+    })
+  }
+
   of(ctx: Koa.Context): AbortSignal {
     return ((ctx as Carrier)[SIGNAL] ??= this.#create(ctx))
   }

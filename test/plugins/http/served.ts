@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { connect } from 'node:net'
 import { HttpServer } from 'myelin/http'
 import { afterThisTest } from '../../support/clean-up.js'
+import { eventually } from '../../support/process.js'
 import { testApp } from '../../support/project.js'
 
 /** A running application that answers with `middleware`. */
@@ -12,7 +13,7 @@ export async function served(middleware, server = {}, options = {}) {
   return Object.assign(app, { http })
 }
 
-/** Opens a bare connection and writes `text` to it. `closed` gives all that was received. */
+/** Opens a bare connection and writes `text` to it. `closed` gives all that was received, and `receives` waits for some. */
 export async function rawClient(url, text = '') {
   const socket = connect(Number(new URL(url).port), '127.0.0.1').setEncoding('latin1')
   afterThisTest(() => socket.destroy())
@@ -21,7 +22,18 @@ export async function rawClient(url, text = '') {
   const closed = new Promise((resolve) => socket.on('close', () => resolve(received)))
   await once(socket, 'connect')
   socket.write(text)
-  return { socket, closed }
+  const receives = (pattern) =>
+    eventually(
+      () => pattern.test(received) && received,
+      () => `${pattern} in ${received}`,
+    )
+  return { socket, closed, receives }
+}
+
+/** The head of a POST. */
+export function post(target, headers) {
+  const lines = Object.entries({ Host: 'localhost', 'Content-Type': 'text/plain', ...headers })
+  return `POST ${target} HTTP/1.1\r\n${lines.map(([name, value]) => `${name}: ${value}\r\n`).join('')}\r\n`
 }
 
 export const get = (target = '/') => `GET ${target} HTTP/1.1\r\nHost: localhost\r\n\r\n`

@@ -1,0 +1,132 @@
+import { AsyncResource } from 'node:async_hooks'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { performance } from 'node:perf_hooks'
+import timers from 'node:timers'
+import { Queue } from './queue.js'
+
+// Taken now, so that a test's fake timers cannot stop the server.
+const { setImmediate } = timers
+const { nextTick } = process
+
+/** One turn of the event loop starts requests for this long, or for as long as its other work took, up to the longest. */
+const SHORTEST_SLICE_MS = 10
+const LONGEST_SLICE_MS = 100
+/** The time alone would miss the work that a request does after its first wait. */
+const MOST_STARTS_PER_TURN = 64
+/** Node accepts one connection a turn. So turns that accept one share a single slice, for this long at most. */
+const LONGEST_ACCEPTING_MS = 50
+/** So few requests are not refused, however slow the actions before them. */
+const SHORTEST_LINE = 32
+
+type Handler = (request: IncomingMessage, response: ServerResponse) => void
+
+interface Arrival {
+  request: IncomingMessage
+  response: ServerResponse
+  arrivedAt: number
+  /** Keeps what a tracer has put around the request. */
+  scope: AsyncResource
+}
+
+/**
+ * Keeps the event loop turning when requests come faster than the processor can serve them. Left to itself, Node starts
+ * every request that it can read, and the rest wait unseen in the kernel, probes among them. Here they wait in a line,
+ * where their delay is known and they can be refused.
+ */
+export class Pacer {
+  readonly #line = new Queue<Arrival>()
+  /** When the line formed, how many it has started since, and how many it takes. */
+  #spell = { beganAt: 0, started: 0, capacity: Infinity }
+  #isTurnWatched = false
+  #turnEndedAt = 0
+  #sliceEndsAt = 0
+  #startsLeft = 0
+  #hasAccepted = false
+  #acceptingEndsAt = 0
+
+  constructor(
+    private readonly maxDelayMs: number,
+    private readonly start: Handler,
+    private readonly refuse: Handler,
+  ) {}
+
+  get waiting(): number {
+    return this.#line.size
+  }
+
+  noteConnection(): void {
+    this.#watchTurn(performance.now())
+    this.#hasAccepted = true
+  }
+
+  add(request: IncomingMessage, response: ServerResponse): void {
+    const now = performance.now()
+    this.#watchTurn(now)
+    if (!this.#line.size) {
+      if (this.#takeStart(now)) return this.start(request, response)
+      this.#spell = { beganAt: now, started: 0, capacity: Infinity }
+    }
+    if (this.#line.size >= this.#spell.capacity) return this.refuse(request, response)
+    this.#line.add({ request, response, arrivedAt: now, scope: new AsyncResource('MyelinRequest') })
+  }
+
+  #takeStart(now: number): boolean {
+    return now < this.#sliceEndsAt && this.#startsLeft-- > 0
+  }
+
+  #watchTurn(now: number): void {
+    if (this.#isTurnWatched) return
+    this.#isTurnWatched = true
+    this.#turnEndedAt = now
+    this.#openSlice(now, 0)
+    this.#acceptingEndsAt = now + LONGEST_ACCEPTING_MS
+    setImmediate(this.#endTurn)
+  }
+
+  #openSlice(now: number, otherWorkMs: number): void {
+    this.#sliceEndsAt = now + Math.min(Math.max(otherWorkMs, SHORTEST_SLICE_MS), LONGEST_SLICE_MS)
+    this.#startsLeft = MOST_STARTS_PER_TURN
+  }
+
+  readonly #endTurn = (): void => {
+    const now = performance.now()
+    const isAccepting = this.#hasAccepted && now < this.#acceptingEndsAt
+    this.#hasAccepted = false
+    if (!isAccepting && !this.#line.size) return void (this.#isTurnWatched = false)
+    if (isAccepting) {
+      this.#turnEndedAt = now
+      setImmediate(this.#endTurn)
+      return
+    }
+    this.#openSlice(now, now - this.#turnEndedAt)
+    this.#refuseOverdue(now)
+    void this.#startSome()
+  }
+
+  async #startSome(): Promise<void> {
+    while (this.#line.size && this.#takeStart(performance.now())) {
+      const { request, response, scope } = this.#line.shift()!
+      if (!request.socket.writable) continue
+      this.#spell.started++
+      scope.runInAsyncScope(this.start, undefined, request, response)
+      // A tick comes after the promises that are ready, so the slice is charged for all that the request can do now.
+      await new Promise((resume) => void Promise.resolve(resume).then(nextTick))
+    }
+    this.#turnEndedAt = performance.now()
+    this.#acceptingEndsAt = this.#turnEndedAt + LONGEST_ACCEPTING_MS
+    if (this.#line.size) setImmediate(this.#endTurn)
+    else this.#isTurnWatched = false
+  }
+
+  /** A burst may take twice the delay to clear. A line that lasts longer is overload, and is then kept short. */
+  #refuseOverdue(now: number): void {
+    const spell = this.#spell
+    const lastedMs = now - spell.beganAt
+    if (lastedMs < 2 * this.maxDelayMs) return
+    while (this.#line.size > SHORTEST_LINE && now - this.#line.first!.arrivedAt > this.maxDelayMs) {
+      const { request, response } = this.#line.shift()!
+      this.refuse(request, response)
+      spell.capacity = Math.max(SHORTEST_LINE, (spell.started / lastedMs) * (this.maxDelayMs / 2))
+    }
+  }
+}
