@@ -1,5 +1,7 @@
 import type { Router, UrlHelper, UrlParams } from '../routing/index.js'
+import { safeHref, scriptJson } from './escaping-helpers.js'
 import type { HelperCall, ViewHelper } from './extensions.js'
+import { withoutHidden } from './view-context.js'
 
 const isTrue = (value: unknown) => (Array.isArray(value) ? value.length > 0 : Boolean(value))
 
@@ -16,7 +18,7 @@ function urlsFor(router: Router, call: HelperCall, isAbsolute: boolean): UrlHelp
 }
 
 function paramsOf(given: unknown, { hash }: HelperCall): UrlParams {
-  return { ...(given as object), ...hash } as UrlParams
+  return { ...withoutHidden(given as object), ...hash } as UrlParams
 }
 
 export function builtInHelpers(router: Router): ViewHelper[] {
@@ -31,6 +33,16 @@ export function builtInHelpers(router: Router): ViewHelper[] {
     routeUrl: url,
     routeExists: ({ args }) => router.urls.routeExists(String(args[0])),
     getAvailableRoutes: () => router.urls.getAvailableRoutes(),
+  }
+  return Object.entries(calls).map(([name, call]) => ({ name, call, pure: true }))
+}
+
+/** Applications may have data of these names, which a template must still reach: see `TemplateEngine`. */
+export function yieldingHelpers(router: Router): ViewHelper[] {
+  const calls: Record<string, ViewHelper['call']> = {
+    pathTo: ({ args }) => router.urls.pathTo(String(args[0])),
+    safeHref: ({ args }) => safeHref(args[0]),
+    scriptJson: ({ args }) => scriptJson(args[0]),
   }
   return Object.entries(calls).map(([name, call]) => ({ name, call, pure: true }))
 }

@@ -1,6 +1,7 @@
 import { token } from '../../kernel/index.js'
 import type { Request } from '../routing/index.js'
 import { SafeHtml, type ViewFormat } from './extensions.js'
+import { withValues } from './view-context.js'
 import type { ViewFile, ViewFiles } from './view-files.js'
 import { View } from './view.js'
 
@@ -53,7 +54,7 @@ export class Rendering {
   /** Puts the page's output into the layout. Without a layout it gives that output. */
   async renderLayout(data: object, page: string | Buffer): Promise<RenderedView> {
     if (!this.layout) return { view: new View('', '', data, this.request), output: page }
-    const context = withContent(data, new SafeHtml(String(page)))
+    const context = withValues(data, { content: new SafeHtml(String(page)) })
     const view = new View(this.layout.file, this.layout.source, context, this.request)
     return { view, output: await this.#layoutFormat.render(view) }
   }
@@ -64,10 +65,4 @@ export class Rendering {
     const { output } = await this.renderPage(data)
     return this.layout ? (await this.renderLayout(data, output)).output : output
   }
-}
-
-function withContent(data: object, content: SafeHtml): object {
-  // A copy would lose the getters of a class. V8 is slow to add a key after a spread, so `content` is there before it.
-  if (data.constructor === Object) return Object.assign({ content, ...data }, { content })
-  return new Proxy({}, { get: (_, name) => (name === 'content' ? content : Reflect.get(data, name)) })
 }

@@ -1,17 +1,17 @@
 import type Handlebars from 'handlebars'
 import { type Application, MyelinError, messageOf, suggest } from '../../kernel/index.js'
 import { Router } from '../routing/index.js'
-import { builtInHelpers, magicHelper } from './built-in-helpers.js'
+import { builtInHelpers, magicHelper, yieldingHelpers } from './built-in-helpers.js'
 import { type HelperCall, ViewData, ViewHelper } from './extensions.js'
+import { type LookUp, patchRuntime } from './handlebars-runtime.js'
 import { Pending, SharedData } from './shared-data.js'
+import { hiddenNamesOf, withoutHidden } from './view-context.js'
 import type { ViewFiles } from './view-files.js'
 import { View } from './view.js'
 
 type Template = Handlebars.TemplateDelegate
 type CallOptions = Partial<Handlebars.HelperOptions> & { name: string }
 
-/** An object keeps properties from templates by listing their names in a Set under this symbol. */
-const HIDDEN = Symbol.for('myelin.hidden')
 /** The key of the view in Handlebars' `@` variables. Being no name, it cannot clash with shared data. */
 const VIEW = ' view'
 
@@ -29,7 +29,8 @@ export class TemplateEngine {
   ) {
     this.#handlebars = library.create()
     this.#shared = new SharedData(app.container.getAll(ViewData))
-    this.#replaceLookUp()
+    patchRuntime(this.#handlebars, this.#lookUp)
+    this.#replaceReadingHelpers()
     this.#registerHelpers(app.container.get(Router), app.container.getAll(ViewHelper))
   }
 
@@ -79,29 +80,39 @@ export class TemplateEngine {
     }
   }
 
-  /**
-   * Handlebars either ignores all that is inherited, which blanks the getters of models, or calls methods too, so that
-   * `{{post.delete}}` would. It has no setting for a rule of our own, so each template's runtime is given one.
-   */
-  #replaceLookUp(): void {
-    const lookupProperty = (parent: Record<string | symbol, unknown>, name: string) => {
-      if ((parent[HIDDEN] as Set<string> | undefined)?.has(name)) return undefined
-      const value = parent[name]
-      if (value === undefined && parent[VIEW] instanceof View) return this.#shared.read(name, parent[VIEW])
-      if (name === '__proto__' || name === 'constructor' || name === VIEW) return undefined
-      return typeof value === 'function' && !Object.hasOwn(parent, name) ? undefined : value
-    }
-    const { template } = this.#handlebars
-    this.#handlebars.template = (specification) => {
-      const { main } = specification as { main: (runtime: object, ...rest: unknown[]) => string }
-      const patched: typeof main = (runtime, ...rest) => main(Object.assign(runtime, { lookupProperty }), ...rest)
-      return template({ ...specification, main: patched })
-    }
-    this.#handlebars.registerHelper('lookup', (parent, name) => parent && lookupProperty(parent, String(name)))
+  readonly #lookUp: LookUp = (parent, name) => {
+    if (hiddenNamesOf(parent)?.has(name)) return undefined
+    const value = parent[name]
+    if (value === undefined && parent[VIEW] instanceof View) return this.#shared.read(name, parent[VIEW])
+    if (name === '__proto__' || name === 'constructor' || name === VIEW) return undefined
+    return typeof value === 'function' && !Object.hasOwn(parent, name) ? undefined : value
+  }
+
+  /** Handlebars' own two read properties past the look-up. */
+  #replaceReadingHelpers(): void {
+    const { each } = this.#handlebars.helpers
+    this.#handlebars.registerHelper('lookup', (parent, name) => parent && this.#lookUp(parent, String(name)))
+    this.#handlebars.registerHelper('each', function (this: unknown, list: unknown, options: unknown) {
+      return each.call(this, withoutHidden(typeof list === 'function' ? list.call(this) : list), options)
+    })
+  }
+
+  /** Without arguments, or where the data has a function of that name, the name means the data. */
+  #registerYielding(helper: ViewHelper): void {
+    const lookUp = this.#lookUp
+    const { blockHelperMissing: section } = this.#handlebars.helpers
+    this.#handlebars.registerHelper(helper.name, function (this: Record<string, unknown>, ...args: unknown[]) {
+      const own = lookUp(this, helper.name)
+      if (args.length > 1) return typeof own === 'function' ? own.apply(this, args) : callHelper(helper, this, args)
+      const options = args[0] as CallOptions
+      const value = typeof own === 'function' ? own.call(this, options) : own
+      return options.fn ? section.call(this, value, options) : value
+    })
   }
 
   #registerHelpers(router: Router, contributed: ViewHelper[]): void {
     const handlebars = this.#handlebars
+    for (const helper of yieldingHelpers(router)) this.#registerYielding(helper)
     for (const helper of [...builtInHelpers(router), ...contributed]) {
       handlebars.registerHelper(helper.name, function (this: unknown, ...args: unknown[]) {
         return callHelper(helper, this, args)
