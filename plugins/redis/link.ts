@@ -21,9 +21,9 @@ const PATIENCE = 250
 /** How long `close()` lets calls finish. */
 const CLOSING_TIME = 1000
 
-/** ioredis gives these errors no class and no code. */
+/** ioredis gives these errors no class and no code. LOADING reaches a user who may not ask INFO whether it is ready. */
 const LOST =
-  /^(Connection is closed|Cluster is (ended|disconn)|None of startup|Failed to refresh slots|Command aborted)/
+  /^(Connection is closed|Cluster is (ended|disconn)|None of startup|Failed to refresh slots|Command aborted|LOADING )/
 /** Before Redis 7, a script's error begins with the place in the script. */
 const READ_ONLY = /(^|-)READONLY /
 

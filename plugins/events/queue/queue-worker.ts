@@ -64,9 +64,18 @@ export class QueueWorker {
   async #open(): Promise<void> {
     const { signal } = this.#stopping
     const reconnectOnError = (error: Error) => TAKES_NO_WRITES.test(error.message)
-    const client = await this.queue.connection.duplicate({ maxRetriesPerRequest: null, reconnectOnError })
+    const { connection } = this.queue
+    const mayAskInfo = await connection.run(isInfoAllowed)
+    if (signal.aborted) return
+    const client = await connection.duplicate({
+      maxRetriesPerRequest: null,
+      reconnectOnError,
+      enableReadyCheck: mayAskInfo,
+      // BullMQ disconnects twice, and ioredis then waits this long for a socket that has closed already.
+      disconnectTimeout: 0,
+    })
     if (signal.aborted) return client.disconnect()
-    const session: Session = { client, worker: this.#createWorker(client) }
+    const session: Session = { client, worker: this.#createWorker(client, mayAskInfo) }
     this.#session = session
     // BullMQ opens a second connection, and never recovers if that fails the first time.
     await session.worker.waitUntilReady()
@@ -93,7 +102,7 @@ export class QueueWorker {
     }
   }
 
-  #createWorker(client: RedisClient): Worker<Payload> {
+  #createWorker(client: RedisClient, mayAskInfo: boolean): Worker<Payload> {
     const { concurrency, attempts, lock_timeout } = this.settings
     const lockDuration = Math.round(lock_timeout * 1000)
     const worker = this.queue.createWorker(client, (job) => this.#run(job), {
@@ -102,6 +111,7 @@ export class QueueWorker {
       stalledInterval: lockDuration,
       maxStalledCount: attempts,
       runRetryDelay: RETRY_PAUSE,
+      skipVersionCheck: !mayAskInfo,
     })
     worker.on('error', (error) => this.#report(error))
     worker.on('active', () => this.#outages.succeeded())
@@ -133,6 +143,17 @@ export class QueueWorker {
   #report(error: unknown): void {
     if (this.#stopping.signal.aborted) return
     this.#outages.failed(`The event worker is in trouble, and keeps trying: ${messageOf(error)}`)
+  }
+}
+
+/** BullMQ learns the server's version from INFO, which is in `@dangerous`, and does not start if that is refused. */
+async function isInfoAllowed(client: RedisClient): Promise<boolean> {
+  try {
+    await client.info('server')
+    return true
+  } catch (error) {
+    if (/^(NOPERM|ERR unknown command)/.test(messageOf(error))) return false
+    throw error
   }
 }
 
