@@ -1,4 +1,5 @@
 import Joi from 'joi'
+import { sizeSchema } from '../http/index.js'
 import { type RedisKeys, redisKeys } from '../redis/index.js'
 import { ClassCatalog, type ClassFolder } from '../routing/index.js'
 
@@ -12,6 +13,8 @@ export interface QueueSettings extends RedisKeys {
   lock_timeout: number
   shutdown_timeout: number
   on_error: 'run' | 'throw'
+  /** In bytes. */
+  max_memory: number
 }
 
 export interface EventsSettings {
@@ -47,6 +50,7 @@ export const eventsSchema = Joi.object<EventsSettings>({
     lock_timeout: Joi.number().min(1).max(DAY).default(30),
     shutdown_timeout: Joi.number().min(0).max(DAY).default(10),
     on_error: Joi.string().valid('run', 'throw').default('run'),
+    max_memory: sizeSchema.default(64 * 1024 ** 2),
     ...redisKeys,
   }).default(),
 }).meta({ file: true })

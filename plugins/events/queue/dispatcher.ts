@@ -1,10 +1,12 @@
 import { type Application, MyelinError, messageOf } from '../../../kernel/index.js'
-import { HttpServer } from '../../http/index.js'
+import { HttpServer, mustFinish } from '../../http/index.js'
 import { LogContext, Logger, OutageLog, Redactor } from '../../logging/index.js'
 import type { Database } from '../../orm/index.js'
 import { RedisConnections, namesRedisServer } from '../../redis/index.js'
+import { Router } from '../../routing/index.js'
 import type { Event } from '../listener.js'
 import type { QueueSettings } from '../settings.js'
+import { Backlog } from './backlog.js'
 import { JobRunner } from './job-runner.js'
 import { LocalQueue } from './local-queue.js'
 import { type Payload, toPayload } from './payload.js'
@@ -30,7 +32,9 @@ export class Dispatcher {
     const logger = (this.#logger = app.container.get(Logger))
     this.#logContext = app.container.get(LogContext)
     this.#runner = new JobRunner(listeners, this.#logContext, database)
-    this.local = new LocalQueue(this.#runner, logger, isOn(app, 'http') ? app.container.get(HttpServer) : undefined)
+    const http = isOn(app, 'http') ? app.container.get(HttpServer) : undefined
+    const backlog = new Backlog(settings.max_memory, isOn(app, 'routing') ? app.container.get(Router) : undefined)
+    this.local = new LocalQueue(this.#runner, logger, http, backlog)
     this.#outages = new OutageLog('The event queue', (level, message, details) => logger[level](details, message))
   }
 
@@ -42,6 +46,7 @@ export class Dispatcher {
   /** The event is copied now, so that one which cannot be stored fails inside its transaction. */
   async dispatch(listener: QueuedListener, event: Event): Promise<void> {
     const payload = toPayload(event, listener.name, this.#logContext.requestId)
+    mustFinish()
     const send = () => this.#send(listener, payload)
     await (this.database ? this.database.afterCommit(send) : send())
   }
@@ -63,7 +68,7 @@ export class Dispatcher {
         throw new MyelinError('E_QUEUE', message, { cause })
       }
       this.#outages.failed('Events cannot be queued in Redis, and run once in this process instead', cause)
-      this.local.add(payload)
+      await this.local.add(payload)
     }
   }
 }

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { HttpServer } from '../../http/index.js'
 import type { Logger } from '../../logging/index.js'
+import type { Backlog } from './backlog.js'
 import type { JobRunner } from './job-runner.js'
 import type { Payload } from './payload.js'
 import { endsWithin } from './time-limit.js'
@@ -15,11 +16,13 @@ export class LocalQueue {
     private readonly runner: JobRunner,
     private readonly logger: Logger,
     private readonly http: HttpServer | undefined,
+    private readonly backlog: Backlog,
   ) {}
 
-  add(payload: Payload): void {
+  async add(payload: Payload): Promise<void> {
     const { http } = this
     const ctx = http?.currentContext
+    const release = this.backlog.add(payload, ctx)
     const due = new Promise<unknown>((resolve) => {
       if (!http || !ctx) return resolve(nextTurn())
       // The server waits for its tasks too, so the job ends before any plugin shuts down.
@@ -31,10 +34,13 @@ export class LocalQueue {
     const job: Promise<void> = due.then(async () => {
       this.#running.add(job)
       await this.#run(payload)
+      release()
       this.#running.delete(job)
       this.#pending.delete(job)
     })
     this.#pending.add(job)
+    // A loop that emits would never let a job start. Waiting for room could be for ever: the jobs may wait for it.
+    if (!ctx && this.backlog.isFull) await nextTurn()
   }
 
   async settled(): Promise<void> {
