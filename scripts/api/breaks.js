@@ -11,37 +11,29 @@ export function findBreaks(releasedMarkdown, currentMarkdown) {
   const released = new Report(releasedMarkdown, { isReleased: true })
   const current = new Report(currentMarkdown)
   const comparison = new Comparison()
-  const faults = [...released.exports.keys()].flatMap((name) =>
-    within(name, valueFaults(comparison, name, released, current)),
-  )
+  const names = [...released.exports.keys()]
+  const faults = names.flatMap((name) => within(name, valueFaults(comparison, name, released, current)))
 
-  // Comparing one type shows which way others go. One that nothing mentions may go either way.
-  const compared = new Set()
-  const compare = (name, direction) => {
-    compared.add(`${direction} ${name}`)
-    const [old, now] = [released, current].map((report) => typeIn(declarationsOf(report, name)))
-    if (old && now) faults.push(...within(name, typeFaults(comparison, old, now, direction)))
-  }
-  const compareUsed = () => {
-    for (let count = -1; count !== compared.size;) {
-      count = compared.size
-      for (const [name, directions] of [...comparison.uses]) {
-        for (const direction of directions) if (!compared.has(`${direction} ${name}`)) compare(name, direction)
-      }
+  const compareUsedTypes = () => {
+    for (const { name, direction } of comparison.uses.take()) {
+      const [old, now] = [released, current].map((report) => typeIn(declarationsOf(report, name)))
+      if (old && now) faults.push(...within(name, typeFaults(comparison, old, now, direction)))
     }
   }
-  const names = [...released.exports.keys()]
-  for (const name of names.filter((it) => declarationsOf(released, it).some(isClass))) compare(name, 'out')
-  compareUsed()
-  for (const name of names.filter((it) => !comparison.uses.has(it) && !compared.has(`out ${it}`))) {
-    comparison.uses.set(name, new Set(['in', 'out']))
+  for (const name of names) if (declarationsOf(released, name).some(isClass)) comparison.uses.add(name, 'out')
+  compareUsedTypes()
+  // A type that nothing mentions may go either way.
+  for (const name of names.filter((it) => !comparison.uses.has(it))) {
+    comparison.uses.add(name, 'in')
+    comparison.uses.add(name, 'out')
   }
-  compareUsed()
+  compareUsedTypes()
   return [...new Set(faults)].sort()
 }
 
 const isClass = ({ node }) => ts.isClassDeclaration(node)
-const isType = (it) => isClass(it) || ts.isInterfaceDeclaration(it.node) || ts.isTypeAliasDeclaration(it.node)
+const isAlias = ({ node }) => ts.isTypeAliasDeclaration(node)
+const isType = (it) => isClass(it) || isAlias(it) || ts.isInterfaceDeclaration(it.node)
 const typeIn = (declarations) => declarations.find(isClass) ?? declarations.find(isType)
 
 function declarationsOf(report, exported) {
@@ -72,11 +64,11 @@ function valueFaults(comparison, name, released, current) {
 
 function typeFaults(comparison, unpairedOld, unpairedNow, direction) {
   const [old, now, faults] = pairTypeParameters(comparison, unpairedOld, unpairedNow)
-  const [oldShape, newShape] = [old, now].map((it) => (it.node.members ? shapeOfDeclaration(it) : shapeOf(bodyOf(it))))
-  if (!old.node.members && !now.node.members) {
+  if (isAlias(old) && isAlias(now)) {
     const [given, wanted] = direction === 'in' ? [old, now] : [now, old]
     return [...faults, ...comparison.fits(bodyOf(given), bodyOf(wanted))]
   }
+  const [oldShape, newShape] = [old, now].map((it) => (isAlias(it) ? shapeOf(bodyOf(it)) : shapeOfDeclaration(it)))
   if (!oldShape || !newShape) return ['is another kind of type']
   if (direction === 'in' && !oldShape.isClass) return [...faults, ...builtShapeFits(comparison, oldShape, newShape)]
   return [

@@ -2,6 +2,7 @@ import ts from 'typescript'
 import { alternativesOf, ancestorsOf, isStringLiteral, shapeOf } from './members.js'
 import { builtShapeFits, usedShapeFits } from './shapes.js'
 import { byAge, signatureFits } from './signatures.js'
+import { Uses } from './uses.js'
 
 const { SyntaxKind } = ts
 
@@ -21,8 +22,7 @@ const REVERSING = ['inversify ServiceIdentifier', 'Parameters']
  * for strangers, and lets a method narrow its parameters. What is not understood here must keep its structure.
  */
 export class Comparison {
-  /** For each released export that was met, whether programs hand it to Myelin (`in`), get it (`out`), or both. */
-  uses = new Map()
+  uses = new Uses()
   #underWay = []
   #known = new Map()
 
@@ -46,9 +46,7 @@ export class Comparison {
 
   #note(reference, direction) {
     if (!reference.isReleased) return
-    for (const name of reference.report.exportedNamesOf(reference.name)) {
-      this.uses.set(name, new Set(this.uses.get(name)).add(direction))
-    }
+    for (const name of reference.report.exportedNamesOf(reference.name)) this.uses.add(name, direction)
   }
 
   #unionFits(given, wanted, isOptional) {
@@ -65,7 +63,8 @@ export class Comparison {
       if (givens.length > 1 || wanteds.length > 1) {
         return [one.isReleased ? `${one.text} is no longer allowed` : `may now be ${one.text}`]
       }
-      return [byAge(one, wanteds[0]).reduce((released, current) => `${released.text} has become ${current.text}`)]
+      const [released, current] = byAge(one, wanteds[0])
+      return [`${released.text} has become ${current.text}`]
     })
   }
 
@@ -103,7 +102,7 @@ export class Comparison {
     if (!a || !b) return undefined
     if (!given.isReleased) return usedShapeFits(this, a, b)
     if (!a.isClass) return builtShapeFits(this, a, b)
-    // A program passes an instance that Myelin made. If the class is exported, it is no longer the one that is asked for.
+    // A program passes an instance that Myelin made. One of an exported class does not stand in for another class.
     return b.isClass && given.report.exportedNamesOf(given.name).length ? undefined : usedShapeFits(this, b, a)
   }
 
@@ -172,8 +171,7 @@ function isPlainlyWithin(given, wanted) {
   if (wanted.text === 'any') return !wanted.isReleased || given.text === 'any'
   if (wanted.text === 'unknown' || given.text === 'never' || (given.text === 'any' && !given.isReleased)) return true
   if (wanted.text === 'void') return given.origin !== 'Promise' && (wanted.isReleased || given.text === 'void')
-  if (wanted.text === 'string')
-    return isStringLiteral(given) || ts.isTemplateLiteralTypeNode(given.node) || given.text === 'string'
+  if (wanted.text === 'string') return given.text === 'string' || /^['"`]/.test(given.text)
   if (wanted.text === 'number') return /^(number|-?\d[\d.]*)$/.test(given.text)
   if (wanted.text === 'boolean') return /^(boolean|true|false)$/.test(given.text)
   return wanted.text === 'object' && Boolean(shapeOf(given) ?? given.array ?? given.origin === 'Record')
