@@ -1,5 +1,5 @@
 import { realpathSync } from 'node:fs'
-import { register } from 'node:module'
+import Module from 'node:module'
 import { join, relative } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Options } from '@swc/core'
@@ -7,9 +7,12 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { BuildLayout } from '../project/build-layout.js'
 import { OWN_FOLDER, findInstalled } from '../project/packages.js'
 import type { Project } from '../project/project.js'
-import type { HookSettings } from './hooks.js'
+import type { CompilerSettings } from './compiler.js'
+import { registerSyncHooks } from './sync-hooks.js'
 
 const TARGETS_THAT_ASSIGN_FIELDS = /^es([356]|201\d|202[01])$/i
+/** It warns of them with DEP0205. */
+const FIRST_NODE_WITHOUT_ASYNC_HOOKS = 26
 
 /** Why the application's TypeScript cannot run as it is, if it cannot. */
 export function obstacleToSource(project: Project): MyelinError | undefined {
@@ -27,14 +30,15 @@ export function registerLoader(project: Project, layout: BuildLayout): void {
   if (obstacle) throw obstacle
   // Node knows modules by their real paths.
   const urlOf = (folder: string) => pathToFileURL(join(realpathSync(project.root), relative(project.root, folder), '/'))
-  const data: HookSettings = {
+  const settings: CompilerSettings = {
     swc: findSwc(project)!,
     options: swcOptions(layout),
     rootDir: urlOf(layout.rootDir).href,
     outDir: urlOf(layout.outDir).href,
   }
   process.setSourceMapsEnabled(true)
-  register('./hooks.js', import.meta.url, { data })
+  if (parseInt(process.versions.node) >= FIRST_NODE_WITHOUT_ASYNC_HOOKS) registerSyncHooks(settings)
+  else Module.register('./async-hooks.js', import.meta.url, { data: settings })
 }
 
 /** The application's own comes first: a Myelin that is linked to it does not see its packages. */

@@ -1,7 +1,9 @@
 import { existsSync, symlinkSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
-import { myelin, serve } from '../../support/process.js'
+import { BINARY, launch, myelin, serve } from '../../support/process.js'
 import { project, writeFiles } from '../../support/project.js'
+import { testWith } from '../../support/servers/index.js'
+import { programOf } from '../../support/servers/programs.js'
 import { typeScriptProject } from './typescript-project.js'
 
 const says = (word) => `export const say = { name: 'say', run: ({ output }) => output.line('${word}') }`
@@ -56,8 +58,15 @@ describe('running from source', () => {
     expect(JSON.parse((await myelin(root, ['say'])).stdout)).toEqual(keys)
     expect(existsSync(join(root, 'dist'))).toBe(false)
   })
+})
 
-  test('a module is one module by any of its names, also below a link, and never its old twin', async () => {
+// Node 26 takes another kind of module hooks.
+describe.each(['this Node', 'node24', 'node26'])('running from source on %s', (node) => {
+  const testOnNode = node === 'this Node' ? test : testWith(node)
+  const program = () => (node === 'this Node' ? process.execPath : programOf(node))
+  const run = (cwd, args) => launch(program(), [BINARY, ...args], { cwd }).exited
+
+  testOnNode('a module is one module by any of its names, also below a link, and never its old twin', async () => {
     const imports = `import * as near from '../a.js'; import * as mapped from '#app/a'
       import data from '../data.json' with { type: 'json' }; import { b } from '../b.mjs'`
     const root = typeScriptProject({
@@ -70,17 +79,40 @@ describe('running from source', () => {
     })
     const link = join(project(), 'link')
     symlinkSync(root, link)
-    const { stdout, stderr } = await myelin(root, ['say', '--config', join(link, 'config')])
+    const { stdout, stderr } = await run(root, ['say', '--config', join(link, 'config')])
     expect(stdout ? JSON.parse(stdout) : stderr).toEqual([true, 'source', 7, 'é'])
   })
 
-  test('a stack, and a syntax error, name the line of the source', async () => {
+  testOnNode('a stack, and a syntax error, name the line of the source', async () => {
     const source = `interface A {\n  a: 1\n}\nexport const say = { name: 'say', run() {\n  throw new Error('no') } }`
     const root = typeScriptProject({ 'src/commands/say.ts': source })
-    expect((await myelin(root, ['say'])).stderr).toMatch(/Error: no\n.*say\.ts:5:9/)
+    expect((await run(root, ['say'])).stderr).toMatch(/Error: no\n.*say\.ts:5:9/)
     writeFiles(root, { 'src/commands/say.ts': '\nexport const = 1' })
-    const { code, stderr } = await myelin(root, ['say'])
+    const { code, stderr } = await run(root, ['say'])
     expect(code).toBe(1)
     expect(stderr).toMatch(/^E_IMPORT src.commands.say\.ts: [^]*say\.ts:2/)
+  })
+
+  testOnNode('CommonJS requires what it names, and a missing module is named', async () => {
+    const root = typeScriptProject({
+      'src/commands/say.ts': printing('old', "import old from '../old.cjs'"),
+      'src/old.cjs': "module.exports = require('./lib/word.js')",
+      'src/lib/package.json': '{}',
+      'src/lib/word.js': "module.exports = 'plain'",
+      'src/lib/word.ts': "export default 'typed'",
+    })
+    expect(await run(root, ['say'])).toMatchObject({ stdout: '"plain"\n', stderr: '' })
+    writeFiles(root, { 'src/commands/say.ts': "import '../absent.js'" })
+    expect((await run(root, ['say'])).stderr).toMatch(/^E_IMPORT src.commands.say\.ts: Cannot find module .*absent\.js/)
+  })
+
+  testOnNode('dev prints no warning, at its start or after a change', async () => {
+    const root = typeScriptProject({ 'src/commands/say.ts': says('one') })
+    const dev = launch(program(), [BINARY, 'dev'], { cwd: root, env: { PORT: '0' } })
+    await dev.printed(/Listening on/)
+    writeFiles(root, { 'src/commands/say.ts': says('two') })
+    await dev.printed(/Listening on[^]*Listening on/)
+    dev.child.kill('SIGTERM')
+    expect((await dev.exited).stderr).toMatch(/^(Restarting: .*\n)+$/)
   })
 })
