@@ -1,6 +1,7 @@
 import { readFileSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
+import { parse } from 'yaml'
 import { REPOSITORY, launch } from '../support/process.js'
 
 const read = (path) => readFileSync(join(REPOSITORY, path), 'utf8')
@@ -29,6 +30,11 @@ test('each peer is optional, and has the range that the tests and the starter us
     (name) => !manifest.peerDependenciesMeta[name]?.optional,
   )
   expect(required).toEqual([])
+})
+
+test('the starter lets pnpm and npm run the same install scripts', () => {
+  const { allowScripts } = JSON.parse(read('app-template/package.json'))
+  expect(parse(read('app-template/pnpm-workspace.yaml'))).toEqual({ allowBuilds: allowScripts })
 })
 
 test('every locked package runs on the oldest Node that Myelin does', async () => {

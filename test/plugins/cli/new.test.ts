@@ -2,6 +2,7 @@ import { cpSync, existsSync, mkdtempSync, readFileSync, readdirSync, rmSync, sta
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { parse } from 'yaml'
 import { afterThisTest } from '../../support/clean-up.js'
 import { REPOSITORY, installedProject, launch, myelin } from '../../support/process.js'
 import { project, writeFiles } from '../../support/project.js'
@@ -15,6 +16,7 @@ const filesIn = (folder) =>
 
 const STARTER = {
   'package.json': JSON.stringify({ name: 'starter', dependencies: { myelin: 'file:..', pg: '^8' } }),
+  'pnpm-workspace.yaml': read(REPOSITORY, 'app-template/pnpm-workspace.yaml'),
   'src/cache/dist.ts': '',
   'test/a.test.ts': '',
 }
@@ -77,6 +79,13 @@ describe('the new application', () => {
     expect(manifestIn(join(root, 'config')).name).toBe('config')
   })
 
+  test('comes with the next steps for the package manager that ran the command', async () => {
+    const stepsUnder = async (agent) =>
+      (await myelin(project(), ['new', 'app'], { npm_config_user_agent: agent })).stdout
+    expect(await stepsUnder('npm/11.19.1 node/v20.20.2')).toMatch(/ npm install\n +npm start\n$/)
+    expect(await stepsUnder('pnpm/12.30.1 npm/? node/v20.20.2')).toMatch(/ pnpm install\n +pnpm start\n$/)
+  })
+
   test('is removed if it cannot be finished', async () => {
     const { root, folder } = workshop()
     const args = [join(folder, 'dist/plugins/cli/bin.js'), 'new', 'sites/app']
@@ -129,6 +138,8 @@ describe('its Myelin', () => {
     const pinned = `${url}#${await git('rev-parse', 'HEAD')}`
     expect(await create(INSTALLED)).toBe(pinned)
     expect(manifestIn(join(root, 'app')).allowScripts).toEqual({ [pinned]: true })
+    const { allowBuilds } = parse(read(root, 'app/pnpm-workspace.yaml'))
+    expect(allowBuilds).toMatchObject({ sqlite3: true, [`myelin@${pinned}`]: true })
 
     const lockfile = 'host/node_modules/.package-lock.json'
     writeFiles(root, { [lockfile]: read(root, lockfile).replace(url, 'git+https://me:secret@example.com/myelin') })

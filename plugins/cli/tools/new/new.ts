@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { appendFileSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { basename, join, relative, resolve } from 'node:path'
 import { MyelinError, messageOf } from '../../../../kernel/index.js'
 import { OWN_FOLDER } from '../../project/packages.js'
@@ -27,7 +27,8 @@ export const newTool: Tool = {
     const dependency = inNewFolder(target, () => writeApplication(target))
     output.line(`Created ${target}, with Myelin from ${dependency}\n\nNext:`)
     if (target !== process.cwd()) output.line(`  cd ${/^[\w./-]+$/.test(directory) ? directory : `"${directory}"`}`)
-    output.line('  npm install\n  npm start')
+    const manager = process.env.npm_config_user_agent?.startsWith('pnpm/') ? 'pnpm' : 'npm'
+    output.line(`  ${manager} install\n  ${manager} start`)
   },
 }
 
@@ -57,10 +58,16 @@ function writeApplication(target: string): string {
     dependencies: { ...manifest.dependencies, myelin },
   }
   writeFileSync(join(target, 'package.json'), `${JSON.stringify(own, null, 2)}\n`)
+  if (myelin.startsWith('git')) allowPnpmToBuild(target, myelin)
   // npm leaves this file out of a tarball, so the starter cannot bring it.
   writeFileSync(join(target, '.gitignore'), GITIGNORE.join('\n'))
   writeFileSync(join(target, '.env'), `SESSION_SECRET=${randomBytes(32).toString('hex')}\n`, { mode: 0o600 })
   return myelin
+}
+
+/** pnpm knows a git dependency by its name, URL and commit together. The starter's list of them ends its file. */
+function allowPnpmToBuild(target: string, spec: string): void {
+  appendFileSync(join(target, 'pnpm-workspace.yaml'), `  ${JSON.stringify(`myelin@${spec}`)}: true\n`)
 }
 
 function packageName(folder: string): string {
