@@ -6,9 +6,12 @@ import { KINDS } from '../test/support/servers/kinds.js'
 import { NEEDS, isInstalled } from '../test/support/servers/programs.js'
 import { Server } from '../test/support/servers/server.js'
 
-const [command, ...args] = process.argv.slice(2)
-if (!command) {
-  console.error('Usage: node scripts/with-servers.js <command> [arguments]')
+const shared = Object.keys(KINDS).filter((name) => NEEDS[name].variable)
+const words = process.argv.slice(2)
+const names = words[0] === '--only' ? (words.splice(0, 2)[1] ?? '').split(',') : shared
+const [command, ...args] = words
+if (!command || names.some((name) => !shared.includes(name))) {
+  console.error(`Usage: node scripts/with-servers.js [--only ${shared.join(',')}] <command> [arguments]`)
   process.exit(2)
 }
 
@@ -26,17 +29,17 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
 
 process.exitCode = 1
 try {
-  for (const [name, kind] of Object.entries(KINDS)) {
+  for (const name of names) {
     const { title, variable } = NEEDS[name]
-    if (interrupted || !variable) continue
+    if (interrupted) break
     if (!isInstalled(name)) {
-      console.log(`${title} is not installed`)
+      console.error(`${title} is not installed`)
       continue
     }
-    const server = await Server.create(kind)
+    const server = await Server.create(KINDS[name])
     servers.push(server)
     env[variable] = server.url
-    console.log(`${title} is at ${server.url}`)
+    console.error(`${title} is at ${server.url}`)
   }
   if (!interrupted) {
     child = spawn(command, args, { env, stdio: 'inherit' })
