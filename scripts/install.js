@@ -14,9 +14,17 @@ for (const folder of ['.', ...process.argv.slice(2)]) {
 }
 
 // package.json keeps npm from building sqlite3, or it would do so for every application that installs Myelin from git.
-if (spawnSync(process.execPath, ['--eval', "require('sqlite3')"], { cwd: root }).status !== 0) {
+if (spawnSync(process.execPath, ['--eval', "require('sqlite3')"], { cwd: root }).status !== 0) buildSqlite()
+
+/** The compiler prints some 170 lines, which matter only if it fails. */
+function buildSqlite() {
   console.log('Building sqlite3, which takes a few minutes if its binary cannot be downloaded.')
-  execSync('npm run install', { cwd: join(root, 'node_modules/sqlite3'), stdio: 'inherit' })
+  const options = { cwd: join(root, 'node_modules/sqlite3'), shell: true, encoding: 'utf8', maxBuffer: 64 * 2 ** 20 }
+  const { status, stdout, error } = spawnSync('npm run install 2>&1', options)
+  if (status === 0) return
+  console.error(`${stdout ?? ''}${error?.message ?? ''}`)
+  console.error('sqlite3 could not be built. Compiling it takes a C++ compiler, make and Python.')
+  process.exit(1)
 }
 
 function link(path, target) {
