@@ -19,12 +19,15 @@ import { spooled } from './spool.js'
 export type { Result }
 
 const BATCH_SIZE = 1000
+const SCHEMA_CHANGE = /^\s*(create|alter|drop|rename)\b/i
 
 /** One database: its connections, and the transactions and scopes that are open on it. */
 export class Database {
   readonly dialect: Dialect
   /** Where `QueryExecuted` is emitted. In an application, this is its event bus. */
   readonly events: EventEmitter
+  /** @internal Told of each write that bypassed the models, once it has run. */
+  onOutsideWrite: ((sql: string) => void) | undefined
   readonly #pool: Pool
   readonly #contexts = new AsyncLocalStorage<Context>()
   readonly #causality = new Causality<Frame | undefined>(() => this.#contexts.getStore())
@@ -91,7 +94,19 @@ export class Database {
 
   /** Unlike `raw()`, it takes the dialect's own placeholders and gives rows as arrays. A read may go to a replica. */
   execute(sql: string, values: readonly SqlValue[] = [], mode: 'read' | 'write' = 'write'): Promise<Result> {
-    return this.#run(sql, values, 'model', mode === 'read' ? 'replica' : 'write')
+    if (mode === 'read') return this.#run(sql, values, 'model', 'replica')
+    const result = this.#run(sql, values, 'model', 'write')
+    return SCHEMA_CHANGE.test(sql) ? result.finally(() => this.onOutsideWrite?.(sql)) : result
+  }
+
+  /** @internal Reads what the primary knows of its tables. */
+  inspect(sql: string, values: readonly SqlValue[] = []): Promise<Result> {
+    return this.#run(sql, values, 'catalog', 'read')
+  }
+
+  /** @internal The transaction or session that the caller is in. Work outside it may be waiting for its connection. */
+  get frame(): object | undefined {
+    return this.#contexts.getStore()?.frame
   }
 
   /** Like `execute()`, but gives the rows of a read in batches, none of them empty, in constant memory. */
@@ -113,7 +128,10 @@ export class Database {
       'raw',
       statement.isRead ? 'read' : 'write',
     )
-    if (!statement.isRead) this.clearIdentityMap()
+    if (!statement.isRead) {
+      this.clearIdentityMap()
+      this.onOutsideWrite?.(sql)
+    }
     return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row)
   }
 

@@ -60,7 +60,8 @@ export class Pool {
       try {
         return await this.run(connection, sql, values, kind)
       } catch (error) {
-        const isRepeatable = access !== 'write' && kind === 'model' && !(error instanceof DatabaseTimeoutError)
+        const isOwnRead = access !== 'write' && (kind === 'model' || kind === 'catalog')
+        const isRepeatable = isOwnRead && !(error instanceof DatabaseTimeoutError)
         if (!connection.isBroken || !isRepeatable || attempt === READ_ATTEMPTS) throw error
       } finally {
         this.release(connection)
@@ -104,7 +105,8 @@ export class Pool {
     isTimed = true,
   ): Promise<Result> {
     const seconds = isTimed ? this.settings.query_timeout : 0
-    if (this.observer.events.hasListeners(QueryExecuted)) return this.#watch(connection, sql, values, kind, seconds)
+    const isWatched = kind !== 'catalog' && this.observer.events.hasListeners(QueryExecuted)
+    if (isWatched) return this.#watch(connection, sql, values, kind, seconds)
     const answer = connection.run(sql, values, kind)
     return seconds ? this.#inTime(connection, answer, seconds) : answer
   }

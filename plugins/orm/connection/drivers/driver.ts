@@ -15,8 +15,11 @@ export type IsolationLevel = (typeof ISOLATION_LEVELS)[number]
 /** `replica` and `read` only read, and `read` sees every commit. */
 export type Access = 'replica' | 'read' | 'write'
 
-/** `model` gives primitives only, `raw` gives friendly values, and `control` is never kept as a prepared statement. */
-export type StatementKind = 'model' | 'raw' | 'control'
+/**
+ * `model` gives primitives only, `raw` gives friendly values, and `control` is never kept as a prepared statement.
+ * `catalog` is like `control`, and emits no event.
+ */
+export type StatementKind = 'model' | 'raw' | 'control' | 'catalog'
 
 /** One connection, which runs one statement at a time. Its errors are Myelin's own. */
 export interface Connection {
