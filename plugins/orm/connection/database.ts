@@ -29,11 +29,12 @@ export class Database {
   /** @internal Told of each write that bypassed the models, once it has run. */
   onOutsideWrite: ((sql: string) => void) | undefined
   readonly #pool: Pool
+  readonly #root: string
   readonly #contexts = new AsyncLocalStorage<Context>()
   readonly #causality = new Causality<Frame | undefined>(() => this.#contexts.getStore())
 
   /** @internal */
-  constructor(pool: Pool, dialect: Dialect) {
+  constructor(pool: Pool, dialect: Dialect, root: string) {
     if (!pool) {
       throw new MyelinError(
         'E_NO_DATABASE',
@@ -41,6 +42,7 @@ export class Database {
       )
     }
     this.#pool = pool
+    this.#root = root
     this.dialect = dialect
     this.events = pool.observer.events
   }
@@ -66,7 +68,14 @@ export class Database {
     const addresses = addressesOf(section, root)
     const settings = withUrl(section)
     const pool = new Pool(await loadDriver(addresses, settings), settings, observer)
-    return new Database(pool, dialectOf(addresses[0].dialect))
+    return new Database(pool, dialectOf(addresses[0].dialect), root)
+  }
+
+  /** Another Database on the same primary, with one connection that `pool_size` does not count. Close it after use. */
+  connectAgain(): Promise<Database> {
+    const { settings, observer } = this.#pool
+    const own = { ...settings, pool_size: 1, replicas: [] }
+    return Database.prepare(own, this.#root, { ...observer, events: new EventEmitter() })
   }
 
   /** Shares the connection pool, but joins no transaction of Myelin's. */
