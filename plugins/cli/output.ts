@@ -53,10 +53,10 @@ export function claimStandardOutput(isShared: boolean): (text: string) => void {
     // Whatever is piped to standard output waits for its drain.
     process.stderr.on('drain', () => process.stdout.emit('drain'))
   }
-  // A reader such as `head` may leave early.
+  // A reader such as `head` may leave early, and a log that cannot be written must not end the process.
   for (const stream of [process.stdout, process.stderr]) {
     stream.on('error', (error: NodeJS.ErrnoException) => {
-      if (error.code !== 'EPIPE') throw error
+      if (error.code !== 'EPIPE' && stream === process.stdout && !isShared) throw error
     })
   }
   return (text) => void write(text)
