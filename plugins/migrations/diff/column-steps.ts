@@ -1,19 +1,37 @@
 import { MyelinError } from '../../../kernel/index.js'
-import type { ColumnDefinition } from '../../orm/index.js'
+import type { ColumnDefinition, DialectName } from '../../orm/index.js'
 import { blankOf, isChanged, lossOf, optionsOf } from './columns.js'
 import { type Step, step } from './step.js'
-import type { TableChange } from './table-change.js'
+import type { ComparedColumn, TableChange } from './table-change.js'
 
 /** In `down`, a required column that comes back is filled with blanks, as its data is gone. */
-export function columnSteps(change: TableChange, direction: 'up' | 'down'): Step[] {
-  const { name: table, dropped, renames, kept, added } = change
-  checkPrimaryKey(change)
+export function columnSteps(changes: TableChange[], direction: 'up' | 'down', dialect: DialectName): Step[] {
+  changes.forEach(checkPrimaryKey)
+  const redefined = changes
+    .flatMap((change) => change.kept.map(([from, to]) => ({ change, from, to })))
+    .filter(({ from, to }) => isChanged(from, to) || to.followsAt)
+    .sort((one, other) => (one.to.followsAt ?? 0) - (other.to.followsAt ?? 0))
   return [
-    ...dropped.map(({ name }) => ({ ...step('dropColumn', table, name), loss: `Drops the column "${table}.${name}"` })),
-    ...renames.map(([from, to]) => step('renameColumn', table, from, to)),
-    ...kept.filter((pair) => isChanged(...pair)).map(([from, to]) => changeStep(change, from, to)),
-    ...added.map((column) => addStep(change, column, direction)),
+    ...changes.flatMap(({ name, dropped }) => dropped.map((column) => dropStep(name, column))),
+    ...changes.flatMap(({ name, renames }) => renames.map(([from, to]) => step('renameColumn', name, from, to))),
+    ...redefined.map(({ change, from, to }) => changeStep(change, from, to, dialect)),
+    ...changes.flatMap((change) => change.added.map((column) => addStep(change, column, direction, dialect))),
   ]
+}
+
+/** In `down`, what was made by hand on a column that comes back. */
+export function restoringSteps({ added }: TableChange, dialect: DialectName): Step[] {
+  const statements = added.flatMap(({ takesAlong = [] }) => takesAlong.flatMap((each) => each.statements ?? []))
+  return statements.map((sql) => ({ ...step('raw', escapePlaceholders(sql, dialect)), dialect }))
+}
+
+/** PostgreSQL has operators with a question mark, which `raw()` takes doubled. */
+const escapePlaceholders = (sql: string, dialect: DialectName) =>
+  dialect === 'postgres' ? sql.replace(/'[^']*'|"[^"]*"|\?/g, (piece) => (piece === '?' ? '??' : piece)) : sql
+
+function dropStep(table: string, { name, alsoLost = [] }: ComparedColumn): Step {
+  const otherLosses = alsoLost.map((lost) => `With "${table}.${name}" goes ${lost}`)
+  return { ...step('dropColumn', table, name), loss: `Drops the column "${table}.${name}"`, otherLosses }
 }
 
 function checkPrimaryKey(change: TableChange): void {
@@ -31,21 +49,35 @@ function enumFill({ to }: TableChange, column: ColumnDefinition): unknown {
   return to.rows && (to.rows[0]?.[column.name] ?? blankOf(column))
 }
 
-function changeStep(change: TableChange, from: ColumnDefinition, to: ColumnDefinition): Step {
+function changeStep(change: TableChange, from: ComparedColumn, to: ComparedColumn, dialect: DialectName): Step {
   const table = change.name
-  const args = [table, to.name, optionsOf(to, change.to.primaryKey)]
+  const becomesRequired = from.nullable && !to.nullable
+  const fill = becomesRequired ? enumFill(change, to) : undefined
+  // The editor keeps an SQL default by itself.
+  const native = { type: to.nativeType, default: from.nativeDefault ? undefined : to.nativeDefault }
+  const args = [table, to.name, optionsOf(to, change.to.primaryKey), ...lastArgument(fill, dialect, native)]
   const changed = { ...step('changeColumn', ...args), loss: lossOf(table, from, to) }
-  if (!from.nullable || to.nullable) return changed
-  const fill = enumFill(change, to)
-  if (fill !== undefined) return { ...changed, args: [...args, { fill }] }
+  if (!becomesRequired || fill !== undefined) return changed
   return { ...changed, need: { kind: 'no nulls', table, column: from.name } }
 }
 
-function addStep(change: TableChange, column: ColumnDefinition, direction: 'up' | 'down'): Step {
-  const table = change.name
-  const args = [table, column.name, optionsOf(column, change.to.primaryKey)]
-  if (column.nullable || column.default != null) return step('addColumn', ...args)
-  const fill = enumFill(change, column) ?? (direction === 'down' ? blankOf(column) : undefined)
-  if (fill !== undefined) return step('addColumn', ...args, { fill })
-  return { ...step('addColumn', ...args), need: { kind: 'no rows', table, column: column.name } }
+function addStep(change: TableChange, column: ComparedColumn, direction: 'up' | 'down', dialect: DialectName): Step {
+  const { name, nativeType, nativeDefault, takesAlong = [] } = column
+  const needsFill = !column.nullable && column.default == null && !nativeDefault
+  const blank = direction === 'down' ? blankOf(column) : undefined
+  const fill = needsFill ? (enumFill(change, column) ?? blank) : undefined
+  const clauses = takesAlong.flatMap(({ clause }) => clause ?? []).join(' ')
+  const last = lastArgument(fill, dialect, { type: nativeType, default: nativeDefault, clauses })
+  const added = step('addColumn', change.name, name, optionsOf(column, change.to.primaryKey), ...last)
+  if (!needsFill || fill !== undefined) return added
+  return { ...added, need: { kind: 'no rows', table: change.name, column: name } }
+}
+
+function lastArgument(fill: unknown, dialect: DialectName, native: Record<string, string | undefined>): object[] {
+  const given = Object.entries(native).filter(([, sql]) => sql)
+  const options = {
+    ...(fill !== undefined && { fill }),
+    ...(given.length && { native: { [dialect]: Object.fromEntries(given) } }),
+  }
+  return Object.keys(options).length ? [options] : []
 }

@@ -7,6 +7,8 @@ const sqlite = Ddl.dialectOf('sqlite')
 
 const DIGITS: Partial<Record<ColumnType, number>> = { int: 10, bigint: 19 }
 const CHARACTERS: Partial<Record<ColumnType, number>> = { int: 11, bigint: 20, uuid: 36, date: 10 }
+/** The native types that hold nothing which the nearest of Myelin's does not. */
+const WITHIN_NEAREST = /^((tiny|small|medium)?int(eger)?(\(\d+\))?( unsigned)?|varchar\(\d+\))$/i
 
 const BLANKS: Record<Exclude<ColumnType, 'enum'>, unknown> = {
   string: '',
@@ -90,15 +92,20 @@ function widthOf(column: ColumnDefinition): number {
 }
 
 /** What redefining a column may lose, if anything. */
-export function lossOf(table: string, from: InspectedColumn, to: ColumnDefinition): string | undefined {
+export function lossOf(table: string, from: InspectedColumn, to: InspectedColumn): string | undefined {
   const place = `"${table}.${from.name}"`
   const losses = []
-  if (from.nativeType || !fits(from, to)) {
+  const isKnown = !from.nativeType || from.nativeType === to.nativeType || WITHIN_NEAREST.test(from.nativeType)
+  if (!isKnown || !fits(from, to)) {
     losses.push(
       `Changes ${place} from ${from.nativeType ?? typeOf(from)} to ${typeOf(to)}, which may not hold every value`,
     )
   }
-  if (from.nativeDefault) losses.push(`Drops the default ${from.nativeDefault} of ${place}`)
+  if (from.nativeDefault && !to.nativeDefault) losses.push(`Drops the default ${from.nativeDefault} of ${place}`)
+  // Nothing tells one that was taken out of the model from one that never was in it.
+  if (from.default != null && to.default == null) {
+    losses.push(`Drops the default ${JSON.stringify(from.default)} of ${place}, which the model does not declare`)
+  }
   return losses.join('. ') || undefined
 }
 

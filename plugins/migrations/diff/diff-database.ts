@@ -1,26 +1,40 @@
-import { MyelinError } from '../../../kernel/index.js'
 import type { Database, TableDefinition } from '../../orm/index.js'
-import { inspectTable, listTables } from '../inspect/index.js'
+import { type Attachment, attachmentsOf, inspectTable } from '../inspect/index.js'
 import { diffTables, type TablesDiff } from './diff-tables.js'
-import { TableChange } from './table-change.js'
+import { alignColumns } from './hand-made/columns.js'
+import { setIndexesAside, setKeysAside } from './hand-made/constraints.js'
+import { checkDependents } from './hand-made/dependents.js'
+import { checkLinks, checkSigns, linksOf, markFollowers } from './hand-made/links.js'
+import type { TableChange } from './table-change.js'
 
-/** How the names end that Myelin gives. Any other index or foreign key was made by hand. */
-const GENERATED = /__(index|unique|foreign)$/
-
-/** Compares the wanted tables with their namesakes in the database, and with no others. */
+/** Compares the wanted tables with their namesakes in the database. What no model declares stays, or it throws. */
 export async function diffDatabase(db: Database, tables: readonly TableDefinition[]): Promise<TablesDiff> {
-  const changes: TableChange[] = []
+  const { dialect } = db
+  const found = new Map<TableChange, Attachment[]>()
   for (const table of tables) {
     const current = await inspectTable(db, table.name)
-    if (current && db.dialect.name === 'mysql') assumeRestrict(current, table)
-    if (current) changes.push(new TableChange({ ...current, rows: table.rows && (await rowsOf(db, current)) }, table))
+    if (!current) continue
+    if (dialect.name === 'mysql') assumeRestrict(current, table)
+    const attachments = await attachmentsOf(db, current)
+    const change = alignColumns(dialect, current, table, attachments)
+    change.from.rows = table.rows && (await rowsOf(db, change.from))
+    found.set(change, attachments)
   }
-  await checkOutsiders(db, changes)
-  const wanted = tables.map((table) => withHandMade(changes, table))
-  return diffTables(
-    changes.map(({ from }) => from),
-    wanted,
-  )
+  const changes = [...found.keys()]
+  const wanted = tables.map((table) => changes.find(({ name }) => name === table.name)?.to ?? table)
+
+  for (const [change, attachments] of found) setKeysAside(changes, change, attachments)
+  const links = await linksOf(db, changes)
+  markFollowers(changes, links)
+  await checkLinks(db, changes, links)
+  if (dialect.name === 'mysql') checkSigns(changes, wanted)
+  for (const [change, attachments] of found) {
+    const referred = links.filter((link) => link.staysInPlace && link.parent === change.name).map((link) => link.target)
+    setIndexesAside(dialect, change, attachments, referred)
+    checkDependents(change, attachments)
+  }
+  const current = changes.map(({ from }) => from)
+  return diffTables(current, wanted, dialect.name)
 }
 
 /** MySQL does not tell `restrict` from no action, so a key that reads as no action is whichever is wanted. */
@@ -39,38 +53,4 @@ async function rowsOf(db: Database, { name, columns }: TableDefinition): Promise
   const decoders = columns.map((column) => dialect.decoder(column))
   const decode = (raw: unknown, at: number) => (raw !== null && decoders[at] ? decoders[at](raw as never) : raw)
   return rows.map((row) => Object.fromEntries(columns.map((column, at) => [column.name, decode(row[at], at)])))
-}
-
-/** Adds the hand-made indexes and foreign keys whose columns survive. */
-function withHandMade(changes: TableChange[], table: TableDefinition): TableDefinition {
-  const change = changes.find(({ name }) => name === table.name)
-  if (!change) return table
-  const declared = [...table.indexes, ...table.foreignKeys].map(({ name }) => name)
-  const isHandMade = ({ name }: { name: string }) => !GENERATED.test(name) && !declared.includes(name)
-  const indexes = change.from.indexes.filter(isHandMade).flatMap((index) => {
-    const columns = index.columns.flatMap((name) => change.newName(name) ?? [])
-    return columns.length === index.columns.length ? [{ ...index, columns }] : []
-  })
-  const foreignKeys = change.from.foreignKeys.filter(isHandMade).flatMap((key) => {
-    const target = changes.find(({ name }) => name === key.references.table)
-    const column = change.newName(key.column)
-    const referred = target ? target.newName(key.references.column) : key.references.column
-    return column && referred ? [{ ...key, column, references: { ...key.references, column: referred } }] : []
-  })
-  return { ...table, indexes: [...table.indexes, ...indexes], foreignKeys: [...table.foreignKeys, ...foreignKeys] }
-}
-
-/** A table that no model owns is never changed, so what it refers to must hold still. */
-async function checkOutsiders(db: Database, changes: TableChange[]): Promise<void> {
-  for (const name of await listTables(db)) {
-    if (changes.some((change) => change.name === name)) continue
-    for (const { references, name: key } of (await inspectTable(db, name))?.foreignKeys ?? []) {
-      if (!changes.find((change) => change.name === references.table)?.disturbs(references.column)) continue
-      throw new MyelinError(
-        'E_DIFF',
-        `"${references.table}.${references.column}" would change, but "${name}", which no model owns, refers to it. ` +
-          `First drop the foreign key "${key}" in a migration of your own.`,
-      )
-    }
-  }
 }

@@ -1,5 +1,5 @@
-import type { TableDefinition } from '../../orm/index.js'
-import { columnSteps } from './column-steps.js'
+import type { DialectName, TableDefinition } from '../../orm/index.js'
+import { columnSteps, restoringSteps } from './column-steps.js'
 import { foreignKeyStays, indexOptions, indexStays } from './constraints.js'
 import { rowSteps } from './row-steps.js'
 import { sourceOf, type Step, step } from './step.js'
@@ -19,7 +19,11 @@ export interface TablesDiff {
  * The steps from one schema to another and back, in an order that every database takes. A table that is only in
  * `current` is dropped. Rows are compared where the wanted table has `rows`.
  */
-export function diffTables(current: readonly TableDefinition[], wanted: readonly TableDefinition[]): TablesDiff {
+export function diffTables(
+  current: readonly TableDefinition[],
+  wanted: readonly TableDefinition[],
+  dialect: DialectName,
+): TablesDiff {
   const changes = parentsFirst(wanted).flatMap((to) => {
     const from = current.find(({ name }) => name === to.name)
     return from ? [new TableChange({ ...from, rows: to.rows && (from.rows ?? []) }, to)] : []
@@ -27,9 +31,10 @@ export function diffTables(current: readonly TableDefinition[], wanted: readonly
   const isAlone = (table: TableDefinition) => !changes.some(({ name }) => name === table.name)
   const [dropped, created] = [current.filter(isAlone), wanted.filter(isAlone)]
   const reversed = changes.map((change) => change.reversed())
-  const up = stepsOf(dropped, changes, created, 'up')
-  const down = stepsOf(created, reversed, dropped, 'down')
-  return { up, down, source: { up: sourceOf(up), down: sourceOf(down) }, losses: up.flatMap(({ loss }) => loss ?? []) }
+  const up = stepsOf(dropped, changes, created, 'up', dialect)
+  const down = stepsOf(created, reversed, dropped, 'down', dialect)
+  const losses = up.flatMap(({ loss, otherLosses = [] }) => (loss ? [loss, ...otherLosses] : []))
+  return { up, down, source: { up: sourceOf(up), down: sourceOf(down) }, losses }
 }
 
 function stepsOf(
@@ -37,6 +42,7 @@ function stepsOf(
   changes: TableChange[],
   created: TableDefinition[],
   direction: 'up' | 'down',
+  dialect: DialectName,
 ): Step[] {
   const movingKeys = (side: 'from' | 'to') =>
     changes.flatMap((change) =>
@@ -56,10 +62,11 @@ function stepsOf(
     ...dropSteps(dropped),
     ...movingIndexes('from').map(({ table, index }) => step('dropIndex', table, index.name)),
     ...[...rows].reverse().flatMap(({ before }) => before),
-    ...changes.flatMap((change) => columnSteps(change, direction)),
+    ...columnSteps(changes, direction, dialect),
     ...rows.flatMap(({ after }) => after),
     ...movingIndexes('to').map(({ table, index }) => step('addIndex', table, indexOptions(table, index))),
     ...createSteps(created),
     ...movingKeys('to').map(({ table, key }) => addForeignKeyStep(table, key)),
+    ...changes.flatMap((change) => restoringSteps(change, dialect)),
   ]
 }

@@ -1,3 +1,4 @@
+import type { DialectName } from '../../orm/index.js'
 import { callSource } from './source.js'
 
 export type StepMethod =
@@ -5,6 +6,7 @@ export type StepMethod =
   | `${'add' | 'change' | 'rename' | 'drop'}Column`
   | `${'add' | 'drop'}${'Index' | 'ForeignKey'}`
   | `${'insert' | 'update' | 'delete'}Rows`
+  | 'raw'
 
 /** What the rows of a table must be like for a step to run: there are none, or none has null in the column. */
 export interface Need {
@@ -20,7 +22,11 @@ export interface Step {
   args: unknown[]
   /** What it drops or narrows, as a sentence without its full stop. */
   loss?: string
+  /** What goes with that, in the same form. */
+  otherLosses?: string[]
   need?: Need
+  /** Set if it is for one kind of database alone. */
+  dialect?: DialectName
 }
 
 export const step = (method: StepMethod, ...args: unknown[]): Step => ({ method, args })
@@ -32,8 +38,9 @@ const ADVICE: Record<Need['kind'], string> = {
 
 /** The body of `up` or `down`, not indented. */
 export function sourceOf(steps: readonly Step[]): string[] {
-  return steps.flatMap(({ method, args, need }) => [
-    ...(need ? [ADVICE[need.kind]] : []),
-    ...callSource(`await schema.${method}`, args).split('\n'),
-  ])
+  return steps.flatMap(({ method, args, need, dialect }) => {
+    const call = callSource(`await schema.${method}`, args).split('\n')
+    if (dialect) return [`if (schema.dialect === '${dialect}') {`, ...call.map((line) => `  ${line}`), '}']
+    return need ? [ADVICE[need.kind], ...call] : call
+  })
 }

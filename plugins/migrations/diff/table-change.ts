@@ -1,6 +1,18 @@
 import { MyelinError } from '../../../kernel/index.js'
-import type { ColumnDefinition, TableDefinition } from '../../orm/index.js'
+import type { TableDefinition } from '../../orm/index.js'
+import type { Attachment, InspectedColumn } from '../inspect/index.js'
 import { isRetyped } from './columns.js'
+
+export interface ComparedColumn extends InspectedColumn {
+  /** Through how many foreign keys it takes the new type of a column that changes. */
+  followsAt?: number
+  /** What is dropped with it, and has no step of its own to come back by. */
+  takesAlong?: Attachment[]
+  /** All that was made by hand and is dropped with it, in words. */
+  alsoLost?: string[]
+}
+
+export type ColumnPair = [from: ComparedColumn, to: ComparedColumn]
 
 /** Old name and new name, in an order in which each new name is free. */
 export type Renames = [from: string, to: string][]
@@ -28,9 +40,9 @@ export function renamesOf(from: TableDefinition, to: TableDefinition): Renames {
 /** One table before and after a migration, and which of its columns are the same ones. */
 export class TableChange {
   readonly name: string
-  readonly kept: [from: ColumnDefinition, to: ColumnDefinition][] = []
-  readonly dropped: ColumnDefinition[] = []
-  readonly added: ColumnDefinition[]
+  readonly kept: ColumnPair[] = []
+  readonly dropped: ComparedColumn[] = []
+  readonly added: ComparedColumn[]
 
   constructor(
     readonly from: TableDefinition,

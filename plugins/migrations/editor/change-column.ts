@@ -1,20 +1,23 @@
 import { type Database, Ddl } from '../../orm/index.js'
-import { inspectTable } from '../inspect/index.js'
-import { type Alterer, type ColumnChange, type Reference, newKey } from './alterer.js'
+import { type Reference, attachmentsOf, describe, inspectTable, referencesTo } from '../inspect/index.js'
+import { type Alterer, type ColumnChange, newKey } from './alterer.js'
 import { changesType, convert, stage, stagedSql, unstage } from './conversion.js'
+import { checksFor, inherit } from './native.js'
 import { refusal } from './options.js'
 
+type Request = Pick<ColumnChange, 'table' | 'before' | 'after' | 'fill'>
+
 /** Changes a column, and the type of each that refers to it. All their data is checked before any is changed. */
-export async function changeColumn(db: Database, alterer: Alterer, first: ColumnChange): Promise<void> {
-  const changes = [first]
+export async function changeColumn(db: Database, alterer: Alterer, first: Request): Promise<void> {
+  const changes = [await plan(db, first)]
   const links: Reference[] = []
   for (const change of changes) {
     if (!changesType(db.dialect, change)) continue
-    for (const link of await alterer.references(change.table.name)) {
+    for (const link of await referencesTo(db, change.table.name)) {
       if (link.target !== change.before.name) continue
       links.push(link)
       const isKnown = changes.some(({ table, before }) => table.name === link.table && before.name === link.column)
-      if (!isKnown) changes.push(await follower(db, link, change))
+      if (!isKnown) changes.push(await plan(db, await follower(db, link, change)))
     }
   }
   try {
@@ -29,11 +32,32 @@ export async function changeColumn(db: Database, alterer: Alterer, first: Column
   }
 }
 
-async function follower(db: Database, link: Reference, parent: ColumnChange): Promise<ColumnChange> {
-  const table = (await inspectTable(db, link.table))!
+/** Carries over what the new definition cannot say, and refuses if something that depends on the column would be lost. */
+async function plan(db: Database, request: Request): Promise<ColumnChange> {
+  const { table, before, fill } = request
+  const change = { ...request, after: inherit(db.dialect, table, before, request.after) }
+  const attachments = (await attachmentsOf(db, table)).filter(({ columns }) => columns.includes(before.name))
+  // PostgreSQL fills nulls by way of a change of type.
+  if (changesType(db.dialect, change) || (fill && db.dialect.name === 'postgres')) {
+    const user = attachments.find(({ admits }) => admits?.(before.name, change.after) === false)
+    if (user) {
+      const problem = `the new type of "${before.name}" cannot keep ${describe(user)}.`
+      throw refusal(table.name, `${problem} Drop that first, and create it anew after.`)
+    }
+  }
+  return { ...change, ...checksFor(db.dialect, attachments, before, change.after) }
+}
+
+async function follower(db: Database, link: Reference, parent: ColumnChange): Promise<Request> {
+  const table = await inspectTable(db, link.table)
+  if (!table) {
+    const place = `"${link.table}.${link.column}", which is out of reach,`
+    throw refusal(parent.table.name, `${place} refers to "${link.target}". Drop the foreign key "${link.name}" first.`)
+  }
   const before = table.columns.find(({ name }) => name === link.column)!
   const { type, length, precision, scale, values } = parent.after
-  const after = { ...before, type, length, precision, scale, values, nativeType: undefined }
+  const nativeType = db.dialect.name === 'sqlite' ? undefined : parent.after.nativeType
+  const after = { ...before, type, length, precision, scale, values, nativeType, nativeDefault: undefined }
   if (before.default != null) {
     after.default = convert(db.dialect, before, after, db.dialect.encode(before, before.default))
   }

@@ -1,5 +1,7 @@
-import { type ColumnDefinition, type Database, Ddl, type Dialect, InvalidValueError } from '../../orm/index.js'
+import { type ColumnDefinition, type Database, type Dialect, InvalidValueError } from '../../orm/index.js'
+import { sameName } from '../inspect/definitions.js'
 import type { ColumnChange } from './alterer.js'
+import { typeSql } from './native.js'
 import { refusal } from './options.js'
 
 const TEXTS = ['string', 'text', 'enum']
@@ -9,9 +11,8 @@ const STAGE = 'myelin_conversion'
 
 export const isNumeric = ({ type }: ColumnDefinition): boolean => NUMBERS.includes(type) || type === 'bool'
 
-export function changesType(dialect: Dialect, { before, after }: ColumnChange): boolean {
-  const [from, to] = [before, after].map((column) => column.nativeType ?? Ddl.typeSql(dialect, column))
-  return from !== to || before.type !== after.type
+export function changesType(dialect: Dialect, { before, after }: Pick<ColumnChange, 'before' | 'after'>): boolean {
+  return !sameName(typeSql(dialect, before), typeSql(dialect, after)) || before.type !== after.type
 }
 
 /** A value that is not null, as text in the one spelling that it has on every database. */
@@ -91,7 +92,7 @@ export async function stage(db: Database, change: ColumnChange, number: number):
 }
 
 function losesNothing({ before, after }: ColumnChange): boolean {
-  if (before.nativeType) return false
+  if (before.nativeType && !/^(small|medium)?int(eger)?$/i.test(before.nativeType)) return false
   return (before.type === 'int' && after.type === 'bigint') || (TEXTS.includes(before.type) && after.type === 'text')
 }
 

@@ -1,5 +1,11 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
-import { type ColumnDefinition, Ddl, type ForeignKeyDefinition, type IndexDefinition } from '../../orm/index.js'
+import {
+  type ColumnDefinition,
+  Ddl,
+  type DialectName,
+  type ForeignKeyDefinition,
+  type IndexDefinition,
+} from '../../orm/index.js'
 
 export type Row = Record<string, unknown>
 export type ColumnOptions = Omit<ColumnDefinition, 'name' | 'renamedFrom'>
@@ -17,6 +23,17 @@ export interface TableOptions {
 export interface FillOptions {
   /** For the existing rows that have no value. It does not stay as a default. */
   fill?: unknown
+  /** SQL for what the column's options cannot say. Only the entry of the database in use counts. */
+  native?: Partial<Record<DialectName, NativeOptions>>
+}
+
+export interface NativeOptions {
+  /** In place of the SQL that `type` stands for. */
+  type?: string
+  /** In place of `default`. */
+  default?: string
+  /** For the end of a new column's definition. */
+  clauses?: string
 }
 
 const TYPES = 'string text int bigint float decimal bool date datetime json uuid enum'.split(' ')

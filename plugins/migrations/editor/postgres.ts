@@ -1,25 +1,24 @@
 import { type ColumnDefinition, type Database, Ddl, type ForeignKeyDefinition } from '../../orm/index.js'
 import type { IndexDefinition } from '../../orm/index.js'
-import type { InspectedColumn, InspectedTable } from '../inspect/index.js'
-import type { Alterer, Apply, ColumnChange, Reference } from './alterer.js'
-import { keySql, newKey, referencesFrom, textRows } from './alterer.js'
+import { type InspectedColumn, type InspectedTable, type Reference, familyOf } from '../inspect/index.js'
+import { type Alterer, type Apply, type ColumnChange, type NewColumn, keySql, newKey, textRows } from './alterer.js'
 import { changesType, stagedSql } from './conversion.js'
+import { columnSql, needsCheck, typeSql } from './native.js'
 import { refusal } from './options.js'
 
 const TABLE = 'quote_ident($1)::regclass'
-const REFERENCES = `SELECT relname, own.attname, target.attname, conname FROM pg_constraint
-  JOIN pg_class ON pg_class.oid = conrelid CROSS JOIN unnest(conkey, confkey) AS pair(source, goal)
-  JOIN pg_attribute own ON own.attrelid = conrelid AND own.attnum = source
-  JOIN pg_attribute target ON target.attrelid = confrelid AND target.attnum = goal
-  WHERE confrelid = ${TABLE} AND conparentid = 0`
-const CONSTRAINTS = `SELECT conname, pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = ${TABLE}`
-const ENUM_CHECKS = `${CONSTRAINTS} AND contype = 'c'
-  AND conkey = ARRAY(SELECT attnum FROM pg_attribute WHERE attrelid = conrelid AND attname = $2)
-  AND pg_get_constraintdef(oid) ~ '^CHECK [(]+("[^"]+"|\\w+)[)]?(::text)? = (ANY|'')'`
+const CONSTRAINTS = `SELECT conname, pg_get_constraintdef(oid), quote_literal(obj_description(oid, 'pg_constraint'))
+  FROM pg_constraint WHERE conrelid = ${TABLE}`
+/** What a change of type puts back to that type's default. Compression came with PostgreSQL 14. */
+const TYPE_SETTINGS = `SELECT CASE WHEN attcollation <> typcollation THEN attcollation::regcollation::text END,
+    CASE WHEN attstorage <> typstorage THEN attstorage::text END, to_jsonb(pg_attribute) ->> 'attcompression'
+  FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid WHERE attrelid = ${TABLE} AND attname = $2`
+const STORAGES: Record<string, string> = { p: 'PLAIN', m: 'MAIN', e: 'EXTERNAL', x: 'EXTENDED' }
+const COMPRESSIONS: Record<string, string> = { p: 'pglz', l: 'lz4' }
 /** What DROP COLUMN would take along, though it guards other columns. */
 const SHARED = `WITH own AS (SELECT attrelid, attnum FROM pg_attribute WHERE attrelid = ${TABLE} AND attname = $2)
   SELECT conname::text FROM pg_constraint, own
-  WHERE conrelid = attrelid AND contype IN ('c', 'x') AND attnum = ANY(conkey) AND cardinality(conkey) > 1
+  WHERE conrelid = attrelid AND contype = 'x' AND attnum = ANY(conkey) AND cardinality(conkey) > 1
   UNION SELECT indexrelid::regclass::text FROM pg_index, pg_depend, own
   WHERE objid = indexrelid AND refobjid = attrelid AND refobjsubid = attnum AND attnum <> ALL(indkey)`
 const SEQUENCE = `SELECT pg_get_serial_sequence(quote_ident($1), $2), attidentity::text FROM pg_attribute
@@ -31,34 +30,26 @@ export class PostgresAlterer implements Alterer {
     private readonly apply: Apply,
   ) {}
 
-  references(table: string) {
-    return referencesFrom(this.db, REFERENCES, table)
-  }
-
-  /** PostgreSQL keeps track of these itself. */
-  async dependents() {
-    return []
-  }
-
-  async addColumn(table: InspectedTable, column: ColumnDefinition, fill?: string) {
-    const { dialect } = this.db
-    const sql = Ddl.columnSql(dialect, fill ? { ...column, default: undefined } : column)
-    await this.#alter(table.name, `ADD COLUMN ${sql}${fill ? ` DEFAULT ${fill}` : ''}`)
+  async addColumn(table: InspectedTable, column: NewColumn, fill?: string) {
+    const sql = columnSql(this.db.dialect, fill ? { ...column, default: undefined, nativeDefault: fill } : column)
+    await this.#alter(table.name, `ADD COLUMN ${sql} ${column.clauses ?? ''}`.trim())
     if (fill) await this.#setDefault(table.name, column)
-    await this.#addEnumCheck(table.name, column)
+    if (needsCheck(this.db.dialect, column)) await this.#addEnumCheck(table.name, column)
     await this.#setKey(table.name, newKey(table, column.name, column.primary))
   }
 
   async changeColumns(changes: ColumnChange[], links: Reference[]) {
-    const dropped = []
+    const restoring = []
     for (const { table, name } of links) {
-      for (const [, sql] of await textRows(this.db, `${CONSTRAINTS} AND conname = $2`, table, name)) {
-        dropped.push([table, `ADD CONSTRAINT ${this.#quote(name)} ${sql}`])
+      const [from, key] = [this.#quote(table), this.#quote(name)]
+      for (const [, sql, comment] of await textRows(this.db, `${CONSTRAINTS} AND conname = $2`, table, name)) {
+        restoring.push(`ALTER TABLE ${from} ADD CONSTRAINT ${key} ${sql}`)
+        if (comment) restoring.push(`COMMENT ON CONSTRAINT ${key} ON ${from} IS ${comment}`)
         await this.#dropConstraint(table, name)
       }
     }
     for (const change of changes) await this.#change(change)
-    for (const [table, sql] of dropped) await this.#alter(table, sql)
+    for (const sql of restoring) await this.apply(sql)
   }
 
   async renameColumn(table: InspectedTable, { name }: InspectedColumn, to: string) {
@@ -98,33 +89,27 @@ export class PostgresAlterer implements Alterer {
     const alter = (sql: string) => this.#alter(table.name, `ALTER COLUMN ${this.#quote(before.name)} ${sql}`)
     const key = newKey(table, before.name, after.primary)
     if (!after.primary) await this.#setKey(table.name, key)
-    if (before.type === 'enum') {
-      for (const [name] of await textRows(this.db, ENUM_CHECKS, table.name, before.name)) {
-        await this.#dropConstraint(table.name, name)
-      }
-    }
+    for (const name of change.staleChecks) await this.#dropConstraint(table.name, name)
     if (before.autoIncrement && !after.autoIncrement) await alter('DROP IDENTITY IF EXISTS')
-    const keepsDefault = after.nativeDefault || (before.autoIncrement && after.autoIncrement)
-    if (!keepsDefault) await alter('DROP DEFAULT')
+    if (!before.autoIncrement || !after.autoIncrement) await alter('DROP DEFAULT')
     if (change.fill || changesType(this.db.dialect, change)) await this.#retype(change)
     if (Boolean(before.nullable) !== Boolean(after.nullable)) await alter(`${after.nullable ? 'DROP' : 'SET'} NOT NULL`)
-    if (after.default != null) await this.#setDefault(table.name, after)
+    if (after.default != null || after.nativeDefault) await this.#setDefault(table.name, after)
     if (after.autoIncrement && !before.autoIncrement) {
       await alter('ADD GENERATED BY DEFAULT AS IDENTITY')
       await advanceCounter(this.db, table.name, after.name)
     } else if (after.autoIncrement) {
       // The sequence of a SERIAL does not follow its column's type.
       const [[sequence, identity]] = await textRows(this.db, SEQUENCE, table.name, after.name)
-      if (sequence && !identity)
-        await this.apply(`ALTER SEQUENCE ${sequence} AS ${Ddl.typeSql(this.db.dialect, after)}`)
+      if (sequence && !identity) await this.apply(`ALTER SEQUENCE ${sequence} AS ${typeSql(this.db.dialect, after)}`)
     }
-    await this.#addEnumCheck(table.name, after)
+    if (change.addsCheck) await this.#addEnumCheck(table.name, after)
     if (after.primary) await this.#setKey(table.name, key)
   }
 
   async #retype({ table, after, fill, staged }: ColumnChange): Promise<void> {
     const { dialect } = this.db
-    const [column, type] = [this.#quote(after.name), Ddl.typeSql(dialect, after)]
+    const [column, type] = [this.#quote(after.name), typeSql(dialect, after)]
     let value = `${column}::text`
     if (staged !== undefined) {
       // USING takes no subquery, but does take a function that has one.
@@ -133,21 +118,22 @@ export class PostgresAlterer implements Alterer {
       value = `pg_temp.myelin_convert(${value})`
     }
     // A cast to VARCHAR(n) would cut short a value that came in after the check. Assigning it fails instead.
-    if (!type.startsWith('VARCHAR')) value += `::${type}`
+    if (!/^(varchar|character)\b(?!.*\[)/i.test(type)) value += `::${type}`
     if (fill) value = `COALESCE(${value}, ${fill})`
-    const [[collation] = []] = await textRows(
-      this.db,
-      `SELECT attcollation::regcollation::text FROM pg_attribute WHERE attrelid = ${TABLE} AND attname = $2 AND attcollation > 100`,
-      table.name,
-      after.name,
-    )
-    const collate = collation && /^(VARCHAR|TEXT)/.test(type) ? ` COLLATE ${collation}` : ''
+    const [[collation, storage, compression]] = await textRows(this.db, TYPE_SETTINGS, table.name, after.name)
+    const isText = familyOf(after) === 'text' && after.type !== 'uuid'
+    const collate = collation && isText && /char|text/i.test(type) ? ` COLLATE ${collation}` : ''
     await this.#alter(table.name, `ALTER COLUMN ${column} TYPE ${type}${collate} USING ${value}`)
+    if (isText || after.type === 'json') {
+      const set = (sql: string) => this.#alter(table.name, `ALTER COLUMN ${column} SET ${sql}`)
+      if (storage) await set(`STORAGE ${STORAGES[storage]}`)
+      if (compression) await set(`COMPRESSION ${COMPRESSIONS[compression]}`)
+    }
     if (staged !== undefined) await this.db.execute('DROP FUNCTION pg_temp.myelin_convert(text)')
   }
 
-  #setDefault(table: string, column: ColumnDefinition): Promise<void> {
-    const sql = Ddl.defaultSql(this.db.dialect, column)
+  #setDefault(table: string, column: InspectedColumn): Promise<void> {
+    const sql = column.nativeDefault ?? Ddl.defaultSql(this.db.dialect, column)
     return this.#alter(table, `ALTER COLUMN ${this.#quote(column.name)} ${sql ? `SET DEFAULT ${sql}` : 'DROP DEFAULT'}`)
   }
 
@@ -159,7 +145,7 @@ export class PostgresAlterer implements Alterer {
   }
 
   async #addEnumCheck(table: string, column: ColumnDefinition): Promise<void> {
-    if (column.type === 'enum') await this.#alter(table, `ADD ${Ddl.enumCheckSql(this.db.dialect, table, column)}`)
+    await this.#alter(table, `ADD ${Ddl.enumCheckSql(this.db.dialect, table, column)}`)
   }
 
   #dropConstraint(table: string, name: string): Promise<void> {

@@ -1,6 +1,6 @@
 import { type ColumnDefinition, type Database, Ddl } from '../../orm/index.js'
-import { type InspectedTable, inspectTable } from '../inspect/index.js'
-import type { Alterer, Apply } from './alterer.js'
+import { type InspectedTable, inspectTable, referencesTo } from '../inspect/index.js'
+import type { Apply } from './alterer.js'
 import { enforcesKeys } from './atomically.js'
 import { type Row, checkKnown, refusal } from './options.js'
 
@@ -42,16 +42,16 @@ export function updateSql(db: Database, table: InspectedTable, where: Row, value
 }
 
 /** Deletes rows. While SQLite's foreign keys are off, it does for their children what the keys would. */
-export async function deleteWhere(db: Database, alterer: Alterer, apply: Apply, table: string, where: string) {
+export async function deleteWhere(db: Database, apply: Apply, table: string, where: string) {
   const quote = (name: string) => db.dialect.quote(name)
   const actions: (() => Promise<void>)[] = []
-  for (const link of (await enforcesKeys(db)) ? [] : await alterer.references(table)) {
+  for (const link of (await enforcesKeys(db)) ? [] : await referencesTo(db, table)) {
     const { foreignKeys } = (await inspectTable(db, link.table))!
-    const action = foreignKeys.find((key) => key.column === link.column && key.references.table === table)?.onDelete
+    const action = foreignKeys.find((key) => key.name === link.name)?.onDelete
     const { rows } = await db.execute(`SELECT quote(${quote(link.target)}) FROM ${quote(table)} WHERE ${where}`)
     if (!rows.length) continue
     const children = `${quote(link.column)} IN (${rows.join(', ')})`
-    if (action === 'cascade') actions.push(() => deleteWhere(db, alterer, apply, link.table, children))
+    if (action === 'cascade') actions.push(() => deleteWhere(db, apply, link.table, children))
     if (action === 'set null') {
       actions.push(() => apply(`UPDATE ${quote(link.table)} SET ${quote(link.column)} = NULL WHERE ${children}`))
     }

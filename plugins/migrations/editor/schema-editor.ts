@@ -1,17 +1,19 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
 import { type ColumnDefinition, type Database, Ddl, type DialectName } from '../../orm/index.js'
 import type { ForeignKeyDefinition } from '../../orm/index.js'
-import { type InspectedTable, inspectTable, listTables } from '../inspect/index.js'
+import { sameName } from '../inspect/definitions.js'
+import { type InspectedTable, familyOf, inspectTable, listTables, referencesTo } from '../inspect/index.js'
 import type { Alterer, Apply } from './alterer.js'
 import { atomically } from './atomically.js'
 import { changeColumn } from './change-column.js'
-import { mentions, sameName } from './definitions.js'
-import { MysqlAlterer } from './mysql.js'
+import { checkKeyName, checkTarget, checkUnreferenced, checkUnused, isUnique } from './dependents.js'
+import { MysqlAlterer } from './mysql/index.js'
+import { addedColumn, redefined } from './native.js'
 import type { ColumnOptions, FillOptions, ForeignKeyOptions, IndexOptions, Row, TableOptions } from './options.js'
 import { checkKnown, checkName, checkOptions, columnFrom, foreignKeyFrom, indexFrom, refusal } from './options.js'
 import { PostgresAlterer, advanceCounter } from './postgres.js'
 import { columnIn, deleteWhere, insertSql, literal, namesOf, updateSql, whereSql } from './rows.js'
-import { SqliteAlterer } from './sqlite.js'
+import { SqliteAlterer } from './sqlite/index.js'
 
 export type { ColumnOptions, FillOptions, ForeignKeyOptions, IndexOptions, TableOptions }
 
@@ -66,7 +68,7 @@ export class SchemaEditor {
   /** Refuses while another table has a foreign key to it. */
   dropTable(name: string): Promise<void> {
     return this.#edit(name, async () => {
-      const link = (await this.#alterer.references(name)).find(({ table }) => table !== name)
+      const link = (await referencesTo(this.#db, name)).find(({ table }) => table !== name)
       if (link) throw refusal(name, `"${link.table}.${link.column}" refers to it. Drop that foreign key first.`)
       await this.#apply(`DROP TABLE ${this.#db.dialect.quote(name)}`)
     })
@@ -83,10 +85,12 @@ export class SchemaEditor {
 
   addColumn(table: string, name: string, options: ColumnOptions, existing: FillOptions = {}): Promise<void> {
     return this.#edit(table, async (found) => {
-      const column = columnFrom(table, name, options)
-      const fill = this.#fill(table, column, existing)
+      const plain = columnFrom(table, name, options)
+      const fill = this.#fill(table, plain, existing)
+      const column = addedColumn(this.#db.dialect, found, plain, existing)
+      const hasValue = column.nullable || column.default != null || column.nativeDefault || column.autoIncrement
       if (namesOf(found).some((other) => sameName(other, name))) throw refusal(table, `"${name}" exists already.`)
-      if (!column.nullable && column.default == null && !column.autoIncrement && fill === undefined) {
+      if (!hasValue && fill === undefined) {
         const { rows } = await this.#db.execute(`SELECT 1 FROM ${this.#db.dialect.quote(table)} LIMIT 1`)
         if (rows.length) throw refusal(table, `its rows need a value for "${name}". Give a default or { fill }.`)
       }
@@ -94,14 +98,16 @@ export class SchemaEditor {
     })
   }
 
-  /** Takes the whole new definition. Columns with a foreign key to this one take its new type too. */
+  /** Takes the whole new definition, and keeps what that cannot say. Columns that refer to this one take its new type. */
   changeColumn(table: string, name: string, options: ColumnOptions, existing: FillOptions = {}): Promise<void> {
     return this.#edit(table, async (found) => {
-      const before = columnIn(found, name)
-      const after = columnFrom(table, name, options)
-      const fill = this.#fill(table, after, existing)
+      const plain = columnFrom(table, name, options)
+      const fill = this.#fill(table, plain, existing)
+      const { before, after } = redefined(this.#db.dialect, found, columnIn(found, name), plain, existing)
+      // MySQL alone needs both ends of a foreign key to be of the very same type.
+      const typeHolds = this.dialect === 'mysql' ? before.type === after.type : familyOf(before) === familyOf(after)
       for (const key of found.foreignKeys) {
-        if (key.column === name) await this.#checkTarget(found, after, key, before.type === after.type)
+        if (key.column === name) await this.#checkTarget(found, after, key, typeHolds)
       }
       await changeColumn(this.#db, this.#alterer, { table: found, before, after, fill })
     })
@@ -113,7 +119,7 @@ export class SchemaEditor {
       const column = columnIn(found, from)
       checkName(table, to)
       if (namesOf(found).includes(to)) throw refusal(table, `"${to}" exists already.`)
-      await this.#checkUnused(table, from, 'rename')
+      await checkUnused(this.#db, found, from, 'rename')
       await this.#alterer.renameColumn(found, column, to)
     })
   }
@@ -123,8 +129,8 @@ export class SchemaEditor {
     return this.#edit(table, async (found) => {
       const column = columnIn(found, name)
       if (found.columns.length === 1) throw refusal(table, `"${name}" is its last column. Drop the table instead.`)
-      await this.#checkUnreferenced(table, name)
-      await this.#checkUnused(table, name, 'drop')
+      await checkUnreferenced(this.#db, table, name)
+      await checkUnused(this.#db, found, name, 'drop')
       await this.#alterer.dropColumn(found, column)
     })
   }
@@ -140,7 +146,7 @@ export class SchemaEditor {
       const { unique, columns } = found.indexes[names.indexOf(name)]
       const rest = { ...found, indexes: found.indexes.filter((index) => index.name !== name) }
       if (unique && columns.length === 1 && !isUnique(rest, columns[0]))
-        await this.#checkUnreferenced(table, columns[0])
+        await checkUnreferenced(this.#db, table, columns[0])
       await this.#alterer.dropIndex(found, name)
     })
   }
@@ -148,7 +154,7 @@ export class SchemaEditor {
   addForeignKey(table: string, options: ForeignKeyOptions): Promise<void> {
     return this.#edit(table, async (found) => {
       const key = foreignKeyFrom(table, options, namesOf(found))
-      if (found.foreignKeys.some(({ name }) => name === key.name)) throw refusal(table, `"${key.name}" exists already.`)
+      await checkKeyName(this.#db, found, key.name)
       await this.#checkTarget(found, columnIn(found, key.column), key)
       await this.#alterer.addForeignKey(found, key)
     })
@@ -175,7 +181,7 @@ export class SchemaEditor {
 
   /** Each entry of `where` must be equal. An empty one matches all rows. */
   async deleteRows(table: string, where: Row): Promise<void> {
-    await deleteWhere(this.#db, this.#alterer, this.#apply, table, whereSql(this.#db, await this.#table(table), where))
+    await deleteWhere(this.#db, this.#apply, table, whereSql(this.#db, await this.#table(table), where))
   }
 
   /** Runs one statement, with `?` for each value, and gives its rows. */
@@ -203,7 +209,7 @@ export class SchemaEditor {
   }
 
   #fill(table: string, column: ColumnDefinition, options: FillOptions): string | undefined {
-    checkOptions(table, `the last argument for "${column.name}"`, options, ['fill'])
+    checkOptions(table, `the last argument for "${column.name}"`, options, ['fill', 'native'])
     return options.fill == null ? undefined : literal(this.#db, table, column, options.fill)
   }
 
@@ -213,30 +219,6 @@ export class SchemaEditor {
 
   async #checkTarget(table: InspectedTable, column: ColumnDefinition, key: ForeignKeyDefinition, typeHolds = false) {
     const parent = key.references.table === table.name ? table : await this.#table(key.references.table)
-    const target = columnIn(parent, key.references.column)
-    const refuse = (problem: string) =>
-      refusal(table.name, `"${column.name}" refers to "${parent.name}.${target.name}", ${problem}.`)
-    if (!isUnique(parent, target.name)) throw refuse('which is not unique')
-    if (!typeHolds && target.type !== column.type) {
-      throw refuse(`which is of type ${target.type}, not ${column.type}. Change that key, and its foreign keys follow`)
-    }
-    if (key.onDelete === 'set null' && !column.nullable) throw refuse("and must be nullable for onDelete: 'set null'")
+    checkTarget(table, column, key, parent, typeHolds)
   }
-
-  async #checkUnreferenced(table: string, column: string): Promise<void> {
-    const link = (await this.#alterer.references(table)).find(({ target }) => target === column)
-    if (link) throw refusal(table, `"${link.table}.${link.column}" refers to "${column}". Drop that foreign key first.`)
-  }
-
-  async #checkUnused(table: string, column: string, change: 'drop' | 'rename'): Promise<void> {
-    for (const [kind, name, sql] of await this.#alterer.dependents(table, change)) {
-      if (!mentions(sql, table) || !mentions(sql, column)) continue
-      throw refusal(table, `"${column}" is used by the ${kind} "${name}". Drop that first, and create it anew after.`)
-    }
-  }
-}
-
-function isUnique({ primaryKey, indexes }: InspectedTable, column: string): boolean {
-  const keys = [primaryKey, ...indexes.filter(({ unique }) => unique).map(({ columns }) => columns)]
-  return keys.some((key) => key.length === 1 && key[0] === column)
 }

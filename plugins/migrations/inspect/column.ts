@@ -16,15 +16,50 @@ const NEAREST: [RegExp, ColumnType][] = [
   [/^[a-z ]*char[a-z ]*\(\d+\)/i, 'string'],
 ]
 
+const TEXTS: ColumnType[] = ['string', 'text', 'enum', 'uuid']
+const NUMBERS: ColumnType[] = ['int', 'bigint', 'float', 'decimal']
+
+/** Within a family, a default, a check or a collation keeps its meaning. */
+export function familyOf({ type }: ColumnDefinition): string {
+  return TEXTS.includes(type) ? 'text' : NUMBERS.includes(type) ? 'number' : type
+}
+
+/** The type that holds a column's values in a STRICT table of SQLite's, which takes none of the usual names. */
+export function strictTypeOf({ type }: ColumnDefinition): string {
+  return type === 'float' ? 'REAL' : type === 'int' || type === 'bigint' || type === 'bool' ? 'INT' : 'TEXT'
+}
+
+/** The same column, taken for one of another type that it stands for just as well. */
+export function readAs(dialect: Dialect, column: InspectedColumn, other: ColumnDefinition): InspectedColumn {
+  const { type, length, precision, scale, values } = other
+  const read: InspectedColumn = { ...column, type, length, precision, scale, values }
+  const native = column.nativeType ?? Ddl.typeSql(dialect, column)
+  read.nativeType = native.toUpperCase() === Ddl.typeSql(dialect, read) ? undefined : native
+  if (column.default == null) return read
+  read.default = valueOf(dialect, read, String(column.default))
+  if (read.default == null) read.nativeDefault = Ddl.literalSql(dialect, column, column.default)
+  return read
+}
+
+/** An enum column as it would read without its check. */
+export function withoutList(dialect: Dialect, column: InspectedColumn): InspectedColumn {
+  return readAs(
+    dialect,
+    column,
+    shapeOf({ name: column.name, type: column.nativeType ?? Ddl.typeSql(dialect, column) }),
+  )
+}
+
 export function columnOf(dialect: Dialect, native: NativeColumn, primary: boolean): InspectedColumn {
   const column: InspectedColumn = shapeOf(native)
   if (native.nullable) column.nullable = true
   if (primary) column.primary = true
   if (native.autoIncrement) column.autoIncrement = true
+  if (native.generated) column.generated = true
   if (Ddl.typeSql(dialect, column) !== native.type.toUpperCase().replace(/\s*([(,)])\s*/g, '$1')) {
     column.nativeType = native.type
   }
-  if (native.default && !native.autoIncrement) {
+  if (native.default && !native.autoIncrement && !native.generated) {
     const { sql, literal } = native.default
     const value = literal === undefined ? undefined : valueOf(dialect, column, literal)
     if (value == null) column.nativeDefault = sql
@@ -33,7 +68,7 @@ export function columnOf(dialect: Dialect, native: NativeColumn, primary: boolea
   return column
 }
 
-function shapeOf({ name, type: native, values }: NativeColumn): ColumnDefinition {
+function shapeOf({ name, type: native, values }: Pick<NativeColumn, 'name' | 'type' | 'values'>): ColumnDefinition {
   const type = NEAREST.find(([pattern]) => pattern.test(native))?.[1] ?? 'text'
   if (values && (type === 'string' || type === 'text')) return { name, type: 'enum', values }
   const [size, scale = 0] = native.match(/\d+/g)?.map(Number) ?? []

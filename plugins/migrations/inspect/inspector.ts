@@ -11,11 +11,29 @@ export interface InspectedColumn extends ColumnDefinition {
   nativeType?: string
   /** The SQL of a default that is no plain value of the type. */
   nativeDefault?: string
+  /** The database computes its values. */
+  generated?: boolean
 }
 
 /** Indexes and foreign keys are sorted by name. Those that a TableDefinition cannot express are left out. */
-export interface InspectedTable extends TableDefinition {
+export interface InspectedTable extends TableDefinition, TableModes {
   columns: InspectedColumn[]
+}
+
+/** SQLite's. */
+interface TableModes {
+  strict?: boolean
+  withoutRowid?: boolean
+}
+
+/** A column that a foreign key holds to another table's. A key of several columns gives one for each. */
+export interface Reference {
+  /** With its schema in front, if that is not in PostgreSQL's search path. */
+  table: string
+  column: string
+  target: string
+  /** Of the foreign key. */
+  name: string
 }
 
 /** A column in the database's own words. */
@@ -24,6 +42,7 @@ export interface NativeColumn {
   type: string
   nullable: boolean
   autoIncrement: boolean
+  generated?: boolean
   /** `literal` is its text, if it is a constant. */
   default?: { sql: string; literal?: string }
   /** What a check or a native enum holds it to. */
@@ -35,7 +54,7 @@ export interface NativeForeignKey extends Omit<ForeignKeyDefinition, 'onDelete'>
   action: string
 }
 
-export interface NativeTable {
+export interface NativeTable extends TableModes {
   columns: NativeColumn[]
   primaryKey: string[]
   indexes: IndexDefinition[]
@@ -46,11 +65,17 @@ export interface NativeTable {
 export interface Inspector {
   listTables(db: Database): Promise<string[]>
   readTable(db: Database, name: string): Promise<NativeTable | undefined>
+  referencesTo(db: Database, table: string): Promise<Reference[]>
 }
 
 /** Reads from the primary, as a replica may not have seen the last migration. */
 export async function select<Row extends unknown[]>(db: Database, sql: string, ...values: string[]): Promise<Row[]> {
   return (await db.execute(sql, values)).rows as Row[]
+}
+
+export async function selectReferences(db: Database, sql: string, parent: string): Promise<Reference[]> {
+  const rows = await select<string[]>(db, sql, parent)
+  return rows.map(([table, column, target, name]) => ({ table, column, target, name }))
 }
 
 /** Rows that share their first cell, in the order given. */

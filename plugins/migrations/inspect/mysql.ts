@@ -1,6 +1,15 @@
-import type { Database } from '../../orm/index.js'
-import { type Inspector, type NativeColumn, type NativeForeignKey, groups, select } from './inspector.js'
-import { enumOf, is, literalOf, stringsOf, tokensOf, unescapeMysql } from './tokens.js'
+import type { Database, ForeignKeyDefinition } from '../../orm/index.js'
+import { type Definition, defaultIn, definitionsOf, isJsonCheck, listOf } from './definitions.js'
+import {
+  type Inspector,
+  type NativeColumn,
+  type NativeForeignKey,
+  groups,
+  select,
+  selectReferences,
+} from './inspector.js'
+import { definitionOf } from './mysql-definition.js'
+import { is, literalOf, stringsOf, tokensOf } from './tokens.js'
 
 const HERE = 'table_schema = DATABASE() AND table_name = ?'
 const TABLES = `SELECT table_name, VERSION() FROM information_schema.tables
@@ -9,6 +18,9 @@ const COLUMNS = `SELECT column_name, column_type, is_nullable, column_default, e
   WHERE ${HERE} ORDER BY ordinal_position`
 const INDEXES = `SELECT index_name, non_unique, column_name, sub_part FROM information_schema.statistics
   WHERE ${HERE} AND index_type IN ('BTREE', 'HASH') ORDER BY seq_in_index`
+const REFERENCES = `SELECT table_name, column_name, referenced_column_name, constraint_name
+  FROM information_schema.key_column_usage
+  WHERE table_schema = DATABASE() AND referenced_table_schema = DATABASE() AND referenced_table_name = ?`
 const BACKSLASHES = { backslashes: true }
 
 type ColumnRow = [name: string, type: string, nullable: string, fallback: string | null, extra: string]
@@ -24,7 +36,8 @@ export const mysql: Inspector = {
     if (!found) return undefined
     const isMaria = /mariadb/i.test(found[1])
     const lines = await definitionOf(db, table)
-    const columns = (await select<ColumnRow>(db, COLUMNS, table)).map((row) => nativeColumn(row, lines, isMaria))
+    const { definitions } = definitionsOf(`(${lines.join()})`, true)
+    const columns = (await select<ColumnRow>(db, COLUMNS, table)).map((row) => nativeColumn(row, definitions, isMaria))
     for (const { name, default: fallback } of columns) {
       if (fallback?.literal?.includes('?')) fallback.literal = await storedDefault(db, table, name)
     }
@@ -36,49 +49,44 @@ export const mysql: Inspector = {
       return isPlain && name !== 'PRIMARY' ? [{ name, columns: index.map(([, , column]) => column!), unique }] : []
     })
     const foreignKeys = lines.flatMap(foreignKeyOf)
+    const standIns = lines.filter((line) => isStandIn(db, foreignKeys, line)).map((line) => tokensOf(line)[1].text)
     return {
       columns,
       primaryKey: parts.filter(([name]) => name === 'PRIMARY').map(([, , column]) => column!),
-      // InnoDB makes an index of its own for a foreign key that has none, and gives it the key's name.
-      indexes: indexes.filter((index) => index.unique || !foreignKeys.some((key) => key.name === index.name)),
+      indexes: indexes.filter(({ name }) => !standIns.includes(name)),
       foreignKeys,
     }
   },
+
+  referencesTo: (db, table) => selectReferences(db, REFERENCES, table),
 }
 
-/** The lines of CREATE TABLE. Unlike information_schema, they have the same form on MariaDB and MySQL. */
-async function definitionOf(db: Database, table: string): Promise<string[]> {
-  const [[, sql]] = await select<[string, string]>(db, `SHOW CREATE TABLE ${db.dialect.quote(table)}`)
-  return sql.split('\n').map((line) => line.replace(/,$/, ''))
+/** InnoDB makes an index of its own for a foreign key that has none, and gives it the key's name. */
+export function isStandIn({ dialect }: Database, keys: ForeignKeyDefinition[], line: string): boolean {
+  return keys.some(({ name, column }) => line === `KEY ${dialect.quote(name)} (${dialect.quote(column)})`)
 }
 
-function nativeColumn(row: ColumnRow, lines: string[], isMaria: boolean): NativeColumn {
+function nativeColumn(row: ColumnRow, definitions: Definition[], isMaria: boolean): NativeColumn {
   const [name, type, nullable, , extra] = row
-  const checks = lines
-    .map((line) => tokensOf(line, BACKSLASHES))
-    .filter((tokens) => tokens.some((token) => is(token, 'CHECK')))
-    .map((tokens) => tokens.slice(tokens.findIndex((token) => is(token, 'CHECK')) + 1))
-  // MariaDB's JSON is LONGTEXT with this check.
-  const isJson = checks.some(([, call, , column, , , more]) => is(call, 'JSON_VALID') && column.text === name && !more)
-  const listed = checks.map(enumOf).find((check) => check?.[0] === name)?.[1]
+  const definition = definitions.find(({ column }) => column === name)!
+  const isJson = definition.clauses.some(isJsonCheck)
+  const sql = defaultIn(definition, true)
   return {
     name,
     type: isJson && type === 'longtext' ? 'json' : type.replace(/^(int|bigint)\(\d+\)/, '$1'),
     nullable: nullable === 'YES',
     autoIncrement: extra.includes('auto_increment'),
-    default: defaultOf(row, isMaria),
-    values: type.startsWith('enum(') ? stringsOf(tokensOf(type, BACKSLASHES)) : listed,
+    generated: definition.clauses.some(({ kind }) => kind === 'GENERATED'),
+    default: sql === undefined || sql === 'NULL' ? undefined : { sql, literal: constantOf(row, sql, isMaria) },
+    values: type.startsWith('enum(') ? stringsOf(tokensOf(type, BACKSLASHES)) : listOf(definitions, name, true),
   }
 }
 
-/** MariaDB gives SQL. MySQL gives a constant bare, and an expression escaped once more. */
-function defaultOf([, , , given, extra]: ColumnRow, isMaria: boolean): NativeColumn['default'] {
-  if (given === null || (isMaria && given === 'NULL')) return undefined
-  if (!isMaria && !extra.includes('DEFAULT_GENERATED')) {
-    return { sql: `'${given.replace(/['\\]/g, '$&$&')}'`, literal: given }
-  }
-  const sql = isMaria ? given : unescapeMysql(given)
-  return { sql, literal: literalOf(sql, BACKSLASHES) }
+/** MariaDB's catalogue gives SQL. MySQL's gives a constant bare, and garbles an expression. */
+function constantOf([, , , given, extra]: ColumnRow, sql: string, isMaria: boolean): string | undefined {
+  if (given === null) return undefined
+  if (!isMaria && !extra.includes('DEFAULT_GENERATED')) return given
+  return literalOf(isMaria ? given : sql, BACKSLASHES)
 }
 
 /** The catalogue shows "?" for a character of four bytes, such as an emoji. Only a row tells which it was. */

@@ -1,13 +1,14 @@
-import { type Inspector, type NativeColumn, groups, select } from './inspector.js'
+import { isOwnName } from './definitions.js'
+import { type Inspector, type NativeColumn, groups, select, selectReferences } from './inspector.js'
 import { literalOf, stringsOf, tokensOf } from './tokens.js'
 
 const TABLES = `SELECT relname, oid::text FROM pg_class WHERE relkind IN ('r', 'p') AND NOT relispartition
   AND pg_table_is_visible(oid) AND relnamespace <> 'pg_catalog'::regnamespace`
 const COLUMNS = `SELECT attname, format_type(atttypid, atttypmod), attnotnull, attidentity <> '', pg_get_expr(adbin, adrelid),
-    (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = atttypid)::text
+    (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = atttypid)::text, attgenerated <> ''
   FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
   WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped ORDER BY attnum`
-const CHECKS = `SELECT attname, pg_get_expr(conbin, conrelid) FROM pg_constraint
+const CHECKS = `SELECT attname, pg_get_expr(conbin, conrelid), conname FROM pg_constraint
   JOIN pg_attribute ON attrelid = conrelid AND conkey = ARRAY[attnum] WHERE conrelid = $1 AND contype = 'c'`
 const INDEXES = `SELECT relname, indisunique, indisprimary, attname FROM pg_index
   JOIN pg_class ON pg_class.oid = indexrelid JOIN pg_am ON pg_am.oid = relam
@@ -20,6 +21,12 @@ const FOREIGN_KEYS = `SELECT conname, own.attname, relname, target.attname, conf
   JOIN pg_attribute own ON own.attrelid = conrelid AND conkey = ARRAY[own.attnum]
   JOIN pg_attribute target ON target.attrelid = confrelid AND target.attnum = confkey[1]
   WHERE conrelid = $1 AND contype = 'f' AND conparentid = 0 AND pg_table_is_visible(confrelid)`
+const REFERENCES = `SELECT CASE WHEN pg_table_is_visible(conrelid) THEN relname::text ELSE conrelid::regclass::text END,
+    own.attname, target.attname, conname FROM pg_constraint
+  JOIN pg_class ON pg_class.oid = conrelid CROSS JOIN unnest(conkey, confkey) AS pair(source, goal)
+  JOIN pg_attribute own ON own.attrelid = conrelid AND own.attnum = source
+  JOIN pg_attribute target ON target.attrelid = confrelid AND target.attnum = goal
+  WHERE confrelid = quote_ident($1)::regclass AND conparentid = 0`
 
 const ACTIONS: Record<string, string> = { a: 'NO ACTION', r: 'RESTRICT', c: 'CASCADE', n: 'SET NULL', d: 'SET DEFAULT' }
 const QUOTED = /'(?:[^']|'')*'|"(?:[^"]|"")*"/g
@@ -35,7 +42,9 @@ type ColumnRow = [
   identity: boolean,
   fallback: string | null,
   labels: string | null,
+  generated: boolean,
 ]
+type CheckRow = [column: string, sql: string, name: string]
 type IndexRow = [name: string, unique: boolean, primary: boolean, column: string]
 
 const withoutCasts = (sql: string) => sql.replace(QUOTED_OR_CAST, '$1')
@@ -49,7 +58,9 @@ export const postgres: Inspector = {
     const [found] = await select<[string, string]>(db, `${TABLES} AND relname = $1`, table)
     if (!found) return undefined
     const [, id] = found
-    const checks = await select<[string, string]>(db, CHECKS, id)
+    const checks = await select<CheckRow>(db, CHECKS, id)
+    // Where Myelin's own list stands beside another, it is the one that a model declared.
+    checks.sort((one, other) => Number(isOwnName(other[2])) - Number(isOwnName(one[2])))
     const parts = await select<IndexRow>(db, INDEXES, id)
     const keys = await select<string[]>(db, FOREIGN_KEYS, id)
     return {
@@ -64,11 +75,13 @@ export const postgres: Inspector = {
       }),
     }
   },
+
+  referencesTo: (db, table) => selectReferences(db, REFERENCES, table),
 }
 
 function nativeColumn(
-  [name, type, required, identity, sql, labels]: ColumnRow,
-  checks: [string, string][],
+  [name, type, required, identity, sql, labels, generated]: ColumnRow,
+  checks: CheckRow[],
 ): NativeColumn {
   const lists = checks.filter(([column]) => column === name).map(([, check]) => valuesOf(check))
   return {
@@ -76,13 +89,14 @@ function nativeColumn(
     type: type.replace('character varying', 'varchar').replace(/^timestamp(\(\d\))? with time zone/, 'timestamptz$1'),
     nullable: !required,
     autoIncrement: identity || Boolean(sql?.startsWith('nextval(')),
+    generated,
     default: sql === null || withoutCasts(sql) === 'NULL' ? undefined : { sql, literal: literalOf(withoutCasts(sql)) },
     values: labels ? JSON.parse(labels) : lists.find(Boolean),
   }
 }
 
 /** PostgreSQL keeps `IN` as `= ANY (ARRAY[…])`, with casts that change whenever the column is altered. */
-function valuesOf(check: string): string[] | undefined {
+export function valuesOf(check: string): string[] | undefined {
   const plain = withoutCasts(check)
   const outline = plain.replace(QUOTED, (quoted) => (quoted[0] === "'" ? '?' : 'name')).replace(/[()]/g, '')
   if (!/^\w+ = (\?|ANY ARRAY\[\?(, \?)*\])$/.test(outline)) return undefined

@@ -21,6 +21,8 @@ eachDatabase(
     const run = async (...statements) => {
       for (const sql of statements) await context.db.execute(sql)
     }
+    // MariaDB's JSON is text.
+    const canIndex = ({ type }) => type !== 'json' || context.server !== 'mysql8'
     beforeEach(() => context.reset())
 
     test('a table reads back as it was defined', async () => {
@@ -43,7 +45,7 @@ eachDatabase(
             ],
             primaryKey: key.map(({ name }) => name).reverse(),
             indexes: [
-              { name: 'a index', columns: [NAMES[0]] },
+              { name: 'a index', columns: [canIndex(others[0]) ? NAMES[0] : key[0].name] },
               { name: 'b unique', columns: ['parent', key[0].name], unique: true },
             ],
             foreignKeys: [

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { definitionsOf } from '../../../../plugins/migrations/editor/definitions.js'
+import { definitionsOf } from '../../../../plugins/migrations/inspect/definitions.js'
 import { withEditor } from '../../../../plugins/migrations/editor/with-editor.js'
 import { inspectTable } from '../../../../plugins/migrations/inspect/index.js'
 import { eachDatabase } from '../../../support/databases.js'

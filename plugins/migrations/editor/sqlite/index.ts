@@ -1,18 +1,19 @@
-import { type ColumnDefinition, type Database, Ddl, type ForeignKeyDefinition } from '../../orm/index.js'
-import type { IndexDefinition } from '../../orm/index.js'
-import type { InspectedColumn, InspectedTable } from '../inspect/index.js'
-import { type Alterer, type Apply, type ColumnChange, keySql, newKey, referencesFrom, textRows } from './alterer.js'
-import { stagedSql } from './conversion.js'
-import { type Clause, definitionsOf, isEnumCheck, listedIn, mentions, sameName, sqlOf } from './definitions.js'
-import { refusal } from './options.js'
-import { type Draft, rebuild } from './sqlite-rebuild.js'
+import { type ColumnDefinition, type Database, Ddl, type ForeignKeyDefinition } from '../../../orm/index.js'
+import type { IndexDefinition } from '../../../orm/index.js'
+import { type Clause, type Definition, commentsIn, definitionsOf, listedIn } from '../../inspect/definitions.js'
+import { mentions, nameOf, sameName } from '../../inspect/definitions.js'
+import type { InspectedColumn, InspectedTable } from '../../inspect/index.js'
+import { writtenKeysOf } from '../../inspect/sqlite-keys.js'
+import { type Alterer, type Apply, type ColumnChange, type NewColumn, keySql, newKey } from '../alterer.js'
+import { stagedSql } from '../conversion.js'
+import { columnSql, needsCheck } from '../native.js'
+import { refusal } from '../options.js'
+import { type Draft, rebuild } from './rebuild.js'
 
-const REFERENCES = `SELECT child.name, link."from", part.name AS target, link.id
-  FROM sqlite_master AS child, pragma_foreign_key_list(child.name) AS link, pragma_table_xinfo(link."table") AS part
-  WHERE child.type = 'table' AND link."table" = ? COLLATE NOCASE
-    AND (part.name = link."to" COLLATE NOCASE OR (link."to" IS NULL AND part.pk = link.seq + 1))`
-const DEPENDENTS = `SELECT type, name, sql FROM sqlite_master WHERE type IN ('view', 'trigger')`
 const REWRITTEN = ['', 'NOT', 'NULL', 'DEFAULT']
+const LEADING = /^(\s|--.*|\/\*[^]*?\*\/)*/
+/** A rowid is of the type INTEGER whatever its size, so the name of a constraint tells a bigint. */
+const BIGINT_MARK = 'CONSTRAINT "bigint"'
 
 const parse = (sql: string) => definitionsOf(`(${sql})`).definitions[0]
 
@@ -23,30 +24,44 @@ function remove({ definitions }: Draft, test: (clause: Clause, column?: string) 
 /** The columns of a key, whether it stands beside its column or by itself. */
 const columnsOf = (clause: Clause, column?: string) => (column === undefined ? listedIn(clause.sql) : [column])
 
+/** Gives a column its new type, default and NOT NULL. All else stays as it was written, even comments. */
+function rewrite(definition: Definition, fresh: Clause[]): void {
+  const required = definition.clauses.find(({ kind }) => kind === 'NOT')
+  // The old NOT NULL may have a name or an ON CONFLICT.
+  const clauses = fresh.map((clause) => (clause.kind === 'NOT' && required) || clause)
+  const replaced = definition.clauses.filter((clause) => REWRITTEN.includes(clause.kind) && !clauses.includes(clause))
+  const comments = commentsIn(replaced).map((sql) => ({ kind: '', sql }))
+  // Those in front of its name are about the line before, or head this one.
+  const leading = comments.splice(0, commentsIn([{ kind: '', sql: LEADING.exec(replaced[0].sql)![0] }]).length)
+  const others = definition.clauses.filter(({ kind }) => !REWRITTEN.includes(kind))
+  definition.clauses = [...leading, ...clauses, ...others, ...comments]
+}
+
+/** A rowid holds a bigint already, so its key stays as it was written. */
+function markSize({ clauses }: Definition, { type }: ColumnDefinition): void {
+  for (const clause of clauses) clause.sql = clause.sql.replace(BIGINT_MARK, '')
+  if (type !== 'bigint') return
+  const key = clauses.findIndex(({ kind }) => kind === 'PRIMARY')
+  clauses.splice(key < 0 ? clauses.length : key, 0, { kind: 'CONSTRAINT', sql: BIGINT_MARK })
+}
+
 export class SqliteAlterer implements Alterer {
   constructor(
     private readonly db: Database,
     private readonly apply: Apply,
   ) {}
 
-  references(table: string) {
-    return referencesFrom(this.db, REFERENCES, table)
-  }
-
-  async dependents(_table: string, change: 'drop' | 'rename') {
-    return change === 'drop' ? textRows(this.db, DEPENDENTS) : []
-  }
-
-  async addColumn(table: InspectedTable, column: ColumnDefinition, fill?: string) {
-    const sql = Ddl.columnSql(this.db.dialect, column)
-    const isPlain = fill === undefined && !column.primary && column.type !== 'enum'
+  async addColumn(table: InspectedTable, column: NewColumn, fill?: string) {
+    const sql = `${columnSql(this.db.dialect, column)} ${column.clauses ?? ''}`.trim()
+    const isPlain =
+      fill === undefined && !column.primary && column.type !== 'enum' && !column.clauses && !column.nativeDefault
     if (isPlain && (column.nullable || column.default != null)) {
       return this.apply(`ALTER TABLE ${this.#quote(table.name)} ADD COLUMN ${sql}`)
     }
     await this.#rebuild(table, (draft) => {
       if (column.primary) this.#setKey(draft, table, [...table.primaryKey, column.name], column)
       draft.definitions.push(parse(sql))
-      this.#addEnumCheck(draft, table, column)
+      if (needsCheck(this.db.dialect, column)) this.#addEnumCheck(draft, table, column)
       if (fill !== undefined) draft.sources.set(column.name, fill)
     })
   }
@@ -67,13 +82,10 @@ export class SqliteAlterer implements Alterer {
       draft.sources.delete(name)
       const key = newKey(table, name)
       if (key) this.#setKey(draft, table, key)
-      const others = table.columns.filter((column) => column.name !== name)
       remove(draft, (clause, column) => {
         const { kind, sql } = clause
         if (kind === 'UNIQUE' || kind === 'FOREIGN') return columnsOf(clause, column).some((c) => sameName(c, name))
-        if (!['CHECK', 'AS', 'GENERATED'].includes(kind) || !uses(sql)) return false
-        if (kind !== 'CHECK' || others.some((other) => mentions(sql, other.name))) throw refuse(sql)
-        return true
+        return kind === 'CHECK' && uses(sql)
       })
       draft.objects = draft.objects.filter(({ type, sql }) => {
         if (type !== 'index' || !uses(sql)) return true
@@ -101,25 +113,24 @@ export class SqliteAlterer implements Alterer {
 
   dropForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
     return this.#rebuild(table, (draft) => {
-      remove(draft, (clause, own) => {
-        const isKey = clause.kind === 'FOREIGN' || clause.kind === 'REFERENCES'
-        return isKey && sameName(`${columnsOf(clause, own)}`, key.column) && mentions(clause.sql, key.references.table)
-      })
+      const written = writtenKeysOf(table.name, draft.definitions).find(({ name }) => name === key.name)!
+      remove(draft, (clause) => clause === written.clause)
     })
   }
 
-  #change(draft: Draft, { table, before, after, fill, staged }: ColumnChange): void {
+  #change(draft: Draft, { table, before, after, fill, staged, staleChecks, addsCheck }: ColumnChange): void {
     const { dialect } = this.db
     const { name } = before
     if (!draft.sources.has(name)) throw refusal(table.name, `"${name}" is generated. Change it with raw().`)
-    if (before.type === 'enum') remove(draft, (clause) => isEnumCheck(clause, name))
+    remove(draft, (clause) => clause.kind === 'CHECK' && staleChecks.includes(nameOf(clause)))
     const key = newKey(table, name, after.primary)
-    if (key || before.autoIncrement || after.autoIncrement) this.#setKey(draft, table, key ?? table.primaryKey, after)
     const definition = draft.definitions.find(({ column }) => column === name)!
-    const kept = definition.clauses.filter(({ kind }) => !REWRITTEN.includes(kind))
-    const fallback = after.nativeDefault ? sqlOf(definition.clauses.filter(({ kind }) => kind === 'DEFAULT')) : ''
-    definition.clauses = [...parse(`${Ddl.columnSql(dialect, after)} ${fallback}`).clauses, ...kept]
-    this.#addEnumCheck(draft, table, after)
+    if (before.autoIncrement && after.autoIncrement) markSize(definition, after)
+    else {
+      if (key || before.autoIncrement || after.autoIncrement) this.#setKey(draft, table, key ?? table.primaryKey, after)
+      rewrite(definition, parse(columnSql(dialect, after)).clauses)
+    }
+    if (addsCheck) this.#addEnumCheck(draft, table, after)
     const column = this.#quote(name)
     const sources = [staged !== undefined && stagedSql(dialect, staged, column), column, fill, 'NULL']
     draft.sources.set(name, `COALESCE(${sources.filter(Boolean).join(', ')})`)
@@ -130,12 +141,15 @@ export class SqliteAlterer implements Alterer {
     if (key.length > 1 && (counted || column?.autoIncrement)) {
       throw refusal(table.name, 'an autoIncrement column must be the whole primary key.')
     }
+    if (table.withoutRowid && column?.autoIncrement) {
+      throw refusal(table.name, 'it is WITHOUT ROWID, so no column can have autoIncrement.')
+    }
     remove(draft, ({ kind }) => kind === 'PRIMARY')
     if (key.length && !column?.autoIncrement) draft.definitions.push(parse(keySql(this.db, key)))
   }
 
   #addEnumCheck(draft: Draft, table: InspectedTable, column: ColumnDefinition): void {
-    if (column.type === 'enum') draft.definitions.push(parse(Ddl.enumCheckSql(this.db.dialect, table.name, column)))
+    draft.definitions.push(parse(Ddl.enumCheckSql(this.db.dialect, table.name, column)))
   }
 
   #rebuild(table: InspectedTable, edit: (draft: Draft) => void): Promise<void> {

@@ -1,7 +1,7 @@
-import type { Database } from '../../orm/index.js'
-import { type Apply, textRows } from './alterer.js'
-import { type Definition, definitionsOf, sameName, sqlOf } from './definitions.js'
-import { refusal } from './options.js'
+import type { Database } from '../../../orm/index.js'
+import { type Apply, textRows } from '../alterer.js'
+import { type Definition, definitionsOf, sameName, sqlOf } from '../../inspect/definitions.js'
+import { refusal } from '../options.js'
 
 const OBJECTS = 'SELECT type, name, sql FROM sqlite_master WHERE tbl_name = ? COLLATE NOCASE AND sql IS NOT NULL'
 const STORED = 'SELECT name FROM pragma_table_xinfo(?) WHERE hidden = 0'

@@ -1,4 +1,4 @@
-import { enumOf, is, tokensOf } from '../inspect/tokens.js'
+import { enumOf, is, tokensOf } from './tokens.js'
 
 const REST = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|--.*\n?|\/\*[^]*?\*\/|[\p{L}\p{N}_$]+|[^]/u.source
 const STANDARD = new RegExp(`'(?:[^']|'')*'|${REST}`, 'gu')
@@ -19,16 +19,63 @@ export interface Definition {
   clauses: Clause[]
 }
 
+const isComment = (piece: string) => /^(--|\/\*)/.test(piece)
+
 export const sameName = (one: string | undefined, other: string): boolean => one?.toLowerCase() === other.toLowerCase()
-export const sqlOf = (clauses: Clause[]): string => clauses.map(({ sql }) => sql.replace(/^\s+| +$/g, '')).join(' ')
+export const sqlOf = (clauses: Clause[]): string =>
+  clauses
+    .map(({ sql }) => sql.replace(/^\s+| +$/g, ''))
+    .filter(Boolean)
+    .join(' ')
 
 export const mentions = (sql: string, name: string): boolean =>
   tokensOf(sql).some(({ kind, text }) => kind !== 'string' && sameName(text, name))
 
-export function isEnumCheck({ kind, sql }: Clause, column: string, backslashes = false): boolean {
+/** Whether Myelin gave this name to an index or a constraint. */
+export const isOwnName = (name: string): boolean => /__(index|unique|foreign|check)$/.test(name)
+
+/** The name of a constraint, or its SQL if it has none. */
+export function nameOf(clause: Clause): string {
+  const [first, name] = tokensOf(clause.sql)
+  return is(first, 'CONSTRAINT') ? name.text : sqlOf([clause])
+}
+
+/** The comments in clauses. On MySQL, some hold attributes that only newer servers read. */
+export const commentsIn = (clauses: Clause[], mysql = false): string[] =>
+  clauses.flatMap(({ sql }) => sql.match(mysql ? BACKSLASHED : STANDARD) ?? []).filter(isComment)
+
+/** What follows DEFAULT in a column's definition. */
+export function defaultIn({ clauses }: Definition, mysql = false): string | undefined {
+  const pieces = clauses.find(({ kind }) => kind === 'DEFAULT')?.sql.match(mysql ? BACKSLASHED : STANDARD)
+  const start = pieces?.findIndex((piece) => sameName(piece, 'DEFAULT')) ?? 0
+  return pieces
+    ?.slice(start + 1)
+    .filter((piece) => !isComment(piece))
+    .join('')
+    .trim()
+}
+
+/** The same SQL, with one quoted name of MySQL's in place of another. */
+export const withName = (sql: string, from: string, to: string): string =>
+  sql.replace(BACKSLASHED, (piece) => (piece === from ? to : piece))
+
+/** MariaDB's JSON is LONGTEXT with this check. */
+export const isJsonCheck = ({ sql }: Clause): boolean => /^\s*CHECK \(json_valid\(`([^`]|``)*`\)\)\s*$/.test(sql)
+
+function enumIn({ kind, sql }: Clause, backslashes: boolean): ReturnType<typeof enumOf> {
+  if (kind !== 'CHECK') return undefined
   const tokens = tokensOf(sql, { backslashes })
-  const condition = tokens.slice(tokens.findIndex((token) => is(token, 'CHECK')) + 1)
-  return kind === 'CHECK' && sameName(enumOf(condition)?.[0], column)
+  return enumOf(tokens.slice(tokens.findIndex((token) => is(token, 'CHECK')) + 1))
+}
+
+export const isEnumCheck = (clause: Clause, column: string, backslashes = false): boolean =>
+  sameName(enumIn(clause, backslashes)?.[0], column)
+
+/** The values that a check holds a column to. Where Myelin's own stands beside another, it is the one that counts. */
+export function listOf(definitions: Definition[], column: string, backslashes = false): string[] | undefined {
+  const checks = definitions.flatMap(({ clauses }) => clauses).filter((each) => isEnumCheck(each, column, backslashes))
+  const check = checks.find((each) => isOwnName(nameOf(each))) ?? checks.at(0)
+  return check && enumIn(check, backslashes)![1]
 }
 
 /** The names in a clause's first pair of brackets. */
@@ -63,7 +110,8 @@ function definitionsIn(pieces: string[], openers: string[]): Definition[] {
   for (const [at, word] of words.entries()) {
     const open = clauses.at(-1)!
     const continues =
-      ['SET', 'DEFAULT', 'NOT', 'ALWAYS'].includes(previous) ||
+      ['SET', 'NOT', 'ALWAYS'].includes(previous) ||
+      (previous === 'DEFAULT' && open.kind === 'DEFAULT') ||
       (word === 'NOT' && words.slice(at + 1).find(Boolean) === 'DEFERRABLE') ||
       (open.kind === 'FOREIGN' && (word === 'REFERENCES' || word === 'ON'))
     if (openers.includes(word) && !continues) {
