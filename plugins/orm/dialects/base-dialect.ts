@@ -1,18 +1,16 @@
 import { InvalidValueError } from '../errors/invalid-value-error.js'
 import type { ColumnDefinition } from '../schema/column.js'
-import { decodeDatetime } from './datetime.js'
-import { decimalDecoder } from './decimal.js'
+import { decoderOf } from './decoders.js'
 import type { Bind, Dialect, DialectName, SqlValue } from './dialect.js'
+import { type StoredColumns, UNKNOWN_COLUMNS } from './stored-columns.js'
 import { type Canonical, canonical, storable } from './values.js'
 
 export type AggregateName = Parameters<Dialect['aggregate']>[0]
 export type Aggregate = ReturnType<Dialect['aggregate']>
-export type Decoder = ReturnType<Dialect['decoder']>
 
 const NUMERIC = new Set(['int', 'bigint', 'float', 'decimal'])
 
-// SQLite gives a number for JSON that is one, from a column that was declared without text affinity.
-const decodeJson = (raw: string | number): unknown => (typeof raw === 'string' ? JSON.parse(raw) : raw)
+const lastMicrosecond = (instant: string) => instant.replace(/\.\d{3}/, '$&999')
 
 /** What the databases agree on. */
 export abstract class BaseDialect implements Dialect {
@@ -20,6 +18,10 @@ export abstract class BaseDialect implements Dialect {
   abstract readonly maxParameters: number
   protected abstract readonly doubleType: string
 
+  constructor(protected readonly stored: StoredColumns = UNKNOWN_COLUMNS) {}
+
+  abstract knowing(columns: StoredColumns): Dialect
+  abstract textList(texts: readonly string[], bind: Bind): string
   abstract comparable(column: ColumnDefinition, sql: string): string
   abstract inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string
   abstract placeholder(position: number): string
@@ -38,30 +40,39 @@ export abstract class BaseDialect implements Dialect {
     return value === null ? null : this.bindable(column, canonical(column, value))
   }
 
-  decoder(column: ColumnDefinition): Decoder {
-    switch (column.type) {
-      case 'datetime':
-        return decodeDatetime
-      case 'json':
-        return decodeJson
-      case 'decimal':
-        return decimalDecoder(column)
-      case 'bigint':
-        return String
-      case 'bool':
-        return Boolean
-      default:
-        return undefined
-    }
+  decoder(column: ColumnDefinition): (raw: never) => unknown {
+    return decoderOf(column)
   }
 
   sortable(column: ColumnDefinition, sql: string): string {
     return this.comparable(column, sql)
   }
 
+  joinable(_column: ColumnDefinition, sql: string): string {
+    return sql
+  }
+
   compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string {
-    const operand = this.comparable(column, bind(this.encodeOperand(column, value)))
-    return `${this.comparable(column, sql)} ${operator} ${operand}`
+    return this.compareTerm(column, this.comparable(column, sql), operator, value, bind)
+  }
+
+  compareTerm(column: ColumnDefinition, term: string, operator: string, value: unknown, bind: Bind): string {
+    const operand = this.encodeOperand(column, value)
+    if (column.type === 'datetime') return this.compareInstant(term, operator, operand as string, bind)
+    return `${term} ${operator} ${this.comparable(column, bind(operand))}`
+  }
+
+  /** A Date stands for its whole millisecond, since every microsecond in that is read as the same Date. */
+  protected compareInstant(term: string, operator: string, instant: string, bind: Bind): string {
+    if (operator === '<' || operator === '>=') return `${term} ${operator} ${bind(instant)}`
+    if (operator === '>' || operator === '<=') return `${term} ${operator} ${bind(lastMicrosecond(instant))}`
+    return `${term} ${operator === '=' ? '' : 'NOT '}BETWEEN ${bind(instant)} AND ${bind(lastMicrosecond(instant))}`
+  }
+
+  /** The test that `sql` is from the first to the last of these instants, which an index can serve. */
+  protected spanning(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
+    const instants = values.map((value) => this.encodeOperand(column, value) as string).sort()
+    return `${sql} BETWEEN ${bind(instants[0])} AND ${bind(lastMicrosecond(instants.at(-1)!))}`
   }
 
   plus(column: ColumnDefinition, sql: string, amount: unknown, bind: Bind): string {
@@ -87,7 +98,6 @@ export abstract class BaseDialect implements Dialect {
       return { readable: mean, comparable: mean, decode: Number }
     }
     const call = `${name.toUpperCase()}(${sql})`
-    const decode = column.type === 'int' ? Number : (this.decoder(column) ?? ((raw: unknown) => raw))
-    return { readable: this.readable(column, call), comparable: call, decode }
+    return { readable: this.readable(column, call), comparable: call, decode: this.decoder(column) }
   }
 }

@@ -29,12 +29,3 @@ function withPoint(negative: boolean, digits: string, scale: number): string {
   const padded = digits.padStart(scale + 1, '0')
   return (negative ? '-' : '') + (scale ? `${padded.slice(0, -scale)}.${padded.slice(-scale)}` : padded)
 }
-
-/** Gives a stored decimal its column's scale, which one written by hand-made SQL may lack. */
-export function decimalDecoder(column: ColumnDefinition): (raw: string | number) => string {
-  const scale = scaleOf(column)
-  return (raw) => {
-    if (typeof raw === 'string' && scale > 0 && raw[raw.length - scale - 1] === '.') return raw
-    return normalizeDecimal(String(raw), scale) ?? String(raw)
-  }
-}

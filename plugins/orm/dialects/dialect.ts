@@ -1,4 +1,5 @@
 import type { ColumnDefinition } from '../schema/column.js'
+import type { StoredColumns } from './stored-columns.js'
 
 export type DialectName = 'sqlite' | 'postgres' | 'mysql'
 
@@ -13,6 +14,8 @@ export interface Dialect {
   name: DialectName
   /** @internal The most values that one statement can bind. */
   maxParameters: number
+  /** @internal The same dialect for the columns of one database. Without them, its SQL may use no index. */
+  knowing(columns: StoredColumns): Dialect
   quote(identifier: string): string
   /** The placeholder of the nth value, from 1. */
   placeholder(position: number): string
@@ -23,7 +26,10 @@ export interface Dialect {
   encode(column: ColumnDefinition, value: unknown): SqlValue
   /** @internal Like `encode`, for a value to compare with: it need not fit the column's length, scale, range or enum values. */
   encodeOperand(column: ColumnDefinition, value: unknown): SqlValue
-  /** Turns a non-null result of `readable` into the column's JavaScript type. Undefined if it is that already. */
+  /**
+   * Turns a non-null result of `readable` into the column's JavaScript type, and throws InvalidValueError for one that
+   * it does not understand. Undefined if there is nothing to do.
+   */
   decoder(column: ColumnDefinition): ((raw: never) => unknown) | undefined
   /** `sql` as it must be selected, so that the driver loses nothing. */
   readable(column: ColumnDefinition, sql: string): string
@@ -31,10 +37,26 @@ export interface Dialect {
   comparable(column: ColumnDefinition, sql: string): string
   /** @internal The column `sql` as it must be sorted. Unlike `comparable`, it is exact for a decimal of any size. */
   sortable(column: ColumnDefinition, sql: string): string
-  /** @internal The test of the column `sql` against a non-null value. It is as exact as `sortable`. */
-  compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string
+  /** @internal The column `sql` as it must be tested for equality with another column, so that an index can serve. */
+  joinable(column: ColumnDefinition, sql: string): string
+  /**
+   * @internal The test of the column `sql` against a non-null value. It is as exact as `sortable`. `isNegated` says
+   * that the test stands inside a NOT.
+   */
+  compare(
+    column: ColumnDefinition,
+    sql: string,
+    operator: string,
+    value: unknown,
+    bind: Bind,
+    isNegated?: boolean,
+  ): string
+  /** @internal Like `compare`, for any term of the column's type that is `comparable` already. */
+  compareTerm(column: ColumnDefinition, term: string, operator: string, value: unknown, bind: Bind): string
   /** @internal The test that the column `sql` is one of one or more non-null values. It takes a list of any length. */
-  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string
+  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind, isNegated?: boolean): string
+  /** @internal A table of these texts, with the columns `item` and `place`, which counts from 1. */
+  textList(texts: readonly string[], bind: Bind): string
   /** @internal The column `sql` plus an amount, exact for bigint and decimal, as a value to store. */
   plus(column: ColumnDefinition, sql: string, amount: unknown, bind: Bind): string
   /** @internal An aggregate over the column `sql`: how to select it, sort by it, and read its non-null result. */

@@ -1,7 +1,8 @@
 import type { ColumnDefinition, ColumnType } from '../schema/column.js'
 import { BaseDialect } from './base-dialect.js'
 import { precisionOf, scaleOf } from './decimal.js'
-import type { Bind, SqlValue } from './dialect.js'
+import type { Bind, Dialect, SqlValue } from './dialect.js'
+import type { StoredColumns } from './stored-columns.js'
 import type { Canonical } from './values.js'
 
 /**
@@ -31,6 +32,10 @@ export class MysqlDialect extends BaseDialect {
   readonly maxParameters = 65_535
   protected readonly doubleType = 'DOUBLE'
 
+  knowing(columns: StoredColumns): Dialect {
+    return new MysqlDialect(columns)
+  }
+
   override quote(identifier: string): string {
     return `\`${identifier.replaceAll('`', '``')}\``
   }
@@ -57,11 +62,27 @@ export class MysqlDialect extends BaseDialect {
   }
 
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
+    if (column.type !== 'datetime' || this.stored.isRegular(column)) return this.#among(column, sql, values, bind)
+    const span = this.spanning(column, sql, values, bind)
+    const milliseconds = `(${sql} - INTERVAL (MICROSECOND(${sql}) % 1000) MICROSECOND)`
+    return `(${span} AND ${this.#among(column, milliseconds, values, bind)})`
+  }
+
+  textList(texts: readonly string[], bind: Bind): string {
+    const columns = `place FOR ORDINALITY, item ${textType(texts)} PATH '$'`
+    return `JSON_TABLE(${bind(JSON.stringify(texts))}, '$[*]' COLUMNS (${columns})) AS list`
+  }
+
+  #among(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
     const items = [...new Set(values.map((value) => this.encodeOperand(column, value)))]
     if (items.length > MOST_PLACEHOLDERS) {
-      const table = `JSON_TABLE(${bind(JSON.stringify(items))}, '$[*]' COLUMNS (item ${listType(column, items)} PATH '$'))`
+      // MySQL may change the last digit of a number in JSON.
+      const json = JSON.stringify(column.type === 'float' ? items.map(String) : items)
+      const table = `JSON_TABLE(${bind(json)}, '$[*]' COLUMNS (item ${listType(column, items)} PATH '$'))`
+      // Unlike a placeholder, the list has a collation of its own, which would win over the column's.
+      const item = (!LIST_TYPES[column.type] && this.stored.collate(column)?.('item')) || 'item'
       // DISTINCT has the list built once and indexed. Without it, an UPDATE reads the JSON again for each row.
-      return `${sql} IN (SELECT item FROM (SELECT DISTINCT item FROM ${table} AS items) AS list)`
+      return `${sql} IN (SELECT item FROM (SELECT DISTINCT ${item} AS item FROM ${table} AS items) AS list)`
     }
     // The last value is repeated, so that lists of all lengths share a dozen prepared statements.
     const placeholders = Array.from({ length: nextPowerOfTwo(items.length) }, (_, index) =>
@@ -73,8 +94,10 @@ export class MysqlDialect extends BaseDialect {
 
 function listType(column: ColumnDefinition, items: SqlValue[]): string {
   if (column.type === 'decimal') return wideDecimal(column)
-  const type = LIST_TYPES[column.type]
-  if (type) return type
+  return LIST_TYPES[column.type] ?? textType(items)
+}
+
+function textType(items: readonly SqlValue[]): string {
   const longest = items.reduce<number>((most, item) => Math.max(most, String(item).length), 64)
   return `${longest > 8192 ? 'LONGTEXT' : `VARCHAR(${nextPowerOfTwo(longest)})`} ${EXACT_TEXT}`
 }

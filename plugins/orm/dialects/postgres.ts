@@ -1,12 +1,21 @@
 import type { ColumnDefinition } from '../schema/column.js'
 import { type Aggregate, type AggregateName, BaseDialect } from './base-dialect.js'
-import type { Bind, SqlValue } from './dialect.js'
+import type { Bind, Dialect, SqlValue } from './dialect.js'
+import type { StoredColumns } from './stored-columns.js'
 import { type Canonical, canonical } from './values.js'
+
+function arrayOf(items: readonly Canonical[]): string {
+  return `{${items.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`).join(',')}}`
+}
 
 export class PostgresDialect extends BaseDialect {
   readonly name = 'postgres'
   readonly maxParameters = 65_535
   protected readonly doubleType = 'DOUBLE PRECISION'
+
+  knowing(columns: StoredColumns): Dialect {
+    return new PostgresDialect(columns)
+  }
 
   placeholder(position: number): string {
     return `$${position}`
@@ -26,13 +35,19 @@ export class PostgresDialect extends BaseDialect {
   }
 
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
+    const items = values.map((value) => canonical(column, value))
     if (column.type === 'int') {
-      // PostgreSQL hashes a long list only if it has the column's very type, so what cannot match is left out instead.
-      const numbers = values.map((value) => canonical(column, value) as number)
-      return `${sql} = ANY(${bind(`{${numbers.filter((number) => number === (number | 0)).join(',')}}`)})`
+      // PostgreSQL hashes a long list only if it has the column's very type, which may be wider than the model says.
+      const fits = items.every((number) => number === ((number as number) | 0))
+      return `${sql} = ANY(${bind(`{${items.join(',')}}`)}${fits ? '' : '::bigint[]'})`
     }
-    const items = values.map((value) => `"${String(canonical(column, value)).replace(/["\\]/g, '\\$&')}"`)
-    return `${sql} = ANY(${bind(`{${items.join(',')}}`)})`
+    if (column.type !== 'datetime' || this.stored.isRegular(column)) return `${sql} = ANY(${bind(arrayOf(items))})`
+    const span = this.spanning(column, sql, values, bind)
+    return `(${span} AND date_trunc('milliseconds', ${sql}) = ANY(${bind(arrayOf(items))}))`
+  }
+
+  textList(texts: readonly string[], bind: Bind): string {
+    return `unnest(${bind(arrayOf(texts))}::text[]) WITH ORDINALITY AS list (item, place)`
   }
 
   protected override summarize(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {

@@ -1,16 +1,24 @@
 import type { ColumnDefinition } from '../schema/column.js'
 import { type Aggregate, type AggregateName, BaseDialect } from './base-dialect.js'
+import { isTemporal } from './datetime.js'
 import { precisionOf } from './decimal.js'
-import type { Bind, SqlValue } from './dialect.js'
+import type { Bind, Dialect, SqlValue } from './dialect.js'
 import { decimalText, exactAggregate, exactPlus, operandKey, sortKey } from './sqlite-arithmetic.js'
+import { nearDates, regularDate } from './sqlite-dates.js'
+import type { StoredColumns } from './stored-columns.js'
 import type { Canonical } from './values.js'
 
 const outgrowsDouble = (column: ColumnDefinition) => column.type === 'decimal' && precisionOf(column) > 15
+const inBothCases = (uuid: SqlValue) => [uuid, String(uuid).toUpperCase()]
 
 export class SqliteDialect extends BaseDialect {
   readonly name = 'sqlite'
   readonly maxParameters = 32_766
   protected readonly doubleType = 'REAL'
+
+  knowing(columns: StoredColumns): Dialect {
+    return new SqliteDialect(columns)
+  }
 
   placeholder(): string {
     return '?'
@@ -27,22 +35,63 @@ export class SqliteDialect extends BaseDialect {
 
   comparable(column: ColumnDefinition, sql: string): string {
     if (column.type === 'decimal') return `CAST(${sql} AS NUMERIC)`
+    if (isTemporal(column) && sql !== '?') return regularDate(column, sql)
     return column.type === 'bigint' && sql === '?' ? 'CAST(? AS INTEGER)' : sql
   }
 
   override sortable(column: ColumnDefinition, sql: string): string {
-    return outgrowsDouble(column) ? sortKey(column, sql) : super.sortable(column, sql)
+    if (outgrowsDouble(column)) return sortKey(column, sql)
+    return isTemporal(column) && this.stored.isRegular(column) ? sql : this.comparable(column, sql)
   }
 
-  override compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string {
-    if (!outgrowsDouble(column)) return super.compare(column, sql, operator, value, bind)
-    return `${sortKey(column, sql)} ${operator} ${bind(operandKey(column, this.encodeOperand(column, value) as string))}`
+  override joinable(column: ColumnDefinition, sql: string): string {
+    return isTemporal(column) && !this.stored.isRegular(column) ? regularDate(column, sql) : sql
   }
 
-  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
-    const items = values.map((value) => this.encodeOperand(column, value))
-    const list = bind(column.type === 'bigint' ? `[${items.join(',')}]` : JSON.stringify(items))
-    return `${column.type === 'decimal' ? decimalText(column, sql) : sql} IN (SELECT value FROM json_each(${list}))`
+  override compare(
+    column: ColumnDefinition,
+    sql: string,
+    operator: string,
+    value: unknown,
+    bind: Bind,
+    isNegated = false,
+  ): string {
+    if (outgrowsDouble(column)) {
+      return `${sortKey(column, sql)} ${operator} ${bind(operandKey(column, this.encodeOperand(column, value) as string))}`
+    }
+    if (column.type === 'uuid' && (operator === '=' || operator === '<>')) {
+      const cases = inBothCases(this.encodeOperand(column, value)).map((text) => bind(text))
+      return `${sql} ${operator === '=' ? '' : 'NOT '}IN (${cases.join(', ')})`
+    }
+    if (!isTemporal(column)) return super.compare(column, sql, operator, value, bind)
+    if (this.stored.isRegular(column)) return this.compareTerm(column, sql, operator, value, bind)
+    const exact = () => super.compare(column, sql, operator, value, bind)
+    // Inside a NOT, a value that is no date must stay NULL, where the test for the index would make it false.
+    if (isNegated || operator === '<>') return exact()
+    const instant = Date.parse(this.encodeOperand(column, value) as string)
+    const [first, last] = [operator[0] === '<' ? undefined : instant, operator[0] === '>' ? undefined : instant]
+    return `(${nearDates(sql, first, last, bind)} AND ${exact()})`
+  }
+
+  protected override compareInstant(term: string, operator: string, instant: string, bind: Bind): string {
+    return `${term} ${operator} ${bind(instant)}`
+  }
+
+  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind, isNegated = false): string {
+    const encoded = values.map((value) => this.encodeOperand(column, value))
+    const items = column.type === 'uuid' ? encoded.flatMap(inBothCases) : encoded
+    const list = column.type === 'bigint' ? `[${items.join(',')}]` : JSON.stringify(items)
+    const among = (term: string) => `${term} IN (SELECT value FROM json_each(${bind(list)}))`
+    if (column.type === 'decimal') return among(decimalText(column, sql))
+    if (!isTemporal(column) || this.stored.isRegular(column)) return among(sql)
+    if (isNegated) return among(regularDate(column, sql))
+    const sorted = (items as string[]).toSorted()
+    const near = nearDates(sql, Date.parse(sorted[0]), Date.parse(sorted.at(-1)!), bind)
+    return `(${near} AND ${among(regularDate(column, sql))})`
+  }
+
+  textList(texts: readonly string[], bind: Bind): string {
+    return `(SELECT value AS item, key + 1 AS place FROM json_each(${bind(JSON.stringify(texts))}))`
   }
 
   protected override add(column: ColumnDefinition, sql: string, amount: Canonical, bind: Bind): string {
@@ -51,6 +100,7 @@ export class SqliteDialect extends BaseDialect {
   }
 
   protected override summarize(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
+    if (isTemporal(column)) return super.summarize(name, column, this.sortable(column, sql))
     const exact = column.type === 'decimal' || (column.type === 'bigint' && (name === 'sum' || name === 'avg'))
     return exact ? exactAggregate(name, column, sql) : super.summarize(name, column, sql)
   }

@@ -1,10 +1,12 @@
 import { MyelinError } from '../../../kernel/index.js'
+import { isUnique } from '../catalog/keys.js'
 import type { Database } from '../connection/database.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { identify } from './identity-map.js'
 import type { AnyModel } from './model-types.js'
 import { type Selected, rowBuilder } from './row-builder.js'
 import { hydrateSubtypes } from './subtypes.js'
+import { recorder } from './values.js'
 
 /** Makes one model of each row. */
 export function hydrate(
@@ -13,25 +15,32 @@ export function hydrate(
   selected: Selected,
   rows: unknown[][],
 ): AnyModel[] | Promise<AnyModel[]> {
-  if (schema.cases) return casesOf(schema, selected, rows)
+  if (schema.cases) return casesOf(db, schema, selected, rows)
   const isWhole = selected === schema.columns || schema.columns.every((column) => selected.includes(column))
   // Extra values belong to one row of one result, so such a model cannot be shared.
-  const identities = isWhole && selected.length === schema.columns.length ? db.identityMap : undefined
+  const isShared = isWhole && selected.length === schema.columns.length && db.identityMap !== undefined
   if (schema.discriminator && selected.includes(schema.discriminator)) {
     const typed = hydrateSubtypes(db, schema, selected, rows, isWhole)
-    return identities ? typed.then((models) => identify(identities, models)) : typed
+    return isShared ? typed.then((models) => identified(db, schema, models)) : typed
   }
   const build = rowBuilder(schema, db.dialect, selected)
   const models: AnyModel[] = []
   for (const row of rows) models.push(build(row, models))
+  return isShared ? identified(db, schema, models) : models
+}
+
+/** Rows that share a key must not become one object. */
+async function identified(db: Database, schema: ModelSchema, models: AnyModel[]): Promise<AnyModel[]> {
+  const identities = (await isUnique(db, schema.key)) && db.identityMap
   return identities ? identify(identities, models) : models
 }
 
-function casesOf(schema: ModelSchema, selected: Selected, rows: unknown[][]): AnyModel[] {
+function casesOf(db: Database, schema: ModelSchema, selected: Selected, rows: unknown[][]): AnyModel[] {
   const at = selected.indexOf(schema.key)
   if (at < 0) throw new MyelinError('E_MODEL', `${schema.name} is an enum: select its id, or use getRaw().`)
+  const idOf = recorder(db.dialect, schema.key)
   return rows.map((row) => {
-    const found = schema.cases!.find(({ id }) => id === row[at])
+    const found = schema.cases!.find(({ id }) => id === idOf(row[at]))
     if (found) return found
     throw new MyelinError(
       'E_MODEL',

@@ -1,6 +1,6 @@
 import type { ModelSchema } from '../schema/model-schema.js'
 import type { AnyModel } from './model-types.js'
-import { isChanged, markStored, schemaOfModel, setSiblings, stateOf } from './state.js'
+import { isChanged, schemaOfModel, setSiblings, setStoredValue, stateOf, storedValue } from './state.js'
 import { fieldsOf } from './values.js'
 
 export function identityOf(schema: ModelSchema, key: unknown): string {
@@ -22,8 +22,10 @@ export function identify(identities: Map<string, object>, fresh: AnyModel[]): An
       return model
     }
     const untouched = schemaOfModel(known).columns.filter((column) => !isChanged(known, column))
-    for (const { property } of untouched) fieldsOf(known)[property] = fieldsOf(model)[property]
-    markStored(known, untouched)
+    for (const column of untouched) {
+      fieldsOf(known)[column.property] = fieldsOf(model)[column.property]
+      setStoredValue(known, column, storedValue(model, column))
+    }
     stateOf(known).isStored = true
     return known
   })

@@ -1,25 +1,33 @@
 import { MyelinError } from '../../../kernel/index.js'
+import { catalogOf } from '../catalog/catalog.js'
+import { isUnique } from '../catalog/keys.js'
+import type { StoredTable } from '../catalog/stored-table.js'
 import type { Database } from '../connection/database.js'
 import type { SqlValue } from '../dialects/dialect.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { identityOfModel } from './identity-map.js'
 import type { AnyModel } from './model-types.js'
+import { readWritten } from './read-columns.js'
 import { restoreOnRollback, setStoredValue, stateOf } from './state.js'
-import { readColumns, run } from './statements.js'
-import { fieldsOf, readBack, snapshot } from './values.js'
+import { run } from './statements.js'
+import { fieldsOf, recorder, snapshot } from './values.js'
 
 const MOST_ROWS = 1000
+/** The types whose values may be given just as they are bound, and yet are read in another form. */
+const NEEDS_READING = new Set(['bool', 'datetime'])
 
 /** Inserts models of one class, in their order. More than one statement needs a transaction around it. */
 export async function insertModels(db: Database, schema: ModelSchema, models: AnyModel[]): Promise<void> {
   const now = Date.now()
   restoreOnRollback(db, models)
   for (const model of models) complete(schema, model, now)
-  for (const { ownColumns } of schema.lineage) {
-    for (const batch of batchesOf(db, ownColumns, models)) await insertBatch(db, ownColumns, batch)
+  for (const { table: name, ownColumns } of schema.lineage) {
+    const table = await catalogOf(db).table(name)
+    fillNulls(table, ownColumns, models)
+    for (const batch of batchesOf(db, ownColumns, models)) await insertBatch(db, table, ownColumns, batch)
   }
-  const identities = db.identityMap
+  const identities = db.identityMap && (await isUnique(db, schema.key)) ? db.identityMap : undefined
   for (const model of models) {
     stateOf(model).isStored = true
     identities?.set(identityOfModel(model), model)
@@ -39,7 +47,14 @@ function complete(schema: ModelSchema, model: AnyModel, now: number): void {
     if (fields[column.property] !== undefined) continue
     if (column.generate) fields[column.property] = column.generate()
     else if (column.default !== undefined) fields[column.property] = snapshot(column, column.default)
-    else if (column.nullable && !column.readOnly) fields[column.property] = null
+  }
+}
+
+/** Where leaving a column out would store NULL, sending NULL lets rows share a statement, and saves reading it back. */
+function fillNulls(table: StoredTable, columns: ColumnSchema[], models: AnyModel[]): void {
+  for (const { name, property, nullable, readOnly } of columns) {
+    if (!nullable || readOnly || table.mayFill(name)) continue
+    for (const model of models) fieldsOf(model)[property] ??= null
   }
 }
 
@@ -64,7 +79,12 @@ function isGiven(model: AnyModel, column: ColumnSchema): boolean {
   return fieldsOf(model)[column.property] !== undefined
 }
 
-async function insertBatch(db: Database, columns: ColumnSchema[], models: AnyModel[]): Promise<void> {
+async function insertBatch(
+  db: Database,
+  table: StoredTable,
+  columns: ColumnSchema[],
+  models: AnyModel[],
+): Promise<void> {
   const { dialect } = db
   const [key] = columns
   const given = columns.filter((column) => isGiven(models[0], column))
@@ -82,8 +102,9 @@ async function insertBatch(db: Database, columns: ColumnSchema[], models: AnyMod
     return `INSERT INTO ${dialect.quote(key.table)} (${names}) VALUES ${tuples.join(', ')}${returning}`
   })
 
+  const recorders = given.map((column) => recorder(dialect, column))
   models.forEach((model, row) =>
-    given.forEach((column, at) => setStoredValue(model, column, readBack(dialect, column, rows[row][at]))),
+    given.forEach((column, at) => setStoredValue(model, column, recorders[at](rows[row][at]))),
   )
   if (needsKey) {
     const keys = returns
@@ -93,8 +114,10 @@ async function insertBatch(db: Database, columns: ColumnSchema[], models: AnyMod
     if (dialect.name === 'sqlite') keys.sort((a, b) => (a < b ? -1 : 1))
     setKeys(db, key, models, keys)
   }
-  const unknown = columns.filter((column) => column !== key && !given.includes(column))
-  if (unknown.length) await readColumns(db, models, key, unknown, 'write')
+  const others = columns.slice(1)
+  const unknown = others.filter((column) => !given.includes(column) || table.mayChange(column.name))
+  if (unknown.length)
+    await readWritten(db, models, [key, ...others.filter((column) => given.includes(column))], unknown)
 }
 
 function missingKey(key: ColumnSchema): Error {
@@ -106,8 +129,9 @@ export function encodeInto(db: Database, model: AnyModel, column: ColumnSchema):
   const fields = fieldsOf(model)
   const value = fields[column.property]
   const encoded = db.dialect.encode(column, value)
-  if (typeof value !== 'object' && column.type !== 'json') {
-    const stored = readBack(db.dialect, column, encoded)
+  // Most values are bound just as they were given, and would be read so.
+  if (typeof value !== 'object' && column.type !== 'json' && (encoded !== value || NEEDS_READING.has(column.type))) {
+    const stored = db.dialect.decoder(column)!(encoded as never)
     if (!Object.is(stored, value)) fields[column.property] = stored
   }
   return encoded

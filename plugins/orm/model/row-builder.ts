@@ -1,13 +1,24 @@
 import type { Dialect } from '../dialects/dialect.js'
-import type { ColumnSchema } from '../schema/column.js'
+import type { ColumnSchema, ColumnType } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import type { AnyModel } from './model-types.js'
 import { ModelState, setState } from './state.js'
+import { recorder } from './values.js'
 
 export type Selected = readonly (ColumnSchema | string)[]
 export type RowBuilder = (row: unknown[], siblings: AnyModel[]) => AnyModel
 
 const MOST_PER_MODEL = 200
+const IS_TEXT = "typeof raw === 'string'"
+/** The tests for the usual values, which a decoder would give back as they are. */
+const READY: Partial<Record<ColumnType, string>> = {
+  string: IS_TEXT,
+  text: IS_TEXT,
+  enum: IS_TEXT,
+  uuid: IS_TEXT,
+  int: 'Number.isSafeInteger(raw)',
+  float: "typeof raw === 'number'",
+}
 const builders = new WeakMap<ModelSchema, Map<string, RowBuilder>>()
 
 /** The function that makes a model of a row with these columns. */
@@ -32,19 +43,18 @@ function compile(schema: ModelSchema, dialect: Dialect, selected: Selected): Row
   const decoders = selected.map((item) => (typeof item === 'string' ? undefined : dialect.decoder(item)))
   const readers = new Map<string, (row: unknown[]) => unknown>()
   const lines = selected.map((item, at) => {
-    const decode = decoders[at]
-    if (typeof item !== 'string') {
-      readers.set(item.property, (row) => (decode && row[at] !== null ? decode(row[at] as never) : row[at]))
-    }
-    const value = decode ? `row[${at}] === null ? null : decoders[${at}](row[${at}])` : `row[${at}]`
-    return `model[${JSON.stringify(typeof item === 'string' ? item : item.property)}] = ${value}`
+    if (typeof item === 'string') return `model[${JSON.stringify(item)}] = row[${at}]`
+    const record = recorder(dialect, item)
+    readers.set(item.property, (row) => record(row[at]))
+    const isReady = READY[item.type] ? `${READY[item.type]} || raw === null` : 'raw === null'
+    return `raw = row[${at}]; model[${JSON.stringify(item.property)}] = ${isReady} ? raw : decoders[${at}](raw)`
   })
   // The initial value of a field would otherwise pass for a change to a column that was not selected.
   const cleared = schema.columns
     .filter(({ property }) => !readers.has(property))
     .map(({ property }) => `model[${JSON.stringify(property)}]`)
     .map((field) => `if (${field} !== undefined) ${field} = undefined`)
-  const body = ['const model = new Type()', 'setState(model, new ModelState(true, siblings, row, readers))']
+  const body = ['let raw', 'const model = new Type()', 'setState(model, new ModelState(true, siblings, row, readers))']
   const source = `'use strict'; return (row, siblings) => { ${[...body, ...cleared, ...lines].join(';\n')}; return model }`
   const scope = { Type: schema.type, setState, ModelState, readers, decoders }
   return new Function(...Object.keys(scope), source)(...Object.values(scope))

@@ -3,7 +3,7 @@ import type { ColumnSchema } from '../schema/column.js'
 import { schemaOf } from '../schema/model-schema.js'
 import type { AnyModel, ModelClass } from './model-types.js'
 import { Queryable } from './queryable.js'
-import { fieldsOf, isSame, snapshot } from './values.js'
+import { fieldsOf, isSame } from './values.js'
 
 /** Reads a property's value from a row as the driver gave it, by the property's name. */
 export type RowReaders = ReadonlyMap<string, (row: unknown[]) => unknown>
@@ -75,7 +75,7 @@ export function loadedRelations(model: AnyModel): ByName {
   return (stateOf(model).relations ??= byName())
 }
 
-/** The value that was last read or written. Undefined for a column that was not selected. */
+/** The value that was last read or written, and of JSON its text. Undefined for a column that was not selected. */
 export function storedValue(model: AnyModel, { property }: ColumnSchema): unknown {
   const { written, readers, row } = stateOf(model)
   return written && property in written ? written[property] : readers?.get(property)?.(row!)
@@ -89,11 +89,6 @@ export function isChanged(model: AnyModel, column: ColumnSchema): boolean {
 /** Nothing else may hold `value`, if it is an object. */
 export function setStoredValue(model: AnyModel, column: ColumnSchema, value: unknown): void {
   ;(stateOf(model).written ??= byName())[column.property] = value
-}
-
-/** The present values of these columns are now the stored ones. */
-export function markStored(model: AnyModel, columns: readonly ColumnSchema[]): void {
-  for (const column of columns) setStoredValue(model, column, snapshot(column, fieldsOf(model)[column.property]))
 }
 
 /** Should the transaction roll back, the models will again know what is stored, so that saving once more works. */

@@ -1,46 +1,28 @@
-import type { Database } from '../connection/database.js'
-import type { Bind, SqlValue } from '../dialects/dialect.js'
+import { compile } from '../catalog/compile.js'
+import type { Database, Result } from '../connection/database.js'
+import type { Bind, Dialect, SqlValue } from '../dialects/dialect.js'
 import type { ColumnSchema } from '../schema/column.js'
-import type { AnyModel } from './model-types.js'
-import { markStored } from './state.js'
-import { fieldsOf } from './values.js'
 
-/** Runs the SQL that `write` gives, with the values that it binds. */
-export function run(db: Database, write: (bind: Bind) => string, mode: 'read' | 'write' = 'write') {
-  const values: SqlValue[] = []
-  const sql = write((value) => db.dialect.placeholder(values.push(value)))
-  return db.execute(sql, values, mode)
+export type WriteSql = (bind: Bind, dialect: Dialect) => string
+
+/** Runs the SQL that `write` gives, with the values that it binds. `write` may be called more than once. */
+export function run(db: Database, write: WriteSql, mode: 'read' | 'write' = 'write'): Promise<Result> {
+  const compiled = compile(db, mode, (dialect) => {
+    const values: SqlValue[] = []
+    return { sql: write((value) => dialect.placeholder(values.push(value)), dialect), values }
+  })
+  const execute = ({ sql, values }: Awaited<typeof compiled>) => db.execute(sql, values, mode)
+  return compiled instanceof Promise ? compiled.then(execute) : execute(compiled)
 }
 
-/** Reads more columns, all of one table, into stored models. Gives the models whose row is not there. */
-export async function readColumns(
-  db: Database,
-  models: AnyModel[],
-  key: ColumnSchema,
-  columns: ColumnSchema[],
-  mode: 'read' | 'write',
-): Promise<AnyModel[]> {
-  const { dialect } = db
-  const selected = [key, ...columns]
-  const list = selected.map((column) => {
-    const name = dialect.quote(column.name)
-    return `${dialect.readable(column, name)} AS ${name}`
-  })
+/** The table of `key` and a WHERE clause, for the rows that have one of these values. */
+export function rowsWith(key: ColumnSchema, keys: readonly unknown[], bind: Bind, dialect: Dialect): string {
   const table = dialect.quote(key.table)
-  const keys = [...new Set(models.map((model) => fieldsOf(model)[key.property]))]
-  const test = (bind: Bind) => dialect.inList(key, `${table}.${dialect.quote(key.name)}`, keys, bind)
-  const { rows } = await run(db, (bind) => `SELECT ${list.join(', ')} FROM ${table} WHERE ${test(bind)}`, mode)
+  return `${table} WHERE ${dialect.inList(key, `${table}.${dialect.quote(key.name)}`, keys, bind)}`
+}
 
-  const decoders = selected.map((column) => dialect.decoder(column))
-  const decoded = rows.map((row) =>
-    row.map((raw, at) => (raw !== null && decoders[at] ? decoders[at](raw as never) : raw)),
-  )
-  const byKey = new Map(decoded.map(([id, ...values]) => [String(id), values]))
-  return models.filter((model) => {
-    const values = byKey.get(String(fieldsOf(model)[key.property]))
-    if (!values) return true
-    columns.forEach((column, at) => (fieldsOf(model)[column.property] = values[at]))
-    markStored(model, columns)
-    return false
-  })
+/** How many rows of the primary have one of these values. */
+export async function countRows(db: Database, key: ColumnSchema, keys: readonly unknown[]): Promise<number> {
+  const { rows } = await run(db, (bind, dialect) => `SELECT COUNT(*) FROM ${rowsWith(key, keys, bind, dialect)}`)
+  return Number(rows[0][0])
 }

@@ -2,9 +2,9 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { Database } from '../connection/database.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import type { AnyModel } from './model-types.js'
+import { readColumns } from './read-columns.js'
 import { type RowBuilder, type Selected, rowBuilder } from './row-builder.js'
 import { schemaOfModel } from './state.js'
-import { readColumns } from './statements.js'
 import { fieldsOf } from './values.js'
 
 /** Gives each row the class that its discriminator names. Whole rows get their own columns too, at one query a table. */
@@ -27,10 +27,10 @@ export async function hydrateSubtypes(
     const members = models.filter((model) => schemaOfModel(model).lineage.includes(subtype))
     const [key, ...columns] = subtype.ownColumns
     if (!members.length || !columns.length) continue
-    const [lost] = await readColumns(db, members, key, columns, 'read')
+    const [lost] = await readColumns(db, members, [key], columns, 'read')
     if (!lost) continue
     const row = `${schema.table} ${fieldsOf(lost)[key.property]}`
-    throw new MyelinError('E_MODEL', `${row} is a ${subtype.name}, but ${subtype.table} has no row for it.`)
+    throw new MyelinError('E_MODEL', `${row} is a ${subtype.name}, but ${subtype.table} has no row for it, or several.`)
   }
   return models
 }

@@ -1,45 +1,53 @@
 import { MyelinError } from '../../../kernel/index.js'
+import { catalogOf } from '../catalog/catalog.js'
 import type { Database } from '../connection/database.js'
-import type { Bind } from '../dialects/dialect.js'
+import { assertNoRoundedNumber } from '../dialects/json-numbers.js'
 import { ModelNotFoundError } from '../errors/model-not-found-error.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { identityOfModel } from './identity-map.js'
 import { encodeInto } from './insert.js'
 import type { AnyModel } from './model-types.js'
+import { readWritten } from './read-columns.js'
 import { isChanged, restoreOnRollback, setStoredValue, storedValue } from './state.js'
-import { run } from './statements.js'
-import { fieldsOf, readBack } from './values.js'
-
-/** The SQL that finds a stored model's row, in whichever of its tables. */
-export function keyTest(db: Database, schema: ModelSchema, model: AnyModel, bind: Bind): string {
-  const key = storedValue(model, schema.key)
-  if (key != null) return `${db.dialect.quote(schema.key.name)} = ${bind(db.dialect.encodeOperand(schema.key, key))}`
-  throw new MyelinError(
-    'E_MODEL_WRITE',
-    `this ${schema.name} was read without its key. Select "${schema.key.property}".`,
-  )
-}
+import { fieldsOf, recorder } from './values.js'
+import { writeRow } from './write-row.js'
 
 /** Writes the changed columns, if there are any. */
 export async function updateModel(db: Database, schema: ModelSchema, model: AnyModel): Promise<void> {
   const changed = changesOf(db, schema, model)
   if (!changed.length) return
   restoreOnRollback(db, [model])
-  const { dialect } = db
-  for (const { table } of schema.lineage) {
-    const columns = changed.filter((column) => column.table === table)
-    if (!columns.length) continue
-    const values = columns.map((column) => encodeInto(db, model, column))
-    const { count } = await run(db, (bind) => {
-      const assignments = columns.map((column, at) => `${dialect.quote(column.name)} = ${bind(values[at])}`)
-      return `UPDATE ${dialect.quote(table)} SET ${assignments.join(', ')} WHERE ${keyTest(db, schema, model, bind)}`
-    })
-    if (!count) throw new ModelNotFoundError(schema.name, storedValue(model, schema.key))
-    columns.forEach((column, at) => setStoredValue(model, column, readBack(dialect, column, values[at])))
+  for (const level of schema.lineage) {
+    const columns = changed.filter((column) => column.table === level.table)
+    if (columns.length) await updateTable(db, level, model, columns)
   }
   const identities = db.identityMap
   if (identities && identities.get(identityOfModel(model)) !== model) identities.delete(identityOfModel(model))
+}
+
+/** Writes the columns of one table of the model's lineage, and reads what the database has changed with them. */
+async function updateTable(db: Database, level: ModelSchema, model: AnyModel, columns: ColumnSchema[]): Promise<void> {
+  const { dialect } = db
+  const values = columns.map((column) => {
+    const value = encodeInto(db, model, column)
+    const stored = column.type === 'json' && storedValue(model, column)
+    if (stored && value !== null) assertNoRoundedNumber(column, stored as string, value as string)
+    return value
+  })
+  const table = await catalogOf(db).table(level.table)
+  const wasThere = await writeRow(db, level, table, model, (bind) => {
+    const assignments = columns.map((column, at) => `${dialect.quote(column.name)} = ${bind(values[at])}`)
+    return `UPDATE ${dialect.quote(level.table)} SET ${assignments.join(', ')}`
+  })
+  const [key] = level.ownColumns
+  if (!wasThere) throw new ModelNotFoundError(model.constructor.name, storedValue(model, key))
+  columns.forEach((column, at) => setStoredValue(model, column, recorder(dialect, column)(values[at])))
+
+  const outdated = level.ownColumns.filter(
+    (column) => table.mayChange(column.name) && column !== key && storedValue(model, column) !== undefined,
+  )
+  if (outdated.length) await readWritten(db, [model], [key], outdated)
 }
 
 function changesOf(db: Database, schema: ModelSchema, model: AnyModel): ColumnSchema[] {

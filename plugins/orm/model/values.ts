@@ -1,4 +1,4 @@
-import type { Dialect, SqlValue } from '../dialects/dialect.js'
+import type { Dialect } from '../dialects/dialect.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { AnyModel } from './model-types.js'
 
@@ -13,16 +13,35 @@ export function snapshot(column: ColumnSchema, value: unknown): unknown {
   return column.type === 'json' ? JSON.parse(JSON.stringify(value)) : new Date(value as Date)
 }
 
-export function isSame(column: ColumnSchema, a: unknown, b: unknown): boolean {
-  if (a === b) return true
-  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return false
-  return column.type === 'json' ? JSON.stringify(a) === JSON.stringify(b) : Number(a) === Number(b)
+/** Whether `value` is what the record of a stored value says. An invalid Date is the same as another. */
+export function isSame(column: ColumnSchema, value: unknown, record: unknown): boolean {
+  if (column.type === 'json' && typeof record === 'string') return isSameJson(value, record)
+  if (value === record || Object.is(value, record)) return true
+  if (typeof value !== 'object' || typeof record !== 'object' || !value || !record) return false
+  return Object.is(Number(value), Number(record))
 }
 
-/** What reading the column would give after `encoded` was written to it: `125.00` for `125`. */
-export function readBack(dialect: Dialect, column: ColumnSchema, encoded: SqlValue): unknown {
-  const decode = dialect.decoder(column)
-  if (encoded === null) return null
-  if (column.type === 'bigint') return String(encoded)
-  return decode ? decode(encoded as never) : encoded
+function isSameJson(value: unknown, stored: string): boolean {
+  try {
+    const text = JSON.stringify(value)
+    return text === stored || text === JSON.stringify(JSON.parse(stored))
+  } catch {
+    // JSON cannot hold it, as the save will say.
+    return false
+  }
+}
+
+/**
+ * Makes the record of a value that was read or written: what reading the column gives, such as `125.00` for `125`. That
+ * of JSON is its text, which keeps the digits that parsing rounds.
+ */
+export function recorder(dialect: Dialect, column: ColumnSchema): (raw: unknown) => unknown {
+  const decode = column.type === 'json' ? String : dialect.decoder(column)!
+  return (raw) => (raw === null ? null : decode(raw as never))
+}
+
+/** Text that is the same for equal keys, such as the int 7 and the bigint "7", or a uuid in either case. */
+export function keyText(column: ColumnSchema, value: unknown): string {
+  if (value instanceof Date) return value.toISOString()
+  return column.type === 'uuid' ? String(value).toLowerCase() : String(value)
 }

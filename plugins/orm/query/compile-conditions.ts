@@ -1,5 +1,6 @@
+import { isTemporal } from '../dialects/datetime.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
-import type { RelationSchema } from '../schema/relation.js'
+import { type RelationSchema, pivotColumnsOf } from '../schema/relation.js'
 import { type Expression, shown } from './grammar.js'
 import { compileLike } from './like.js'
 import type { Link, QueryState, Test } from './query-state.js'
@@ -15,6 +16,8 @@ export const PIVOT = 'myelin_pivot'
 export class ConditionCompiler {
   /** Whether a condition that it wrote reads a related model's table. */
   hasSubquery = false
+  /** How many NOTs surround the test that is being written. */
+  #negations = 0
   readonly #statement: Statement
   readonly #sources: Sources
   readonly #termOf: (expression: Expression) => SqlTerm
@@ -45,13 +48,11 @@ export class ConditionCompiler {
       case 'group':
         return `(${this.links(test.links)})`
       case 'not':
-        return `NOT (${this.test(test.test)})`
+        return this.#not(test.test)
       case 'has':
         return this.#has(test.relation, (inner) => test.links.length > 0 && inner.links(test.links))
-      case 'columns': {
-        const form = test.operator === '=' ? 'sql' : 'comparable'
-        return `${this.#termOf(test.left)[form]} ${test.operator} ${this.#termOf(test.right)[form]}`
-      }
+      case 'columns':
+        return this.#columns(this.#termOf(test.left), test.operator, this.#termOf(test.right))
       case 'in': {
         const relation = this.#relationOf(test.subject)
         return relation ? this.#related(relation, test.values) : this.#in(this.#termOf(test.subject), test.values)
@@ -59,6 +60,28 @@ export class ConditionCompiler {
       case 'compare':
         return this.#compare(test.subject, test.operator, test.value)
     }
+  }
+
+  #not(test: Test): string {
+    this.#negations++
+    const sql = `NOT (${this.test(test)})`
+    this.#negations--
+    return sql
+  }
+
+  #columns(left: SqlTerm, operator: string, right: SqlTerm): string {
+    const [date, otherDate] = [left, right].filter(({ type }) => type && isTemporal(type))
+    const sqlOf = (term: SqlTerm) => {
+      const isLoneDate = date !== undefined && otherDate === undefined
+      if (operator === '=') return isLoneDate ? term.sql : this.#joinable(term)
+      // What a date is compared with must be read as a date too, though no model says that it is one.
+      return isLoneDate ? this.#statement.dialect.comparable(date.type!, term.sql) : term.comparable
+    }
+    return `${sqlOf(left)} ${operator} ${sqlOf(right)}`
+  }
+
+  #joinable({ sql, field }: SqlTerm): string {
+    return field?.column ? this.#statement.dialect.joinable(field.column, sql) : sql
   }
 
   #compare(subject: Expression, operator: string, value: unknown): string {
@@ -74,9 +97,8 @@ export class ConditionCompiler {
     const { dialect, bind } = this.#statement
     if (!term.type) return `${term.sql} ${operator} ${this.#statement.bindUntyped(value, subject.text)}`
     refuseJson(term)
-    if (term.field) return dialect.compare(term.type, term.sql, operator, value, bind)
-    const operand = dialect.comparable(term.type, bind(dialect.encodeOperand(term.type, value)))
-    return `${term.comparable} ${operator} ${operand}`
+    if (term.field) return dialect.compare(term.type, term.sql, operator, value, bind, this.#negations > 0)
+    return dialect.compareTerm(term.type, term.comparable, operator, value, bind)
   }
 
   #in(term: SqlTerm, values: readonly unknown[]): string {
@@ -87,7 +109,7 @@ export class ConditionCompiler {
       const statement = this.#statement
       tests.push(
         term.type
-          ? statement.dialect.inList(term.type, term.sql, present, statement.bind)
+          ? statement.dialect.inList(term.type, term.sql, present, statement.bind, this.#negations > 0)
           : `${term.sql} IN (${present.map((value) => statement.bindUntyped(value, term.sql)).join(', ')})`,
       )
     }
@@ -117,21 +139,25 @@ export class ConditionCompiler {
   #has(relation: RelationSchema, narrow: (inner: ConditionCompiler) => string | false): string {
     this.hasSubquery = true
     const sources = this.#sources.nested(relation.target)
-    const owner = this.#sources.sqlOf(relation.ownerColumn)
+    const { dialect } = this.#statement
+    const owner = this.#joinable(this.#own(relation.ownerColumn))
     const { pivot } = relation
     const from = sources.tables + pivotJoin(sources, relation)
-    const link = pivot ? sources.qualified(PIVOT, pivot.ownerKey) : sources.sqlOf(relation.targetColumn)
+    const link = pivot
+      ? dialect.joinable(pivotColumnsOf(relation).owner, sources.qualified(PIVOT, pivot.ownerKey))
+      : dialect.joinable(relation.targetColumn, sources.sqlOf(relation.targetColumn))
     const narrowed = narrow(new ConditionCompiler(this.#statement, sources))
     return `EXISTS (SELECT 1 FROM ${from} WHERE ${link} = ${owner}${narrowed ? ` AND (${narrowed})` : ''})`
   }
 
-  #ownedBy({ pivot, ownerColumn, targetColumn }: RelationSchema, keys: readonly unknown[], ownerSql?: string): string {
+  #ownedBy(relation: RelationSchema, keys: readonly unknown[], ownerSql?: string): string {
+    const { pivot, targetColumn } = relation
     const present = keys.filter((key) => key != null)
     const target = this.#own(targetColumn)
     if (!pivot) return this.#in(target, present)
     const sources = this.#sources
     const sql = ownerSql ?? sources.qualified(PIVOT, pivot.ownerKey)
-    const owned = this.#in({ sql, readable: sql, comparable: sql, type: ownerColumn }, present)
+    const owned = this.#in({ sql, readable: sql, comparable: sql, type: pivotColumnsOf(relation).owner }, present)
     if (ownerSql) return owned
     const from = sources.table(pivot.table, PIVOT)
     return `${target.sql} IN (SELECT ${sources.qualified(PIVOT, pivot.targetKey)} FROM ${from} WHERE ${owned})`

@@ -6,7 +6,7 @@ import { isGrouped, isSliced, type QueryState } from './query-state.js'
 import { type Selection, selectionOf } from './selection.js'
 import { Sources } from './sources.js'
 import { Statement } from './statement.js'
-import { aggregateTerm, type SqlTerm, termOf } from './terms.js'
+import { aggregateTerm, groupable, type SqlTerm, termOf } from './terms.js'
 
 /** Writes one SELECT for a query. Use one of its methods, once, and then read `values`. */
 export class SelectCompiler extends Statement {
@@ -99,13 +99,18 @@ export class SelectCompiler extends Statement {
     }
     sql += conditions.where(state, ownerSql)
     if (state.groups.length > 0) {
-      const groups = state.groups.map((group) => (group.kind === 'raw' ? this.raw(group) : this.#term(group).sql))
+      const groups = state.groups.map((group) => (group.kind === 'raw' ? this.raw(group) : this.#group(group)))
       sql += ` GROUP BY ${groups.join(', ')}`
     }
     if (state.having.length > 0) {
       sql += ` HAVING ${new ConditionCompiler(this, sources, (term) => this.#term(term)).links(state.having)}`
     }
     return sql
+  }
+
+  #group(expression: Expression): string {
+    const { sql, field } = this.#term(expression)
+    return groupable(this.dialect, sql, field?.column)
   }
 
   /** Like termOf, but it knows the aliases of the selection. */

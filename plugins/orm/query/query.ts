@@ -166,7 +166,9 @@ function canBeKey(schema: ModelSchema, key: unknown): boolean {
   }
   const { dialect } = database()
   try {
-    dialect.encode(schema.key, key)
+    // A column that someone else made may be wider than the model says. PostgreSQL's own enums refuse other values.
+    if (schema.key.type === 'enum') dialect.encode(schema.key, key)
+    else dialect.encodeOperand(schema.key, key)
     return true
   } catch {
     return false

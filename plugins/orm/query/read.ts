@@ -1,3 +1,4 @@
+import { compile } from '../catalog/compile.js'
 import type { Database, Result } from '../connection/database.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import { database } from '../model/binding.js'
@@ -8,47 +9,65 @@ import type { ModelSchema } from '../schema/model-schema.js'
 import { SelectCompiler } from './compile-select.js'
 import type { Expression } from './grammar.js'
 import type { QueryState } from './query-state.js'
-import { decoderAt, type Selection, sharedName } from './selection.js'
-import type { Statement } from './statement.js'
+import { decoderAt, type Selection, sharedName, withoutHidden } from './selection.js'
 import type { SqlTerm } from './terms.js'
 
-export function run(db: Database, state: QueryState, sql: string, { values }: Statement): Promise<Result> {
-  checkLock(db, state)
-  return db.execute(sql, values, state.lock ? 'write' : 'read')
+/** Compiles a query with `write`, which gives its SQL and whatever else the caller needs. */
+function compileSelect<Parts extends { sql: string }>(
+  db: Database,
+  state: QueryState,
+  write: (select: SelectCompiler) => Parts,
+) {
+  return compile(db, 'read', (dialect) => {
+    const select = new SelectCompiler(dialect, state)
+    return { parts: write(select), values: select.values, selection: select.selection }
+  })
 }
+
+/** Compiles a query and runs it. */
+export async function run<Parts extends { sql: string }>(
+  db: Database,
+  state: QueryState,
+  write: (select: SelectCompiler) => Parts,
+) {
+  const compiled = compileSelect(db, state, write)
+  const { parts, values, selection } = compiled instanceof Promise ? await compiled : compiled
+  checkLock(db, state)
+  return { parts, selection, result: await db.execute(parts.sql, values, state.lock ? 'write' : 'read') }
+}
+
+const allRows = (select: SelectCompiler) => ({ sql: select.rows() })
 
 export async function readModels(state: QueryState): Promise<AnyModel[]> {
   const db = database()
-  const select = new SelectCompiler(db.dialect, state)
-  return toModels(db, state, select.selection, await run(db, state, select.rows(), select))
+  const { selection, result } = await run(db, state, allRows)
+  return toModels(db, state, selection, result)
 }
 
 export async function readRows(state: QueryState): Promise<Record<string, unknown>[]> {
   const db = database()
-  const select = new SelectCompiler(db.dialect, state)
-  const result = await run(db, state, select.rows(), select)
-  const names = namesOf(select.selection, result)
-  const decoders = names.map((name, index) => decoderAt(db.dialect, select.selection, index, name))
+  const { selection, result: whole } = await run(db, state, allRows)
+  const result = withoutHidden(selection, whole)
+  const cells = namesOf(selection, result)
+    .map((name, index) => ({ name, index, decode: decoderAt(db.dialect, selection, index, name) }))
+    .filter(({ index }) => !selection.cells.at(index)?.isHidden)
   return result.rows.map((row) =>
-    Object.fromEntries(names.map((name, index) => [name, decoded(decoders[index], row[index])])),
+    Object.fromEntries(cells.map(({ name, index, decode }) => [name, decoded(decode, row[index])])),
   )
 }
 
 export async function readAggregate(state: QueryState, expression: Expression): Promise<unknown> {
-  const db = database()
-  const select = new SelectCompiler(db.dialect, state)
-  const { sql, term } = select.aggregate(expression)
-  const { rows } = await run(db, state, sql, select)
-  return decoded(term.decode, rows[0][0] ?? (expression.aggregate === 'sum' ? '0' : null))
+  const { parts, result } = await run(database(), state, (select) => select.aggregate(expression))
+  return decoded(parts.term.decode, result.rows[0][0] ?? (expression.aggregate === 'sum' ? '0' : null))
 }
 
 export async function* streamModels(state: QueryState, batchSize: number): AsyncGenerator<AnyModel, void> {
   const db = database()
-  const select = new SelectCompiler(db.dialect, state)
+  const { parts, values, selection } = await compileSelect(db, state, allRows)
   checkLock(db, state)
-  for await (const batch of db.stream(select.rows(), select.values, batchSize)) {
+  for await (const batch of db.stream(parts.sql, values, batchSize)) {
     const remembered = db.identityMap?.size ?? 0
-    const models = await toModels(db, state, select.selection, batch)
+    const models = await toModels(db, state, selection, batch)
     // The identity map would otherwise hold on to every row. It keeps its keys in the order in which they came.
     for (const key of [...(db.identityMap?.keys() ?? [])].slice(remembered)) db.identityMap?.delete(key)
     yield* models
@@ -56,8 +75,9 @@ export async function* streamModels(state: QueryState, batchSize: number): Async
 }
 
 /** Hydrates a result and loads its relations. The last `added` cells of each row are left alone. */
-export function toModels(db: Database, state: QueryState, selection: Selection, result: Result, added = 0) {
+export function toModels(db: Database, state: QueryState, selection: Selection, whole: Result, added = 0) {
   const { schema, loads } = state
+  const result = withoutHidden(selection, whole)
   const selected = selection.whole ? schema.columns : decodeExtras(db, schema, selection, result, added)
   const models = hydrate(db, schema, selected, result.rows)
   if (loads.length === 0) return models

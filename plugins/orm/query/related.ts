@@ -2,7 +2,6 @@ import { QueryUsageError } from '../errors/query-usage-error.js'
 import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
 import type { RelationSchema } from '../schema/relation.js'
-import { SelectCompiler } from './compile-select.js'
 import { Query } from './query.js'
 import { decoded, run, toModels } from './read.js'
 
@@ -20,14 +19,14 @@ export function relatedQuery(relation: RelationSchema, ownerKeys: readonly unkno
 
 /** Runs a `relatedQuery`, and gives the owner's key of each model too. A limit or offset counts for each owner. */
 export async function getByOwner({ state }: Query): Promise<OwnedModels> {
-  if (!state.owners) throw new QueryUsageError(`This query on ${state.schema.name} does not belong to a relation.`)
+  const { owners } = state
+  if (!owners) throw new QueryUsageError(`This query on ${state.schema.name} does not belong to a relation.`)
   const db = database()
-  const select = new SelectCompiler(db.dialect, state)
-  const { sql, added, ownerAt } = select.byOwner(state.owners)
-  const result = await run(db, state, sql, select)
-  const { pivot, ownerColumn, targetColumn } = state.owners.relation
+  const { parts, selection, result } = await run(db, state, (select) => select.byOwner(owners))
+  const { added, ownerAt } = parts
+  const { pivot, ownerColumn, targetColumn } = owners.relation
   const decode = db.dialect.decoder(pivot ? ownerColumn : targetColumn)
   const ownerKeys = result.rows.map((row) => decoded(decode, row.at(ownerAt)))
-  const models = toModels(db, state, select.selection, result, added)
+  const models = toModels(db, state, selection, result, added)
   return { models: Array.isArray(models) ? models : await models, ownerKeys }
 }

@@ -1,6 +1,8 @@
+import type { Result } from '../connection/database.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ColumnSchema, ColumnType } from '../schema/column.js'
+import { hiddenNamesOf } from '../schema/declarations.js'
 import { type Expression, isStar, parseSelection, rawSql, readSelection, shown } from './grammar.js'
 import type { QueryState, RawSql } from './query-state.js'
 import type { Sources } from './sources.js'
@@ -12,6 +14,8 @@ export interface Cell {
   term: SqlTerm
   /** Set if it is a column of the model under its own name. */
   column?: ColumnSchema
+  /** A hidden column that only a star asked for. A model holds it, and a plain row does not. */
+  isHidden?: boolean
 }
 
 /** What a SELECT gives: the cells, and after them whatever the raw SQL adds. */
@@ -20,6 +24,8 @@ export interface Selection {
   /** The SQL of the cells. */
   sql: string
   raws: readonly RawSql[]
+  /** The hidden columns, in lower case, of the tables whose star is left to the database. */
+  hiddenNames: ReadonlySet<string>
   /** Whether it is just the model's columns, in order. */
   whole: boolean
 }
@@ -61,9 +67,18 @@ export function decoderAt(
 ): SqlTerm['decode'] {
   if (index < cells.length) return cells[index].term.decode
   const result = raws.find(({ result }) => result?.name === name)?.result
-  if (result?.type === 'int' || result?.type === 'float') return Number
-  if (result?.type === 'bool') return (raw) => Number(raw) !== 0
-  return result && (dialect.decoder(result) ?? String)
+  const decode = result && dialect.decoder(result)
+  // An expression is true if it is any number but zero.
+  if (result?.type === 'bool') return (raw) => (typeof raw !== 'object' && Number(raw) ? true : decode!(raw))
+  return result?.type === 'string' ? String : decode
+}
+
+/** Takes the hidden columns out of a result, where a star over a table with no known model has brought them. */
+export function withoutHidden({ cells, hiddenNames }: Selection, result: Result): Result {
+  if (hiddenNames.size === 0) return result
+  const isShown = result.columns.map((name, index) => index < cells.length || !hiddenNames.has(name.toLowerCase()))
+  const shownOf = <Item>(items: Item[]) => items.filter((_, index) => isShown[index])
+  return { ...result, columns: shownOf(result.columns), rows: result.rows.map(shownOf) }
 }
 
 export function sharedName(name: string): QueryUsageError {
@@ -73,16 +88,19 @@ export function sharedName(name: string): QueryUsageError {
 function resolve(dialect: Dialect, sources: Sources, items: readonly (Expression | RawSql)[]): Selection {
   const named = new Map<string, Cell>()
   const raws: RawSql[] = []
+  const hiddenNames = new Set<string>()
   for (const item of items) {
     const found = item.kind === 'raw' ? item : cellsOf(dialect, sources, item)
     if (!Array.isArray(found)) {
+      if (item.kind !== 'raw')
+        hiddenNamesOf(sources.source(item.table!).table)?.forEach((name) => hiddenNames.add(name))
       // PostgreSQL would put an alias without quotes in lower case.
       raws.push({ ...found, sql: found.sql.replace(RAW_ALIAS, (_, name: string) => ` AS ${dialect.quote(name)}`) })
     } else {
       for (const cell of found) {
         const earlier = named.get(cell.name)
         if (earlier && earlier.term.sql !== cell.term.sql) throw sharedName(cell.name)
-        named.set(cell.name, cell)
+        if (!earlier || !cell.isHidden) named.set(cell.name, cell)
       }
     }
   }
@@ -91,6 +109,7 @@ function resolve(dialect: Dialect, sources: Sources, items: readonly (Expression
   return {
     cells,
     raws,
+    hiddenNames,
     sql: cells.map(({ name, term }) => `${term.readable} AS ${dialect.quote(name)}`).join(', '),
     whole: raws.length === 0 && cells.length === columns.length && cells.every((cell, i) => cell.column === columns[i]),
   }
@@ -105,9 +124,11 @@ function cellsOf(dialect: Dialect, sources: Sources, item: Expression): Cell[] |
   }
   const source = item.table === undefined ? sources.main : sources.source(item.table)
   if (!source.schema) return rawSql(`${dialect.quote(source.alias)}.*`)
-  return (source.whole ? source.schema.columns : source.schema.ownColumns).map((column) => ({
+  const columns = source.whole ? source.schema.columns : source.schema.ownColumns.filter(({ hidden }) => !hidden)
+  return columns.map((column) => ({
     name: column.name,
     term: fieldTerm(dialect, { source, column, sql: sources.sqlOf(column, source) }),
     column: source.whole ? column : undefined,
+    isHidden: column.hidden,
   }))
 }

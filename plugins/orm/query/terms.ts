@@ -1,3 +1,4 @@
+import { isTemporal } from '../dialects/datetime.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ColumnDefinition } from '../schema/column.js'
@@ -22,6 +23,11 @@ export function isNumeric(column: ColumnDefinition): boolean {
   return NUMERIC.includes(column.type)
 }
 
+/** A column as it must be grouped, so that one date is one group however it is spelt. */
+export function groupable(dialect: Dialect, sql: string, column?: ColumnDefinition): string {
+  return column && isTemporal(column) ? dialect.sortable(column, sql) : sql
+}
+
 export function fieldTerm(dialect: Dialect, field: Field): SqlTerm {
   const { sql, column } = field
   if (!column) return { sql, readable: sql, comparable: sql, field }
@@ -40,7 +46,8 @@ export function aggregateTerm(
   { aggregate = 'count', distinct, text }: Expression,
   { sql: inner, column }: Pick<Field, 'sql' | 'column'>,
 ): SqlTerm {
-  const sql = `${aggregate.toUpperCase()}(${distinct ? 'DISTINCT ' : ''}${inner})`
+  const argument = distinct ? `DISTINCT ${groupable(dialect, inner, column)}` : inner
+  const sql = `${aggregate.toUpperCase()}(${argument})`
   const plain = { sql, readable: sql, comparable: sql }
   if (aggregate === 'count') return { ...plain, type: { name: text, type: 'int' }, decode: Number }
 

@@ -1,6 +1,11 @@
+import { compile } from '../catalog/compile.js'
+import { isUnique } from '../catalog/keys.js'
 import type { Database } from '../connection/database.js'
+import type { Dialect } from '../dialects/dialect.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
+import { SharedKeyError } from '../errors/shared-key-error.js'
 import { database } from '../model/binding.js'
+import { countRows } from '../model/statements.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { ConditionCompiler } from './compile-conditions.js'
@@ -97,7 +102,8 @@ async function write(state: QueryState, heads: Head[]): Promise<number> {
     throw new QueryUsageError(`A grouped or distinct query cannot change ${schema.name}: its results are not rows.`)
   }
   const db = database()
-  const direct = heads.length === 1 ? compileDirect(db, state, heads[0]) : undefined
+  const compiled = heads.length === 1 && compile(db, 'write', (dialect) => compileDirect(dialect, state, heads[0]))
+  const direct = compiled instanceof Promise ? await compiled : compiled
   try {
     if (direct) return (await db.execute(direct.sql, direct.values)).count
     return await db.transaction(() => writeByKeys(db, state, heads))
@@ -107,29 +113,40 @@ async function write(state: QueryState, heads: Head[]): Promise<number> {
 }
 
 /** The write as one statement, if every database reads that as exactly the rows of the query. */
-function compileDirect(db: Database, state: QueryState, head: Head) {
+function compileDirect(dialect: Dialect, state: QueryState, head: Head) {
   if (state.schema.parent || state.alias || state.joins.length > 0 || state.lock || isSliced(state)) return undefined
-  const statement = new Statement(db.dialect)
-  const conditions = new ConditionCompiler(statement, new Sources(db.dialect, state.schema))
+  const statement = new Statement(dialect)
+  const conditions = new ConditionCompiler(statement, new Sources(dialect, state.schema))
   const sql = head(statement) + conditions.where(state)
   // MySQL cannot read the table that it changes, and SQLite's subqueries may see rows that have changed already.
-  return conditions.hasSubquery && db.dialect.name !== 'postgres' ? undefined : { sql, values: statement.values }
+  return conditions.hasSubquery && dialect.name !== 'postgres' ? undefined : { sql, values: statement.values }
 }
 
 async function writeByKeys(db: Database, state: QueryState, heads: Head[]): Promise<number> {
-  const { dialect } = db
   const { key } = state.schema
-  const select = new SelectCompiler(dialect, { ...state, lock: { ...state.lock, shared: false } })
-  const { rows } = await db.execute(select.keys(), select.values)
-  const decode = dialect.decoder(key)
+  const select = await compile(db, 'write', (dialect) => {
+    const compiler = new SelectCompiler(dialect, { ...state, lock: { ...state.lock, shared: false } })
+    return { sql: compiler.keys(), values: compiler.values }
+  })
+  const { rows } = await db.execute(select.sql, select.values)
+  const decode = db.dialect.decoder(key)
   const keys = [...new Set(rows.map(([raw]) => raw))].map((raw) => decoded(decode, raw))
-  for (const head of heads) {
-    const statement = new Statement(dialect)
-    // The values are checked even if no row matches.
-    const sql = head(statement)
-    if (keys.length === 0) continue
-    const matching = dialect.inList(key, dialect.quote(key.name), keys, statement.bind)
-    await db.execute(`${sql} WHERE ${matching}`, statement.values)
+  let count = keys.length
+  if (count > 0 && !(await isUnique(db, key))) {
+    // A join may give one row several times, so there the result cannot tell how many rows were meant.
+    const meant = state.joins.length > 0 ? keys.length : rows.length
+    count = await countRows(db, key, keys)
+    if (count > meant) throw new SharedKeyError(state.schema)
   }
-  return keys.length
+  for (const head of heads) {
+    const { sql, values } = await compile(db, 'write', (dialect) => {
+      const statement = new Statement(dialect)
+      // The values are checked even if no row matches.
+      const start = head(statement)
+      const matching = keys.length > 0 && dialect.inList(key, dialect.quote(key.name), keys, statement.bind)
+      return { sql: matching && `${start} WHERE ${matching}`, values: statement.values }
+    })
+    if (sql) await db.execute(sql, values)
+  }
+  return count
 }

@@ -1,10 +1,12 @@
+import { type Spelling, spellingIn } from '../catalog/keys.js'
+import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
 import { schemaOfModel, storedValue } from '../model/state.js'
+import { keyText } from '../model/values.js'
 import { Query } from '../query/query.js'
 import { updateRows } from '../query/write.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
-import { keyText } from './keys.js'
 
 /** Rows of one model that one statement deletes. `models` is there if they were read. */
 interface Batch {
@@ -57,14 +59,25 @@ export async function deleteInOrder(models: AnyModel[], bulks: Batch[]): Promise
 async function deleteLeavesFirst(batches: Batch[], references: Reference[]): Promise<void> {
   for (const batch of batches) if (!batch.models) await batch.rows().delete()
 
+  const spellings = new Map<Reference, Spelling>()
+  for (const reference of references) {
+    const { from, column, to, referenced } = reference
+    const textsOf = ({ models = [] }: Batch, of: ColumnSchema) =>
+      models.map((model) => keyText(referenced, storedValue(model, of)))
+    spellings.set(
+      reference,
+      await spellingIn(database(), referenced, () => [...textsOf(from, column), ...textsOf(to, referenced)]),
+    )
+  }
+
   const remaining = new Set(batches.flatMap(({ models }) => models ?? []))
   while (remaining.size > 0) {
     const left = ({ models = [] }: Batch) => models.filter((model) => remaining.has(model))
     const leaves = new Set(remaining)
-    for (const { from, column, to, referenced } of references) {
-      const used = new Set(left(from).map((model) => keyText(referenced, storedValue(model, column))))
-      for (const model of left(to))
-        if (used.has(keyText(referenced, storedValue(model, referenced)))) leaves.delete(model)
+    for (const [{ from, column, to, referenced }, spelling] of spellings) {
+      const textOf = (model: AnyModel, of: ColumnSchema) => spelling(keyText(referenced, storedValue(model, of)))
+      const used = new Set(left(from).map((model) => textOf(model, column)))
+      for (const model of left(to)) if (used.has(textOf(model, referenced))) leaves.delete(model)
     }
     // With no leaf, the rest is a cycle, which can only go in one statement.
     const wave = [...(leaves.size > 0 ? leaves : remaining)]

@@ -1,15 +1,19 @@
 import { MyelinError } from '../../../kernel/index.js'
+import { isUnique, spellingIn } from '../catalog/keys.js'
 import { RelationError } from '../errors/relation-error.js'
+import { SharedKeyError } from '../errors/shared-key-error.js'
 import { database } from '../model/binding.js'
 import { runHook } from '../model/hooks.js'
 import type { AnyModel } from '../model/model-types.js'
 import { assertWritable } from '../model/save.js'
 import { isStored, markDeleted, schemaOfModel, storedValue } from '../model/state.js'
+import { countRows } from '../model/statements.js'
+import { keyText } from '../model/values.js'
 import { relatedQuery } from '../query/related.js'
 import { updateRows } from '../query/write.js'
 import { DependentStrategy, type RelationSchema } from '../schema/relation.js'
 import { bySchema, deleteInOrder } from './delete-order.js'
-import { keyText, notSelected } from './keys.js'
+import { notSelected } from './keys.js'
 import { unlink } from './pivot.js'
 import { lockRows } from './statements.js'
 
@@ -27,6 +31,7 @@ export async function destroyModels(models: readonly AnyModel[]): Promise<number
   return db.transaction(async () => {
     const roots = await lockExisting(stored)
     const { doomed, dependents } = await plan(roots)
+    await assertNoOtherRows(doomed)
     for (const model of doomed) await runHook(model, 'beforeDelete')
 
     const bulks = []
@@ -53,19 +58,40 @@ async function lockExisting(models: AnyModel[]): Promise<AnyModel[]> {
     assertWritable(schema)
     const { key } = schema.lineage[0]
     const keys = group.map((model) => storedKey(model))
-    const found = new Set((await lockRows(key, keys)).map((value) => keyText(key, value)))
-    group.forEach((model, index) => found.delete(keyText(key, keys[index])) && existing.push(model))
+    const wanted = keys.map((value) => keyText(key, value))
+    const locked = (await lockRows(key, keys)).map((value) => keyText(key, value))
+    const spelling = await spellingIn(database(), key, () => [...wanted, ...locked])
+    const found = new Set(locked.map(spelling))
+    if (found.size < locked.length) throw new SharedKeyError(schema)
+    group.forEach((model, index) => found.delete(spelling(wanted[index])) && existing.push(model))
   }
   return existing
+}
+
+/** The models are deleted by their keys, which must lead to no row that is not among them. */
+async function assertNoOtherRows(doomed: AnyModel[]): Promise<void> {
+  for (const [schema, group] of bySchema(doomed)) {
+    if (await isUnique(database(), schema.key)) continue
+    const count = await countRows(database(), schema.key, group.map(storedKey))
+    if (count > group.length) throw new SharedKeyError(schema)
+  }
 }
 
 /** Follows Destroy level by level, with one query for each relation of a level, and visits no row twice. */
 async function plan(roots: AnyModel[]): Promise<{ doomed: AnyModel[]; dependents: Dependents[] }> {
   const doomed = new Map<string, AnyModel>()
   const dependents: Dependents[] = []
-  const isNew = (model: AnyModel) => !doomed.has(rowId(model)) && doomed.set(rowId(model), model)
+  const newAmong = (result: AnyModel[]) => {
+    // Rows of one result that share a key are different rows.
+    const seen = new Map<string, number>()
+    return result.filter((model) => {
+      const id = rowId(model)
+      const place = `${seen.set(id, (seen.get(id) ?? 0) + 1).get(id)}:${id}`
+      return !doomed.has(place) && doomed.set(place, model)
+    })
+  }
 
-  for (let level = roots.filter(isNew); level.length > 0;) {
+  for (let level = newAmong(roots); level.length > 0;) {
     const found: AnyModel[][] = []
     for (const { relation, ownerKeys } of dependentsOf(level)) {
       dependents.push({ relation, ownerKeys })
@@ -75,7 +101,7 @@ async function plan(roots: AnyModel[]): Promise<{ doomed: AnyModel[]; dependents
         throw new RelationError('E_RELATION_RESTRICTED', relation, problem)
       }
     }
-    level = found.flat().filter(isNew)
+    level = found.flatMap(newAmong)
   }
   return { doomed: [...doomed.values()], dependents }
 }

@@ -1,9 +1,12 @@
+import { type Spelling, spellingIn } from '../catalog/keys.js'
 import { RelationError } from '../errors/relation-error.js'
+import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
+import { keyText } from '../model/values.js'
 import type { Query } from '../query/query.js'
 import { type OwnedModels, getByOwner, relatedQuery } from '../query/related.js'
-import type { RelationSchema } from '../schema/relation.js'
-import { keyText, ownerKeyOf, valueOf } from './keys.js'
+import { type RelationSchema, pivotColumnsOf } from '../schema/relation.js'
+import { ownerKeyOf, valueOf } from './keys.js'
 import { isCollection, loadedValue, setLoaded } from './loaded.js'
 
 export type Constraint = (query: Query<AnyModel>) => unknown
@@ -32,12 +35,17 @@ export async function fetchRelation(
   }
 
   const query = queryFor(relation, keys, constraints)
-  const groups = groupsOf(relation, query ? await getByOwner(query) : { models: [], ownerKeys: [] })
+  const found = query ? await getByOwner(query) : { models: [], ownerKeys: [] }
+  const searched = relation.pivot ? pivotColumnsOf(relation).owner : targetColumn
+  const spelling = await spellingIn(database(), searched, () =>
+    [...keys, ...found.ownerKeys].filter((key) => key !== null).map((key) => keyText(ownerColumn, key)),
+  )
+  const groups = groupsOf(relation, found, spelling)
   for (let index = 0; index < models.length; index++) {
     const model = models[index]
     if (!wanted(model)) continue
     const key = keys[index]
-    const group = (key !== null && groups.get(keyText(ownerColumn, key))) || []
+    const group = (key !== null && groups.get(spelling(keyText(ownerColumn, key)))) || []
     if (isCollection(relation)) {
       setLoaded(model, relation, [...group], relation.pivot && { linked: group })
     } else {
@@ -60,10 +68,14 @@ function queryFor(relation: RelationSchema, keys: unknown[], constraints: readon
   return query
 }
 
-function groupsOf({ ownerColumn }: RelationSchema, { models, ownerKeys }: OwnedModels): Map<string, AnyModel[]> {
+function groupsOf(
+  { ownerColumn }: RelationSchema,
+  { models, ownerKeys }: OwnedModels,
+  spelling: Spelling,
+): Map<string, AnyModel[]> {
   const groups = new Map<string, AnyModel[]>()
   for (let index = 0; index < models.length; index++) {
-    const text = keyText(ownerColumn, ownerKeys[index])
+    const text = spelling(keyText(ownerColumn, ownerKeys[index]))
     const group = groups.get(text)
     if (group) group.push(models[index])
     else groups.set(text, [models[index]])

@@ -2,7 +2,7 @@ import { RelationError } from '../errors/relation-error.js'
 import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
 import { isStored } from '../model/state.js'
-import { fieldsOf } from '../model/values.js'
+import { fieldsOf, keyText } from '../model/values.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { RelationSchema } from '../schema/relation.js'
 
@@ -12,12 +12,6 @@ export function valueOf(model: AnyModel, column: ColumnSchema): unknown {
 
 export function setValue(model: AnyModel, column: ColumnSchema, value: unknown): void {
   fieldsOf(model)[column.property] = value
-}
-
-/** Text that is the same for equal keys, such as the int 7 and the bigint "7", or a uuid in either case. */
-export function keyText(column: ColumnSchema, value: unknown): string {
-  if (value instanceof Date) return value.toISOString()
-  return column.type === 'uuid' ? String(value).toLowerCase() : String(value)
 }
 
 export function isSameKey(column: ColumnSchema, a: unknown, b: unknown): boolean {

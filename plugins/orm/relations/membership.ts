@@ -1,3 +1,4 @@
+import { spellingIn } from '../catalog/keys.js'
 import { RelationError } from '../errors/relation-error.js'
 import { database } from '../model/binding.js'
 import type { AnyModel } from '../model/model-types.js'
@@ -24,7 +25,7 @@ export class Membership {
     if (keys.size === 0) return
     await database().transaction(async () => {
       await link(this.#relation, this.#ownerKey, keys)
-      await this.#reflect(() => true, keys, items)
+      await this.#reflect('attach', keys, items)
     })
   }
 
@@ -32,7 +33,7 @@ export class Membership {
     const keys = items === 'all' ? undefined : this.#keysOf(items)
     await database().transaction(async () => {
       await unlink(this.#relation, [this.#ownerKey], keys && [...keys.values()])
-      await this.#reflect((text) => keys !== undefined && !keys.has(text), new Map(), [])
+      await (keys ? this.#reflect('detach', keys, []) : this.#reflect('sync', new Map(), []))
     })
   }
 
@@ -40,7 +41,7 @@ export class Membership {
     const keys = this.#keysOf(items)
     await database().transaction(async () => {
       await relink(this.#relation, this.#ownerKey, keys)
-      await this.#reflect((text) => keys.has(text), keys, items)
+      await this.#reflect('sync', keys, items)
     })
   }
 
@@ -60,15 +61,23 @@ export class Membership {
     this.#markLinked(members)
   }
 
-  async #reflect(stays: (text: string) => boolean, added: Keys, items: readonly unknown[]): Promise<void> {
+  async #reflect(change: 'attach' | 'detach' | 'sync', keys: Keys, items: readonly unknown[]): Promise<void> {
     if (!this.#members()) return
-    const additions = await this.#modelsFor(added, items)
+    const candidates = change === 'detach' ? [] : await this.#modelsFor(keys, items)
+    const spelling = await spellingIn(database(), this.#relation.targetColumn, () => {
+      const models = [...candidates, ...(this.#members() ?? []), ...(noteOf(this.#model, this.#relation)?.linked ?? [])]
+      return [...keys.keys(), ...models.map((model) => this.#textOf(model))]
+    })
     const members = this.#members()
     if (!members) return
+    const textOf = (member: AnyModel) => spelling(this.#textOf(member))
+    const named = new Set([...keys.keys()].map(spelling))
+    const byText = new Map(candidates.map((model) => [textOf(model), model]))
+    const additions = [...named].flatMap((text) => byText.get(text) ?? [])
     const changed = (list: readonly AnyModel[]) => {
-      const kept = list.filter((member) => stays(this.#textOf(member)))
-      const present = new Set(kept.map((member) => this.#textOf(member)))
-      return [...kept, ...additions.filter((member) => !present.has(this.#textOf(member)))]
+      const kept = list.filter((member) => change === 'attach' || named.has(textOf(member)) === (change === 'sync'))
+      const present = new Set(kept.map(textOf))
+      return [...kept, ...additions.filter((member) => !present.has(textOf(member)))]
     }
     const before = [...members]
     const linked = noteOf(this.#model, this.#relation)?.linked
@@ -77,17 +86,15 @@ export class Membership {
     if (linked) this.#markLinked(changed(linked))
   }
 
-  /** The model for each key: one that is loaded or was given, or else read from the database. */
+  /** Models among which each key has its own: one that is loaded or was given, or else read from the database. */
   async #modelsFor(keys: Keys, items: readonly unknown[]): Promise<AnyModel[]> {
     const { target, targetColumn } = this.#relation
     const atHand = [...items, ...this.#members()!].filter((item): item is AnyModel => item instanceof target.type)
-    const models = new Map(atHand.map((model) => [this.#textOf(model), model]))
-    const missing = [...keys].filter(([text]) => !models.has(text)).map(([, key]) => key)
-    if (missing.length > 0) {
-      const found = await new Query<AnyModel>(target).whereIn(targetColumn.property as 'id', missing as string[]).get()
-      for (const model of found) models.set(this.#textOf(model), model)
-    }
-    return [...keys.keys()].flatMap((text) => models.get(text) ?? [])
+    const texts = new Set(atHand.map((model) => this.#textOf(model)))
+    const missing = [...keys].filter(([text]) => !texts.has(text)).map(([, key]) => key)
+    if (missing.length === 0) return atHand
+    const found = await new Query<AnyModel>(target).whereIn(targetColumn.property as 'id', missing as string[]).get()
+    return [...found, ...atHand]
   }
 
   #markLinked(linked: readonly AnyModel[]): void {

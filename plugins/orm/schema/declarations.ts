@@ -50,6 +50,19 @@ export function inherited(type: object): { parent?: ModelClass; own: Declaration
   return { own }
 }
 
+const hiddenNames = new Map<string, Set<string>>()
+
+/** The names, in lower case, of the columns that any model of this table hides. */
+export function hiddenNamesOf(table: string): ReadonlySet<string> | undefined {
+  return hiddenNames.get(table.toLowerCase())
+}
+
+export function noteHiddenColumns(type: object, table: string): void {
+  const hidden = inherited(type).own.flatMap(({ columns }) => columns.filter((column) => column.hidden))
+  const names = [...(hiddenNamesOf(table) ?? []), ...hidden.map(({ name }) => name.toLowerCase())]
+  if (names.length > 0) hiddenNames.set(table.toLowerCase(), new Set(names))
+}
+
 /** Whether a value is a model class with a table. */
 export function isModelClass(value: unknown): value is ModelClass {
   return typeof value === 'function' && declarations.get(value)?.table !== undefined

@@ -2,7 +2,7 @@ import { MyelinError, suggest } from '../../../kernel/index.js'
 import type { AnyModel, ModelClass } from '../model/model-types.js'
 import { stateOf } from '../model/state.js'
 import { COLUMN_TYPES, type ColumnSchema, type ColumnType } from './column.js'
-import { type TableOptions, declarationsOf, inherited } from './declarations.js'
+import { type TableOptions, declarationsOf, inherited, noteHiddenColumns } from './declarations.js'
 import { snakeCase } from './naming.js'
 
 export type ColumnOptions = Partial<Omit<ColumnSchema, 'property' | 'table'>>
@@ -16,6 +16,7 @@ export function Table(name: string, options: TableOptions = {}) {
   return <Type extends ModelClass>(declared: Type): Type => {
     const type = withoutShadows(declared)
     declarationsOf(type).table = { ...options, name }
+    noteHiddenColumns(type, name)
     const { parent } = inherited(type)
     if (parent) declarationsOf(parent).subtypes.push(type)
     return type

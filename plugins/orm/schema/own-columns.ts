@@ -27,7 +27,10 @@ export function ownColumnsOf(
     ? { ...inheritedKey, autoIncrement: false, generate: undefined }
     : asKey(take(table.primaryKey ?? marked[0] ?? 'id', { type: 'int' }))
   if ([...columns.values()].some(({ primary }) => primary)) {
-    throw new MyelinError('E_MODEL', `${model} has two keys. Keep one, and give the pair a unique index.`)
+    const advice =
+      'Use a column that is unique by itself. If the table has none, mark one of them, and change a row with ' +
+      `${model}.where({ … }).update() or .delete(): a model refuses to change rows that share its key.`
+    throw new MyelinError('E_MODEL', `${model} has two keys, but a key is one column. ${advice}`)
   }
   const stamps = table.timestamps ? ['createdAt', 'updatedAt'].map((name) => take(name, { type: 'datetime' })) : []
   const discriminator = table.discriminator ? [take(table.discriminator, { type: 'string', index: true })] : []

@@ -51,6 +51,19 @@ export interface RelationSchema extends Pick<RelationOptions, 'dependent' | 'onD
   pivot?: { table: string; ownerKey: string; targetKey: string }
 }
 
+const pivotColumns = new WeakMap<RelationSchema, { owner: ColumnSchema; target: ColumnSchema }>()
+
+/** The two columns of a relation's pivot table, each with the type of the column that it refers to. */
+export function pivotColumnsOf(relation: RelationSchema): { owner: ColumnSchema; target: ColumnSchema } {
+  const { table, ownerKey, targetKey } = relation.pivot!
+  const columns = pivotColumns.get(relation) ?? {
+    owner: { ...relation.ownerColumn, table, name: ownerKey },
+    target: { ...relation.targetColumn, table, name: targetKey },
+  }
+  pivotColumns.set(relation, columns)
+  return columns
+}
+
 /** Fills in the conventions. It runs on first use, when every model has been imported. */
 export function resolveRelation(owner: ModelSchema, declaration: RelationDeclaration): RelationSchema {
   const { kind, property: name, options } = declaration

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { fromUnits } from '../../../../plugins/orm/dialects/decimal.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { probe } from './probe.js'
-import { SAMPLES } from './samples.js'
+import { SAMPLES, SHORT_JSON } from './samples.js'
 
 const kinds = Object.keys(SAMPLES)
 const NUMBERS = ['int', 'bigint', 'decimal', 'whole decimal', 'wide decimal']
@@ -14,8 +14,11 @@ const ascending = (kind) => (a, b) => {
 }
 
 eachDatabase((context) => {
+  const sampleOf = (kind) =>
+    kind === 'json' && context.server === 'mysql8' ? [{ type: kind }, SHORT_JSON] : SAMPLES[kind]
+
   async function forAnyRows(kind, check) {
-    const [definition, arbitrary] = SAMPLES[kind]
+    const [definition, arbitrary] = sampleOf(kind)
     const table = await probe(context.db, definition)
     const property = fc.asyncProperty(fc.array(arbitrary, { minLength: 1, maxLength: 12 }), async (values) => {
       await table.fill([...values, null])
@@ -41,7 +44,7 @@ eachDatabase((context) => {
   )
 
   test.each(kinds)('%s takes a default', async (kind) => {
-    const [definition, arbitrary] = SAMPLES[kind]
+    const [definition, arbitrary] = sampleOf(kind)
     for (const value of fc.sample(arbitrary, 6)) {
       const table = await probe(context.db, { ...definition, default: value })
       await table.run(() => 'INSERT INTO probe (id) VALUES (1)')

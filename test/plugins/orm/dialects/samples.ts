@@ -16,7 +16,12 @@ const decimals = (digits, scale) => {
   return fc.oneof(fc.bigInt(-most, most), fc.bigInt(-200n, 200n)).map((units) => fromUnits(units, scale))
 }
 const floats = fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number || 0)
-const scalars = fc.oneof(text, floats, fc.boolean())
+const jsonOf = (numbers) => {
+  const scalars = fc.oneof(text, numbers, fc.boolean())
+  return fc.oneof(scalars, fc.array(scalars), fc.record({ a: scalars, b: fc.constant([null]) }))
+}
+/** MySQL's own parser of JSON may change the last digit of a number that is longer than these. */
+export const SHORT_JSON = jsonOf(fc.oneof(fc.maxSafeInteger(), decimals(15, 6).map(Number)))
 const STATES = ['draft', "it's", 'a\\b', 'what?', '10']
 
 /** For each kind of column: its definition, and values as it gives them back. */
@@ -32,7 +37,7 @@ export const SAMPLES = {
   bool: [{ type: 'bool' }, fc.boolean()],
   date: [{ type: 'date' }, dates.map((date) => date.toISOString().slice(0, 10))],
   datetime: [{ type: 'datetime' }, dates],
-  json: [{ type: 'json' }, fc.oneof(scalars, fc.array(scalars), fc.record({ a: scalars, b: fc.constant([null]) }))],
+  json: [{ type: 'json' }, jsonOf(floats)],
   uuid: [{ type: 'uuid' }, fc.uuid()],
   enum: [{ type: 'enum', values: STATES }, fc.constantFrom(...STATES)],
 }

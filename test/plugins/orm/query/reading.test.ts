@@ -48,7 +48,9 @@ eachDatabase((context) => {
       { role: 'author' },
     ])
     const longest = Post.select(['posts.*']).selectRaw('LENGTH(title) as title_length').orderBy('title_length', 'desc')
-    expect(await longest.first()).toMatchObject({ title: 'Three', title_length: 5 })
+    // Raw SQL comes as the driver gives it, and on MySQL a length is a BIGINT.
+    const length = context.server === 'mysql8' ? '5' : 5
+    expect(await longest.first()).toMatchObject({ title: 'Three', title_length: length })
   })
 
   test('joins', async () => {

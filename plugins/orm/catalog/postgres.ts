@@ -1,0 +1,50 @@
+import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js'
+
+// The defaults behind a view or a foreign table cannot be seen. A domain is taken for the type that it is based on.
+const COLUMNS = `SELECT a.attname,
+    COALESCE(pg_get_expr(d.adbin, d.adrelid) !~ '^NULL::', t.typdefault IS NOT NULL)
+      OR a.attidentity <> '' OR c.relkind IN ('v', 'f'),
+    a.attgenerated <> '',
+    t.typcategory = 'S',
+    format_type(COALESCE(NULLIF(t.typbasetype, 0), t.oid), -1),
+    a.atttypmod,
+    CASE WHEN NOT l.collisdeterministic THEN format('%s.%I', l.collnamespace::regnamespace, l.collname) END,
+    c.relhastriggers AND EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal)
+  FROM pg_attribute a
+  JOIN pg_class c ON c.oid = a.attrelid
+  JOIN pg_type t ON t.oid = a.atttypid
+  LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
+  LEFT JOIN pg_collation l ON l.oid = a.attcollation
+  WHERE a.attrelid = to_regclass($1) AND a.attnum > 0 AND NOT a.attisdropped`
+// A key does not hold for the rows of the tables that inherit from its own.
+const KEYS = `SELECT i.indexrelid, a.attname
+  FROM pg_index i
+  JOIN pg_class c ON c.oid = i.indrelid
+  CROSS JOIN generate_series(0, i.indnkeyatts - 1) AS place
+  LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = i.indkey[place]
+  WHERE c.oid = to_regclass($1) AND i.indisunique AND i.indisvalid AND i.indpred IS NULL
+    AND NOT (c.relhassubclass AND c.relkind = 'r')`
+const EXACT_TYPES = ['text', 'character varying']
+
+type ColumnRow = [string, boolean, boolean, boolean, string, number, string | null, boolean]
+
+export const describePostgresTable: DescribeTable = async (db, table) => {
+  const name = [db.dialect.quote(table)]
+  const rows = (await db.inspect(COLUMNS, name)).rows as ColumnRow[]
+  return {
+    columns: rows.map((row) => [row[0], columnOf(row)]),
+    uniqueKeys: keysOf((await db.inspect(KEYS, name)).rows),
+    hasTriggers: rows.some((row) => row.at(-1)),
+  }
+}
+
+function columnOf([, hasDefault, isComputed, isText, type, precision, collation]: ColumnRow): StoredColumn {
+  const isLoose = isText && (collation !== null || !EXACT_TYPES.includes(type))
+  return {
+    hasDefault,
+    isComputed,
+    isText,
+    makesIrregularDates: type.startsWith('timestamp') && (precision < 0 || precision > 3),
+    collate: isLoose ? (sql) => `CAST(${sql} AS ${type})${collation ? ` COLLATE ${collation}` : ''}` : undefined,
+  }
+}

@@ -1,0 +1,89 @@
+import type { Database } from '../connection/database.js'
+import type { Collate } from '../dialects/stored-columns.js'
+
+/** What a column does in the database, whatever a model says of it. */
+export interface StoredColumn {
+  /** Whether an insert that leaves it out may give it another value than NULL. */
+  hasDefault: boolean
+  /** Whether the database changes it when others change: it is generated, or has ON UPDATE. */
+  isComputed: boolean
+  isText: boolean
+  /** Whether its type or its default makes dates that Myelin would not write, such as those with microseconds. */
+  makesIrregularDates: boolean
+  /** Set if texts that differ can be equal in it. */
+  collate?: Collate
+}
+
+/** A table or a view as the database has it. One that the catalog does not show has no columns. */
+export interface TableDescription {
+  columns: [name: string, column: StoredColumn][]
+  /** The columns of each key that holds for every row. */
+  uniqueKeys: string[][]
+  /** The columns that are in an index. Only SQLite needs them. */
+  indexed?: string[]
+  hasTriggers: boolean
+}
+
+export type DescribeTable = (db: Database, table: string) => Promise<TableDescription>
+
+/** A description, by column. */
+export class StoredTable {
+  readonly hasTriggers: boolean
+  readonly #hasComputed: boolean
+  readonly #columns: Map<string, StoredColumn>
+  readonly #uniqueKeys: string[][]
+  readonly #indexed: Set<string>
+
+  constructor(
+    { columns, uniqueKeys, indexed = [], hasTriggers }: TableDescription,
+    private readonly isCaseSensitive: boolean,
+  ) {
+    this.hasTriggers = hasTriggers
+    this.#hasComputed = columns.some(([, column]) => column.isComputed)
+    this.#columns = new Map(columns.map(([name, column]) => [this.#folded(name), column]))
+    this.#uniqueKeys = uniqueKeys.map((key) => key.map((name) => this.#folded(name)))
+    this.#indexed = new Set(indexed.map((name) => this.#folded(name)))
+  }
+
+  get exists(): boolean {
+    return this.#columns.size > 0
+  }
+
+  column(name: string): StoredColumn | undefined {
+    return this.#columns.get(this.#folded(name))
+  }
+
+  /** Whether the database may put a value of its own into the column when its row is written. */
+  mayChange(name: string): boolean {
+    return this.hasTriggers || (this.#hasComputed && this.column(name)?.isComputed === true)
+  }
+
+  /** Whether an insert that leaves the column out may give it another value than NULL. */
+  mayFill(name: string): boolean {
+    return this.hasTriggers || (this.column(name)?.hasDefault ?? true)
+  }
+
+  isIndexed(name: string): boolean {
+    return this.#indexed.has(this.#folded(name))
+  }
+
+  /** Those of these columns that make up a unique key, if any do. */
+  uniqueKeyAmong<Column extends { name: string }>(columns: readonly Column[]): Column[] | undefined {
+    for (const key of this.#uniqueKeys) {
+      const found = columns.filter(({ name }) => key.includes(this.#folded(name)))
+      if (found.length === key.length) return found
+    }
+    return undefined
+  }
+
+  #folded(name: string): string {
+    return this.isCaseSensitive ? name : name.toLowerCase()
+  }
+}
+
+/** Makes keys of rows that each hold an index and one of its columns. An index over an expression is left out. */
+export function keysOf(rows: unknown[][]): string[][] {
+  const keys = new Map<unknown, unknown[]>()
+  for (const [index, column] of rows) keys.set(index, [...(keys.get(index) ?? []), column])
+  return [...keys.values()].filter((key) => !key.includes(null)).map((key) => key.map(String))
+}
