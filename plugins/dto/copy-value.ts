@@ -3,7 +3,7 @@ import { NestedTooDeeply, PropertyNotFound } from './errors.js'
 import { type Field, isPresent } from './field.js'
 import { parseText } from './from-text.js'
 import { MAX_DEPTH } from './limits.js'
-import { type Data, isRecord, own, put } from './records.js'
+import { type Data, isRecord, own, put, recordFor } from './records.js'
 
 export type Path = (string | number)[]
 
@@ -21,17 +21,21 @@ export function copyValue(field: Field | undefined, value: unknown, path: Path, 
   if (path.length >= MAX_DEPTH) throw new NestedTooDeeply(path.join('.'))
   if (Array.isArray(value)) return Array.from(value, (item, index) => copyMember(field?.items, item, index, path, mode))
 
+  if (!field?.properties) return copyFreeObject(value, path, mode)
   const copy: Data = {}
-  if (!field?.properties) {
-    for (const key of Object.keys(value)) put(copy, key, copyMember(undefined, value[key], key, path, mode))
-    return copy
-  }
   if (mode === 'strict') refuseUndeclared(field, value, path)
   for (const [name, member] of field.properties) {
     let given = own(value, name)
     if (mode !== 'exact' && !isPresent(member, given)) given = member.default
     if (isPresent(member, given)) put(copy, name, copyMember(member, given, name, path, mode))
   }
+  return copy
+}
+
+function copyFreeObject(value: Data, path: Path, mode: CopyMode): Data {
+  const keys = Object.keys(value)
+  const copy = recordFor(keys)
+  for (const key of keys) put(copy, key, copyMember(undefined, value[key], key, path, mode))
   return copy
 }
 

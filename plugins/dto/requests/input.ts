@@ -2,6 +2,7 @@ import type { Request } from '../../routing/index.js'
 import type { Field } from '../field.js'
 import { fromText } from '../from-text.js'
 import { type Data, isRecord, put } from '../records.js'
+import { assertCopyFits } from './copy-cost.js'
 import { UnreadField, readFields } from './unread-field.js'
 
 const FORM = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data)\s*(;|$)/i
@@ -23,7 +24,12 @@ function formOf(request: Request): Data | undefined {
  */
 export function inputOf(request: Request, field: Field | undefined): unknown {
   const json = jsonOf(request)
-  if (json !== undefined && !isRecord(json)) return json
+  const input = json !== undefined && !isRecord(json) ? json : allMembers(request, field, json)
+  assertCopyFits(input)
+  return input
+}
+
+function allMembers(request: Request, field: Field | undefined, json: Data | undefined): Data {
   const input: Data = {}
   const isUndeclared = (name: string) => !field?.properties?.has(name)
   for (const source of [request.query, formOf(request), json, request.params]) {
@@ -34,11 +40,11 @@ export function inputOf(request: Request, field: Field | undefined): unknown {
   return Object.assign(input, declaredMembers(request, field, json))
 }
 
-/** The same without the undeclared keys, which are then never read. */
+/** As `inputOf`, without the undeclared keys, which are then never read. */
 export function declaredInputOf(request: Request, field: Field): unknown {
   const json = jsonOf(request)
   if (json !== undefined && !isRecord(json)) return json
-  return field.properties ? declaredMembers(request, field, json) : readFields(inputOf(request, field))
+  return field.properties ? declaredMembers(request, field, json) : readFields(allMembers(request, field, json))
 }
 
 function declaredMembers(request: Request, field: Field | undefined, json: Data | undefined): Data {

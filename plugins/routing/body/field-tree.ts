@@ -15,7 +15,6 @@ type Member = FieldText | Branch
 const OPEN = 0x5b
 const CLOSE = 0x5d
 const LONGEST_NAME_SHOWN = 100
-const LARGEST_INDEX = 2 ** 32 - 2
 
 /** How messages name a field. */
 export function describeField(place: Place, name: string): string {
@@ -110,11 +109,12 @@ class Branch {
   }
 
   toFields(): Fields {
-    const fields: Fields = Object.create(null)
-    if (this.#firstKey === undefined) return fields
-    let isSparse = define(fields, this.#firstKey, Branch.#valueOf(this.#first!), false)
-    if (!this.#others) return fields
-    for (const [key, member] of this.#others) isSparse = define(fields, key, Branch.#valueOf(member), isSparse)
+    const others = this.#others
+    if (this.#firstKey === undefined) return Object.create(null)
+    const isNumbered = mayBeIndex(this.#firstKey) || (others !== undefined && [...others.keys()].some(mayBeIndex))
+    const fields: Fields = isNumbered ? sparseObject() : Object.create(null)
+    define(fields, this.#firstKey, Branch.#valueOf(this.#first!))
+    if (others) for (const [key, member] of others) define(fields, key, Branch.#valueOf(member))
     return fields
   }
 
@@ -141,19 +141,20 @@ class Branch {
   }
 }
 
-/** Sets one member. It is told, and tells, whether the object is ready for numbered keys. */
-function define(fields: Fields, key: string, value: FieldValue | (() => FieldValue), isSparse: boolean): boolean {
-  const mayBeIndex = key.charCodeAt(0) >= 0x30 && key.charCodeAt(0) <= 0x39
-  if (mayBeIndex && !isSparse) makeSparse(fields)
-  if (typeof value === 'function') defineOnRead(fields, key, value)
-  else fields[key] = value
-  return isSparse || mayBeIndex
+function mayBeIndex(key: string): boolean {
+  return key[0] >= '0' && key[0] <= '9'
 }
 
-/** V8 gives `{ 1023: 'a' }` an array of 12 KB. An object that has once had a huge index gets a small table instead. */
-function makeSparse(fields: Fields): void {
-  fields[LARGEST_INDEX] = undefined
-  delete fields[LARGEST_INDEX]
+/** V8 gives `{ 1023: 'a' }` an array of 12 KB. An object that has once had a huge index keeps a small table instead. */
+function sparseObject(): Fields {
+  const fields: Fields = { 1_000_000_000: undefined }
+  delete fields[1_000_000_000]
+  return Object.setPrototypeOf(fields, null)
+}
+
+function define(fields: Fields, key: string, value: FieldValue | (() => FieldValue)): void {
+  if (typeof value === 'function') defineOnRead(fields, key, value)
+  else fields[key] = value
 }
 
 function defineOnRead(fields: Fields, key: string, read: () => FieldValue): void {

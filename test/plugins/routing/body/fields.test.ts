@@ -110,6 +110,6 @@ test('a field that is not text fails alone, with its list, and can be replaced o
   expect({ ...fields }).toEqual({ d: 'mine' })
 })
 
-test('keeps the largest index, which also marks an object as sparse', () => {
-  expect(parse('a[4294967294]=1&a[7]=2&b[7]=3')).toEqual({ a: { 7: '2', 4294967294: '1' }, b: { 7: '3' } })
+test('keeps the index that also marks an object as sparse', () => {
+  expect(parse('a[1000000000]=1&a[7]=2&b[7]=3')).toEqual({ a: { 7: '2', 1000000000: '1' }, b: { 7: '3' } })
 })
