@@ -1,23 +1,18 @@
 import assert from 'node:assert/strict'
-import { execFileSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { connect } from 'node:net'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
+import { list } from '../apps/limits/inputs/build.js'
+import { SMALL_HEAP, measureYaml } from '../apps/limits/inputs/measure.js'
+import { worstAgainstPlain } from '../apps/limits/inputs/worst-against-plain.js'
 import { ROUNDS, median } from '../harness/rounds.js'
-import { inBench, memoryOf, myelin, peakMemoryOf, startServer } from '../harness/server.js'
+import { memoryOf, myelin, peakMemoryOf, startServer } from '../harness/server.js'
 
 const JSON_TYPE = { 'Content-Type': 'application/json' }
-const list = (count, item) => Array.from({ length: count }, (_, index) => item(index))
 const row = (id) => ({ id, email: `user${id}@example.com`, note: 'A line of text, as people write it.'.padEnd(45) })
 const nested = (depth) => (depth > 1 ? { a: nested(depth - 1) } : {})
 const json = (rows) => ({ body: JSON.stringify({ rows }), headers: JSON_TYPE, expected: rows.length })
-const csv = list(1000, (id) => `${id},${'Ada Lovelace'.slice(id % 7)},2024-01-31,${id % 90}.99,shipped\r\n`).join('')
-// Lines made of the boundary's own characters are the most work for the tokenizer.
-const numbers = list(1000, (id) => `${10_000_000 + id * 7919}\r\n`).join('')
 const fields = (count) => list(count, (index) => [`rows[${index}][name]`, `Blåbær ${index}`])
 
 /** Encodes a form beforehand, so that the client's work is not timed. */
@@ -51,8 +46,6 @@ const REQUESTS = {
   'A form of 500 fields': (scale) => encoded(new URLSearchParams(fields(500 * scale)), 500 * scale),
   'The same, as multipart': (scale) => multipart(fields(500 * scale)),
   'A file of 5 MB': (scale) => upload([randomBytes(5e6 * scale)]),
-  'A CSV file of 5 MB, with CRLF': (scale) => upload([csv.repeat(125 * scale)]),
-  'The same, of numbers alone': (scale) => upload([numbers.repeat(500 * scale)]),
   '2 files of 1 MB': (scale) => upload(list(2 * scale, () => randomBytes(1e6))),
 }
 
@@ -78,7 +71,7 @@ async function medianTime(server, request) {
 
 /** On a new server that has loaded its parsers: the growth of its peak memory under `load`, then the time of `request`. */
 async function measure(load, request) {
-  const server = await startServer(myelin('limits'))
+  const server = await startServer(myelin('limits', SMALL_HEAP))
   try {
     for (const small of [json([]), await upload(['a'])]) await timeRequest(server, small)
     const before = memoryOf(server)
@@ -105,17 +98,10 @@ async function measureStalled(count) {
   return measure(stall, json([])).finally(() => sockets.forEach((socket) => socket.destroy()))
 }
 
-function measureYaml(entries) {
-  const folder = mkdtempSync(join(tmpdir(), 'myelin-bench-'))
-  try {
-    const file = join(folder, 'file.yaml')
-    writeFileSync(file, entries.join(''))
-    const figures = JSON.parse(execFileSync(process.execPath, [inBench('harness/load-yaml.js'), file]))
-    assert.equal(figures.keys, entries.length)
-    return figures
-  } finally {
-    rmSync(folder, { recursive: true })
-  }
+function measureEntries(entries) {
+  const figures = measureYaml(entries.join(''))
+  assert.equal(figures.keys, entries.length)
+  return figures
 }
 
 async function compare(name, measureAt) {
@@ -135,5 +121,6 @@ export default async function () {
     })
   }
   await compare('A request beside 100 stalled clients', (scale) => measureStalled(100 * scale))
-  for (const [name, make] of Object.entries(YAML_FILES)) await compare(name, (scale) => measureYaml(make(scale)))
+  for (const [name, make] of Object.entries(YAML_FILES)) await compare(name, (scale) => measureEntries(make(scale)))
+  await worstAgainstPlain()
 }
