@@ -9,6 +9,9 @@ interface Runtime {
   lookupProperty: LookUp
   invokePartial(partial: unknown, context: unknown, options: { hash?: Record<string, unknown> }): string
 }
+interface Compiled {
+  _setup(options: { partial?: boolean }): void
+}
 type Main = (runtime: Runtime, ...rest: unknown[]) => string
 
 /**
@@ -18,7 +21,7 @@ type Main = (runtime: Runtime, ...rest: unknown[]) => string
 export function patchRuntime(handlebars: typeof Handlebars, lookUp: LookUp): void {
   const { template } = handlebars
   handlebars.template = (specification) => {
-    const { main } = specification as { main: Main }
+    const { main, useDecorators } = specification as { main: Main; useDecorators?: boolean }
     const patched: Main = (runtime, ...rest) => {
       if (runtime.lookupProperty !== lookUp) {
         runtime.lookupProperty = lookUp
@@ -26,7 +29,20 @@ export function patchRuntime(handlebars: typeof Handlebars, lookUp: LookUp): voi
       }
       return main(runtime, ...rest)
     }
-    return template({ ...specification, main: patched })
+    const compiled = template({ ...specification, main: patched })
+    // An inline partial changes the runtime, and leaves it changed if the template throws.
+    if (!useDecorators) setUpOnce(compiled as unknown as Compiled)
+    return compiled
+  }
+}
+
+/** Handlebars wraps every helper anew for each rendering, which is much of a small page's time. Ours never change. */
+function setUpOnce(compiled: Compiled): void {
+  const setUp = compiled._setup
+  let isSetUpAsPage = false
+  compiled._setup = (options) => {
+    if (options.partial || !isSetUpAsPage) setUp(options)
+    isSetUpAsPage = !options.partial
   }
 }
 

@@ -68,6 +68,16 @@ describe.each([
   })
 })
 
+test('inline partials and partial blocks work in every rendering, also after one that failed', async () => {
+  const views = { 'partials/box.hbs': '[{{> @partial-block}}{{> mark}}]', 'partials/mark.hbs': '!' }
+  const page = '{{#> box post size=1}}{{#*inline "mark"}}?{{/inline}}{{author.name}}{{size}}{{/box}}{{> mark}}'
+  const render = await renderer(page, { views })
+  const failing = Object.defineProperty(new Post(), 'author', { get: () => JSON.parse('') })
+  expect(await render({ post: new Post() })).toBe('[Ada1?]!')
+  await expect(render({ post: failing })).rejects.toThrow('E_VIEW')
+  expect(await render({ post: new Post() })).toBe('[Ada1?]!')
+})
+
 test('scriptJson gives back any JSON, and no sign of markup', async () => {
   const render = await renderer('{{scriptJson value}}')
   const markup = fc.string({ unit: fc.constantFrom('</script>', '<!--', ...'&"\'\\\u2028é') })
