@@ -37,7 +37,7 @@ export function builtInHelpers(router: Router): ViewHelper[] {
   return Object.entries(calls).map(([name, call]) => ({ name, call, pure: true }))
 }
 
-/** Applications may have data of these names, which a template must still reach: see `TemplateEngine`. */
+/** Applications may have data of these names, so these helpers give way to it. */
 export function yieldingHelpers(router: Router): ViewHelper[] {
   const calls: Record<string, ViewHelper['call']> = {
     pathTo: ({ args }) => router.urls.pathTo(String(args[0])),

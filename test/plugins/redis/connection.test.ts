@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { inspect } from 'node:util'
 import fc from 'fast-check'
 import Joi from 'joi'
@@ -91,6 +92,8 @@ tlsTest('TLS checks the certificate and its name', async () => {
 tlsTest('TLS presents a client certificate', async () => {
   const { port, certificate, key } = await ownRedis({ tls: true, args: ['--tls-auth-clients', 'yes'] })
   expect(await ping(open({ port, ssl_ca: certificate, ssl_cert: certificate, ssl_key: key }).redis)).toBe('PONG')
+  const [pem, keyPem] = [certificate, key].map((path) => readFileSync(path, 'utf8'))
+  expect(await ping(open({ port, ssl_ca: pem, ssl_cert: pem, ssl_key: keyPem }).redis)).toBe('PONG')
   await expect(ping(open({ port, ssl_ca: certificate }).redis)).rejects.toThrow('E_REDIS_UNAVAILABLE')
 })
 
