@@ -54,6 +54,7 @@ export class History {
   /** Only under the lock. */
   async create(): Promise<void> {
     if (await this.#exists()) return
+    if (this.db.dialect.name === 'postgres') await this.#checkSchema()
     for (const sql of Ddl.createTableSql(this.db.dialect, TABLE)) await this.db.execute(sql)
   }
 
@@ -71,6 +72,14 @@ export class History {
 
   async remove(name: string): Promise<void> {
     await this.db.raw(`DELETE FROM ${TABLE.name} WHERE name = ?`, [name])
+  }
+
+  async #checkSchema(): Promise<void> {
+    const sql = "SELECT current_schema() AS name, current_setting('search_path') AS path"
+    const [{ name, path }] = await this.db.raw<{ name: string | null; path: string }>(sql)
+    if (name !== null) return
+    const message = `no schema of the search path (${path}) exists. Make one with CREATE SCHEMA, and migrate again.`
+    throw new MyelinError('E_MIGRATION_USAGE', message)
   }
 
   async #exists(): Promise<boolean> {

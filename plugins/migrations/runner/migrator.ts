@@ -3,7 +3,7 @@ import type { Database } from '../../orm/index.js'
 import type { MigrationSettings } from '../settings.js'
 import { type Seed, loadMigrations, loadSeeds } from './catalog.js'
 import { type Entry, History } from './history.js'
-import { withLock } from './lock.js'
+import { type CheckHeld, withLock } from './lock/index.js'
 import { checkFinished, runMigration } from './run-migration.js'
 
 interface Reporting {
@@ -57,14 +57,14 @@ export class Migrator {
   async migrate({ seed, report }: MigrateOptions = {}): Promise<string[]> {
     const migrations = await this.#migrations()
     const seeds = seed ? await loadSeeds(this.#app, this.#settings.seeds_path) : undefined
-    return this.#locked(report, async (entries) => {
+    return this.#locked(report, async (entries, checkHeld) => {
       checkFinished(entries)
       const applied = new Set(entries.map(({ name }) => name))
       const names = [...migrations.keys()].filter((name) => !applied.has(name))
       if (!names.length) return names
       await this.#history.create()
       for (const name of names) {
-        await runMigration(this.#db, migrations.get(name)!, 'up', nextEntry(name, entries))
+        await runMigration(this.#db, migrations.get(name)!, 'up', nextEntry(name, entries), checkHeld)
         report?.(`Applied ${name}`)
       }
       if (seeds && !entries.length) await this.#runSeeds(seeds, report)
@@ -82,7 +82,7 @@ export class Migrator {
       throw new MyelinError('E_CONFIRMATION', message)
     }
     const migrations = await this.#migrations()
-    return this.#locked(report, async (entries) => {
+    return this.#locked(report, async (entries, checkHeld) => {
       checkFinished(entries)
       const latest = entries.toReversed()
       const count = steps ?? latest.filter(({ batch }) => batch === latest[0].batch).length
@@ -93,7 +93,7 @@ export class Migrator {
         throw new MyelinError('E_MIGRATION_IRREVERSIBLE', `${name} has no ${lack}. Nothing was rolled back.`)
       }
       for (const entry of chosen) {
-        await runMigration(this.#db, migrations.get(entry.name)!, 'down', entry)
+        await runMigration(this.#db, migrations.get(entry.name)!, 'down', entry, checkHeld)
         report?.(`Rolled back ${entry.name}`)
       }
       return chosen.map(({ name }) => name)
@@ -163,12 +163,16 @@ export class Migrator {
   }
 
   /** The history is read once the lock is held, so that it has what the last holder did. */
-  async #locked<T>(report: Reporting['report'], work: (entries: Entry[]) => Promise<T>): Promise<T> {
+  async #locked<T>(
+    report: Reporting['report'],
+    work: (entries: Entry[], checkHeld: CheckHeld) => Promise<T>,
+  ): Promise<T> {
     const db = this.#db
     if (db.inTransaction()) throw usageError('migrations cannot run inside a transaction. Run them before it begins.')
     const onWait = () => report?.('Waiting for another process to finish migrating')
     const waiting = { seconds: this.#settings.lock_timeout, onWait }
-    return db.session(() => withLock(db, waiting, async () => work(await this.#history.read())), { timeout: false })
+    const run = async (checkHeld: CheckHeld) => work(await this.#history.read(), checkHeld)
+    return db.session(() => withLock(db, waiting, run), { timeout: false })
   }
 }
 

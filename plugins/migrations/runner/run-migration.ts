@@ -4,13 +4,21 @@ import type { Migration } from '../define-migration.js'
 import type { SchemaEditor } from '../editor/schema-editor.js'
 import { withEditor } from '../editor/with-editor.js'
 import { type Entry, History, type Progress } from './history.js'
+import type { CheckHeld } from './lock/index.js'
 
 // The record is rewritten after each step, and a migration of data may have millions.
 const KEPT_STEPS = 100
 const LONGEST_STEP = 500
 
 /** Runs a migration up and records it as `entry`, or runs it down and removes `entry`. */
-export async function runMigration(db: Database, migration: Migration, direction: 'up' | 'down', entry: Entry) {
+export async function runMigration(
+  db: Database,
+  migration: Migration,
+  direction: 'up' | 'down',
+  entry: Entry,
+  checkHeld: CheckHeld,
+) {
+  await checkHeld()
   const history = new History(db)
   const isUp = direction === 'up'
   const work = async (schema: SchemaEditor) => migration[direction]!(schema)
@@ -23,6 +31,7 @@ export async function runMigration(db: Database, migration: Migration, direction
     return withEditor(db, async (schema) => {
       await work(schema)
       await (isUp ? history.add(entry) : history.remove(entry.name))
+      await checkHeld()
     }).catch((cause) => {
       throw failed(cause, 'Its transaction was rolled back. Correct it, and run the command again.')
     })

@@ -3,10 +3,8 @@ import { join } from 'node:path'
 import { eachDatabase } from '../../../support/databases.js'
 import { BINARY, installedProject, launch, myelin } from '../../../support/process.js'
 import { writeFiles } from '../../../support/project.js'
-import { CONFIG, create, creating, migration, tablesIn } from './fixtures.js'
+import { CONFIG, HOLD, create, creating, migration, tablesIn } from './fixtures.js'
 
-const HOLD = `console.error('holding'); const { existsSync } = await import('node:fs');
-  while (!existsSync('go')) await new Promise((resolve) => setTimeout(resolve, 20));`
 const HELD = {
   ...CONFIG,
   'src/migrations/1_a.js': migration(create('a') + HOLD),
