@@ -1,3 +1,4 @@
+import { mustFinish } from '../http/index.js'
 import type { Rendering } from '../mvc/index.js'
 import { type Snapshot, snapshotOf } from './data/snapshot.js'
 import { StandIn } from './data/stand-in.js'
@@ -72,6 +73,8 @@ export class KeyedForm {
     this.parts.announce(shared ? ViewCacheHit : ViewCacheMiss, rendering, key)
     if (shared) return this.#renderAnew(call, await shared, false)
 
+    // Other requests will share the load, so it must outlast this one's client.
+    mustFinish()
     const load = rendering.load()
     this.#loads.set(name, load)
     try {

@@ -1,4 +1,4 @@
-import { HttpError } from 'myelin/http'
+import { HttpError, HttpServer, WaitingLine } from 'myelin/http'
 import { SafeHtml, Views, renderHtml } from 'myelin/mvc'
 import { cached } from 'myelin/view-cache'
 import { eventually } from '../../support/process.js'
@@ -171,4 +171,24 @@ test('a key must be text, and the data a function', async () => {
   expect(() => cached(undefined, () => ({}))).toThrow(/cached\(\) takes text as its key.*undefined/)
   expect(() => cached('k', Promise.resolve({}))).toThrow('takes a function')
   await expect((await site({})).cache.invalidate(1)).rejects.toMatchObject({ code: 'E_CACHE_KEY' })
+})
+
+test('a shared load goes on when the client that began it leaves', async () => {
+  const line = new WaitingLine({ turns: 0, awaited: 'a turn', limit: { requests: 9, key: 'test' } })
+  const app = await blog(PLAIN, (n) => line.enter().then(() => numbered(n)), { config: { server: { port: 0 } } })
+  let hasLeft = false
+  const server = app.container.get(HttpServer).use((ctx, next) => {
+    ctx.res.once('close', () => (hasLeft = true))
+    return next()
+  })
+  await app.start()
+  const leaving = new AbortController()
+  fetch(server.url, { signal: leaving.signal }).catch(() => {})
+  await eventually(() => app.counts.loads)
+  const sharing = app.visit('b')
+  await eventually(() => app.seen.length === 2)
+  leaving.abort()
+  await eventually(() => hasLeft)
+  line.leave()
+  expect(await sharing).toBe('[v1]')
 })
