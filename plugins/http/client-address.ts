@@ -10,11 +10,19 @@ declare module 'koa' {
   }
 }
 
+/** No chain of proxies is longer, and checking thousands of hops would be slow. */
+const MAX_HOPS = 32
+
 /** Drops the brackets and port that some proxies add, and the IPv6 wrapping of an IPv4 address. */
 function bareAddress(hop: string): string {
   if (!hop.includes(':')) return hop
   const address = /^\[(.+)\](?::\d+)?$/.exec(hop)?.[1] ?? hop.replace(/^([\d.]+):\d+$/, '$1')
   return address.replace(/^::ffff:(?=\d+\.)/i, '')
+}
+
+function lastEntriesOf(list: string): string[] {
+  const entries = list.split(',').slice(-MAX_HOPS)
+  return entries.map((entry) => entry.trim())
 }
 
 /** Defines a property that is computed on first use, and that middleware may overwrite. */
@@ -40,7 +48,7 @@ export function trustProxies(koa: Koa, proxies: AddressList): void {
   const peerOf = (request: Koa.BaseRequest) => bareAddress(request.socket.remoteAddress ?? '')
   const forwarded = (request: Koa.BaseRequest, header: string) => {
     const value = request.get(header)
-    return value && proxies.has(peerOf(request)) ? value.split(',').map((part) => part.trim()) : []
+    return value && proxies.has(peerOf(request)) ? lastEntriesOf(value) : []
   }
 
   defineLazily(koa.request, 'ips', (request) => {

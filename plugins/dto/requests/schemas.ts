@@ -6,7 +6,9 @@ import { isRecord } from '../records.js'
 import { inputOf, jsonOf, withoutValues } from './input.js'
 import { type Issue, type Outline, misplacedText, shapeOf } from './text-shape.js'
 
-const JOI_OPTIONS = { abortEarly: false, stripUnknown: { objects: true }, errors: { label: false } } as const
+/** Joi gathers every error or one. For a megabyte of wrong values, every error is over 200 MB. */
+const MOST_BYTES_FOR_ALL_ERRORS = 64 * 1024
+const JOI_OPTIONS = { stripUnknown: { objects: true }, errors: { label: false } } as const
 
 type Result = { value?: unknown; issues?: readonly Issue[] }
 export type Check = (request: Request) => Outcome | Promise<Outcome>
@@ -47,11 +49,17 @@ function joiCheck(schema: Joi.Schema): Check {
   const [shape, fields] = [shapeOf(outline), objectShape(outline)]
   return async (request) => {
     const input = inputOf(request, fields)
-    const { value, issues = [] } = await runJoi(schema, input, JOI_OPTIONS)
+    const { value, issues = [] } = await runJoi(schema, input, { ...JOI_OPTIONS, abortEarly: isLarge(request) })
     // Found afterwards, since turning Joi's conversion off would turn off trim(), lowercase() and dates too.
     const all = [...issues, ...misplacedText(shape, withoutParameters(request))]
     return outcomeOf({ value, issues: all.length ? all : undefined })
   }
+}
+
+/** A form has at most `server.max_parameters` values, but JSON has as many as fit. */
+function isLarge(request: Request): boolean {
+  const { rawBody } = request.ctx.request as { rawBody?: Buffer }
+  return jsonOf(request) !== undefined && (rawBody?.length ?? 0) > MOST_BYTES_FOR_ALL_ERRORS
 }
 
 function withoutParameters(request: Request): unknown {

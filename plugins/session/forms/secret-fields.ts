@@ -18,10 +18,9 @@ export class SecretFields {
 
   /** A copy of the input without them, at any depth. */
   omitFrom(input: unknown): unknown {
-    if (Array.isArray(input)) return input.map((item) => this.omitFrom(item))
     if (typeof input !== 'object' || input === null) return input
-    const kept = Object.entries(input).filter(([name]) => !this.has(name))
-    return Object.fromEntries(kept.map(([name, value]) => [name, this.omitFrom(value)]))
+    // By way of JSON, since a copy of `{ 1023: 'a' }` that is made key by key takes 12 KB.
+    return JSON.parse(JSON.stringify(input, (name, value: unknown) => (this.has(name) ? undefined : value)))
   }
 }
 
