@@ -1,6 +1,7 @@
 import type { DtoType } from '../dto-type.js'
 import type { Field } from '../field.js'
 import { fromText } from '../from-text.js'
+import { MAX_ERRORS } from '../limits.js'
 import { isRecord } from '../records.js'
 
 /** What a JSON Schema and the description of a Joi schema have in common. */
@@ -39,17 +40,33 @@ export function shapeOf(outline: Outline): Field {
   return { ...field, type: 'scalar', scalar: { name: kind, kind, compile: () => () => undefined } }
 }
 
-/** The places where JSON has text in place of a number or a boolean. */
-export function* misplacedText(field: Field, value: unknown, path: string[] = []): Generator<Issue> {
-  const { scalar, items, properties } = field
-  if (scalar && scalar.kind !== 'string' && typeof value === 'string') {
-    // Other text is for the schema to refuse or allow.
-    if (typeof fromText(field, value) === scalar.kind) yield { path, message: `must be a ${scalar.kind}` }
-  } else if (items && Array.isArray(value)) {
-    for (const [index, item] of value.entries()) yield* misplacedText(items, item, [...path, String(index)])
-  } else if (properties && isRecord(value)) {
-    for (const [name, property] of properties) yield* misplacedText(property, value[name], [...path, name])
+/** The places where JSON has text in place of a number or a boolean, up to `MAX_ERRORS` of them. */
+export function misplacedText(shape: Field, json: unknown): Issue[] {
+  const issues: Issue[] = []
+  const path: (string | number)[] = []
+
+  function visit(field: Field, value: unknown): void {
+    const { scalar, items, properties } = field
+    if (scalar && scalar.kind !== 'string' && typeof value === 'string') {
+      // Other text is for the schema to refuse or allow.
+      const isMisplaced = typeof fromText(field, value) === scalar.kind
+      if (isMisplaced) issues.push({ path: [...path], message: `must be a ${scalar.kind}` })
+    } else if (items && Array.isArray(value)) {
+      value.forEach((item, index) => visitMember(index, items, item))
+    } else if (properties && isRecord(value)) {
+      for (const [name, property] of properties) visitMember(name, property, value[name])
+    }
   }
+
+  function visitMember(key: string | number, field: Field, value: unknown): void {
+    if (value === undefined || issues.length >= MAX_ERRORS) return
+    path.push(key)
+    visit(field, value)
+    path.pop()
+  }
+
+  visit(shape, json)
+  return issues
 }
 
 export interface Issue {
