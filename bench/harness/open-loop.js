@@ -54,7 +54,7 @@ export class Client {
   }
 
   #take() {
-    for (let socket; (socket = this.#idle.pop()); ) if (socket.writable) return socket
+    for (let socket; (socket = this.#idle.pop());) if (socket.writable) return socket
     if (this.#sockets.size >= MOST_CONNECTIONS) return undefined
     const socket = connect({ port: this.port, host: '127.0.0.1', noDelay: true })
     this.#sockets.add(socket)

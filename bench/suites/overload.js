@@ -25,7 +25,12 @@ const LOADS = {
   'The same, a connection each': { request: page('/about'), expected: 200, keepAlive: false },
   'A page with queries': { request: page('/'), expected: 200 },
   Logins: { request: login(), expected: 401 },
-  'Logins of 1 MB, abandoned': { request: login({ note: 'x'.repeat(1e6) }), expected: 401, patienceMs: 3000, factor: 25 },
+  'Logins of 1 MB, abandoned': {
+    request: login({ note: 'x'.repeat(1e6) }),
+    expected: 401,
+    patienceMs: 3000,
+    factor: 25,
+  },
 }
 
 /** The slowest answer to a probe on a new connection, ten times a second. */
@@ -43,9 +48,10 @@ async function latencyOf(url, { request, expected }) {
 
 async function measure(server, load) {
   const { request, expected, factor = FACTOR } = load
-  const client = new Client(server.url, load)
+  const client = new Client(server.url, { keepAlive: load.keepAlive })
   await closedLoop(client, request, { users: 4, seconds: 3, expected })
   const capacity = await closedLoop(client, request, { users: 4, seconds: 3, expected })
+  client.patienceMs = load.patienceMs ?? client.patienceMs
   const before = await latencyOf(server.url, load)
   const [sent, probe] = await Promise.all([
     openLoop(client, request, { rate: factor * capacity, seconds: SECONDS }),

@@ -14,7 +14,9 @@ const LONGEST_SLICE_MS = 100
 /** The time alone would miss the work that a request does after its first wait. */
 const MOST_STARTS_PER_TURN = 64
 /** Node accepts one connection a turn. So turns that accept one share a single slice, for this long at most. */
-const LONGEST_ACCEPTING_MS = 50
+const LONGEST_ACCEPTING_MS = 250
+/** If connections still wait then, only this share is started: the work of more would slow every turn, and so the accepting. */
+const SHARE_WHILE_ACCEPTING = 1 / 16
 /** So few requests are not refused, however slow the actions before them. */
 const SHORTEST_LINE = 32
 
@@ -42,6 +44,7 @@ export class Pacer {
   #sliceEndsAt = 0
   #startsLeft = 0
   #hasAccepted = false
+  #acceptedSinceSlice = 0
   #acceptingEndsAt = 0
 
   constructor(
@@ -57,6 +60,7 @@ export class Pacer {
   noteConnection(): void {
     this.#watchTurn(performance.now())
     this.#hasAccepted = true
+    this.#acceptedSinceSlice++
   }
 
   add(request: IncomingMessage, response: ServerResponse): void {
@@ -77,29 +81,31 @@ export class Pacer {
   #watchTurn(now: number): void {
     if (this.#isTurnWatched) return
     this.#isTurnWatched = true
+    this.#openSlice(now, 0, MOST_STARTS_PER_TURN)
+    this.#awaitTurnEnd(now)
+  }
+
+  #openSlice(now: number, otherWorkMs: number, starts: number): void {
+    this.#sliceEndsAt = now + Math.min(Math.max(otherWorkMs, SHORTEST_SLICE_MS), LONGEST_SLICE_MS)
+    this.#startsLeft = Math.min(starts, MOST_STARTS_PER_TURN)
+    this.#acceptedSinceSlice = 0
+    this.#acceptingEndsAt = this.#sliceEndsAt + LONGEST_ACCEPTING_MS
+  }
+
+  #awaitTurnEnd(now: number): void {
     this.#turnEndedAt = now
-    this.#openSlice(now, 0)
-    this.#acceptingEndsAt = now + LONGEST_ACCEPTING_MS
     setImmediate(this.#endTurn)
   }
 
-  #openSlice(now: number, otherWorkMs: number): void {
-    this.#sliceEndsAt = now + Math.min(Math.max(otherWorkMs, SHORTEST_SLICE_MS), LONGEST_SLICE_MS)
-    this.#startsLeft = MOST_STARTS_PER_TURN
-  }
-
   readonly #endTurn = (): void => {
-    const now = performance.now()
-    const isAccepting = this.#hasAccepted && now < this.#acceptingEndsAt
+    const hasAccepted = this.#hasAccepted
     this.#hasAccepted = false
-    if (!isAccepting && !this.#line.size) return void (this.#isTurnWatched = false)
-    if (isAccepting) {
-      this.#turnEndedAt = now
-      setImmediate(this.#endTurn)
-      return
-    }
-    this.#openSlice(now, now - this.#turnEndedAt)
+    if (!hasAccepted && !this.#line.size) return void (this.#isTurnWatched = false)
+    const now = performance.now()
     this.#refuseOverdue(now)
+    if (hasAccepted && now < this.#acceptingEndsAt) return this.#awaitTurnEnd(now)
+    const starts = hasAccepted ? Math.ceil(this.#acceptedSinceSlice * SHARE_WHILE_ACCEPTING) : Infinity
+    this.#openSlice(now, now - this.#turnEndedAt, starts)
     void this.#startSome()
   }
 
@@ -112,10 +118,7 @@ export class Pacer {
       // A tick comes after the promises that are ready, so the slice is charged for all that the request can do now.
       await new Promise((resume) => void Promise.resolve(resume).then(nextTick))
     }
-    this.#turnEndedAt = performance.now()
-    this.#acceptingEndsAt = this.#turnEndedAt + LONGEST_ACCEPTING_MS
-    if (this.#line.size) setImmediate(this.#endTurn)
-    else this.#isTurnWatched = false
+    this.#awaitTurnEnd(performance.now())
   }
 
   /** A burst may take twice the delay to clear. A line that lasts longer is overload, and is then kept short. */

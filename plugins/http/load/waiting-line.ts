@@ -1,4 +1,5 @@
 import type { Context } from 'koa'
+import { Congestion } from './congestion.js'
 import { currentRequest, isInterruptible } from './current-request.js'
 import { hasClientLeft, onResponseClosed } from './departure.js'
 import { ClientLeftError, OverloadedError } from './errors.js'
@@ -29,7 +30,11 @@ export class WaitingLine {
   readonly #options: WaitingLineOptions
   readonly #waiters = new Queue<Waiter>()
   readonly #parties = new Map<Context, Party>()
+  /** Requests that have waited for a turn and had it. To refuse their next wait would waste that work. */
+  readonly #served = new WeakSet<Context>()
   #freeTurns: number
+  #congestion: Congestion | undefined
+  #shortenedTo = Infinity
 
   constructor(options: WaitingLineOptions) {
     this.#options = options
@@ -50,16 +55,33 @@ export class WaitingLine {
   /** Gives a turn back. */
   leave(): void {
     const next = this.#waiters.first
-    if (next) next()
-    else this.#freeTurns++
+    if (next) return next()
+    this.#freeTurns++
+    this.#congestion = undefined
+    this.#shortenedTo = Infinity
   }
 
   #refusalOf(ctx: Context): Error | undefined {
     if (!isInterruptible(ctx)) return undefined
     const { awaited, limit } = this.#options
     if (hasClientLeft(ctx)) return new ClientLeftError(awaited)
-    if (this.#parties.size < limit!.requests || this.#parties.has(ctx)) return undefined
-    return new OverloadedError(`${limit!.requests} requests are waiting for ${awaited}`, limit!.key)
+    const { requests, key } = limit!
+    const hasRoom = this.#parties.size < Math.min(requests, this.#shortenedTo)
+    if (hasRoom || this.#parties.has(ctx) || this.#served.has(ctx)) return undefined
+    const error = new OverloadedError(`${requests} requests are waiting for ${awaited}`, key)
+    const { capacity } = (this.#congestion ??= new Congestion(requests))
+    if (capacity < requests) {
+      if (this.#shortenedTo === Infinity) this.#refuseBeyond(capacity, error)
+      this.#shortenedTo = capacity
+    }
+    return error
+  }
+
+  #refuseBeyond(capacity: number, error: Error): void {
+    for (const [ctx, { waiters }] of [...this.#parties].slice(capacity)) {
+      if (!isInterruptible(ctx) || this.#served.has(ctx)) continue
+      for (const waiter of waiters) waiter(error)
+    }
   }
 
   #wait(ctx: Context | undefined): Promise<void> {
@@ -69,8 +91,10 @@ export class WaitingLine {
         this.#waiters.remove(place)
         clearTimeout(timer)
         if (party) this.#leaveParty(ctx, party, waiter)
-        if (error) reject(error)
-        else resolve()
+        if (error) return reject(error)
+        if (ctx) this.#served.add(ctx)
+        this.#congestion?.noteServed()
+        resolve()
       }
       const place = this.#waiters.add(waiter)
       const timer = timeout && setTimeout(() => waiter(timeout.error()), timeout.seconds * 1000)

@@ -34,17 +34,3 @@ test('the hashes of clients that have left are skipped', async () => {
   await eventually(() => outcomes.length === 60)
   expect(count('E_CLIENT_LEFT')).toBeGreaterThan(30)
 })
-
-test('a line that has overflowed stays short until it has cleared', async () => {
-  const { app, url, outcomes, count } = await hashing(40)
-  const flood = await rawClient(url, get('/hash').repeat(50))
-  await eventually(() => count('hashed') >= 2 && count('E_OVERLOADED'))
-  await app.client.get('/hash').expect(503)
-  flood.socket.destroy()
-  await eventually(() => outcomes.length === 51)
-  const burst = await rawClient(url, get('/hash').repeat(20))
-  await burst.receives(/204/)
-  burst.socket.destroy()
-  await eventually(() => outcomes.length === 71)
-  expect(outcomes.slice(51)).not.toContain('E_OVERLOADED')
-})

@@ -81,6 +81,50 @@ test('past its limit it answers 503 at once, and logs that once', async () => {
   expect(seen.ran).toEqual(['/a', '/b', '/d'])
 })
 
+test('a line that keeps overflowing is cut short, until it has cleared', async () => {
+  const { app, line, seen } = await blocked(20)
+  const crowd = async (arrived) => {
+    await rawClient(app.http.url, get('/a').repeat(20))
+    await eventually(() => seen.arrived.length >= arrived + 20)
+  }
+  await crowd(0)
+  await app.client.get('/b').expect(503)
+  expect(seen.ended).toBe(1)
+  let refused = 1
+  await eventually(async () => (await app.client.get('/b').expect(503)) && seen.ended > ++refused)
+  line.leave()
+  await eventually(() => seen.ended === 20 + refused)
+  expect(seen.ran).toHaveLength(8)
+
+  line.enter()
+  await crowd(20 + refused)
+  line.leave()
+  await eventually(() => seen.ran.length === 28)
+})
+
+test('a request that has had a turn is not refused its next', async () => {
+  const line = new WaitingLine({ turns: 1, awaited: 'x', limit: { requests: 1, key: 'x' } })
+  line.enter()
+  const steps = []
+  const app = await served(async (ctx) => {
+    steps.push(`${ctx.path} waits`)
+    await line.enter()
+    if (ctx.path === '/twice') {
+      await eventually(() => steps.includes('/once waits'))
+      const again = line.enter()
+      line.leave()
+      await again
+    }
+    line.leave()
+    ctx.body = 'done'
+  })
+  const twice = fetch(`${app.http.url}/twice`)
+  await eventually(() => steps.length)
+  line.leave()
+  await app.client.get('/once').expect(200)
+  expect((await twice).status).toBe(200)
+})
+
 test('counts a request once, and never refuses work outside a request', async () => {
   const many = (takeTurn) => Promise.all(Array.from({ length: 5000 }, () => takeTurn('part')))
   const { line, seen, arrive, takeTurn } = await blocked(1, (_, takeTurn) => many(takeTurn))
