@@ -25,7 +25,7 @@ export function isDay(text: string): boolean {
 }
 
 function isInCalendar(year: number, month: number, day: number): boolean {
-  if (!(year >= 1 && month >= 1 && month <= 12 && day >= 1)) return false
+  if (year < 1 || month < 1 || month > 12 || day < 1) return false
   return day <= 28 || daysSince1970(year, month, day) < daysSince1970(year, month + 1, 1)
 }
 
@@ -38,11 +38,12 @@ export function parseDatetime(text: string): Date {
 }
 
 const ZERO = 48
+/** It makes any number of four digits negative. NaN would turn all the arithmetic into that of doubles. */
+const NO_DIGIT = -10_000
 
-/** NaN for any other character. */
 function digit(text: string, at: number): number {
   const value = text.charCodeAt(at) - ZERO
-  return value >= 0 && value <= 9 ? value : NaN
+  return value >= 0 && value <= 9 ? value : NO_DIGIT
 }
 
 const twoDigits = (text: string, at: number) => digit(text, at) * 10 + digit(text, at + 1)
@@ -69,14 +70,15 @@ function utcMilliseconds(text: string): number {
 
   let milliseconds = 0
   for (let at = 20; at < 23; at++) milliseconds = milliseconds * 10 + (at < end ? digit(text, at) : 0)
-  for (let at = 23; at < end; at++) if (Number.isNaN(digit(text, at))) return NaN
+  for (let at = 23; at < end; at++) if (digit(text, at) < 0) return NaN
   const year = twoDigits(text, 0) * 100 + twoDigits(text, 2)
   const month = twoDigits(text, 5)
   const day = twoDigits(text, 8)
   const hours = twoDigits(text, 11)
   const minutes = twoDigits(text, 14)
   const seconds = twoDigits(text, 17)
-  if (!isInCalendar(year, month, day) || hours > 23 || minutes > 59 || seconds > 59) return NaN
+  if ((hours | minutes | seconds | milliseconds) < 0 || hours > 23 || minutes > 59 || seconds > 59) return NaN
+  if (!isInCalendar(year, month, day)) return NaN
   return (((daysSince1970(year, month, day) * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000 + milliseconds
 }
 

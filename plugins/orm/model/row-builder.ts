@@ -17,6 +17,7 @@ const READY: Partial<Record<ColumnType, string>> = {
   enum: IS_TEXT,
   uuid: IS_TEXT,
   int: 'Number.isSafeInteger(raw)',
+  bool: "typeof raw === 'boolean'",
   float: "typeof raw === 'number'",
 }
 const builders = new WeakMap<ModelSchema, Map<string, RowBuilder>>()

@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm'
 import fc from 'fast-check'
-import { decodeDatetime } from '../../../../plugins/orm/dialects/datetime.js'
+import { decodeDatetime, parseDatetime } from '../../../../plugins/orm/dialects/datetime.js'
 import { normalizeDecimal } from '../../../../plugins/orm/dialects/decimal.js'
 import { dialectOf } from '../../../../plugins/orm/dialects/index.js'
 import { InvalidValueError } from '../../../../plugins/orm/errors/invalid-value-error.js'
@@ -89,6 +89,16 @@ test('a datetime is read in the spelling of each database', () => {
     expect(decodeDatetime(`${short}-08`).getTime()).toBe(+date + 480 * 60_000)
   })
   fc.assert(property, { numRuns: 500 })
+})
+
+test('the quick reading of a datetime takes nothing that the full one refuses', () => {
+  const characters = fc.constantFrom(...'0123569 :-.+TZx')
+  const property = fc.property(dates, fc.nat(24), characters, (date, at, character) => {
+    const text = [...date.toISOString()].toSpliced(at, 1, character).join('')
+    fc.pre(!/[+-]\d+$/.test(text))
+    expect(decodeDatetime(text).getTime()).toBe(parseDatetime(text).getTime())
+  })
+  fc.assert(property, { numRuns: 2000 })
 })
 
 test.each(['infinity', '0000-00-00 00:00:00', 'not a date, 19 long', ''])('%p is read as an invalid Date', (text) => {
