@@ -6,7 +6,7 @@ import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
 import { pathOf } from './events.js'
 import type { HttpError } from './http-error.js'
 import { hasClientLeft } from './load/departure.js'
-import { ClientLeftError, DrainingError, OverloadedError, interruptionOf } from './load/errors.js'
+import { ClientLeftError, DrainingError, interruptionOf, isOverload } from './load/errors.js'
 import { prefersHtml } from './prefers-html.js'
 import { endIfEventStream } from './responses/event-streams.js'
 
@@ -48,7 +48,7 @@ export class ErrorResponder {
     if (isMeant && headers) ctx.set(headers)
     ctx.respond = true
     // The application's own page may need the very thing that is overloaded.
-    await this.#send(ctx, problem, error instanceof OverloadedError)
+    await this.#send(ctx, problem, isOverload(error))
   }
 
   /** Gives a body to an error status that has none. */
@@ -66,7 +66,7 @@ export class ErrorResponder {
   #log(err: unknown, line: string): void {
     const { status, expose, code } = Object(err)
     if (status !== 503 || expose !== false) return this.logger.error({ err }, line)
-    const cause = err instanceof OverloadedError ? err.message : String(code ?? messageOf(err))
+    const cause = isOverload(err) ? messageOf(err) : String(code ?? messageOf(err))
     if (!this.#outages.has(cause)) {
       if (this.#outages.size >= MOST_OUTAGES) this.#outages.clear()
       this.#outages.set(cause, new OutageLog(cause, (_, message, details) => this.logger.error(details, message)))

@@ -1,4 +1,4 @@
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { Joi, MyelinError, messageOf } from '../../kernel/index.js'
 import { type DtoCatalog, DtoFactory, type Field, type JsonSchema, JsonSchemas } from '../dto/index.js'
 
 type Side = 'input' | 'output'
@@ -52,9 +52,12 @@ export class Components {
     if (typeof source === 'string') return this.ofField(this.catalog.factory(source).field)
     if (source instanceof DtoFactory) return this.ofField(source.field)
     const standard = (source as Convertible | null)?.['~standard']
-    if (!standard) throw new MyelinError('E_OPENAPI', 'expected the name of a DTO, a DTO factory or a schema.')
+    // Joi 17 is no Standard Schema.
+    if (!standard && !Joi.isSchema(source, { legacy: true })) {
+      throw new MyelinError('E_OPENAPI', 'expected the name of a DTO, a DTO factory or a schema.')
+    }
     try {
-      if (!standard.jsonSchema) throw new Error('its library does not implement Standard JSON Schema')
+      if (!standard?.jsonSchema) throw new Error('its library does not implement Standard JSON Schema')
       const options = { target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } }
       return this.#adopt(standard.jsonSchema[side](options), user.name)
     } catch (error) {

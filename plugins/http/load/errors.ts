@@ -16,6 +16,11 @@ export class OverloadedError extends Interruption {
   }
 }
 
+/** By its code, since other plugins have limits of their own. */
+export function isOverload(error: unknown): boolean {
+  return error instanceof MyelinError && error.code === 'E_OVERLOADED'
+}
+
 /** Nobody is left to read the answer. Libraries know a cancellation by the name AbortError. */
 export class ClientLeftError extends Interruption {
   override readonly name = 'AbortError'

@@ -20,7 +20,7 @@ async function servingWithLittleRoom(command, env) {
   return { visit, stop, makeRoom: () => truncateSync(log), read: () => readFileSync(log, 'utf8') }
 }
 
-test.each(['main.js'])('%s drops lines for a full stdout, and later says so', async (program) => {
+test.each(['main.js', '"$BINARY" serve'])('%s drops lines for a full stdout, and later says so', async (program) => {
   const { visit, stop, makeRoom, read } = await servingWithLittleRoom(`${program} >>app.log 2>&1`)
   makeRoom()
   await visit('/again')

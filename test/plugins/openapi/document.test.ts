@@ -67,6 +67,14 @@ test('Joi and Standard Schemas describe themselves where they can', async () => 
   expect(app.logs.map(({ msg }) => msg).join()).toMatch(/a schema is missing from the OpenAPI document/)
 })
 
+test('a Joi schema that is no Standard Schema, as in Joi 17, is left open with a warning', async () => {
+  const old = Object.defineProperty(Joi.object({ page: Joi.number() }), '~standard', { value: undefined })
+  const app = await testApp(SHOP, { routes: (router) => router.post('/old', nothing, { request: old }) })
+  const { paths } = await documentOf(app)
+  expect(paths['/old'].post.requestBody.content['application/json'].schema).toEqual({})
+  expect(app.logs.map(({ msg }) => msg).join()).toMatch(/a schema is missing from the OpenAPI document/)
+})
+
 test('it lists the included routes, late ones too, under one path for each shape', async () => {
   const app = await testApp(SHOP, {
     config: { openapi: { include: ['/api'] } },
