@@ -10,7 +10,9 @@ const SERVERS = { orm: 'postgres,mysql', request: 'postgres' }
 
 const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url))
 
-const known = readdirSync(new URL('suites', import.meta.url)).map((file) => file.replace(/\.js$/, ''))
+const known = readdirSync(new URL('suites', import.meta.url)).map((file) =>
+  file.replace(/\.js$/, ''),
+)
 const names = process.argv.length > 2 ? process.argv.slice(2) : known
 const unknown = names.find((name) => !known.includes(name))
 if (unknown) {
@@ -20,8 +22,12 @@ if (unknown) {
 
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}`)
 for (const name of names) {
-  const servers = SERVERS[name] ? [pathOf('../scripts/with-servers.js'), '--only', SERVERS[name], process.execPath] : []
-  const suite = spawn(process.execPath, [...servers, pathOf('harness/run-suite.js'), name], { stdio: 'inherit' })
+  const servers = SERVERS[name]
+    ? [pathOf('../scripts/with-servers.js'), '--only', SERVERS[name], process.execPath]
+    : []
+  const suite = spawn(process.execPath, [...servers, pathOf('harness/run-suite.js'), name], {
+    stdio: 'inherit',
+  })
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
     process.removeAllListeners(signal).on(signal, () => suite.kill(signal))
   const [code] = await once(suite, 'exit')

@@ -12,7 +12,10 @@ export class ApplicationBooted {
   constructor(readonly app: Application) {}
 }
 
-type ApplicationFields = Pick<Application, 'root' | 'configDirectory' | 'environment' | 'config' | 'sources'>
+type ApplicationFields = Pick<
+  Application,
+  'root' | 'configDirectory' | 'environment' | 'config' | 'sources'
+>
 
 /** A booted application. Make one with `boot()`. */
 export class Application {
@@ -45,7 +48,9 @@ export class Application {
     this.closed = new Promise((settle) => (this.#settleClosed = settle))
     this.closed.catch(() => {})
     const contextOf = (plugin: Plugin) => {
-      const config = Object.fromEntries(sectionsOf(plugin).map(([name]) => [name, this.config.get(name)]))
+      const config = Object.fromEntries(
+        sectionsOf(plugin).map(([name]) => [name, this.config.get(name)]),
+      )
       return { app: this, container: this.container, config }
     }
     this.#lifecycle = new Lifecycle(plugins, contextOf, this.config.get('system.hook_timeout')!)
@@ -81,7 +86,8 @@ export class Application {
 
   /** Runs the `start` hooks, once. If one fails, the application is shut down. */
   async start(): Promise<void> {
-    if (this.#isShutDown) throw new MyelinError('E_CLOSED', 'this application was shut down. Boot a new one.')
+    if (this.#isShutDown)
+      throw new MyelinError('E_CLOSED', 'this application was shut down. Boot a new one.')
     await (this.#starting ??= this.#lifecycle.run('start')).catch((error) => this.#abandon(error))
   }
 

@@ -22,7 +22,10 @@ export class ConfigLayers {
 
   constructor(directory: string, options: object, env: Record<string, string | undefined>) {
     if (!statSync(directory, { throwIfNoEntry: false })?.isDirectory()) {
-      throw new MyelinError('E_CONFIG', `${directory}: no such config directory. Create it, or name another.`)
+      throw new MyelinError(
+        'E_CONFIG',
+        `${directory}: no such config directory. Create it, or name another.`,
+      )
     }
     this.#directory = directory
     this.variables = new Environment(dirname(directory), env)
@@ -40,7 +43,10 @@ export class ConfigLayers {
 
   /** Whether anything could set this section. It needs no schema, so it spares loading a plugin to ask. */
   mentions(section: string): boolean {
-    return this.sectionNames.includes(section) || this.variables.hasSettingsUnder(`${variableName([section])}_`)
+    return (
+      this.sectionNames.includes(section) ||
+      this.variables.hasSettingsUnder(`${variableName([section])}_`)
+    )
   }
 
   /** One section with all layers merged, or undefined when no layer sets it. */
@@ -57,7 +63,8 @@ export class ConfigLayers {
   #load(...stems: string[]): YamlNode | undefined {
     const path = findYaml(...stems.map((stem) => join(this.#directory, stem)))
     const node = path ? loadYaml(path, dirname(this.#directory)) : undefined
-    if (node && !node.entries && !node.isEmpty) throw node.error('E_CONFIG', 'expected "key: value" lines.')
+    if (node && !node.entries && !node.isEmpty)
+      throw node.error('E_CONFIG', 'expected "key: value" lines.')
     return node
   }
 }

@@ -49,16 +49,24 @@ export class Config {
     const path = key.split('.')
     const section = this.#sections.get(path[0])
     const step = (value: unknown, name: string) =>
-      value && typeof value === 'object' && Object.hasOwn(value, name) ? Reflect.get(value, name) : undefined
+      value && typeof value === 'object' && Object.hasOwn(value, name)
+        ? Reflect.get(value, name)
+        : undefined
     const value = path.slice(1).reduce(step, section?.value)
     if (value != null || section?.schema || path.length < 2) return value ?? fallback
-    return this.#layers.variables.undeclaredValue(variableName(path), typeof fallback !== 'number') ?? fallback
+    return (
+      this.#layers.variables.undeclaredValue(variableName(path), typeof fallback !== 'number') ??
+      fallback
+    )
   }
 
   /** Where the value at a dotted key was set, or `default`. */
   origin(key: string): string {
     const [name, ...path] = key.split('.')
-    return path.reduce((node, step) => node?.get(step), this.#sections.get(name)?.node)?.origin ?? 'default'
+    return (
+      path.reduce((node, step) => node?.get(step), this.#sections.get(name)?.node)?.origin ??
+      'default'
+    )
   }
 
   /** Every key, set or not. Secrets are flagged, not masked. */
@@ -79,21 +87,31 @@ export class Config {
       const origin = node && !node.isEmpty ? node.origin : 'default'
       return [{ key: path.join('.'), value, origin, variable: variableName(path), secret }]
     }
-    return [...this.#sections].flatMap(([name, { value, node, schema }]) => walk([name], value, node, schema))
+    return [...this.#sections].flatMap(([name, { value, node, schema }]) =>
+      walk([name], value, node, schema),
+    )
   }
 }
 
 /** With no schema to ask, an override takes the type of the YAML value that it replaces. */
-function unowned(node: YamlNode, written: YamlNode | undefined, key: string, findings: Findings): unknown {
-  if (node.items && node !== written) return node.items.map((item) => unowned(item, written?.get(0), key, findings))
+function unowned(
+  node: YamlNode,
+  written: YamlNode | undefined,
+  key: string,
+  findings: Findings,
+): unknown {
+  if (node.items && node !== written)
+    return node.items.map((item) => unowned(item, written?.get(0), key, findings))
   if (node.entries) {
-    const member = (name: string) => unowned(node.get(name)!, written?.get(name), `${key}.${name}`, findings)
+    const member = (name: string) =>
+      unowned(node.get(name)!, written?.get(name), `${key}.${name}`, findings)
     return Object.fromEntries([...node.entries.keys()].map((name) => [name, member(name)]))
   }
   const type = typeof written?.value
   if (typeof node.value !== 'string' || (type !== 'number' && type !== 'boolean')) return node.value
   const schema = Joi[type]()
   const { error, value } = schema.validate(node.typedBy(schema))
-  if (error) findings.errors.push(`${node.origin}: ${key} must be a ${type}, like the value it replaces.`)
+  if (error)
+    findings.errors.push(`${node.origin}: ${key} must be a ${type}, like the value it replaces.`)
   return value
 }

@@ -24,7 +24,9 @@ export function resolverFor<T>(container: Container, type: Newable<T>): () => T 
   try {
     container.get(type)
   } catch (cause) {
-    throw new MyelinError('E_INJECTION', `${type.name} cannot be built: ${messageOf(cause)}`, { cause })
+    throw new MyelinError('E_INJECTION', `${type.name} cannot be built: ${messageOf(cause)}`, {
+      cause,
+    })
   }
   return () => container.get(type)
 }
@@ -43,7 +45,12 @@ function checkInjection(container: Container, type: Newable, seen: Set<unknown>)
   }
   for (const argument of known) {
     const dependency = argument?.value as Newable
-    if (typeof dependency !== 'function' || seen.has(dependency) || container.isCurrentBound(dependency)) continue
+    if (
+      typeof dependency !== 'function' ||
+      seen.has(dependency) ||
+      container.isCurrentBound(dependency)
+    )
+      continue
     checkInjection(container, dependency, seen)
   }
 }
@@ -52,9 +59,11 @@ function checkInjection(container: Container, type: Newable, seen: Set<unknown>)
 function prepareConstructor(type: Newable): { known: Parameter[]; count: number } {
   const isDecorated = Reflect.hasOwnMetadata('design:paramtypes', type)
   if (isDecorated && !Reflect.hasOwnMetadata(INJECTABLE, type)) injectable()(type)
-  const own = Reflect.getOwnMetadata(INJECTION, type) as { constructorArguments: Parameter[] } | undefined
+  const own = Reflect.getOwnMetadata(INJECTION, type) as
+    { constructorArguments: Parameter[] } | undefined
   const parent = Object.getPrototypeOf(type) as Newable
-  const inherits = !type.length && !/\bconstructor\s*\(/.test(String(type)) && String(parent).startsWith('class')
+  const inherits =
+    !type.length && !/\bconstructor\s*\(/.test(String(type)) && String(parent).startsWith('class')
   if (!inherits) return { known: own?.constructorArguments ?? [], count: type.length }
   const inherited = prepareConstructor(parent)
   if (inherited.known.length) {

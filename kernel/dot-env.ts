@@ -27,7 +27,9 @@ export function parseDotEnv(source: string): Variables {
     const place = `.env:${index + 1}`
     const { name, rest } = splitAssignment(lines[index], place)
     const nextLine = () => lines[++index]
-    const text = /^\s*["']/.test(rest) ? quotedValue(rest.trimStart(), nextLine, place) : bareValue(rest)
+    const text = /^\s*["']/.test(rest)
+      ? quotedValue(rest.trimStart(), nextLine, place)
+      : bareValue(rest)
     variables.set(name, { text, origin: `${place} (${name})` })
   }
   return variables
@@ -60,7 +62,10 @@ function quotedValue(start: string, nextLine: () => string | undefined, place: s
       continue
     }
     if (!isBlankOrComment(line.slice(end + 1))) {
-      throw refusal(place, `text follows the closing ${quote}. Put the whole value in one pair of quotes.`)
+      throw refusal(
+        place,
+        `text follows the closing ${quote}. Put the whole value in one pair of quotes.`,
+      )
     }
     const text = [...parts, line.slice(0, end)].join('\n')
     return quote === '"' ? withoutEscapes(text) : text

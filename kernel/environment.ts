@@ -46,7 +46,8 @@ export class Environment {
   }
 
   hasSettingsUnder(prefix: string): boolean {
-    const isSetting = (name: string, layer: Variables) => name.startsWith(prefix) && !isServiceLink(name, layer, true)
+    const isSetting = (name: string, layer: Variables) =>
+      name.startsWith(prefix) && !isServiceLink(name, layer, true)
     return this.layers.some((layer) => [...layer.keys()].some((name) => isSetting(name, layer)))
   }
 
@@ -70,13 +71,16 @@ export function variableName(path: string[]): string {
 }
 
 function processVariables(env: Record<string, string | undefined>): Variables {
-  const set = Object.entries(env).filter((entry): entry is [string, string] => entry[1] !== undefined)
+  const set = Object.entries(env).filter(
+    (entry): entry is [string, string] => entry[1] !== undefined,
+  )
   return new Map(set.map(([name, text]) => [name, { text, origin: `environment (${name})` }]))
 }
 
 /** Errors leave out the path, which by a common slip is the secret itself. */
 function readValue(path: string, origin: string): string {
-  const refusal = (reason: string) => new MyelinError('E_CONFIG', `${origin}: the file that it names ${reason}.`)
+  const refusal = (reason: string) =>
+    new MyelinError('E_CONFIG', `${origin}: the file that it names ${reason}.`)
   let text: string | undefined
   try {
     const stats = statSync(path)

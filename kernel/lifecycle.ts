@@ -40,11 +40,16 @@ export class Lifecycle {
       // Myelin's own errors already name their place, and callers rely on their codes.
       if (cause instanceof MyelinError)
         throw Object.assign(cause, { message: `${cause.message}\n(${subject}, ${hook})` })
-      throw new MyelinError('E_PLUGIN_FAILED', `${subject} failed in ${hook}: ${messageOf(cause)}`, { cause })
+      throw new MyelinError(
+        'E_PLUGIN_FAILED',
+        `${subject} failed in ${hook}: ${messageOf(cause)}`,
+        { cause },
+      )
     })
     await this.limit(work, `${subject} did not finish ${hook}`, () => {
       // Should it finish after all, what it opened must still be closed. The timeout is the error that was reported.
-      if (hook === 'boot' || hook === 'start') work.then(() => this.#call(plugin, UNDO[hook])).catch(() => {})
+      if (hook === 'boot' || hook === 'start')
+        work.then(() => this.#call(plugin, UNDO[hook])).catch(() => {})
     })
     this.timings.set(plugin, (this.timings.get(plugin) ?? 0) + performance.now() - began)
   }
@@ -54,7 +59,12 @@ export class Lifecycle {
     let timer: NodeJS.Timeout | undefined
     const deadline = new Promise((_, reject) => {
       timer = setTimeout(() => {
-        reject(new MyelinError('E_PLUGIN_TIMEOUT', `${complaint} within ${this.seconds} s (system.hook_timeout).`))
+        reject(
+          new MyelinError(
+            'E_PLUGIN_TIMEOUT',
+            `${complaint} within ${this.seconds} s (system.hook_timeout).`,
+          ),
+        )
         onTimeout?.()
       }, this.seconds * 1000)
     })

@@ -13,7 +13,11 @@ interface Key {
 }
 
 /** What one layer of variables sets in a section. The names tried come from the schema and the lower layers' keys. */
-export function overridesOf(section: Key, layer: Variables, environment: Environment): YamlNode | undefined {
+export function overridesOf(
+  section: Key,
+  layer: Variables,
+  environment: Environment,
+): YamlNode | undefined {
   const namesOfKeys = new Set(variableNamesUnder(section))
 
   function override(key: Key): YamlNode | undefined {
@@ -25,14 +29,19 @@ export function overridesOf(section: Key, layer: Variables, environment: Environ
       const node = override(member)
       if (node) found.set(member.path.at(-1)!, node)
     }
-    return found.size ? new YamlNode(key.node?.origin ?? [...found.values()][0].origin, found) : undefined
+    return found.size
+      ? new YamlNode(key.node?.origin ?? [...found.values()][0].origin, found)
+      : undefined
   }
 
   function ownValue(key: Key): YamlNode | undefined {
     const name = variableName(key.path)
     const variable = variableFor(key, layer)
     // KEY_FILE belongs to a key `key_file`, if there is one.
-    const file = variable?.text || namesOfKeys.has(`${name}_FILE`) ? undefined : environment.fromFile(name, layer)
+    const file =
+      variable?.text || namesOfKeys.has(`${name}_FILE`)
+        ? undefined
+        : environment.fromFile(name, layer)
     if (file && counts(file, key)) return nodeOf(file, key, /[,\n]/)
     return variable && nodeOf(variable, key, /,/)
   }
@@ -45,12 +54,19 @@ function membersOf({ path, schema, node }: Key): Key[] {
   if (schema && !object) return []
   const declared = declaredKeys(object)
   return [...new Set([...declared.keys(), ...(node?.entries?.keys() ?? [])])]
-    .map((name) => ({ path: [...path, name], schema: memberSchema(object, name), node: node?.get(name) }))
+    .map((name) => ({
+      path: [...path, name],
+      schema: memberSchema(object, name),
+      node: node?.get(name),
+    }))
     .filter((member) => member.schema || declared.size === 0)
 }
 
 function variableNamesUnder(key: Key): string[] {
-  return membersOf(key).flatMap((member) => [...variableNamesOf(member), ...variableNamesUnder(member)])
+  return membersOf(key).flatMap((member) => [
+    ...variableNamesOf(member),
+    ...variableNamesUnder(member),
+  ])
 }
 
 function variableNamesOf({ path, schema }: Key): string[] {

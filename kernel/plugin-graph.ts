@@ -9,9 +9,13 @@ export function orderPlugins(plugins: Map<string, Plugin>): Plugin[] {
     if (!plugin || ordered.has(plugin)) return
     if (chain.includes(name)) {
       const cycle = [...chain.slice(chain.indexOf(name)), name].join(' -> ')
-      throw new MyelinError('E_PLUGIN_CYCLE', `${cycle}. Remove one of these from its "requires" or "after".`)
+      throw new MyelinError(
+        'E_PLUGIN_CYCLE',
+        `${cycle}. Remove one of these from its "requires" or "after".`,
+      )
     }
-    for (const earlier of [...(plugin.requires ?? []), ...(plugin.after ?? [])]) visit(earlier, [...chain, name])
+    for (const earlier of [...(plugin.requires ?? []), ...(plugin.after ?? [])])
+      visit(earlier, [...chain, name])
     ordered.add(plugin)
   }
   for (const name of plugins.keys()) visit(name, [])

@@ -13,7 +13,10 @@ type Switch = boolean | { when: string[] }
 
 export const pluginsSchema = Joi.object<Record<string, Switch>>().pattern(
   Joi.string(),
-  Joi.alternatives(Joi.boolean(), Joi.object({ when: Joi.array().items(Joi.string()).required() })).messages({
+  Joi.alternatives(
+    Joi.boolean(),
+    Joi.object({ when: Joi.array().items(Joi.string()).required() }),
+  ).messages({
     'alternatives.types': 'must be true or false',
   }),
 )
@@ -22,7 +25,11 @@ const MIXED_JOI = /Cannot mix different versions of joi/
 const USE_OWN_JOI = ` A schema that holds one of Myelin's, such as redisKeys, needs: import { Joi } from 'myelin'.`
 
 const names = Joi.array().items(Joi.string())
-const pluginShape = Joi.object({ name: Joi.string().required(), requires: names, after: names }).unknown()
+const pluginShape = Joi.object({
+  name: Joi.string().required(),
+  requires: names,
+  after: names,
+}).unknown()
 
 /** Finds the plugins that are on: those in the `plugins` section, those given in code, and all that they require. */
 export class PluginLoader {
@@ -37,7 +44,9 @@ export class PluginLoader {
     private readonly root: string,
   ) {
     this.#node = layers.section('plugins', pluginsSchema)!
-    this.#switches = new Map(Object.entries(validateYaml(this.#node, pluginsSchema, 'E_CONFIG', 'plugins')))
+    this.#switches = new Map(
+      Object.entries(validateYaml(this.#node, pluginsSchema, 'E_CONFIG', 'plugins')),
+    )
     this.#builtIn = layers.defaults.get('plugins')!.entries!
   }
 
@@ -45,9 +54,14 @@ export class PluginLoader {
     this.#checkSwitches(given)
     for (const [specifier, setting] of this.#switches) {
       if (setting === false || given.some((plugin) => plugin.name === specifier)) continue
-      if (setting !== true && !setting.when.some((section) => this.layers.mentions(section))) continue
-      const plugin = await this.#import(specifier, `${this.#node.get(specifier)!.origin}: plugin "${specifier}"`)
-      const isConfigured = () => sectionsOf(plugin).some(([name, schema]) => this.layers.section(name, schema))
+      if (setting !== true && !setting.when.some((section) => this.layers.mentions(section)))
+        continue
+      const plugin = await this.#import(
+        specifier,
+        `${this.#node.get(specifier)!.origin}: plugin "${specifier}"`,
+      )
+      const isConfigured = () =>
+        sectionsOf(plugin).some(([name, schema]) => this.layers.section(name, schema))
       if (!this.#refusal(plugin.name) && (setting === true || isConfigured())) this.#add(plugin)
     }
     for (const plugin of given) if (!this.#refusal(plugin.name)) this.#add(plugin)
@@ -63,7 +77,8 @@ export class PluginLoader {
     for (const [name, node] of this.#node.entries ?? []) {
       if (node.isEmpty) throw node.error('E_CONFIG', `plugins.${name} must be true or false.`)
       const hint = suggest(name, [...this.#builtIn.keys(), ...given.map((plugin) => plugin.name)])
-      if (hint && this.#refusal(name)) throw node.error('E_CONFIG', `unknown plugin "${name}".${hint}`)
+      if (hint && this.#refusal(name))
+        throw node.error('E_CONFIG', `unknown plugin "${name}".${hint}`)
     }
   }
 
@@ -71,9 +86,11 @@ export class PluginLoader {
     if (this.#plugins.has(name)) return
     const need = `plugin "${by.name}" requires "${name}"`
     const refusal = this.#refusal(name)
-    if (refusal) throw refusal.error('E_PLUGIN_DISABLED', `${need}, which is off. Turn both on, or both off.`)
+    if (refusal)
+      throw refusal.error('E_PLUGIN_DISABLED', `${need}, which is off. Turn both on, or both off.`)
     const plugin = await this.#import(name, `${need}, which`)
-    if (plugin.name !== name) throw new MyelinError('E_PLUGIN_MISSING', `${need}, whose name is "${plugin.name}".`)
+    if (plugin.name !== name)
+      throw new MyelinError('E_PLUGIN_MISSING', `${need}, whose name is "${plugin.name}".`)
     this.#add(plugin)
   }
 
@@ -84,11 +101,17 @@ export class PluginLoader {
   }
 
   #add(plugin: Plugin): void {
-    const [loose] = sectionsOf(plugin).find(([, schema]) => !Joi.isSchema(schema, { legacy: true })) ?? []
-    const fault = loose ? `"config.${loose}" must be a Joi schema` : pluginShape.validate(plugin).error?.message
+    const [loose] =
+      sectionsOf(plugin).find(([, schema]) => !Joi.isSchema(schema, { legacy: true })) ?? []
+    const fault = loose
+      ? `"config.${loose}" must be a Joi schema`
+      : pluginShape.validate(plugin).error?.message
     if (fault) throw new MyelinError('E_PLUGIN_INVALID', `plugin "${plugin.name}": ${fault}.`)
     if ((this.#plugins.get(plugin.name) ?? plugin) !== plugin) {
-      throw new MyelinError('E_PLUGIN_INVALID', `two plugins are called "${plugin.name}". Rename one or turn it off.`)
+      throw new MyelinError(
+        'E_PLUGIN_INVALID',
+        `two plugins are called "${plugin.name}". Rename one or turn it off.`,
+      )
     }
     this.#plugins.set(plugin.name, plugin)
   }
@@ -100,17 +123,26 @@ export class PluginLoader {
     } catch (cause) {
       const known = [...this.#builtIn.keys(), ...this.#plugins.keys()]
       const hint = MIXED_JOI.test(messageOf(cause)) ? USE_OWN_JOI : suggest(specifier, known)
-      throw new MyelinError('E_PLUGIN_MISSING', `${subject} cannot be loaded.${hint}\n${messageOf(cause)}`, { cause })
+      throw new MyelinError(
+        'E_PLUGIN_MISSING',
+        `${subject} cannot be loaded.${hint}\n${messageOf(cause)}`,
+        { cause },
+      )
     }
     const plugin = exported.default?.default ?? exported.default
     if (typeof plugin === 'object' && typeof plugin?.name === 'string') return plugin
-    throw new MyelinError('E_PLUGIN_INVALID', `${subject} has no default export made by definePlugin({ name }).`)
+    throw new MyelinError(
+      'E_PLUGIN_INVALID',
+      `${subject} has no default export made by definePlugin({ name }).`,
+    )
   }
 
   async #importModule(specifier: string) {
     const own = import.meta.url
-    if (this.#builtIn.has(specifier)) return import(new URL(`../plugins/${specifier}/index${extname(own)}`, own).href)
-    if (specifier.startsWith('.') || isAbsolute(specifier)) return (await this.sources.import(specifier)).exports
+    if (this.#builtIn.has(specifier))
+      return import(new URL(`../plugins/${specifier}/index${extname(own)}`, own).href)
+    if (specifier.startsWith('.') || isAbsolute(specifier))
+      return (await this.sources.import(specifier)).exports
     const { resolve } = await import('import-meta-resolve')
     const parent = pathToFileURL(join(this.root, 'package.json')).href
     try {

@@ -20,10 +20,13 @@ export function isServiceLink(name: string, variables: Variables, takesText = fa
   if (ofOnePort) return Boolean(addressIn(ofOnePort[1]))
 
   const address = name.endsWith('_PORT') && addressIn(name)
-  if (address) return !takesText || variables.has(`${name}_${address[3]}_${address[1].toUpperCase()}`)
+  if (address)
+    return !takesText || variables.has(`${name}_${address[3]}_${address[1].toUpperCase()}`)
 
   const [, service, isHost] = OF_THE_SERVICE.exec(name) ?? []
   if (!service) return false
-  const links = [...variables.keys()].filter((other) => other.startsWith(`${service}_PORT`)).map(addressIn)
+  const links = [...variables.keys()]
+    .filter((other) => other.startsWith(`${service}_PORT`))
+    .map(addressIn)
   return links.some((link) => link?.[isHost ? 2 : 3] === text)
 }

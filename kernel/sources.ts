@@ -10,7 +10,10 @@ const MODULE = /(?<!\.(d|test|spec))\.[cm]?[jt]s$/
 const HIDDEN = /(^|[\\/])\./
 
 /** Myelin's own folder, whether it runs from source or from dist/. */
-export const PACKAGE_ROOT = resolve(KERNEL, existsSync(join(KERNEL, '../package.json')) ? '..' : '../..')
+export const PACKAGE_ROOT = resolve(
+  KERNEL,
+  existsSync(join(KERNEL, '../package.json')) ? '..' : '../..',
+)
 
 export interface SourceModule {
   /** The source file, relative to the application's root. */
@@ -26,7 +29,8 @@ export class Sources {
 
   /** @internal */
   constructor(root: string, mode: 'auto' | 'source' | 'build') {
-    const hasLoader = 'jest' in import.meta || 'VITEST' in process.env || TYPESCRIPT.test(process.argv[1] ?? '')
+    const hasLoader =
+      'jest' in import.meta || 'VITEST' in process.env || TYPESCRIPT.test(process.argv[1] ?? '')
     this.#root = root
     this.#runsTypeScript = mode === 'source' || (mode === 'auto' && hasLoader)
   }
@@ -35,7 +39,13 @@ export class Sources {
   async import(file: string): Promise<SourceModule> {
     const path = resolve(this.#root, file)
     const stem = path.replace(/\.[jt]s$/, '')
-    const sources = [path, `${stem}.ts`, `${stem}.js`, join(path, 'index.ts'), join(path, 'index.js')]
+    const sources = [
+      path,
+      `${stem}.ts`,
+      `${stem}.js`,
+      join(path, 'index.ts'),
+      join(path, 'index.js'),
+    ]
     const isFile = (candidate: string) => statSync(candidate, { throwIfNoEntry: false })?.isFile()
     for (const source of sources) {
       const twin = await this.#twin(source)
@@ -49,11 +59,15 @@ export class Sources {
   async scan(folder: string): Promise<SourceModule[]> {
     const path = resolve(this.#root, folder)
     const list = (directory: string | undefined) =>
-      directory && existsSync(directory) ? readdirSync(directory, { recursive: true, encoding: 'utf8' }) : undefined
+      directory && existsSync(directory)
+        ? readdirSync(directory, { recursive: true, encoding: 'utf8' })
+        : undefined
     // The source decides what exists, so that a deleted file's leftover twin is not loaded.
     const names = list(path) ?? list(await this.#twin(path)) ?? []
     const modules: SourceModule[] = []
-    for (const name of names.filter((candidate) => MODULE.test(candidate) && !HIDDEN.test(candidate)).sort()) {
+    for (const name of names
+      .filter((candidate) => MODULE.test(candidate) && !HIDDEN.test(candidate))
+      .sort()) {
       const isCompiledInPlace = name.endsWith('js') && names.includes(name.replace(/js$/, 'ts'))
       if (!isCompiledInPlace) modules.push(await this.import(join(path, name)))
     }
@@ -61,7 +75,9 @@ export class Sources {
   }
 
   async #twin(path: string): Promise<string | undefined> {
-    const build = this.#runsTypeScript ? undefined : await (this.#build ??= readBuildLayout(this.#root))
+    const build = this.#runsTypeScript
+      ? undefined
+      : await (this.#build ??= readBuildLayout(this.#root))
     if (!build || relative(build.rootDir, path).startsWith('..')) return undefined
     return join(build.outDir, relative(build.rootDir, path)).replace(TYPESCRIPT, '.$1js')
   }
@@ -69,7 +85,10 @@ export class Sources {
   async #load(path: string, source: string): Promise<SourceModule> {
     const file = displayPath(source, this.#root)
     if (TYPESCRIPT.test(extname(path)) && !this.#runsTypeScript) {
-      throw new MyelinError('E_NOT_BUILT', `${file}: not compiled. Build it into the outDir of tsconfig.json first.`)
+      throw new MyelinError(
+        'E_NOT_BUILT',
+        `${file}: not compiled. Build it into the outDir of tsconfig.json first.`,
+      )
     }
     try {
       return { file, exports: await import(pathToFileURL(path).href) }
@@ -91,6 +110,7 @@ export async function importPeer<Module>(name: string, neededBy: string): Promis
 async function readBuildLayout(root: string) {
   const path = join(root, 'tsconfig.json')
   if (!existsSync(path)) return undefined
-  const { outDir = '.', rootDir = '.' } = (await import('get-tsconfig')).parseTsconfig(path).compilerOptions ?? {}
+  const { outDir = '.', rootDir = '.' } =
+    (await import('get-tsconfig')).parseTsconfig(path).compilerOptions ?? {}
   return { rootDir: resolve(root, rootDir), outDir: resolve(root, outDir) }
 }

@@ -7,7 +7,10 @@ const LINE_FEED = 0x0a
 /** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are refused, never guessed at. */
 export function decodeText(bytes: Buffer, place: string): string {
   const refusal = (line: string) =>
-    new MyelinError('E_ENCODING', `${place}${line}: the text is neither UTF-8 nor UTF-16. Save it as UTF-8.`)
+    new MyelinError(
+      'E_ENCODING',
+      `${place}${line}: the text is neither UTF-8 nor UTF-16. Save it as UTF-8.`,
+    )
   const utf16 = utf16Order(bytes)
   if (!utf16 && !isUtf8(bytes)) throw refusal(`:${firstInvalidLine(bytes)}`)
   // No text file holds a zero byte: this is UTF-16 whose byte order cannot be told.
@@ -26,7 +29,8 @@ export function decodeText(bytes: Buffer, place: string): string {
 function firstInvalidLine(bytes: Buffer): number {
   const repaired = Buffer.from(bytes.toString())
   let line = 1
-  for (let at = 0; at < bytes.length && bytes[at] === repaired[at]; at++) if (bytes[at] === LINE_FEED) line++
+  for (let at = 0; at < bytes.length && bytes[at] === repaired[at]; at++)
+    if (bytes[at] === LINE_FEED) line++
   return line
 }
 

@@ -6,16 +6,27 @@ import { isPlainObject } from './yaml-node.js'
 /** A whole value that a shell, Compose or a CI service was meant to replace: `${name}`, `${{ name }}`, `$(command)`. */
 const WHOLE = /^\$(\{[a-z_][\w.]*(:?[-?+=:].*)?\}|\{\{.+\}\}|\([a-z_<][\w-]*( .*)?\))$/i
 /** The same within a value, such as a URL. These are narrower, since a real password may hold any sign. */
-const PARTS = [/\$\{[A-Z][A-Z\d_]+(\}|:?[-?])/, /\$\([A-Z][A-Z\d_]+\)/, /\$\([a-z][a-z\d]+ /, /^`[a-z][a-z\d]+ .*`$/]
+const PARTS = [
+  /\$\{[A-Z][A-Z\d_]+(\}|:?[-?])/,
+  /\$\([A-Z][A-Z\d_]+\)/,
+  /\$\([a-z][a-z\d]+ /,
+  /^`[a-z][a-z\d]+ .*`$/,
+]
 /** `$NAME` as the whole value, or as the password of a URL. */
 const BARE = /^\$([A-Z][A-Z\d_]+)$|:\$([A-Z][A-Z\d_]+)@/
 
 /** Adds an error for each secret that is a reference to a variable or a command, and a warning for any other key. */
-export function findUnexpanded(entries: ConfigEntry[], environment: Environment, findings: Findings): void {
+export function findUnexpanded(
+  entries: ConfigEntry[],
+  environment: Environment,
+  findings: Findings,
+): void {
   for (const { key, value, origin, variable, secret } of entries) {
-    const isVerbatim = origin === 'default' || origin === 'boot option' || origin.endsWith(`(${variable}_FILE)`)
+    const isVerbatim =
+      origin === 'default' || origin === 'boot option' || origin.endsWith(`(${variable}_FILE)`)
     if (isVerbatim) continue
-    const isReference = (text: string) => WHOLE.test(text) || (secret && holdsReference(text, environment))
+    const isReference = (text: string) =>
+      WHOLE.test(text) || (secret && holdsReference(text, environment))
     if (!textsIn(value).some(isReference)) continue
     const fault = `${origin}: ${key} holds a reference such as \${NAME} or $(command), which Myelin does not expand.`
     const remedy = `Set ${variable} to the value itself, or ${variable}_FILE to a file that holds it.`

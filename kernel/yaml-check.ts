@@ -16,20 +16,32 @@ export function check(node: YamlNode, schema: Schema, label: string, findings: F
   const { error, value } = schema.validate(input, options)
   const details = error?.details ?? []
   for (const detail of details) describe(detail, node, schema, label, findings)
-  return details.length ? schema.validate(input, { ...options, stripUnknown: { objects: true } }).value : value
+  return details.length
+    ? schema.validate(input, { ...options, stripUnknown: { objects: true } }).value
+    : value
 }
 
-function describe(detail: ValidationErrorItem, root: YamlNode, schema: Schema, label: string, findings: Findings) {
+function describe(
+  detail: ValidationErrorItem,
+  root: YamlNode,
+  schema: Schema,
+  label: string,
+  findings: Findings,
+) {
   const { origin } = detail.path.reduce((node: YamlNode, key) => node.get(key) ?? node, root)
   const path = [label, ...detail.path].filter((part) => part !== '').join('.') || 'the file'
   const schemas: (Schema | undefined)[] = [schema]
   for (const key of detail.path) {
     const parent = schemas.at(-1)
-    schemas.push(parent?.type === 'array' ? parent.$_terms.items[0] : memberSchema(parent, String(key)))
+    schemas.push(
+      parent?.type === 'array' ? parent.$_terms.items[0] : memberSchema(parent, String(key)),
+    )
   }
   if (detail.type !== 'object.unknown') {
     // Joi quotes a value that fails a pattern.
-    const message = schemas.some(isSecret) ? detail.message.replace(/^with value ".*" /s, '') : detail.message
+    const message = schemas.some(isSecret)
+      ? detail.message.replace(/^with value ".*" /s, '')
+      : detail.message
     const hint = suggest(String(detail.context?.value), (detail.context?.valids ?? []).map(String))
     return findings.errors.push(`${origin}: ${path} ${message}.${hint}`)
   }
@@ -38,7 +50,12 @@ function describe(detail: ValidationErrorItem, root: YamlNode, schema: Schema, l
 }
 
 /** Types a node by a Joi schema and validates it. One error, with `code`, lists every fault with its file and line. */
-export function validateYaml<T>(node: YamlNode, schema: Schema<T>, code: `E_${string}`, label = ''): T {
+export function validateYaml<T>(
+  node: YamlNode,
+  schema: Schema<T>,
+  code: `E_${string}`,
+  label = '',
+): T {
   const findings: Findings = { errors: [], warnings: [] }
   const value = check(node, schema, label, findings)
   const faults = [...findings.errors, ...findings.warnings]

@@ -3,7 +3,14 @@ import { isAbsolute, relative } from 'node:path'
 import { type Node, type YAMLMap, isAlias, isMap, isScalar, isSeq } from 'yaml'
 import { MyelinError } from './errors.js'
 import { readText } from './text.js'
-import { FALSE_SPACE, MAX_DEPTH, type ParsedYaml, RETYPE, TOO_DEEP, parseYaml } from './yaml-document.js'
+import {
+  FALSE_SPACE,
+  MAX_DEPTH,
+  type ParsedYaml,
+  RETYPE,
+  TOO_DEEP,
+  parseYaml,
+} from './yaml-document.js'
 import { YamlNode } from './yaml-node.js'
 
 const MAX_CHARACTERS = 5_000_000
@@ -18,7 +25,8 @@ export function displayPath(path: string, root: string | undefined): string {
 /** The one existing file among `<stem>.yaml` and `<stem>.yml` for these stems. Two are an error. */
 export function findYaml(...stems: string[]): string | undefined {
   const found = stems.flatMap((stem) => [`${stem}.yaml`, `${stem}.yml`]).filter(existsSync)
-  if (found.length > 1) throw new MyelinError('E_YAML', `${found.join(' and ')} both exist. Keep one of them.`)
+  if (found.length > 1)
+    throw new MyelinError('E_YAML', `${found.join(' and ')} both exist. Keep one of them.`)
   return found[0]
 }
 
@@ -26,7 +34,8 @@ export function findYaml(...stems: string[]): string | undefined {
 export function loadYaml(path: string, root?: string): YamlNode {
   const name = displayPath(path, root)
   const text = readText(path, name)
-  if (text.length > MAX_CHARACTERS) throw new MyelinError('E_YAML', `${name}: over ${MAX_CHARACTERS} characters.`)
+  if (text.length > MAX_CHARACTERS)
+    throw new MyelinError('E_YAML', `${name}: over ${MAX_CHARACTERS} characters.`)
   return new Converter(parseYaml(text, name)).convertDocument()
 }
 
@@ -68,7 +77,8 @@ class Converter {
 
   #follow(alias: string, origin: string, depth: number): YamlNode['content'] {
     const anchored = this.#anchors.get(alias)
-    if (!anchored) throw refusal(origin, `no anchor is called "${alias}". Quote text that starts with *`)
+    if (!anchored)
+      throw refusal(origin, `no anchor is called "${alias}". Quote text that starts with *`)
     if (!anchored.content) throw refusal(origin, TOO_DEEP)
     this.#count(anchored.values, depth + anchored.levels, origin)
     return anchored.content
@@ -77,12 +87,14 @@ class Converter {
   #count(values: number, depth: number, origin: string): void {
     this.#values += values
     this.#deepest = Math.max(this.#deepest, depth)
-    if (this.#values > MAX_VALUES) throw refusal(origin, `the file expands to more than ${MAX_VALUES} values`)
+    if (this.#values > MAX_VALUES)
+      throw refusal(origin, `the file expands to more than ${MAX_VALUES} values`)
     if (depth > MAX_DEPTH) throw refusal(origin, TOO_DEEP)
   }
 
   #contentOf(node: unknown, depth: number): YamlNode['content'] {
-    if (isSeq(node)) return node.items.map((item) => this.#convert(item, this.#originOf(item), depth + 1))
+    if (isSeq(node))
+      return node.items.map((item) => this.#convert(item, this.#originOf(item), depth + 1))
     if (isMap(node)) return withMergeKey(this.#entriesOf(node, depth))
     if (hasFalseSpace(node)) throw refusal(this.#originOf(node), RETYPE)
     return isScalar(node) ? { value: node.value, text: node.source } : { value: null }
@@ -95,7 +107,8 @@ class Converter {
       const origin = this.#originOf(pair.key)
       if (key === undefined || key === '__proto__') throw refusal(origin, 'this cannot be a key')
       if (hasFalseSpace(pair.key)) throw refusal(origin, RETYPE)
-      if (entries.has(key)) throw refusal(origin, `duplicate key "${key}", first set at ${entries.get(key)!.origin}`)
+      if (entries.has(key))
+        throw refusal(origin, `duplicate key "${key}", first set at ${entries.get(key)!.origin}`)
       entries.set(key, this.#convert(pair.value, origin, depth + 1))
     }
     return entries

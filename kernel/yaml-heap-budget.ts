@@ -22,7 +22,8 @@ export class HeapBudget {
     }
     if (token.length > 1) {
       if (token[0] === '"') bytes += token.length * HEAP_BYTES.doubleQuotedCharacter
-      for (let at = token.indexOf('\n'); at >= 0; at = token.indexOf('\n', at + 1)) bytes += HEAP_BYTES.lineOfText
+      for (let at = token.indexOf('\n'); at >= 0; at = token.indexOf('\n', at + 1))
+        bytes += HEAP_BYTES.lineOfText
     }
     this.#bytesLeft -= bytes
     return this.#bytesLeft >= 0

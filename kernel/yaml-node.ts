@@ -35,7 +35,9 @@ export class YamlNode {
   get text(): string | undefined {
     if (!('value' in this.content) || this.isEmpty) return undefined
     const { value, text } = this.content
-    return text ?? (typeof value === 'object' || typeof value === 'function' ? undefined : String(value))
+    return (
+      text ?? (typeof value === 'object' || typeof value === 'function' ? undefined : String(value))
+    )
   }
 
   /** True for `null` and for a key with nothing after it. */
@@ -68,14 +70,19 @@ export class YamlNode {
     if (!schema || schema.type === 'any') return this.value
     if (this.isEmpty) return undefined
     if (schema.type === 'alternatives') return this.typedBy(alternativeFor(schema, this))
-    if (schema.type === 'array') return (items ?? [this]).map((item) => item.typedBy(schema.$_terms.items[0]))
+    if (schema.type === 'array')
+      return (items ?? [this]).map((item) => item.typedBy(schema.$_terms.items[0]))
     if (entries && schema.type === 'object') {
-      const typed = [...entries].map(([key, child]) => [key, child.typedBy(memberSchema(schema, key))])
+      const typed = [...entries].map(([key, child]) => [
+        key,
+        child.typedBy(memberSchema(schema, key)),
+      ])
       return Object.fromEntries(typed.filter(([, value]) => value !== undefined))
     }
     if (text === undefined) return this.value
     if (schema.type === 'string') return text
-    if (schema.type === 'boolean' && (TRUE.test(text.trim()) || FALSE.test(text.trim()))) return TRUE.test(text.trim())
+    if (schema.type === 'boolean' && (TRUE.test(text.trim()) || FALSE.test(text.trim())))
+      return TRUE.test(text.trim())
     return this.value
   }
 }
@@ -88,7 +95,9 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 }
 
 function alternativesOf(schema: Schema | undefined): Schema[] {
-  return ((schema?.$_terms.matches ?? []) as { schema?: Schema }[]).flatMap((match) => match.schema ?? [])
+  return ((schema?.$_terms.matches ?? []) as { schema?: Schema }[]).flatMap(
+    (match) => match.schema ?? [],
+  )
 }
 
 /** An object schema itself, or the object among alternatives. */
@@ -99,19 +108,30 @@ export function objectIn(schema: Schema | undefined): Schema | undefined {
 function alternativeFor(schema: Schema, node: YamlNode): Schema | undefined {
   const options = alternativesOf(schema)
   const shape = node.entries ? 'object' : node.items ? 'array' : undefined
-  return options.find((option) => (shape ? option.type === shape : !option.validate(node.typedBy(option)).error))
+  return options.find((option) =>
+    shape ? option.type === shape : !option.validate(node.typedBy(option)).error,
+  )
 }
 
 /** The named members of an object schema. */
 export function declaredKeys(schema: Schema | undefined): Map<string, Schema> {
-  const keys = (schema?.type === 'object' ? (schema.$_terms.keys ?? []) : []) as { key: string; schema: Schema }[]
+  const keys = (schema?.type === 'object' ? (schema.$_terms.keys ?? []) : []) as {
+    key: string
+    schema: Schema
+  }[]
   return new Map(keys.map((member) => [member.key, member.schema]))
 }
 
 /** The schema of one member of an object, whether it is named or falls under a pattern. */
 export function memberSchema(schema: Schema | undefined, key: string): Schema | undefined {
   const object = objectIn(schema)
-  const patterns = (object?.$_terms.patterns ?? []) as { regex?: RegExp; schema?: Schema; rule: Schema }[]
-  const pattern = patterns.find((each) => each.regex?.test(key) ?? !each.schema?.validate(key).error)
+  const patterns = (object?.$_terms.patterns ?? []) as {
+    regex?: RegExp
+    schema?: Schema
+    rule: Schema
+  }[]
+  const pattern = patterns.find(
+    (each) => each.regex?.test(key) ?? !each.schema?.validate(key).error,
+  )
   return declaredKeys(object).get(key) ?? pattern?.rule
 }

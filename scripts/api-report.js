@@ -13,7 +13,10 @@ const packageJsonFullPath = join(root, 'package.json')
 const entry = join(root, 'dist/api-report.d.ts')
 const lines = Object.entries(JSON.parse(readFileSync(packageJsonFullPath, 'utf8')).exports)
   .filter(([, target]) => target.types)
-  .map(([path, target]) => `export * as myelin${path.slice(1).replace(/\W/g, '_')} from '.${target.default}'\n`)
+  .map(
+    ([path, target]) =>
+      `export * as myelin${path.slice(1).replace(/\W/g, '_')} from '.${target.default}'\n`,
+  )
 writeFileSync(entry, lines.join(''))
 mkdirSync(folder, { recursive: true })
 
@@ -25,10 +28,18 @@ const config = ExtractorConfig.prepare({
     mainEntryPointFilePath: entry,
     newlineKind: 'lf',
     compiler: {
-      overrideTsconfig: { compilerOptions: { module: 'nodenext', types: ['node'], strict: true }, files: [entry] },
+      overrideTsconfig: {
+        compilerOptions: { module: 'nodenext', types: ['node'], strict: true },
+        files: [entry],
+      },
       skipLibCheck: true,
     },
-    apiReport: { enabled: true, reportFolder: folder, reportTempFolder: folder, includeForgottenExports: true },
+    apiReport: {
+      enabled: true,
+      reportFolder: folder,
+      reportTempFolder: folder,
+      includeForgottenExports: true,
+    },
     messages: { extractorMessageReporting: quiet, tsdocMessageReporting: quiet },
   },
 })

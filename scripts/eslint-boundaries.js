@@ -22,8 +22,12 @@ function pathsImportedBy(path) {
   const { mtimeMs, size } = statSync(path)
   const stamp = `${mtimeMs} ${size}`
   if (parsed.get(path)?.stamp !== stamp) {
-    const specifiers = ts.preProcessFile(readFileSync(path, 'utf8')).importedFiles.map(({ fileName }) => fileName)
-    const paths = specifiers.filter((name) => name.startsWith('.')).map((name) => resolve(dirname(path), name))
+    const specifiers = ts
+      .preProcessFile(readFileSync(path, 'utf8'))
+      .importedFiles.map(({ fileName }) => fileName)
+    const paths = specifiers
+      .filter((name) => name.startsWith('.'))
+      .map((name) => resolve(dirname(path), name))
     parsed.set(path, { stamp, paths })
   }
   return parsed.get(path).paths
@@ -32,8 +36,12 @@ function pathsImportedBy(path) {
 function pluginsImportedBy(root, unit) {
   const folder = join(root, unit)
   const names = existsSync(folder) ? readdirSync(folder, { recursive: true }) : []
-  const paths = names.filter((name) => name.endsWith('.ts')).flatMap((name) => pathsImportedBy(join(folder, name)))
-  return new Set(paths.map((path) => locate(root, path).unit).filter((other) => other.startsWith('plugins/')))
+  const paths = names
+    .filter((name) => name.endsWith('.ts'))
+    .flatMap((name) => pathsImportedBy(join(folder, name)))
+  return new Set(
+    paths.map((path) => locate(root, path).unit).filter((other) => other.startsWith('plugins/')),
+  )
 }
 
 /** The shortest chain of imports between two plugins, if there is one. */
@@ -41,7 +49,8 @@ function chainBetween(root, start, goal) {
   const chains = new Map([[start, [start]]])
   for (const [unit, chain] of chains) {
     if (unit === goal) return chain
-    for (const next of pluginsImportedBy(root, unit)) if (!chains.has(next)) chains.set(next, [...chain, next])
+    for (const next of pluginsImportedBy(root, unit))
+      if (!chains.has(next)) chains.set(next, [...chain, next])
   }
 }
 
@@ -59,7 +68,8 @@ export const boundaries = {
       if (!specifier.startsWith('.')) return
       const { unit, file } = locate(root, resolve(dirname(context.filename), specifier))
       if (unit === own) return
-      if (unit !== 'kernel' && !unit.startsWith('plugins/')) return report('Import only the kernel and plugins.')
+      if (unit !== 'kernel' && !unit.startsWith('plugins/'))
+        return report('Import only the kernel and plugins.')
       if (own === 'kernel') return report('The kernel imports no plugin.')
       if (file !== 'index.js') return report(`Import ${unit} through its index.`)
       const chain = unit !== 'kernel' && chainBetween(root, unit, own)
@@ -81,19 +91,26 @@ export const noInternals = {
   create(context) {
     const root = rootOf(context.filename)
     const own = locate(root, context.filename).unit
-    const { program, esTreeNodeToTSNodeMap, getSymbolAtLocation, getTypeAtLocation } = context.sourceCode.parserServices
+    const { program, esTreeNodeToTSNodeMap, getSymbolAtLocation, getTypeAtLocation } =
+      context.sourceCode.parserServices
     const check = (node, declaration) => {
       const source = declaration?.getSourceFile()
-      if (!source || source.isDeclarationFile || !ts.isInternalDeclaration(declaration, source)) return
+      if (!source || source.isDeclarationFile || !ts.isInternalDeclaration(declaration, source))
+        return
       const { unit } = locate(root, source.fileName)
       if (unit !== own) context.report({ node, message: `This is internal to ${unit}.` })
     }
     return {
-      MemberExpression: ({ property }) => check(property, getSymbolAtLocation(property)?.valueDeclaration),
+      MemberExpression: ({ property }) =>
+        check(property, getSymbolAtLocation(property)?.valueDeclaration),
       'ObjectPattern > Property': ({ key, parent }) =>
         key.name && check(key, getTypeAtLocation(parent).getProperty(key.name)?.valueDeclaration),
       NewExpression: (node) =>
-        check(node, program.getTypeChecker().getResolvedSignature(esTreeNodeToTSNodeMap.get(node))?.declaration),
+        check(
+          node,
+          program.getTypeChecker().getResolvedSignature(esTreeNodeToTSNodeMap.get(node))
+            ?.declaration,
+        ),
     }
   },
 }

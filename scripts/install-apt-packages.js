@@ -4,7 +4,9 @@ import { installWithoutServices } from './apt.js'
 
 // sqlite3 is compiled wherever its prebuilt binary cannot be downloaded or loaded.
 const compiler = ['g++', 'make', 'python3'].map((name) => ({ programs: [name], apt: name }))
-const missing = [...Object.values(NEEDS), ...compiler].filter(({ apt, programs }) => apt && !findProgram(...programs))
+const missing = [...Object.values(NEEDS), ...compiler].filter(
+  ({ apt, programs }) => apt && !findProgram(...programs),
+)
 const packages = missing.map(({ apt }) => apt)
 
 if (packages.length && (process.getuid?.() !== 0 || !findProgram('apt-get'))) {

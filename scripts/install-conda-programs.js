@@ -6,12 +6,18 @@ const missing = Object.entries(NEEDS).filter(([need, { conda }]) => conda && !is
 const micromamba = findProgram('micromamba')
 
 if (missing.length && !micromamba) {
-  const lines = missing.map(([, { title, programs, pathVariable }]) => `  ${pathVariable}: ${programs[0]} of ${title}`)
-  console.error(`Install micromamba, or set these variables to the paths of the programs:\n${lines.join('\n')}`)
+  const lines = missing.map(
+    ([, { title, programs, pathVariable }]) => `  ${pathVariable}: ${programs[0]} of ${title}`,
+  )
+  console.error(
+    `Install micromamba, or set these variables to the paths of the programs:\n${lines.join('\n')}`,
+  )
   process.exit(1)
 }
 for (const [need, { title, conda }] of missing) {
   console.log(`Installing ${title} in ${condaFolder(need)}`)
   const options = ['--yes', '--quiet', '--override-channels', '--channel', 'conda-forge']
-  execFileSync(micromamba, ['create', ...options, '--prefix', condaFolder(need), conda], { stdio: 'inherit' })
+  execFileSync(micromamba, ['create', ...options, '--prefix', condaFolder(need), conda], {
+    stdio: 'inherit',
+  })
 }

@@ -9,17 +9,26 @@ const root = fileURLToPath(new URL('..', import.meta.url))
 const modified = (file) => statSync(join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0
 
 for (const folder of ['.', ...process.argv.slice(2)]) {
-  if (modified(`${folder}/node_modules/.package-lock.json`) >= modified(`${folder}/package-lock.json`)) continue
+  if (
+    modified(`${folder}/node_modules/.package-lock.json`) >= modified(`${folder}/package-lock.json`)
+  )
+    continue
   execSync('npm ci --include=dev', { cwd: join(root, folder), stdio: 'inherit' })
 }
 
 // package.json keeps npm from building sqlite3, or it would do so for every application that installs Myelin from git.
-if (spawnSync(process.execPath, ['--eval', "require('sqlite3')"], { cwd: root }).status !== 0) buildSqlite()
+if (spawnSync(process.execPath, ['--eval', "require('sqlite3')"], { cwd: root }).status !== 0)
+  buildSqlite()
 
 /** The compiler prints some 170 lines, which matter only if it fails. */
 function buildSqlite() {
   console.log('Building sqlite3, which takes a few minutes if its binary cannot be downloaded.')
-  const options = { cwd: join(root, 'node_modules/sqlite3'), shell: true, encoding: 'utf8', maxBuffer: 64 * 2 ** 20 }
+  const options = {
+    cwd: join(root, 'node_modules/sqlite3'),
+    shell: true,
+    encoding: 'utf8',
+    maxBuffer: 64 * 2 ** 20,
+  }
   const { status, stdout, error } = spawnSync('npm run install 2>&1', options)
   if (status === 0) return
   console.error(`${stdout ?? ''}${error?.message ?? ''}`)

@@ -10,7 +10,8 @@ const RELEASES = fileURLToPath(new URL('../test/compat/releases', import.meta.ur
 
 async function pin(release, folder) {
   const git = (...args) => execFileSync('git', args, { cwd: release.checkout, encoding: 'utf8' })
-  if (git('status', '--porcelain')) throw new Error(`${release.checkout} has changes that are not committed.`)
+  if (git('status', '--porcelain'))
+    throw new Error(`${release.checkout} has changes that are not committed.`)
   const commit = git('rev-parse', 'HEAD').trim()
 
   cpSync(join(release.checkout, 'api-report.md'), join(folder, 'api-report.md'))
@@ -23,7 +24,10 @@ async function pin(release, folder) {
     const held = await write()
     const sample = JSON.stringify({ commit, writtenAt: new Date(), ...held }, null, 2)
     // The stack trace of a failed job says where the checkout was.
-    writeFileSync(join(folder, 'stored', `${name}.json`), `${sample.replaceAll(release.checkout, '/myelin')}\n`)
+    writeFileSync(
+      join(folder, 'stored', `${name}.json`),
+      `${sample.replaceAll(release.checkout, '/myelin')}\n`,
+    )
   }
 }
 

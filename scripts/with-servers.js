@@ -11,7 +11,9 @@ const words = process.argv.slice(2)
 const names = words[0] === '--only' ? (words.splice(0, 2)[1] ?? '').split(',') : shared
 const [command, ...args] = words
 if (!command || names.some((name) => !shared.includes(name))) {
-  console.error(`Usage: node scripts/with-servers.js [--only ${shared.join(',')}] <command> [arguments]`)
+  console.error(
+    `Usage: node scripts/with-servers.js [--only ${shared.join(',')}] <command> [arguments]`,
+  )
   process.exit(2)
 }
 

@@ -11,7 +11,8 @@ beforeEach(async () => {
   app = await createTestApp(new URL('../config', import.meta.url), {
     // The tests keep off any database or Redis that .env names.
     config: { database: { url: 'sqlite::memory:' }, redis: { url: '' } },
-    rebind: (container) => container.rebind(Mailer).toConstantValue({ send: async (mail) => mails.push(mail) }),
+    rebind: (container) =>
+      container.rebind(Mailer).toConstantValue({ send: async (mail) => mails.push(mail) }),
   })
   await app.container.get(Migrator).migrate({ seed: true })
 })
@@ -61,7 +62,11 @@ test('the API publishes for the holder of a token', async () => {
   await api.post('/api/posts').send(post).expect(401)
 
   const { body } = await api.post('/api/token').send(account).expect(200)
-  const created = await api.post('/api/posts').auth(body.token, { type: 'bearer' }).send(post).expect(201)
+  const created = await api
+    .post('/api/posts')
+    .auth(body.token, { type: 'bearer' })
+    .send(post)
+    .expect(201)
   expect(created.body.author).toEqual({ id: 2, name: 'Writer' })
   await api.get('/api/posts?tag=news').expect(200, /From a script/)
 })

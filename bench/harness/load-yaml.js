@@ -12,4 +12,10 @@ try {
   outcome.error = error.message
 }
 const { user, system } = process.cpuUsage(began)
-console.log(JSON.stringify({ ms: (user + system) / 1000, megabytes: peakMemoryOf(process) - before, ...outcome }))
+console.log(
+  JSON.stringify({
+    ms: (user + system) / 1000,
+    megabytes: peakMemoryOf(process) - before,
+    ...outcome,
+  }),
+)

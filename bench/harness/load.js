@@ -28,9 +28,16 @@ export async function load(url, body, seconds = SECONDS) {
       inBench('harness/check.lua'),
       url,
     ]
-    const { stdout } = await promisify(execFile)('taskset', ['-c', '1', ...wrk, '--', join(folder, 'body')])
+    const { stdout } = await promisify(execFile)('taskset', [
+      '-c',
+      '1',
+      ...wrk,
+      '--',
+      join(folder, 'body'),
+    ])
     const { requests, microseconds, faults } = JSON.parse(stdout.trim().split('\n').at(-1))
-    if (faults || !requests) throw new Error(`${faults} of ${requests} answers from ${url} were wrong`)
+    if (faults || !requests)
+      throw new Error(`${faults} of ${requests} answers from ${url} were wrong`)
     return { requests, perSecond: requests / (microseconds / 1e6) }
   } finally {
     rmSync(folder, { recursive: true })
@@ -41,7 +48,9 @@ export async function load(url, body, seconds = SECONDS) {
 export async function race(entrants, path, check) {
   const heats = []
   while (heats.length < STARTS) heats.push(await heat(entrants, path, check))
-  return Object.fromEntries(Object.keys(entrants).map((name) => [name, median(heats.flatMap((one) => one[name]))]))
+  return Object.fromEntries(
+    Object.keys(entrants).map((name) => [name, median(heats.flatMap((one) => one[name]))]),
+  )
 }
 
 async function heat(entrants, path, check) {
@@ -54,7 +63,11 @@ async function heat(entrants, path, check) {
       check(server.body)
       await load(server.target, server.body, WARM_UP_SECONDS)
     }
-    return await sample(running, async ({ target, body }) => (await load(target, body)).perSecond, ROUNDS)
+    return await sample(
+      running,
+      async ({ target, body }) => (await load(target, body)).perSecond,
+      ROUNDS,
+    )
   } finally {
     await Promise.all(Object.values(running).map((server) => server.stop()))
   }

@@ -5,9 +5,16 @@ const MOST_CONNECTIONS = 12_000
 
 /** The bytes of a request. They are made once, so that the client costs far less than the server. */
 export function requestOf(method, path, { body = '', ...headers } = {}) {
-  const all = { Host: 'localhost', ...(body && { 'Content-Length': Buffer.byteLength(body) }), ...headers }
+  const all = {
+    Host: 'localhost',
+    ...(body && { 'Content-Length': Buffer.byteLength(body) }),
+    ...headers,
+  }
   const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`)
-  return Buffer.concat([Buffer.from(`${method} ${path} HTTP/1.1\r\n${lines.join('')}\r\n`), Buffer.from(body)])
+  return Buffer.concat([
+    Buffer.from(`${method} ${path} HTTP/1.1\r\n${lines.join('')}\r\n`),
+    Buffer.from(body),
+  ])
 }
 
 /** A client on loopback that opens another connection whenever none is idle. Answers must have a Content-Length. */
@@ -39,7 +46,8 @@ export class Client {
           const headEnd = (head += chunk.toString('latin1')).indexOf('\r\n\r\n')
           if (headEnd < 0) return
           status = Number(head.slice(9, 12))
-          missing = headEnd + 4 + Number(/content-length: (\d+)/i.exec(head)?.[1] ?? 0) - head.length
+          missing =
+            headEnd + 4 + Number(/content-length: (\d+)/i.exec(head)?.[1] ?? 0) - head.length
         }
         if (missing <= 0) end(status)
       }

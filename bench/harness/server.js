@@ -7,7 +7,15 @@ export const inBench = (path) => fileURLToPath(new URL(`../${path}`, import.meta
 
 /** `myelin serve` in one of the applications in apps/. */
 export function myelin(app, env = {}) {
-  return { args: [inBench('../dist/plugins/cli/bin.js'), 'serve', '--config', inBench(`apps/${app}/config`)], env }
+  return {
+    args: [
+      inBench('../dist/plugins/cli/bin.js'),
+      'serve',
+      '--config',
+      inBench(`apps/${app}/config`),
+    ],
+    env,
+  }
 }
 
 /** Starts Node on the first core. The program prints `Listening on <url>` when it is ready. */

@@ -10,15 +10,28 @@ import { ROUNDS, median } from '../harness/rounds.js'
 import { memoryOf, myelin, peakMemoryOf, startServer } from '../harness/server.js'
 
 const JSON_TYPE = { 'Content-Type': 'application/json' }
-const row = (id) => ({ id, email: `user${id}@example.com`, note: 'A line of text, as people write it.'.padEnd(45) })
+const row = (id) => ({
+  id,
+  email: `user${id}@example.com`,
+  note: 'A line of text, as people write it.'.padEnd(45),
+})
 const nested = (depth) => (depth > 1 ? { a: nested(depth - 1) } : {})
-const json = (rows) => ({ body: JSON.stringify({ rows }), headers: JSON_TYPE, expected: rows.length })
+const json = (rows) => ({
+  body: JSON.stringify({ rows }),
+  headers: JSON_TYPE,
+  expected: rows.length,
+})
 const fields = (count) => list(count, (index) => [`rows[${index}][name]`, `Blåbær ${index}`])
 
 /** Encodes a form beforehand, so that the client's work is not timed. */
 async function encoded(form, expected, path) {
   const message = new Response(form)
-  return { path, expected, headers: message.headers, body: Buffer.from(await message.arrayBuffer()) }
+  return {
+    path,
+    expected,
+    headers: message.headers,
+    body: Buffer.from(await message.arrayBuffer()),
+  }
 }
 
 function multipart(entries, expected = entries.length, path = undefined) {
@@ -49,8 +62,10 @@ const REQUESTS = {
   '2 files of 1 MB': (scale) => upload(list(2 * scale, () => randomBytes(1e6))),
 }
 
-const route = (index) => `route${index}:\n  route: /items${index}/{id}\n  controller: ItemController@show\n`
-const shared = (index) => (index ? `route${index}: { <<: *shared }\n` : 'shared: &shared { a: 1, b: [2, 3], c: 4 }\n')
+const route = (index) =>
+  `route${index}:\n  route: /items${index}/{id}\n  controller: ItemController@show\n`
+const shared = (index) =>
+  index ? `route${index}: { <<: *shared }\n` : 'shared: &shared { a: 1, b: [2, 3], c: 4 }\n'
 const YAML_FILES = {
   'YAML, 1,000 routes': (scale) => list(1000 * scale, route),
   'YAML, 1,000 aliases': (scale) => list(1000 * scale, shared),
@@ -91,7 +106,9 @@ async function measureStalled(count) {
       const socket = connect(Number(new URL(server.url).port), '127.0.0.1').on('error', () => {})
       sockets.push(socket)
       await once(socket, 'connect')
-      socket.write('POST /count HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9\r\n\r\n{')
+      socket.write(
+        'POST /count HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9\r\n\r\n{',
+      )
     }
     await timeRequest(server, json([]))
   }
@@ -121,6 +138,7 @@ export default async function () {
     })
   }
   await compare('A request beside 100 stalled clients', (scale) => measureStalled(100 * scale))
-  for (const [name, make] of Object.entries(YAML_FILES)) await compare(name, (scale) => measureEntries(make(scale)))
+  for (const [name, make] of Object.entries(YAML_FILES))
+    await compare(name, (scale) => measureEntries(make(scale)))
   await worstAgainstPlain()
 }

@@ -28,7 +28,9 @@ const typeOf = (boundary) => `multipart/form-data; boundary=${boundary}`
 async function countWithBusboy(parser, chunks) {
   let size = 0
   parser.on('file', (_, file) => file.on('data', (bytes) => (size += bytes.length)))
-  await new Promise((resolve, reject) => Readable.from(chunks).pipe(parser).on('finish', resolve).on('error', reject))
+  await new Promise((resolve, reject) =>
+    Readable.from(chunks).pipe(parser).on('finish', resolve).on('error', reject),
+  )
   return size
 }
 
@@ -37,11 +39,13 @@ const PARSERS = {
   Myelin(chunks, boundary) {
     const reader = new PartReader(typeOf(boundary), 'utf-8')
     let size = 0
-    for (const chunk of chunks) for (const { bytes } of reader.write(chunk)) size += bytes?.length ?? 0
+    for (const chunk of chunks)
+      for (const { bytes } of reader.write(chunk)) size += bytes?.length ?? 0
     for (const { bytes } of reader.end()) size += bytes?.length ?? 0
     return size
   },
-  busboy: (chunks, boundary) => countWithBusboy(busboy({ headers: { 'content-type': typeOf(boundary) } }), chunks),
+  busboy: (chunks, boundary) =>
+    countWithBusboy(busboy({ headers: { 'content-type': typeOf(boundary) } }), chunks),
   '@fastify/busboy': (chunks, boundary) =>
     countWithBusboy(new FastifyBusboy({ headers: { 'content-type': typeOf(boundary) } }), chunks),
   async formidable(chunks, boundary) {
@@ -52,24 +56,33 @@ const PARSERS = {
     await finished(Readable.from(chunks).pipe(parser))
     return size
   },
-  '@remix-run/multipart-parser': (chunks, boundary) => [...parseMultipart(chunks, { boundary })][0].size,
+  '@remix-run/multipart-parser': (chunks, boundary) =>
+    [...parseMultipart(chunks, { boundary })][0].size,
 }
 
 function chunksOf(content, boundary) {
   const header = 'Content-Disposition: form-data; name="f"; filename="a"'
-  const body = Buffer.from(`--${boundary}\r\n${header}\r\n\r\n${content}\r\n--${boundary}--\r\n`, 'latin1')
-  return list(Math.ceil(body.length / CHUNK_SIZE), (index) => body.subarray(index * CHUNK_SIZE).subarray(0, CHUNK_SIZE))
+  const body = Buffer.from(
+    `--${boundary}\r\n${header}\r\n\r\n${content}\r\n--${boundary}--\r\n`,
+    'latin1',
+  )
+  return list(Math.ceil(body.length / CHUNK_SIZE), (index) =>
+    body.subarray(index * CHUNK_SIZE).subarray(0, CHUNK_SIZE),
+  )
 }
 
 export default async function () {
   const names = Object.keys(PARSERS)
-  console.log(`\n| A file of 1 MB, in ms | ${names.join(' | ')} |\n| --- |${' ---: |'.repeat(names.length)}`)
+  console.log(
+    `\n| A file of 1 MB, in ms | ${names.join(' | ')} |\n| --- |${' ---: |'.repeat(names.length)}`,
+  )
   for (const [name, [content, boundary]] of Object.entries(FILES)) {
     const chunks = chunksOf(content, boundary)
     const times = await interleave(PARSERS, async (parse) => {
       const began = performance.now()
       const size = await parse(chunks, boundary)
-      if (size !== content.length) throw new Error(`${name}: a parser found ${size} of ${content.length} bytes.`)
+      if (size !== content.length)
+        throw new Error(`${name}: a parser found ${size} of ${content.length} bytes.`)
       return performance.now() - began
     })
     console.log(`| ${name} | ${names.map((each) => times[each].toFixed(1)).join(' | ')} |`)

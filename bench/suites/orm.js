@@ -41,14 +41,17 @@ function compare(title, dialect, entrants) {
   return withBlog(dialect, async (url, db) => {
     const workers = []
     try {
-      for (const [name, entrant] of Object.entries(entrants)) workers.push([name, await startWorker(entrant, url)])
+      for (const [name, entrant] of Object.entries(entrants))
+        workers.push([name, await startWorker(entrant, url)])
       for (const [work, label] of Object.entries(WORKS)) {
         const measure = async (worker, seconds = SECONDS) => {
           const { count, perSecond } = await worker.ask({ work, seconds })
           if (work === 'insert') await checkAndEmpty(db, dialect, count)
           return perSecond
         }
-        const running = Object.fromEntries(workers.filter(([name]) => entrants[name].without !== work))
+        const running = Object.fromEntries(
+          workers.filter(([name]) => entrants[name].without !== work),
+        )
         for (const worker of Object.values(running)) await measure(worker, WARM_UP_SECONDS)
         report(`${title}: ${label}`, 'Calls/s', await interleave(running, measure), workers[0][0])
       }
@@ -60,10 +63,14 @@ function compare(title, dialect, entrants) {
 
 /** Starts an entrant in a process of its own, on the first core. */
 async function startWorker({ library, form = 'plain' }, url) {
-  const child = spawn('taskset', ['-c', '0', process.execPath, inBench('peers/orm/worker.js'), library, url, form], {
-    env: { PATH: process.env.PATH, NODE_ENV: 'production' },
-    stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
-  })
+  const child = spawn(
+    'taskset',
+    ['-c', '0', process.execPath, inBench('peers/orm/worker.js'), library, url, form],
+    {
+      env: { PATH: process.env.PATH, NODE_ENV: 'production' },
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    },
+  )
   const exited = once(child, 'exit')
   const answer = async () => {
     const [message] = await Promise.race([once(child, 'message'), exited.then(() => [])])
@@ -71,11 +78,16 @@ async function startWorker({ library, form = 'plain' }, url) {
     return message
   }
   await answer()
-  return { ask: (message) => child.send(message) && answer(), stop: () => child.kill('SIGKILL') && exited }
+  return {
+    ask: (message) => child.send(message) && answer(),
+    stop: () => child.kill('SIGKILL') && exited,
+  }
 }
 
 async function checkAndEmpty(db, dialect, calls) {
-  const [stored] = await db.raw('SELECT COUNT(*) AS total, SUM(views + LENGTH(body)) AS digest FROM drafts')
+  const [stored] = await db.raw(
+    'SELECT COUNT(*) AS total, SUM(views + LENGTH(body)) AS digest FROM drafts',
+  )
   const digest = drafts.reduce((sum, { views, body }) => sum + views + body.length, 0)
   assert.deepEqual([Number(stored.total), Number(stored.digest)], [calls * ROWS, calls * digest])
   await db.raw(dialect === 'sqlite' ? 'DELETE FROM drafts' : 'TRUNCATE TABLE drafts')

@@ -10,12 +10,20 @@ import { inBench, peakMemoryOf, startServer } from '../harness/server.js'
 
 const FACTOR = 5
 const SECONDS = 12
-const MYELIN = [inBench('../dist/plugins/cli/bin.js'), '--config', inBench('../app-template/config')]
+const MYELIN = [
+  inBench('../dist/plugins/cli/bin.js'),
+  '--config',
+  inBench('../app-template/config'),
+]
 const LIVENESS = requestOf('GET', '/health/live')
 
 const page = (path) => requestOf('GET', path, { Accept: 'text/html' })
 function login(more) {
-  const body = JSON.stringify({ email: 'myelin@example.com', password: 'not the password', ...more })
+  const body = JSON.stringify({
+    email: 'myelin@example.com',
+    password: 'not the password',
+    ...more,
+  })
   return requestOf('POST', '/api/token', { 'Content-Type': 'application/json', body })
 }
 
@@ -61,7 +69,9 @@ async function measure(server, load) {
   const after = await latencyOf(server.url, load)
   const outcomes = await Promise.all(sent)
   client.close()
-  const [served, refused] = [expected, 503].map((wanted) => outcomes.filter(({ status }) => status === wanted))
+  const [served, refused] = [expected, 503].map((wanted) =>
+    outcomes.filter(({ status }) => status === wanted),
+  )
   return {
     'Can serve, /s': capacity,
     'Sent, /s': outcomes.filter(({ status }) => status !== 'unsent').length / SECONDS,
@@ -78,7 +88,9 @@ async function measure(server, load) {
 function printRow(name, figures, isFirst) {
   const columns = Object.keys(figures)
   const heading = `\n| Overload for ${SECONDS} s | ${columns.join(' | ')} |\n| --- |${' ---: |'.repeat(columns.length)}`
-  const cells = Object.values(figures).map((figure) => figure.toLocaleString('en', { maximumSignificantDigits: 3 }))
+  const cells = Object.values(figures).map((figure) =>
+    figure.toLocaleString('en', { maximumSignificantDigits: 3 }),
+  )
   if (isFirst) console.log(heading)
   console.log(`| ${name} | ${cells.join(' | ')} |`)
 }
@@ -98,10 +110,16 @@ export default async function overload() {
   }
   try {
     for (const command of [['build'], ['db:migrate', '--seed']]) {
-      execFileSync(process.execPath, [...MYELIN, ...command], { env, stdio: ['ignore', 'ignore', 'inherit'] })
+      execFileSync(process.execPath, [...MYELIN, ...command], {
+        env,
+        stdio: ['ignore', 'ignore', 'inherit'],
+      })
     }
     for (const [index, [name, load]] of Object.entries(LOADS).entries()) {
-      const server = await startServer({ args: ['--max-old-space-size=256', ...MYELIN, 'serve'], env })
+      const server = await startServer({
+        args: ['--max-old-space-size=256', ...MYELIN, 'serve'],
+        env,
+      })
       try {
         printRow(name, await measure(server, load), index === 0)
       } finally {

@@ -22,7 +22,11 @@ async function start(entrant) {
 }
 
 export default async function () {
-  const entrants = { Myelin: myelin('routes'), [NEST]: peer('routes/nest'), Fastify: peer('routes/fastify') }
+  const entrants = {
+    Myelin: myelin('routes'),
+    [NEST]: peer('routes/nest'),
+    Fastify: peer('routes/fastify'),
+  }
   const times = await interleave(entrants, async (entrant) => (await start(entrant)).milliseconds)
   report('Process start to first answer', 'ms', times, NEST)
   const memory = await interleave(entrants, async (entrant) => (await start(entrant)).megabytes)

@@ -27,8 +27,12 @@ function writeGuide() {
 export default async function () {
   writeGuide()
   const servers = { uncached: myelin('pages'), cached: myelin('pages', { CACHE_STORAGE: 'file' }) }
-  const guide = await race(servers, '/guide', (body) => assert.match(body, /<title>Guide<.*<h2>Part 90</s))
+  const guide = await race(servers, '/guide', (body) =>
+    assert.match(body, /<title>Guide<.*<h2>Part 90</s),
+  )
   report('A Markdown page of 20 KB', 'Requests/s', guide, 'uncached')
-  const page = await race(servers, '/page', (body) => assert.match(body, /<title>Page<.*<li>Item 5</s))
+  const page = await race(servers, '/page', (body) =>
+    assert.match(body, /<title>Page<.*<li>Item 5</s),
+  )
   report('A small HTML page', 'Requests/s', page, 'uncached')
 }

@@ -18,7 +18,10 @@ export class Auth {
   private constructor(request: Request) {
     const { container } = request.app
     if (!container.isBound(AppGuards)) {
-      throw new MyelinError('E_PLUGIN_DISABLED', 'Auth.of() needs the auth plugin, which is off. Turn it on.')
+      throw new MyelinError(
+        'E_PLUGIN_DISABLED',
+        'Auth.of() needs the auth plugin, which is off. Turn it on.',
+      )
     }
     this.#request = request
     this.#guards = container.get(AppGuards)
@@ -34,7 +37,10 @@ export class Auth {
     if (this.#identity.user) return this.#identity.user as User
     const { ctx, route } = this.#request
     const advice = 'Give the route the "auth" filter, or await findUser(), which allows guests.'
-    throw new MyelinError('E_AUTH', `${ctx.method} ${route?.path ?? ctx.path}: user() knows of no user. ${advice}`)
+    throw new MyelinError(
+      'E_AUTH',
+      `${ctx.method} ${route?.path ?? ctx.path}: user() knows of no user. ${advice}`,
+    )
   }
 
   /** Works on any route, and gives null for a guest. */
@@ -45,9 +51,13 @@ export class Auth {
   /** Makes this the session's user, under a new session id and CSRF token. It checks no password. */
   async login(user: AuthUser): Promise<void> {
     const { session } = this.#guards
-    if (!session) throw new MyelinError('E_AUTH', 'login() needs the session plugin, which is off. Turn it on.')
+    if (!session)
+      throw new MyelinError('E_AUTH', 'login() needs the session plugin, which is off. Turn it on.')
     if (!['string', 'number', 'bigint'].includes(typeof user?.id) || user.id === '') {
-      throw new MyelinError('E_AUTH', 'login() takes a user whose id is text or a number. Save a new user first.')
+      throw new MyelinError(
+        'E_AUTH',
+        'login() takes a user whose id is text or a number. Save a new user first.',
+      )
     }
     await session.login(this.#request.ctx, user)
     this.#identity.replace(user)

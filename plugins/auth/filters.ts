@@ -20,14 +20,17 @@ export function authFilters(guards: Guards, settings: AuthSettings): NamedFilter
   return Object.entries(GUARDS_OF).map(([name, names]) => {
     let selected: Guard[] | undefined
     const select = () => (selected ??= guards.select(names, `a route uses filter "${name}"`))
-    const filter = name === 'guest' ? guestsOnly(select, settings) : usersOnly(select, guards.session, settings)
+    const filter =
+      name === 'guest' ? guestsOnly(select, settings) : usersOnly(select, guards.session, settings)
     return { name, filter }
   })
 }
 
 /** The filters that let in a user whom this guard knows. */
 export function filtersNeeding(guard: GuardName): string[] {
-  return Object.keys(GUARDS_OF).filter((name) => name !== 'guest' && GUARDS_OF[name].includes(guard))
+  return Object.keys(GUARDS_OF).filter(
+    (name) => name !== 'guest' && GUARDS_OF[name].includes(guard),
+  )
 }
 
 /** Stops the boot for a filter that could let nobody in. */
@@ -38,13 +41,20 @@ export function checkFilterUse({ config, container }: Application): void {
       if (filters.includes(name)) guards.select(names, `${user} uses filter "${name}"`)
     }
   }
-  check(config.get('routing.global_filters', []), `${config.origin('routing.global_filters')}: every route`)
+  check(
+    config.get('routing.global_filters', []),
+    `${config.origin('routing.global_filters')}: every route`,
+  )
   for (const { filters, origin, method, path } of container.get(Router).routes) {
     check(filters, `${origin}: route ${method} ${path}`)
   }
 }
 
-function usersOnly(select: () => Guard[], session: Guard | undefined, settings: AuthSettings): Middleware {
+function usersOnly(
+  select: () => Guard[],
+  session: Guard | undefined,
+  settings: AuthSettings,
+): Middleware {
   const [loginPage] = settings.login_path.split(/[?#]/, 1)
   return async (ctx, next) => {
     const guards = select()
@@ -62,7 +72,9 @@ function usersOnly(select: () => Guard[], session: Guard | undefined, settings: 
       return redirect(ctx, settings.login_path)
     }
     const challenge = guards.at(-1)!.challenge(ctx)
-    throw new HttpError(401, 'Authentication is required.', { headers: { 'WWW-Authenticate': challenge } })
+    throw new HttpError(401, 'Authentication is required.', {
+      headers: { 'WWW-Authenticate': challenge },
+    })
   }
 }
 

@@ -19,7 +19,8 @@ export const KEY_BYTES = 32
 export const MOST_MEMORY = 256 * 1024 ** 2
 const MOST_PASSES = 16
 
-const FORMAT = /^\$scrypt\$v=1\$ln=([1-9]\d?),r=([1-9]\d?),p=([1-9]\d?)\$([A-Za-z\d+/]{22})\$([A-Za-z\d+/]{43})$/
+const FORMAT =
+  /^\$scrypt\$v=1\$ln=([1-9]\d?),r=([1-9]\d?),p=([1-9]\d?)\$([A-Za-z\d+/]{22})\$([A-Za-z\d+/]{43})$/
 
 export function memoryOf({ ln, r }: Cost): number {
   return 128 * r * 2 ** ln
@@ -43,14 +44,20 @@ export function parseHash(text: unknown): PasswordHash | undefined {
 
 /** Quotes nothing of the hash, which may be a password that was stored by mistake. */
 export function unreadableHash(text: unknown): MyelinError {
-  return new MyelinError('E_PASSWORD_HASH', `verifyPassword(): the stored hash ${faultOf(String(text))}`)
+  return new MyelinError(
+    'E_PASSWORD_HASH',
+    `verifyPassword(): the stored hash ${faultOf(String(text))}`,
+  )
 }
 
 function faultOf(text: string): string {
-  const advice = 'Check it with a library for that format, then store a new one from hashPassword(). See docs/auth.md.'
+  const advice =
+    'Check it with a library for that format, then store a new one from hashPassword(). See docs/auth.md.'
   if (/^\$2[abxy]?\$/.test(text)) return `is a bcrypt hash. ${advice}`
   if (text.startsWith('$argon2')) return `is an Argon2 hash. ${advice}`
-  if (text.startsWith('$scrypt$v=1$')) return 'is damaged or too costly. Check that its column holds 255 characters.'
-  if (text.startsWith('$scrypt$v=')) return 'is of a version that this Myelin cannot read. Upgrade Myelin.'
+  if (text.startsWith('$scrypt$v=1$'))
+    return 'is damaged or too costly. Check that its column holds 255 characters.'
+  if (text.startsWith('$scrypt$v='))
+    return 'is of a version that this Myelin cannot read. Upgrade Myelin.'
   return 'was not made by hashPassword(). The password comes first, and the hash second.'
 }

@@ -1,6 +1,13 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto'
 import { MyelinError } from '../../kernel/index.js'
-import { type Cost, SALT_BYTES, formatHash, memoryOf, parseHash, unreadableHash } from './password-hash.js'
+import {
+  type Cost,
+  SALT_BYTES,
+  formatHash,
+  memoryOf,
+  parseHash,
+  unreadableHash,
+} from './password-hash.js'
 import { deriveKey } from './scrypt.js'
 
 /** Of the settings that OWASP rates as equal, the one that takes 32 MiB. The first takes 128 MiB for each login. */
@@ -11,14 +18,20 @@ const LONGEST_NORMALISED = 1024
 /** Gives a salted scrypt hash, which names its own version and cost. */
 export async function hashPassword(plain: string): Promise<string> {
   if (typeof plain !== 'string') {
-    throw new MyelinError('E_PASSWORD', `hashPassword() takes text, but got ${typeof plain}. Validate the input first.`)
+    throw new MyelinError(
+      'E_PASSWORD',
+      `hashPassword() takes text, but got ${typeof plain}. Validate the input first.`,
+    )
   }
   const salt = randomBytes(SALT_BYTES)
   return formatHash({ cost: COST, salt, key: await deriveKey(normalised(plain), salt, COST) })
 }
 
 /** With no hash it gives false in the usual time, which hides whether the account exists. A foreign hash throws. */
-export async function verifyPassword(plain: string, hash: string | null | undefined): Promise<boolean> {
+export async function verifyPassword(
+  plain: string,
+  hash: string | null | undefined,
+): Promise<boolean> {
   const stored = parseHash(hash)
   if (hash && !stored) throw unreadableHash(hash)
   // A form can send a list, or nothing, in place of the password.

@@ -14,13 +14,19 @@ export function limitWaiting(requests: number): void {
   limit.requests = requests
 }
 
-export async function deriveKey(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<Buffer> {
+export async function deriveKey(
+  password: string,
+  salt: Buffer,
+  { ln, r, p }: Cost,
+): Promise<Buffer> {
   await line.enter()
   try {
     // maxmem is a limit, not an allocation. It must leave room for scrypt's smaller buffers.
     const options = { N: 2 ** ln, r, p, maxmem: 2 * MOST_MEMORY }
     return await new Promise((resolve, reject) => {
-      scrypt(password, salt, KEY_BYTES, options, (error, key) => (error ? reject(error) : resolve(key)))
+      scrypt(password, salt, KEY_BYTES, options, (error, key) =>
+        error ? reject(error) : resolve(key),
+      )
     })
   } finally {
     line.leave()

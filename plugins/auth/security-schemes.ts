@@ -4,11 +4,17 @@ import { filtersNeeding } from './filters.js'
 import { UserProvider } from './user-provider.js'
 
 export function sessionScheme({ config }: Application): SecurityScheme {
-  const description = 'Set by logging in. A request that changes something may need a CSRF token too.'
+  const description =
+    'Set by logging in. A request that changes something may need a CSRF token too.'
   return {
     name: 'session',
     filters: filtersNeeding('session'),
-    definition: { type: 'apiKey', in: 'cookie', name: config.get('session.cookie_name', ''), description },
+    definition: {
+      type: 'apiKey',
+      in: 'cookie',
+      name: config.get('session.cookie_name', ''),
+      description,
+    },
   }
 }
 

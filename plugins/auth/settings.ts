@@ -12,7 +12,8 @@ export const DEFAULT_MAX_WAITING = 64
 
 const path = Joi.string().custom(
   (text: string, helpers) =>
-    localUrl(text) ?? helpers.message({ custom: '{{#label}} must be a path of this site, such as /login' }),
+    localUrl(text) ??
+    helpers.message({ custom: '{{#label}} must be a path of this site, such as /login' }),
 )
 
 export const authSchema = Joi.object<AuthSettings>({

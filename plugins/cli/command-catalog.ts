@@ -8,11 +8,22 @@ export async function commandsOf(app: Application): Promise<Command[]> {
   const found = new Map<string, { command: Command; place: string }>()
   const add = (command: Command, place: string) => {
     const { name } = command
-    if (typeof name !== 'string' || !/^[^\s-]\S*$/.test(name) || typeof command.run !== 'function') {
-      throw new MyelinError('E_COMMAND', `${place}: command "${name}" needs a one-word name and a run() method.`)
+    if (
+      typeof name !== 'string' ||
+      !/^[^\s-]\S*$/.test(name) ||
+      typeof command.run !== 'function'
+    ) {
+      throw new MyelinError(
+        'E_COMMAND',
+        `${place}: command "${name}" needs a one-word name and a run() method.`,
+      )
     }
     const other = TOOLS.some((tool) => tool.name === name) ? 'Myelin' : found.get(name)?.place
-    if (other) throw new MyelinError('E_COMMAND', `${place} and ${other} both have a command "${name}". Rename one.`)
+    if (other)
+      throw new MyelinError(
+        'E_COMMAND',
+        `${place} and ${other} both have a command "${name}". Rename one.`,
+      )
     found.set(name, { command, place })
   }
 
@@ -26,7 +37,9 @@ export async function commandsOf(app: Application): Promise<Command[]> {
       if (command) add(command, file)
     }
   }
-  return [...found.values()].map(({ command }) => command).sort((a, b) => a.name.localeCompare(b.name, 'en'))
+  return [...found.values()]
+    .map(({ command }) => command)
+    .sort((a, b) => a.name.localeCompare(b.name, 'en'))
 }
 
 function commandFrom(app: Application, exported: unknown): Command | undefined {

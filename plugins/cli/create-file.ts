@@ -10,7 +10,9 @@ export function createFile(path: string, text: string): void {
   } catch (cause) {
     const { code, syscall } = cause as NodeJS.ErrnoException
     const isTaken = code === 'EEXIST' && syscall === 'open'
-    const fault = isTaken ? 'exists already, and is left as it is.' : `cannot be written: ${messageOf(cause)}`
+    const fault = isTaken
+      ? 'exists already, and is left as it is.'
+      : `cannot be written: ${messageOf(cause)}`
     throw new MyelinError('E_FILE', `${path} ${fault}`, { cause })
   }
 }

@@ -8,7 +8,8 @@ export function describeFailure(failure: unknown): string {
     if (seen.has(error)) return []
     seen.add(error)
     if (!(error instanceof Error)) return [typeof error === 'string' ? error : inspect(error)]
-    if (error instanceof AggregateError && error.errors.length) return error.errors.flatMap(describe)
+    if (error instanceof AggregateError && error.errors.length)
+      return error.errors.flatMap(describe)
     // Myelin's own stack says nothing that the message does not. That of the application's code does.
     const isOwn = error instanceof MyelinError
     const text = isOwn ? error.message : (error.stack ?? error.message)

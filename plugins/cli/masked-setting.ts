@@ -37,7 +37,9 @@ export function maskedSetting(entry: ConfigEntry, redactor: Redactor): unknown {
     if (typeof member === 'string') return redactor.redact(maskText(member, isSecretName))
     if (typeof member !== 'object') return member
     if (Array.isArray(member)) return member.map((item) => mask(item, false))
-    return Object.fromEntries(Object.entries(member).map(([name, item]) => [name, mask(item, isSecretName(name))]))
+    return Object.fromEntries(
+      Object.entries(member).map(([name, item]) => [name, mask(item, isSecretName(name))]),
+    )
   }
 
   // A telling name at any level masks what is under it. As a section, `auth` is a plugin's name and not a credential.
@@ -64,5 +66,8 @@ function maskText(text: string, isSecretName: (name: string) => boolean): string
     shown += text.slice(copiedTo, valueAt) + MASK
     copiedTo = valueAt + (PAIR_VALUE.exec(text)?.[0].length ?? 0)
   }
-  return CREDENTIALS.reduce((rest, pattern) => rest.replace(pattern, MASK), shown + text.slice(copiedTo))
+  return CREDENTIALS.reduce(
+    (rest, pattern) => rest.replace(pattern, MASK),
+    shown + text.slice(copiedTo),
+  )
 }

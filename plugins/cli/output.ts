@@ -11,14 +11,22 @@ export class Output {
 
   /** A bigint is printed as a string. */
   json(value: unknown): void {
-    this.line(JSON.stringify(value ?? null, (_, member) => (typeof member === 'bigint' ? String(member) : member), 2))
+    this.line(
+      JSON.stringify(
+        value ?? null,
+        (_, member) => (typeof member === 'bigint' ? String(member) : member),
+        2,
+      ),
+    )
   }
 
   table(headings: string[], rows: unknown[][]): void {
     const cells = [headings, ...rows].map((row) =>
       headings.map((_, column) => String(row[column] ?? '').replace(/\p{Cc}/gu, ' ')),
     )
-    const widths = headings.map((_, column) => cells.reduce((most, row) => Math.max(most, row[column].length), 0))
+    const widths = headings.map((_, column) =>
+      cells.reduce((most, row) => Math.max(most, row[column].length), 0),
+    )
     const rule = widths.map((width) => '-'.repeat(width))
     for (const row of cells.toSpliced(1, 0, rule)) {
       this.line(
@@ -33,13 +41,19 @@ export class Output {
   /** Asks yes or no. Without a terminal it throws, and points to `--force`. */
   async confirm(question: string): Promise<boolean> {
     if (!process.stdin.isTTY) {
-      throw new MyelinError('E_CONFIRMATION', `${question} There is no terminal to ask on: pass --force.`)
+      throw new MyelinError(
+        'E_CONFIRMATION',
+        `${question} There is no terminal to ask on: pass --force.`,
+      )
     }
     const { createInterface } = await import('node:readline/promises')
     const terminal = createInterface({ input: process.stdin, output: process.stderr })
     // Ctrl-C and Ctrl-D close the terminal and leave the question unanswered.
     const closed = new Promise<string>((resolve) => terminal.once('close', () => resolve('no')))
-    const answer = await Promise.race([terminal.question(`${question} [y/N] `).catch(() => 'no'), closed])
+    const answer = await Promise.race([
+      terminal.question(`${question} [y/N] `).catch(() => 'no'),
+      closed,
+    ])
     terminal.close()
     return /^y(es)?$/i.test(answer.trim())
   }

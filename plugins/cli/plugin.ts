@@ -8,6 +8,7 @@ export default definePlugin({
   name: 'cli',
 
   register({ container }) {
-    for (const command of [ServeCommand, PluginsListCommand, ConfigShowCommand]) container.bind(Command).to(command)
+    for (const command of [ServeCommand, PluginsListCommand, ConfigShowCommand])
+      container.bind(Command).to(command)
   },
 })

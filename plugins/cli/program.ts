@@ -41,7 +41,9 @@ async function dispatch(argv: string[]): Promise<number> {
   program.configureOutput({ writeOut: write })
   if (!name) {
     // Only here, so that a command is free to have a --version of its own.
-    program.version(createRequire(import.meta.url)('myelin/package.json').version).parseOptions(argv)
+    program
+      .version(createRequire(import.meta.url)('myelin/package.json').version)
+      .parseOptions(argv)
   }
 
   const subject = name === 'help' ? operands[1] : name
@@ -50,14 +52,21 @@ async function dispatch(argv: string[]): Promise<number> {
   for (const other of TOOLS) declare(program, other)
 
   const line = name || unknown.length ? argv : ['--help']
-  const isOutside = program.getOptionValueSource('config') === 'default' && !existsSync(project.configDirectory)
+  const isOutside =
+    program.getOptionValueSource('config') === 'default' && !existsSync(project.configDirectory)
   if (isOutside && (!name || name === 'help')) {
-    program.addHelpText('after', '\nMore commands come from an application. Run this in its folder, or pass --config.')
+    program.addHelpText(
+      'after',
+      '\nMore commands come from an application. Run this in its folder, or pass --config.',
+    )
     return program.parse(name ? ['--help'] : line, { from: 'user' }).help()
   }
 
   const app = await bootFor(project, name === 'serve').catch((error) => {
-    if (!subject) program.addHelpText('after', '\nThe other commands need the application to boot.').outputHelp()
+    if (!subject)
+      program
+        .addHelpText('after', '\nThe other commands need the application to boot.')
+        .outputHelp()
     throw error
   })
   const [outcome] = await Promise.allSettled([runCommand(program, line, app, output)])
@@ -67,7 +76,12 @@ async function dispatch(argv: string[]): Promise<number> {
   return (outcome as PromiseFulfilledResult<number>).value
 }
 
-async function runTool(program: Program, argv: string[], tool: Tool, context: Pick<ToolContext, 'project' | 'output'>) {
+async function runTool(
+  program: Program,
+  argv: string[],
+  tool: Tool,
+  context: Pick<ToolContext, 'project' | 'output'>,
+) {
   const entry = declare(program, tool)
   await program.parseAsync(argv, { from: 'user' })
   await tool.run({ ...context, args: entry.args })
@@ -77,20 +91,33 @@ async function runTool(program: Program, argv: string[], tool: Tool, context: Pi
 async function bootFor(project: Project, isServer: boolean): Promise<Application> {
   const load = await chooseCode(project, isServer)
   // `serve` answers signals itself, whether or not the http plugin is on.
-  const config = { ...(load && { system: { load } }), ...(isServer && { server: { signals: false } }) }
+  const config = {
+    ...(load && { system: { load } }),
+    ...(isServer && { server: { signals: false } }),
+  }
   return boot(project.configDirectory, { config })
 }
 
-async function runCommand(program: Program, argv: string[], app: Application, output: Output): Promise<number> {
+async function runCommand(
+  program: Program,
+  argv: string[],
+  app: Application,
+  output: Output,
+): Promise<number> {
   if (!app.plugins.some(({ name }) => name === 'cli')) {
-    throw new MyelinError('E_COMMAND', `${app.config.origin('plugins.cli')}: the cli plugin is off. Turn it on.`)
+    throw new MyelinError(
+      'E_COMMAND',
+      `${app.config.origin('plugins.cli')}: the cli plugin is off. Turn it on.`,
+    )
   }
   let result: unknown
   for (const command of await commandsOf(app)) {
     const entry = declare(program, command)
     entry.action(async () => {
       const run = async () => command.run({ app, args: entry.args, options: entry.opts(), output })
-      const wrapped = app.container.getAll(CommandWrapper).reduceRight((inner, wrap) => () => wrap(inner, command), run)
+      const wrapped = app.container
+        .getAll(CommandWrapper)
+        .reduceRight((inner, wrap) => () => wrap(inner, command), run)
       result = await Promise.race([wrapped(), stall(command)])
     })
   }
@@ -104,9 +131,13 @@ function declare(program: Program, command: Omit<Command, 'run'>): Program {
   try {
     const entry = program.command(command.name).description(command.description ?? '')
     if (command.arguments) entry.arguments(command.arguments)
-    for (const [flags, description] of Object.entries(command.options ?? {})) entry.option(flags, description)
+    for (const [flags, description] of Object.entries(command.options ?? {}))
+      entry.option(flags, description)
     const taken = entry.options.find(({ short, long }) => short === '-c' || long === '--config')
-    if (taken) throw new Error(`"${taken.flags}" would be read as the config directory. Choose another flag.`)
+    if (taken)
+      throw new Error(
+        `"${taken.flags}" would be read as the config directory. Choose another flag.`,
+      )
     return entry
   } catch (cause) {
     throw new MyelinError('E_COMMAND', `command "${command.name}": ${messageOf(cause)}`, { cause })
@@ -117,7 +148,12 @@ function declare(program: Program, command: Omit<Command, 'run'>): Program {
 function stall({ name }: Command): Promise<never> {
   return new Promise((_, reject) => {
     process.once('beforeExit', () => {
-      reject(new MyelinError('E_COMMAND', `command "${name}" awaits a promise that nothing is left to settle.`))
+      reject(
+        new MyelinError(
+          'E_COMMAND',
+          `command "${name}" awaits a promise that nothing is left to settle.`,
+        ),
+      )
     })
   })
 }

@@ -11,7 +11,10 @@ export class Collection<T = unknown> implements Iterable<T> {
   constructor(list: readonly T[]) {
     const guard = guardOf(list)
     if (guard?.field.type !== 'array') {
-      throw new MyelinError('E_DTO_USAGE', 'A Collection takes an array field of a DTO: new Collection(dto.users).')
+      throw new MyelinError(
+        'E_DTO_USAGE',
+        'A Collection takes an array field of a DTO: new Collection(dto.users).',
+      )
     }
     this.#list = list
     this.#guard = guard

@@ -14,12 +14,18 @@ export type CopyMode = 'lenient' | 'strict' | 'exact'
  * Plain data in the shape of the field, sharing nothing with `value`. A value of the wrong type is kept, for validation
  * to refuse. Without a field, any data is copied. `path` is the place of the value, and is used as a stack.
  */
-export function copyValue(field: Field | undefined, value: unknown, path: Path, mode: CopyMode): unknown {
+export function copyValue(
+  field: Field | undefined,
+  value: unknown,
+  path: Path,
+  mode: CopyMode,
+): unknown {
   if (typeof value === 'string') return field?.scalar?.acceptsText ? parseText(field, value) : value
   if (typeof value !== 'object' || value === null) return value
   if (!Array.isArray(value) && !isRecord(value)) return isDate(value) ? new Date(value) : value
   if (path.length >= MAX_DEPTH) throw new NestedTooDeeply(path.join('.'))
-  if (Array.isArray(value)) return Array.from(value, (item, index) => copyMember(field?.items, item, index, path, mode))
+  if (Array.isArray(value))
+    return Array.from(value, (item, index) => copyMember(field?.items, item, index, path, mode))
 
   if (!field?.properties) return copyFreeObject(value, path, mode)
   const copy: Data = {}
@@ -39,7 +45,13 @@ function copyFreeObject(value: Data, path: Path, mode: CopyMode): Data {
   return copy
 }
 
-function copyMember(field: Field | undefined, value: unknown, key: string | number, path: Path, mode: CopyMode) {
+function copyMember(
+  field: Field | undefined,
+  value: unknown,
+  key: string | number,
+  path: Path,
+  mode: CopyMode,
+) {
   path.push(key)
   const copy = copyValue(field, value, path, mode)
   path.pop()

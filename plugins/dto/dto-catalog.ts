@@ -23,7 +23,10 @@ export class DtoCatalog {
   constructor(app: Application, { paths, requests_path }: DtoSettings) {
     const configured = (key: string, path: string) => {
       if (isFolder(app.path(path))) return app.path(path)
-      throw new MyelinError('E_CONFIG', `${app.config.origin(key)}: there is no folder ${app.path(path)}.`)
+      throw new MyelinError(
+        'E_CONFIG',
+        `${app.config.origin(key)}: there is no folder ${app.path(path)}.`,
+      )
     }
     const usual = (parent: string, name: string) => {
       const found = foldersNamed(parent, name.toLowerCase())
@@ -38,7 +41,9 @@ export class DtoCatalog {
       'DTO',
     )
     this.#requestFolders = new DefinitionFolders(
-      requests_path ? [configured('dto.requests_path', requests_path)] : usual(app.configDirectory, 'requests'),
+      requests_path
+        ? [configured('dto.requests_path', requests_path)]
+        : usual(app.configDirectory, 'requests'),
       'request file',
     )
   }
@@ -46,7 +51,8 @@ export class DtoCatalog {
   /** `name` is a file's path in a DTO folder, without the extension. */
   factory<T = Record<string, unknown>>(name: string): DtoFactory<T> {
     const key = this.#dtoFolders.nameFor(name)
-    if (!this.#factories.has(key)) this.#factories.set(key, new DtoFactory(this.#dto(key), { types: this.#types }))
+    if (!this.#factories.has(key))
+      this.#factories.set(key, new DtoFactory(this.#dto(key), { types: this.#types }))
     return this.#factories.get(key) as DtoFactory<T>
   }
 
@@ -57,7 +63,9 @@ export class DtoCatalog {
 
   /** Every request file. */
   requests(): Map<string, RequestDefinition> {
-    return new Map([...this.#requestFolders.files.keys()].map((name) => [name, this.#request(name)]))
+    return new Map(
+      [...this.#requestFolders.files.keys()].map((name) => [name, this.#request(name)]),
+    )
   }
 
   /** Undefined for a route without a `request` option, or with a Joi or Standard Schema there. */

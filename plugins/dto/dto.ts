@@ -14,7 +14,11 @@ import { isRecord } from './records.js'
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- `unknown` would need a cast at every use
 export type UntypedFields = Record<string, any>
 
-type Some<T> = T extends readonly unknown[] ? T : T extends object ? { [K in keyof T]?: Some<T[K]> | null } : T
+type Some<T> = T extends readonly unknown[]
+  ? T
+  : T extends object
+    ? { [K in keyof T]?: Some<T[K]> | null }
+    : T
 type Values<T> = { [K in keyof T as K extends keyof Dto ? never : K]?: Some<T[K]> | null }
 
 const NO_FIELDS: Field = {
@@ -39,11 +43,15 @@ export class Dto {
 
   /** Adds the fields of a YAML file, which is read once in a process, or those of a factory's `field`. */
   loadConfiguration(source: string | URL | Field): this {
-    const loaded = isPath(source) ? (subclassLoader ??= new DefinitionLoader()).load(pathOf(source)) : source
+    const loaded = isPath(source)
+      ? (subclassLoader ??= new DefinitionLoader()).load(pathOf(source))
+      : source
     const guard = guardIn(this)
     const { properties } = guard.field
     guard.redefine(
-      properties?.size ? { ...loaded, properties: new Map([...properties, ...(loaded.properties ?? [])]) } : loaded,
+      properties?.size
+        ? { ...loaded, properties: new Map([...properties, ...(loaded.properties ?? [])]) }
+        : loaded,
     )
     return this
   }
@@ -70,7 +78,8 @@ export class Dto {
   /** Sets the declared fields that `values` has, merging into nested objects. Other keys are ignored. */
   fill(values: Values<this>): this {
     const given: unknown = values ?? {}
-    if (!isRecord(given)) throw new MyelinError('E_DTO_USAGE', 'fill() takes an object of values by field name.')
+    if (!isRecord(given))
+      throw new MyelinError('E_DTO_USAGE', 'fill() takes an object of values by field name.')
     guardIn(this).merge(given)
     return this
   }

@@ -12,7 +12,8 @@ export interface Validator {
 }
 
 /** The rules whose message a definition can replace. */
-export type RuleName = 'required' | 'type' | 'length.min' | 'length.max' | 'range.min' | 'range.max' | 'pattern'
+export type RuleName =
+  'required' | 'type' | 'length.min' | 'length.max' | 'range.min' | 'range.max' | 'pattern'
 
 /** One value of a definition, in the one spelling that validation, types and OpenAPI all read. */
 export interface Field {

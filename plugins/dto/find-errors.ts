@@ -36,7 +36,8 @@ class Inspection {
     for (const validator of field.validators) {
       const passed = validator.validate(value)
       // A promise would pass for true.
-      if (isPromise(passed)) throw new MyelinError('E_DTO_USAGE', `${field.origin}: a validator cannot be async.`)
+      if (isPromise(passed))
+        throw new MyelinError('E_DTO_USAGE', `${field.origin}: a validator cannot be async.`)
       if (!passed) this.#report(validator.getError())
     }
   }
@@ -61,7 +62,8 @@ class Inspection {
     }
     if (!properties) return
     for (const [name, member] of properties) {
-      if (this.#count < MAX_ERRORS) this.#visitMember(name, member, own(value, name), member.required)
+      if (this.#count < MAX_ERRORS)
+        this.#visitMember(name, member, own(value, name), member.required)
     }
   }
 

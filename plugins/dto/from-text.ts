@@ -30,9 +30,11 @@ function convert(field: Field, input: unknown, depth: number): unknown {
   if (input === '' && field.nullable) return null
   if (input === '') return canBeCleared(field) ? input : undefined
   if (field.type === 'array') return convertList(field, input, depth)
-  if (field.properties) return isRecord(input) ? convertObject(field.properties, input, depth) : input
+  if (field.properties)
+    return isRecord(input) ? convertObject(field.properties, input, depth) : input
   // A hidden input before a checkbox sends the name twice.
-  const text: unknown = field.scalar?.kind === 'boolean' && Array.isArray(input) ? input.at(-1) : input
+  const text: unknown =
+    field.scalar?.kind === 'boolean' && Array.isArray(input) ? input.at(-1) : input
   return typeof text === 'string' ? parseText(field, text) : input
 }
 
@@ -47,7 +49,8 @@ function convertObject(properties: Map<string, Field>, input: Data, depth: numbe
   for (const [name, field] of properties) {
     const given = own(input, name)
     if (given === undefined) continue
-    const isUntouched = field.properties && (field.nullable || !field.required) && isBlank(given, depth)
+    const isUntouched =
+      field.properties && (field.nullable || !field.required) && isBlank(given, depth)
     const value = convert(field, isUntouched ? '' : given, depth + 1)
     if (value !== undefined) put(converted, name, value)
   }

@@ -44,12 +44,14 @@ export class Guard implements ProxyHandler<object> {
     const value = own(data, key)
     // A proxy has to give the very values of a frozen object.
     if (field.scalar || !Object.isExtensible(data)) return value
-    if (value === undefined) return this.offersDrafts && !Array.isArray(data) ? this.#draft(key, field).proxy : value
+    if (value === undefined)
+      return this.offersDrafts && !Array.isArray(data) ? this.#draft(key, field).proxy : value
     return fits(field, value) ? this.#child(key, field, value).proxy : value
   }
 
   set(data: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
-    if (typeof key === 'symbol' || (key === 'length' && Array.isArray(data))) return Reflect.set(data, key, value)
+    if (typeof key === 'symbol' || (key === 'length' && Array.isArray(data)))
+      return Reflect.set(data, key, value)
     if (!this.field.properties || this.field.properties.has(key)) this.write(key, value, 'strict')
     else if (isWritableMember(data, key)) return Reflect.set(data, key, value, receiver)
     else throw new PropertyNotFound(this.field, this.path, key)
@@ -78,7 +80,8 @@ export class Guard implements ProxyHandler<object> {
       const value = own(values, name)
       if (value === undefined) continue
       const current = own(this.data, name)
-      if (field.properties && isRecord(value) && isRecord(current)) this.#child(name, field, current).merge(value)
+      if (field.properties && isRecord(value) && isRecord(current))
+        this.#child(name, field, current).merge(value)
       else this.write(name, value, 'lenient')
     }
   }
@@ -90,7 +93,8 @@ export class Guard implements ProxyHandler<object> {
       const value = own(this.data, name)
       const child = this.#drafts?.get(name) ?? this.#children?.get(value as object)
       if (child) child.field = member
-      if (member.default !== undefined && value === undefined) this.write(name, undefined, 'lenient')
+      if (member.default !== undefined && value === undefined)
+        this.write(name, undefined, 'lenient')
     }
   }
 
@@ -102,7 +106,8 @@ export class Guard implements ProxyHandler<object> {
   #child(key: string, field: Field, data: object): Guard {
     this.#children ??= new WeakMap()
     let child = this.#children.get(data)
-    if (!child) this.#children.set(data, (child = new Guard(field, data, this, [...this.path, key])))
+    if (!child)
+      this.#children.set(data, (child = new Guard(field, data, this, [...this.path, key])))
     return child
   }
 
@@ -110,7 +115,12 @@ export class Guard implements ProxyHandler<object> {
     this.#drafts ??= new Map()
     let draft = this.#drafts.get(key)
     if (!draft) {
-      const empty = copyValue(field, field.type === 'array' ? [] : {}, [...this.path, key], 'lenient') as object
+      const empty = copyValue(
+        field,
+        field.type === 'array' ? [] : {},
+        [...this.path, key],
+        'lenient',
+      ) as object
       this.#drafts.set(key, (draft = this.#child(key, field, empty)))
     }
     return draft

@@ -7,7 +7,11 @@ export interface Failure {
   message: string
 }
 
-const KINDS = { string: 'must be text', number: 'must be a number', boolean: 'must be true or false' }
+const KINDS = {
+  string: 'must be text',
+  number: 'must be a number',
+  boolean: 'must be true or false',
+}
 const schemas = new WeakMap<Field, Joi.Schema>()
 
 /**
@@ -31,12 +35,16 @@ function compile(field: Field): Joi.Schema {
   }
   if (scalar) demand('type', scalar.compile({ format: field.format, version: field.version }))
   if (field.type === 'object') demand('type', (value) => !isRecord(value) && 'must be an object')
-  if (choices) demand('enum', (value) => !choices.includes(value) && `must be one of: ${choices.join(', ')}`)
+  if (choices)
+    demand('enum', (value) => !choices.includes(value) && `must be one of: ${choices.join(', ')}`)
 
   const { min, max } = length ?? {}
-  const amount = (count: number) => `${count} ${scalar ? 'character' : 'item'}${count === 1 ? '' : 's'}`
-  if (min) demand('length.min', (value) => sizeOf(value, min) < min && `must have at least ${amount(min)}`)
-  if (max !== undefined) demand('length.max', (value) => sizeOf(value, max) > max && `must have at most ${amount(max)}`)
+  const amount = (count: number) =>
+    `${count} ${scalar ? 'character' : 'item'}${count === 1 ? '' : 's'}`
+  if (min)
+    demand('length.min', (value) => sizeOf(value, min) < min && `must have at least ${amount(min)}`)
+  if (max !== undefined)
+    demand('length.max', (value) => sizeOf(value, max) > max && `must have at most ${amount(max)}`)
   return schema.prefs({ abortEarly: false, convert: false, errors: { render: false } })
 }
 
@@ -58,7 +66,8 @@ function schemaOfKind({ type, scalar, pattern, range, precision }: Field): Joi.S
 function sizeOf(value: string | unknown[], limit: number): number {
   if (typeof value !== 'string') return value.length
   let size = 0
-  for (let index = 0; index < value.length && size <= limit; size++) index += value.codePointAt(index)! > 0xffff ? 2 : 1
+  for (let index = 0; index < value.length && size <= limit; size++)
+    index += value.codePointAt(index)! > 0xffff ? 2 : 1
   return size
 }
 

@@ -53,21 +53,28 @@ export function parsePattern(text: string): RegExp {
   try {
     const pattern = new RegExp(source, `${kept}u`)
     // With both `i` and `u`, [a-z] would also match the long s and the Kelvin sign.
-    const foldsAsciiOnly = flags.includes('i') && !flags.includes('u') && !/\\[pPu]\{|[^ -\uFFFF\s]/u.test(source)
+    const foldsAsciiOnly =
+      flags.includes('i') && !flags.includes('u') && !/\\[pPu]\{|[^ -\uFFFF\s]/u.test(source)
     return foldsAsciiOnly ? new RegExp(source, kept) : pattern
   } catch (cause) {
-    throw new Error(`JavaScript cannot read this pattern: ${messageOf(cause).split(': ').at(-1)?.toLowerCase()}.`, {
-      cause,
-    })
+    throw new Error(
+      `JavaScript cannot read this pattern: ${messageOf(cause).split(': ').at(-1)?.toLowerCase()}.`,
+      {
+        cause,
+      },
+    )
   }
 }
 
 function split(text: string): { body: string; flags: string } {
   const found = DELIMITED.exec(text.trim())?.groups
-  if (!found && /^[/#~%@!`]\^/.test(text)) throw new Error(`the pattern lacks its closing ${text[0]}.`)
+  if (!found && /^[/#~%@!`]\^/.test(text))
+    throw new Error(`the pattern lacks its closing ${text[0]}.`)
   const unknown = [...(found?.flags ?? '')].find((flag) => !FLAGS.includes(flag))
   if (unknown)
-    throw new Error(`the pattern flag "${unknown}" is not supported. The flags are ${[...FLAGS].join(', ')}.`)
+    throw new Error(
+      `the pattern flag "${unknown}" is not supported. The flags are ${[...FLAGS].join(', ')}.`,
+    )
   const body = found?.body ?? found?.braced ?? text
   const inline = LEADING_FLAGS.exec(body)?.[2] ?? ''
   return { body: body.replace(LEADING_FLAGS, '$1'), flags: (found?.flags ?? '') + inline }
@@ -93,10 +100,14 @@ function translateClass(text: string, flags: string): string {
   const opening = text.startsWith('[^') ? '[^' : '['
   const pieces = text.slice(opening.length, -1).match(CLASS_PIECE) ?? []
   const translated = pieces.map((piece, index) => {
-    if (piece.startsWith('[:') && !POSIX_SETS[piece]) throw new Error(`the class ${piece} is not supported.`)
-    if (piece === '\\W' && flags.includes('u')) throw new Error('with the flag "u", \\W cannot stand inside [].')
+    if (piece.startsWith('[:') && !POSIX_SETS[piece])
+      throw new Error(`the class ${piece} is not supported.`)
+    if (piece === '\\W' && flags.includes('u'))
+      throw new Error('with the flag "u", \\W cannot stand inside [].')
     // Beside a set, as in [\w-.], a hyphen is no range.
-    const besideSet = [pieces[index - 1], pieces[index + 1]].some((other = '') => CLASS_SET.test(other))
+    const besideSet = [pieces[index - 1], pieces[index + 1]].some((other = '') =>
+      CLASS_SET.test(other),
+    )
     if (piece === ']' || (piece === '-' && besideSet)) return `\\${piece}`
     if (piece === '\\-') return piece
     if (!piece.startsWith('\\')) return POSIX_SETS[piece] ?? piece

@@ -39,7 +39,10 @@ export class Property {
   /** @internal Any DTO after the first gets the rules as they are now. */
   addTo(root: Guard): void {
     if (!this.#name || this.#name === '__proto__') {
-      throw new MyelinError('E_DTO_USAGE', 'A property needs a name, other than "__proto__", before it is added.')
+      throw new MyelinError(
+        'E_DTO_USAGE',
+        'A property needs a name, other than "__proto__", before it is added.',
+      )
     }
     root.redefine(withMember(root.field, [this.#name], this.#field()))
     if (this.#place) return
@@ -88,7 +91,8 @@ export class Property {
 
   /** It is asked only about a value that is present and of the right type. */
   addValidator(validator: Validator): this {
-    if (this.#place) this.#change(this.#place, { validators: [...this.#field().validators, validator] })
+    if (this.#place)
+      this.#change(this.#place, { validators: [...this.#field().validators, validator] })
     else this.#validators.push(validator)
     return this
   }
@@ -100,7 +104,10 @@ export class Property {
       return copyValue(field, value, [this.#name], 'strict')
     }
     const { root, names } = this.#place
-    return names.reduce<unknown>((holder, name) => (isRecord(holder) ? own(holder, name) : undefined), root.proxy)
+    return names.reduce<unknown>(
+      (holder, name) => (isRecord(holder) ? own(holder, name) : undefined),
+      root.proxy,
+    )
   }
 
   setValue(value: unknown): this {
@@ -119,7 +126,9 @@ export class Property {
 
   validate(): boolean {
     const errors = Object.entries(findErrors(this.#field(), this.getValue()) ?? {})
-    this.#errors = errors.flatMap(([path, messages]) => messages.map((text) => (path ? `${path} ${text}` : text)))
+    this.#errors = errors.flatMap(([path, messages]) =>
+      messages.map((text) => (path ? `${path} ${text}` : text)),
+    )
     return errors.length === 0
   }
 
@@ -130,13 +139,18 @@ export class Property {
 
   #field(): Field {
     if (this.#place)
-      return this.#place.names.reduce((field, name) => field.properties!.get(name)!, this.#place.root.field)
+      return this.#place.names.reduce(
+        (field, name) => field.properties!.get(name)!,
+        this.#place.root.field,
+      )
     const field = this.#read(this.#rules, this.#customType)
     return { ...field, validators: [...field.validators, ...this.#validators] }
   }
 
   #read(rules: Data, type: DtoType | undefined): Field {
-    return new DefinitionLoader({ types: type && [type] }).read(YamlNode.from(rules, `property "${this.#name}"`))
+    return new DefinitionLoader({ types: type && [type] }).read(
+      YamlNode.from(rules, `property "${this.#name}"`),
+    )
   }
 
   #setRule(rule: 'required' | 'length' | 'range', value: unknown): this {

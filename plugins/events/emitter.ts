@@ -2,7 +2,12 @@ import type { Container } from 'inversify'
 import { type EventClass, EventEmitter, MyelinError, throwAll } from '../../kernel/index.js'
 import { type Broadcaster, BusBroadcaster } from './broadcasters/broadcaster.js'
 import { Generic } from './broadcasters/generic.js'
-import { type Event, type ListenerOptions, ListenerResolver, type ListenerSource } from './listener.js'
+import {
+  type Event,
+  type ListenerOptions,
+  ListenerResolver,
+  type ListenerSource,
+} from './listener.js'
 
 /** Adds listener classes and broadcasters to an event bus. The listeners stay on the bus, whoever emits there. */
 export class Emitter {
@@ -21,7 +26,10 @@ export class Emitter {
 
   registerBroadcaster(broadcaster: Broadcaster): void {
     if (typeof broadcaster?.broadcast !== 'function') {
-      throw new MyelinError('E_LISTENER', 'registerBroadcaster() takes an object with a broadcast() method.')
+      throw new MyelinError(
+        'E_LISTENER',
+        'registerBroadcaster() takes an object with a broadcast() method.',
+      )
     }
     if (this.#broadcasters.includes(broadcaster)) return
     if (broadcaster instanceof Generic) broadcaster.join(this.#bus, this.#resolver)
@@ -44,7 +52,10 @@ export class Emitter {
     const taker = [this.#fallback, ...this.#broadcasters].findLast(takes)
     if (!taker) {
       const advice = "Use the application's Emitter, which has the Queue broadcaster."
-      throw new MyelinError('E_LISTENER', `no broadcaster takes the queued listener of ${event.name}. ${advice}`)
+      throw new MyelinError(
+        'E_LISTENER',
+        `no broadcaster takes the queued listener of ${event.name}. ${advice}`,
+      )
     }
     return !this.#sharesBus(taker) || this.#bus.listenerCount(event) > before
   }

@@ -39,21 +39,33 @@ export class ListenerResolver {
   }
 
   /** Also gives the options with their defaults. */
-  resolve(event: EventClass, listener: unknown, options: ListenerOptions): [ListenerFunction, ListenerOptions] {
+  resolve(
+    event: EventClass,
+    listener: unknown,
+    options: ListenerOptions,
+  ): [ListenerFunction, ListenerOptions] {
     if (typeof event !== 'function') {
       const advice = 'For events that go by a name, use app.events.on().'
-      throw new MyelinError('E_LISTENER', `addListener() takes an event's class, but got ${typeof event}. ${advice}`)
+      throw new MyelinError(
+        'E_LISTENER',
+        `addListener() takes an event's class, but got ${typeof event}. ${advice}`,
+      )
     }
     if (Object(listener) !== listener) {
-      throw new MyelinError('E_LISTENER', `a listener of ${event.name} must be a function, an object or a class.`)
+      throw new MyelinError(
+        'E_LISTENER',
+        `a listener of ${event.name} must be a function, an object or a class.`,
+      )
     }
     const source = listener as object
     const { method = DEFAULT_METHOD } = options
-    const owner = (typeof source === 'function' ? source : source.constructor) as ListenerOptions | undefined
+    const owner = (typeof source === 'function' ? source : source.constructor) as
+      ListenerOptions | undefined
     const ownName = owner?.name === 'Object' ? undefined : owner?.name
     const name = ownName && method !== DEFAULT_METHOD ? `${ownName}.${method}` : ownName
     const filled = { queued: options.queued ?? owner?.queued, name: options.name ?? name }
-    if (typeof source === 'function' && !isClass(source, method)) return [source as ListenerFunction, filled]
+    if (typeof source === 'function' && !isClass(source, method))
+      return [source as ListenerFunction, filled]
 
     const byMethod = this.#known.get(source) ?? new Map<string, ListenerFunction>()
     const run = byMethod.get(method) ?? this.#callerOf(source, method)
@@ -62,7 +74,10 @@ export class ListenerResolver {
   }
 
   #callerOf(source: object, method: string): ListenerFunction {
-    const get = typeof source === 'function' ? resolverFor(this.#container, source as Newable<object>) : () => source
+    const get =
+      typeof source === 'function'
+        ? resolverFor(this.#container, source as Newable<object>)
+        : () => source
     const sample = get()
     if (typeof Reflect.get(sample, method) !== 'function') {
       const hint = suggest(method, Object.getOwnPropertyNames(Object.getPrototypeOf(sample) ?? {}))

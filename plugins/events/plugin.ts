@@ -29,7 +29,8 @@ export default definePlugin({
         const emitter = new Emitter(app.events, container)
         emitter.registerBroadcaster(new Generic())
         emitter.registerBroadcaster(container.get(Queue))
-        if (config.events.log) emitter.registerBroadcaster(new Log(container.get(Logger), container.get(Redactor)))
+        if (config.events.log)
+          emitter.registerBroadcaster(new Log(container.get(Logger), container.get(Redactor)))
         return emitter
       })
       .inSingletonScope()

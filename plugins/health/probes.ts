@@ -4,7 +4,11 @@ import type { Readiness, Report } from './readiness.js'
 import type { HealthSettings } from './settings.js'
 
 /** Middleware and not routes, so that no filter, limiter or session stands before a probe. */
-export function probes(server: HttpServer, readiness: Readiness, settings: HealthSettings): Middleware {
+export function probes(
+  server: HttpServer,
+  readiness: Readiness,
+  settings: HealthSettings,
+): Middleware {
   async function answerReady(ctx: Context): Promise<void> {
     // Other probes share the run, so it must outlast this client.
     mustFinish()

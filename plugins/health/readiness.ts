@@ -24,7 +24,10 @@ export class Readiness {
     checkNames(checks, settings.optional, app.config.origin('health.optional'))
     for (const check of checks) {
       const subject = `Health check "${check.name}"`
-      this.#checks.set(check, new OutageLog(subject, (level, message, details) => logger[level](details, message)))
+      this.#checks.set(
+        check,
+        new OutageLog(subject, (level, message, details) => logger[level](details, message)),
+      )
     }
   }
 
@@ -42,14 +45,20 @@ export class Readiness {
     const failing = outcomes.filter(([, outcome]) => outcome === 'failing').map(([name]) => name)
     const checks = Object.fromEntries(outcomes)
     if (failing.length === 0) return { status: 'ok', checks }
-    return { status: failing.every((name) => this.#settings.optional.includes(name)) ? 'degraded' : 'failing', checks }
+    return {
+      status: failing.every((name) => this.#settings.optional.includes(name))
+        ? 'degraded'
+        : 'failing',
+      checks,
+    }
   }
 
   async #run(check: HealthCheck, outages: OutageLog): Promise<Outcome | undefined> {
     try {
       if (check.applies && !check.applies()) return undefined
       const result = await runInTime(check, this.#settings.timeout)
-      if (result === false) throw new MyelinError('E_HEALTH_CHECK', `check "${check.name}" gave false.`)
+      if (result === false)
+        throw new MyelinError('E_HEALTH_CHECK', `check "${check.name}" gave false.`)
       outages.succeeded()
       return 'ok'
     } catch (error) {
@@ -91,12 +100,17 @@ function checkNames(checks: HealthCheck[], optional: string[], origin: string): 
         `a HealthCheck needs a name and a check() method, but "${name}" lacks one.`,
       )
     }
-    if (names.has(name)) throw new MyelinError('E_HEALTH_CHECK', `two checks are called "${name}". Rename one.`)
+    if (names.has(name))
+      throw new MyelinError('E_HEALTH_CHECK', `two checks are called "${name}". Rename one.`)
     names.add(name)
   }
   // Any other unknown name may be that of a plugin which is on in another environment.
   for (const name of optional) {
     const hint = !names.has(name) && suggest(name, names)
-    if (hint) throw new MyelinError('E_CONFIG', `${origin}: health.optional names no check "${name}".${hint}`)
+    if (hint)
+      throw new MyelinError(
+        'E_CONFIG',
+        `${origin}: health.optional names no check "${name}".${hint}`,
+      )
   }
 }

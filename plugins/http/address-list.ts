@@ -30,7 +30,8 @@ export class AddressList {
     for (const entry of entries.flatMap((name) => NAMED_RANGES.get(name) ?? name)) {
       const [, address = '', prefix] = /^([^/]+)(?:\/(\d+))?$/.exec(entry) ?? []
       const bits = isIP(address) === 6 ? 128 : 32
-      if (!isIP(address) || Number(prefix) > bits) throw new MyelinError('E_ADDRESS', `"${entry}" ${EXPECTED}.`)
+      if (!isIP(address) || Number(prefix) > bits)
+        throw new MyelinError('E_ADDRESS', `"${entry}" ${EXPECTED}.`)
       this.#ranges.addSubnet(address, Number(prefix ?? bits), bits === 32 ? 'ipv4' : 'ipv6')
     }
   }

@@ -26,7 +26,11 @@ function lastEntriesOf(list: string): string[] {
 }
 
 /** Defines a property that is computed on first use, and that middleware may overwrite. */
-function defineLazily<T extends object>(prototype: T, name: string, compute: (self: T) => unknown): void {
+function defineLazily<T extends object>(
+  prototype: T,
+  name: string,
+  compute: (self: T) => unknown,
+): void {
   const slot = Symbol(name)
   Object.defineProperty(prototype, name, {
     configurable: true,

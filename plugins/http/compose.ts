@@ -6,7 +6,9 @@ const DONE = Promise.resolve()
  * Joins Koa middleware into one, as koa-compose does. Each `next()` gives a promise, but the whole gives one only if
  * something in it had to wait: while request ids are tracked, every new promise is costly.
  */
-export function compose(stack: readonly Middleware[]): (ctx: Context, next?: Next) => Promise<unknown> | undefined {
+export function compose(
+  stack: readonly Middleware[],
+): (ctx: Context, next?: Next) => Promise<unknown> | undefined {
   return (ctx, last) => {
     let reached = -1
     const step = (index: number): Promise<unknown> => {

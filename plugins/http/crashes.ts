@@ -14,7 +14,10 @@ export function shutDownOnCrash(app: Application): void {
   if (applications.has(app)) return
   // The monitor runs just before Node looks for a listener, and unlike one it changes nothing for other listeners.
   if (!applications.size) process.on('uncaughtExceptionMonitor', takeOver)
-  applications.set(app, new OutageLog('Work', (level, message, details) => loggerOf(app)?.[level](details, message)))
+  applications.set(
+    app,
+    new OutageLog('Work', (level, message, details) => loggerOf(app)?.[level](details, message)),
+  )
   const release = () => {
     applications.delete(app)
     if (!applications.size) process.off('uncaughtExceptionMonitor', takeOver)
@@ -23,7 +26,8 @@ export function shutDownOnCrash(app: Application): void {
 }
 
 function takeOver(): void {
-  const isHandled = process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()
+  const isHandled =
+    process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()
   if (!isHandled) process.once('uncaughtException', onCrash)
 }
 
@@ -35,11 +39,14 @@ function onCrash(error: unknown, origin: NodeJS.UncaughtExceptionOrigin): void {
   const interruption = interruptionOf(error)
   if (interruption) {
     const line = `Work that nothing awaited was dropped: ${interruption.message}`
-    return interruption instanceof OverloadedError ? applications.get(app)!.failed(line) : logger?.debug(line)
+    return interruption instanceof OverloadedError
+      ? applications.get(app)!.failed(line)
+      : logger?.debug(line)
   }
   const kind = origin === 'unhandledRejection' ? 'An unhandled rejection' : 'An uncaught exception'
   logger?.fatal({ err: error }, `${kind} shuts the application down`)
-  if (!logger?.isLevelEnabled('fatal') || app.config.get('logging.destination') === 'null') console.error(error)
+  if (!logger?.isLevelEnabled('fatal') || app.config.get('logging.destination') === 'null')
+    console.error(error)
   process.exitCode = 1
   void shutDownAll(all)
 }

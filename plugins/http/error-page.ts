@@ -21,10 +21,19 @@ export interface ErrorPage {
 export const ErrorPage = token<ErrorPage>('ErrorPage')
 
 function element(tag: string, text: string | undefined): string {
-  return text ? `<${tag}>${text.replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`)}</${tag}>\n` : ''
+  return text
+    ? `<${tag}>${text.replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`)}</${tag}>\n`
+    : ''
 }
 
-export function plainErrorPage({ status, title, detail, errors = {}, requestId, stack }: Problem): string {
+export function plainErrorPage({
+  status,
+  title,
+  detail,
+  errors = {},
+  requestId,
+  stack,
+}: Problem): string {
   const faults = Object.entries(errors).map(([path, messages]) =>
     element('li', `${path}: ${[messages].flat().join(' ')}`),
   )

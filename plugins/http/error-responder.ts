@@ -11,7 +11,8 @@ import { prefersHtml } from './prefers-html.js'
 import { endIfEventStream } from './responses/event-streams.js'
 
 // These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
-const STALE_HEADER = /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
+const STALE_HEADER =
+  /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
 /** What nginx logs for a client that left. It is never sent. */
 const CLIENT_LEFT_STATUS = 499
 const MOST_OUTAGES = 100
@@ -30,9 +31,17 @@ export class ErrorResponder {
     // Work that several requests share may have been dropped for the client of another.
     if (error instanceof ClientLeftError && hasClientLeft(ctx)) return this.#abandon(ctx, error)
     if (error instanceof DrainingError && endIfEventStream(ctx.res)) return
-    const { status = 0, expose, message, headers, errors, stack } = Object(error) as Partial<HttpError>
+    const {
+      status = 0,
+      expose,
+      message,
+      headers,
+      errors,
+      stack,
+    } = Object(error) as Partial<HttpError>
     // Errors of HTTP clients carry the other server's `status`. Only `expose` shows that one is meant for ours.
-    const isMeant = typeof expose === 'boolean' && Number.isInteger(status) && status >= 400 && status < 600
+    const isMeant =
+      typeof expose === 'boolean' && Number.isInteger(status) && status >= 400 && status < 600
     const problem = problemOf(isMeant ? status : 500)
     if (isMeant && expose) {
       if (message && message !== problem.title) problem.detail = message
@@ -40,7 +49,8 @@ export class ErrorResponder {
     } else if (problem.status >= 500) {
       this.#log(error, `${ctx.method} ${pathOf(ctx)} failed`)
       problem.requestId = ctx.requestId
-      if (this.app.environment === 'development') Object.assign(problem, { detail: messageOf(error), stack })
+      if (this.app.environment === 'development')
+        Object.assign(problem, { detail: messageOf(error), stack })
     }
     // Cutting the connection is the only way left to tell the client that the answer is incomplete.
     if (ctx.headerSent) return void ctx.res.destroy()
@@ -69,7 +79,10 @@ export class ErrorResponder {
     const cause = isOverload(err) ? messageOf(err) : String(code ?? messageOf(err))
     if (!this.#outages.has(cause)) {
       if (this.#outages.size >= MOST_OUTAGES) this.#outages.clear()
-      this.#outages.set(cause, new OutageLog(cause, (_, message, details) => this.logger.error(details, message)))
+      this.#outages.set(
+        cause,
+        new OutageLog(cause, (_, message, details) => this.logger.error(details, message)),
+      )
     }
     this.#outages.get(cause)!.failed(line, err)
   }
@@ -85,7 +98,9 @@ export class ErrorResponder {
 
   async #page(ctx: Context, problem: Problem, isPlain: boolean): Promise<string> {
     // The application's own page would hide the stack from its developer.
-    for (const page of isPlain || problem.stack ? [] : this.app.container.getAll(ErrorPage).toReversed()) {
+    for (const page of isPlain || problem.stack
+      ? []
+      : this.app.container.getAll(ErrorPage).toReversed()) {
       try {
         const html = await page.render(problem, ctx)
         if (html !== undefined) return html

@@ -66,7 +66,8 @@ export class HttpServer {
 
   /** Where this process listens, once started. */
   get url(): string {
-    if (!this.#listener) throw new MyelinError('E_NOT_STARTED', 'the server is not listening. Await app.start().')
+    if (!this.#listener)
+      throw new MyelinError('E_NOT_STARTED', 'the server is not listening. Await app.start().')
     return this.#listener.url
   }
 
@@ -78,7 +79,9 @@ export class HttpServer {
   /** The context of the request that the calling code runs for, however deep the call. */
   get currentContext(): Koa.Context | undefined {
     const { source } = this.#logContext
-    return source && 'app' in source && source.app === this.koa ? (source as Koa.Context) : undefined
+    return source && 'app' in source && source.app === this.koa
+      ? (source as Koa.Context)
+      : undefined
   }
 
   /** Fires when the client leaves before its answer (`E_CLIENT_LEFT`), or the server drains (`E_DRAINING`). */
@@ -124,7 +127,8 @@ export class HttpServer {
   }
 
   /** @internal */
-  readonly handle = (request: IncomingMessage, response: ServerResponse): void => this.#arrive(request, response, false)
+  readonly handle = (request: IncomingMessage, response: ServerResponse): void =>
+    this.#arrive(request, response, false)
 
   /** @internal */
   async start(): Promise<void> {

@@ -26,7 +26,10 @@ export class Listener {
     onConnection: () => void,
   ) {
     const requestTimeout = Math.round(settings.request_timeout * 1000)
-    const headersTimeout = Math.min(Math.round(settings.headers_timeout * 1000), requestTimeout || Infinity)
+    const headersTimeout = Math.min(
+      Math.round(settings.headers_timeout * 1000),
+      requestTimeout || Infinity,
+    )
     const keepAliveTimeout = Math.round(settings.keep_alive_timeout * 1000)
     // Node looks for overdue requests every 30 s by default, which would stretch each limit by that much.
     const connectionsCheckingInterval = Math.min(1000, headersTimeout || Infinity)
@@ -53,7 +56,11 @@ export class Listener {
       await once(this.#server.listen(port, host, BACKLOG), 'listening')
     } catch (cause) {
       const advice = 'Stop what uses it, or set PORT or server.host.'
-      throw new MyelinError('E_LISTEN', `cannot listen on ${host}:${port} (${messageOf(cause)}). ${advice}`, { cause })
+      throw new MyelinError(
+        'E_LISTEN',
+        `cannot listen on ${host}:${port} (${messageOf(cause)}). ${advice}`,
+        { cause },
+      )
     }
     this.#watchSending()
   }
@@ -88,7 +95,9 @@ export class Listener {
       this.#connections.set(socket, undefined)
       socket.once('close', () => this.#connections.delete(socket))
     })
-    this.#server.prependListener('request', ({ socket }, response) => this.#connections.set(socket, response))
+    this.#server.prependListener('request', ({ socket }, response) =>
+      this.#connections.set(socket, response),
+    )
     // Node's keep-alive timer ends here too. A connection that is quiet because an action is at work is spared.
     this.#server.on('timeout', (socket: Socket) => {
       if (socket.writableLength > 0 || !this.#isBusy(socket)) socket.destroy()

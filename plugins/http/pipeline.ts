@@ -46,13 +46,21 @@ export class Pipeline {
 
   use(middleware: Middleware, stage: Stage): void {
     if (typeof middleware !== 'function') {
-      throw new MyelinError('E_MIDDLEWARE', `use() takes a function (ctx, next), but got ${typeof middleware}.`)
+      throw new MyelinError(
+        'E_MIDDLEWARE',
+        `use() takes a function (ctx, next), but got ${typeof middleware}.`,
+      )
     }
     if (!STAGES.includes(stage)) {
-      throw new MyelinError('E_MIDDLEWARE', `there is no stage "${stage}". Use one of ${STAGES.join(', ')}.`)
+      throw new MyelinError(
+        'E_MIDDLEWARE',
+        `there is no stage "${stage}". Use one of ${STAGES.join(', ')}.`,
+      )
     }
     this.#entries.push({ middleware, rank: STAGES.indexOf(stage) })
-    this.#chain = compose(this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware))
+    this.#chain = compose(
+      this.#entries.toSorted((a, b) => a.rank - b.rank).map((entry) => entry.middleware),
+    )
   }
 
   beforeResponse(ctx: Context, task: Task): void {
@@ -121,7 +129,8 @@ export class Pipeline {
 
   async #announceStatus(ctx: Context, failure: unknown): Promise<void> {
     const StatusEvent = ctx.status > 400 ? STATUS_EVENTS.get(ctx.status) : undefined
-    if (StatusEvent && this.app.events.hasListeners(StatusEvent)) await this.#announce(new StatusEvent(ctx, failure))
+    if (StatusEvent && this.app.events.hasListeners(StatusEvent))
+      await this.#announce(new StatusEvent(ctx, failure))
   }
 
   async #announce(event: object): Promise<void> {

@@ -10,7 +10,10 @@ export default definePlugin({
   config: { server: serverSchema },
 
   async register({ app, container, config: { server } }) {
-    if (server.drain_delay + server.shutdown_timeout >= app.config.get<number>('system.hook_timeout')!) {
+    if (
+      server.drain_delay + server.shutdown_timeout >=
+      app.config.get<number>('system.hook_timeout')!
+    ) {
       const keys = 'server.drain_delay and server.shutdown_timeout'
       throw new MyelinError('E_CONFIG', `${keys} must add up to less than system.hook_timeout.`)
     }

@@ -31,7 +31,8 @@ const EXPECTED_SIZE = 'must be a size such as 500kb or 2mb'
 const MEGABYTE = 1024 ** 2
 
 const sizeText = Joi.string().custom((text: string, helpers) => {
-  const [, amount, unit = 'b'] = /^(\d+(?:\.\d+)?) ?([kmg]?b)?$/.exec(text.trim().toLowerCase()) ?? []
+  const [, amount, unit = 'b'] =
+    /^(\d+(?:\.\d+)?) ?([kmg]?b)?$/.exec(text.trim().toLowerCase()) ?? []
   if (!amount) return helpers.message({ custom: EXPECTED_SIZE })
   return Math.floor(Number(amount) * 1024 ** UNITS.indexOf(unit))
 })

@@ -28,7 +28,9 @@ export class Destination {
       this.#descriptor = openSync(path, 'a', 0o640)
     } catch (cause) {
       const advice = 'Set logging.file to a file that this user can write.'
-      throw new MyelinError('E_LOG_FILE', `cannot open ${path} (${messageOf(cause)}). ${advice}`, { cause })
+      throw new MyelinError('E_LOG_FILE', `cannot open ${path} (${messageOf(cause)}). ${advice}`, {
+        cause,
+      })
     }
   }
 

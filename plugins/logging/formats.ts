@@ -17,7 +17,8 @@ function word(value: unknown): string {
 function takeStack(fields: Record<string, unknown>): string[] {
   const { stack, type, message, ...rest } = Object(fields.err)
   if (typeof stack !== 'string' || !stack) return []
-  if (typeof message === 'string' && !stack.includes(message)) Object.assign(rest, { type, message })
+  if (typeof message === 'string' && !stack.includes(message))
+    Object.assign(rest, { type, message })
   if (Object.keys(rest).length) fields.err = rest
   else delete fields.err
   return stack.split('\n')
@@ -26,9 +27,17 @@ function takeStack(fields: Record<string, unknown>): string[] {
 /** One line for people, followed by the indented stack of an error. */
 export function formatText({ time, level, msg = '', requestId, ...fields }: LogRecord): string {
   const trace = takeStack(fields).map((line) => `    ${line}`)
-  const pairs = Object.entries(fields).map(([name, value]) => `${word(name)}=${JSON.stringify(value)}`)
+  const pairs = Object.entries(fields).map(
+    ([name, value]) => `${word(name)}=${JSON.stringify(value)}`,
+  )
   const message = typeof msg === 'string' ? msg : JSON.stringify(msg)
-  const words = [time, level.toUpperCase().padEnd(5), requestId && `[${word(requestId)}]`, message, ...pairs]
+  const words = [
+    time,
+    level.toUpperCase().padEnd(5),
+    requestId && `[${word(requestId)}]`,
+    message,
+    ...pairs,
+  ]
   return [words.filter(Boolean).join(' '), ...trace].map(escapeControls).join('\n')
 }
 

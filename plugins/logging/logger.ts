@@ -32,7 +32,8 @@ export async function loadLoggerFactory(settings: LoggingSettings) {
       )
     }
     const logger = pino(options, { write })
-    destination.onRecovery = (lines, cause) => logger.warn(`${lines} line(s) of the log were dropped: ${cause}`)
+    destination.onRecovery = (lines, cause) =>
+      logger.warn(`${lines} line(s) of the log were dropped: ${cause}`)
     return logger
   }
 }

@@ -1,6 +1,10 @@
 const QUIET_MILLISECONDS = 60_000
 
-type Write = (level: 'info' | 'warn', message: string, details: { failures: number; err?: unknown }) => void
+type Write = (
+  level: 'info' | 'warn',
+  message: string,
+  details: { failures: number; err?: unknown },
+) => void
 
 /** Reports something that keeps failing once a minute at most, even if it fails and recovers by turns. */
 export class OutageLog {

@@ -17,7 +17,10 @@ export default definePlugin({
       .bind(Destination)
       .toDynamicValue(() => new Destination(logging.destination, app.path(logging.file)))
       .inSingletonScope()
-    container.bind(Logger).toResolvedValue(createLogger, [Destination, LogContext, Redactor]).inSingletonScope()
+    container
+      .bind(Logger)
+      .toResolvedValue(createLogger, [Destination, LogContext, Redactor])
+      .inSingletonScope()
   },
 
   boot({ app, container }) {

@@ -13,6 +13,16 @@ function quoteLongIntegers(json: string): string {
 /** Reads a line of pino's. Logged fields named `level` and `time` get an underscore, so they cannot pass for its own. */
 export function parseRecord(line: string): LogRecord {
   const [head, level, time] = HEAD.exec(line) ?? ['{', 'info', new Date().toISOString()]
-  const { level: _level, time: _time, ...fields } = JSON.parse(`{${quoteLongIntegers(line.slice(head.length))}`)
-  return { level, time, ...fields, ...(_level !== undefined && { _level }), ...(_time !== undefined && { _time }) }
+  const {
+    level: _level,
+    time: _time,
+    ...fields
+  } = JSON.parse(`{${quoteLongIntegers(line.slice(head.length))}`)
+  return {
+    level,
+    time,
+    ...fields,
+    ...(_level !== undefined && { _level }),
+    ...(_time !== undefined && { _time }),
+  }
 }

@@ -19,11 +19,16 @@ export class Redactor {
 
   /** Without a config, it knows the telling keys and patterns alone. */
   constructor(config?: Config) {
-    this.#extraKeys = new Set((config?.get<string[]>('logging.redact') ?? []).map((key) => key.toLowerCase()))
+    this.#extraKeys = new Set(
+      (config?.get<string[]>('logging.redact') ?? []).map((key) => key.toLowerCase()),
+    )
     this.#values = (config?.entries() ?? [])
       .filter((entry) => entry.secret)
       .flatMap((entry) => entry.value)
-      .filter((value): value is string => typeof value === 'string' && value.length >= SHORTEST_MASKED_VALUE)
+      .filter(
+        (value): value is string =>
+          typeof value === 'string' && value.length >= SHORTEST_MASKED_VALUE,
+      )
       // Longest first, for one secret may hold another.
       .sort((a, b) => b.length - a.length)
   }

@@ -19,7 +19,13 @@ function choice(choices: string[], aliases: Record<string, string>) {
 }
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']
-const SYSLOG_LEVELS = { warning: 'warn', notice: 'info', critical: 'fatal', alert: 'fatal', emergency: 'fatal' }
+const SYSLOG_LEVELS = {
+  warning: 'warn',
+  notice: 'info',
+  critical: 'fatal',
+  alert: 'fatal',
+  emergency: 'fatal',
+}
 
 export const loggingSchema = Joi.object<LoggingSettings>({
   level: choice(LEVELS, SYSLOG_LEVELS).default('info'),

@@ -22,7 +22,8 @@ function paramsOf(given: unknown, { hash }: HelperCall): UrlParams {
 }
 
 export function builtInHelpers(router: Router): ViewHelper[] {
-  const path = (call: HelperCall) => router.urls.routePath(String(call.args[0]), paramsOf(call.args[1], call))
+  const path = (call: HelperCall) =>
+    router.urls.routePath(String(call.args[0]), paramsOf(call.args[1], call))
   const url = (call: HelperCall) =>
     urlsFor(router, call, true).routeUrl(String(call.args[0]), paramsOf(call.args[1], call))
   const calls: Record<string, ViewHelper['call']> = {
@@ -51,6 +52,8 @@ export function yieldingHelpers(router: Router): ViewHelper[] {
 export function magicHelper(router: Router, name: string): ViewHelper | undefined {
   if (!/.(Path|Url)$/.test(name)) return undefined
   const call = (given: HelperCall) =>
-    urlsFor(router, given, name.endsWith('Url'))[name as `${string}Path`](paramsOf(given.args[0], given))
+    urlsFor(router, given, name.endsWith('Url'))[name as `${string}Path`](
+      paramsOf(given.args[0], given),
+    )
   return { name, call, pure: true }
 }

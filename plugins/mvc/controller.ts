@@ -21,7 +21,10 @@ export class Controller {
 
   protected get request(): Request {
     if (this.#request) return this.#request
-    throw new MyelinError('E_NO_REQUEST', `${this.constructor.name} has no request yet. Use it in an action.`)
+    throw new MyelinError(
+      'E_NO_REQUEST',
+      `${this.constructor.name} has no request yet. Use it in an action.`,
+    )
   }
 
   /** Where pages are found: `admin/user_profile` for `Admin/UserProfileController`. */
@@ -81,7 +84,8 @@ const magicUrls = new Proxy(
   {},
   {
     get(target, name, controller: Controller) {
-      if (typeof name !== 'string' || !/.(Path|Url)$/.test(name)) return Reflect.get(target, name, controller)
+      if (typeof name !== 'string' || !/.(Path|Url)$/.test(name))
+        return Reflect.get(target, name, controller)
       return (params?: never) => controller.urlHelper()[name as `${string}Path`](params)
     },
   },

@@ -8,10 +8,14 @@ export class ErrorViews implements ErrorPage {
   constructor(private readonly views: Views) {}
 
   async render(problem: Problem, ctx: Context): Promise<string | undefined> {
-    const page = [String(problem.status), 'error'].find((name) => this.views.hasTemplate(`http_codes/${name}`))
+    const page = [String(problem.status), 'error'].find((name) =>
+      this.views.hasTemplate(`http_codes/${name}`),
+    )
     if (!page) return undefined
     const layout = this.views.hasTemplate('layouts/error') ? 'error' : undefined
     const request = Request.of(ctx)
-    return String(await this.views.render({ folder: 'http_codes', page, layout, data: problem, request }))
+    return String(
+      await this.views.render({ folder: 'http_codes', page, layout, data: problem, request }),
+    )
   }
 }

@@ -9,7 +9,9 @@ const DEAD_LINK = 'about:invalid'
 
 /** JSON for the inside of a `<script>` element. */
 export function scriptJson(value: unknown): SafeHtml {
-  const json = JSON.stringify(value, (_, member) => (typeof member === 'bigint' ? `${member}` : withoutHidden(member)))
+  const json = JSON.stringify(value, (_, member) =>
+    typeof member === 'bigint' ? `${member}` : withoutHidden(member),
+  )
   const escape = (sign: string) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`
   return new SafeHtml((json ?? 'null').replace(UNSAFE_IN_SCRIPT, escape))
 }
@@ -17,5 +19,7 @@ export function scriptJson(value: unknown): SafeHtml {
 /** A URL that cannot run code. It is parsed as a browser would, which skips tabs and leading control characters. */
 export function safeHref(value: unknown): string {
   const text = String(value ?? '')
-  return LINK_SCHEMES.includes(URL.parse(text, 'https://relative.invalid')?.protocol ?? '') ? text : DEAD_LINK
+  return LINK_SCHEMES.includes(URL.parse(text, 'https://relative.invalid')?.protocol ?? '')
+    ? text
+    : DEAD_LINK
 }

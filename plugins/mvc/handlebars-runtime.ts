@@ -7,7 +7,11 @@ export type LookUp = (parent: Record<string, unknown>, name: string) => unknown
 /** Handlebars makes one for each compiled template. */
 interface Runtime {
   lookupProperty: LookUp
-  invokePartial(partial: unknown, context: unknown, options: { hash?: Record<string, unknown> }): string
+  invokePartial(
+    partial: unknown,
+    context: unknown,
+    options: { hash?: Record<string, unknown> },
+  ): string
 }
 interface Compiled {
   _setup(options: { partial?: boolean }): void
@@ -51,7 +55,8 @@ function keepContextOfPartials(runtime: Runtime): void {
   const { invokePartial } = runtime
   runtime.invokePartial = (partial, context, options) => {
     const { hash } = options
-    if (!hash || typeof context !== 'object' || !context) return invokePartial.call(runtime, partial, context, options)
+    if (!hash || typeof context !== 'object' || !context)
+      return invokePartial.call(runtime, partial, context, options)
     options.hash = undefined
     return invokePartial.call(runtime, partial, withValues(context, hash), options)
   }

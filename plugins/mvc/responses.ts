@@ -43,12 +43,22 @@ export function render(status: number, view: Omit<ViewOptions, 'request'>): Acti
 }
 
 /** `page` is taken from the top of the views folder, as in `posts/show`. */
-export function renderHtml(status: number, data?: object, page?: string, layout?: Layout): ActionResponse {
+export function renderHtml(
+  status: number,
+  data?: object,
+  page?: string,
+  layout?: Layout,
+): ActionResponse {
   return render(status, { data, page, layout })
 }
 
 /** `data` goes to the layout. A page that does not exist is a 404. */
-export function renderMarkdown(status: number, data?: object, page?: string, layout?: Layout): ActionResponse {
+export function renderMarkdown(
+  status: number,
+  data?: object,
+  page?: string,
+  layout?: Layout,
+): ActionResponse {
   return render(status, { format: 'markdown', data, page, layout })
 }
 
@@ -61,7 +71,13 @@ export function renderXml(status: number, data?: object): ActionResponse {
 }
 
 /** Goes wherever `url` leads, so never pass it unchecked input. Null, the URL of an unknown route, is an error. */
-export function redirect(url: string | null, status: 301 | 302 | 303 | 307 | 308 = 302): ActionResponse {
+export function redirect(
+  url: string | null,
+  status: 301 | 302 | 303 | 307 | 308 = 302,
+): ActionResponse {
   if (url) return new Redirect(url, status)
-  throw new MyelinError('E_REDIRECT', 'there is no URL to redirect to. Check the name of the route.')
+  throw new MyelinError(
+    'E_REDIRECT',
+    'there is no URL to redirect to. Check the name of the route.',
+  )
 }

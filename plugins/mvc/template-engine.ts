@@ -37,7 +37,9 @@ export class TemplateEngine {
   render(view: View): string | Promise<string> {
     this.#registerPartials()
     try {
-      return this.#templateOf(view.file, view.source)(view.data, { data: { [VIEW]: view, root: view.data } })
+      return this.#templateOf(view.file, view.source)(view.data, {
+        data: { [VIEW]: view, root: view.data },
+      })
     } catch (error) {
       if (error instanceof Pending) return error.ready.then(() => this.render(view))
       throw error
@@ -61,21 +63,31 @@ export class TemplateEngine {
   }
 
   #explain(cause: unknown, file: string): unknown {
-    const { code, expose, lineNumber } = Object(cause) as { code?: string; expose?: boolean; lineNumber?: number }
+    const { code, expose, lineNumber } = Object(cause) as {
+      code?: string
+      expose?: boolean
+      lineNumber?: number
+    }
     if (cause instanceof Pending || code === 'E_VIEW' || expose !== undefined) return cause
     const line = lineNumber ?? /^(?:Parse|Lexical) error on line (\d+)/.exec(messageOf(cause))?.[1]
-    return new MyelinError('E_VIEW', `${this.files.place(file)}${line ? `:${line}` : ''}: ${messageOf(cause)}`, {
-      cause,
-    })
+    return new MyelinError(
+      'E_VIEW',
+      `${this.files.place(file)}${line ? `:${line}` : ''}: ${messageOf(cause)}`,
+      {
+        cause,
+      },
+    )
   }
 
   #registerPartials(): void {
     const files = this.files.partials()
     if (files === this.#partials) return
     this.#partials = files
-    for (const name of Object.keys(this.#handlebars.partials)) this.#handlebars.unregisterPartial(name)
+    for (const name of Object.keys(this.#handlebars.partials))
+      this.#handlebars.unregisterPartial(name)
     for (const file of files) {
-      const partial: Template = (context, options) => this.#templateOf(file, this.files.read(file))(context, options)
+      const partial: Template = (context, options) =>
+        this.#templateOf(file, this.files.read(file))(context, options)
       this.#handlebars.registerPartial(file.slice('partials/'.length, -'.hbs'.length), partial)
     }
   }
@@ -83,7 +95,8 @@ export class TemplateEngine {
   readonly #lookUp: LookUp = (parent, name) => {
     if (hiddenNamesOf(parent)?.has(name)) return undefined
     const value = parent[name]
-    if (value === undefined && parent[VIEW] instanceof View) return this.#shared.read(name, parent[VIEW])
+    if (value === undefined && parent[VIEW] instanceof View)
+      return this.#shared.read(name, parent[VIEW])
     if (name === '__proto__' || name === 'constructor' || name === VIEW) return undefined
     return typeof value === 'function' && !Object.hasOwn(parent, name) ? undefined : value
   }
@@ -91,23 +104,37 @@ export class TemplateEngine {
   /** Handlebars' own two read properties past the look-up. */
   #replaceReadingHelpers(): void {
     const { each } = this.#handlebars.helpers
-    this.#handlebars.registerHelper('lookup', (parent, name) => parent && this.#lookUp(parent, String(name)))
-    this.#handlebars.registerHelper('each', function (this: unknown, list: unknown, options: unknown) {
-      return each.call(this, withoutHidden(typeof list === 'function' ? list.call(this) : list), options)
-    })
+    this.#handlebars.registerHelper(
+      'lookup',
+      (parent, name) => parent && this.#lookUp(parent, String(name)),
+    )
+    this.#handlebars.registerHelper(
+      'each',
+      function (this: unknown, list: unknown, options: unknown) {
+        return each.call(
+          this,
+          withoutHidden(typeof list === 'function' ? list.call(this) : list),
+          options,
+        )
+      },
+    )
   }
 
   /** Without arguments, or where the data has a function of that name, the name means the data. */
   #registerYielding(helper: ViewHelper): void {
     const lookUp = this.#lookUp
     const { blockHelperMissing: section } = this.#handlebars.helpers
-    this.#handlebars.registerHelper(helper.name, function (this: Record<string, unknown>, ...args: unknown[]) {
-      const own = lookUp(this, helper.name)
-      if (args.length > 1) return typeof own === 'function' ? own.apply(this, args) : callHelper(helper, this, args)
-      const options = args[0] as CallOptions
-      const value = typeof own === 'function' ? own.call(this, options) : own
-      return options.fn ? section.call(this, value, options) : value
-    })
+    this.#handlebars.registerHelper(
+      helper.name,
+      function (this: Record<string, unknown>, ...args: unknown[]) {
+        const own = lookUp(this, helper.name)
+        if (args.length > 1)
+          return typeof own === 'function' ? own.apply(this, args) : callHelper(helper, this, args)
+        const options = args[0] as CallOptions
+        const value = typeof own === 'function' ? own.call(this, options) : own
+        return options.fn ? section.call(this, value, options) : value
+      },
+    )
   }
 
   #registerHelpers(router: Router, contributed: ViewHelper[]): void {
@@ -124,7 +151,9 @@ export class TemplateEngine {
       if (magic) return callHelper(magic, this, args)
       // Without arguments, it is data that is absent.
       if (args.length === 1 && !Object.keys(hash).length) return undefined
-      throw new Error(`there is no helper "${name}".${suggest(name, Object.keys(handlebars.helpers))}`)
+      throw new Error(
+        `there is no helper "${name}".${suggest(name, Object.keys(handlebars.helpers))}`,
+      )
     })
   }
 }

@@ -24,7 +24,12 @@ export function withValues(data: object, values: Record<string, unknown>): objec
 }
 
 function isCopyable(data: object): boolean {
-  if (types.isProxy(data) || Object.getPrototypeOf(data) !== Object.prototype || hiddenNamesOf(data)) return false
+  if (
+    types.isProxy(data) ||
+    Object.getPrototypeOf(data) !== Object.prototype ||
+    hiddenNamesOf(data)
+  )
+    return false
   // Assigning this name would set the copy's prototype.
   if (Object.hasOwn(data, '__proto__')) return false
   return Object.getOwnPropertyNames(data).length === Object.keys(data).length
@@ -41,7 +46,8 @@ function overlay(data: Fields, values: Fields): object {
     const source = sourceOf(name)
     const value = source[name]
     // A helper may call a method, which needs the real object to reach its #private fields.
-    const isMethod = typeof value === 'function' && name !== 'constructor' && !Object.hasOwn(source, name)
+    const isMethod =
+      typeof value === 'function' && name !== 'constructor' && !Object.hasOwn(source, name)
     return isMethod ? value.bind(data) : value
   }
   // With `data` as the target, a frozen object could not be given other values.

@@ -37,7 +37,10 @@ export class ViewFiles {
     const known = this.#texts.get(file)
     if (known !== undefined) return known
     if (file.length > 1000 || !file.split('/').every((segment) => SEGMENT.test(segment))) {
-      throw this.#notFound('E_VIEW_NAME', `${JSON.stringify(file)} is not the name of a file in the views folder.`)
+      throw this.#notFound(
+        'E_VIEW_NAME',
+        `${JSON.stringify(file)} is not the name of a file in the views folder.`,
+      )
     }
     if (!this.#isFile(file)) {
       const message = `${this.place(file)}: there is no such view.`
@@ -62,7 +65,9 @@ export class ViewFiles {
   partials(): string[] {
     if (this.#partials) return this.#partials
     const folder = join(this.#root, 'partials')
-    const names = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : []
+    const names = existsSync(folder)
+      ? readdirSync(folder, { recursive: true, encoding: 'utf8' })
+      : []
     const files = names
       .map((name) => `partials/${name.replaceAll('\\', '/')}`)
       .filter((file) => file.endsWith('.hbs') && !file.includes('/.'))
@@ -80,7 +85,8 @@ export class ViewFiles {
     try {
       return statSync(join(this.#root, file)).isFile()
     } catch (error) {
-      if (/^(ENOENT|ENOTDIR|ENAMETOOLONG)$/.test((error as NodeJS.ErrnoException).code ?? '')) return false
+      if (/^(ENOENT|ENOTDIR|ENAMETOOLONG)$/.test((error as NodeJS.ErrnoException).code ?? ''))
+        return false
       throw error
     }
   }

@@ -18,7 +18,12 @@ export class Views {
   /** @internal */
   constructor(app: Application, settings: ViewSettings) {
     this.#files = new ViewFiles(app, settings.path)
-    const builtIn = [htmlFormat(app, this.#files), markdownFormat(settings.markdown_html), jsonFormat, xmlFormat]
+    const builtIn = [
+      htmlFormat(app, this.#files),
+      markdownFormat(settings.markdown_html),
+      jsonFormat,
+      xmlFormat,
+    ]
     const formats = [...builtIn, ...app.container.getAll(ViewFormat)]
     this.#formats = new Map(formats.map((format) => [format.name, format]))
     this.#wrappers = app.container.getAll(ViewWrapper)
@@ -30,9 +35,19 @@ export class Views {
     const file = format.extension ? `${folder ? `${folder}/` : ''}${page}${format.extension}` : ''
     const source = file && this.#files.read(file)
     const layoutFile = format.usesLayout && this.#layoutFile(options.layout)
-    const layout = layoutFile ? { file: layoutFile, source: this.#files.read(layoutFile) } : undefined
+    const layout = layoutFile
+      ? { file: layoutFile, source: this.#files.read(layoutFile) }
+      : undefined
     return this.#wrap(
-      new Rendering(format, { file, source }, layout, data, request, this.#files, this.format('html')),
+      new Rendering(
+        format,
+        { file, source },
+        layout,
+        data,
+        request,
+        this.#files,
+        this.format('html'),
+      ),
       0,
     )
   }
@@ -40,7 +55,10 @@ export class Views {
   format(name: string): ViewFormat {
     const format = this.#formats.get(name)
     if (format) return format
-    throw new MyelinError('E_VIEW_FORMAT', `there is no view format "${name}".${suggest(name, this.#formats.keys())}`)
+    throw new MyelinError(
+      'E_VIEW_FORMAT',
+      `there is no view format "${name}".${suggest(name, this.#formats.keys())}`,
+    )
   }
 
   /** @internal */

@@ -1,5 +1,11 @@
 import { Joi, MyelinError, messageOf } from '../../kernel/index.js'
-import { type DtoCatalog, DtoFactory, type Field, type JsonSchema, JsonSchemas } from '../dto/index.js'
+import {
+  type DtoCatalog,
+  DtoFactory,
+  type Field,
+  type JsonSchema,
+  JsonSchemas,
+} from '../dto/index.js'
 
 type Side = 'input' | 'output'
 
@@ -40,7 +46,9 @@ export class Components {
   }
 
   get validationProblem(): JsonSchema {
-    return { $ref: (this.#problem ??= this.#schemas.define('ValidationProblem', () => VALIDATION_PROBLEM)) }
+    return {
+      $ref: (this.#problem ??= this.#schemas.define('ValidationProblem', () => VALIDATION_PROBLEM)),
+    }
   }
 
   ofField(field: Field): JsonSchema {
@@ -57,11 +65,14 @@ export class Components {
       throw new MyelinError('E_OPENAPI', 'expected the name of a DTO, a DTO factory or a schema.')
     }
     try {
-      if (!standard?.jsonSchema) throw new Error('its library does not implement Standard JSON Schema')
+      if (!standard?.jsonSchema)
+        throw new Error('its library does not implement Standard JSON Schema')
       const options = { target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } }
       return this.#adopt(standard.jsonSchema[side](options), user.name)
     } catch (error) {
-      this.warn(`${user.origin}: a schema is missing from the OpenAPI document: ${messageOf(error)}`)
+      this.warn(
+        `${user.origin}: a schema is missing from the OpenAPI document: ${messageOf(error)}`,
+      )
       return {}
     }
   }
@@ -69,7 +80,10 @@ export class Components {
   /** What a reference leads to. Any other schema is itself. */
   resolve(schema: JsonSchema): JsonSchema {
     const { definitions, prefix } = this.#schemas
-    return (typeof schema.$ref === 'string' && definitions.get(schema.$ref.slice(prefix.length))) || schema
+    return (
+      (typeof schema.$ref === 'string' && definitions.get(schema.$ref.slice(prefix.length))) ||
+      schema
+    )
   }
 
   /** In the document, `#` is no longer the schema, so one that refers to its own parts moves to the components. */

@@ -42,5 +42,8 @@ export interface OpenApiDocument {
   servers?: { url: string }[]
   /** By path, then by method in lower case. */
   paths: Record<string, Record<string, Operation>>
-  components: { schemas: Record<string, JsonSchema>; securitySchemes?: Record<string, SchemeDefinition> }
+  components: {
+    schemas: Record<string, JsonSchema>
+    securitySchemes?: Record<string, SchemeDefinition>
+  }
 }

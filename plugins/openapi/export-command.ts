@@ -7,11 +7,16 @@ import type { OpenApi } from './open-api.js'
 export class ExportCommand implements Command<{ output?: string }> {
   readonly name = 'openapi:export'
   readonly description = 'Print the OpenAPI document, or write it to a file'
-  readonly options = { '-o, --output <file>': 'write this file: YAML if it ends in .yaml or .yml, otherwise JSON' }
+  readonly options = {
+    '-o, --output <file>': 'write this file: YAML if it ends in .yaml or .yml, otherwise JSON',
+  }
 
   constructor(private readonly openApi: OpenApi) {}
 
-  async run({ options: { output: file }, output }: CommandContext<{ output?: string }>): Promise<void> {
+  async run({
+    options: { output: file },
+    output,
+  }: CommandContext<{ output?: string }>): Promise<void> {
     const document = this.openApi.document()
     if (file === undefined) return output.json(document)
     const text = /\.ya?ml$/i.test(file)

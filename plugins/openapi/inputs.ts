@@ -24,9 +24,15 @@ export function inputsOf(
   const whole = components.resolve(schema ?? {})
   const properties = new Map(Object.entries((whole.properties ?? {}) as Record<string, JsonSchema>))
   const inPath = route.parameters.map((name, index): Parameter => {
-    return { name: pathNames[index], in: 'path', required: true, schema: properties.get(name) ?? { type: 'string' } }
+    return {
+      name: pathNames[index],
+      in: 'path',
+      required: true,
+      schema: properties.get(name) ?? { type: 'string' },
+    }
   })
-  const isFree = (name: string) => !route.parameters.includes(name) && !Object.hasOwn(route.extra ?? {}, name)
+  const isFree = (name: string) =>
+    !route.parameters.includes(name) && !Object.hasOwn(route.extra ?? {}, name)
   const free = [...properties].filter(([name]) => isFree(name))
   const required = ((whole.required ?? []) as string[]).filter(isFree)
 
@@ -34,7 +40,12 @@ export function inputsOf(
   // The value that a header must have may be a secret, so only its name is published.
   const inHeaders = Object.entries(headers)
     .filter((header) => !isContentType(header))
-    .map(([name]): Parameter => ({ name, in: 'header', required: true, schema: { type: 'string' } }))
+    .map(([name]): Parameter => ({
+      name,
+      in: 'header',
+      required: true,
+      schema: { type: 'string' },
+    }))
   const parameters = [...inPath, ...inHeaders]
   const contentType = Object.entries(headers).find(isContentType)?.[1]
 
@@ -43,17 +54,37 @@ export function inputsOf(
     for (const [name, member] of free) {
       const isObject = components.resolve(withoutNull(member)).type === 'object'
       const style = isObject ? ({ style: 'deepObject', explode: true } as const) : {}
-      parameters.push({ name, in: 'query', required: required.includes(name), ...style, schema: member })
+      parameters.push({
+        name,
+        in: 'query',
+        required: required.includes(name),
+        ...style,
+        schema: member,
+      })
     }
   }
-  const described = parameters.map((each) => ({ ...each, description: each.schema.description as string | undefined }))
+  const described = parameters.map((each) => ({
+    ...each,
+    description: each.schema.description as string | undefined,
+  }))
   const inputs = described.length ? { parameters: described } : {}
   if (takesBody && route.body === false) {
-    return { ...inputs, requestBody: { required: false, content: { [contentType ?? '*/*']: { schema: {} } } } }
+    return {
+      ...inputs,
+      requestBody: { required: false, content: { [contentType ?? '*/*']: { schema: {} } } },
+    }
   }
   if (!schema || !takesBody || (properties.size && !free.length)) return inputs
 
-  const body = free.length === properties.size ? schema : { ...whole, properties: Object.fromEntries(free), required }
-  const content = Object.fromEntries((contentType ? [contentType] : BODY_TYPES).map((type) => [type, { schema: body }]))
-  return { ...inputs, requestBody: { required: required.length > 0 || contentType !== undefined, content } }
+  const body =
+    free.length === properties.size
+      ? schema
+      : { ...whole, properties: Object.fromEntries(free), required }
+  const content = Object.fromEntries(
+    (contentType ? [contentType] : BODY_TYPES).map((type) => [type, { schema: body }]),
+  )
+  return {
+    ...inputs,
+    requestBody: { required: required.length > 0 || contentType !== undefined, content },
+  }
 }

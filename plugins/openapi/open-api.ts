@@ -46,7 +46,11 @@ export class OpenApi {
         ids.add(route.name)
       } catch (cause) {
         const reason = messageOf(cause).replace(/^E_\w+ /, '')
-        throw new MyelinError('E_OPENAPI', `${route.origin}: ${route.method} ${route.path}: ${reason}`, { cause })
+        throw new MyelinError(
+          'E_OPENAPI',
+          `${route.origin}: ${route.method} ${route.path}: ${reason}`,
+          { cause },
+        )
       }
     }
     const document: OpenApiDocument = {
@@ -72,7 +76,12 @@ export class OpenApi {
     return METHODS.includes(method) && !meta?.openapi?.hidden && this.settings.include.some(isBelow)
   }
 
-  #operationOf(route: Route, pathNames: readonly string[], components: Components, security: Security): Operation {
+  #operationOf(
+    route: Route,
+    pathNames: readonly string[],
+    components: Components,
+    security: Security,
+  ): Operation {
     const { summary, description, deprecated, tags = tagsOf(route) } = route.meta?.openapi ?? {}
     const definition = route.request === undefined ? undefined : this.catalog.requestOf(route)
     const user = { name: `${route.name ?? route.template} input`, origin: route.origin }
@@ -81,7 +90,11 @@ export class OpenApi {
       : route.request === undefined
         ? undefined
         : components.of(route.request, 'input', user)
-    const inputs = inputsOf(route, { schema, headers: definition?.headers ?? {}, pathNames }, components)
+    const inputs = inputsOf(
+      route,
+      { schema, headers: definition?.headers ?? {}, pathNames },
+      components,
+    )
     const responses = responsesOf(route, components)
     const credentials = security.requiredBy([...this.router.globalFilters, ...route.filters])
     if (credentials) responses[401] ??= { description: 'The credentials are missing or wrong' }

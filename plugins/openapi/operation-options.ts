@@ -27,7 +27,11 @@ declare module '../routing/index.js' {
   }
 }
 
-const response = Joi.object({ description: Joi.string(), dto: Joi.any(), list: Joi.boolean() }).with('list', 'dto')
+const response = Joi.object({
+  description: Joi.string(),
+  dto: Joi.any(),
+  list: Joi.boolean(),
+}).with('list', 'dto')
 
 export const operationOptions: RouteMetaSchema = {
   name: 'openapi',
@@ -37,6 +41,9 @@ export const operationOptions: RouteMetaSchema = {
     tags: Joi.array().items(Joi.string()),
     deprecated: Joi.boolean(),
     hidden: Joi.boolean(),
-    responses: Joi.object().pattern(/^([1-5](\d\d|XX)|default)$/, Joi.alternatives(Joi.string(), response)),
+    responses: Joi.object().pattern(
+      /^([1-5](\d\d|XX)|default)$/,
+      Joi.alternatives(Joi.string(), response),
+    ),
   }),
 }

@@ -24,7 +24,9 @@ export default definePlugin({
       })
       .inSingletonScope()
     container.bind(RouteMetaSchema).toConstantValue(operationOptions)
-    container.bind(Command).toResolvedValue((openApi: OpenApi) => new ExportCommand(openApi), [OpenApi])
+    container
+      .bind(Command)
+      .toResolvedValue((openApi: OpenApi) => new ExportCommand(openApi), [OpenApi])
   },
 
   boot({ app, container, config }) {

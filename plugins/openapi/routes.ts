@@ -7,7 +7,10 @@ import type { OpenApiSettings } from './settings.js'
 
 /** The routes have no names, so that generated types are the same wherever the plugin is on or off. */
 export function serveDocument(router: Router, openApi: OpenApi, settings: OpenApiSettings): void {
-  const links = { json: settings.json_path, stylesheet: posix.join(settings.page_path, 'style.css') }
+  const links = {
+    json: settings.json_path,
+    stylesheet: posix.join(settings.page_path, 'style.css'),
+  }
   const serve = (path: string, type: string, render: () => string) => {
     let cached = { count: -1, text: '' }
     router.get(
@@ -24,7 +27,9 @@ export function serveDocument(router: Router, openApi: OpenApi, settings: OpenAp
   }
   serve(links.json, 'json', () => JSON.stringify(openApi.document()))
   serve(settings.page_path, 'html', () => {
-    const [json, stylesheet] = [links.json, links.stylesheet].map((path) => router.urls.pathTo(path))
+    const [json, stylesheet] = [links.json, links.stylesheet].map((path) =>
+      router.urls.pathTo(path),
+    )
     return renderPage(openApi.document(), { json, stylesheet })
   })
   serve(links.stylesheet, 'css', () => STYLESHEET)

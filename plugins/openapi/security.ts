@@ -21,7 +21,10 @@ export class Security {
     const faulty = schemes.find(({ name }) => !/^[\w.-]+$/.test(name))
     if (faulty) {
       const rule = 'may have only letters, digits, ".", "-" and "_"'
-      throw new MyelinError('E_OPENAPI', `the name of the security scheme "${faulty.name}" ${rule}.`)
+      throw new MyelinError(
+        'E_OPENAPI',
+        `the name of the security scheme "${faulty.name}" ${rule}.`,
+      )
     }
     this.#schemes = [...new Map(schemes.map((scheme) => [scheme.name, scheme])).values()]
   }
@@ -29,14 +32,18 @@ export class Security {
   /** Of the schemes that some route needed. */
   get definitions(): Record<string, SchemeDefinition> | undefined {
     const used = this.#schemes.filter(({ name }) => this.#used.has(name))
-    return used.length ? Object.fromEntries(used.map(({ name, definition }) => [name, definition])) : undefined
+    return used.length
+      ? Object.fromEntries(used.map(({ name, definition }) => [name, definition]))
+      : undefined
   }
 
   /** Each smallest set of credentials that passes all the filters. Undefined if none of them asks for one. */
   requiredBy(filters: readonly (string | Filter)[]): Operation['security'] {
     let ways: string[][] = [[]]
     for (const filter of filters) {
-      const names = this.#schemes.filter((scheme) => scheme.filters.includes(filter)).map(({ name }) => name)
+      const names = this.#schemes
+        .filter((scheme) => scheme.filters.includes(filter))
+        .map(({ name }) => name)
       if (!names.length) continue
       ways = smallest(ways.flatMap((way) => names.map((name) => [...new Set([...way, name])])))
     }

@@ -40,4 +40,8 @@ export { UniqueConstraintError } from './errors/unique-constraint-error.js'
 export type { Dialect, DialectName } from './dialects/dialect.js'
 export type { ColumnDefinition } from './schema/column.js'
 export * as Ddl from './tables/ddl.js'
-export type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from './tables/table-definition.js'
+export type {
+  ForeignKeyDefinition,
+  IndexDefinition,
+  TableDefinition,
+} from './tables/table-definition.js'

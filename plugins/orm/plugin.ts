@@ -23,11 +23,15 @@ export default definePlugin({
     container.bind(ConfiguredDatabase).toConstantValue(db)
     container.bind(Database).toConstantValue(db)
     // A scope around `serve` would be shared by every timer that a plugin starts, for the life of the process.
-    const inScope: CommandWrapper = (run, { name }) => (name === 'serve' ? run() : container.get(Database).scope(run))
+    const inScope: CommandWrapper = (run, { name }) =>
+      name === 'serve' ? run() : container.get(Database).scope(run)
     container.bind(CommandWrapper).toConstantValue(inScope)
     container
       .bind(HealthCheck)
-      .toConstantValue({ name: 'database', check: (signal) => container.get(Database).ping(signal) })
+      .toConstantValue({
+        name: 'database',
+        check: (signal) => container.get(Database).ping(signal),
+      })
   },
 
   async boot({ app, container, config }) {

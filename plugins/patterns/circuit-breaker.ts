@@ -40,7 +40,10 @@ interface Period {
 export class CircuitOpenError extends MyelinError {
   /** @internal */
   constructor(name: string | undefined) {
-    super('E_CIRCUIT_OPEN', name ? `Circuit breaker "${name}" is open.` : 'Circuit breaker is open.')
+    super(
+      'E_CIRCUIT_OPEN',
+      name ? `Circuit breaker "${name}" is open.` : 'Circuit breaker is open.',
+    )
   }
 }
 
@@ -132,7 +135,8 @@ export class CircuitBreaker {
     // A probe that hangs would otherwise hold its place for ever.
     const [oldest] = this.#period.probes
     if (oldest && now - oldest.began >= timeout) this.#failed(oldest.began + timeout)
-    if (this.#period.state === 'open' && now - this.#period.began >= timeout) this.#enter('half_open', now)
+    if (this.#period.state === 'open' && now - this.#period.began >= timeout)
+      this.#enter('half_open', now)
     return this.#period
   }
 
@@ -145,7 +149,8 @@ export class CircuitBreaker {
 
   #failed(time: number): void {
     this.#failures++
-    if (this.#period.state === 'half_open' || this.#failures >= this.#limits.failureThreshold) this.#enter('open', time)
+    if (this.#period.state === 'half_open' || this.#failures >= this.#limits.failureThreshold)
+      this.#enter('open', time)
   }
 
   #enter(to: CircuitState, time: number): void {
@@ -174,6 +179,10 @@ function periodOf(state: CircuitState, began: number): Period {
 
 function warnOfListener(cause: Error): void {
   process.emitWarning(
-    new MyelinError('E_CIRCUIT_BREAKER', `a listener of onStateChange() failed: ${messageOf(cause)}`, { cause }),
+    new MyelinError(
+      'E_CIRCUIT_BREAKER',
+      `a listener of onStateChange() failed: ${messageOf(cause)}`,
+      { cause },
+    ),
   )
 }

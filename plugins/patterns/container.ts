@@ -54,13 +54,17 @@ export class Container {
   get<T>(id: Token<T>): T {
     if (typeof id === 'function' || this.has(id)) return this.#resolve(id)
     const hint = suggest(nameOf(id), [...this.#keys, ...this.#aliases].map(nameOf))
-    const chain = this.#building.length ? `, which ${this.#building.map(nameOf).join(' -> ')} needs` : ''
+    const chain = this.#building.length
+      ? `, which ${this.#building.map(nameOf).join(' -> ')} needs`
+      : ''
     throw new MyelinError('E_CONTAINER', `nothing is bound to "${nameOf(id)}"${chain}.${hint}`)
   }
 
   has(id: Token<unknown>): boolean {
     // Asked about a class, isBound binds it.
-    return typeof id === 'function' ? this.#inversify.isCurrentBound(id) : this.#inversify.isBound(id)
+    return typeof id === 'function'
+      ? this.#inversify.isCurrentBound(id)
+      : this.#inversify.isBound(id)
   }
 
   forget(id: Token<unknown>): this {

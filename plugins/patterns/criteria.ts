@@ -34,11 +34,14 @@ export class KeyValue<T> extends BaseCriteria<T> {
   }
 
   meetCriteria<Entity extends T>(entities: readonly Entity[]): Entity[] {
-    return entities.filter((entity) => entity != null && this.#matches(entity[this.#key as keyof Entity]))
+    return entities.filter(
+      (entity) => entity != null && this.#matches(entity[this.#key as keyof Entity]),
+    )
   }
 
   #matches(actual: unknown): boolean {
-    if (types.isDate(actual) && types.isDate(this.#value)) return actual.getTime() === this.#value.getTime()
+    if (types.isDate(actual) && types.isDate(this.#value))
+      return actual.getTime() === this.#value.getTime()
     return actual === this.#value
   }
 }

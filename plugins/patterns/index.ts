@@ -12,7 +12,14 @@ export { CommandHistory } from './commands/command-history.js'
 export { Invoker } from './commands/invoker.js'
 export { MacroCommand } from './commands/macro-command.js'
 export { Container } from './container.js'
-export { AndCriteria, BaseCriteria, type Criteria, KeyValue, NotCriteria, OrCriteria } from './criteria.js'
+export {
+  AndCriteria,
+  BaseCriteria,
+  type Criteria,
+  KeyValue,
+  NotCriteria,
+  OrCriteria,
+} from './criteria.js'
 export { Observable, type Observer } from './observable.js'
 export { Pipeline } from './pipeline.js'
 export { default } from './plugin.js'

@@ -34,7 +34,8 @@ export class Observable<Params extends unknown[] = unknown[]> {
     for (const observer of [...this.#observers]) {
       try {
         const outcome = observer.observableUpdate(this, ...params)
-        if (isThenable(outcome)) pending.push(Promise.resolve(outcome).catch((error) => errors.push(error)))
+        if (isThenable(outcome))
+          pending.push(Promise.resolve(outcome).catch((error) => errors.push(error)))
       } catch (error) {
         errors.push(error)
       }

@@ -36,7 +36,11 @@ export class Pipeline<In, Out = In, Async extends boolean = false> {
   static of<In>(): Pipeline<In>
   static of<In, A>(a: Stage<In, A>): Extended<In, false, [A]>
   static of<In, A, B>(a: Stage<In, A>, b: Next<A, B>): Extended<In, false, [A, B]>
-  static of<In, A, B, C>(a: Stage<In, A>, b: Next<A, B>, c: Next<B, C>): Extended<In, false, [A, B, C]>
+  static of<In, A, B, C>(
+    a: Stage<In, A>,
+    b: Next<A, B>,
+    c: Next<B, C>,
+  ): Extended<In, false, [A, B, C]>
   static of<In, A, B, C, D>(
     ...stages: [Stage<In, A>, Next<A, B>, Next<B, C>, Next<C, D>]
   ): Extended<In, false, [A, B, C, D]>
@@ -64,7 +68,9 @@ export class Pipeline<In, Out = In, Async extends boolean = false> {
   through<A>(a: Stage<Out, A>): Extended<In, Async, [A]>
   through<A, B>(a: Stage<Out, A>, b: Next<A, B>): Extended<In, Async, [A, B]>
   through<A, B, C>(a: Stage<Out, A>, b: Next<A, B>, c: Next<B, C>): Extended<In, Async, [A, B, C]>
-  through<A, B, C, D>(...stages: [Stage<Out, A>, Next<A, B>, Next<B, C>, Next<C, D>]): Extended<In, Async, [A, B, C, D]>
+  through<A, B, C, D>(
+    ...stages: [Stage<Out, A>, Next<A, B>, Next<B, C>, Next<C, D>]
+  ): Extended<In, Async, [A, B, C, D]>
   through<A, B, C, D, E>(
     ...stages: [Stage<Out, A>, Next<A, B>, Next<B, C>, Next<C, D>, Next<D, E>]
   ): Extended<In, Async, [A, B, C, D, E]>
@@ -84,7 +90,8 @@ export class Pipeline<In, Out = In, Async extends boolean = false> {
     if (typeof condition !== 'function') return condition ? always : this
     return this.pipe((value) => {
       const holds = condition(value)
-      if (isThenable(holds)) throw new MyelinError('E_PIPELINE', 'the condition of when() must not be async.')
+      if (isThenable(holds))
+        throw new MyelinError('E_PIPELINE', 'the condition of when() must not be async.')
       return holds ? stage(value) : value
     })
   }
@@ -107,7 +114,9 @@ export class Pipeline<In, Out = In, Async extends boolean = false> {
 
   #start(input: In): unknown {
     // The caller expects a promise, even if a stage throws before the async one is reached.
-    return this.#hasAsyncStage ? new Promise((resolve) => resolve(this.#run(input, 0))) : this.#run(input, 0)
+    return this.#hasAsyncStage
+      ? new Promise((resolve) => resolve(this.#run(input, 0)))
+      : this.#run(input, 0)
   }
 
   #run(input: unknown, first: number): unknown {
@@ -115,7 +124,8 @@ export class Pipeline<In, Out = In, Async extends boolean = false> {
     for (let index = first; index < this.#stages.length; index++) {
       const stage = this.#stages[index]
       value = stage(value as never)
-      if (isThenable(value)) return Promise.resolve(value).then((settled) => this.#run(settled, index + 1))
+      if (isThenable(value))
+        return Promise.resolve(value).then((settled) => this.#run(settled, index + 1))
     }
     return value
   }

@@ -14,10 +14,15 @@ export default definePlugin({
     container.bind(Registry).toDynamicValue(() => Registry.getInstance(app))
     container.bind(CommandFactory).toConstantValue(new CommandFactory(container))
     const { url, ...memcached } = config.patterns.memcached
-    if (url) container.bind(MemcachedConnection).toConstantValue(new MemcachedConnection({ url, ...memcached }))
+    if (url)
+      container
+        .bind(MemcachedConnection)
+        .toConstantValue(new MemcachedConnection({ url, ...memcached }))
   },
 
-  boot: ({ container, config }) => config.patterns.memcached.url && container.get(MemcachedConnection).load(),
+  boot: ({ container, config }) =>
+    config.patterns.memcached.url && container.get(MemcachedConnection).load(),
 
-  shutdown: ({ container, config }) => config.patterns.memcached.url && container.get(MemcachedConnection).close(),
+  shutdown: ({ container, config }) =>
+    config.patterns.memcached.url && container.get(MemcachedConnection).close(),
 })

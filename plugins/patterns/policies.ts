@@ -10,8 +10,10 @@ export class Policies {
 
   /** @internal */
   constructor(settings: PatternsSettings = pluginIsOff()) {
-    for (const [name, own] of Object.entries(settings.retries)) this.#retries.set(name, retryOf(own))
-    for (const [name, own] of Object.entries(settings.breakers)) this.#breakers.set(name, breakerOf(name, own))
+    for (const [name, own] of Object.entries(settings.retries))
+      this.#retries.set(name, retryOf(own))
+    for (const [name, own] of Object.entries(settings.breakers))
+      this.#breakers.set(name, breakerOf(name, own))
   }
 
   retry(name: string): Retry {

@@ -41,7 +41,8 @@ export class Registry extends MemorySingleton {
   #find(key: string): unknown {
     const [first, ...rest] = namesIn(key)
     let value = this.#entries.has(first) ? this.#entries.get(first) : MISSING
-    for (const name of rest) value = isPlainObject(value) && Object.hasOwn(value, name) ? value[name] : MISSING
+    for (const name of rest)
+      value = isPlainObject(value) && Object.hasOwn(value, name) ? value[name] : MISSING
     return value
   }
 }
@@ -50,7 +51,10 @@ function namesIn(key: string): string[] {
   const names = typeof key === 'string' ? key.split('.') : ['']
   if (!names.includes('')) return names
   const shown = typeof key === 'string' ? `"${key}"` : `a value of type ${typeof key}`
-  throw new MyelinError('E_REGISTRY_KEY', `${shown} is no key. Write names with single dots between them.`)
+  throw new MyelinError(
+    'E_REGISTRY_KEY',
+    `${shown} is no key. Write names with single dots between them.`,
+  )
 }
 
 function withValue(branch: unknown, behind: string[], ahead: string[], value: unknown): unknown {
@@ -58,7 +62,10 @@ function withValue(branch: unknown, behind: string[], ahead: string[], value: un
   const parent = branch ?? {}
   if (!isPlainObject(parent)) {
     const fault = `"${behind.join('.')}" holds a value that is no plain object. Remove it, or choose another key.`
-    throw new MyelinError('E_REGISTRY_KEY', `cannot set "${[...behind, ...ahead].join('.')}": ${fault}`)
+    throw new MyelinError(
+      'E_REGISTRY_KEY',
+      `cannot set "${[...behind, ...ahead].join('.')}": ${fault}`,
+    )
   }
   const [name, ...rest] = ahead
   const child = Object.hasOwn(parent, name) ? parent[name] : undefined

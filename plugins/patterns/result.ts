@@ -133,7 +133,9 @@ export async function settle<T>(operation: () => T): Promise<Result<Awaited<T>>>
 
 function checked(result: AnyResult, what: string): AnyResult {
   if (result instanceof ResultMethods) return result
-  const fault = isThenable(result) ? 'a promise. Await it first.' : 'no Result. Use Ok.of() or Err.of().'
+  const fault = isThenable(result)
+    ? 'a promise. Await it first.'
+    : 'no Result. Use Ok.of() or Err.of().'
   throw new MyelinError('E_RESULT', `${what} ${fault}`)
 }
 
@@ -141,6 +143,7 @@ function checked(result: AnyResult, what: string): AnyResult {
 export function toError(thrown: unknown, what: string): Error {
   // instanceof alone misses the errors of another realm, such as Node's own under Jest.
   const tag = Object.prototype.toString.call(thrown)
-  if (thrown instanceof Error || tag === '[object Error]' || tag === '[object DOMException]') return thrown as Error
+  if (thrown instanceof Error || tag === '[object Error]' || tag === '[object DOMException]')
+    return thrown as Error
   return new MyelinError('E_RESULT', `${what} ${inspect(thrown)}.`, { cause: thrown })
 }

@@ -45,7 +45,11 @@ export class Retry {
     })
   }
 
-  static times<T>(attempts: number, operation: Operation<T>, options?: RunOptions): Promise<Result<Awaited<T>>> {
+  static times<T>(
+    attempts: number,
+    operation: Operation<T>,
+    options?: RunOptions,
+  ): Promise<Result<Awaited<T>>> {
     return Retry.of().attempts(attempts).run(operation, options)
   }
 
@@ -130,5 +134,8 @@ function within(method: string, value: number, least: number, most: number): num
 }
 
 function refusal(method: string, expected: string, given: unknown): MyelinError {
-  return new MyelinError('E_RETRY', `${method}() takes ${expected}, and got ${inspect(given, { depth: -1 })}.`)
+  return new MyelinError(
+    'E_RETRY',
+    `${method}() takes ${expected}, and got ${inspect(given, { depth: -1 })}.`,
+  )
 }

@@ -15,7 +15,11 @@ export type KeyOf = (ctx: Context) => string | Promise<string>
 const LONGEST_PLAIN_ID = 64
 
 /** Each kind of key has a prefix of its own, so that no chosen text can use up the requests of an address. */
-export function keyReader(limiter: string, key: RateLimiterSettings['key'] | KeyFunction, networkOf: NetworkOf): KeyOf {
+export function keyReader(
+  limiter: string,
+  key: RateLimiterSettings['key'] | KeyFunction,
+  networkOf: NetworkOf,
+): KeyOf {
   if (key === 'ip') return (ctx) => networkOf(ctx.ip)
   if (key === 'route') {
     return (ctx) => {

@@ -8,7 +8,10 @@ export type NetworkReader = (ipv6Prefix: number) => NetworkOf
 const WRAPPED_IPV4 = ['ipv4Mapped', 'rfc6052']
 
 export async function loadNetworkReader(): Promise<NetworkReader> {
-  const [{ default: ipaddr }, { LRUCache }] = await Promise.all([import('ipaddr.js'), import('lru-cache')])
+  const [{ default: ipaddr }, { LRUCache }] = await Promise.all([
+    import('ipaddr.js'),
+    import('lru-cache'),
+  ])
 
   function networkOf(address: string, prefix: number): string {
     if (!isIPv6(address)) return address
@@ -20,7 +23,10 @@ export async function loadNetworkReader(): Promise<NetworkReader> {
 
   return (prefix) => {
     // Parsing costs more than all else that a limiter does in memory.
-    const recent = new LRUCache<string, string>({ max: 1000, memoMethod: (address) => networkOf(address, prefix) })
+    const recent = new LRUCache<string, string>({
+      max: 1000,
+      memoMethod: (address) => networkOf(address, prefix),
+    })
     return (address) => (address.includes(':') ? recent.memo(address) : address)
   }
 }

@@ -14,7 +14,8 @@ export default definePlugin({
   async register({ app, container, config }) {
     const networkReader = await loadNetworkReader()
     container.bind(RateLimiters).toConstantValue(new RateLimiters(app, config, networkReader))
-    for (const provider of BUILT_IN_STORES) container.bind(RateLimitStoreProvider).toConstantValue(provider)
+    for (const provider of BUILT_IN_STORES)
+      container.bind(RateLimitStoreProvider).toConstantValue(provider)
     for (const name of limiterNames(config)) {
       const filterOf = (limiters: RateLimiters) => ({ name, filter: limiters.get(name).filter })
       container.bind(NamedFilter).toResolvedValue(filterOf, [RateLimiters])

@@ -26,7 +26,12 @@ export class RateLimiter {
   #keyOf: KeyOf
 
   /** @internal */
-  constructor(app: Application, settings: RateLimiterSettings, networkOf: NetworkOf, place: string) {
+  constructor(
+    app: Application,
+    settings: RateLimiterSettings,
+    networkOf: NetworkOf,
+    place: string,
+  ) {
     this.#app = app
     this.#settings = settings
     this.#networkOf = networkOf
@@ -34,8 +39,9 @@ export class RateLimiter {
     this.#whitelist = new AddressList(settings.whitelist)
     this.#blacklist = new AddressList(settings.blacklist)
     this.#logger = app.container.get(Logger)
-    this.#outages = new OutageLog(`The store of limiter "${settings.name}"`, (level, message, details) =>
-      this.#logger[level](details, message),
+    this.#outages = new OutageLog(
+      `The store of limiter "${settings.name}"`,
+      (level, message, details) => this.#logger[level](details, message),
     )
     const store = (this.#store = settings.enabled ? storeFor(app, settings, place) : undefined)
     this.filter = (ctx, next) => {
@@ -95,7 +101,19 @@ export class RateLimiter {
       const { method, ip, requestId } = ctx
       const [path] = ctx.originalUrl.split('?', 1)
       await this.#app.events
-        .emit(new RateLimitExceeded({ limiter, key, limit, window, retryAfter, method, path, ip, requestId }))
+        .emit(
+          new RateLimitExceeded({
+            limiter,
+            key,
+            limit,
+            window,
+            retryAfter,
+            method,
+            path,
+            ip,
+            requestId,
+          }),
+        )
         .catch((err) => this.#logger.error({ err }, 'A listener of RateLimitExceeded failed'))
     }
     const wait = retryAfter === 1 ? '1 second' : `${retryAfter} seconds`
@@ -106,7 +124,10 @@ export class RateLimiter {
 
   #passOrDeny(error: unknown, ctx: Context, next: Next): unknown {
     const outcome = this.#settings.on_error === 'allow' ? 'pass uncounted' : 'get 503'
-    this.#outages.failed(`The store of limiter "${this.#settings.name}" failed. Requests ${outcome}`, error)
+    this.#outages.failed(
+      `The store of limiter "${this.#settings.name}" failed. Requests ${outcome}`,
+      error,
+    )
     if (this.#settings.on_error === 'allow') return next()
     // A thrown 503 would be logged for every request. A bare status gets the same error page.
     ctx.status = 503

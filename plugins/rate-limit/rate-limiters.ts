@@ -1,4 +1,11 @@
-import { type Application, MyelinError, YamlNode, suggest, throwAll, validateYaml } from '../../kernel/index.js'
+import {
+  type Application,
+  MyelinError,
+  YamlNode,
+  suggest,
+  throwAll,
+  validateYaml,
+} from '../../kernel/index.js'
 import { Router } from '../routing/index.js'
 import type { KeyFunction } from './client-key.js'
 import type { NetworkReader } from './network.js'
@@ -37,7 +44,9 @@ export class RateLimiters {
   get(name: string): RateLimiter {
     const limiter = this.#limiters.get(name)
     if (limiter) return limiter
-    const hint = suggest(name, this.#limiters.keys()) || ' Define it first, in a plugin that requires rate-limit.'
+    const hint =
+      suggest(name, this.#limiters.keys()) ||
+      ' Define it first, in a plugin that requires rate-limit.'
     throw new MyelinError('E_RATE_LIMITER', `there is no limiter "${name}".${hint}`)
   }
 
@@ -53,7 +62,9 @@ export class RateLimiters {
 
   /** @internal */
   async close(): Promise<void> {
-    const outcomes = await Promise.allSettled([...this.#limiters.values()].map((limiter) => limiter.close()))
+    const outcomes = await Promise.allSettled(
+      [...this.#limiters.values()].map((limiter) => limiter.close()),
+    )
     throwAll(outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason] : [])))
   }
 
@@ -65,7 +76,8 @@ export class RateLimiters {
   /** `placeOf` says where the limiter was set, or with a suffix such as `.storage`, one of its keys. */
   #add(name: string, section: Section, placeOf: (suffix?: string) => string): RateLimiter {
     const refusal = (fault: string) => new MyelinError('E_RATE_LIMITER', `${placeOf()}: ${fault}`)
-    if (!NAME.test(name)) throw refusal('a name starts with a letter, and has only letters, digits, _ and -.')
+    if (!NAME.test(name))
+      throw refusal('a name starts with a letter, and has only letters, digits, _ and -.')
     if (this.#limiters.has(name)) throw refusal('another limiter has this name. Rename one.')
     const networkOf = this.networkReader(section.ipv6_prefix)
     const limiter = new RateLimiter(this.app, { ...section, name }, networkOf, placeOf('.storage'))

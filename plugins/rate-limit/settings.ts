@@ -86,7 +86,8 @@ export function limiterNames(sections: Sections): string[] {
 /** Fills in the store settings that `own` leaves out. */
 export function inherit(own: NamedSection, parent: Section): Section {
   // Half of one server's address, or its password, must not be used for another.
-  const withheld = own.redis_url || own.redis_host ? /^redis_(url|host|port|database|auth)$/ : undefined
+  const withheld =
+    own.redis_url || own.redis_host ? /^redis_(url|host|port|database|auth)$/ : undefined
   const inherited = Object.entries(parent).filter(([key]) => key in store && !withheld?.test(key))
   return { ...Object.fromEntries(inherited), ...own } as Section
 }

@@ -37,10 +37,14 @@ export function parseUrl(text: string): RedisUrl {
     address = parseAddress(url.host)
     credentials = [url.username, url.password].map(decodeURIComponent)
   } catch {
-    throw new Error('must look like redis://user:password@host:port/0, with any / ? # % in the password %-encoded')
+    throw new Error(
+      'must look like redis://user:password@host:port/0, with any / ? # % in the password %-encoded',
+    )
   }
-  if (url.search || url.hash) throw new Error('takes nothing after ? or #: use the other keys, or %-encode the sign')
-  if (!/^\/?\d*$/.test(url.pathname)) throw new Error('must have the number of a database as its path, or no path')
+  if (url.search || url.hash)
+    throw new Error('takes nothing after ? or #: use the other keys, or %-encode the sign')
+  if (!/^\/?\d*$/.test(url.pathname))
+    throw new Error('must have the number of a database as its path, or no path')
   const database = url.pathname.slice(1)
   return {
     ...address,

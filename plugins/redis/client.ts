@@ -44,15 +44,29 @@ export function isCluster(client: RedisClient): client is Cluster {
 }
 
 /** Makes a client, and connects nothing. */
-export function createClient({ Redis, Cluster }: Library, target: Target, tuning: Tuning): RedisClient {
+export function createClient(
+  { Redis, Cluster }: Library,
+  target: Target,
+  tuning: Tuning,
+): RedisClient {
   const { kind, addresses, username, password, timeout, sentinel } = target
   const [{ host, port }] = addresses
   // Node sends no server name unless it is given one, and hosted servers route by it.
   const servername = target.tls?.servername ?? (kind === 'server' && !isIP(host) ? host : undefined)
   const tls = target.tls && { ...target.tls, servername }
-  const options = { username, password, tls, connectTimeout: timeout, ...tuning.redis, lazyConnect: true }
+  const options = {
+    username,
+    password,
+    tls,
+    connectTimeout: timeout,
+    ...tuning.redis,
+    lazyConnect: true,
+  }
   // One node that hangs must leave time to ask the next.
-  const timeoutPerNode = Math.min(Math.ceil(timeout / Math.min(addresses.length, 3)), LONGEST_LOOKUP)
+  const timeoutPerNode = Math.min(
+    Math.ceil(timeout / Math.min(addresses.length, 3)),
+    LONGEST_LOOKUP,
+  )
 
   if (kind === 'cluster') {
     return new Cluster(addresses, {
@@ -83,8 +97,13 @@ export function connect(client: RedisClient, timeout: number): Promise<void> {
   let timer: NodeJS.Timeout
   return new Promise<void>((resolve, reject) => {
     // Any error counts: after a refused SELECT, ioredis would go on in database 0.
-    client.on('error', (error: Error & { lastNodeError?: Error }) => reject(error.lastNodeError ?? error))
-    timer = setTimeout(() => setImmediate(reject, new Error(`no answer in ${timeout / 1000} s`)), timeout)
+    client.on('error', (error: Error & { lastNodeError?: Error }) =>
+      reject(error.lastNodeError ?? error),
+    )
+    timer = setTimeout(
+      () => setImmediate(reject, new Error(`no answer in ${timeout / 1000} s`)),
+      timeout,
+    )
     client.connect().then(resolve, reject)
   })
     .catch((error) => {
@@ -102,7 +121,8 @@ export function disconnect(client: RedisClient): void {
 /** Cuts the nodes that owe a reply, with whatever is queued for them. The cluster reconnects each when it needs it. */
 export function disconnectBusyNodes(cluster: Cluster): void {
   for (const node of cluster.nodes()) {
-    const isIdle = node.status === 'wait' || (node.status === 'ready' && node.commandQueue.length === 0)
+    const isIdle =
+      node.status === 'wait' || (node.status === 'ready' && node.commandQueue.length === 0)
     if (!isIdle) disconnect(node)
   }
 }

@@ -32,7 +32,10 @@ export interface RedisConnection {
   duplicate(options?: ClientOptions): Promise<RedisClient>
 }
 
-type Scripts = Record<string, (keyCount: number, ...values: (string | number)[]) => Promise<unknown>>
+type Scripts = Record<
+  string,
+  (keyCount: number, ...values: (string | number)[]) => Promise<unknown>
+>
 
 const SCAN_COUNT = 1000
 /** How long a caller's own client may take to send its last commands. */
@@ -61,7 +64,8 @@ export class SharedConnection {
       run: (work) => this.#link.run(work),
       script: (lua, keys, args) => this.#script(lua, keys, args),
       scan: (start) => this.#scan(start),
-      subscribe: (channel, onMessage, onGap) => this.#subscriber.subscribe(channel, { onMessage, onGap }),
+      subscribe: (channel, onMessage, onGap) =>
+        this.#subscriber.subscribe(channel, { onMessage, onGap }),
       isSubscribed: (channel) => this.#subscriber.isSubscribed(channel),
       duplicate: (options) => this.#duplicate(options),
     }
@@ -79,12 +83,16 @@ export class SharedConnection {
 
   async *#scan(prefix: string): AsyncIterable<string[]> {
     const pattern = `${prefix.replace(/[\\*?[\]]/g, '\\$&')}*`
-    const masters = await this.#link.run(async (client) => (isCluster(client) ? mastersOf(client) : [client]))
+    const masters = await this.#link.run(async (client) =>
+      isCluster(client) ? mastersOf(client) : [client],
+    )
     for (const master of masters) {
       let cursor = '0'
       do {
         // A cursor means nothing to another server, so this keeps to its socket, and fails with it.
-        const [next, keys] = await this.#link.run(() => master.scan(cursor, 'MATCH', pattern, 'COUNT', SCAN_COUNT))
+        const [next, keys] = await this.#link.run(() =>
+          master.scan(cursor, 'MATCH', pattern, 'COUNT', SCAN_COUNT),
+        )
         cursor = next
         if (keys.length > 0) yield keys
       } while (cursor !== '0')

@@ -1,5 +1,12 @@
 import { type RedisConnection, SharedConnection } from './connection.js'
-import { type Log, type RedisKeys, type RedisSettings, keysSchema, redisSchema, validated } from './settings.js'
+import {
+  type Log,
+  type RedisKeys,
+  type RedisSettings,
+  keysSchema,
+  redisSchema,
+  validated,
+} from './settings.js'
 import { resolveTarget } from './target.js'
 
 interface Surroundings {
@@ -47,7 +54,11 @@ export class RedisConnections {
 
   /** @internal Throws unless each server in use answers. */
   async ping(): Promise<void> {
-    await Promise.all([...this.#shared.values()].map((shared) => shared.withPrefix('').run((client) => client.ping())))
+    await Promise.all(
+      [...this.#shared.values()].map((shared) =>
+        shared.withPrefix('').run((client) => client.ping()),
+      ),
+    )
   }
 
   /** Gives the calls in flight a second to finish, then closes every socket. Safe to call twice. */

@@ -36,7 +36,10 @@ export function unavailable(target: Target, cause: unknown): MyelinError {
 }
 
 export function closed(target: Target): MyelinError {
-  return new MyelinError('E_REDIS_CLOSED', `The connection to ${describeTarget(target)} was used after shutdown.`)
+  return new MyelinError(
+    'E_REDIS_CLOSED',
+    `The connection to ${describeTarget(target)} was used after shutdown.`,
+  )
 }
 
 /** One client at a time. It is made when a call needs it, and thrown away when it fails or is late. */
@@ -104,7 +107,8 @@ export class Link {
       const client = createClient(this.#library!, this.#nextTarget(), SINGLE_USE)
       this.#attempt = { client, ready: this.#open(client), began: performance.now() }
     }
-    if (this.#failure && performance.now() - this.#attempt.began > PATIENCE) throw this.#failure.error
+    if (this.#failure && performance.now() - this.#attempt.began > PATIENCE)
+      throw this.#failure.error
     return this.#attempt.ready
   }
 
@@ -122,13 +126,17 @@ export class Link {
   async #open(client: RedisClient): Promise<RedisClient> {
     try {
       if (this.#client) disconnect(this.#client)
-      if (this.#failure && performance.now() - this.#failure.at < RETRY_PAUSE) await sleep(RETRY_PAUSE)
+      if (this.#failure && performance.now() - this.#failure.at < RETRY_PAUSE)
+        await sleep(RETRY_PAUSE)
       if (client.status === 'end') throw closed(this.#target)
       await connect(client, this.#target.timeout)
       this.#failure = undefined
       return (this.#client = client)
     } catch (cause) {
-      this.#failure = { error: this.#report(unavailable(this.#target, cause)), at: performance.now() }
+      this.#failure = {
+        error: this.#report(unavailable(this.#target, cause)),
+        at: performance.now(),
+      }
       throw this.#failure.error
     } finally {
       this.#attempt = undefined

@@ -85,7 +85,10 @@ export class Subscriber {
   async #renew(client: RedisClient): Promise<void> {
     if (client !== this.#client) this.#adopt(client)
     const missing = [...this.#channels].filter(([, channel]) => !channel.isLive)
-    await Promise.all([client.ping(), ...missing.map(([name, channel]) => this.#join(client, name, channel))])
+    await Promise.all([
+      client.ping(),
+      ...missing.map(([name, channel]) => this.#join(client, name, channel)),
+    ])
   }
 
   async #join(client: RedisClient, name: string, channel: Channel): Promise<void> {
@@ -93,7 +96,9 @@ export class Subscriber {
       await client.subscribe(name)
     } catch (error) {
       if ((error as Error).name !== 'ReplyError') throw error
-      return this.#listenerFaults.failed(`Redis refused a subscription to "${name}": ${messageOf(error)}`)
+      return this.#listenerFaults.failed(
+        `Redis refused a subscription to "${name}": ${messageOf(error)}`,
+      )
     }
     if (client !== this.#client) return
     channel.isLive = true
@@ -129,7 +134,9 @@ export class Subscriber {
   #tell(name: string, channel: Channel, call: (listener: Listener) => unknown): void {
     for (const listener of [...channel.listeners]) {
       new Promise((resolve) => resolve(call(listener))).catch((error) =>
-        this.#listenerFaults.failed(`A listener of the Redis channel "${name}" failed: ${messageOf(error)}`),
+        this.#listenerFaults.failed(
+          `A listener of the Redis channel "${name}" failed: ${messageOf(error)}`,
+        ),
       )
     }
   }

@@ -23,7 +23,8 @@ export async function readCountedBody(ctx: Context, server: HttpServer): Promise
   const length = Number(req.headers['content-length'])
   const isShort = length <= SHORT_BODY_BYTES && !isCompressed
   // Uploads go to disk as they come. A length over the limit is refused unread.
-  if (kind !== 'multipart' && !isShort && !(length > server.settings.body_limit)) await arrival(ctx, server)
+  if (kind !== 'multipart' && !isShort && !(length > server.settings.body_limit))
+    await arrival(ctx, server)
 
   // What is incomplete by now is too large, and is refused at once.
   const takesTurn = isCompressed && req.complete
@@ -31,7 +32,10 @@ export async function readCountedBody(ctx: Context, server: HttpServer): Promise
   try {
     const body = await readBody(ctx, server)
     const { rawBody } = ctx.request as { rawBody?: Buffer }
-    server.holdBody(ctx, (rawBody?.length ?? 0) + memoryOf(body.value, kind === 'json' ? jsonMembers : fieldMembers))
+    server.holdBody(
+      ctx,
+      (rawBody?.length ?? 0) + memoryOf(body.value, kind === 'json' ? jsonMembers : fieldMembers),
+    )
     return body
   } finally {
     if (takesTurn) decompressions.leave()
@@ -46,7 +50,8 @@ async function arrival(ctx: Context, server: HttpServer): Promise<void> {
   const { req } = ctx
   // Node hands over the headers first, and then what came with them.
   await undefined
-  if (req.complete || req.destroyed || req.readableEncoding) return server.holdBody(ctx, req.readableLength)
+  if (req.complete || req.destroyed || req.readableEncoding)
+    return server.holdBody(ctx, req.readableLength)
   await new Promise<void>((resolve, reject) => {
     const chunks: Buffer[] = []
     let size = 0
@@ -80,9 +85,11 @@ function takeChunk(request: IncomingMessage): Buffer | null {
   return request.complete && !request.readableLength ? null : request.read()
 }
 
-const jsonMembers = (value: object): unknown[] => (Array.isArray(value) ? value : Object.values(value))
+const jsonMembers = (value: object): unknown[] =>
+  Array.isArray(value) ? value : Object.values(value)
 /** A field that could not be decoded throws when it is read. */
-const fieldMembers = (value: object) => Object.values(Object.getOwnPropertyDescriptors(value)).map(({ value }) => value)
+const fieldMembers = (value: object) =>
+  Object.values(Object.getOwnPropertyDescriptors(value)).map(({ value }) => value)
 
 /** An estimate. A megabyte of `[{},{},…]` takes twenty times what a megabyte of text does. */
 function memoryOf(value: unknown, membersOf: (value: object) => unknown[]): number {
@@ -93,7 +100,8 @@ function memoryOf(value: unknown, membersOf: (value: object) => unknown[]): numb
     if (typeof item !== 'object' || item === null) continue
     const members = membersOf(item)
     bytes += OBJECT_BYTES + members.length * MEMBER_BYTES
-    for (const member of members) if (typeof member === 'string' || typeof member === 'object') left.push(member)
+    for (const member of members)
+      if (typeof member === 'string' || typeof member === 'object') left.push(member)
   }
   return bytes
 }

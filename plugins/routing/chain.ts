@@ -6,7 +6,14 @@ import { hasBody } from './body/read-body.js'
 import { assertMethodWasSeen } from './method-override.js'
 import { Request } from './request.js'
 import { sendResult } from './response.js'
-import { type Action, type Filter, RequestValidator, type Route, type RouteTarget, describeRoute } from './route.js'
+import {
+  type Action,
+  type Filter,
+  RequestValidator,
+  type Route,
+  type RouteTarget,
+  describeRoute,
+} from './route.js'
 
 type ControllerInstance = Record<string, Action> & { setRequest?(request: Request): void }
 
@@ -23,10 +30,16 @@ export class ChainBuilder {
 
   /** Without `readsInput` the body stays unread, as befits a request that no route wanted. */
   build(route: Route, target: RouteTarget, readsInput: boolean): Middleware {
-    const own = route.filters.map((filter) => this.lookUp(filter, `${route.origin}: ${describeRoute(route)}`))
-    const filters = [...new Set([...this.globalFilters, ...own])].map((filter) => this.#middlewareOf(filter))
+    const own = route.filters.map((filter) =>
+      this.lookUp(filter, `${route.origin}: ${describeRoute(route)}`),
+    )
+    const filters = [...new Set([...this.globalFilters, ...own])].map((filter) =>
+      this.#middlewareOf(filter),
+    )
     const last =
-      'middleware' in target ? target.middleware : this.#actionStep(route, this.#actionOf(route, target), readsInput)
+      'middleware' in target
+        ? target.middleware
+        : this.#actionStep(route, this.#actionOf(route, target), readsInput)
     return filters.length ? compose([...filters, last]) : last
   }
 
@@ -34,7 +47,9 @@ export class ChainBuilder {
   lookUp(filter: string | Filter, user: string): Filter {
     const found = typeof filter === 'string' ? this.filters.get(filter) : filter
     if (typeof found === 'function') return found
-    const hint = suggest(String(filter), this.filters.keys()) || ' Register it, or turn on the plugin that provides it.'
+    const hint =
+      suggest(String(filter), this.filters.keys()) ||
+      ' Register it, or turn on the plugin that provides it.'
     throw new MyelinError('E_UNKNOWN_FILTER', `${user} uses filter "${filter}".${hint}`)
   }
 
@@ -42,7 +57,10 @@ export class ChainBuilder {
     if (!/^class\b/.test(String(filter)) && !filter.prototype?.handle) return filter as Middleware
     const resolve = this.#resolverOf(filter as Exclude<Filter, Middleware>)
     if (typeof resolve().handle !== 'function') {
-      throw new MyelinError('E_UNKNOWN_FILTER', `the filter class ${filter.name} has no handle(ctx, next) method.`)
+      throw new MyelinError(
+        'E_UNKNOWN_FILTER',
+        `the filter class ${filter.name} has no handle(ctx, next) method.`,
+      )
     }
     return (ctx, next) => resolve().handle(ctx, next)
   }
@@ -54,7 +72,10 @@ export class ChainBuilder {
     this.#actions.set(type, actions)
     if (!actions.includes(action)) {
       const fault = `${route.controller} has no method "${action}".${suggest(action, actions)}`
-      throw new MyelinError('E_UNKNOWN_ACTION', `${route.origin}: ${describeRoute(route)}: ${fault}`)
+      throw new MyelinError(
+        'E_UNKNOWN_ACTION',
+        `${route.origin}: ${describeRoute(route)}: ${fault}`,
+      )
     }
     const resolve = this.#resolverOf(type as Newable<ControllerInstance>)
     return (request) => {
@@ -65,11 +86,13 @@ export class ChainBuilder {
   }
 
   #actionStep(route: Route, action: Action, readsInput: boolean): Middleware {
-    const validate = readsInput && route.request !== undefined && this.#validator(route).compile(route)
+    const validate =
+      readsInput && route.request !== undefined && this.#validator(route).compile(route)
     const parsesBody = readsInput && route.body !== false
     const act = (request: Request) => {
       const result = action(request)
-      if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return sendResult(request, result)
+      if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function')
+        return sendResult(request, result)
       return Promise.resolve(result).then((value) => sendResult(request, value))
     }
     const readAndAct = async (request: Request) => {
@@ -80,7 +103,8 @@ export class ChainBuilder {
       if (validate) request.dto = await validate(request)
       return act(request)
     }
-    return (ctx) => (validate || (parsesBody && hasBody(ctx.req)) ? readAndAct : act)(Request.of(ctx))
+    return (ctx) =>
+      (validate || (parsesBody && hasBody(ctx.req)) ? readAndAct : act)(Request.of(ctx))
   }
 
   #validator(route: Route): RequestValidator {
@@ -98,7 +122,11 @@ export class ChainBuilder {
 
 function actionsOf(type: Newable): string[] {
   const names: string[] = []
-  for (let owner = type.prototype; Object.getPrototypeOf(owner); owner = Object.getPrototypeOf(owner)) {
+  for (
+    let owner = type.prototype;
+    Object.getPrototypeOf(owner);
+    owner = Object.getPrototypeOf(owner)
+  ) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
       if (typeof value === 'function' && name !== 'constructor') names.push(name)
     }

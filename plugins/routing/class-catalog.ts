@@ -31,7 +31,10 @@ const INDEX_FILE = /(^|\/)index\.\w+$/
 /** The classes that some folders export, found by the names that YAML gives them, PHP's namespaces included. */
 export class ClassCatalog {
   static readonly schema = Joi.array<ClassFolder[]>().items(
-    Joi.alternatives(Joi.string(), Joi.object({ path: Joi.string().required(), namespace: Joi.string() })),
+    Joi.alternatives(
+      Joi.string(),
+      Joi.object({ path: Joi.string().required(), namespace: Joi.string() }),
+    ),
   )
 
   /** Push to it what no folder holds. */
@@ -47,7 +50,8 @@ export class ClassCatalog {
     for (const folder of app.config.get<ClassFolder[]>(family.key, [])) {
       const given = typeof folder === 'string' ? { path: folder } : folder
       await catalog.#scan(app, given)
-      if (app.config.origin(family.key) === 'default') await catalog.#scanCapitalised(app, given.path)
+      if (app.config.origin(family.key) === 'default')
+        await catalog.#scanCapitalised(app, given.path)
     }
     return catalog
   }
@@ -58,11 +62,15 @@ export class ClassCatalog {
     const wanted = fold(written)
     // A name may end in a word such as "Listener" where its class does not, or the other way round.
     const spellings = [wanted, wanted + kind, wanted.replace(new RegExp(`${kind}$`), '')]
-    const matches = spellings.map((spelling) => this.#match(spelling)).find((list) => list.length) ?? []
+    const matches =
+      spellings.map((spelling) => this.#match(spelling)).find((list) => list.length) ?? []
     if (matches.length === 1) return matches[0]
     if (matches.length > 1) {
       const candidates = matches.map(({ name, place }) => `${name} (${place})`).join(' or ')
-      throw node.error(code, `"${written}" could be ${candidates}. Write its folder or namespace too.`)
+      throw node.error(
+        code,
+        `"${written}" could be ${candidates}. Write its folder or namespace too.`,
+      )
     }
     const className = classNameOf(written)
     const nearest =
@@ -88,7 +96,8 @@ export class ClassCatalog {
     const siblings = existsSync(app.path(parent)) ? readdirSync(app.path(parent)) : []
     // Where letter case does not count, both names are one folder, which must not be imported twice.
     const areTwoFolders = siblings.includes(name) && siblings.includes(pascalCase(name))
-    if (areTwoFolders || !this.entries.length) await this.#scan(app, { path: join(parent, pascalCase(name)) })
+    if (areTwoFolders || !this.entries.length)
+      await this.#scan(app, { path: join(parent, pascalCase(name)) })
   }
 
   async #scan(app: Application, { path, namespace }: Exclude<ClassFolder, string>): Promise<void> {
@@ -100,14 +109,22 @@ export class ClassCatalog {
     }
     const known = new Set<unknown>(this.entries.map(({ type }) => type))
     // An index file may re-export a class, and must not decide which folder it belongs to.
-    const inOrder = modules.toSorted((a, b) => Number(INDEX_FILE.test(a.file)) - Number(INDEX_FILE.test(b.file)))
+    const inOrder = modules.toSorted(
+      (a, b) => Number(INDEX_FILE.test(a.file)) - Number(INDEX_FILE.test(b.file)),
+    )
     for (const { file, exports } of inOrder) {
       const folders = relative(app.path(path), dirname(app.path(file))).split(sep)
       for (const type of Object.values(exports)) {
-        if (typeof type !== 'function' || known.has(type) || !(type.prototype || includesFunctions)) continue
+        if (typeof type !== 'function' || known.has(type) || !(type.prototype || includesFunctions))
+          continue
         known.add(type)
         const name = [...folders.filter(Boolean).map(pascalCase), type.name].join('/')
-        this.entries.push({ type: type as Newable, name, namespace: namespace ?? `App/${kind}s`, place: file })
+        this.entries.push({
+          type: type as Newable,
+          name,
+          namespace: namespace ?? `App/${kind}s`,
+          place: file,
+        })
       }
     }
   }

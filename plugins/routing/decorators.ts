@@ -15,12 +15,20 @@ function routeDecorator(method: string) {
   return (path = '/', options: RouteOptions = {}) =>
     (prototype: object, action: string): void => {
       if (typeof prototype === 'function') {
-        throw new MyelinError('E_ROUTE', `${prototype.name}.${action} is static, and cannot be an action.`)
+        throw new MyelinError(
+          'E_ROUTE',
+          `${prototype.name}.${action} is static, and cannot be an action.`,
+        )
       }
       const routes = routesOf(prototype.constructor)
       // Decorators apply from the bottom up, and routes are kept as they were written.
       const sibling = routes.findIndex((route) => route.action === action)
-      const all = routes.toSpliced(sibling < 0 ? routes.length : sibling, 0, { method, path, action, options })
+      const all = routes.toSpliced(sibling < 0 ? routes.length : sibling, 0, {
+        method,
+        path,
+        action,
+        options,
+      })
       Reflect.defineMetadata(ROUTES, all, prototype.constructor)
     }
 }

@@ -48,7 +48,10 @@ export class Dispatcher {
     if (OVERRIDABLE.some(routeFor) && routeFor('POST')?.body !== false) {
       ctx.method = await requestedMethod(Request.of(ctx))
       if (routeFor(ctx.method)?.body === false) {
-        throw new HttpError(400, `This path takes ${ctx.method} with a body as it is, so _method cannot ask for that.`)
+        throw new HttpError(
+          400,
+          `This path takes ${ctx.method} with a body as it is, so _method cannot ask for that.`,
+        )
       }
     }
     await this.#dispatch(ctx, path, next)

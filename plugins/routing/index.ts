@@ -9,4 +9,11 @@ export { NamedFilter, RequestValidator } from './route.js'
 export type { Action, Filter, GroupOptions, Route, RouteOptions } from './route.js'
 export { Router } from './router.js'
 export { UrlHelper } from './url-helper.js'
-export type { MagicUrls, RouteName, RouteNames, RouteUrl, UrlArguments, UrlParams } from './url-helper.js'
+export type {
+  MagicUrls,
+  RouteName,
+  RouteNames,
+  RouteUrl,
+  UrlArguments,
+  UrlParams,
+} from './url-helper.js'

@@ -20,7 +20,10 @@ export function adoptRoutes(router: KoaRouter, origin: string): AdoptedRoute[] {
     const { path, methods, regexp } = layer
     if (!methods.length) return []
     if (typeof path !== 'string') {
-      throw new MyelinError('E_ROUTE', `${origin}: ${path} is a regular expression. Write it as a path.`)
+      throw new MyelinError(
+        'E_ROUTE',
+        `${origin}: ${path} is a regular expression. Write it as a path.`,
+      )
     }
     // Otherwise /ADMIN/users could enter by a catch-all route, and reach /admin/users past its use('/admin', auth).
     if (regexp) layer.regexp = new RegExp(regexp, regexp.flags.replace('i', ''))

@@ -29,7 +29,10 @@ export async function requestedMethod(request: Request): Promise<string> {
 export function assertMethodWasSeen(request: Request): void {
   if (request.ctx.method !== 'POST' || !isForm(request.ctx.req)) return
   if (OVERRIDABLE.includes(String(methodField(request.body)).toUpperCase())) {
-    throw new HttpError(400, '_method must name a method of this path, and come before the files in the form.')
+    throw new HttpError(
+      400,
+      '_method must name a method of this path, and come before the files in the form.',
+    )
   }
 }
 

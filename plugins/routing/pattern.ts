@@ -18,7 +18,9 @@ export class Pattern {
   readonly #parts: Part[]
 
   private constructor(parts: Part[]) {
-    this.#parts = parts.map((part) => (part.type === 'text' ? { ...part, value: encodePath(part.value) } : part))
+    this.#parts = parts.map((part) =>
+      part.type === 'text' ? { ...part, value: encodePath(part.value) } : part,
+    )
     this.parameters = parts.flatMap((part) => (part.type === 'text' ? [] : part.name))
     this.segments = splitAtSlashes(this.#parts).map(toSegment)
     const repeated = this.parameters.find((name, index) => this.parameters.indexOf(name) !== index)
@@ -34,7 +36,9 @@ export class Pattern {
   static parse(path: string): Pattern {
     const { tokens } = parse(path.replace(/\{([\p{ID_Start}_$][\p{ID_Continue}$]*)\}/gu, ':"$1"'))
     if (tokens.some((token) => token.type === 'group')) {
-      throw new Error('braces hold one parameter name, as in {id}. For an optional part, declare two routes')
+      throw new Error(
+        'braces hold one parameter name, as in {id}. For an optional part, declare two routes',
+      )
     }
     return new Pattern(tokens as Part[])
   }
@@ -55,7 +59,10 @@ export class Pattern {
   }
 
   get template(): string {
-    return this.#parts.map((part) => (part.type === 'text' ? part.value : `{${part.name}}`)).join('') || '/'
+    return (
+      this.#parts.map((part) => (part.type === 'text' ? part.value : `{${part.name}}`)).join('') ||
+      '/'
+    )
   }
 
   /** Fills in the parameters. `valueOf` gives each one's text. */
@@ -79,19 +86,24 @@ export class Pattern {
   #separatorAt(index: number): string | undefined {
     const text = this.#parts[index - 1]
     const followsParameter = index > 1 && this.#parts[index - 2].type === 'param'
-    return followsParameter && text.type === 'text' && /^[^%/][^/]*$/.test(text.value) ? text.value[0] : undefined
+    return followsParameter && text.type === 'text' && /^[^%/][^/]*$/.test(text.value)
+      ? text.value[0]
+      : undefined
   }
 }
 
 export function invalidPath(path: unknown, origin: string, cause: unknown): MyelinError {
   // After the semicolon, path-to-regexp points to its own manual.
   const reason = messageOf(cause).split(';')[0]
-  return new MyelinError('E_ROUTE', `${origin}: "${path}" is not a valid path: ${reason}.`, { cause })
+  return new MyelinError('E_ROUTE', `${origin}: "${path}" is not a valid path: ${reason}.`, {
+    cause,
+  })
 }
 
 function encodeValue(name: string, text: string, separator?: string): string {
   // A browser would resolve these, and the link would lead to another route.
-  if (text === '' || text === '.' || text === '..') throw new Error(`"${text}" cannot be the parameter "${name}"`)
+  if (text === '' || text === '.' || text === '..')
+    throw new Error(`"${text}" cannot be the parameter "${name}"`)
   if (!separator) return encodeURIComponent(text.toWellFormed())
   const escape = `%${separator.charCodeAt(0).toString(16).toUpperCase()}`
   return text.toWellFormed().split(separator).map(encodeURIComponent).join(escape)
@@ -125,6 +137,11 @@ function toSegment(parts: Part[]): Segment {
   const key = parts.map((part) => (part.type === 'text' ? part.value : ` ${part.type} `)).join('')
   if (parts.every((part) => part.type === 'text')) return { kind: 'static', key }
   if (parts.length === 1) return { kind: parts[0].type as 'param' | 'wildcard', key }
-  if (parts.some((part) => part.type === 'wildcard')) throw new Error('a *wildcard must be a whole segment')
-  return { kind: 'mixed', key, regexp: pathToRegexp(new TokenData(parts), { sensitive: true, trailing: false }).regexp }
+  if (parts.some((part) => part.type === 'wildcard'))
+    throw new Error('a *wildcard must be a whole segment')
+  return {
+    kind: 'mixed',
+    key,
+    regexp: pathToRegexp(new TokenData(parts), { sensitive: true, trailing: false }).regexp,
+  }
 }

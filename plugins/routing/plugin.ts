@@ -17,7 +17,9 @@ export default definePlugin({
       .toDynamicValue(() => new Router(app))
       .inSingletonScope()
     container.bind(UrlHelper).toResolvedValue((router: Router) => router.urls, [Router])
-    container.bind(Command).toResolvedValue((router: Router) => new RoutesListCommand(router), [Router])
+    container
+      .bind(Command)
+      .toResolvedValue((router: Router) => new RoutesListCommand(router), [Router])
   },
 
   async boot({ app, container, config }) {

@@ -39,7 +39,11 @@ export class Request<Dto = unknown> {
 
   /** `a[b]=1&c[]=2` gives `{ a: { b: '1' }, c: ['2'] }`. */
   get query(): Fields {
-    return (this.#query ??= parseFields(this.ctx.querystring, 'query', this.#router.server.settings))
+    return (this.#query ??= parseFields(
+      this.ctx.querystring,
+      'query',
+      this.#router.server.settings,
+    ))
   }
 
   /** JSON data, the fields of a form, or text. In a filter, await `readBody()` first. */
@@ -83,7 +87,9 @@ export class Request<Dto = unknown> {
   /** Parses the body, once, and gives it. Routes do this by themselves after their filters, unless `body` is false. */
   readBody(): Promise<unknown> {
     if (this.route?.body === false) return Promise.resolve(undefined)
-    return (this.#reading ??= readCountedBody(this.ctx, this.#router.server).then((body) => (this.#body = body).value))
+    return (this.#reading ??= readCountedBody(this.ctx, this.#router.server).then(
+      (body) => (this.#body = body).value,
+    ))
   }
 
   get #router(): Router {

@@ -38,7 +38,10 @@ export class RouteIndex<T> {
 
   /** The first entry for a method and a pattern stays. */
   add(method: string, pattern: Pattern, entry: T): void {
-    const { methods } = pattern.segments.reduce((branch, segment) => branch.child(segment), this.#root)
+    const { methods } = pattern.segments.reduce(
+      (branch, segment) => branch.child(segment),
+      this.#root,
+    )
     if (!methods.has(method)) methods.set(method, entry)
     this.#methods.add(method)
     if (method === 'GET') this.#methods.add('HEAD')
@@ -58,7 +61,13 @@ function textLength(key: string): number {
   return key.replaceAll(' param ', '').length
 }
 
-function walk<T>(branch: Branch<T>, method: string, path: string, start: number, values: string[]): T | undefined {
+function walk<T>(
+  branch: Branch<T>,
+  method: string,
+  path: string,
+  start: number,
+  values: string[],
+): T | undefined {
   if (start >= path.length) return branch.entryFor(method)
   const slash = path.indexOf('/', start)
   const end = slash < 0 ? path.length : slash

@@ -1,7 +1,13 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import Joi from 'joi'
-import { type Application, MyelinError, type YamlNode, findYaml, loadYaml } from '../../kernel/index.js'
+import {
+  type Application,
+  MyelinError,
+  type YamlNode,
+  findYaml,
+  loadYaml,
+} from '../../kernel/index.js'
 import { throwAll, validateYaml } from '../../kernel/index.js'
 import { ClassCatalog } from './class-catalog.js'
 import { groupsOf } from './decorators.js'
@@ -45,7 +51,11 @@ const routeSchema = Joi.object<YamlRoute>({
 })
 
 /** Declares what the application's files hold: rewrites, routes.yaml and decorated controllers. */
-export async function loadRoutes(app: Application, router: Router, settings: RoutingSettings): Promise<void> {
+export async function loadRoutes(
+  app: Application,
+  router: Router,
+  settings: RoutingSettings,
+): Promise<void> {
   router.setStrictMode(settings.strict)
   for (const [from, to] of Object.entries(settings.rewrites)) router.rewrite(from, to)
   for (const filter of settings.global_filters) {
@@ -66,13 +76,17 @@ export async function loadRoutes(app: Application, router: Router, settings: Rou
     }
   }
   throwAll(errors)
-  for (const { type, name, place } of catalog.entries) router.controller(type, { name, origin: place })
+  for (const { type, name, place } of catalog.entries)
+    router.controller(type, { name, origin: place })
 }
 
 function readRoutesFile(app: Application): [key: string | undefined, YamlNode][] {
   const folder = app.path(app.config.get('system.routes_path', app.configDirectory))
   if (!existsSync(folder)) {
-    throw new MyelinError('E_CONFIG', `${app.config.origin('system.routes_path')}: there is no folder ${folder}.`)
+    throw new MyelinError(
+      'E_CONFIG',
+      `${app.config.origin('system.routes_path')}: there is no folder ${folder}.`,
+    )
   }
   const path = findYaml(join(folder, 'routes'))
   if (!path) return []
@@ -88,7 +102,12 @@ function readRoutesFile(app: Application): [key: string | undefined, YamlNode][]
   throw routes.error('E_ROUTE', 'expected a map or a list of routes.')
 }
 
-function declareYamlRoute(router: Router, catalog: ClassCatalog, key: string | undefined, node: YamlNode): void {
+function declareYamlRoute(
+  router: Router,
+  catalog: ClassCatalog,
+  key: string | undefined,
+  node: YamlNode,
+): void {
   const {
     route,
     method: methods,
@@ -103,8 +122,20 @@ function declareYamlRoute(router: Router, catalog: ClassCatalog, key: string | u
   // A controller that guards itself stays guarded, whichever way a route leads to it.
   const filters = [...groupsOf(type).flatMap((group) => group.filters ?? []), ...own]
   for (const [index, method] of methods.entries()) {
-    const naming = { name: index === 0 ? (options.name ?? key) : undefined, controller: name, action }
-    const draft = { ...options, ...naming, method, path: route, filters, meta: node.get('meta'), origin: node.origin }
+    const naming = {
+      name: index === 0 ? (options.name ?? key) : undefined,
+      controller: name,
+      action,
+    }
+    const draft = {
+      ...options,
+      ...naming,
+      method,
+      path: route,
+      filters,
+      meta: node.get('meta'),
+      origin: node.origin,
+    }
     router.declare(draft, { type, action })
   }
 }

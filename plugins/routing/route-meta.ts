@@ -14,10 +14,15 @@ export interface RouteMetaSchema {
 export const RouteMetaSchema = token<RouteMetaSchema>('RouteMetaSchema')
 
 /** A key that nothing claims is kept as it is, so a route boots whether or not the key's plugin is on. */
-export function readMeta(meta: RouteMeta | YamlNode, origin: string, claims: RouteMetaSchema[]): RouteMeta {
+export function readMeta(
+  meta: RouteMeta | YamlNode,
+  origin: string,
+  claims: RouteMetaSchema[],
+): RouteMeta {
   const node = meta instanceof YamlNode ? meta : YamlNode.from(meta, origin)
   if (node.isEmpty) return {}
-  if (!node.entries) throw node.error('E_ROUTE', 'meta must be a map, such as { openapi: { summary: "Sign up" } }.')
+  if (!node.entries)
+    throw node.error('E_ROUTE', 'meta must be a map, such as { openapi: { summary: "Sign up" } }.')
   const schemas = new Map(claims.map(({ name, schema }) => [name, schema]))
   const entries = [...node.entries].map(([key, child]) => {
     const schema = schemas.get(key)

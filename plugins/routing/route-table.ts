@@ -23,7 +23,8 @@ export class RouteTable {
       this.declarations.push(declaration)
       this.routes.push(declaration.route)
     }
-    if (!this.#byShape.has(shapeOf(declaration))) this.#byShape.set(shapeOf(declaration), declaration)
+    if (!this.#byShape.has(shapeOf(declaration)))
+      this.#byShape.set(shapeOf(declaration), declaration)
     if (name === undefined || this.#byName.has(name)) return
     this.#byName.set(name, declaration)
     if (!this.#byMagicName.has(magicName(name))) this.#byMagicName.set(magicName(name), name)
@@ -37,12 +38,26 @@ export class RouteTable {
     const sameName = route.name === undefined ? undefined : this.#byName.get(route.name)
     const clashes: MyelinError[] = []
     if (samePath) {
-      const places = comparison(samePath.route, route, 'Change the path or the method of one, or remove it.')
-      clashes.push(new MyelinError('E_DUPLICATE_ROUTE', `${route.method} ${route.path} is declared twice.${places}`))
+      const places = comparison(
+        samePath.route,
+        route,
+        'Change the path or the method of one, or remove it.',
+      )
+      clashes.push(
+        new MyelinError(
+          'E_DUPLICATE_ROUTE',
+          `${route.method} ${route.path} is declared twice.${places}`,
+        ),
+      )
     }
     if (sameName) {
       const places = comparison(sameName.route, route, 'Rename one of them.')
-      clashes.push(new MyelinError('E_DUPLICATE_ROUTE_NAME', `two routes are called "${route.name}".${places}`))
+      clashes.push(
+        new MyelinError(
+          'E_DUPLICATE_ROUTE_NAME',
+          `two routes are called "${route.name}".${places}`,
+        ),
+      )
     }
     return clashes
   }
@@ -62,7 +77,10 @@ export class RouteTable {
 
   /** A mounted router may stack several layers on one path, and runs them all itself. */
   #isStacked(declaration: Declaration): boolean {
-    return 'middleware' in declaration.target && this.#byShape.get(shapeOf(declaration))?.target === declaration.target
+    return (
+      'middleware' in declaration.target &&
+      this.#byShape.get(shapeOf(declaration))?.target === declaration.target
+    )
   }
 }
 

@@ -56,7 +56,8 @@ export interface RequestValidator {
 }
 export const RequestValidator = token<RequestValidator>('RequestValidator')
 
-export type RouteTarget = { closure: Action } | { type: Newable; action: string } | { middleware: Middleware }
+export type RouteTarget =
+  { closure: Action } | { type: Newable; action: string } | { middleware: Middleware }
 
 export function describeRoute(route: Route): string {
   return `route ${route.name ? `"${route.name}"` : `${route.method} ${route.path}`}`

@@ -1,7 +1,13 @@
 import { METHODS } from 'node:http'
 import type { Newable } from 'inversify'
 import type { Context, Middleware } from 'koa'
-import { type Application, MyelinError, type YamlNode, messageOf, throwAll } from '../../kernel/index.js'
+import {
+  type Application,
+  MyelinError,
+  type YamlNode,
+  messageOf,
+  throwAll,
+} from '../../kernel/index.js'
 import { HttpError, HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { checkBasePath } from './base-path-check.js'
@@ -21,7 +27,9 @@ import type { Route, RouteOptions, RouteTarget } from './route.js'
 import { UrlHelper } from './url-helper.js'
 
 type Draft = Omit<RouteOptions, 'meta'> &
-  Pick<Route, 'method' | 'path' | 'origin' | 'controller' | 'action'> & { meta?: RouteMeta | YamlNode }
+  Pick<Route, 'method' | 'path' | 'origin' | 'controller' | 'action'> & {
+    meta?: RouteMeta | YamlNode
+  }
 /** A string is the name of one filter. */
 type ClosureOptions = RouteOptions | string
 
@@ -89,12 +97,16 @@ export class Router {
   add<Dto>(method: string, path: string, action: Action<Dto>, options: ClosureOptions = {}): this {
     const given = typeof options === 'string' ? { filters: [options] } : options
     const origin = callerPlace(this.app.root)
-    if (typeof action !== 'function') throw new MyelinError('E_ROUTE', `${origin}: the action must be a function.`)
+    if (typeof action !== 'function')
+      throw new MyelinError('E_ROUTE', `${origin}: the action must be a function.`)
     if (!METHODS.includes(method.toUpperCase())) {
       throw new MyelinError('E_ROUTE', `${origin}: "${method}" is not an HTTP method.`)
     }
     checkOptions(given, ROUTE_OPTIONS, origin)
-    return this.declare({ ...given, method: method.toUpperCase(), path, origin }, { closure: action as Action })
+    return this.declare(
+      { ...given, method: method.toUpperCase(), path, origin },
+      { closure: action as Action },
+    )
   }
 
   /** Gives a prefix and filters to the routes that `declare` adds before it returns. */
@@ -120,7 +132,10 @@ export class Router {
       if (group) return this.group(group, () => declareWithin(inner))
       for (const { options, ...route } of routesOf(type)) {
         checkOptions(options, ROUTE_OPTIONS, `${origin}: ${name}@${route.action}`)
-        this.declare({ ...options, ...route, controller: name, origin }, { type, action: route.action })
+        this.declare(
+          { ...options, ...route, controller: name, origin },
+          { type, action: route.action },
+        )
       }
     }
     for (const group of groupsOf(type)) checkOptions(group, GROUP_OPTIONS, `${origin}: ${name}`)
@@ -134,7 +149,10 @@ export class Router {
     checkOptions(options, ['filters'], origin)
     const target = { middleware: router.routes() as Middleware }
     if (this.#groups.some((group) => group.prefix)) {
-      throw new MyelinError('E_ROUTE', `${origin}: give a mounted router its own prefix, not a group's.`)
+      throw new MyelinError(
+        'E_ROUTE',
+        `${origin}: give a mounted router its own prefix, not a group's.`,
+      )
     }
     for (const { pattern, ...route } of adoptRoutes(router, origin)) {
       this.declare({ ...route, ...options, origin }, target, pattern)
@@ -196,7 +214,8 @@ export class Router {
 
   /** @internal */
   declare(draft: Draft, target: RouteTarget, parsed?: Pattern): this {
-    if (typeof draft.path !== 'string') throw invalidPath(draft.path, draft.origin, 'it must be a string')
+    if (typeof draft.path !== 'string')
+      throw invalidPath(draft.path, draft.origin, 'it must be a string')
     const pieces = [...this.#groups.map((group) => group.prefix ?? ''), draft.path]
     const path = `/${pieces.join('/')}`.replace(/\/{2,}/g, '/').replace(/(?<=.)\/$/, '')
     const filters = [...this.#groups, draft].flatMap((owner) => owner.filters ?? [])
@@ -207,8 +226,13 @@ export class Router {
       throw invalidPath(path, draft.origin, cause)
     }
     const { parameters, template } = pattern
-    const meta = draft.meta && readMeta(draft.meta, draft.origin, this.app.container.getAll(RouteMetaSchema))
-    const declaration = { route: { ...draft, path, template, filters, parameters, meta }, pattern, target }
+    const meta =
+      draft.meta && readMeta(draft.meta, draft.origin, this.app.container.getAll(RouteMetaSchema))
+    const declaration = {
+      route: { ...draft, path, template, filters, parameters, meta },
+      pattern,
+      target,
+    }
     const clashes = this.table.clashesWith(declaration)
     if (!this.#isCompiled) {
       this.#clashes.push(...clashes)
@@ -236,11 +260,14 @@ export class Router {
       if (!this.#filters.has(name)) this.#filters.set(name, filter)
     }
     this.#chains.globalFilters = this.#globalFilters.flatMap(
-      ({ filter, origin }) => attempt(() => this.#chains.lookUp(filter, `${origin}: every route`)) ?? [],
+      ({ filter, origin }) =>
+        attempt(() => this.#chains.lookUp(filter, `${origin}: every route`)) ?? [],
     )
     const index = new RouteIndex<Endpoint>()
     for (const declaration of this.table.declarations) {
-      attempt(() => index.add(declaration.route.method, declaration.pattern, this.#endpointOf(declaration)))
+      attempt(() =>
+        index.add(declaration.route.method, declaration.pattern, this.#endpointOf(declaration)),
+      )
     }
     const fallback = this.#notFound ?? this.table.declarations.find(isNotFoundPage)
     const notFound = fallback && attempt(() => this.#endpointOf(fallback, { readsInput: false }))
@@ -258,7 +285,10 @@ export class Router {
     throw new HttpError(400, 'The Host header is not a host name.')
   }
 
-  #endpointOf({ route, target }: Omit<Declaration, 'pattern'>, { readsInput = true } = {}): Endpoint {
+  #endpointOf(
+    { route, target }: Omit<Declaration, 'pattern'>,
+    { readsInput = true } = {},
+  ): Endpoint {
     return { route, chain: this.#chains.build(route, target, readsInput) }
   }
 

@@ -21,10 +21,13 @@ export class RoutesListCommand implements Command<Options> {
   constructor(private readonly router: Router) {}
 
   run({ options, output }: CommandContext<Options>): void {
-    const contains = (text: string | null, part = '') => (text ?? '').toLowerCase().includes(part.toLowerCase())
+    const contains = (text: string | null, part = '') =>
+      (text ?? '').toLowerCase().includes(part.toLowerCase())
     const routes = this.router.routes
       .map(({ name = null, path, method, controller = null, action = null, filters, origin }) => {
-        const filterNames = filters.map((filter) => (typeof filter === 'string' ? filter : filter.name || 'anonymous'))
+        const filterNames = filters.map((filter) =>
+          typeof filter === 'string' ? filter : filter.name || 'anonymous',
+        )
         return { name, pattern: path, method, controller, action, filters: filterNames, origin }
       })
       .filter((route) => contains(route.controller, options.controller?.replaceAll('\\', '/')))
@@ -34,12 +37,21 @@ export class RoutesListCommand implements Command<Options> {
 
     output.table(
       ['Name', 'Pattern', 'Method', 'Controller', 'Action', 'Filters'],
-      routes.map((row) => [row.name, row.pattern, row.method, row.controller, row.action, row.filters.join(', ')]),
+      routes.map((row) => [
+        row.name,
+        row.pattern,
+        row.method,
+        row.controller,
+        row.action,
+        row.filters.join(', '),
+      ]),
     )
     const counts = new Map<string, number>()
     for (const { method } of routes) counts.set(method, (counts.get(method) ?? 0) + 1)
     output.line(`\nTotal routes: ${routes.length}`)
     output.line(`Named routes: ${routes.filter((route) => route.name).length}`)
-    output.line(`Methods: ${[...counts].map(([method, count]) => `${method}: ${count}`).join(', ')}`)
+    output.line(
+      `Methods: ${[...counts].map(([method, count]) => `${method}: ${count}`).join(', ')}`,
+    )
   }
 }

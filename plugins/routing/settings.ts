@@ -17,7 +17,9 @@ export const routingSchema = Joi.object<RoutingSettings>({
     .pattern(Joi.string(), path)
     .custom((rewrites: object, helpers) => {
       const faulty = Object.keys(rewrites).find((from) => path.validate(from).error)
-      return faulty ? helpers.message({ custom: 'must start from a path, not from "{#faulty}"' }, { faulty }) : rewrites
+      return faulty
+        ? helpers.message({ custom: 'must start from a path, not from "{#faulty}"' }, { faulty })
+        : rewrites
     })
     .default({}),
   global_filters: Joi.array().items(Joi.string()).default([]),

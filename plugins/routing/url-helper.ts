@@ -33,7 +33,9 @@ type Camel<Name> = Name extends `${infer Head}_${infer Tail}`
 
 /** `userProfilePath()` and `userProfileUrl()` for each route in RouteNames. */
 export type MagicUrls = {
-  [Name in keyof RouteNames as `${Camel<Name>}${'Path' | 'Url'}`]: (...params: UrlArguments<Name>) => string
+  [Name in keyof RouteNames as `${Camel<Name>}${'Path' | 'Url'}`]: (
+    ...params: UrlArguments<Name>
+  ) => string
 }
 type AnyMagicUrls = Record<`${string}${'Path' | 'Url'}`, (params?: UrlParams) => string | null>
 
@@ -64,7 +66,11 @@ class Urls {
       })
       return this.#server.basePath + path + queryOf(params, pattern.parameters)
     } catch (cause) {
-      throw new MyelinError('E_ROUTE_PARAMETER', `route "${name}" (${route.path}): ${messageOf(cause)}.`, { cause })
+      throw new MyelinError(
+        'E_ROUTE_PARAMETER',
+        `route "${name}" (${route.path}): ${messageOf(cause)}.`,
+        { cause },
+      )
     }
   }
 
@@ -93,7 +99,11 @@ class Urls {
   /** @internal */
   callMagic(stem: string, kind: string, params?: UrlParams): string | null {
     const name = this.#table.nameOfMagic(stem)
-    return name === undefined ? null : kind === 'Path' ? this.routePath(name, params) : this.routeUrl(name, params)
+    return name === undefined
+      ? null
+      : kind === 'Path'
+        ? this.routePath(name, params)
+        : this.routeUrl(name, params)
   }
 }
 
@@ -102,8 +112,11 @@ const magic = new Proxy(
   {},
   {
     get(target, property, urls: Urls) {
-      const [, stem, kind] = (typeof property === 'string' && /^(.+)(Path|Url)$/.exec(property)) || []
-      return stem ? (params?: UrlParams) => urls.callMagic(stem, kind, params) : Reflect.get(target, property, urls)
+      const [, stem, kind] =
+        (typeof property === 'string' && /^(.+)(Path|Url)$/.exec(property)) || []
+      return stem
+        ? (params?: UrlParams) => urls.callMagic(stem, kind, params)
+        : Reflect.get(target, property, urls)
     },
   },
 )
@@ -114,7 +127,12 @@ export type UrlHelper = Urls & Typed<MagicUrls, AnyMagicUrls>
 export const UrlHelper = Urls as new (router: Router, origin?: () => string) => UrlHelper
 
 function asText(name: string, value: unknown): string {
-  if (value == null || typeof value === 'object' || typeof value === 'function' || Number.isNaN(value)) {
+  if (
+    value == null ||
+    typeof value === 'object' ||
+    typeof value === 'function' ||
+    Number.isNaN(value)
+  ) {
     throw new Error(`the parameter "${name}" must be text or a number`)
   }
   return String(value)
@@ -126,7 +144,8 @@ function queryOf(params: UrlParams, used: string[]): string {
   let query: URLSearchParams | undefined
   for (const [name, value] of Object.entries(params)) {
     if (value == null || used.includes(name)) continue
-    for (const item of [value].flat()) (query ??= new URLSearchParams()).append(name, asText(name, item))
+    for (const item of [value].flat())
+      (query ??= new URLSearchParams()).append(name, asText(name, item))
   }
   return query ? `?${query}` : ''
 }

@@ -38,7 +38,10 @@ function withNonce(directives: Directives, nonce: string): Directives {
 
 /** A nonce would take this permission away: browsers ignore 'unsafe-inline' beside one, as they do beside these. */
 function allowsAllInline(sources: string[]): boolean {
-  return sources.includes("'unsafe-inline'") && !sources.some((source) => /^'(strict-dynamic|sha\d+-)/.test(source))
+  return (
+    sources.includes("'unsafe-inline'") &&
+    !sources.some((source) => /^'(strict-dynamic|sha\d+-)/.test(source))
+  )
 }
 
 function textOf(directives: Directives): string {

@@ -7,8 +7,12 @@ export async function loadCors(settings: CorsSettings, config: Config): Promise<
   const origins = new Set(settings.origins)
   if (origins.has('*') && settings.credentials) {
     const fault = 'security.cors.origins has "*" while security.cors.credentials is true'
-    const advice = 'Any site could then act as your users. List the origins, or turn credentials off.'
-    throw new MyelinError('E_CONFIG', `${config.origin('security.cors.origins')}: ${fault}. ${advice}`)
+    const advice =
+      'Any site could then act as your users. List the origins, or turn credentials off.'
+    throw new MyelinError(
+      'E_CONFIG',
+      `${config.origin('security.cors.origins')}: ${fault}. ${advice}`,
+    )
   }
 
   function allowedOrigin(ctx: Context): string {

@@ -6,7 +6,8 @@ export type Directives = Record<string, string[] | boolean | undefined>
 export const SELF = "'self'"
 export const NONE = "'none'"
 
-const KEYWORD = /^(self|none|script|strict-dynamic|report-sample|allow-duplicates|inline-speculation-rules)$/
+const KEYWORD =
+  /^(self|none|script|strict-dynamic|report-sample|allow-duplicates|inline-speculation-rules)$/
 const KEYWORD_FAMILY = /^((wasm-)?unsafe-[a-z]+|sha(256|384|512)-[\w+/=-]+)$/
 const NONE_OR_FALSE = 'Write none to allow nothing, or false to drop the directive'
 
@@ -20,7 +21,8 @@ const source = Joi.string()
   .pattern(/[^\s!-~]|[;,]/, { invert: true })
   .messages({
     'string.base': 'must be text. In YAML, a scheme needs quotes: "data:"',
-    'string.pattern.invert.base': 'must be plain ASCII with no comma or semicolon. Write several sources as a list',
+    'string.pattern.invert.base':
+      'must be plain ASCII with no comma or semicolon. Write several sources as a list',
   })
 
 /** One value stands for a list of one, so `false` arrives here as text. */
@@ -36,14 +38,30 @@ const directive = Joi.array()
     if (list.some((each) => /^'?nonce-/.test(each))) {
       return helpers.message({ custom: 'must not hold a fixed nonce. Read @cspNonce in the view' })
     }
-    if (list.includes(NONE) && list.length > 1) return helpers.message({ custom: 'must not mix none with sources' })
+    if (list.includes(NONE) && list.length > 1)
+      return helpers.message({ custom: 'must not mix none with sources' })
     return list
   })
   .messages({ 'array.min': `must not be empty. ${NONE_OR_FALSE}` })
 
 const UNSET = [
-  ...['script_src', 'script_src_elem', 'script_src_attr', 'style_src', 'style_src_elem', 'style_src_attr'],
-  ...['child_src', 'connect_src', 'font_src', 'frame_src', 'manifest_src', 'media_src', 'worker_src'],
+  ...[
+    'script_src',
+    'script_src_elem',
+    'script_src_attr',
+    'style_src',
+    'style_src_elem',
+    'style_src_attr',
+  ],
+  ...[
+    'child_src',
+    'connect_src',
+    'font_src',
+    'frame_src',
+    'manifest_src',
+    'media_src',
+    'worker_src',
+  ],
   ...['sandbox', 'require_trusted_types_for', 'trusted_types', 'report_to', 'report_uri'],
 ]
 

@@ -22,7 +22,10 @@ export default definePlugin({
 
   async boot({ app, container, config: { security } }) {
     const server = container.get(HttpServer)
-    server.use(secureHeaders(security, container.get(ContentPolicy), server.settings.url), { stage: 'early' })
-    if (security.cors.origins.length) server.use(await loadCors(security.cors, app.config), { stage: 'early' })
+    server.use(secureHeaders(security, container.get(ContentPolicy), server.settings.url), {
+      stage: 'early',
+    })
+    if (security.cors.origins.length)
+      server.use(await loadCors(security.cors, app.config), { stage: 'early' })
   },
 })

@@ -17,7 +17,11 @@ const HSTS = 'Strict-Transport-Security'
 const LOCALHOST = /(^|\.)localhost(:\d+)?$/i
 
 /** Sets the headers before all else, so that error responses have them and an action can replace them. */
-export function secureHeaders(settings: SecuritySettings, policy: ContentPolicy, publicUrl = ''): Middleware {
+export function secureHeaders(
+  settings: SecuritySettings,
+  policy: ContentPolicy,
+  publicUrl = '',
+): Middleware {
   const all = merged([
     [policy.header, policy.text],
     ['X-Frame-Options', frameOptions(settings.csp.directives)],
@@ -51,6 +55,10 @@ function frameOptions({ frame_ancestors: ancestors }: Directives): string | fals
 }
 
 function hstsOf({ enabled, max_age, include_subdomains, preload }: HstsSettings): string | false {
-  const parts = [`max-age=${max_age}`, include_subdomains && 'includeSubDomains', preload && 'preload']
+  const parts = [
+    `max-age=${max_age}`,
+    include_subdomains && 'includeSubDomains',
+    preload && 'preload',
+  ]
   return enabled && parts.filter(Boolean).join('; ')
 }

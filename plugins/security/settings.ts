@@ -42,18 +42,26 @@ const headerName = Joi.string().pattern(/^[\w*-]+$/, 'header name')
 const origin = Joi.string().custom((text: string, helpers) => {
   if (text === '*') return text
   if (!/^[a-z][a-z\d+.-]*:\/\/[^\s/\\?#@*,]+\/?$/i.test(text) || !URL.canParse(text)) {
-    return helpers.message({ custom: 'must be "*" or an origin such as https://example.com, with no path or wildcard' })
+    return helpers.message({
+      custom: 'must be "*" or an origin such as https://example.com, with no path or wildcard',
+    })
   }
   const { protocol, host } = new URL(text)
   return `${protocol}//${host}`
 })
 
 const headers = Joi.object()
-  .pattern(Joi.string(), Joi.alternatives(Joi.string().invalid('false').insensitive(), Joi.boolean().valid(false)))
+  .pattern(
+    Joi.string(),
+    Joi.alternatives(Joi.string().invalid('false').insensitive(), Joi.boolean().valid(false)),
+  )
   .custom((given: SecuritySettings['headers'], helpers) => {
     for (const [name, value] of Object.entries(given)) {
       if (/^content-security-policy/i.test(name)) {
-        return helpers.message({ custom: 'must not hold {#name}. Set it under security.csp' }, { name })
+        return helpers.message(
+          { custom: 'must not hold {#name}. Set it under security.csp' },
+          { name },
+        )
       }
       try {
         validateHeaderName(name)

@@ -11,5 +11,9 @@ export function keepPrivate(ctx: Context): void {
 
 /** Whether the visitor will see the page. Browsers ask for icons and missing images unseen, and get error pages. */
 export function isSeen(ctx: Context): boolean {
-  return ctx.status < 400 && ctx.method !== 'HEAD' && !/^(image|script|style|font)$/.test(ctx.get('Sec-Fetch-Dest'))
+  return (
+    ctx.status < 400 &&
+    ctx.method !== 'HEAD' &&
+    !/^(image|script|style|font)$/.test(ctx.get('Sec-Fetch-Dest'))
+  )
 }

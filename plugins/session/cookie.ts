@@ -22,8 +22,12 @@ export class Cookie {
     const { cookie_domain: domain, same_site: sameSite, secure } = settings
     const needsSecure = sameSite === 'none' || /^__(Host|Secure)-/i.test(name)
     if (needsSecure && secure === false) {
-      const causes = 'session.same_site: none, or a session.cookie_name that starts with __Host- or __Secure-'
-      throw new MyelinError('E_CONFIG', `session.secure cannot be false with ${causes}. Browsers refuse such a cookie.`)
+      const causes =
+        'session.same_site: none, or a session.cookie_name that starts with __Host- or __Secure-'
+      throw new MyelinError(
+        'E_CONFIG',
+        `session.secure cannot be false with ${causes}. Browsers refuse such a cookie.`,
+      )
     }
     if (domain && /^__Host-/i.test(name)) {
       throw new MyelinError(
@@ -63,16 +67,25 @@ export class Cookie {
     const size = this.name.length + value.length
     if (size > LARGEST) {
       const fault = `the session needs a cookie of ${size} bytes, and browsers keep ${LARGEST}.`
-      throw new MyelinError('E_SESSION_TOO_LARGE', `${fault} Store less, or set session.storage to redis.`)
+      throw new MyelinError(
+        'E_SESSION_TOO_LARGE',
+        `${fault} Store less, or set session.storage to redis.`,
+      )
     }
     if (ctx.headerSent) {
       const remedy = 'Await session.save() before you write to the response.'
-      throw new MyelinError('E_SESSION', `the session's cookie cannot be set, as the headers have been sent. ${remedy}`)
+      throw new MyelinError(
+        'E_SESSION',
+        `the session's cookie cannot be set, as the headers have been sent. ${remedy}`,
+      )
     }
     const secure = (this.#isSecure ?? ctx.secure) ? '; Secure' : ''
     const lines = [ctx.res.getHeader('Set-Cookie') ?? []].flat().map(String)
     const others = lines.filter((line) => !line.startsWith(`${this.name}=`))
-    ctx.set('Set-Cookie', [...others, `${this.name}=${value}; Max-Age=${seconds}; ${this.#attributes}${secure}`])
+    ctx.set('Set-Cookie', [
+      ...others,
+      `${this.name}=${value}; Max-Age=${seconds}; ${this.#attributes}${secure}`,
+    ])
   }
 
   clear(ctx: Context): void {

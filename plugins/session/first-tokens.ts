@@ -17,7 +17,9 @@ export class FirstTokens {
 
   constructor(sessionCookie: Cookie) {
     this.#prefix = `${sessionCookie.name}_tab`
-    this.#cookies = Array.from({ length: COOKIE_NAMES }, (_, number) => sessionCookie.named(this.#prefix + number))
+    this.#cookies = Array.from({ length: COOKIE_NAMES }, (_, number) =>
+      sessionCookie.named(this.#prefix + number),
+    )
   }
 
   remember(ctx: Context, secret: string, seconds: number): void {

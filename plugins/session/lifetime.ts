@@ -10,7 +10,10 @@ export function now(): number {
 }
 
 /** By today's settings, so that shortening them also ends the sessions that exist. */
-export function secondsLeft({ createdAt, usedAt }: SessionRecord, settings: SessionSettings): number {
+export function secondsLeft(
+  { createdAt, usedAt }: SessionRecord,
+  settings: SessionSettings,
+): number {
   return Math.min(usedAt + settings.idle_timeout, createdAt + settings.max_lifetime) - now()
 }
 

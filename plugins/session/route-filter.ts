@@ -7,7 +7,8 @@ import { Visit } from './visit.js'
 
 /** The first filter of every route. As middleware it would also read the store for static files and probes. */
 export const routeFilter: Middleware = (ctx, next) => {
-  const proceed = ctx.method === 'GET' ? next : () => next().catch((error) => returnToForm(ctx, error))
+  const proceed =
+    ctx.method === 'GET' ? next : () => next().catch((error) => returnToForm(ctx, error))
   return ctx.req.headers.cookie ? load(ctx).then(proceed) : proceed()
 }
 

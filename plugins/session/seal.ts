@@ -15,7 +15,9 @@ export class Seal {
   readonly #keys: Buffer[]
 
   constructor(secrets: string[], purpose: string) {
-    this.#keys = secrets.map((secret) => Buffer.from(hkdfSync('sha256', secret, '', `myelin ${VERSION}${purpose}`, 32)))
+    this.#keys = secrets.map((secret) =>
+      Buffer.from(hkdfSync('sha256', secret, '', `myelin ${VERSION}${purpose}`, 32)),
+    )
   }
 
   close(bytes: Buffer): string {
@@ -39,10 +41,15 @@ export class Seal {
 }
 
 function decrypt(sealed: Buffer, key: Buffer): Buffer | undefined {
-  const decipher = createDecipheriv(CIPHER, key, sealed.subarray(0, NONCE_SIZE), { authTagLength: TAG_SIZE })
+  const decipher = createDecipheriv(CIPHER, key, sealed.subarray(0, NONCE_SIZE), {
+    authTagLength: TAG_SIZE,
+  })
   decipher.setAuthTag(sealed.subarray(-TAG_SIZE))
   try {
-    return Buffer.concat([decipher.update(sealed.subarray(NONCE_SIZE, -TAG_SIZE)), decipher.final()])
+    return Buffer.concat([
+      decipher.update(sealed.subarray(NONCE_SIZE, -TAG_SIZE)),
+      decipher.final(),
+    ])
   } catch {
     return undefined
   }

@@ -2,7 +2,8 @@ import { type Application, MyelinError } from '../../kernel/index.js'
 
 const SHORTEST = 32
 const FEWEST_CHARACTERS = 8
-const PLACEHOLDER = /change[ _-]?(me|this|it)|replace[ _-]?(me|this)|example|insecure|your[ _-]?secret/i
+const PLACEHOLDER =
+  /change[ _-]?(me|this|it)|replace[ _-]?(me|this)|example|insecure|your[ _-]?secret/i
 const REMEDY = `Set SESSION_SECRET to the output of: node -p "crypto.randomBytes(32).toString('hex')"`
 
 export function isLocal(app: Application): boolean {
@@ -29,6 +30,7 @@ export function checkedSecrets(app: Application, secrets: string[]): string[] {
 
 function faultOf(secret: string): string | undefined {
   if (secret.length < SHORTEST) return `is shorter than ${SHORTEST} characters`
-  if (PLACEHOLDER.test(secret) || new Set(secret).size < FEWEST_CHARACTERS) return 'looks like a placeholder'
+  if (PLACEHOLDER.test(secret) || new Set(secret).size < FEWEST_CHARACTERS)
+    return 'looks like a placeholder'
   return undefined
 }

@@ -80,9 +80,13 @@ function stringify(key: string, value: unknown): string | undefined {
   try {
     return JSON.stringify(value, refuseLoss)
   } catch (cause) {
-    throw new MyelinError('E_SESSION', `the value for "${key}" cannot be stored as JSON: ${messageOf(cause)}`, {
-      cause,
-    })
+    throw new MyelinError(
+      'E_SESSION',
+      `the value for "${key}" cannot be stored as JSON: ${messageOf(cause)}`,
+      {
+        cause,
+      },
+    )
   }
 }
 

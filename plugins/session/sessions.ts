@@ -52,11 +52,17 @@ export class Sessions {
   static of(ctx: Context): Sessions {
     const sessions = (ctx as { [SESSIONS]?: Sessions })[SESSIONS]
     if (sessions) return sessions
-    throw new MyelinError('E_PLUGIN_DISABLED', 'Session.of() needs the session plugin, which is off. Turn it on.')
+    throw new MyelinError(
+      'E_PLUGIN_DISABLED',
+      'Session.of() needs the session plugin, which is off. Turn it on.',
+    )
   }
 }
 
-function redisFor(connections: RedisConnections, settings: SessionSettings): RedisConnection | undefined {
+function redisFor(
+  connections: RedisConnections,
+  settings: SessionSettings,
+): RedisConnection | undefined {
   const hasServer = connections.isConfigured || namesRedisServer(settings)
   const storage = settings.storage ?? (hasServer ? 'redis' : 'cookie')
   return storage === 'redis' ? connections.get(settings) : undefined

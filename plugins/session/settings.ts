@@ -29,7 +29,10 @@ export const sessionSchema = Joi.object<SessionSettings>({
   cookie_name: Joi.string()
     .pattern(/^[\w-]{1,64}$/, 'name of up to 64 letters, digits, - and _')
     .default('myelin_session'),
-  cookie_domain: Joi.string().pattern(/^\.?[a-z\d-]+(\.[a-z\d-]+)*$/i, 'domain, such as example.com'),
+  cookie_domain: Joi.string().pattern(
+    /^\.?[a-z\d-]+(\.[a-z\d-]+)*$/i,
+    'domain, such as example.com',
+  ),
   same_site: Joi.string().lowercase().valid('lax', 'strict', 'none').default('lax'),
   secure: Joi.boolean(),
   secret_fields: Joi.array().items(Joi.string()).default([]),

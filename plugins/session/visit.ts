@@ -170,7 +170,8 @@ export class Visit {
     if (isFirst && redis && isExpendable(fields)) fields.set(UNCONFIRMED, '1')
     this.#changed.clear()
     this.#hold(await store.create(this.#record, this.#touch()))
-    if (isFirst && this.#hasGivenToken) firstTokens.remember(this.ctx, this.csrfSecret!, settings.idle_timeout)
+    if (isFirst && this.#hasGivenToken)
+      firstTokens.remember(this.ctx, this.csrfSecret!, settings.idle_timeout)
   }
 
   async #update(ticket: string): Promise<void> {
@@ -179,7 +180,8 @@ export class Visit {
     this.#changed.clear()
     const next = await this.#sessions.store.update(ticket, this.#record, changed, this.#touch())
     if (next === undefined) {
-      if (hasChanges) this.#sessions.logger.warn('A session ended during a request, whose changes to it are void')
+      if (hasChanges)
+        this.#sessions.logger.warn('A session ended during a request, whose changes to it are void')
     } else if (next !== ticket || this.#hasOldKey) {
       this.#hold(next)
     }
@@ -193,7 +195,11 @@ export class Visit {
 
   #hold(ticket: string): void {
     const { cookie, seal, settings } = this.#sessions
-    cookie.write(this.ctx, seal.close(Buffer.from(ticket)), this.#record.createdAt + settings.max_lifetime - now())
+    cookie.write(
+      this.ctx,
+      seal.close(Buffer.from(ticket)),
+      this.#record.createdAt + settings.max_lifetime - now(),
+    )
     this.#ticket = ticket
     this.#hasOldKey = false
     this.#isSecret = true
@@ -213,7 +219,8 @@ export class Visit {
 
   async #finish(): Promise<void> {
     const isSpent = isSeen(this.ctx) && !this.ctx.headerSent
-    for (const name of [...this.#shown]) if (isSpent || this.#changed.has(name)) this.write(name, undefined)
+    for (const name of [...this.#shown])
+      if (isSpent || this.#changed.has(name)) this.write(name, undefined)
     try {
       await this.save()
     } finally {
@@ -223,7 +230,10 @@ export class Visit {
 
   #assertOpen(): void {
     if (!this.#isOver) return
-    throw new MyelinError('E_SESSION', 'the session was changed after its request had been answered. Await that work.')
+    throw new MyelinError(
+      'E_SESSION',
+      'the session was changed after its request had been answered. Await that work.',
+    )
   }
 }
 
@@ -232,5 +242,8 @@ function emptyRecord(): SessionRecord {
 }
 
 function notLoaded(): MyelinError {
-  return new MyelinError('E_SESSION', 'the session is not loaded. Outside filters and actions, await session.load().')
+  return new MyelinError(
+    'E_SESSION',
+    'the session is not loaded. Outside filters and actions, await session.load().',
+  )
 }

@@ -19,14 +19,19 @@ export async function loadFileSender(settings: StaticSettings): Promise<FileSend
   function cacheControl(names: string[]): string {
     const path = `/${names.join('/')}/`
     const isImmutable = immutable.some((prefix) => path.startsWith(prefix))
-    return isImmutable ? `public, max-age=${YEAR}, immutable` : `public, max-age=${settings.max_age}`
+    return isImmutable
+      ? `public, max-age=${YEAR}, immutable`
+      : `public, max-age=${settings.max_age}`
   }
 
   return async (ctx, path, names) => {
     const result = await send(ctx.req, encodeURIComponent(path), OPTIONS)
     const { statusCode: status, headers, stream } = result
     if (result.type === 'error' && status >= 500) throw result.metadata.error
-    if (status === 416) throw new HttpError(416, undefined, { headers: { 'Content-Range': headers['Content-Range'] } })
+    if (status === 416)
+      throw new HttpError(416, undefined, {
+        headers: { 'Content-Range': headers['Content-Range'] },
+      })
     if (result.type !== 'file') throw new HttpError(status === 412 ? 412 : 404)
     // A file that cannot be opened then gets an error page instead of a cut connection.
     if (stream instanceof ReadStream) await once(stream, 'ready')

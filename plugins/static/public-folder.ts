@@ -23,7 +23,8 @@ export class PublicFolder {
     const place = `${origin}: static.path "${path}"`
     const real = await realpath(root).catch(unlessAbsent)
     if (real === undefined) {
-      if (origin !== 'default') app.container.get(Logger).warn(`${place} does not exist, so no file is served yet`)
+      if (origin !== 'default')
+        app.container.get(Logger).warn(`${place} does not exist, so no file is served yet`)
     } else if (!(await stat(real)).isDirectory()) {
       throw new MyelinError('E_CONFIG', `${place} is not a folder.`)
     } else if (holds(real, await realpath(app.configDirectory))) {
@@ -45,7 +46,9 @@ export class PublicFolder {
     // The root is resolved each time, since a deploy may point a link at another release.
     const [root, stats] = await Promise.all([realpath(this.root), stat(path)])
     if (path !== root && !arePublic(relative(root, path).split(sep))) return undefined
-    return stats.isFile() || stats.isDirectory() ? { path, isFolder: stats.isDirectory() } : undefined
+    return stats.isFile() || stats.isDirectory()
+      ? { path, isFolder: stats.isDirectory() }
+      : undefined
   }
 }
 

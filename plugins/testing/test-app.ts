@@ -10,8 +10,17 @@ export interface TestApp extends Application {
 }
 
 /** Boots and starts an application on a free loopback port. Await `shutdown()` when the test ends. */
-export async function createTestApp(directory?: string | URL, options: BootOptions = {}): Promise<TestApp> {
-  const server = { host: '127.0.0.1', port: 0, signals: false, drain_delay: 0, ...(options.config?.server as object) }
+export async function createTestApp(
+  directory?: string | URL,
+  options: BootOptions = {},
+): Promise<TestApp> {
+  const server = {
+    host: '127.0.0.1',
+    port: 0,
+    signals: false,
+    drain_delay: 0,
+    ...(options.config?.server as object),
+  }
   // Not every test runner sets NODE_ENV, and without it a test would be given the production config.
   const env = options.env ?? { ...process.env, NODE_ENV: process.env.NODE_ENV || 'test' }
   const app = await boot(directory, { ...options, env, config: { ...options.config, server } })
@@ -19,9 +28,16 @@ export async function createTestApp(directory?: string | URL, options: BootOptio
 
   let client: supertest.Agent | undefined
   const newClient = () => {
-    if (app.plugins.some(({ name }) => name === 'http')) return supertest.agent(app.container.get(HttpServer).url)
-    throw new MyelinError('E_PLUGIN_DISABLED', 'a test client needs the http plugin, which is off. Turn it on.')
+    if (app.plugins.some(({ name }) => name === 'http'))
+      return supertest.agent(app.container.get(HttpServer).url)
+    throw new MyelinError(
+      'E_PLUGIN_DISABLED',
+      'a test client needs the http plugin, which is off. Turn it on.',
+    )
   }
   const get = () => (client ??= newClient())
-  return Object.defineProperties(app, { client: { get }, newClient: { value: newClient } }) as TestApp
+  return Object.defineProperties(app, {
+    client: { get },
+    newClient: { value: newClient },
+  }) as TestApp
 }

@@ -26,7 +26,11 @@ export class AutomaticForm {
     return rendering.layout ? (await rendering.renderLayout(data, page)).output : page
   }
 
-  async #throughCache(rendering: Rendering, data: object, template: Template): Promise<string | Buffer> {
+  async #throughCache(
+    rendering: Rendering,
+    data: object,
+    template: Template,
+  ): Promise<string | Buffer> {
     const { entries, store, announce } = this.parts
     const { payoff } = template
     const synchronizing = entries.synchronize()
@@ -49,7 +53,8 @@ export class AutomaticForm {
     let isShareable = false
     const page = await this.#renderPage(rendering, data, payoff, () => (isShareable = true))
     // The data may have changed since it was keyed: by other code meanwhile, or by a getter or a helper.
-    if (!isShareable || typeof page !== 'string' || key !== this.#keyOf(rendering, data, template)) return page
+    if (!isShareable || typeof page !== 'string' || key !== this.#keyOf(rendering, data, template))
+      return page
     if (usesStore) await entries.keep(format, key, { page })
     else entries.keepNear(key, page)
     return page

@@ -59,7 +59,9 @@ export class GuardedStore {
     this.#isClosed = true
     clearTimeout(this.#retry)
     const count = this.#owed.size
-    await this.#settle().catch((err) => this.logger.error({ err }, `${count} view cache invalidations were lost`))
+    await this.#settle().catch((err) =>
+      this.logger.error({ err }, `${count} view cache invalidations were lost`),
+    )
   }
 
   async #attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
@@ -69,7 +71,10 @@ export class GuardedStore {
     } catch (err) {
       if (this.#isDown) return undefined
       this.#isDown = true
-      this.logger.warn({ err }, `The view cache goes without its store until that works again: ${messageOf(err)}`)
+      this.logger.warn(
+        { err },
+        `The view cache goes without its store until that works again: ${messageOf(err)}`,
+      )
       this.#retryLater()
       return undefined
     }
@@ -77,7 +82,10 @@ export class GuardedStore {
 
   #retryLater(): void {
     if (this.#isClosed) return
-    this.#retry = setTimeout(() => this.#recover().catch(() => this.#retryLater()), RETRY_AFTER).unref()
+    this.#retry = setTimeout(
+      () => this.#recover().catch(() => this.#retryLater()),
+      RETRY_AFTER,
+    ).unref()
   }
 
   async #recover(): Promise<void> {
@@ -109,7 +117,8 @@ export class GuardedStore {
 async function inTime<T>(work: () => Promise<T>): Promise<T> {
   let timer: NodeJS.Timeout | undefined
   const late = new Promise<never>((_, reject) => {
-    const fail = () => reject(new MyelinError('E_CACHE_STORE', `the store did not answer in ${PATIENCE} ms.`))
+    const fail = () =>
+      reject(new MyelinError('E_CACHE_STORE', `the store did not answer in ${PATIENCE} ms.`))
     timer = setTimeout(fail, PATIENCE)
   })
   try {

@@ -89,7 +89,11 @@ export class KeyedForm {
     }
   }
 
-  async #renderAnew({ rendering, address, stamp }: Call, data: object, keeps: boolean): Promise<Output> {
+  async #renderAnew(
+    { rendering, address, stamp }: Call,
+    data: object,
+    keeps: boolean,
+  ): Promise<Output> {
     const { entries, surroundings } = this.parts
     const page = await rendering.renderPage(data)
     const whole = await rendering.renderLayout(data, page.output)

@@ -13,5 +13,9 @@ export interface Parts {
   entries: Entries
   surroundings: Surroundings
   templates: Templates
-  announce(event: typeof ViewCacheHit | typeof ViewCacheMiss, rendering: Rendering, key?: string): void
+  announce(
+    event: typeof ViewCacheHit | typeof ViewCacheMiss,
+    rendering: Rendering,
+    key?: string,
+  ): void
 }

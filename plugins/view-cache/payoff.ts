@@ -52,16 +52,23 @@ export class Payoff {
   }
 
   isWorthStoring(lookUp: Timings): boolean {
-    return this.#isOnTrial || (this.rendering.typical ?? Infinity) > Math.max(lookUp.typical ?? 0, LEAST_LOOK_UP)
+    return (
+      this.#isOnTrial ||
+      (this.rendering.typical ?? Infinity) > Math.max(lookUp.typical ?? 0, LEAST_LOOK_UP)
+    )
   }
 
   /** Hits time nothing, and the first renderings are far slower than the rest. */
   #needsTiming(): boolean {
-    return this.keying.count > 0 && (this.rendering.count < 3 || this.rendering.typical! < 100 * this.#cost())
+    return (
+      this.keying.count > 0 &&
+      (this.rendering.count < 3 || this.rendering.typical! < 100 * this.#cost())
+    )
   }
 
   #judge(): void {
-    const saving = (this.rendering.typical ?? Infinity) * Math.max(this.#hits / ROUND, LEAST_HIT_RATE)
+    const saving =
+      (this.rendering.typical ?? Infinity) * Math.max(this.#hits / ROUND, LEAST_HIT_RATE)
     if (saving < this.#cost()) this.#rest = REST
     this.#isOnTrial = false
     this.#uses = this.#hits = 0

@@ -21,11 +21,15 @@ export interface CacheSettings extends RedisKeys {
 }
 
 /** The `cache` section as it is written. */
-export type CacheOptions = Partial<Omit<CacheSettings, 'memory_limit'>> & { memory_limit?: number | string }
+export type CacheOptions = Partial<Omit<CacheSettings, 'memory_limit'>> & {
+  memory_limit?: number | string
+}
 
 // These have no defaults in the schema, where one spelling's default would hide the other's value.
 export const FORMAT_DEFAULTS = { html: true, markdown: true, json: false, xml: false }
-const switches = Object.fromEntries(Object.keys(FORMAT_DEFAULTS).map((format) => [format, Joi.boolean()]))
+const switches = Object.fromEntries(
+  Object.keys(FORMAT_DEFAULTS).map((format) => [format, Joi.boolean()]),
+)
 
 export const cacheSchema = Joi.object<CacheSettings>({
   enabled: Joi.boolean().default(true),

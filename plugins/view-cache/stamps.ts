@@ -8,7 +8,10 @@ import { type GuardedStore, STAMPS } from './guarded-store.js'
  * it has yet to be written.
  */
 export class Stamps {
-  readonly #reads = new Map<string, { current: Promise<unknown>; next?: Promise<string | undefined> }>()
+  readonly #reads = new Map<
+    string,
+    { current: Promise<unknown>; next?: Promise<string | undefined> }
+  >()
 
   constructor(
     private readonly store: GuardedStore,

@@ -6,7 +6,13 @@ import { keyOf } from './data/snapshot.js'
 import { digest } from './digest.js'
 
 /** They stand for the libraries that render, Myelin among them, and for the application's own version. */
-const MANIFESTS = ['package.json', 'package-lock.json', 'npm-shrinkwrap.json', 'pnpm-lock.yaml', 'yarn.lock']
+const MANIFESTS = [
+  'package.json',
+  'package-lock.json',
+  'npm-shrinkwrap.json',
+  'pnpm-lock.yaml',
+  'yarn.lock',
+]
 /** Milliseconds after which constants are read again, in case they were changed in place. */
 const FRESH_FOR = 1000
 
@@ -27,10 +33,15 @@ export class Surroundings {
     const known = this.#known
     this.#fixed ??= fixedDigest(this.app)
     const began = performance.now()
-    if (known?.partials === partials && known.routes === declared.length && began < known.until) return known.digest
+    if (known?.partials === partials && known.routes === declared.length && began < known.until)
+      return known.digest
 
-    const routes = declared.filter(({ name }) => name).map(({ name, method, path }) => [name, method, path])
-    const shared = this.app.container.getAll(ViewData).filter(({ value }) => typeof value !== 'function')
+    const routes = declared
+      .filter(({ name }) => name)
+      .map(({ name, method, path }) => [name, method, path])
+    const shared = this.app.container
+      .getAll(ViewData)
+      .filter(({ value }) => typeof value !== 'function')
     const constants = shared.map(({ name, value }) => {
       const key = hasGetters(value) ? undefined : keyOf(value)
       if (key === undefined) this.#unsafe.add(name)
@@ -66,10 +77,16 @@ function fixedDigest(app: Application): string {
 
 /** A getter of shared data may answer each request differently, as one over AsyncLocalStorage does. */
 function hasGetters(value: unknown, seen = new Set<unknown>()): boolean {
-  if (typeof value !== 'object' || !value || ArrayBuffer.isView(value) || seen.has(value)) return false
+  if (typeof value !== 'object' || !value || ArrayBuffer.isView(value) || seen.has(value))
+    return false
   seen.add(value)
-  if (value instanceof Map || value instanceof Set) return [...value].some((item) => hasGetters(item, seen))
-  for (let link = value; link && !Object.hasOwn(link, 'isPrototypeOf'); link = Object.getPrototypeOf(link)) {
+  if (value instanceof Map || value instanceof Set)
+    return [...value].some((item) => hasGetters(item, seen))
+  for (
+    let link = value;
+    link && !Object.hasOwn(link, 'isPrototypeOf');
+    link = Object.getPrototypeOf(link)
+  ) {
     const members = Object.values(Object.getOwnPropertyDescriptors(link))
     if (members.some((member) => member.get || hasGetters(member.value, seen))) return true
   }

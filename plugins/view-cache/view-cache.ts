@@ -78,7 +78,9 @@ export class ViewCache {
     const key = cacheKeyOf(rendering.data)
     if (key !== undefined) return this.#keyed.render(rendering, key)
     // The data of an error page has the request's id, so it would never be asked for again.
-    const isOn = isFormatOn(this.#settings, rendering.format.name) && !rendering.page.file.startsWith('http_codes/')
+    const isOn =
+      isFormatOn(this.#settings, rendering.format.name) &&
+      !rendering.page.file.startsWith('http_codes/')
     return isOn ? this.#automatic.render(rendering, next) : next()
   }
 

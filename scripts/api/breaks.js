@@ -12,7 +12,9 @@ export function findBreaks(releasedMarkdown, currentMarkdown) {
   const current = new Report(currentMarkdown)
   const comparison = new Comparison()
   const names = [...released.exports.keys()]
-  const faults = names.flatMap((name) => within(name, valueFaults(comparison, name, released, current)))
+  const faults = names.flatMap((name) =>
+    within(name, valueFaults(comparison, name, released, current)),
+  )
 
   const compareUsedTypes = () => {
     for (const { name, direction } of comparison.uses.take()) {
@@ -20,7 +22,8 @@ export function findBreaks(releasedMarkdown, currentMarkdown) {
       if (old && now) faults.push(...within(name, typeFaults(comparison, old, now, direction)))
     }
   }
-  for (const name of names) if (declarationsOf(released, name).some(isClass)) comparison.uses.add(name, 'out')
+  for (const name of names)
+    if (declarationsOf(released, name).some(isClass)) comparison.uses.add(name, 'out')
   compareUsedTypes()
   // A type that nothing mentions may go either way.
   for (const name of names.filter((it) => !comparison.uses.has(it))) {
@@ -53,7 +56,9 @@ function valueFaults(comparison, name, released, current) {
   if (!current.exports.has(name)) return ['is gone']
   const [before, after] = [released, current].map((report) => declarationsOf(report, name))
   if (before.length === 0) {
-    const [old, now] = [released, current].map((report) => report.originOf(report.exports.get(name)))
+    const [old, now] = [released, current].map((report) =>
+      report.originOf(report.exports.get(name)),
+    )
     return old === now ? [] : [`is no longer ${old}`]
   }
   if (before.some(isClass) && !after.some(isClass)) return ['is no longer a class']
@@ -68,9 +73,12 @@ function typeFaults(comparison, unpairedOld, unpairedNow, direction) {
     const [given, wanted] = direction === 'in' ? [old, now] : [now, old]
     return [...faults, ...comparison.fits(bodyOf(given), bodyOf(wanted))]
   }
-  const [oldShape, newShape] = [old, now].map((it) => (isAlias(it) ? shapeOf(bodyOf(it)) : shapeOfDeclaration(it)))
+  const [oldShape, newShape] = [old, now].map((it) =>
+    isAlias(it) ? shapeOf(bodyOf(it)) : shapeOfDeclaration(it),
+  )
   if (!oldShape || !newShape) return ['is another kind of type']
-  if (direction === 'in' && !oldShape.isClass) return [...faults, ...builtShapeFits(comparison, oldShape, newShape)]
+  if (direction === 'in' && !oldShape.isClass)
+    return [...faults, ...builtShapeFits(comparison, oldShape, newShape)]
   return [
     ...faults,
     ...usedShapeFits(comparison, newShape, oldShape),
@@ -82,9 +90,15 @@ const bodyOf = (alias) => alias.at(alias.node.type)
 
 /** What `new` and `instanceof` depend on. */
 function classFaults(old, now) {
-  const [wasAbstract, isAbstract] = [old, now].map(({ node }) => hasModifier(node, ts.SyntaxKind.AbstractKeyword))
-  const exported = ancestorsOf(old).filter(({ report, name }) => report.exportedNamesOf(name).length)
-  const lost = exported.filter((base) => !ancestorsOf(now).some((other) => isSameNamedType(base, other)))
+  const [wasAbstract, isAbstract] = [old, now].map(({ node }) =>
+    hasModifier(node, ts.SyntaxKind.AbstractKeyword),
+  )
+  const exported = ancestorsOf(old).filter(
+    ({ report, name }) => report.exportedNamesOf(name).length,
+  )
+  const lost = exported.filter(
+    (base) => !ancestorsOf(now).some((other) => isSameNamedType(base, other)),
+  )
   return [
     ...(isAbstract && !wasAbstract ? ['is now abstract'] : []),
     ...lost.map(({ name }) => `no longer extends ${name}`),

@@ -41,12 +41,15 @@ export class Comparison {
 
   /** Each of `wanted` must be met by one of `given`. */
   overloadsFit(given, wanted, isOptional) {
-    return wanted.flatMap((one) => closest(one, given, (other) => this.fits(other, one, isOptional)))
+    return wanted.flatMap((one) =>
+      closest(one, given, (other) => this.fits(other, one, isOptional)),
+    )
   }
 
   #note(reference, direction) {
     if (!reference.isReleased) return
-    for (const name of reference.report.exportedNamesOf(reference.name)) this.uses.add(name, direction)
+    for (const name of reference.report.exportedNamesOf(reference.name))
+      this.uses.add(name, direction)
   }
 
   #unionFits(given, wanted, isOptional) {
@@ -71,29 +74,44 @@ export class Comparison {
   /** Gives nothing for types that are not even alike. */
   #oneFits(given, wanted) {
     if (isPlainlyWithin(given, wanted)) return []
-    if (given.variable || wanted.variable) return given.variable === wanted.variable ? [] : undefined
+    if (given.variable || wanted.variable)
+      return given.variable === wanted.variable ? [] : undefined
     if (ts.isFunctionLike(given.node) && ts.isFunctionLike(wanted.node)) {
-      return isConstructor(given) === isConstructor(wanted) ? signatureFits(this, given, wanted) : undefined
+      return isConstructor(given) === isConstructor(wanted)
+        ? signatureFits(this, given, wanted)
+        : undefined
     }
     if (given.array && wanted.array) {
       if (given.array.isReadonly && !wanted.array.isReadonly) return undefined
       return this.fits(given.array.element, wanted.array.element)
     }
-    return this.#exportFits(given, wanted) ?? this.#shapeFits(given, wanted) ?? this.#structureFits(given, wanted)
+    return (
+      this.#exportFits(given, wanted) ??
+      this.#shapeFits(given, wanted) ??
+      this.#structureFits(given, wanted)
+    )
   }
 
   /** An export is compared once, under its own name. Here it is only noted which way it goes. */
   #exportFits(given, wanted) {
     if (!given.declaration || !wanted.declaration) return undefined
-    const same = [given, ...ancestorsOf(given.declaration)].find((type) => isSameNamedType(type, wanted))
+    const same = [given, ...ancestorsOf(given.declaration)].find((type) =>
+      isSameNamedType(type, wanted),
+    )
     if (!same) return undefined
     const [released] = byAge(same, wanted)
-    const isMyelins = released.report.exportedNamesOf(released.name).some((name) => BUILT_BY_MYELIN.includes(name))
+    const isMyelins = released.report
+      .exportedNamesOf(released.name)
+      .some((name) => BUILT_BY_MYELIN.includes(name))
     this.#note(released, given.isReleased && !isMyelins ? 'in' : 'out')
     const [givens, wanteds] = [same, wanted].map((type) =>
       [...type.declaration.bindings.values()].filter((it) => it.node),
     )
-    const count = Math.min(Math.max(same.args.length, wanted.args.length), givens.length, wanteds.length)
+    const count = Math.min(
+      Math.max(same.args.length, wanted.args.length),
+      givens.length,
+      wanteds.length,
+    )
     return givens.slice(0, count).flatMap((argument, index) => this.fits(argument, wanteds[index]))
   }
 
@@ -103,12 +121,15 @@ export class Comparison {
     if (!given.isReleased) return usedShapeFits(this, a, b)
     if (!a.isClass) return builtShapeFits(this, a, b)
     // A program passes an instance that Myelin made. One of an exported class does not stand in for another class.
-    return b.isClass && given.report.exportedNamesOf(given.name).length ? undefined : usedShapeFits(this, b, a)
+    return b.isClass && given.report.exportedNamesOf(given.name).length
+      ? undefined
+      : usedShapeFits(this, b, a)
   }
 
   /** Both must be written alike, and then their parts must fit. */
   #structureFits(given, wanted) {
-    if (given.origin || wanted.origin) return given.origin === wanted.origin ? this.#argsFit(given, wanted) : undefined
+    if (given.origin || wanted.origin)
+      return given.origin === wanted.origin ? this.#argsFit(given, wanted) : undefined
     const [a, b] = [given, wanted].map(withOwnVariables)
     const [givens, wanteds] = [a, b].map(({ node }) => childrenOf(node))
     const isAlike = a.node.kind === b.node.kind && a.node.operator === b.node.operator
@@ -142,8 +163,11 @@ export class Comparison {
     return given.args.flatMap((argument, index) => {
       const isLeftOut = index === 1 && ['Omit', 'Exclude'].includes(given.origin)
       const other = wanted.args[index]
-      if (isLeftOut) return argument.text === other.text ? [] : [`${given.origin} leaves out other types`]
-      return REVERSING.includes(given.origin) ? this.fits(other, argument) : this.fits(argument, other)
+      if (isLeftOut)
+        return argument.text === other.text ? [] : [`${given.origin} leaves out other types`]
+      return REVERSING.includes(given.origin)
+        ? this.fits(other, argument)
+        : this.fits(argument, other)
     })
   }
 }
@@ -151,7 +175,9 @@ export class Comparison {
 /** The fewest faults that `compare` finds in any candidate. One that is written like `type` is likely to have none. */
 function closest(type, candidates, compare) {
   let fewest
-  for (const candidate of candidates.toSorted((a, b) => (b.text === type.text) - (a.text === type.text))) {
+  for (const candidate of candidates.toSorted(
+    (a, b) => (b.text === type.text) - (a.text === type.text),
+  )) {
     const faults = compare(candidate)
     if (faults && (!fewest || faults.length < fewest.length)) fewest = faults
     if (fewest?.length === 0) break
@@ -169,16 +195,28 @@ export function isSameNamedType(a, b) {
 function isPlainlyWithin(given, wanted) {
   // A program may have used a released `any` as anything at all.
   if (wanted.text === 'any') return !wanted.isReleased || given.text === 'any'
-  if (wanted.text === 'unknown' || given.text === 'never' || (given.text === 'any' && !given.isReleased)) return true
-  if (wanted.text === 'void') return given.origin !== 'Promise' && (wanted.isReleased || given.text === 'void')
+  if (
+    wanted.text === 'unknown' ||
+    given.text === 'never' ||
+    (given.text === 'any' && !given.isReleased)
+  )
+    return true
+  if (wanted.text === 'void')
+    return given.origin !== 'Promise' && (wanted.isReleased || given.text === 'void')
   if (wanted.text === 'string') return given.text === 'string' || /^['"`]/.test(given.text)
   if (wanted.text === 'number') return /^(number|-?\d[\d.]*)$/.test(given.text)
   if (wanted.text === 'boolean') return /^(boolean|true|false)$/.test(given.text)
-  return wanted.text === 'object' && Boolean(shapeOf(given) ?? given.array ?? given.origin === 'Record')
+  return (
+    wanted.text === 'object' && Boolean(shapeOf(given) ?? given.array ?? given.origin === 'Record')
+  )
 }
 
 function isConstructor({ node }) {
-  return ts.isConstructorTypeNode(node) || ts.isConstructSignatureDeclaration(node) || ts.isConstructorDeclaration(node)
+  return (
+    ts.isConstructorTypeNode(node) ||
+    ts.isConstructSignatureDeclaration(node) ||
+    ts.isConstructorDeclaration(node)
+  )
 }
 
 function childrenOf(node) {
@@ -194,8 +232,13 @@ function wordOf(node) {
 
 /** Binds the key of a mapped type and the `infer` names of a conditional one, which may hide a declaration. */
 function withOwnVariables(type) {
-  const inferred = (node) => (ts.isInferTypeNode(node) ? [node.typeParameter] : childrenOf(node).flatMap(inferred))
+  const inferred = (node) =>
+    ts.isInferTypeNode(node) ? [node.typeParameter] : childrenOf(node).flatMap(inferred)
   const { node } = type
-  const own = ts.isMappedTypeNode(node) ? [node.typeParameter] : node.extendsType ? inferred(node.extendsType) : []
+  const own = ts.isMappedTypeNode(node)
+    ? [node.typeParameter]
+    : node.extendsType
+      ? inferred(node.extendsType)
+      : []
   return type.with(own.map(({ name }) => [name.text, name.text]))
 }

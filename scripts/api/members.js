@@ -27,18 +27,24 @@ export const isStringLiteral = (type) => literalOf(type) !== undefined
 /** The members of a union. Any other type is its own only alternative. */
 export function alternativesOf(written, onAlias) {
   const type = written.resolved(onAlias)
-  const parts = ts.isUnionTypeNode(type.node) ? type.node.types.map((node) => type.at(node)) : lookUp(type)
+  const parts = ts.isUnionTypeNode(type.node)
+    ? type.node.types.map((node) => type.at(node))
+    : lookUp(type)
   return parts ? parts.flatMap((part) => alternativesOf(part, onAlias)) : [type]
 }
 
 /** What `T['name']`, `T[keyof T]` or `Tuple[number]` gives, where that can be told. */
 function lookUp(type) {
   if (!ts.isIndexedAccessTypeNode(type.node)) return undefined
-  const [object, index] = [type.node.objectType, type.node.indexType].map((node) => type.at(node).resolved())
+  const [object, index] = [type.node.objectType, type.node.indexType].map((node) =>
+    type.at(node).resolved(),
+  )
   const tuple = object.node.operator === SyntaxKind.ReadonlyKeyword ? object.node.type : object.node
-  if (ts.isTupleTypeNode(tuple) && index.text === 'number') return tuple.elements.map((node) => object.at(node))
+  if (ts.isTupleTypeNode(tuple) && index.text === 'number')
+    return tuple.elements.map((node) => object.at(node))
   const members = shapeOf(object)?.members
-  if (members && index.node.operator === SyntaxKind.KeyOfKeyword) return [...members.values()].flatMap((it) => it.types)
+  if (members && index.node.operator === SyntaxKind.KeyOfKeyword)
+    return [...members.values()].flatMap((it) => it.types)
   return members?.get(literalOf(index))?.types
 }
 
@@ -59,21 +65,30 @@ export function shapeOf(written) {
 
 /** A class and an interface of one name are one type. */
 export function shapeOfDeclaration(declaration) {
-  const nodes = declaration.report.declarationsOf(declaration.node.name.text).filter((node) => node.members)
+  const nodes = declaration.report
+    .declarationsOf(declaration.node.name.text)
+    .filter((node) => node.members)
   const parts = nodes.map((node) => declaration.at(node))
-  const inherited = parts.flatMap(basesOf).map((base) => shapeOf(base) ?? { members: [], bases: [base] })
+  const inherited = parts
+    .flatMap(basesOf)
+    .map((base) => shapeOf(base) ?? { members: [], bases: [base] })
   const own = parts.map((part) => ({ members: ownMembers(part), bases: [] }))
   return { ...merged([...inherited, ...own]), isClass: nodes.some(ts.isClassDeclaration) }
 }
 
 export function basesOf(declaration) {
-  const clause = declaration.node.heritageClauses?.find(({ token }) => token === SyntaxKind.ExtendsKeyword)
+  const clause = declaration.node.heritageClauses?.find(
+    ({ token }) => token === SyntaxKind.ExtendsKeyword,
+  )
   return clause?.types.map((node) => declaration.at(node)) ?? []
 }
 
 /** All that a class extends, nearest first. */
 export function ancestorsOf(declaration) {
-  return basesOf(declaration).flatMap((base) => [base, ...(base.declaration ? ancestorsOf(base.declaration) : [])])
+  return basesOf(declaration).flatMap((base) => [
+    base,
+    ...(base.declaration ? ancestorsOf(base.declaration) : []),
+  ])
 }
 
 function merged(shapes) {
@@ -87,13 +102,18 @@ function mapped(change, [object, keys]) {
   const shape = shapeOf(object)
   const names = keys ? alternativesOf(keys).map(literalOf) : []
   if (!shape || names.includes(undefined)) return undefined
-  const members = [...shape.members].map(([name, member]) => [name, change(member, names.includes(name))])
+  const members = [...shape.members].map(([name, member]) => [
+    name,
+    change(member, names.includes(name)),
+  ])
   return { members: new Map(members.filter(([, member]) => member)), bases: shape.bases }
 }
 
 function ownMembers(owner) {
   const members = new Map()
-  for (const node of owner.node.members.filter((member) => !hasModifier(member, SyntaxKind.PrivateKeyword))) {
+  for (const node of owner.node.members.filter(
+    (member) => !hasModifier(member, SyntaxKind.PrivateKeyword),
+  )) {
     const prefix = hasModifier(node, SyntaxKind.StaticKeyword) ? 'static ' : ''
     const name = prefix + (UNNAMED[node.kind] ?? node.name.text ?? node.name.getText())
     const earlier = members.get(name)
@@ -106,7 +126,8 @@ function ownMembers(owner) {
 
 /** `types` has one entry for each overload of a method, and a single one for a property. */
 function memberOf(owner, node) {
-  const isMethod = ts.isFunctionLike(node) && !ts.isAccessor(node) && !ts.isIndexSignatureDeclaration(node)
+  const isMethod =
+    ts.isFunctionLike(node) && !ts.isAccessor(node) && !ts.isIndexSignatureDeclaration(node)
   return {
     types: [owner.at(isMethod ? node : typeOf(node))],
     isMethod,

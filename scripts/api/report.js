@@ -17,25 +17,33 @@ export class Report {
     if (!code) throw new Error('An API report has a block of TypeScript, and this has none.')
     const file = ts.createSourceFile('report.d.ts', code, ts.ScriptTarget.Latest, true)
     const [fault] = file.parseDiagnostics
-    if (fault) throw new Error(`The API report does not parse at: ${code.slice(fault.start, fault.start + 80)}`)
+    if (fault)
+      throw new Error(
+        `The API report does not parse at: ${code.slice(fault.start, fault.start + 80)}`,
+      )
     this.isReleased = isReleased
     for (const statement of file.statements) this.#add(statement)
   }
 
   #add(statement) {
     if (ts.isImportDeclaration(statement)) return this.#addImport(statement)
-    if (ts.isModuleDeclaration(statement) && /^myelin(_|$)/.test(statement.name.text)) return this.#addEntry(statement)
-    const nodes = ts.isVariableStatement(statement) ? statement.declarationList.declarations : [statement]
+    if (ts.isModuleDeclaration(statement) && /^myelin(_|$)/.test(statement.name.text))
+      return this.#addEntry(statement)
+    const nodes = ts.isVariableStatement(statement)
+      ? statement.declarationList.declarations
+      : [statement]
     for (const node of nodes.filter(({ name }) => name)) {
       this.#declarations.set(node.name.text, [...this.declarationsOf(node.name.text), node])
     }
   }
 
   #addImport({ importClause: { name, namedBindings }, moduleSpecifier }) {
-    const add = (local, original) => this.#imports.set(local.text, `${moduleSpecifier.text} ${original}`)
+    const add = (local, original) =>
+      this.#imports.set(local.text, `${moduleSpecifier.text} ${original}`)
     if (name) add(name, 'default')
     if (namedBindings?.name) add(namedBindings.name, '*')
-    for (const element of namedBindings?.elements ?? []) add(element.name, (element.propertyName ?? element.name).text)
+    for (const element of namedBindings?.elements ?? [])
+      add(element.name, (element.propertyName ?? element.name).text)
   }
 
   #addEntry(namespace) {
@@ -43,9 +51,14 @@ export class Report {
   }
 
   #addExports(owner, namespace) {
-    for (const { name, propertyName = name } of namespace.body.statements.flatMap((it) => it.exportClause.elements)) {
+    for (const { name, propertyName = name } of namespace.body.statements.flatMap(
+      (it) => it.exportClause.elements,
+    )) {
       this.exports.set(`${owner} ${name.text}`, propertyName.text)
-      this.#exportedNames.set(propertyName.text, [...this.exportedNamesOf(propertyName.text), `${owner} ${name.text}`])
+      this.#exportedNames.set(propertyName.text, [
+        ...this.exportedNamesOf(propertyName.text),
+        `${owner} ${name.text}`,
+      ])
       const isIt = (it) => ts.isModuleDeclaration(it) && it.name.text === propertyName.text
       const inner = namespace.parent.statements.find(isIt)
       if (inner) this.#addExports(`${owner} ${name.text}`, inner)

@@ -3,7 +3,9 @@ import { within } from './signatures.js'
 
 /** A program builds or implements the type, and hands it to Myelin. */
 export function builtShapeFits(comparison, released, current) {
-  const added = [...current.members].filter(([name, member]) => !released.members.has(name) && !member.isOptional)
+  const added = [...current.members].filter(
+    ([name, member]) => !released.members.has(name) && !member.isOptional,
+  )
   const faults = eachReleased(released, current, (old, now) => [
     ...(old.isOptional && !now.isOptional ? ['is now required'] : []),
     ...memberFits(comparison, old, now),
@@ -25,7 +27,8 @@ export function usedShapeFits(comparison, current, released) {
     ]
   })
   for (const [name, now] of current.members) {
-    if (now.isAbstract && !released.members.get(name)?.isAbstract) faults.push(`${name}: must now be implemented`)
+    if (now.isAbstract && !released.members.get(name)?.isAbstract)
+      faults.push(`${name}: must now be implemented`)
     if (name === 'constructor' && !released.members.has(name) && !now.types.some(takesNothing)) {
       faults.push('constructor: now needs arguments')
     }
@@ -49,6 +52,8 @@ function memberFits(comparison, given, wanted) {
 }
 
 function basesFit(comparison, given, wanted) {
-  const unmet = wanted.bases.filter((base) => given.bases.every((other) => comparison.fits(other, base).length))
+  const unmet = wanted.bases.filter((base) =>
+    given.bases.every((other) => comparison.fits(other, base).length),
+  )
   return unmet.map((base) => `${base.isReleased ? 'no longer' : 'now'} extends ${base.text}`)
 }

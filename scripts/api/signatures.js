@@ -17,7 +17,10 @@ export function pairTypeParameters(comparison, a, b) {
   current = current.with([])
   for (const [index, { name, constraint, default: fallback = constraint }] of after.entries()) {
     // A released program gives no argument for a new one.
-    current.bindings.set(name.text, shared[index] ?? (fallback ? current.at(fallback) : `new ${name.text}`))
+    current.bindings.set(
+      name.text,
+      shared[index] ?? (fallback ? current.at(fallback) : `new ${name.text}`),
+    )
   }
 
   const faults = before.flatMap((old, index) => {
@@ -26,7 +29,8 @@ export function pairTypeParameters(comparison, a, b) {
     if (!now) return [`${place} is gone`]
     if (now.constraint && !old.constraint) return [`${place} has a new constraint`]
     if (old.default && !now.default) return [`${place} has lost its default`]
-    const fit = (part) => (old[part] && now[part] ? comparison.fits(released.at(old[part]), current.at(now[part])) : [])
+    const fit = (part) =>
+      old[part] && now[part] ? comparison.fits(released.at(old[part]), current.at(now[part])) : []
     return within(place, [...fit('constraint'), ...fit('default')])
   })
   // A call infers its type arguments, unless it spells them all out.
@@ -41,19 +45,28 @@ export function signatureFits(comparison, unpairedGiven, unpairedWanted) {
   const [given, wanted, faults] = pairTypeParameters(comparison, unpairedGiven, unpairedWanted)
   faults.push(...thisFits(comparison, given, wanted), ...parametersFit(comparison, given, wanted))
   if (!given.node.type || !wanted.node.type) return faults
-  return [...faults, ...within('result', comparison.fits(given.at(given.node.type), wanted.at(wanted.node.type)))]
+  return [
+    ...faults,
+    ...within('result', comparison.fits(given.at(given.node.type), wanted.at(wanted.node.type))),
+  ]
 }
 
 function thisFits(comparison, given, wanted) {
   const [needed, passed] = [given, wanted].map(({ node }) => node.parameters.find(isThis))
   if (!needed) return []
-  return passed ? within('this', comparison.fits(wanted.at(passed.type), given.at(needed.type))) : ['it needs a `this`']
+  return passed
+    ? within('this', comparison.fits(wanted.at(passed.type), given.at(needed.type)))
+    : ['it needs a `this`']
 }
 
 function parametersFit(comparison, given, wanted) {
-  const [taken, passed] = [given, wanted].map(({ node }) => node.parameters.filter((it) => !isThis(it)))
+  const [taken, passed] = [given, wanted].map(({ node }) =>
+    node.parameters.filter((it) => !isThis(it)),
+  )
   const rest = taken.find((parameter) => parameter.dotDotDotToken)
-  const missing = taken.filter((parameter, index) => isRequired(parameter) && !isRequired(passed[index]))
+  const missing = taken.filter(
+    (parameter, index) => isRequired(parameter) && !isRequired(passed[index]),
+  )
   const faults = missing.map(({ name }) => {
     return `parameter ${name.getText()} ${given.isReleased ? 'is no longer always passed' : 'is now required'}`
   })
@@ -67,8 +80,14 @@ function parametersFit(comparison, given, wanted) {
       continue
     }
     const type = given.at(parameter.type)
-    const element = parameter.dotDotDotToken && !argument.dotDotDotToken && type.resolved().array?.element
-    faults.push(...within(place, comparison.fits(wanted.at(argument.type), element || type, !isRequired(parameter))))
+    const element =
+      parameter.dotDotDotToken && !argument.dotDotDotToken && type.resolved().array?.element
+    faults.push(
+      ...within(
+        place,
+        comparison.fits(wanted.at(argument.type), element || type, !isRequired(parameter)),
+      ),
+    )
   }
   return faults
 }

@@ -5,7 +5,8 @@ const texts = new WeakMap()
 const isTypeDeclaration = (node) =>
   ts.isClassDeclaration(node) || ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node)
 
-export const hasModifier = (node, kind) => Boolean(node.modifiers?.some((modifier) => modifier.kind === kind))
+export const hasModifier = (node, kind) =>
+  Boolean(node.modifiers?.some((modifier) => modifier.kind === kind))
 
 /** A type or a declaration as a report writes it, with what the type parameters around it stand for. */
 export class Type {
@@ -62,7 +63,8 @@ export class Type {
 
   /** The class, interface or alias that it names, with its type parameters bound to the arguments. */
   get declaration() {
-    const node = !this.bindings.has(this.name) && this.report.declarationsOf(this.name).find(isTypeDeclaration)
+    const node =
+      !this.bindings.has(this.name) && this.report.declarationsOf(this.name).find(isTypeDeclaration)
     if (!node) return undefined
     const declaration = new Type(this.report, node)
     for (const [index, parameter] of (node.typeParameters ?? []).entries()) {
@@ -83,14 +85,18 @@ export class Type {
     const { node, report, declaration } = this
     const bound = this.bindings.get(this.name)
     if (bound instanceof Type) return bound.resolved(onAlias)
-    if (ts.isParenthesizedTypeNode(node) || ts.isNamedTupleMember(node)) return this.at(node.type).resolved(onAlias)
+    if (ts.isParenthesizedTypeNode(node) || ts.isNamedTupleMember(node))
+      return this.at(node.type).resolved(onAlias)
     if (declaration && ts.isTypeAliasDeclaration(declaration.node)) {
       onAlias?.(this)
       return declaration.at(declaration.node.type).resolved(onAlias)
     }
-    const value = ts.isTypeQueryNode(node) && report.declarationsOf(node.exprName.getText()).find(isValue)
+    const value =
+      ts.isTypeQueryNode(node) && report.declarationsOf(node.exprName.getText()).find(isValue)
     if (!value) return this
-    return new Type(report, ts.isVariableDeclaration(value) ? typeOf(value) : value).resolved(onAlias)
+    return new Type(report, ts.isVariableDeclaration(value) ? typeOf(value) : value).resolved(
+      onAlias,
+    )
   }
 
   /** The element of an array type, and whether the array is read-only. */

@@ -4,7 +4,18 @@ import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs'
 import { delimiter, dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { NEEDS, programOf } from '../../test/support/servers/programs.js'
-import { binary, folderWith, install, launch, lockFile, passed, readJson, root, run, work } from './workspace.js'
+import {
+  binary,
+  folderWith,
+  install,
+  launch,
+  lockFile,
+  passed,
+  readJson,
+  root,
+  run,
+  work,
+} from './workspace.js'
 
 const PNPM = 'pnpm@12.30.1'
 /** Each starter gets the checkout's copy. It is the same version, and compiling it again would take minutes. */
@@ -35,28 +46,42 @@ async function checkServing(folder, command, env) {
     assert.ok(server.isRunning(), server.failure('ended before it listened'))
     await Promise.race([sleep(50), server.ended])
   }
-  for (const [path, text] of Object.entries({ '/': /Your blog is running/, '/style.css': /body/ })) {
+  for (const [path, text] of Object.entries({
+    '/': /Your blog is running/,
+    '/style.css': /body/,
+  })) {
     const response = await fetch(url + path)
     assert.ok(response.ok, server.failure(`answered ${path} with ${response.status}`))
     assert.match(await response.text(), text)
   }
   server.signal('SIGINT')
   await server.ended
-  assert.ok(!server.stderr.includes('DeprecationWarning'), server.failure('used what Node deprecates'))
+  assert.ok(
+    !server.stderr.includes('DeprecationWarning'),
+    server.failure('used what Node deprecates'),
+  )
 }
 
-export async function useStarter(folder, { manager = 'npm', env = starterEnv, where = 'Under npm' } = {}) {
+export async function useStarter(
+  folder,
+  { manager = 'npm', env = starterEnv, where = 'Under npm' } = {},
+) {
   await checkServing(folder, [manager, 'start'], env)
   await checkServing(folder, [manager, 'run', 'dev'], env)
   await run(folder, [manager, 'test'], env)
-  passed(`${where}, the starter builds, migrates, serves, ends on Ctrl-C, runs from source and passes its tests`)
+  passed(
+    `${where}, the starter builds, migrates, serves, ends on Ctrl-C, runs from source and passes its tests`,
+  )
 }
 
 /** Starts afresh in the installed starter, on the Node that is one of NEEDS. */
 export async function useStarterOn(need, folder) {
   const { title, pathVariable } = NEEDS[need]
   const node = programOf(need)
-  assert.ok(node, `${title} is not installed. Run scripts/install-conda-programs.js, or set ${pathVariable}.`)
+  assert.ok(
+    node,
+    `${title} is not installed. Run scripts/install-conda-programs.js, or set ${pathVariable}.`,
+  )
   const env = firstOnPath(dirname(node), starterEnv)
   const version = await run(folder, ['npm', 'exec', '--call', 'node --version'], env)
   assert.equal(`Node ${parseInt(version.slice(1))}`, title)
@@ -81,13 +106,19 @@ export async function useStarterUnderPnpm(alone) {
   await install(tools, PNPM)
   const folder = await createStarter(alone, 'pnpm blog')
   // A shared store would remember an earlier build of sqlite3, and keep a copy of each tarball for good.
-  const settings = { pnpm_config_store_dir: join(work, 'pnpm-store'), pnpm_config_update_notifier: 'false' }
+  const settings = {
+    pnpm_config_store_dir: join(work, 'pnpm-store'),
+    pnpm_config_update_notifier: 'false',
+  }
   const bin = dirname(binary(tools, 'pnpm'))
   const prebuilds = { npm_config_sqlite3_local_prebuilds: await packSqlite() }
   const installing = firstOnPath(bin, { ...process.env, ...settings, ...prebuilds })
   await run(folder, ['pnpm', 'import'], installing)
   await run(folder, ['pnpm', 'install', '--no-frozen-lockfile'], installing)
-  assert.ok(existsSync(join(folder, 'node_modules/sqlite3', SQLITE_BINARY)), 'pnpm did not build sqlite3.')
+  assert.ok(
+    existsSync(join(folder, 'node_modules/sqlite3', SQLITE_BINARY)),
+    'pnpm did not build sqlite3.',
+  )
   const env = firstOnPath(bin, { ...starterEnv, ...settings })
   await useStarter(folder, { manager: 'pnpm', env, where: 'Under pnpm' })
 }

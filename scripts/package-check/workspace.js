@@ -24,7 +24,12 @@ process.on('exit', () => {
 
 /** Starts a command in a process group of its own, so that a signal reaches all of it, as one from a terminal does. */
 export function launch(cwd, [program, ...args], env = process.env) {
-  const child = spawn(program, args, { cwd, env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] })
+  const child = spawn(program, args, {
+    cwd,
+    env,
+    detached: true,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  })
   const command = { stdout: '', stderr: '' }
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => (command[stream] += text))
@@ -36,12 +41,14 @@ export function launch(cwd, [program, ...args], env = process.env) {
       // It has ended.
     }
   }
-  command.failure = (what) => `"${program} ${args.join(' ')}" ${what}:\n${command.stdout}${command.stderr}`
+  command.failure = (what) =>
+    `"${program} ${args.join(' ')}" ${what}:\n${command.stdout}${command.stderr}`
   command.isRunning = () => running.has(command)
   running.add(command)
   command.ended = once(child, 'close', { signal: AbortSignal.timeout(COMMAND_TIMEOUT_MS) }).then(
     ([code]) => running.delete(command) && code,
-    (error) => assert.fail(command.failure(error.name === 'AbortError' ? 'did not end' : error.message)),
+    (error) =>
+      assert.fail(command.failure(error.name === 'AbortError' ? 'did not end' : error.message)),
   )
   return command
 }

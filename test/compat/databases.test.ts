@@ -25,7 +25,9 @@ eachRelease(({ folder, sample }) => {
         { name: '2_title', state: 'applied', batch: 2, changedAt: new Date(times[1]) },
         { name: '3_half_way', state: 'unfinished', batch: 2, changedAt: new Date(times[2]) },
       ])
-      await expect(migrator.migrate()).rejects.toThrow(/3_half_way failed: The disk is full.*1\. .*body/s)
+      await expect(migrator.migrate()).rejects.toThrow(
+        /3_half_way failed: The disk is full.*1\. .*body/s,
+      )
 
       await migrator.resolve('3_half_way', 'applied')
       expect(await migrator.migrate()).toEqual([])

@@ -16,7 +16,8 @@ export const SITE = filesIn(join(REPOSITORY, 'test/compat/site'))
 export function eachRelease(declare) {
   for (const version of readdirSync(RELEASES)) {
     const folder = join(RELEASES, version)
-    const sample = (name) => JSON.parse(readFileSync(join(folder, 'stored', `${name}.json`), 'utf8'))
+    const sample = (name) =>
+      JSON.parse(readFileSync(join(folder, 'stored', `${name}.json`), 'utf8'))
     describe(`release ${version}`, () => void declare({ folder, sample }))
   }
 }

@@ -19,7 +19,10 @@ eachRelease(({ folder }) => {
     'its starter passes its own tests on this build',
     async () => {
       const { code, stderr } = await launch('npm', ['test'], { cwd: install() }).exited
-      expect({ code, stderr }).toEqual({ code: 0, stderr: expect.stringMatching(/^Tests: +(\d+) passed, \1 total$/m) })
+      expect({ code, stderr }).toEqual({
+        code: 0,
+        stderr: expect.stringMatching(/^Tests: +(\d+) passed, \1 total$/m),
+      })
     },
     LONG_MS,
   )

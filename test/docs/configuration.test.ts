@@ -17,19 +17,27 @@ const SECTIONS = Object.assign({ system: systemSchema }, ...PLUGINS.map((plugin)
 /** Every key that takes a value. `<name>` stands for a name that the application chooses. */
 function keysIn(schema, key) {
   if (schema.type !== 'object') return [{ key, schema }]
-  const declared = (schema.$_terms.keys ?? []).flatMap((member) => keysIn(member.schema, `${key}.${member.key}`))
-  const chosen = (schema.$_terms.patterns ?? []).flatMap(({ rule }) => keysIn(rule, `${key}.<name>`))
+  const declared = (schema.$_terms.keys ?? []).flatMap((member) =>
+    keysIn(member.schema, `${key}.${member.key}`),
+  )
+  const chosen = (schema.$_terms.patterns ?? []).flatMap(({ rule }) =>
+    keysIn(rule, `${key}.<name>`),
+  )
   return [...declared, ...chosen]
 }
 const KEYS = Object.entries(SECTIONS).flatMap(([name, schema]) => keysIn(schema, name))
 
-const REDIS_KEYS = rowsUnder(pageAt('docs/redis.md'), 'Key', 'Meaning').flatMap(({ cells }) => codeIn(cells[0]))
+const REDIS_KEYS = rowsUnder(pageAt('docs/redis.md'), 'Key', 'Meaning').flatMap(({ cells }) =>
+  codeIn(cells[0]),
+)
 
 /** A row may name several keys, and `redis_*` stands for those that the Redis page lists. */
 function keysOfRow({ cells }) {
   return codeIn(cells[0])
     .map((key) => key.replace(/<\w+>/g, '<name>'))
-    .flatMap((key) => (key.endsWith('.redis_*') ? REDIS_KEYS.map((name) => key.replace('redis_*', name)) : [key]))
+    .flatMap((key) =>
+      key.endsWith('.redis_*') ? REDIS_KEYS.map((name) => key.replace('redis_*', name)) : [key],
+    )
 }
 
 const ROWS = PAGES.flatMap((page) =>
@@ -52,12 +60,16 @@ function valueIn(cell, schema) {
 }
 
 test('every key of every schema has a row', () => {
-  expect(KEYS.map(({ key }) => key)).toEqual(expect.arrayContaining(['server.port', 'patterns.retries.<name>.delay']))
+  expect(KEYS.map(({ key }) => key)).toEqual(
+    expect.arrayContaining(['server.port', 'patterns.retries.<name>.delay']),
+  )
   expect(KEYS.map(({ key }) => key).filter((key) => !rowOf(key))).toEqual([])
 })
 
 test('every row is of a key that a schema has, and no key has two', () => {
-  const stray = ROWS.filter((row) => !KEYS.some(({ key }) => key === row.key) || rowOf(row.key) !== row)
+  const stray = ROWS.filter(
+    (row) => !KEYS.some(({ key }) => key === row.key) || rowOf(row.key) !== row,
+  )
   expect(stray.map(({ place, key }) => `${place}: ${key}`)).toEqual([])
 })
 
@@ -67,7 +79,8 @@ test("a row gives the schema's default, or where the plugin fills one in later, 
     const { stated, place } = rowOf(key)
     const byDefault = schema.validate(undefined).value
     const { value, error } = schema.validate(valueIn(stated, schema))
-    const agrees = byDefault === undefined || isDeepStrictEqual(value, schema.validate(byDefault).value)
+    const agrees =
+      byDefault === undefined || isDeepStrictEqual(value, schema.validate(byDefault).value)
     if (error) faults.push(`${place}: ${key}: ${error.message}`)
     else if (!agrees) faults.push(`${place}: the default of ${key} is ${JSON.stringify(byDefault)}`)
   }
@@ -81,7 +94,9 @@ describe('variables', () => {
   function keysSetBy(variable) {
     const environment = new Environment(import.meta.dirname, { [variable]: '1' })
     const leaves = (node, key) =>
-      node.entries ? [...node.entries].flatMap(([name, member]) => leaves(member, `${key}.${name}`)) : [key]
+      node.entries
+        ? [...node.entries].flatMap(([name, member]) => leaves(member, `${key}.${name}`))
+        : [key]
     return Object.entries(SECTIONS).flatMap(([name, schema]) => {
       const node = overridesOf({ path: [name], schema }, environment.layers.at(-1), environment)
       return node ? leaves(node, name) : []
@@ -89,14 +104,18 @@ describe('variables', () => {
   }
 
   test('the rule gives each key a variable that sets it, and nothing else', () => {
-    expect(named.map(({ key }) => keysSetBy(variableOf(key)))).toEqual(named.map(({ key }) => [key]))
+    expect(named.map(({ key }) => keysSetBy(variableOf(key)))).toEqual(
+      named.map(({ key }) => [key]),
+    )
   })
 
   test('the exceptions to the rule are listed', () => {
     const rows = rowsUnder(pageAt('docs/configuration.md'), 'Variable', 'Sets')
     const listed = rows.map(({ cells }) => [codeIn(cells[0])[0], codeIn(cells[1])[0]])
     const exceptions = listed.filter(([variable, key]) => variable !== variableOf(key))
-    const second = named.map(({ key, schema }) => [metaOf(schema, 'env'), key]).filter(([variable]) => variable)
+    const second = named
+      .map(({ key, schema }) => [metaOf(schema, 'env'), key])
+      .filter(([variable]) => variable)
     expect(exceptions).toEqual(second)
     for (const [variable, key] of listed) expect(keysSetBy(variable)).toEqual([key])
   })
@@ -105,18 +124,29 @@ describe('variables', () => {
 test('the index leads from each section to the pages that have its keys', () => {
   const index = {}
   for (const { cells } of rowsUnder(pageAt('docs/configuration.md'), 'Section', 'Keys')) {
-    const pages = [...cells[1].matchAll(/\]\(([\w.-]*)/g)].map(([, file]) => `docs/${file || 'configuration.md'}`)
+    const pages = [...cells[1].matchAll(/\]\(([\w.-]*)/g)].map(
+      ([, file]) => `docs/${file || 'configuration.md'}`,
+    )
     for (const section of codeIn(cells[0])) index[section] = new Set(pages)
   }
   const expected = { plugins: new Set(['docs/configuration.md']) }
   for (const section of Object.keys(SECTIONS)) {
-    expected[section] = new Set(ROWS.filter(({ key }) => key.startsWith(`${section}.`)).map(({ path }) => path))
+    expected[section] = new Set(
+      ROWS.filter(({ key }) => key.startsWith(`${section}.`)).map(({ path }) => path),
+    )
   }
   expect(index).toEqual(expected)
 })
 
 test('the table of plugins gives the default, the sections and the requirements of each', () => {
-  const rows = rowsUnder(pageAt('docs/architecture.md'), 'Plugin', 'Job', 'Default', 'Sections', 'Requires')
+  const rows = rowsUnder(
+    pageAt('docs/architecture.md'),
+    'Plugin',
+    'Job',
+    'Default',
+    'Sections',
+    'Requires',
+  )
   const stated = rows.map(({ cells: [name, , byDefault, sections, requires] }) => [
     codeIn(name)[0],
     { byDefault, sections: codeIn(sections), requires: codeIn(requires) },

@@ -6,7 +6,9 @@ test('the limits page gives the default of every limit of the server', () => {
   const rows = [...page.matchAll(/\| `(\w+)` \| `server\.(\w+)` \|/g)]
   const stated = Object.fromEntries(rows.map(([, value, key]) => [key, value]))
   const defaults = serverSchema.validate({}).value
-  const limits = Object.keys(defaults).filter((key) => /^max_|_limit$|(?<!shutdown)_timeout$/.test(key))
+  const limits = Object.keys(defaults).filter((key) =>
+    /^max_|_limit$|(?<!shutdown)_timeout$/.test(key),
+  )
   expect(Object.keys(stated).sort()).toEqual(limits.sort())
   expect(serverSchema.validate(stated)).toEqual({ value: defaults })
 })

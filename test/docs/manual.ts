@@ -21,7 +21,8 @@ export function parsePage(path, text) {
   let line = 0
   for (const [at, token] of tokens.entries()) {
     if (token.map) line = token.map[0] + 1
-    if (token.type === 'fence') page.samples.push({ language: token.info, code: token.content, line: line + 1 })
+    if (token.type === 'fence')
+      page.samples.push({ language: token.info, code: token.content, line: line + 1 })
     if (token.type === 'heading_open') page.anchors.push(anchorOf(tokens[at + 1]))
     if (token.type === 'table_open') page.tables.push([])
     if (token.type === 'tr_open') page.tables.at(-1).push({ cells: [], place: `${path}:${line}` })
@@ -40,15 +41,19 @@ export function parsePage(path, text) {
 
 const docs = readdirSync(join(REPOSITORY, 'docs')).filter((name) => name.endsWith('.md'))
 
-export const PAGES = ['README.md', 'app-template/README.md', ...docs.map((name) => `docs/${name}`)].map((path) =>
-  parsePage(path, readFileSync(join(REPOSITORY, path), 'utf8')),
-)
+export const PAGES = [
+  'README.md',
+  'app-template/README.md',
+  ...docs.map((name) => `docs/${name}`),
+].map((path) => parsePage(path, readFileSync(join(REPOSITORY, path), 'utf8')))
 
 export const pageAt = (path) => PAGES.find((page) => page.path === path)
 
 /** The rows of the page's tables whose headings start with these. */
 export function rowsUnder(page, ...headings) {
-  const tables = page.tables.filter(([{ cells }]) => headings.every((heading, at) => cells[at] === heading))
+  const tables = page.tables.filter(([{ cells }]) =>
+    headings.every((heading, at) => cells[at] === heading),
+  )
   return tables.flatMap((table) => table.slice(1))
 }
 

@@ -33,7 +33,8 @@ function samplesIn(language) {
   )
 }
 
-const faultyLines = (...lines) => lines.map((line) => expect.stringContaining(`${FAULTY.path}:${line}: `))
+const faultyLines = (...lines) =>
+  lines.map((line) => expect.stringContaining(`${FAULTY.path}:${line}: `))
 
 /** A first line such as `// src/mailer.ts` names the file, so that the page's other samples can import it. */
 function fileOf({ path, code, line }) {
@@ -43,15 +44,24 @@ function fileOf({ path, code, line }) {
 
 /** The files exist only in memory. They lie within the package, so `myelin` resolves through its `exports` to dist/. */
 function compile(files) {
-  const { compilerOptions } = JSON.parse(readFileSync(join(REPOSITORY, 'app-template/tsconfig.json'), 'utf8'))
-  const settings = { ...compilerOptions, strict: true, noEmit: true, rootDir: undefined, outDir: undefined }
+  const { compilerOptions } = JSON.parse(
+    readFileSync(join(REPOSITORY, 'app-template/tsconfig.json'), 'utf8'),
+  )
+  const settings = {
+    ...compilerOptions,
+    strict: true,
+    noEmit: true,
+    rootDir: undefined,
+    outDir: undefined,
+  }
   const { options } = ts.convertCompilerOptionsFromJson(settings, REPOSITORY)
   const host = {
     ...ts.createCompilerHost(options),
     directoryExists: undefined,
     getCurrentDirectory: () => REPOSITORY,
     fileExists: (name) => files.has(name) || ts.sys.fileExists(name),
-    getSourceFile: (name, target) => ts.createSourceFile(name, files.get(name)?.code ?? ts.sys.readFile(name), target),
+    getSourceFile: (name, target) =>
+      ts.createSourceFile(name, files.get(name)?.code ?? ts.sys.readFile(name), target),
   }
   return ts.createProgram([...files.keys()], options, host)
 }
@@ -73,7 +83,9 @@ test("every TypeScript sample compiles with the starter's settings, against the 
 test('every YAML sample parses', () => {
   const faults = samplesIn('yaml').flatMap(({ path, code, line }) => {
     const { errors, warnings } = parseDocument(code)
-    return [...errors, ...warnings].map(({ linePos, message }) => `${path}:${line + linePos[0].line - 1}: ${message}`)
+    return [...errors, ...warnings].map(
+      ({ linePos, message }) => `${path}:${line + linePos[0].line - 1}: ${message}`,
+    )
   })
   expect(faults).toEqual(faultyLines(8))
 })
@@ -100,7 +112,9 @@ test('every relative link leads to a file, and to a heading of it', () => {
     for (const { target, line } of page.links.filter(({ target }) => !URL.canParse(target))) {
       const [file, anchor] = decodeURI(target).split('#')
       const path = file ? posix.join(dirname(page.path), file) : page.path
-      const exists = anchor ? pageAt(path)?.anchors.includes(anchor) : existsSync(join(REPOSITORY, path))
+      const exists = anchor
+        ? pageAt(path)?.anchors.includes(anchor)
+        : existsSync(join(REPOSITORY, path))
       if (!exists) faults.push(`${page.path}:${line}: nothing is at ${target}`)
     }
   }

@@ -4,7 +4,14 @@ import { REPOSITORY, installedProject, launch, myelin, serve } from '../support/
 
 function typeScriptProject(options = {}) {
   const compilerOptions = {
-    ...{ target: 'es2023', module: 'nodenext', strict: true, skipLibCheck: true, rootDir: 'src', outDir: 'build' },
+    ...{
+      target: 'es2023',
+      module: 'nodenext',
+      strict: true,
+      skipLibCheck: true,
+      rootDir: 'src',
+      outDir: 'build',
+    },
     ...{ experimentalDecorators: true, emitDecoratorMetadata: true, ...options },
   }
   return installedProject({
@@ -36,10 +43,14 @@ function typeScriptProject(options = {}) {
 
 async function compile(root, ...flags) {
   const tsc = join(REPOSITORY, 'node_modules/typescript/bin/tsc')
-  expect(await launch(process.execPath, [tsc, ...flags], { cwd: root }).exited).toMatchObject({ code: 0, stdout: '' })
+  expect(await launch(process.execPath, [tsc, ...flags], { cwd: root }).exited).toMatchObject({
+    code: 0,
+    stdout: '',
+  })
 }
 
-const texts = ({ url }, ...paths) => Promise.all(paths.map(async (path) => (await fetch(url + path)).text()))
+const texts = ({ url }, ...paths) =>
+  Promise.all(paths.map(async (path) => (await fetch(url + path)).text()))
 
 test('a TypeScript application is served from its compiled twins, with or without its source', async () => {
   const root = typeScriptProject()
@@ -49,7 +60,11 @@ test('a TypeScript application is served from its compiled twins, with or withou
   })
   await compile(root)
   const expectItWorks = async () => {
-    expect(await texts(await serve(root), '/hello/A', '/yaml/B', '/ping')).toEqual(['Hello, A', 'Hello, B', 'pong'])
+    expect(await texts(await serve(root), '/hello/A', '/yaml/B', '/ping')).toEqual([
+      'Hello, A',
+      'Hello, B',
+      'pong',
+    ])
     expect(await myelin(root, ['greet', 'C'])).toMatchObject({ code: 0, stdout: 'Hello, C\n' })
   }
   await expectItWorks()
@@ -67,7 +82,10 @@ test('injection compiled without decorator metadata fails the boot, naming the c
 
 test.each([
   ['module', 'export class HomeController { show({ params }) { return { id: params.id } } }'],
-  ['commonjs', 'exports.HomeController = class HomeController { show({ params }) { return { id: params.id } } }'],
+  [
+    'commonjs',
+    'exports.HomeController = class HomeController { show({ params }) { return { id: params.id } } }',
+  ],
 ])('a plain JavaScript application of type %s needs no build', async (type, controller) => {
   const root = installedProject({
     'package.json': JSON.stringify({ type }),

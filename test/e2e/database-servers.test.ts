@@ -11,7 +11,8 @@ async function connect(options) {
 }
 
 const IS_ENCRYPTED = {
-  postgres: async (db) => (await db.raw('SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()'))[0].ssl,
+  postgres: async (db) =>
+    (await db.raw('SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()'))[0].ssl,
   mysql: async (db) => (await db.raw("SHOW SESSION STATUS LIKE 'Ssl_cipher'"))[0].Value !== '',
 }
 
@@ -35,7 +36,9 @@ describe.each(['postgres', 'mysql', 'mysql8'])('%s', (name) => {
     // More calls than the pool has connections fail while the server is away, and none keeps its place.
     await server.stop()
     const outcomes = await Promise.allSettled([...Array(4).fill(9).map(add), useWholePool()])
-    expect(outcomes.map(({ reason }) => reason?.code)).toEqual(Array(5).fill('E_DATABASE_CONNECTION'))
+    expect(outcomes.map(({ reason }) => reason?.code)).toEqual(
+      Array(5).fill('E_DATABASE_CONNECTION'),
+    )
     await server.start()
     await add(2)
 
@@ -60,24 +63,34 @@ describe.each(['postgres', 'mysql', 'mysql8'])('%s', (name) => {
     await expect(isEncrypted({ ssl: true })).rejects.toThrow(/self.signed/)
   })
 
-  testWith(name, 'openssl')('TLS refuses a certificate that does not name the IP address', async () => {
-    const { url, certificate } = await ownServer(name, { tls: 'DNS:localhost' })
-    await expect(connect({ url, ssl_ca: certificate })).rejects.toThrow(/IP: 127.0.0.1 is not in the cert's list/)
-  })
+  testWith(name, 'openssl')(
+    'TLS refuses a certificate that does not name the IP address',
+    async () => {
+      const { url, certificate } = await ownServer(name, { tls: 'DNS:localhost' })
+      await expect(connect({ url, ssl_ca: certificate })).rejects.toThrow(
+        /IP: 127.0.0.1 is not in the cert's list/,
+      )
+    },
+  )
 })
 
 // MySQL 8 always has TLS.
 describe.each(['postgres', 'mysql'])('%s', (name) => {
   testWith(name)('TLS never falls back to plain text', async () => {
     const { url } = await ownServer(name)
-    await expect(connect({ url, ssl: true, ssl_verify: false })).rejects.toThrow(/does not support (SSL|secure)/)
+    await expect(connect({ url, ssl: true, ssl_verify: false })).rejects.toThrow(
+      /does not support (SSL|secure)/,
+    )
   })
 })
 
 test('PostgreSQL going down in the very packet that accepts a client does not end the process', async () => {
   const message = (type, body) => `${type}\0\0\0${String.fromCharCode(body.length + 4)}${body}`
-  const reply = message('R', '\0\0\0\0') + message('Z', 'I') + message('E', 'SFATAL\0C57P01\0Mterminating\0\0')
-  const server = createServer((socket) => socket.on('error', () => {}).once('data', () => socket.end(reply)))
+  const reply =
+    message('R', '\0\0\0\0') + message('Z', 'I') + message('E', 'SFATAL\0C57P01\0Mterminating\0\0')
+  const server = createServer((socket) =>
+    socket.on('error', () => {}).once('data', () => socket.end(reply)),
+  )
   await once(server.listen(0, '127.0.0.1'), 'listening')
   afterThisTest(() => server.close())
 

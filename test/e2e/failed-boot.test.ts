@@ -15,11 +15,16 @@ function serveWith(hooks, env = {}) {
   return myelin(root, ['serve'], { PORT: '0', ...env })
 }
 
-test.each(['boot', 'start'])('when C throws in %s, A is shut down, C is named and the process exits', async (hook) => {
-  const { code, stdout, stderr } = await serveWith(`${hook}() { throw new Error('no luck') }`)
-  expect({ code, stdout }).toEqual({ code: 1, stdout: 'B shut down\nA shut down\n' })
-  expect(stderr).toMatch(new RegExp(`^E_PLUGIN_FAILED plugin "C" failed in ${hook}: no luck\n[^]*c\\.js:1`))
-})
+test.each(['boot', 'start'])(
+  'when C throws in %s, A is shut down, C is named and the process exits',
+  async (hook) => {
+    const { code, stdout, stderr } = await serveWith(`${hook}() { throw new Error('no luck') }`)
+    expect({ code, stdout }).toEqual({ code: 1, stdout: 'B shut down\nA shut down\n' })
+    expect(stderr).toMatch(
+      new RegExp(`^E_PLUGIN_FAILED plugin "C" failed in ${hook}: no luck\n[^]*c\\.js:1`),
+    )
+  },
+)
 
 test('the same holds when C hangs', async () => {
   const { code, stdout, stderr } = await serveWith('boot: () => new Promise(() => {})', {

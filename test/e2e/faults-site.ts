@@ -32,7 +32,8 @@ class Client {
         const { status, headers } = await this.send(record.title, AbortSignal.timeout(HANG))
         // A form is also redirected when its visitor is not logged in.
         const isDone =
-          status === SUCCESS[this.kind] && (status !== 302 || /\/posts\/\d+$/.test(headers.get('location')))
+          status === SUCCESS[this.kind] &&
+          (status !== 302 || /\/posts\/\d+$/.test(headers.get('location')))
         record.outcome = isDone ? 'ok' : status
       } catch (error) {
         record.outcome = error.name === 'TimeoutError' ? 'hung' : 'no answer'
@@ -108,8 +109,13 @@ export class Site {
   async #signUp() {
     const [{ url }] = this.instances
     await this.#writer.submit(`${url}/signup`, `${url}/signup`, { name: 'Writer', ...LOGIN })
-    const [, csrf] = /name="_csrf" value="([^"]+)"/.exec((await this.#writer.fetch(`${url}/posts/new`)).text)
-    const answer = await fetch(`${url}/api/token`, { method: 'POST', body: new URLSearchParams(LOGIN) })
+    const [, csrf] = /name="_csrf" value="([^"]+)"/.exec(
+      (await this.#writer.fetch(`${url}/posts/new`)).text,
+    )
+    const answer = await fetch(`${url}/api/token`, {
+      method: 'POST',
+      body: new URLSearchParams(LOGIN),
+    })
     return { csrf, token: (await answer.json()).token }
   }
 
@@ -125,8 +131,16 @@ export class Site {
     const { url } = instance
     const { csrf, token } = this.#credentials
     const [writer, stranger] = [this.#writer, new Visitor()]
-    const headers = { accept: 'application/json', 'content-type': 'application/json', authorization: `Bearer ${token}` }
-    const post = (title) => ({ title, body: `The text of ${title}.`, tags: tagsOf(title).join(', ') })
+    const headers = {
+      accept: 'application/json',
+      'content-type': 'application/json',
+      authorization: `Bearer ${token}`,
+    }
+    const post = (title) => ({
+      title,
+      body: `The text of ${title}.`,
+      tags: tagsOf(title).join(', '),
+    })
     const senders = {
       form(title, signal) {
         const body = new URLSearchParams({ _csrf: csrf, ...post(title) })
@@ -145,11 +159,13 @@ export class Site {
 
   /** Waits until each of these clients has had this outcome a few more times. */
   async allGet(outcome, clients = this.clients, times = 3) {
-    const counts = () => clients.map(({ records }) => records.filter((record) => record.outcome === outcome).length)
+    const counts = () =>
+      clients.map(({ records }) => records.filter((record) => record.outcome === outcome).length)
     const before = counts()
     await eventually(
       () => counts().every((count, at) => count >= before[at] + times),
-      () => `${outcome}, and saw ${clients.map(({ name, records }) => `${name}: ${records.at(-2)?.outcome}`)}`,
+      () =>
+        `${outcome}, and saw ${clients.map(({ name, records }) => `${name}: ${records.at(-2)?.outcome}`)}`,
     )
   }
 
@@ -170,7 +186,8 @@ export class Site {
       INTERSECT SELECT pid FROM pg_locks WHERE relation = 'posts'::regclass AND mode = 'RowExclusiveLock'`
     await eventually(async () => (await lock.query(halfWay)).rowCount === writers.length)
     return {
-      writes: (clients = writers) => clients.filter((client) => client.isWriter).map(({ records }) => records.at(-1)),
+      writes: (clients = writers) =>
+        clients.filter((client) => client.isWriter).map(({ records }) => records.at(-1)),
       release: () => lock.query('ROLLBACK'),
     }
   }
@@ -182,13 +199,18 @@ export class Site {
     const rows = await this.#writtenPosts()
     const stored = new Set(rows.map(({ title }) => title))
     const isWhole = ({ title, body, tags }) =>
-      body === `The text of ${title}.` && String(tags.toSorted()) === String(tagsOf(title).toSorted())
-    const writes = this.clients.filter((client) => client.isWriter).flatMap(({ records }) => records)
+      body === `The text of ${title}.` &&
+      String(tags.toSorted()) === String(tagsOf(title).toSorted())
+    const writes = this.clients
+      .filter((client) => client.isWriter)
+      .flatMap(({ records }) => records)
     expect({
       lost: writes.filter(({ title, outcome }) => outcome === 'ok' && !stored.has(title)),
       halfDone: rows.filter((row) => !isWhole(row)),
       repeated: rows.length - stored.size,
-      hung: this.clients.flatMap(({ records }) => records).filter(({ outcome }) => outcome === 'hung'),
+      hung: this.clients
+        .flatMap(({ records }) => records)
+        .filter(({ outcome }) => outcome === 'hung'),
     }).toEqual({ lost: [], halfDone: [], repeated: 0, hung: [] })
     return stored
   }
@@ -197,7 +219,9 @@ export class Site {
     const links = await this.#read(`SELECT posts.id, title, body, tags.name AS tag FROM posts
       LEFT JOIN post_tag ON post_id = posts.id LEFT JOIN tags ON tags.id = tag_id`)
     const posts = new Map()
-    for (const { id, title, body, tag } of links.filter(({ title }) => /^(form|api)\d/.test(title))) {
+    for (const { id, title, body, tag } of links.filter(({ title }) =>
+      /^(form|api)\d/.test(title),
+    )) {
       if (!posts.has(id)) posts.set(id, { title, body, tags: [] })
       if (tag !== null) posts.get(id).tags.push(tag)
     }

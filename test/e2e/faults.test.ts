@@ -65,35 +65,44 @@ fault('PostgreSQL restarts in the middle of writes', async () => {
   expectQuietLogs(/E_DATABASE_CONNECTION/)
 })
 
-fault('an instance gets SIGTERM in the middle of writes, and answers every request that it took', async () => {
-  await site.putUnderLoad()
-  const [, leaving] = site.instances
-  const [stayers, leavers] = site.instances.map((one) => site.clients.filter(({ instance }) => instance === one))
-  const held = await site.holdWrites()
-  const writes = held.writes(leavers)
+fault(
+  'an instance gets SIGTERM in the middle of writes, and answers every request that it took',
+  async () => {
+    await site.putUnderLoad()
+    const [, leaving] = site.instances
+    const [stayers, leavers] = site.instances.map((one) =>
+      site.clients.filter(({ instance }) => instance === one),
+    )
+    const held = await site.holdWrites()
+    const writes = held.writes(leavers)
 
-  leaving.child.kill('SIGTERM')
-  const readers = leavers.filter((client) => !client.isWriter)
-  await site.allGet('no answer', readers)
-  await held.release()
-  expect(await leaving.exited).toMatchObject({ code: 0, stderr: '' })
-  await site.allGet('ok', stayers)
+    leaving.child.kill('SIGTERM')
+    const readers = leavers.filter((client) => !client.isWriter)
+    await site.allGet('no answer', readers)
+    await held.release()
+    expect(await leaving.exited).toMatchObject({ code: 0, stderr: '' })
+    await site.allGet('ok', stayers)
 
-  await site.audit()
-  expect(outcomes(writes)).toEqual(['ok', 'ok', 'ok', 'ok'])
-  expect(outcomesOf(leavers)).toEqual(new Set(['ok', 'no answer']))
-  expect(outcomesOf(stayers)).toEqual(new Set(['ok']))
-  // The access log has a line for each request that was taken, whether or not it was answered.
-  const answered = leavers.flatMap(({ records }) => records).filter(({ outcome }) => outcome === 'ok')
-  const taken = logOf(leaving).filter(({ msg }) => msg === 'request')
-  expect(taken.length).toBe(answered.length)
-  expect(logOf(leaving).filter(({ level }) => level !== 'info')).toEqual([])
-})
+    await site.audit()
+    expect(outcomes(writes)).toEqual(['ok', 'ok', 'ok', 'ok'])
+    expect(outcomesOf(leavers)).toEqual(new Set(['ok', 'no answer']))
+    expect(outcomesOf(stayers)).toEqual(new Set(['ok']))
+    // The access log has a line for each request that was taken, whether or not it was answered.
+    const answered = leavers
+      .flatMap(({ records }) => records)
+      .filter(({ outcome }) => outcome === 'ok')
+    const taken = logOf(leaving).filter(({ msg }) => msg === 'request')
+    expect(taken.length).toBe(answered.length)
+    expect(logOf(leaving).filter(({ level }) => level !== 'info')).toEqual([])
+  },
+)
 
 fault('an instance gets SIGKILL in the middle of writes, of which nothing is left', async () => {
   await site.putUnderLoad()
   const [, dying] = site.instances
-  const [stayers, cutOff] = site.instances.map((one) => site.clients.filter(({ instance }) => instance === one))
+  const [stayers, cutOff] = site.instances.map((one) =>
+    site.clients.filter(({ instance }) => instance === one),
+  )
   const held = await site.holdWrites()
   const writes = held.writes(cutOff)
 
@@ -115,7 +124,9 @@ fault('PostgreSQL hangs in the middle of writes', async () => {
   const writes = held.writes()
 
   site.database.pause()
-  const { rows } = await watcher.query("SELECT pid FROM pg_stat_activity WHERE backend_type = 'client backend'")
+  const { rows } = await watcher.query(
+    "SELECT pid FROM pg_stat_activity WHERE backend_type = 'client backend'",
+  )
   const signalAll = (signal) => rows.forEach(({ pid }) => process.kill(pid, signal))
   const wake = () => {
     signalAll('SIGCONT')

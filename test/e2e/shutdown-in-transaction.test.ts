@@ -38,7 +38,10 @@ eachDatabase((context) => {
   async function interruptedWrite(timeout) {
     await context.reset()
     await context.db.raw('CREATE TABLE notes (n INT)')
-    const server = await serve(installedProject(FILES), { DATABASE_URL: context.url, SERVER_SHUTDOWN_TIMEOUT: timeout })
+    const server = await serve(installedProject(FILES), {
+      DATABASE_URL: context.url,
+      SERVER_SHUTDOWN_TIMEOUT: timeout,
+    })
     const answer = ask(`${server.url}/write`)
     await server.printed(/inside the transaction/)
 
@@ -54,7 +57,8 @@ eachDatabase((context) => {
     return { server, answer }
   }
 
-  const notes = async () => (await context.db.raw('SELECT n FROM notes ORDER BY n')).map(({ n }) => n)
+  const notes = async () =>
+    (await context.db.raw('SELECT n FROM notes ORDER BY n')).map(({ n }) => n)
 
   test('SIGTERM lets a request commit its transaction, while other clients keep polling', async () => {
     const { server, answer } = await interruptedWrite('25')

@@ -42,7 +42,8 @@ async function ownScript(cwd, env = {}) {
 /** Gives the body, or the code of the failure. */
 function request(url, agent) {
   return new Promise((resolve) => {
-    const onResponse = (response) => response.toArray().then((chunks) => resolve(chunks.join('')), resolve)
+    const onResponse = (response) =>
+      response.toArray().then((chunks) => resolve(chunks.join('')), resolve)
     get(url, { agent }, onResponse).on('error', (error) => resolve(error.code))
   })
 }
@@ -52,7 +53,10 @@ async function poll(url, answers) {
   const agent = new Agent({ keepAlive: true, maxSockets: 1 })
   afterThisTest(() => agent.destroy())
   do answers.push(await request(url, agent))
-  while (answers.at(-1) === 'done' && Object.keys({ ...agent.sockets, ...agent.freeSockets }).length)
+  while (
+    answers.at(-1) === 'done' &&
+    Object.keys({ ...agent.sockets, ...agent.freeSockets }).length
+  )
 }
 
 const steps = (stdout) => stdout.match(/(?<=step: )\w+/g)
@@ -61,24 +65,29 @@ describe.each([
   ['myelin serve', serve],
   ['a script', ownScript],
 ])('%s', (_, start) => {
-  test.each(['SIGTERM', 'SIGINT'])('%s lets a request finish, and closes the database last', async (signal) => {
-    const server = await start(installedProject(FILES), { SERVER_SHUTDOWN_TIMEOUT: '25' })
-    const slow = request(`${server.url}/slow`, false)
-    await server.printed(/step: begin/)
-    const clients = [[], [], []]
-    const polling = Promise.all(clients.map((answers) => poll(server.url, answers)))
-    await eventually(() => clients.every((answers) => answers.length > 3))
-    server.child.kill(signal)
-    await polling
-    server.child.kill(signal)
-    server.child.stdin.write('go')
+  test.each(['SIGTERM', 'SIGINT'])(
+    '%s lets a request finish, and closes the database last',
+    async (signal) => {
+      const server = await start(installedProject(FILES), { SERVER_SHUTDOWN_TIMEOUT: '25' })
+      const slow = request(`${server.url}/slow`, false)
+      await server.printed(/step: begin/)
+      const clients = [[], [], []]
+      const polling = Promise.all(clients.map((answers) => poll(server.url, answers)))
+      await eventually(() => clients.every((answers) => answers.length > 3))
+      server.child.kill(signal)
+      await polling
+      server.child.kill(signal)
+      server.child.stdin.write('go')
 
-    expect(await slow).toBe('done')
-    expect(clients.flat().filter((answer) => answer !== 'done' && answer !== 'ECONNREFUSED')).toEqual([])
-    const { code, stdout, stderr } = await server.exited
-    expect([code, stderr, steps(stdout)]).toEqual([0, '', ['begin', 'commit', 'close']])
-    expect(stdout).not.toContain('WARN')
-  })
+      expect(await slow).toBe('done')
+      expect(
+        clients.flat().filter((answer) => answer !== 'done' && answer !== 'ECONNREFUSED'),
+      ).toEqual([])
+      const { code, stdout, stderr } = await server.exited
+      expect([code, stderr, steps(stdout)]).toEqual([0, '', ['begin', 'commit', 'close']])
+      expect(stdout).not.toContain('WARN')
+    },
+  )
 
   test('cuts a request at the deadline', async () => {
     const server = await start(installedProject(FILES), { SERVER_SHUTDOWN_TIMEOUT: '0.3' })
@@ -95,6 +104,9 @@ describe.each([
     const server = await start(installedProject(FILES), { FAIL: '1' })
     server.child.kill('SIGTERM')
     const { code, stderr } = await server.exited
-    expect([code, stderr.match(/E_PLUGIN_FAILED.*/g)]).toEqual([1, [expect.stringContaining('the pool is stuck')]])
+    expect([code, stderr.match(/E_PLUGIN_FAILED.*/g)]).toEqual([
+      1,
+      [expect.stringContaining('the pool is stuck')],
+    ])
   })
 })

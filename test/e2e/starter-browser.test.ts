@@ -6,7 +6,10 @@ const TITLE = '<script>document.title = "hacked"</script>'
 
 async function submit(page, fields, button) {
   for (const [name, value] of Object.entries(fields)) await page.fill(`[name=${name}]`, value)
-  const [response] = await Promise.all([page.waitForNavigation(), page.getByRole('button', { name: button }).click()])
+  const [response] = await Promise.all([
+    page.waitForNavigation(),
+    page.getByRole('button', { name: button }).click(),
+  ])
   return response
 }
 
@@ -30,13 +33,22 @@ browserTest('a writer signs up, logs in, writes, edits, deletes and logs out', a
   await page.goto('/posts/new')
   await submit(page, { email: 'writer@example.com', password: 'not the password' }, 'Log in')
   expect(await text(page, '.error')).toEqual(['Email or password is wrong.'])
-  expect([await page.inputValue('#email'), await page.inputValue('#password')]).toEqual(['writer@example.com', ''])
+  expect([await page.inputValue('#email'), await page.inputValue('#password')]).toEqual([
+    'writer@example.com',
+    '',
+  ])
   await submit(page, { password: PASSWORD }, 'Log in')
   expect(page.url()).toBe(`${url}/posts/new`)
 
   await submit(page, { body: 'Short', tags: 'News, <b>' }, 'Publish')
-  expect(await text(page, '.error')).toEqual(['Title is required.', 'Text must have at least 10 characters.'])
-  expect([await page.inputValue('#body'), await page.inputValue('#tags')]).toEqual(['Short', 'News, <b>'])
+  expect(await text(page, '.error')).toEqual([
+    'Title is required.',
+    'Text must have at least 10 characters.',
+  ])
+  expect([await page.inputValue('#body'), await page.inputValue('#tags')]).toEqual([
+    'Short',
+    'News, <b>',
+  ])
   await submit(page, { title: TITLE, body: 'Long enough now.' }, 'Publish')
   expect(await text(page, 'h1')).toEqual([TITLE])
   expect(await page.title()).toBe(`${TITLE} · Notebook`)
@@ -75,8 +87,13 @@ browserTest('a form without its token is refused, and so is another user', async
   expect((await other.goto(`${address}/edit`)).status()).toBe(403)
   const _csrf = await other.inputValue('[name=_csrf]')
   for (const _method of ['PUT', 'DELETE']) {
-    const response = await other.request.post(address, { form: { ...post, title: 'Theirs', _csrf, _method } })
-    expect([response.status(), (await response.json()).detail]).toEqual([403, 'Only its author can change a post.'])
+    const response = await other.request.post(address, {
+      form: { ...post, title: 'Theirs', _csrf, _method },
+    })
+    expect([response.status(), (await response.json()).detail]).toEqual([
+      403,
+      'Only its author can change a post.',
+    ])
   }
   await author.reload()
   expect(await text(author, 'h1')).toEqual(['Mine'])

@@ -49,20 +49,32 @@ describe.each([
     }
     async function send(path, data, token) {
       const headers = { 'Content-Type': 'application/json', Authorization: `Bearer ${token}` }
-      const response = await fetch(url + path, { method: 'POST', headers, body: JSON.stringify(data) })
+      const response = await fetch(url + path, {
+        method: 'POST',
+        headers,
+        body: JSON.stringify(data),
+      })
       return { ...(await response.json()), status: response.status }
     }
 
     const email = `${'a'.repeat(288)}@example.com`
     expect(await pageAfter('/signup', '/signup', { ...account, email })).toContain('Email must be')
-    expect(await pageAfter('/signup', '/signup', { ...account, name: ' ' })).toContain('Name is blank')
+    expect(await pageAfter('/signup', '/signup', { ...account, name: ' ' })).toContain(
+      'Name is blank',
+    )
     expect(await pageAfter('/signup', '/signup', account)).toContain('Welcome')
-    expect(await pageAfter('/posts/new', '/posts', { ...post, title: 'a\0' })).toContain('Title has a character')
+    expect(await pageAfter('/posts/new', '/posts', { ...post, title: 'a\0' })).toContain(
+      'Title has a character',
+    )
 
     const { token } = await send('/api/token', account)
     for (const [field, text] of REFUSED) {
       const { status, errors } = await send('/api/posts', { ...post, [field]: text }, token)
-      expect({ text, status, errors }).toEqual({ text, status: 422, errors: { [field]: [expect.any(String)] } })
+      expect({ text, status, errors }).toEqual({
+        text,
+        status: 422,
+        errors: { [field]: [expect.any(String)] },
+      })
     }
     for (const [field, text] of STORED) {
       const { id } = await send('/api/posts', { ...post, [field]: text }, token)

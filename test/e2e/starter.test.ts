@@ -25,7 +25,8 @@ test('logging in is rate limited', async () => {
   const { url } = await (await deployStarter({ RATE_LIMIT_LIMITERS_LOGIN_REQUESTS: '2' }))()
   const visitor = new Visitor()
   const statuses = []
-  for (let n = 0; n < 3; n++) statuses.push((await visitor.submit(`${url}/login`, `${url}/login`, account)).status)
+  for (let n = 0; n < 3; n++)
+    statuses.push((await visitor.submit(`${url}/login`, `${url}/login`, account)).status)
   expect(statuses).toEqual([303, 303, 429])
 })
 
@@ -40,7 +41,11 @@ describe.each([
     const { url: DATABASE_URL, drop } = await createDatabase(name)
     afterThisTest(drop)
     const REDIS_PREFIX = `${randomUUID()}:`
-    const start = await deployStarter({ DATABASE_URL, REDIS_URL: process.env.TEST_REDIS_URL, REDIS_PREFIX })
+    const start = await deployStarter({
+      DATABASE_URL,
+      REDIS_URL: process.env.TEST_REDIS_URL,
+      REDIS_PREFIX,
+    })
     const [one, two] = await Promise.all([start(), start()])
     const visitor = new Visitor()
 
@@ -50,14 +55,20 @@ describe.each([
       body: 'Seen by both.',
       tags: 'é, e',
     })
-    expect((await visitor.fetch(two.url)).text).toMatch(/Your post is published.*日本語 🙂.*Logged in as Writer/s)
+    expect((await visitor.fetch(two.url)).text).toMatch(
+      /Your post is published.*日本語 🙂.*Logged in as Writer/s,
+    )
     expect((await visitor.fetch(`${one.url}/health/ready`)).status).toBe(200)
     await eventually(() => (one.stdout + two.stdout).includes('your account is ready'))
 
-    const remaining = async ({ url }) => Number((await fetch(`${url}/api/posts`)).headers.get('X-RateLimit-Remaining'))
+    const remaining = async ({ url }) =>
+      Number((await fetch(`${url}/api/posts`)).headers.get('X-RateLimit-Remaining'))
     expect([await remaining(one), await remaining(two)]).toEqual([599, 598])
     const taken = new Visitor()
-    await taken.submit(`${one.url}/signup`, `${one.url}/signup`, { ...account, email: 'WRITER@example.com' })
+    await taken.submit(`${one.url}/signup`, `${one.url}/signup`, {
+      ...account,
+      email: 'WRITER@example.com',
+    })
     expect((await taken.fetch(`${two.url}/signup`)).text).toContain('Email already has an account.')
   })
 })

@@ -22,10 +22,16 @@ const PLUGIN = `definePlugin({
   },
 })`
 const imports = Object.entries(IMPORTS).map(([names, from]) => `import ${names} from '${from}'\n`)
-const requires = Object.entries(IMPORTS).map(([names, from]) => `const ${names} = require('${from}')\n`)
+const requires = Object.entries(IMPORTS).map(
+  ([names, from]) => `const ${names} = require('${from}')\n`,
+)
 
 test.each([
-  ['ESM', { type: 'module', exports: { import: './main.js' } }, `${imports.join('')}export default ${PLUGIN}`],
+  [
+    'ESM',
+    { type: 'module', exports: { import: './main.js' } },
+    `${imports.join('')}export default ${PLUGIN}`,
+  ],
   ['CommonJS', { main: 'main.js' }, `${requires.join('')}module.exports = ${PLUGIN}`],
   [
     'compiled CommonJS',
@@ -34,7 +40,12 @@ test.each([
   ],
 ])('a packed %s plugin is turned on by YAML alone', async (_, manifest, source) => {
   const folder = project({
-    'package.json': JSON.stringify({ name: NAME, version: '1.0.0', files: ['main.js'], ...manifest }),
+    'package.json': JSON.stringify({
+      name: NAME,
+      version: '1.0.0',
+      files: ['main.js'],
+      ...manifest,
+    }),
     'main.js': source,
   })
   const pack = ['pack', '--offline', '--no-update-notifier', '--cache', join(folder, 'cache')]
@@ -49,6 +60,8 @@ test.each([
   writeFiles(root, { 'config/config.yaml': `plugins:\n  ${NAME}: true\ngreeter:\n  word: Hei` })
   const server = await serve(root)
   expect(await (await fetch(`${server.url}/hello/Ada`)).text()).toBe('Hei, Ada')
-  const fromElsewhere = await myelin(folder, ['greet', '-c', join(root, 'config')], { GREETER_WORD: 'Moi' })
+  const fromElsewhere = await myelin(folder, ['greet', '-c', join(root, 'config')], {
+    GREETER_WORD: 'Moi',
+  })
   expect(fromElsewhere).toMatchObject({ code: 0, stdout: 'Moi\n', stderr: '' })
 })

@@ -22,7 +22,10 @@ eachDatabase((context) => {
     const cwd = installedProject({ 'main.js': SCRIPT })
     const visits = []
     for (const TZ of ['America/Los_Angeles', 'Asia/Kathmandu']) {
-      const { stdout, stderr } = await launch(process.execPath, ['main.js', context.url], { cwd, env: { TZ } }).exited
+      const { stdout, stderr } = await launch(process.execPath, ['main.js', context.url], {
+        cwd,
+        env: { TZ },
+      }).exited
       visits.push({ id: visits.length + 1, at: '2026-03-08T02:30:00.120Z', day: '2026-03-08' })
       expect(stderr).toBe('')
       expect(JSON.parse(stdout)).toEqual(visits)

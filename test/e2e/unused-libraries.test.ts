@@ -3,12 +3,16 @@ import { join } from 'node:path'
 import { parse } from 'yaml'
 import { BINARY, REPOSITORY, installedProject, launch } from '../support/process.js'
 
-const BUILT_IN = Object.keys(parse(readFileSync(join(REPOSITORY, 'config/default.yaml'), 'utf8')).plugins)
+const BUILT_IN = Object.keys(
+  parse(readFileSync(join(REPOSITORY, 'config/default.yaml'), 'utf8')).plugins,
+)
 
 /** The packages that Myelin's plugins import when the binary runs with only these plugins on. */
 async function librariesLoadedWith(...on) {
   const root = installedProject({
-    'config/config.yaml': JSON.stringify({ plugins: Object.fromEntries(BUILT_IN.map((id) => [id, on.includes(id)])) }),
+    'config/config.yaml': JSON.stringify({
+      plugins: Object.fromEntries(BUILT_IN.map((id) => [id, on.includes(id)])),
+    }),
     'register.js': `import { register } from 'node:module'\nregister('./hooks.js', import.meta.url)`,
     'hooks.js': `import { appendFileSync } from 'node:fs'
       export function resolve(specifier, context, next) {

@@ -17,7 +17,12 @@ test('runs each phase for all plugins, once, and undoes in reverse', async () =>
   await Promise.all([app.start(), app.start()])
   await Promise.all([app.shutdown(), app.shutdown(), app.closed])
   expect(calls).toEqual(['start a', 'start b', 'stop b', 'stop a', 'shutdown b', 'shutdown a'])
-  expect(app.plugins[1]).toEqual({ name: 'b', requires: ['a'], after: [], milliseconds: expect.any(Number) })
+  expect(app.plugins[1]).toEqual({
+    name: 'b',
+    requires: ['a'],
+    after: [],
+    milliseconds: expect.any(Number),
+  })
   await expect(app.start()).rejects.toMatchObject({ code: 'E_CLOSED' })
 })
 
@@ -29,7 +34,9 @@ test('a failed boot names the plugin and shuts down what had booted', async () =
 
 test('a MyelinError keeps its code and gains the name of the plugin', async () => {
   const register = () => Promise.reject(new MyelinError('E_FILE', 'gone'))
-  await expect(bareApp({}, { plugins: pair({ register }) })).rejects.toThrow('E_FILE gone\n(plugin "a", register)')
+  await expect(bareApp({}, { plugins: pair({ register }) })).rejects.toThrow(
+    'E_FILE gone\n(plugin "a", register)',
+  )
   expect(undone()).toEqual([])
 })
 
@@ -92,7 +99,10 @@ test('rebinding happens between register and boot', async () => {
     register: ({ container }) => container.bind(Word).toConstantValue('real'),
     boot: ({ container }) => calls.push(container.get(Word)),
   })
-  await bareApp({}, { plugins, rebind: (container) => container.rebind(Word).toConstantValue('fake') })
+  await bareApp(
+    {},
+    { plugins, rebind: (container) => container.rebind(Word).toConstantValue('fake') },
+  )
   expect(calls).toContain('fake')
 })
 

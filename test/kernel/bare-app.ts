@@ -5,7 +5,9 @@ import { REPOSITORY } from '../support/process.js'
 import { project } from '../support/project.js'
 
 const defaults = Object.entries(loadYaml(join(REPOSITORY, 'config/default.yaml')).value.plugins)
-const builtInsOff = Object.fromEntries(defaults.filter(([, on]) => on === true).map(([name]) => [name, false]))
+const builtInsOff = Object.fromEntries(
+  defaults.filter(([, on]) => on === true).map(([name]) => [name, false]),
+)
 
 /** Boots `files` with the default plugins off and no variables but those given. */
 export async function bareApp(files = {}, { config = {}, ...options } = {}) {

@@ -21,7 +21,9 @@ test('system.base_path moves the root, from which plugin files are found', async
 
 test('system.routes_path moves routes.yaml', async () => {
   const files = { 'web/routes.yaml': 'routes: [' }
-  await expect(testApp(files, { config: { system: { routes_path: 'web' } } })).rejects.toThrow('web/routes.yaml:1')
+  await expect(testApp(files, { config: { system: { routes_path: 'web' } } })).rejects.toThrow(
+    'web/routes.yaml:1',
+  )
 })
 
 test('system.timezone sets the zone of the process', async () => {
@@ -29,11 +31,17 @@ test('system.timezone sets the zone of the process', async () => {
   afterThisTest(() => (TZ === undefined ? delete process.env.TZ : (process.env.TZ = TZ)))
   await bareApp({}, { env: { SYSTEM_TIMEZONE: 'europe/oslo' } })
   expect(process.env.TZ).toBe('Europe/Oslo')
-  await expect(bareApp({}, { env: { SYSTEM_TIMEZONE: 'Mars/Base' } })).rejects.toThrow('must be a time zone')
+  await expect(bareApp({}, { env: { SYSTEM_TIMEZONE: 'Mars/Base' } })).rejects.toThrow(
+    'must be a time zone',
+  )
 })
 
 test('a section has one owner', async () => {
   const claim = (name, section) => ({ name, config: { [section]: Joi.object() } })
-  await expect(bareApp({}, { plugins: [claim('a', 'x'), claim('b', 'x')] })).rejects.toThrow('b and a both claim')
-  await expect(bareApp({}, { plugins: [claim('a', 'system')] })).rejects.toThrow('a and the kernel both claim')
+  await expect(bareApp({}, { plugins: [claim('a', 'x'), claim('b', 'x')] })).rejects.toThrow(
+    'b and a both claim',
+  )
+  await expect(bareApp({}, { plugins: [claim('a', 'system')] })).rejects.toThrow(
+    'a and the kernel both claim',
+  )
 })

@@ -9,7 +9,10 @@ const schema = Joi.object({
   driver: Joi.string().valid('memory', 'redis'),
   hosts: Joi.array().items(Joi.string()),
   keys: Joi.object().meta({ secret: true }),
-  tls: Joi.alternatives(Joi.boolean(), Joi.object({ passphrase: Joi.string().meta({ secret: true }) })),
+  tls: Joi.alternatives(
+    Joi.boolean(),
+    Joi.object({ passphrase: Joi.string().meta({ secret: true }) }),
+  ),
   labels: Joi.object().pattern(/^is_/, Joi.boolean()).pattern(/^id_/, Joi.string()),
   client: Joi.any(),
 }).meta({ file: true })
@@ -37,7 +40,10 @@ test.each([
     env: top > 4 ? { MY_SHOP_MAX_TTL: '5' } : {},
     config: top > 5 ? { my_shop: { max_ttl: 6 } } : {},
   })
-  expect([config.get('my_shop.max_ttl'), config.origin('my_shop.max_ttl')]).toEqual([top || 60, origin])
+  expect([config.get('my_shop.max_ttl'), config.origin('my_shop.max_ttl')]).toEqual([
+    top || 60,
+    origin,
+  ])
 })
 
 test('maps merge, lists are replaced, and NODE_ENV may come from .env', async () => {
@@ -89,19 +95,30 @@ test.each([
   ['CRLF', (text) => text.replaceAll('\n', '\r\n')],
   ['UTF-16', (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
 ])('reads files saved with %s', async (_, save) => {
-  const config = await configOf({ ...main(save('my_shop:\n  port: 1\n')), '.env': save('MY_SHOP_HOSTS=é\n') })
+  const config = await configOf({
+    ...main(save('my_shop:\n  port: 1\n')),
+    '.env': save('MY_SHOP_HOSTS=é\n'),
+  })
   expect(config.get('my_shop')).toMatchObject({ port: 1, hosts: ['é'] })
 })
 
-test.each(['', '# nothing\n', 'my_shop:\nsystem:\nplugins:\n'])('%j gives the defaults', async (text) => {
-  expect((await configOf({ ...main(text), '.env': '' })).get('my_shop')).toEqual({ enabled: true, max_ttl: 60 })
-})
+test.each(['', '# nothing\n', 'my_shop:\nsystem:\nplugins:\n'])(
+  '%j gives the defaults',
+  async (text) => {
+    expect((await configOf({ ...main(text), '.env': '' })).get('my_shop')).toEqual({
+      enabled: true,
+      max_ttl: 60,
+    })
+  },
+)
 
 test('reports every fault at once, each with its place, and quotes no secret', async () => {
   const files = main(
     'my_shop:\n  driver: reddis\n  prot: 1\n  redis_auth: hunter 2\nsystem: { load: 1 }\napp: { n: 1 }',
   )
-  const { code, message } = await configOf(files, { env: { MY_SHOP_MAX_TTL: 'soon', APP_N: 'x' } }).catch((e) => e)
+  const { code, message } = await configOf(files, {
+    env: { MY_SHOP_MAX_TTL: 'soon', APP_N: 'x' },
+  }).catch((e) => e)
   expect(code).toBe('E_CONFIG')
   expect(message).toMatch(/config.yaml:2: my_shop.driver must be one of .* Did you mean "redis"\?/)
   expect(message).toContain('config/config.yaml:3: unknown key my_shop.prot. Did you mean "port"?')
@@ -129,7 +146,9 @@ test('any other unknown key is a warning', async () => {
 
 test("the application's own sections are readable, and overrides take the type they replace", async () => {
   const env = { APP_SIZE: '2', APP_DEBUG: 'off', APP_IDS: '3,4', APP_API_KEY: '007' }
-  const config = await configOf(main('app: { size: 1, debug: true, ids: [1], mixed: [1, a] }'), { env })
+  const config = await configOf(main('app: { size: 1, debug: true, ids: [1], mixed: [1, a] }'), {
+    env,
+  })
   expect(config.get('app')).toEqual({ size: 2, debug: false, ids: [3, 4], mixed: [1, 'a'] })
   expect(config.get('app.api_key')).toBe('007')
   expect(config.get('app.constructor', 'fallback')).toBe('fallback')
@@ -139,19 +158,34 @@ test('an instance given in code arrives as it is', async () => {
   const client = new (class Client {
     self = this
   })()
-  expect((await configOf({}, { config: { my_shop: { client } } })).get('my_shop.client')).toBe(client)
+  expect((await configOf({}, { config: { my_shop: { client } } })).get('my_shop.client')).toBe(
+    client,
+  )
 })
 
 test('entries give origins and variables, and flag secrets at any depth', async () => {
-  const entries = (await configOf(shop('keys: { constructor: a }\n  tls: { passphrase: b }\n  port: 1'))).entries()
-  const port = { key: 'my_shop.port', value: 1, origin: 'config/config.yaml:4', variable: 'MY_SHOP_PORT' }
+  const entries = (
+    await configOf(shop('keys: { constructor: a }\n  tls: { passphrase: b }\n  port: 1'))
+  ).entries()
+  const port = {
+    key: 'my_shop.port',
+    value: 1,
+    origin: 'config/config.yaml:4',
+    variable: 'MY_SHOP_PORT',
+  }
   expect(entries).toContainEqual({ ...port, secret: false })
   const secrets = entries.filter((entry) => entry.secret).map((entry) => entry.key)
-  expect(secrets).toEqual(['my_shop.redis_auth', 'my_shop.keys.constructor', 'my_shop.tls.passphrase'])
+  expect(secrets).toEqual([
+    'my_shop.redis_auth',
+    'my_shop.keys.constructor',
+    'my_shop.tls.passphrase',
+  ])
 })
 
 test("a hook gets its plugin's own sections only", async () => {
   let seen
-  await bareApp(main('app: { a: 1 }'), { plugins: [{ ...plugins[0], boot: ({ config }) => (seen = config) }] })
+  await bareApp(main('app: { a: 1 }'), {
+    plugins: [{ ...plugins[0], boot: ({ config }) => (seen = config) }],
+  })
   expect(seen).toEqual({ my_shop: { enabled: true, max_ttl: 60 } })
 })

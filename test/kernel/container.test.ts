@@ -41,7 +41,9 @@ test('a class without metadata is refused with the fix, wherever it is', () => {
     constructor(readonly inner: Undecorated) {}
   }
   class Child extends Undecorated {}
-  expect(() => resolverFor(container, Undecorated)).toThrow(/^E_INJECTION Undecorated: .*emitDecoratorMetadata/)
+  expect(() => resolverFor(container, Undecorated)).toThrow(
+    /^E_INJECTION Undecorated: .*emitDecoratorMetadata/,
+  )
   expect(() => resolverFor(container, Outer)).toThrow(/^E_INJECTION Undecorated: /)
   expect(() => resolverFor(container, Child)).toThrow(/^E_INJECTION Child: /)
 })
@@ -55,7 +57,9 @@ test('a parameter whose type is not a class needs a token', () => {
 })
 
 test('a token that nothing binds is named', () => {
-  expect(() => resolverFor(container, Service)).toThrow(/^E_INJECTION Service cannot be built: .*Word/s)
+  expect(() => resolverFor(container, Service)).toThrow(
+    /^E_INJECTION Service cannot be built: .*Word/s,
+  )
 })
 
 test('a class bound by hand needs no metadata', () => {

@@ -45,20 +45,26 @@ test('any text is read, or refused with a line that it has', () => {
   const piece = fc.constantFrom('A', 'B=', 'export ', ...'= \t\u00A0\n\n#"\'\\n$é')
   const outcomeOf = (source) => {
     try {
-      return [...parseDotEnv(source)].map(([name, { origin }]) => [name, Number(/^\.env:(\d+) /.exec(origin)[1])])
+      return [...parseDotEnv(source)].map(([name, { origin }]) => [
+        name,
+        Number(/^\.env:(\d+) /.exec(origin)[1]),
+      ])
     } catch (error) {
       return [['', Number(/^E_DOTENV \.env:(\d+): /.exec(error.message)[1])]]
     }
   }
   const property = fc.property(fc.string({ unit: piece, maxLength: 30 }), (source) => {
-    for (const [name, line] of outcomeOf(source)) expect(source.split('\n')[line - 1]).toContain(name)
+    for (const [name, line] of outcomeOf(source))
+      expect(source.split('\n')[line - 1]).toContain(name)
   })
   fc.assert(property, { numRuns: 2000 })
 })
 
 test('megabytes of spaces, escapes or lines in one value are read', () => {
   const count = 1_000_000
-  const values = read(`A=a${' '.repeat(count)}b\nB="${'\\"'.repeat(count)}"\nC='${'\n'.repeat(count)}'`)
+  const values = read(
+    `A=a${' '.repeat(count)}b\nB="${'\\"'.repeat(count)}"\nC='${'\n'.repeat(count)}'`,
+  )
   expect(Object.values(values).map((value) => value.length)).toEqual([count + 2, count, count])
 })
 
@@ -68,7 +74,12 @@ test('any quoted values come back as they were', () => {
     fc.string({ unit: fc.constantFrom(...'a é#"\'\\n\n=$') }),
   )
   const line = ([name, value]) => `${name}="${value.replace(/["\\]/g, '\\$&')}" # note`
-  fc.assert(fc.property(values, (all) => void expect(read(Object.entries(all).map(line).join('\n'))).toEqual(all)))
+  fc.assert(
+    fc.property(
+      values,
+      (all) => void expect(read(Object.entries(all).map(line).join('\n'))).toEqual(all),
+    ),
+  )
 })
 
 test('a bare value without spaces is never cut short', () => {

@@ -16,7 +16,9 @@ test('awaits listeners in order, passes the arguments and gives the count', asyn
 test('an instance reaches the listeners of its own class only', async () => {
   const event = new Saved()
   events.on(Saved, hear).on('Saved', hear)
-  expect([await events.emit(event), await events.emit(new (class extends Saved {})())]).toEqual([1, 0])
+  expect([await events.emit(event), await events.emit(new (class extends Saved {})())]).toEqual([
+    1, 0,
+  ])
   expect(heard[0][0]).toBe(event)
 })
 
@@ -45,6 +47,8 @@ test('a failing listener neither stops the rest nor is swallowed', async () => {
   events.on('a', failing('one')).on('a', hear)
   await expect(events.emit('a')).rejects.toThrow(/^one$/)
   events.on('a', async () => failing('two')())
-  await expect(events.emit('a')).rejects.toMatchObject({ errors: [{ message: 'one' }, { message: 'two' }] })
+  await expect(events.emit('a')).rejects.toMatchObject({
+    errors: [{ message: 'one' }, { message: 'two' }],
+  })
   expect(heard).toHaveLength(2)
 })

@@ -2,9 +2,12 @@ import { Sources } from '../../kernel/sources.js'
 import { project } from '../support/project.js'
 
 const says = (word) => `export default '${word}'`
-const tsconfig = { 'tsconfig.json': '{ "compilerOptions": { "rootDir": "src", "outDir": "out" } } // note' }
+const tsconfig = {
+  'tsconfig.json': '{ "compilerOptions": { "rootDir": "src", "outDir": "out" } } // note',
+}
 const built = { ...tsconfig, 'src/a.ts': says('source'), 'out/a.js': says('build') }
-const scan = async (files, mode) => (await new Sources(project(files), mode).scan('src')).map(({ file }) => file)
+const scan = async (files, mode) =>
+  (await new Sources(project(files), mode).scan('src')).map(({ file }) => file)
 
 test.each(['source', 'build'])('imports the %s by the name of the source', async (mode) => {
   const { file, exports } = await new Sources(project(built), mode).import('src/a')

@@ -6,7 +6,8 @@ test('any text survives UTF-8 and UTF-16, with or without a byte-order mark', ()
   fc.assert(
     fc.property(texts, fc.constantFrom('', '\uFEFF'), (text, mark) => {
       const wide = () => Buffer.from(mark + text, 'utf16le')
-      for (const bytes of [Buffer.from(mark + text), wide(), wide().swap16()]) expect(decodeText(bytes, 'f')).toBe(text)
+      for (const bytes of [Buffer.from(mark + text), wide(), wide().swap16()])
+        expect(decodeText(bytes, 'f')).toBe(text)
     }),
   )
 })
@@ -16,7 +17,9 @@ test.each([
   ['UTF-32', Buffer.from([0xff, 0xfe, 0, 0, 97, 0, 0, 0]), 'f'],
   ['half a character', Buffer.from([0xff, 0xfe, 97]), 'f'],
   ['UTF-16 of unknown order', Buffer.from('中: a', 'utf16le'), 'f'],
-])('refuses %s', (_, bytes, place) => expect(() => decodeText(bytes, 'f')).toThrow(`E_ENCODING ${place}: `))
+])('refuses %s', (_, bytes, place) =>
+  expect(() => decodeText(bytes, 'f')).toThrow(`E_ENCODING ${place}: `),
+)
 
 test('a file that cannot be read is named', () => {
   expect(() => readText('no-such-file', 'mine')).toThrow('E_FILE mine: cannot be read')

@@ -56,7 +56,9 @@ test('keeps a no-break space within text, or in quotes', () => {
 test('reads up to the limits of size and depth, and refuses what is past them', () => {
   const nested = (depth) => `${'['.repeat(depth)}1${']'.repeat(depth)}`
   expect(load(`a: 1 #${'x'.repeat(5e6 - 6)}`).value).toEqual({ a: 1 })
-  expect(() => load(`a: 1 #${'x'.repeat(5e6 - 5)}`)).toThrow('E_YAML f.yaml: over 5000000 characters')
+  expect(() => load(`a: 1 #${'x'.repeat(5e6 - 5)}`)).toThrow(
+    'E_YAML f.yaml: over 5000000 characters',
+  )
   expect(load(nested(100)).value.flat(100)).toEqual([1])
   expect(() => load(nested(101))).toThrow('E_YAML f.yaml:1: nested more than 100')
   expect(() => load(nested(20_000))).toThrow('E_YAML f.yaml:1: ')
@@ -71,10 +73,12 @@ test('an alias shares its content, has its own line, and counts as a copy', () =
   const file = load('a: &x [1]\nb: *x')
   expect(file.get('b').items).toBe(file.get('a').items)
   expect(file.get('b').origin).toBe('f.yaml:2')
-  const values = (more) => `- &x [${'1,'.repeat(998)}]\n${'- *x\n'.repeat(499)}${'- 1\n'.repeat(more)}`
+  const values = (more) =>
+    `- &x [${'1,'.repeat(998)}]\n${'- *x\n'.repeat(499)}${'- 1\n'.repeat(more)}`
   expect(load(values(0)).items).toHaveLength(500)
   expect(() => load(values(1))).toThrow('f.yaml:501: the file expands to more than 500000')
-  const levels = (more) => `- &x ${'['.repeat(50)}1${']'.repeat(50)}\n- ${'['.repeat(more)}*x${']'.repeat(more)}`
+  const levels = (more) =>
+    `- &x ${'['.repeat(50)}1${']'.repeat(50)}\n- ${'['.repeat(more)}*x${']'.repeat(more)}`
   expect(load(levels(48)).items).toHaveLength(2)
   expect(() => load(levels(49))).toThrow('f.yaml:2: nested more than 100')
 })
@@ -126,7 +130,9 @@ test('aliases give what the library itself makes of them', () => {
   fc.assert(
     fc.property(fc.array(value, { maxLength: 5 }), (items) => {
       const text = `[&x 1, &y 2, &z 3, ${items.join(', ')}]`
-      expect(outcomeOf(() => load(text).value)).toBe(outcomeOf(() => parse(text, { maxAliasCount: -1 })))
+      expect(outcomeOf(() => load(text).value)).toBe(
+        outcomeOf(() => parse(text, { maxAliasCount: -1 })),
+      )
     }),
   )
 })
@@ -140,13 +146,17 @@ test('validateYaml lists every fault, unknown keys too', () => {
 
 test('any data comes back as it was written', () => {
   const scalar = fc.oneof(fc.string(), fc.integer(), fc.boolean(), fc.constant(null))
-  const map = (values) => fc.dictionary(fc.stringMatching(/^[a-z\d][\w .-]{0,6}$/), values, { maxKeys: 4 })
+  const map = (values) =>
+    fc.dictionary(fc.stringMatching(/^[a-z\d][\w .-]{0,6}$/), values, { maxKeys: 4 })
   const data = map(fc.oneof(scalar, fc.array(scalar), map(scalar)))
   fc.assert(fc.property(data, (value) => void expect(load(stringify(value)).value).toEqual(value)))
 })
 
 test('any text is read, or refused with its line', () => {
-  const texts = fc.string({ unit: fc.constantFrom(...'a1:- \n\t[]{}&*!|>"\'#?,', ': ', '<<'), maxLength: 30 })
+  const texts = fc.string({
+    unit: fc.constantFrom(...'a1:- \n\t[]{}&*!|>"\'#?,', ': ', '<<'),
+    maxLength: 30,
+  })
   const readOrRefused = (text) => {
     try {
       return load(text).value !== undefined

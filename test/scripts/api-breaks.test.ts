@@ -109,7 +109,9 @@ test('it lets through what no program can see: a private name, a number, or the 
     ['class Session ', 'key: string', 'name: Text'],
     ['type Row =', 'type Row', 'type Text = string;\ntype Row'],
   ])
-  const renamed = moved.replace(/\bSurroundings\b/g, 'RedisContext').replace(/\b(Request|Filter|Logger)_2\b/g, '$1_3')
+  const renamed = moved
+    .replace(/\bSurroundings\b/g, 'RedisContext')
+    .replace(/\b(Request|Filter|Logger)_2\b/g, '$1_3')
   expect(findBreaks(RELEASED, renamed)).toEqual([])
 })
 

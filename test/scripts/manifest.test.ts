@@ -9,16 +9,22 @@ const manifest = JSON.parse(read('package.json'))
 
 function importedPackages() {
   const files = ['kernel', 'plugins']
-    .flatMap((folder) => readdirSync(join(REPOSITORY, folder), { recursive: true }).map((file) => join(folder, file)))
+    .flatMap((folder) =>
+      readdirSync(join(REPOSITORY, folder), { recursive: true }).map((file) => join(folder, file)),
+    )
     .filter((file) => file.endsWith('.ts'))
-  const specifiers = files.flatMap((file) => ts.preProcessFile(read(file)).importedFiles.map((it) => it.fileName))
+  const specifiers = files.flatMap((file) =>
+    ts.preProcessFile(read(file)).importedFiles.map((it) => it.fileName),
+  )
   const packages = specifiers.filter((name) => !/^(\.|node:)/.test(name))
   return [...new Set(packages.map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]))]
 }
 
 test('the dependencies and peers are what the source imports', () => {
   const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })
-  expect(importedPackages().sort()).toEqual(declared.filter((name) => !name.startsWith('@types/')).sort())
+  expect(importedPackages().sort()).toEqual(
+    declared.filter((name) => !name.startsWith('@types/')).sort(),
+  )
 })
 
 test('each peer is optional, and has the range that the tests and the starter use', () => {

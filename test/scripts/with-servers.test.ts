@@ -20,5 +20,9 @@ testWith('redis')('--only starts no other server', async () => {
 
 test('--only refuses a server that it does not know', async () => {
   const stderr = expect.stringMatching(/^Usage: .*postgres,mysql/)
-  expect(await withServers('--only', 'oracle', ...LIST_VARIABLES)).toMatchObject({ code: 2, stdout: '', stderr })
+  expect(await withServers('--only', 'oracle', ...LIST_VARIABLES)).toMatchObject({
+    code: 2,
+    stdout: '',
+    stderr,
+  })
 })

@@ -6,7 +6,11 @@ import { Database } from '../../plugins/orm/connection/database.js'
 import { QueryExecuted } from '../../plugins/orm/connection/query-executed.js'
 import { afterThisTest } from './clean-up.js'
 
-const VARIABLES = { postgres: 'TEST_POSTGRES_URL', mysql: 'TEST_MYSQL_URL', mysql8: 'TEST_MYSQL8_URL' }
+const VARIABLES = {
+  postgres: 'TEST_POSTGRES_URL',
+  mysql: 'TEST_MYSQL_URL',
+  mysql8: 'TEST_MYSQL8_URL',
+}
 /** The servers that speak each dialect. `mysql` is MariaDB. */
 const SERVERS = { sqlite: ['sqlite'], postgres: ['postgres'], mysql: ['mysql', 'mysql8'] }
 
@@ -14,7 +18,10 @@ const SERVERS = { sqlite: ['sqlite'], postgres: ['postgres'], mysql: ['mysql', '
 export async function createDatabase(name) {
   if (name === 'sqlite') {
     const folder = mkdtempSync(join(tmpdir(), 'myelin-db-'))
-    return { url: `sqlite:${join(folder, 'test.sqlite')}`, drop: async () => rmSync(folder, { recursive: true }) }
+    return {
+      url: `sqlite:${join(folder, 'test.sqlite')}`,
+      drop: async () => rmSync(folder, { recursive: true }),
+    }
   }
   const server = process.env[VARIABLES[name]]
   const onServer = async (sql) => {
@@ -22,7 +29,9 @@ export async function createDatabase(name) {
     await db.raw(sql).finally(() => db.close())
   }
   const database = `myelin_test_${randomBytes(6).toString('hex')}`
-  await onServer(`CREATE DATABASE ${database}${name === 'postgres' ? '' : ' CHARACTER SET utf8mb4'}`)
+  await onServer(
+    `CREATE DATABASE ${database}${name === 'postgres' ? '' : ' CHARACTER SET utf8mb4'}`,
+  )
   return {
     url: Object.assign(new URL(server), { pathname: database }).href,
     drop: () => onServer(`DROP DATABASE ${database}${name === 'postgres' ? ' WITH (FORCE)' : ''}`),
@@ -37,10 +46,14 @@ async function dropTables(db, name) {
   const [checks, list] =
     name === 'mysql'
       ? ['SET foreign_key_checks', 'SHOW TABLES']
-      : ['PRAGMA foreign_keys', "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'"]
+      : [
+          'PRAGMA foreign_keys',
+          "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'",
+        ]
   await db.session(async () => {
     await db.raw(`${checks} = 0`)
-    for (const row of await db.raw(list)) await db.raw(`DROP TABLE ${db.dialect.quote(Object.values(row)[0])}`)
+    for (const row of await db.raw(list))
+      await db.raw(`DROP TABLE ${db.dialect.quote(Object.values(row)[0])}`)
     await db.raw(`${checks} = 1`)
   })
 }
@@ -89,8 +102,13 @@ function contextFor(name, server) {
  * Declares the same tests for each database, with an empty one of their own that the models are bound to. A server
  * whose variable is not set shows as skipped.
  */
-export function eachDatabase(declare, { only = ['sqlite', 'postgres', 'mysql'], models = true } = {}) {
-  const contexts = only.flatMap((dialect) => SERVERS[dialect].map((server) => contextFor(dialect, server)))
+export function eachDatabase(
+  declare,
+  { only = ['sqlite', 'postgres', 'mysql'], models = true } = {},
+) {
+  const contexts = only.flatMap((dialect) =>
+    SERVERS[dialect].map((server) => contextFor(dialect, server)),
+  )
   for (const context of contexts) {
     const name = context.server
     if (name !== 'sqlite' && !process.env[VARIABLES[name]]) {

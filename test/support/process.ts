@@ -15,7 +15,8 @@ export function installedProject(files = {}, packages = ['joi']) {
   const root = project(files)
   mkdirSync(join(root, 'node_modules'), { recursive: true })
   symlinkSync(REPOSITORY, join(root, 'node_modules/myelin'))
-  for (const name of packages) symlinkSync(join(REPOSITORY, 'node_modules', name), join(root, 'node_modules', name))
+  for (const name of packages)
+    symlinkSync(join(REPOSITORY, 'node_modules', name), join(root, 'node_modules', name))
   return root
 }
 

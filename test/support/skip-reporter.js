@@ -14,13 +14,16 @@ export default class SkipReporter {
       lines.push(`${relative('.', testFilePath)}: "${skipped[0].fullName}"${more}`)
     }
     for (const [need, { title, variable }] of Object.entries(NEEDS)) {
-      if (variable && !process.env[variable]) lines.push(`Tests on ${title}: ${variable} is not set`)
+      if (variable && !process.env[variable])
+        lines.push(`Tests on ${title}: ${variable} is not set`)
       if (!variable && !isInstalled(need)) lines.push(`Tests with ${title}: it is not installed`)
     }
     if (lines.length === 0) return
 
     if (process.env.TEST_NO_SKIPS) this.#error = new Error('Tests were skipped')
-    const ending = this.#error ? 'This fails the run, as TEST_NO_SKIPS is set.' : '.ci/run runs everything.'
+    const ending = this.#error
+      ? 'This fails the run, as TEST_NO_SKIPS is set.'
+      : '.ci/run runs everything.'
     process.stderr.write(`\nSkipped:\n${lines.map((line) => `  ${line}\n`).join('')}${ending}\n`)
   }
 

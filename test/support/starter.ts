@@ -8,7 +8,11 @@ export const STARTER = join(REPOSITORY, 'app-template')
 
 /** Migrates and seeds a database for the built starter. Gives a function that starts one more instance on it. */
 export async function deployStarter(variables = {}) {
-  const env = { SESSION_SECRET: randomBytes(32).toString('hex'), LOGGING_ACCESS: 'false', ...variables }
+  const env = {
+    SESSION_SECRET: randomBytes(32).toString('hex'),
+    LOGGING_ACCESS: 'false',
+    ...variables,
+  }
   if (!env.DATABASE_URL) {
     const { url, drop } = await createDatabase('sqlite')
     afterThisTest(drop)
@@ -30,7 +34,8 @@ export class Visitor {
       headers: { accept: 'text/html', cookie, ...headers },
       ...options,
     })
-    for (const line of response.headers.getSetCookie()) this.#cookies.set(.../^([^=]+)=([^;]*)/.exec(line).slice(1))
+    for (const line of response.headers.getSetCookie())
+      this.#cookies.set(.../^([^=]+)=([^;]*)/.exec(line).slice(1))
     return { status: response.status, headers: response.headers, text: await response.text() }
   }
 

@@ -10,7 +10,8 @@ import { UserSignedUp } from '../events/user-signed-up.js'
 import { User } from '../models/user.js'
 import type { LoginRequest, SignupRequest } from '../myelin.generated.js'
 
-const refusal = (field: string, message: string) => new HttpError(422, undefined, { errors: { [field]: [message] } })
+const refusal = (field: string, message: string) =>
+  new HttpError(422, undefined, { errors: { [field]: [message] } })
 
 @injectable()
 export class AccountController extends Controller {
@@ -24,8 +25,14 @@ export class AccountController extends Controller {
 
   async signup(request: Request<SignupRequest>) {
     const { name, email, password } = request.dto
-    const user = await User.create({ name, email, passwordHash: await hashPassword(password) }).catch((error) => {
-      throw error instanceof UniqueConstraintError ? refusal('email', 'already has an account') : error
+    const user = await User.create({
+      name,
+      email,
+      passwordHash: await hashPassword(password),
+    }).catch((error) => {
+      throw error instanceof UniqueConstraintError
+        ? refusal('email', 'already has an account')
+        : error
     })
     await this.emitter.emit(new UserSignedUp(user.name, user.email))
     await Auth.of(request).login(user)

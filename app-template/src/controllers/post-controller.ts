@@ -50,6 +50,7 @@ export class PostController extends Controller {
 
 async function ownPost(request: Request) {
   const post = await Post.with('tags').findOrFail(request.params.id)
-  if (post.authorId !== Auth.of(request).user<User>().id) throw new HttpError(403, 'Only its author can change a post.')
+  if (post.authorId !== Auth.of(request).user<User>().id)
+    throw new HttpError(403, 'Only its author can change a post.')
   return post
 }

@@ -7,6 +7,10 @@ export class SendWelcome {
   constructor(@inject(Mailer) private readonly mailer: Mailer) {}
 
   event({ name, email }: UserSignedUp) {
-    return this.mailer.send({ to: email, subject: 'Welcome', text: `Hello ${name}, your account is ready.` })
+    return this.mailer.send({
+      to: email,
+      subject: 'Welcome',
+      text: `Hello ${name}, your account is ready.`,
+    })
   }
 }

@@ -25,7 +25,9 @@ export default defineMigration({
         updated_at: { type: 'datetime' },
       },
       indexes: [{ columns: ['author_id'] }],
-      foreignKeys: [{ column: 'author_id', references: { table: 'users', column: 'id' }, onDelete: 'cascade' }],
+      foreignKeys: [
+        { column: 'author_id', references: { table: 'users', column: 'id' }, onDelete: 'cascade' },
+      ],
     })
     await schema.createTable('tags', {
       columns: {

@@ -8,7 +8,8 @@ export class User extends Model {
   // Hidden columns never reach JSON or a view.
   @Column({ unique: true, hidden: true }) declare email: string
   @Column({ hidden: true }) declare passwordHash: string
-  @Column({ type: 'string', nullable: true, unique: true, hidden: true }) declare tokenDigest: string | null
+  @Column({ type: 'string', nullable: true, unique: true, hidden: true }) declare tokenDigest:
+    string | null
   @HasMany(() => Post) declare posts: Post[]
 
   static async withCredentials({ email, password }: { email: string; password: string }) {

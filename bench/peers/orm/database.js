@@ -35,14 +35,17 @@ async function inFile(dialect, work) {
 
 async function onServer(dialect, work) {
   const url = process.env[SERVERS[dialect]]
-  if (!url) throw new Error(`Set ${SERVERS[dialect]}, or use "npm run bench", which starts a server.`)
+  if (!url)
+    throw new Error(`Set ${SERVERS[dialect]}, or use "npm run bench", which starts a server.`)
   const name = `myelin_bench_${process.pid}`
   const server = await Database.connect({ url })
   try {
     await server.raw(`CREATE DATABASE ${name}`)
     return await work(Object.assign(new URL(url), { pathname: name }).href)
   } finally {
-    await server.raw(`DROP DATABASE IF EXISTS ${name}${dialect === 'postgres' ? ' WITH (FORCE)' : ''}`)
+    await server.raw(
+      `DROP DATABASE IF EXISTS ${name}${dialect === 'postgres' ? ' WITH (FORCE)' : ''}`,
+    )
     await server.close()
   }
 }

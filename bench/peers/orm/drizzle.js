@@ -37,7 +37,9 @@ export function connect(url, { isPrepared }) {
   return {
     find: async (id) => (await find(id))[0],
     list: query('list', (count) => db.select().from(posts).orderBy(posts.id).limit(count)),
-    listWithAuthors: query('authors', (count) => postsWithAuthors(db).orderBy(posts.id).limit(count)),
+    listWithAuthors: query('authors', (count) =>
+      postsWithAuthors(db).orderBy(posts.id).limit(count),
+    ),
     insert: (rows) => db.insert(drafts).values(rows).returning({ id: drafts.id }),
   }
 }

@@ -16,7 +16,8 @@ export function connect(url, { isPrepared }) {
   return {
     find: async (id) => (await query('find', `${SELECT_POSTS} WHERE id = $1`, [id]))[0],
     list,
-    listWithAuthors: async (count) => withAuthors((await list(count)).map(withRoomForAuthor), users),
+    listWithAuthors: async (count) =>
+      withAuthors((await list(count)).map(withRoomForAuthor), users),
     insert(rows) {
       const values = []
       const bind = (value) => `$${values.push(value)}`

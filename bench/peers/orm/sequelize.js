@@ -12,7 +12,14 @@ export function connect(url) {
     pool: { max: POOL_SIZE, idle: 60_000 },
     define: { timestamps: false, underscored: true },
   })
-  const columns = { title: STRING, body: TEXT, status: STRING, views: INTEGER, authorId: INTEGER, createdAt: DATE(3) }
+  const columns = {
+    title: STRING,
+    body: TEXT,
+    status: STRING,
+    views: INTEGER,
+    authorId: INTEGER,
+    createdAt: DATE(3),
+  }
   const User = sequelize.define('user', { name: STRING, email: STRING })
   const Post = sequelize.define('post', columns)
   const Draft = sequelize.define('draft', columns)

@@ -1,6 +1,13 @@
 import { promisify } from 'node:util'
 import sqlite3 from 'sqlite3'
-import { INSERT_DRAFTS, SELECT_POSTS, SELECT_USERS, repeated, valuesOf, withAuthors } from './sql.js'
+import {
+  INSERT_DRAFTS,
+  SELECT_POSTS,
+  SELECT_USERS,
+  repeated,
+  valuesOf,
+  withAuthors,
+} from './sql.js'
 
 export function connect(url, { isPrepared }) {
   const db = new sqlite3.Database(url.replace('sqlite:', ''))
@@ -22,8 +29,12 @@ export function connect(url, { isPrepared }) {
     listWithAuthors: async (count) => withAuthors(await list(count), users),
     insert(rows) {
       const values = []
-      for (const row of rows) values.push(...valuesOf({ ...row, createdAt: row.createdAt.toISOString() }))
-      return query(`${INSERT_DRAFTS} ${repeated('(?, ?, ?, ?, ?, ?)', rows.length)} RETURNING id`, values)
+      for (const row of rows)
+        values.push(...valuesOf({ ...row, createdAt: row.createdAt.toISOString() }))
+      return query(
+        `${INSERT_DRAFTS} ${repeated('(?, ?, ?, ?, ?, ?)', rows.length)} RETURNING id`,
+        values,
+      )
     },
   }
 }

@@ -16,7 +16,8 @@ export class User {}
 export class Post {}
 export class Draft {}
 
-const entity = (target, tableName, options) => new EntitySchema({ name: target.name, target, tableName, ...options })
+const entity = (target, tableName, options) =>
+  new EntitySchema({ name: target.name, target, tableName, ...options })
 const author = { type: 'many-to-one', target: 'User', joinColumn: { name: 'author_id' } }
 const entities = [
   entity(User, 'users', { columns: { id, name: { type: 'varchar' }, email: { type: 'varchar' } } }),
@@ -25,7 +26,13 @@ const entities = [
 ]
 
 export function optionsFor(url) {
-  return { type: 'postgres', url, entities, poolSize: POOL_SIZE, extra: { idleTimeoutMillis: 60_000 } }
+  return {
+    type: 'postgres',
+    url,
+    entities,
+    poolSize: POOL_SIZE,
+    extra: { idleTimeoutMillis: 60_000 },
+  }
 }
 
 /** With a relation, find()'s `take` would cost a second query. The builder's `limit` does not. */

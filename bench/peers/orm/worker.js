@@ -15,8 +15,10 @@ const isPost = (post, expected) =>
   post.authorId === expected.authorId &&
   post.createdAt.getTime() === expected.createdAt.getTime()
 
-const isUser = (user, { id, name, email }) => user.id === id && user.name === name && user.email === email
-const hasAuthor = (post, expected) => isPost(post, expected) && isUser(post.author, users[expected.authorId - 1])
+const isUser = (user, { id, name, email }) =>
+  user.id === id && user.name === name && user.email === email
+const hasAuthor = (post, expected) =>
+  isPost(post, expected) && isUser(post.author, users[expected.authorId - 1])
 const isEach = (rows, test) => rows.length === ROWS && rows.every(test)
 
 const works = {
@@ -50,7 +52,9 @@ async function measure({ work, seconds }) {
       assert(isRight(await run(turn), turn), `${library} gave a wrong answer`)
     } while (performance.now() - began < seconds * 1000)
   }
-  await Promise.all(Array.from({ length: POOL_SIZE }, () => (entrant.scope ? entrant.scope(caller) : caller())))
+  await Promise.all(
+    Array.from({ length: POOL_SIZE }, () => (entrant.scope ? entrant.scope(caller) : caller())),
+  )
   return { count, perSecond: count / ((performance.now() - began) / 1000) }
 }
 

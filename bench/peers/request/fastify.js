@@ -11,7 +11,11 @@ const build = ({ status, after, limit }) =>
     .limit(limit)
 
 const { placeholder } = sql
-const placeholders = { status: placeholder('status'), after: placeholder('after'), limit: placeholder('limit') }
+const placeholders = {
+  status: placeholder('status'),
+  after: placeholder('after'),
+  limit: placeholder('limit'),
+}
 const prepared = process.env.PREPARED && build(placeholders).prepare('posts')
 
 const integer = { type: 'integer' }
@@ -35,6 +39,8 @@ const post = object({
 const schema = { querystring, response: { 200: { type: 'array', items: post } } }
 
 const app = Fastify()
-app.get('/posts', { schema }, ({ query }) => (prepared ? prepared.execute(query) : build(query).execute()))
+app.get('/posts', { schema }, ({ query }) =>
+  prepared ? prepared.execute(query) : build(query).execute(),
+)
 await app.listen({ port: 0, host: '127.0.0.1' })
 announce(app.server)

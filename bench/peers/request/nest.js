@@ -31,7 +31,10 @@ InjectRepository(Post)(PostController, undefined, 0)
 Controller()(PostController)
 
 class AppModule {}
-const imports = [TypeOrmModule.forRoot(optionsFor(process.env.DATABASE_URL)), TypeOrmModule.forFeature([Post])]
+const imports = [
+  TypeOrmModule.forRoot(optionsFor(process.env.DATABASE_URL)),
+  TypeOrmModule.forFeature([Post]),
+]
 Module({ imports, controllers: [PostController] })(AppModule)
 
 const app = await NestFactory.create(AppModule, new FastifyAdapter(), { logger: ['error'] })

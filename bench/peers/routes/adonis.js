@@ -7,7 +7,10 @@ import { announce, routes } from './table.js'
 const app = new AppFactory().create(new URL('.', import.meta.url), () => {})
 await app.init()
 const adonis = new ServerFactory().merge({ app }).create()
-for (const { name, path } of routes) adonis.getRouter().get(path, ({ params }) => ({ resource: name, id: params.id }))
+for (const { name, path } of routes)
+  adonis.getRouter().get(path, ({ params }) => ({ resource: name, id: params.id }))
 adonis.use([])
 await adonis.boot()
-const server = createServer(adonis.handle.bind(adonis)).listen(0, '127.0.0.1', () => announce(server))
+const server = createServer(adonis.handle.bind(adonis)).listen(0, '127.0.0.1', () =>
+  announce(server),
+)

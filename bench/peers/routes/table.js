@@ -4,4 +4,5 @@ export const routes = Array.from({ length: Number(process.env.ROUTES ?? 200) }, 
   path: `/resource${n}/:id`,
 }))
 
-export const announce = (server) => console.log(`Listening on http://127.0.0.1:${server.address().port}`)
+export const announce = (server) =>
+  console.log(`Listening on http://127.0.0.1:${server.address().port}`)

@@ -17,7 +17,9 @@ export class Guards {
     const users = () => this.#users('a user must be looked up')
     this.#app = app
     this.#token = new TokenGuard(users)
-    this.session = app.plugins.some(({ name }) => name === 'session') ? new SessionGuard(users) : undefined
+    this.session = app.plugins.some(({ name }) => name === 'session')
+      ? new SessionGuard(users)
+      : undefined
   }
 
   /** In the order they are asked. */
@@ -31,14 +33,21 @@ export class Guards {
     const usable = { session: this.session, token: users.findByToken && this.#token }
     const guards = names.flatMap((name) => usable[name] ?? [])
     if (guards.length) return guards
-    const remedies = { session: 'turn on the session plugin', token: 'give the UserProvider a findByToken method' }
-    throw new MyelinError('E_AUTH', `${need}. For that, ${names.map((name) => remedies[name]).join(', or ')}.`)
+    const remedies = {
+      session: 'turn on the session plugin',
+      token: 'give the UserProvider a findByToken method',
+    }
+    throw new MyelinError(
+      'E_AUTH',
+      `${need}. For that, ${names.map((name) => remedies[name]).join(', or ')}.`,
+    )
   }
 
   #users(need: string): UserProvider {
     const { container } = this.#app
     if (!container.isBound(UserProvider)) {
-      const advice = "Bind one in a plugin's register hook: container.bind(UserProvider).toConstantValue({ findById })."
+      const advice =
+        "Bind one in a plugin's register hook: container.bind(UserProvider).toConstantValue({ findById })."
       throw new MyelinError('E_AUTH', `${need}, but no UserProvider is bound. ${advice}`)
     }
     const users = container.get(UserProvider)

@@ -56,8 +56,12 @@ export class SessionGuard implements Guard {
     const users = this.users()
     if (!users.sessionStamp) return undefined
     const stamp = users.sessionStamp(user)
-    if (stamp === null || typeof stamp === 'string' || typeof stamp === 'number') return digestOf(String(stamp))
+    if (stamp === null || typeof stamp === 'string' || typeof stamp === 'number')
+      return digestOf(String(stamp))
     // Every promise, and every column that was not loaded, would give the same stamp, and no session would ever end.
-    throw new MyelinError('E_AUTH', `sessionStamp() must give text, a number or null, but gave ${typeof stamp}.`)
+    throw new MyelinError(
+      'E_AUTH',
+      `sessionStamp() must give text, a number or null, but gave ${typeof stamp}.`,
+    )
   }
 }

@@ -14,15 +14,29 @@ export class ConfigShowCommand implements Command {
     const chosen = all.filter(({ key }) => !section || `${key}.`.startsWith(`${section}.`))
     if (!chosen.length) {
       const known = all.flatMap(({ key }) => [key.split('.')[0], key])
-      throw new MyelinError('E_CONFIG', `there is no section or key "${section}".${suggest(section, known)}`)
+      throw new MyelinError(
+        'E_CONFIG',
+        `there is no section or key "${section}".${suggest(section, known)}`,
+      )
     }
     const redactor = new Redactor(app.config)
     const entries = chosen.map((entry) => {
-      return { key: entry.key, value: maskedSetting(entry, redactor), origin: entry.origin, variable: entry.variable }
+      return {
+        key: entry.key,
+        value: maskedSetting(entry, redactor),
+        origin: entry.origin,
+        variable: entry.variable,
+      }
     })
     if (options.json) return output.json(entries)
-    const shown = (value: unknown) => (typeof value === 'string' || value === null ? value : JSON.stringify(value))
-    const rows = entries.map(({ key, value, origin, variable }) => [key, shown(value), origin, variable])
+    const shown = (value: unknown) =>
+      typeof value === 'string' || value === null ? value : JSON.stringify(value)
+    const rows = entries.map(({ key, value, origin, variable }) => [
+      key,
+      shown(value),
+      origin,
+      variable,
+    ])
     output.table(['Key', 'Value', 'Origin', 'Variable'], rows)
   }
 }

@@ -8,7 +8,13 @@ export class PluginsListCommand implements Command {
   run({ app, options, output }: CommandContext): void {
     if (options.json) return output.json(app.plugins)
     const rows = app.plugins.map(({ name, requires, after, milliseconds }, index) => {
-      return [index + 1, name, requires.join(', '), after.join(', '), `${milliseconds.toFixed(1)} ms`]
+      return [
+        index + 1,
+        name,
+        requires.join(', '),
+        after.join(', '),
+        `${milliseconds.toFixed(1)} ms`,
+      ]
     })
     output.table(['#', 'Plugin', 'Requires', 'After', 'Boot time'], rows)
   }

@@ -29,7 +29,11 @@ export class BuildLayout {
       // The parser would take it for an empty file.
       if (readFileSync(path).includes(0)) throw new Error('it is not UTF-8. Save it as UTF-8.')
       const config = parseTsconfig(path)
-      return new BuildLayout(project, config.compilerOptions ?? {}, createFilesMatcher({ config, path }))
+      return new BuildLayout(
+        project,
+        config.compilerOptions ?? {},
+        createFilesMatcher({ config, path }),
+      )
     } catch (cause) {
       throw new MyelinError('E_FILE', `${path}: ${messageOf(cause)}`, { cause })
     }
@@ -38,7 +42,9 @@ export class BuildLayout {
   /** A source file that has no compiled twin, or is newer than it. */
   findUnbuilt(): string | undefined {
     const changed = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? -1
-    const sources = filesIn(this.rootDir).filter((path) => SOURCE.test(path) && this.isIncluded(path))
+    const sources = filesIn(this.rootDir).filter(
+      (path) => SOURCE.test(path) && this.isIncluded(path),
+    )
     return sources.find((source) => {
       const twin = join(this.outDir, relative(this.rootDir, source)).replace(SOURCE, '.$1js')
       return changed(source) > changed(twin)
@@ -48,8 +54,11 @@ export class BuildLayout {
   /** Compiled files whose source is gone. There are none where `outDir` may hold what a person wrote. */
   leftovers(): string[] {
     const { root, configDirectory } = this.project
-    const isShared = [root, configDirectory, this.rootDir].some((folder) => isWithin(this.outDir, folder))
-    if (isShared || !isWithin(root, this.outDir) || !this.options.outDir || this.options.noEmit) return []
+    const isShared = [root, configDirectory, this.rootDir].some((folder) =>
+      isWithin(this.outDir, folder),
+    )
+    if (isShared || !isWithin(root, this.outDir) || !this.options.outDir || this.options.noEmit)
+      return []
     const hasSource = (output: string) => {
       const stem = join(this.rootDir, relative(this.outDir, output)).replace(OUTPUT, '')
       return SOURCE_EXTENSIONS.some((extension) => existsSync(`${stem}.${extension}`))
@@ -68,5 +77,7 @@ function filesIn(folder: string): string[] {
   }
   return entries
     .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
-    .flatMap((entry) => (entry.isDirectory() ? filesIn(join(folder, entry.name)) : join(folder, entry.name)))
+    .flatMap((entry) =>
+      entry.isDirectory() ? filesIn(join(folder, entry.name)) : join(folder, entry.name),
+    )
 }

@@ -33,7 +33,8 @@ export class Project {
   /** Whether Node reads its .js files as ES modules. */
   get isModule(): boolean {
     let folder = this.root
-    while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder)) folder = dirname(folder)
+    while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder))
+      folder = dirname(folder)
     const manifest = join(folder, 'package.json')
     return existsSync(manifest) && readJson(manifest).type === 'module'
   }
@@ -50,7 +51,10 @@ export class Project {
   assertExists(): void {
     if (statSync(this.configDirectory, { throwIfNoEntry: false })?.isDirectory()) return
     const advice = "Run this in an application's folder, or pass --config."
-    throw new MyelinError('E_CONFIG', `${this.configDirectory}: no such config directory. ${advice}`)
+    throw new MyelinError(
+      'E_CONFIG',
+      `${this.configDirectory}: no such config directory. ${advice}`,
+    )
   }
 
   variable(name: string): string | undefined {
@@ -68,7 +72,12 @@ export class Project {
       })
     const own = file(section)
     const perEnvironment = file(join('environments', this.variable('NODE_ENV') ?? 'production'))
-    const layers = [perEnvironment?.get(section), own?.get(section), own, file('config', 'neuron')?.get(section)]
+    const layers = [
+      perEnvironment?.get(section),
+      own?.get(section),
+      own,
+      file('config', 'neuron')?.get(section),
+    ]
     const node = layers.map((layer) => layer?.get(name)).find(Boolean)
     const first = node?.items?.[0] ?? node
     const override = this.variable(`${section}_${name}`.toUpperCase())

@@ -24,6 +24,8 @@ export const load: LoadHook = async (url, context, next) => {
   if (!isTypeScript(url)) return next(url, context)
   const filename = fileURLToPath(url)
   const bytes = readFileSync(filename)
-  const text = bytes.includes(0) ? (await import('../../../kernel/index.js')).decodeText(bytes, filename) : `${bytes}`
+  const text = bytes.includes(0)
+    ? (await import('../../../kernel/index.js')).decodeText(bytes, filename)
+    : `${bytes}`
   return compiler.compile(text, filename)
 }

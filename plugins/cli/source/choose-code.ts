@@ -6,7 +6,10 @@ import { obstacleToSource, registerLoader } from './loader.js'
  * Gives the `system.load` for a command, with the loader in place if that is `source`. It is when the build is behind,
  * except for a server, which must not change what it runs because of a file's date.
  */
-export async function chooseCode(project: Project, isServer: boolean): Promise<'source' | undefined> {
+export async function chooseCode(
+  project: Project,
+  isServer: boolean,
+): Promise<'source' | undefined> {
   const setting = project.setting('system.load') ?? 'auto'
   if (!project.isTypeScript || (setting !== 'auto' && setting !== 'source')) return undefined
   const layout = await BuildLayout.of(project)

@@ -28,10 +28,13 @@ export class Compiler {
   /** TypeScript files import each other by their compiled names. Gives the source behind such a name, if it has one. */
   sourceOf(url: string): string | undefined {
     const { rootDir, outDir } = this.settings
-    if (!url.startsWith('file:') || url.replace(rootDir, '/').includes('/node_modules/')) return undefined
+    if (!url.startsWith('file:') || url.replace(rootDir, '/').includes('/node_modules/'))
+      return undefined
     const source = url.replace(/\.(m?)js(?=$|[?#])/, '.$1ts')
     // The `imports` of a package.json lead into the build.
-    const candidates = source.startsWith(outDir) ? [rootDir + source.slice(outDir.length), source] : [source]
+    const candidates = source.startsWith(outDir)
+      ? [rootDir + source.slice(outDir.length), source]
+      : [source]
     return candidates.find((candidate) => source !== url && existsSync(new URL(candidate)))
   }
 

@@ -17,11 +17,17 @@ const FIRST_NODE_WITHOUT_ASYNC_HOOKS = 26
 /** Why the application's TypeScript cannot run as it is, if it cannot. */
 export function obstacleToSource(project: Project): MyelinError | undefined {
   if (!project.isModule) {
-    return new MyelinError('E_NOT_BUILT', 'only ES modules run without a build. Set "type": "module" in package.json.')
+    return new MyelinError(
+      'E_NOT_BUILT',
+      'only ES modules run without a build. Set "type": "module" in package.json.',
+    )
   }
   if (findSwc(project)) return undefined
   const advice = 'Run: npm install --save-dev @swc/core'
-  return new MyelinError('E_MISSING_PACKAGE', `running TypeScript needs the package @swc/core. ${advice}`)
+  return new MyelinError(
+    'E_MISSING_PACKAGE',
+    `running TypeScript needs the package @swc/core. ${advice}`,
+  )
 }
 
 /** From now on, this process can import the application's TypeScript. */
@@ -29,7 +35,8 @@ export function registerLoader(project: Project, layout: BuildLayout): void {
   const obstacle = obstacleToSource(project)
   if (obstacle) throw obstacle
   // Node knows modules by their real paths.
-  const urlOf = (folder: string) => pathToFileURL(join(realpathSync(project.root), relative(project.root, folder), '/'))
+  const urlOf = (folder: string) =>
+    pathToFileURL(join(realpathSync(project.root), relative(project.root, folder), '/'))
   const settings: CompilerSettings = {
     swc: findSwc(project)!,
     options: swcOptions(layout),
@@ -48,7 +55,11 @@ function findSwc({ root }: Project): string | undefined {
 
 /** What makes the code behave as that of tsc does. */
 function swcOptions({ options }: BuildLayout): Options {
-  const { experimentalDecorators = false, emitDecoratorMetadata = false, verbatimModuleSyntax = false } = options
+  const {
+    experimentalDecorators = false,
+    emitDecoratorMetadata = false,
+    verbatimModuleSyntax = false,
+  } = options
   return {
     swcrc: false,
     sourceMaps: 'inline',

@@ -44,7 +44,10 @@ export function registerSyncHooks(settings: CompilerSettings): void {
       if (!isTypeScript(url)) return next(url, context)
       const filename = fileURLToPath(url)
       const bytes = readFileSync(filename)
-      return compiler.compile(bytes.includes(0) ? decodeText(bytes, filename) : `${bytes}`, filename)
+      return compiler.compile(
+        bytes.includes(0) ? decodeText(bytes, filename) : `${bytes}`,
+        filename,
+      )
     },
   })
 }

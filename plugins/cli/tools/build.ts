@@ -8,7 +8,15 @@ import { type Project, readJson } from '../project/project.js'
 import type { Tool } from './tool.js'
 
 // A failed build keeps the last good one. An incremental one would not bring back an output that was removed.
-const FLAGS = ['--noEmitOnError', '--incremental', 'false', '--composite', 'false', '--tsBuildInfoFile', 'null']
+const FLAGS = [
+  '--noEmitOnError',
+  '--incremental',
+  'false',
+  '--composite',
+  'false',
+  '--tsBuildInfoFile',
+  'null',
+]
 
 export const buildTool: Tool = {
   name: 'build',
@@ -20,14 +28,28 @@ export const buildTool: Tool = {
       return output.line('There is no tsconfig.json, and JavaScript needs no build.')
     }
     const layout = await BuildLayout.of(project)
-    const args = [compilerOf(project), '--project', 'tsconfig.json', '--rootDir', layout.rootDir, ...FLAGS]
-    const { status, signal, error } = spawnSync(process.execPath, args, { cwd: project.root, stdio: ['ignore', 2, 2] })
+    const args = [
+      compilerOf(project),
+      '--project',
+      'tsconfig.json',
+      '--rootDir',
+      layout.rootDir,
+      ...FLAGS,
+    ]
+    const { status, signal, error } = spawnSync(process.execPath, args, {
+      cwd: project.root,
+      stdio: ['ignore', 2, 2],
+    })
     if (status !== 0) {
       const reason = error?.message ?? (signal ? `was ended by ${signal}` : 'found errors')
       throw new MyelinError('E_BUILD', `the application was not built: tsc ${reason}.`)
     }
     for (const path of layout.leftovers()) rmSync(path)
-    output.line(layout.options.noEmit ? 'Checked the types.' : `Built into ${project.display(layout.outDir) || '.'}/`)
+    output.line(
+      layout.options.noEmit
+        ? 'Checked the types.'
+        : `Built into ${project.display(layout.outDir) || '.'}/`,
+    )
   },
 }
 
@@ -35,5 +57,8 @@ function compilerOf({ root }: Project): string {
   const manifest = findInstalled('typescript/package.json', root)
   if (manifest) return join(dirname(manifest), readJson<{ bin: { tsc: string } }>(manifest).bin.tsc)
   const advice = 'Run: npm install --save-dev typescript'
-  throw new MyelinError('E_MISSING_PACKAGE', `"myelin build" needs the package typescript. ${advice}`)
+  throw new MyelinError(
+    'E_MISSING_PACKAGE',
+    `"myelin build" needs the package typescript. ${advice}`,
+  )
 }

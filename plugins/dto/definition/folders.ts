@@ -40,8 +40,13 @@ export class DefinitionFolders {
     const names = [...this.files.keys()]
     const alike = names.find((name) => name.toLowerCase() === wanted.toLowerCase())
     if (alike) return alike
-    const hint = suggest(wanted, names) || ` Create ${wanted}.yaml in ${this.folders.join(' or ') || 'dto.paths'}.`
-    throw new MyelinError('E_DTO_MISSING', `${origin ? `${origin}: ` : ''}there is no ${this.what} "${given}".${hint}`)
+    const hint =
+      suggest(wanted, names) ||
+      ` Create ${wanted}.yaml in ${this.folders.join(' or ') || 'dto.paths'}.`
+    throw new MyelinError(
+      'E_DTO_MISSING',
+      `${origin ? `${origin}: ` : ''}there is no ${this.what} "${given}".${hint}`,
+    )
   }
 }
 

@@ -66,9 +66,12 @@ export class DefinitionLoader {
     const known = this.#files.get(path)
     if (known) return known
     const file = loadYaml(path, this.#root)
-    const entries = file.entries ? mapOf(file, 'the file', [...FIELD_LISTS, 'name', 'description']) : undefined
+    const entries = file.entries
+      ? mapOf(file, 'the file', [...FIELD_LISTS, 'name', 'description'])
+      : undefined
     const lists = FIELD_LISTS.flatMap((key) => entries?.get(key) ?? [])
-    if (lists.length !== 1) throw refusal(lists[1] ?? file, 'a DTO file has its fields under one key, "dto".')
+    if (lists.length !== 1)
+      throw refusal(lists[1] ?? file, 'a DTO file has its fields under one key, "dto".')
 
     const field: Field = { ...fieldAt(lists[0], 'object'), ref: path }
     const description = file.get('description')
@@ -78,7 +81,8 @@ export class DefinitionLoader {
   }
 
   #fill(object: Field, node: YamlNode, folder: string): Field {
-    if (!node.entries) throw refusal(node, 'expected a map of fields, each indented under this key.')
+    if (!node.entries)
+      throw refusal(node, 'expected a map of fields, each indented under this key.')
     // Set before it is filled, so that a file which refers back to this one shares the same map.
     const properties = (object.properties = new Map<string, Field>())
     for (const [name, rules] of node.entries) properties.set(name, this.#field(rules, folder))
@@ -88,13 +92,16 @@ export class DefinitionLoader {
   #field(node: YamlNode, folder: string): Field {
     const { field, rules } = this.#typed(node, rulesOf(node))
     applyRules(field, rules)
-    const [properties, items, ref, fallback] = ['properties', 'items', 'ref', 'default'].map((key) => node.get(key))
+    const [properties, items, ref, fallback] = ['properties', 'items', 'ref', 'default'].map(
+      (key) => node.get(key),
+    )
     if (properties && ref) throw refusal(ref, 'a field takes "ref" or "properties", not both.')
     if (properties) this.#fill(field, properties, folder)
     if (items) field.items = this.#field(items, folder)
     if (ref) {
       const path = resolve(folder, textOf(ref, 'ref'))
-      if (!statSync(path, { throwIfNoEntry: false })?.isFile()) throw refusal(ref, `there is no file ${path}.`)
+      if (!statSync(path, { throwIfNoEntry: false })?.isFile())
+        throw refusal(ref, `there is no file ${path}.`)
       Object.assign(field, { ref: path, properties: this.#file(path).properties })
     }
     if (fallback && (field.nullable || !fallback.isEmpty)) this.#defaults?.push([field, fallback])
@@ -108,7 +115,8 @@ export class DefinitionLoader {
     let type = this.#spell(textOf(declared, 'type'))
     const known = [...this.#types.keys(), ...CONTAINERS]
     if (!known.includes(type)) throw unknownWord(declared, 'type', type, known)
-    if (type === 'dto' && !node.get('ref')) throw refusal(declared, 'the type dto needs a "ref" to a DTO file.')
+    if (type === 'dto' && !node.get('ref'))
+      throw refusal(declared, 'the type dto needs a "ref" to a DTO file.')
 
     const format = type === 'string' ? all.find((rule) => rule.name === 'format') : undefined
     if (format) {
@@ -118,7 +126,8 @@ export class DefinitionLoader {
     }
     const email = all.find((rule) => rule.name === 'email')
     if (email && type === 'string') type = 'email'
-    if (email && type !== 'email') throw refusal(email.node, `"email" does not apply to the type ${type}.`)
+    if (email && type !== 'email')
+      throw refusal(email.node, `"email" does not apply to the type ${type}.`)
 
     const field = fieldAt(node, type === 'dto' ? 'object' : type)
     if (!CONTAINERS.includes(type)) field.scalar = this.#types.get(type)
@@ -135,7 +144,9 @@ export class DefinitionLoader {
 function checkDefault(field: Field, node: YamlNode): void {
   // The fields of an object may still come from defaults of their own.
   if (!field.scalar && !field.items?.scalar) return
-  const [fault] = Object.entries(findErrors({ ...field, required: false, validators: [] }, field.default) ?? {})
+  const [fault] = Object.entries(
+    findErrors({ ...field, required: false, validators: [] }, field.default) ?? {},
+  )
   if (fault) throw refusal(node, `default${fault[0] && `.${fault[0]}`} ${fault[1][0]}.`)
 }
 

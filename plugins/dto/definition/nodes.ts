@@ -9,13 +9,22 @@ export function refusal(node: YamlNode, message: string): MyelinError {
 }
 
 /** An error for a word that is none of `known`, with the near miss, or else the whole list. */
-export function unknownWord(node: YamlNode, what: string, word: string, known: string[]): MyelinError {
-  return refusal(node, `unknown ${what} "${word}".${suggest(word, known) || ` Use one of: ${known.join(', ')}.`}`)
+export function unknownWord(
+  node: YamlNode,
+  what: string,
+  word: string,
+  known: string[],
+): MyelinError {
+  return refusal(
+    node,
+    `unknown ${what} "${word}".${suggest(word, known) || ` Use one of: ${known.join(', ')}.`}`,
+  )
 }
 
 /** The members of a map. With `known`, any other key is refused. */
 export function mapOf(node: YamlNode, label: string, known?: string[]): Map<string, YamlNode> {
-  if (!node.entries) throw refusal(node, `${label} must be a map${known ? ` of ${known.join(', ')}` : ''}.`)
+  if (!node.entries)
+    throw refusal(node, `${label} must be a map${known ? ` of ${known.join(', ')}` : ''}.`)
   for (const [key, member] of node.entries) {
     if (known && !known.includes(key)) throw unknownWord(member, 'key', key, known)
   }
@@ -34,13 +43,16 @@ export function booleanOf(node: YamlNode, label: string): boolean {
 }
 
 export function numberOf(node: YamlNode, label: string): number {
-  const value = typeof node.value === 'string' && DECIMAL.test(node.value) ? Number(node.value) : node.value
-  if (typeof value !== 'number' || !Number.isFinite(value)) throw refusal(node, `${label} must be a number.`)
+  const value =
+    typeof node.value === 'string' && DECIMAL.test(node.value) ? Number(node.value) : node.value
+  if (typeof value !== 'number' || !Number.isFinite(value))
+    throw refusal(node, `${label} must be a number.`)
   return value
 }
 
 export function countOf(node: YamlNode, label: string): number {
   const value = numberOf(node, label)
-  if (!Number.isSafeInteger(value) || value < 0) throw refusal(node, `${label} must be a whole number, 0 or more.`)
+  if (!Number.isSafeInteger(value) || value < 0)
+    throw refusal(node, `${label} must be a whole number, 0 or more.`)
   return value
 }

@@ -33,8 +33,14 @@ export function readRequest(file: YamlNode, sources: FieldSources): RequestDefin
   if (second) throw refusal(second, `a request takes only one of ${FIELD_LISTS.join(', ')}.`)
   const name = request.get('dto')?.text
   const field =
-    name === undefined ? sources.inline(fields ?? YamlNode.from({}, file.origin)) : sources.named(name, fields.origin)
-  return { method: methodOf(request.get('method')), headers: headersOf(request.get('headers')), field }
+    name === undefined
+      ? sources.inline(fields ?? YamlNode.from({}, file.origin))
+      : sources.named(name, fields.origin)
+  return {
+    method: methodOf(request.get('method')),
+    headers: headersOf(request.get('headers')),
+    field,
+  }
 }
 
 function methodOf(node: YamlNode | undefined): string | undefined {

@@ -32,14 +32,24 @@ export function applyRules(field: Field, rules: Rule[]): void {
   const seen = new Map<string, Rule>()
   for (const rule of rules) {
     const isOption = rule.name === 'format' || rule.name === 'version'
-    const fits = isOption ? field.scalar?.options?.some((name) => name === rule.name) : KINDS[rule.name]?.includes(kind)
+    const fits = isOption
+      ? field.scalar?.options?.some((name) => name === rule.name)
+      : KINDS[rule.name]?.includes(kind)
     if (!fits && (isOption || KINDS[rule.name])) {
-      throw refusal(rule.node, `"${rule.spelling}" does not apply to the type ${field.type}.${ADVICE[kind] ?? ''}`)
+      throw refusal(
+        rule.node,
+        `"${rule.spelling}" does not apply to the type ${field.type}.${ADVICE[kind] ?? ''}`,
+      )
     }
-    const name = /^m(in|ax)$/.test(rule.name) ? `${kind === 'array' ? 'length' : 'range'}.${rule.name}` : rule.name
+    const name = /^m(in|ax)$/.test(rule.name)
+      ? `${kind === 'array' ? 'length' : 'range'}.${rule.name}`
+      : rule.name
     const first = seen.get(name)
     if (first && name !== 'validator' && first.node.text !== rule.node.text) {
-      throw refusal(rule.node, `"${rule.spelling}" contradicts "${first.spelling}" at ${first.node.origin}.`)
+      throw refusal(
+        rule.node,
+        `"${rule.spelling}" contradicts "${first.spelling}" at ${first.node.origin}.`,
+      )
     }
     seen.set(name, rule)
     applyRule(field, name, rule)
@@ -48,7 +58,11 @@ export function applyRules(field: Field, rules: Rule[]): void {
 
   for (const name of ['length', 'range'] as const) {
     const { min = -Infinity, max = Infinity } = field[name] ?? {}
-    if (min > max) throw refusal(seen.get(`${name}.min`)!.node, `the least ${name}, ${min}, is above the most, ${max}.`)
+    if (min > max)
+      throw refusal(
+        seen.get(`${name}.min`)!.node,
+        `the least ${name}, ${min}, is above the most, ${max}.`,
+      )
   }
   try {
     field.scalar?.compile(field)
@@ -70,7 +84,9 @@ function applyRule(field: Field, name: string, { node, spelling }: Rule): void {
     if (!node.items?.length) throw refusal(node, 'enum must be a list of one value or more.')
     const empty = node.items.find((item) => item.isEmpty)
     if (empty) throw refusal(empty, 'enum cannot hold null. To allow it, set nullable: true.')
-    field.enum = node.items.map((item) => valueOf(field, item, 'each value of enum')) as Field['enum']
+    field.enum = node.items.map((item) =>
+      valueOf(field, item, 'each value of enum'),
+    ) as Field['enum']
   }
 }
 
@@ -78,16 +94,20 @@ function applyRule(field: Field, name: string, { node, spelling }: Rule): void {
 export function valueOf(field: Field, node: YamlNode, label: string): unknown {
   const { scalar, items, properties } = field
   if (field.nullable && node.isEmpty) return null
-  if (scalar) return { string: textOf, number: numberOf, boolean: booleanOf }[scalar.kind](node, label)
+  if (scalar)
+    return { string: textOf, number: numberOf, boolean: booleanOf }[scalar.kind](node, label)
   if (field.type === 'array') {
     if (!node.items) throw refusal(node, `${label} must be a list.`)
-    return items ? node.items.map((item) => valueOf(items, item, `each item of ${label}`)) : node.value
+    return items
+      ? node.items.map((item) => valueOf(items, item, `each item of ${label}`))
+      : node.value
   }
   if (!node.entries) throw refusal(node, `${label} must be a map.`)
   if (!properties) return node.value
   const members = [...node.entries].map(([key, member]) => {
     const property = properties.get(key)
-    if (!property) throw refusal(member, `${label} has no field "${key}".${suggest(key, properties.keys())}`)
+    if (!property)
+      throw refusal(member, `${label} has no field "${key}".${suggest(key, properties.keys())}`)
     return [key, member.isEmpty ? null : valueOf(property, member, `${label}.${key}`)]
   })
   return Object.fromEntries(members)

@@ -27,8 +27,25 @@ const RULE_SPELLINGS = new Map([
 ])
 
 const SHAPE_RULES = ['type', 'properties', 'items', 'ref', 'format', 'version', 'nullable']
-const VALUE_RULES = ['required', 'default', 'description', 'length', 'range', 'min', 'max', 'pattern', 'enum']
-const RULES = [...SHAPE_RULES, ...VALUE_RULES, 'precision', 'validators', 'parameters', ...RULE_SPELLINGS.keys()]
+const VALUE_RULES = [
+  'required',
+  'default',
+  'description',
+  'length',
+  'range',
+  'min',
+  'max',
+  'pattern',
+  'enum',
+]
+const RULES = [
+  ...SHAPE_RULES,
+  ...VALUE_RULES,
+  'precision',
+  'validators',
+  'parameters',
+  ...RULE_SPELLINGS.keys(),
+]
 
 /** The types of a `validators` list, each with the names that its one parameter may have. */
 const VALIDATORS = new Map([
@@ -43,12 +60,16 @@ const VALIDATORS = new Map([
 
 /** Flattens every way of writing a field's rules into one list. */
 export function rulesOf(field: YamlNode): Rule[] {
-  if (!field.entries) throw refusal(field, 'a field must be a map of rules, such as { type: string }.')
+  if (!field.entries)
+    throw refusal(field, 'a field must be a map of rules, such as { type: string }.')
   return [...field.entries].flatMap(([key, node]): Rule[] => {
     if (!RULES.includes(key)) throw unknownWord(node, 'rule', key, RULES)
-    if (key === 'parameters') return [...mapOf(node, key, [...RULE_SPELLINGS.keys()])].map((pair) => ruleOf(...pair))
+    if (key === 'parameters')
+      return [...mapOf(node, key, [...RULE_SPELLINGS.keys()])].map((pair) => ruleOf(...pair))
     if (key === 'length' || key === 'range') {
-      return [...mapOf(node, key, ['min', 'max'])].map(([end, bound]) => ruleOf(`${key}.${end}`, bound))
+      return [...mapOf(node, key, ['min', 'max'])].map(([end, bound]) =>
+        ruleOf(`${key}.${end}`, bound),
+      )
     }
     if (key !== 'validators') return [ruleOf(key, node)]
     if (!node.items) throw refusal(node, 'validators must be a list.')

@@ -10,7 +10,9 @@ export class MapperFactory {
 
   /** A relative path starts from the working directory. */
   constructor(file: string | URL) {
-    this.#mappings = readMap(loadYaml(file instanceof URL ? fileURLToPath(file) : resolve(file), process.cwd()))
+    this.#mappings = readMap(
+      loadYaml(file instanceof URL ? fileURLToPath(file) : resolve(file), process.cwd()),
+    )
   }
 
   create(): Mapper {
@@ -26,10 +28,14 @@ function readMap(file: YamlNode): Mapping[] {
   }
   const map = file.get('map')
   if (!map?.entries)
-    throw mappingError((map ?? file).origin, 'expected "map:", with lines of "source: target" under it.')
+    throw mappingError(
+      (map ?? file).origin,
+      'expected "map:", with lines of "source: target" under it.',
+    )
   return [...map.entries].flatMap(([source, node]) =>
     (node.items?.length ? node.items : [node]).map(({ text, origin }) => {
-      if (text === undefined) throw mappingError(origin, `"${source}" needs a target, such as "dto.name".`)
+      if (text === undefined)
+        throw mappingError(origin, `"${source}" needs a target, such as "dto.name".`)
       return parseMapping(source, text, origin)
     }),
   )

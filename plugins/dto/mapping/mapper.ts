@@ -23,7 +23,10 @@ export class Mapper {
   /** Fills `dto` and returns it, without validating. A target that the DTO lacks throws before anything is set. */
   map<T extends Dto>(dto: T, source: unknown): T {
     const [field, name] = [fieldOf(dto), nameOf(dto)]
-    const lines = this.#mappings.map((mapping) => ({ mapping, target: resolveTarget(mapping, field, name) }))
+    const lines = this.#mappings.map((mapping) => ({
+      mapping,
+      target: resolveTarget(mapping, field, name),
+    }))
     // A whole comes before its parts, which then override what it copied.
     lines.sort((a, b) => a.target.steps.length - b.target.steps.length)
     let result: unknown = {}

@@ -37,13 +37,21 @@ export function parseMapping(source: string, target: string, origin: string): Ma
 function segmentsOf(path: string, origin: string): string[] {
   const segments = path.split('.')
   if (segments.some((segment) => !segment || segment !== segment.trim())) {
-    throw mappingError(origin, `"${path}" is not a path. Join names with single dots, as in "user.address.city".`)
+    throw mappingError(
+      origin,
+      `"${path}" is not a path. Join names with single dots, as in "user.address.city".`,
+    )
   }
   if (/\[[\d*]*\]|(?:^|\.)\*(?:\.|$)/.test(path)) {
-    throw mappingError(origin, `"${path}" needs no [] or *. Write "phones.type" for every item, or "phones.0.type".`)
+    throw mappingError(
+      origin,
+      `"${path}" needs no [] or *. Write "phones.type" for every item, or "phones.0.type".`,
+    )
   }
-  if (segments.includes('__proto__')) throw mappingError(origin, `"__proto__" cannot be part of the path "${path}".`)
-  if (segments.length > MAX_SEGMENTS) throw mappingError(origin, `"${path}" has more than ${MAX_SEGMENTS} parts.`)
+  if (segments.includes('__proto__'))
+    throw mappingError(origin, `"__proto__" cannot be part of the path "${path}".`)
+  if (segments.length > MAX_SEGMENTS)
+    throw mappingError(origin, `"${path}" has more than ${MAX_SEGMENTS} parts.`)
   return segments
 }
 
@@ -52,8 +60,13 @@ export function isIndex(segment: string | undefined): boolean {
 }
 
 /** Finds a mapping's target in a definition, or throws. `name` is the base name of the definition's file. */
-export function resolveTarget({ target, origin }: Mapping, root: Field, name: string | undefined): Target {
-  const refuse = (reason: string) => mappingError(origin, `the target "${target.join('.')}" ${reason}`)
+export function resolveTarget(
+  { target, origin }: Mapping,
+  root: Field,
+  name: string | undefined,
+): Target {
+  const refuse = (reason: string) =>
+    mappingError(origin, `the target "${target.join('.')}" ${reason}`)
   const [first, ...segments] = target
   const starts = [...new Set(['dto', name ?? 'dto'])]
   if (first !== 'target' && !starts.includes(first))
@@ -70,10 +83,14 @@ export function resolveTarget({ target, origin }: Mapping, root: Field, name: st
       continue
     }
     const parent = target.slice(0, at + 1).join('.')
-    if (field && field.type !== 'object') throw refuse(`leads into "${parent}", which is of type ${field.type}.`)
-    const properties: Field['properties'] = field?.properties ?? (field === root ? new Map() : undefined)
+    if (field && field.type !== 'object')
+      throw refuse(`leads into "${parent}", which is of type ${field.type}.`)
+    const properties: Field['properties'] =
+      field?.properties ?? (field === root ? new Map() : undefined)
     if (properties && !properties.has(segment)) {
-      throw refuse(`does not exist: "${parent}" has no property "${segment}".${suggest(segment, properties.keys())}`)
+      throw refuse(
+        `does not exist: "${parent}" has no property "${segment}".${suggest(segment, properties.keys())}`,
+      )
     }
     field = properties?.get(segment)
     steps.push(segment)

@@ -15,13 +15,18 @@ export interface Cursor {
 /** The items of an array, a Set or a Collection. */
 export function itemsOf(value: unknown): unknown[] | undefined {
   if (Array.isArray(value)) return value
-  const isList = typeof value === 'object' && value !== null && Symbol.iterator in value && !ArrayBuffer.isView(value)
+  const isList =
+    typeof value === 'object' &&
+    value !== null &&
+    Symbol.iterator in value &&
+    !ArrayBuffer.isView(value)
   return isList ? [...(value as Iterable<unknown>)] : undefined
 }
 
 /** Reads data, getters included, but never a method or what every object inherits. */
 function memberOf(holder: unknown, key: string): unknown {
-  if (!isRecord(holder) || (key in Object.prototype && !Object.hasOwn(holder, key))) return undefined
+  if (!isRecord(holder) || (key in Object.prototype && !Object.hasOwn(holder, key)))
+    return undefined
   // A DTO offers an absent list or object as an empty one, which would then replace the target's.
   const guard = guardOf(holder)
   const value = guard?.field.properties?.has(key) ? own(guard.data, key) : holder[key]
@@ -50,7 +55,9 @@ export function collect(cursor: Cursor, depth = 0): unknown[] {
 export function declaredPart(value: unknown, field: Field | undefined, path: Path = []): unknown {
   if (value !== undefined && path.length > MAX_DEPTH) throw new NestedTooDeeply(path.join('.'))
   if (field?.type === 'array')
-    return itemsOf(value)?.map((item, at) => declaredPart(item, field.items, [...path, at])) ?? value
+    return (
+      itemsOf(value)?.map((item, at) => declaredPart(item, field.items, [...path, at])) ?? value
+    )
   if (!field?.properties || !isRecord(value)) return value
   const members = [...field.properties].map(([key, child]) => [
     key,

@@ -11,7 +11,12 @@ type Pass = (typeof PASSES)[number]
  * Gives `result` with one mapping applied. Nothing is changed in place, because parts of `result` may still be the
  * source's own objects.
  */
-export function transfer(result: unknown, start: Cursor, { steps, field }: Target, pass: Pass): unknown {
+export function transfer(
+  result: unknown,
+  start: Cursor,
+  { steps, field }: Target,
+  pass: Pass,
+): unknown {
   function write(current: unknown, at: number, from: Cursor, isLone = false): unknown {
     const cursor = advance(from)
     if (cursor.value === undefined) return current
@@ -24,7 +29,8 @@ export function transfer(result: unknown, start: Cursor, { steps, field }: Targe
     }
 
     const items = Array.isArray(current) ? [...current] : undefined
-    if (step !== EACH) return withItem(items ?? [], step, write(items?.[step], at + 1, cursor, isLone))
+    if (step !== EACH)
+      return withItem(items ?? [], step, write(items?.[step], at + 1, cursor, isLone))
     const sources = itemsOf(cursor.value)
     if (!sources && (pass === 'lists' || (cursor.value === null && !items))) return current
     if (!sources) return (items ?? [undefined]).map((item) => write(item, at + 1, cursor, true))

@@ -17,7 +17,10 @@ let budget: number | undefined
 export function assertCopyFits(input: unknown): void {
   budget ??= getHeapStatistics().heap_size_limit * SHARE_OF_HEAP
   if (emptyBytesIn(input) > budget) {
-    throw new HttpError(413, 'The input has too many objects with numbered keys to be validated. Send lists instead.')
+    throw new HttpError(
+      413,
+      'The input has too many objects with numbered keys to be validated. Send lists instead.',
+    )
   }
 }
 
@@ -40,6 +43,7 @@ function emptyBytesIn(value: unknown): number {
 
 function largestIndexIn(keys: string[]): number {
   let largest = 0
-  for (const key of keys) if (Number(key) < LONGEST_EMPTY_ARRAY) largest = Math.max(largest, Number(key))
+  for (const key of keys)
+    if (Number(key) < LONGEST_EMPTY_ARRAY) largest = Math.max(largest, Number(key))
   return largest
 }

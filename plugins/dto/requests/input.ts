@@ -14,7 +14,9 @@ export function jsonOf(request: Request): unknown {
 }
 
 function formOf(request: Request): Data | undefined {
-  return FORM.test(request.ctx.get('Content-Type')) && isRecord(request.body) ? request.body : undefined
+  return FORM.test(request.ctx.get('Content-Type')) && isRecord(request.body)
+    ? request.body
+    : undefined
 }
 
 /**
@@ -34,7 +36,8 @@ function allMembers(request: Request, field: Field | undefined, json: Data | und
   const isUndeclared = (name: string) => !field?.properties?.has(name)
   for (const source of [request.query, formOf(request), json, request.params]) {
     for (const name in source) {
-      if (isUndeclared(name)) put(input, name, source === json ? json[name] : UnreadField.orValue(source, name))
+      if (isUndeclared(name))
+        put(input, name, source === json ? json[name] : UnreadField.orValue(source, name))
     }
   }
   return Object.assign(input, declaredMembers(request, field, json))
@@ -44,7 +47,9 @@ function allMembers(request: Request, field: Field | undefined, json: Data | und
 export function declaredInputOf(request: Request, field: Field): unknown {
   const json = jsonOf(request)
   if (json !== undefined && !isRecord(json)) return json
-  return field.properties ? declaredMembers(request, field, json) : readFields(allMembers(request, field, json))
+  return field.properties
+    ? declaredMembers(request, field, json)
+    : readFields(allMembers(request, field, json))
 }
 
 function declaredMembers(request: Request, field: Field | undefined, json: Data | undefined): Data {

@@ -31,7 +31,10 @@ export function schemaCheck(schema: unknown): Check | undefined {
 
 function standardShape(standard: Standard): Field | undefined {
   try {
-    const outline = standard.jsonSchema?.input({ target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } })
+    const outline = standard.jsonSchema?.input({
+      target: 'draft-2020-12',
+      libraryOptions: { unrepresentable: 'any' },
+    })
     return outline && objectShape(outline)
   } catch {
     // A schema that cannot describe itself gets text as it came.
@@ -49,7 +52,10 @@ function joiCheck(schema: Joi.Schema): Check {
   const [shape, fields] = [shapeOf(outline), objectShape(outline)]
   return async (request) => {
     const input = inputOf(request, fields)
-    const { value, issues = [] } = await runJoi(schema, input, { ...JOI_OPTIONS, abortEarly: isLarge(request) })
+    const { value, issues = [] } = await runJoi(schema, input, {
+      ...JOI_OPTIONS,
+      abortEarly: isLarge(request),
+    })
     // Found afterwards, since turning Joi's conversion off would turn off trim(), lowercase() and dates too.
     const all = [...issues, ...misplacedText(shape, withoutParameters(request))]
     return outcomeOf({ value, issues: all.length ? all : undefined })
@@ -67,7 +73,11 @@ function withoutParameters(request: Request): unknown {
   return isRecord(json) ? { ...json, ...withoutValues(request.params) } : json
 }
 
-async function runJoi(schema: Joi.Schema, input: unknown, options: Joi.AsyncValidationOptions): Promise<Result> {
+async function runJoi(
+  schema: Joi.Schema,
+  input: unknown,
+  options: Joi.AsyncValidationOptions,
+): Promise<Result> {
   try {
     return { value: await schema.validateAsync(input, options) }
   } catch (error) {

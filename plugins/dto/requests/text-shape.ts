@@ -32,7 +32,8 @@ export function shapeOf(outline: Outline): Field {
   }
   if (type === 'object' && !otherType) {
     const members = outline.properties ?? outline.keys
-    const properties = members && new Map(Object.entries(members).map(([name, member]) => [name, shapeOf(member)]))
+    const properties =
+      members && new Map(Object.entries(members).map(([name, member]) => [name, shapeOf(member)]))
     return { ...field, properties }
   }
   const kind = (!otherType && KINDS.get(type)) || 'string'

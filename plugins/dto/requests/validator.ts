@@ -32,7 +32,10 @@ export class DtoRequestValidator implements RequestValidator {
 function definitionCheck(route: Route, { name, method, headers, field }: RequestDefinition): Check {
   if (method && method !== route.method && !(method === 'GET' && route.method === 'HEAD')) {
     const fault = `the route is ${route.method} ${route.path}, but its request file "${name}" has method: ${method}.`
-    throw new MyelinError('E_ROUTE', `${route.origin}: ${fault} Change one, or take the method out of the file.`)
+    throw new MyelinError(
+      'E_ROUTE',
+      `${route.origin}: ${fault} Change one, or take the method out of the file.`,
+    )
   }
   const wanted = Object.entries(headers)
   return (request) => {

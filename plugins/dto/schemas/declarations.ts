@@ -14,12 +14,16 @@ interface Subjects {
 export function declarationsOf({ dtos, requests, routes }: Subjects): string {
   const interfaces = new Interfaces()
   const named = (fields: Map<string, Field>, suffix: string) =>
-    sorted(fields).map(([name, field]) => `${keyOf(name)}: ${interfaces.declare(name, suffix, field)}`)
+    sorted(fields).map(
+      ([name, field]) => `${keyOf(name)}: ${interfaces.declare(name, suffix, field)}`,
+    )
   const indexes = [`export interface Dtos ${block(named(dtos, 'Dto'))}`]
   indexes.push(`export interface Requests ${block(named(requests, 'Request'))}`)
 
   // Reversed, because the first of two routes keeps the name.
-  const parameters = new Map(routes.toReversed().flatMap((route) => (route.name ? [[route.name, route]] : [])))
+  const parameters = new Map(
+    routes.toReversed().flatMap((route) => (route.name ? [[route.name, route]] : [])),
+  )
   const names = sorted(parameters).map(
     ([name, route]) => `${keyOf(name)}: ${route.parameters.map(literalOf).join(' | ') || 'never'}`,
   )
@@ -36,7 +40,10 @@ class Interfaces {
   readonly #namesByFile = new Map<string, string>()
 
   declare(wanted: string, suffix: string, field: Field): string {
-    const name = freeName(pascalCase(wanted).replace(new RegExp(`(?<=.)${suffix}$`), '') + suffix, this.#fields)
+    const name = freeName(
+      pascalCase(wanted).replace(new RegExp(`(?<=.)${suffix}$`), '') + suffix,
+      this.#fields,
+    )
     this.#fields.set(name, field)
     if (field.ref && !this.#namesByFile.has(field.ref)) this.#namesByFile.set(field.ref, name)
     return name
@@ -45,7 +52,8 @@ class Interfaces {
   /** The loop also meets the files that it comes upon through `ref`, as they are added to the map. */
   write(): string[] {
     const texts: string[] = []
-    for (const [name, field] of this.#fields) texts.push(`export interface ${name} ${this.#membersOf(field)}`)
+    for (const [name, field] of this.#fields)
+      texts.push(`export interface ${name} ${this.#membersOf(field)}`)
     return texts
   }
 
@@ -69,7 +77,8 @@ class Interfaces {
       const item = field.items ? this.#typeOf(field.items) : 'unknown'
       return field.items?.enum || field.items?.nullable ? `(${item})[]` : `${item}[]`
     }
-    if (field.ref) return this.#namesByFile.get(field.ref) ?? this.declare(stemOf(field.ref), 'Dto', field)
+    if (field.ref)
+      return this.#namesByFile.get(field.ref) ?? this.declare(stemOf(field.ref), 'Dto', field)
     return field.properties ? this.#membersOf(field) : 'Record<string, unknown>'
   }
 }
@@ -79,7 +88,9 @@ function block(members: string[]): string {
 }
 
 function commentOf({ description }: Field): string {
-  return description ? `/** ${description.trim().replace(/\s+/g, ' ').replaceAll('*/', '*\\/')} */\n` : ''
+  return description
+    ? `/** ${description.trim().replace(/\s+/g, ' ').replaceAll('*/', '*\\/')} */\n`
+    : ''
 }
 
 function keyOf(name: string): string {

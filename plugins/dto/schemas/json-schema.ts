@@ -8,7 +8,9 @@ export type JsonSchema = Record<string, unknown>
 export function jsonSchemaOf(field: Field): JsonSchema {
   const schemas = new JsonSchemas('#/$defs/')
   const root = schemas.of({ ...field, ref: undefined })
-  return schemas.definitions.size ? { ...root, $defs: Object.fromEntries(schemas.definitions) } : root
+  return schemas.definitions.size
+    ? { ...root, $defs: Object.fromEntries(schemas.definitions) }
+    : root
 }
 
 /** Schemas that share their named definitions, which references find behind `prefix`. */
@@ -52,13 +54,24 @@ export class JsonSchemas {
   #objectSchema({ properties }: Field): JsonSchema {
     if (!properties) return { type: 'object' }
     const members = [...properties]
-    const required = members.filter(([, each]) => each.required && each.default === undefined).map(([name]) => name)
+    const required = members
+      .filter(([, each]) => each.required && each.default === undefined)
+      .map(([name]) => name)
     const schemas = Object.fromEntries(members.map(([name, member]) => [name, this.of(member)]))
     return { type: 'object', properties: schemas, ...(required.length && { required }) }
   }
 }
 
-function scalarSchema({ scalar, required, format, version, length, range, pattern, precision }: Field): JsonSchema {
+function scalarSchema({
+  scalar,
+  required,
+  format,
+  version,
+  length,
+  range,
+  pattern,
+  precision,
+}: Field): JsonSchema {
   const own: JsonSchema = { type: scalar!.kind, ...scalar!.jsonSchema?.({ format, version }) }
   const isPortable = pattern && isPortablePattern(pattern)
   const rules = withoutGaps({

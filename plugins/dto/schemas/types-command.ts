@@ -19,10 +19,16 @@ export class TypesCommand implements Command<{ check?: boolean }> {
     const current = existsSync(path) ? readText(path, FILE) : undefined
     if (current === wanted) return output.line(`${FILE} is up to date.`)
     if (options.check) {
-      throw new MyelinError('E_TYPES_STALE', `${FILE} is ${current ? 'stale' : 'missing'}. Run "myelin types".`)
+      throw new MyelinError(
+        'E_TYPES_STALE',
+        `${FILE} is ${current ? 'stale' : 'missing'}. Run "myelin types".`,
+      )
     }
     if (current && !current.includes(HEADER)) {
-      throw new MyelinError('E_FILE', `${FILE} was not written by "myelin types". Move or remove it.`)
+      throw new MyelinError(
+        'E_FILE',
+        `${FILE} was not written by "myelin types". Move or remove it.`,
+      )
     }
     try {
       mkdirSync(dirname(path), { recursive: true })

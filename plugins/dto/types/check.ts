@@ -3,7 +3,10 @@ import { suggest } from '../../../kernel/index.js'
 export type Check<T> = (value: T) => string | undefined
 
 /** A check that gives `message` for every value that fails `test`. */
-export function checkOf<T = string>(message: string, test: (value: T) => boolean): Check<NoInfer<T>> {
+export function checkOf<T = string>(
+  message: string,
+  test: (value: T) => boolean,
+): Check<NoInfer<T>> {
   return (value) => (test(value) ? undefined : message)
 }
 

@@ -1,4 +1,5 @@
-const MONTHS = 'January February March April May June July August September October November December'.split(' ')
+const MONTHS =
+  'January February March April May June July August September October November December'.split(' ')
 const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ')
 const short = (names: string[]) => names.map((name) => name.slice(0, 3))
 const indexIn = (names: string[], text: string) => names.findIndex((name) => name.startsWith(text))
@@ -42,9 +43,11 @@ export function compileDateFormat(format: string): (text: string) => boolean {
     // To PHP these reset the parts that the format leaves out, and match no text.
     if (piece === '!' || piece === '|') return ''
     if (!/^[A-Za-z]$/.test(piece)) return `\\u{${[...piece].at(-1)!.codePointAt(0)!.toString(16)}}`
-    if (!LETTERS[piece]) throw refuse(`has the unknown letter ${piece}. Write \\${piece} for the letter itself`)
+    if (!LETTERS[piece])
+      throw refuse(`has the unknown letter ${piece}. Write \\${piece} for the letter itself`)
     const [part, pattern] = LETTERS[piece]
-    if (parts.has(part)) throw refuse(`gives the ${part} twice. Use one letter for each part, as in "Y-m-d H:i:s"`)
+    if (parts.has(part))
+      throw refuse(`gives the ${part} twice. Use one letter for each part, as in "Y-m-d H:i:s"`)
     parts.add(part)
     return `(?<${part}>${pattern})`
   })

@@ -9,7 +9,9 @@ const AFTER_HOUR = ':[0-5]\\d(?::[0-5]\\d(?:[.,]\\d{1,9})?)?'
 const OFFSET = '(?:[Zz]|[+-](?:[01]\\d|2[0-3])(?::?[0-5]\\d)?)'
 const DATE_TIME = new RegExp(`^${DAY}[Tt ](?:[01]\\d|2[0-3])${AFTER_HOUR}${OFFSET}?$`)
 // Intl puts a narrow no-break space before AM and PM.
-const TIME = new RegExp(`^(?:(?:[01]?\\d|2[0-3])${AFTER_HOUR}|(?:0?[1-9]|1[0-2])${AFTER_HOUR}[ \\u202F]?[AaPp][Mm])$`)
+const TIME = new RegExp(
+  `^(?:(?:[01]?\\d|2[0-3])${AFTER_HOUR}|(?:0?[1-9]|1[0-2])${AFTER_HOUR}[ \\u202F]?[AaPp][Mm])$`,
+)
 
 function isDateTime(text: string): boolean {
   const [, year, month, day] = DATE_TIME.exec(text) ?? []
@@ -40,7 +42,8 @@ export const dateTime: DtoType = {
     format === undefined
       ? checkOf('must be a date and time such as 2024-01-31 10:00:00', isDateTime)
       : formatted('a date and time', format),
-  jsonSchema: ({ format }) => (format ? {} : { pattern: DATE_TIME.source, examples: ['2024-01-31T10:00:00Z'] }),
+  jsonSchema: ({ format }) =>
+    format ? {} : { pattern: DATE_TIME.source, examples: ['2024-01-31T10:00:00Z'] },
 }
 
 export const time: DtoType = {

@@ -14,7 +14,9 @@ const SIGNATURE_CHARACTERS = 16
 
 // One pattern for the whole text, as Joi has, overflows the stack on a few megabytes.
 function isBase64(text: string): boolean {
-  return text.length > 0 && text.length % 4 === 0 && !/[^A-Za-z0-9+/]/.test(text.replace(/==?$/, ''))
+  return (
+    text.length > 0 && text.length % 4 === 0 && !/[^A-Za-z0-9+/]/.test(text.replace(/==?$/, ''))
+  )
 }
 
 export const base64: DtoType = {

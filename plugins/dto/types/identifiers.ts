@@ -19,7 +19,9 @@ export const uuid: DtoType = {
       `^[\\da-f]{8}-[\\da-f]{4}-[${version ?? '1-8'}][\\da-f]{3}-[89ab][\\da-f]{3}-[\\da-f]{12}$`,
       'i',
     )
-    return checkOf(`must be a ${version ? `version ${version} ` : ''}UUID`, (text) => shape.test(text))
+    return checkOf(`must be a ${version ? `version ${version} ` : ''}UUID`, (text) =>
+      shape.test(text),
+    )
   },
   jsonSchema: () => ({ format: 'uuid' }),
 }
@@ -27,14 +29,18 @@ export const uuid: DtoType = {
 export const personName: DtoType = {
   name: 'name',
   kind: 'string',
-  compile: () => checkOf('must be a name', (text) => /\p{L}/u.test(text) && !NOT_IN_NAME.test(text)),
+  compile: () =>
+    checkOf('must be a name', (text) => /\p{L}/u.test(text) && !NOT_IN_NAME.test(text)),
 }
 
 export const ein: DtoType = {
   name: 'ein',
   kind: 'string',
   compile: () =>
-    checkOf('must be an EIN such as 12-3456789', (text) => EIN.test(text) && !UNISSUED_EIN_PREFIX.test(text)),
+    checkOf(
+      'must be an EIN such as 12-3456789',
+      (text) => EIN.test(text) && !UNISSUED_EIN_PREFIX.test(text),
+    ),
   jsonSchema: () => ({ pattern: EIN.source }),
 }
 
@@ -43,7 +49,10 @@ export const upc: DtoType = {
   kind: 'string',
   compile: () => (text: string) => {
     if (!UPC.test(text)) return 'must be a UPC of 12 digits'
-    const sum = [...text].reduce((total, digit, index) => total + Number(digit) * (index % 2 ? 1 : 3), 0)
+    const sum = [...text].reduce(
+      (total, digit, index) => total + Number(digit) * (index % 2 ? 1 : 3),
+      0,
+    )
     return sum % 10 === 0 ? undefined : 'must be a UPC with the right check digit'
   },
   jsonSchema: () => ({ pattern: UPC.source }),

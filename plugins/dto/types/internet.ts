@@ -20,7 +20,8 @@ export const email: DtoType = {
     const schema = Joi.string().email({ tlds: false, allowUnicode: format === 'international' })
     return checkOf(
       'must be an email address',
-      (text) => text.length <= MAX_EMAIL_LENGTH && !/[\s\p{C}]/u.test(text) && !schema.validate(text).error,
+      (text) =>
+        text.length <= MAX_EMAIL_LENGTH && !/[\s\p{C}]/u.test(text) && !schema.validate(text).error,
     )
   },
   jsonSchema: ({ format }) => ({ format: format ? 'idn-email' : 'email' }),
@@ -33,7 +34,10 @@ export const url: DtoType = {
     checkOf(
       'must be a URL such as https://example.com',
       (text) =>
-        text.length <= MAX_URL_LENGTH && URL_START.test(text) && !NEVER_IN_URL.test(text) && URL.parse(text) !== null,
+        text.length <= MAX_URL_LENGTH &&
+        URL_START.test(text) &&
+        !NEVER_IN_URL.test(text) &&
+        URL.parse(text) !== null,
     ),
   // `format: uri` would refuse addresses that browsers take, such as those with accents or `?ids[]=1`.
   jsonSchema: () => ({ pattern: URL_START.source, examples: ['https://example.com'] }),
@@ -49,8 +53,10 @@ export const ipAddress: DtoType = {
     // A zone, as in `fe80::1%eth0`, means something on one machine only.
     return checkOf(
       `must be an IP${version ? `v${version}` : ''} address`,
-      (text) => text.length <= MAX_IP_LENGTH && !text.includes('%') && versions.includes(isIP(text)),
+      (text) =>
+        text.length <= MAX_IP_LENGTH && !text.includes('%') && versions.includes(isIP(text)),
     )
   },
-  jsonSchema: ({ version }) => (version ? { format: `ipv${version}` } : { pattern: '^[0-9A-Fa-f:.]{2,45}$' }),
+  jsonSchema: ({ version }) =>
+    version ? { format: `ipv${version}` } : { pattern: '^[0-9A-Fa-f:.]{2,45}$' },
 }

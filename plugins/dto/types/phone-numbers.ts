@@ -12,7 +12,9 @@ function isPhoneNumber(text: string): boolean {
 }
 
 const anyNumber = checkOf('must be a phone number', isPhoneNumber)
-const us = checkOf('must be a US phone number such as (212) 555-0123', (text) => US_NUMBER.test(text))
+const us = checkOf('must be a US phone number such as (212) 555-0123', (text) =>
+  US_NUMBER.test(text),
+)
 const international = checkOf(
   'must be a phone number with a country code, such as +44 20 7946 0123',
   (text) => /^\(?\+[1-9]/.test(text) && isPhoneNumber(text),

@@ -7,7 +7,10 @@ const CURRENCY_LIMIT = 1e13
 const anything = () => undefined
 const finite = checkOf<number>('must be a number', Number.isFinite)
 // PostgreSQL can store neither.
-const storable = checkOf('has a character that is not text', (text) => !text.includes('\0') && text.isWellFormed())
+const storable = checkOf(
+  'has a character that is not text',
+  (text) => !text.includes('\0') && text.isWellFormed(),
+)
 
 export const string: DtoType = { name: 'string', kind: 'string', compile: () => storable }
 
@@ -15,7 +18,12 @@ export const boolean: DtoType = { name: 'boolean', kind: 'boolean', compile: () 
 
 export const float: DtoType = { name: 'float', kind: 'number', compile: () => finite }
 
-export const numeric: DtoType = { name: 'numeric', kind: 'number', acceptsText: true, compile: () => finite }
+export const numeric: DtoType = {
+  name: 'numeric',
+  kind: 'number',
+  acceptsText: true,
+  compile: () => finite,
+}
 
 export const integer: DtoType = {
   name: 'integer',

@@ -13,7 +13,10 @@ interface Options {
 export class FailedCommand implements Command<Options> {
   readonly name = 'events:failed'
   readonly description = 'List the queued events that failed for good, the latest first'
-  readonly options = { '--limit <count>': `how many to list (default: ${DEFAULT_LIMIT})`, '-j, --json': 'print JSON' }
+  readonly options = {
+    '--limit <count>': `how many to list (default: ${DEFAULT_LIMIT})`,
+    '-j, --json': 'print JSON',
+  }
 
   constructor(private readonly service: QueueService) {}
 

@@ -26,7 +26,10 @@ export class ForgetCommand implements Command<Options> {
   readonly name = 'events:forget'
   readonly description = 'Delete failed events'
   readonly arguments = '[ids...]'
-  readonly options = { '--all': 'every failed job', '-f, --force': 'do not ask before deleting all' }
+  readonly options = {
+    '--all': 'every failed job',
+    '-f, --force': 'do not ask before deleting all',
+  }
 
   constructor(private readonly service: QueueService) {}
 
@@ -58,6 +61,9 @@ async function changeEach(
   for (const id of ids) if (!(await change(id))) missing.push(id)
   output.line(`${outcome}: ${ids.length - missing.length}`)
   if (missing.length && !options.all) {
-    throw new MyelinError('E_QUEUE', `no failed job has the id ${missing.join(', ')}. See events:failed.`)
+    throw new MyelinError(
+      'E_QUEUE',
+      `no failed job has the id ${missing.join(', ')}. See events:failed.`,
+    )
   }
 }

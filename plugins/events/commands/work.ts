@@ -14,7 +14,9 @@ export class WorkCommand implements Command<{ concurrency?: string }> {
 
   async run({ app, options, output }: CommandContext<{ concurrency?: string }>): Promise<void> {
     // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat must not kill.
-    const signalled = new Promise((resolve) => SIGNALS.forEach((signal) => process.on(signal, resolve)))
+    const signalled = new Promise((resolve) =>
+      SIGNALS.forEach((signal) => process.on(signal, resolve)),
+    )
     await this.service.work(countOption('--concurrency', options.concurrency))
     output.line('Waiting for events')
     // Signal listeners do not keep Node running, and during an outage nothing else may.

@@ -23,7 +23,9 @@ export class Backlog {
     private readonly maxBytes: number,
     private readonly router: Router | undefined,
   ) {
-    router?.addFilter((ctx, next) => (this.isFull && this.#mayEmit(ctx) ? refuse() : next()), { first: true })
+    router?.addFilter((ctx, next) => (this.isFull && this.#mayEmit(ctx) ? refuse() : next()), {
+      first: true,
+    })
   }
 
   get isFull(): boolean {
@@ -71,6 +73,7 @@ function bodyBytesOf(ctx: Context): number {
 }
 
 function refuse(): never {
-  const message = 'unfinished queued listeners fill their memory (events.queue.max_memory), so more are refused.'
+  const message =
+    'unfinished queued listeners fill their memory (events.queue.max_memory), so more are refused.'
   throw Object.assign(new MyelinError('E_OVERLOADED', message), OVERLOADED)
 }

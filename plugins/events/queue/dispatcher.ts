@@ -33,13 +33,24 @@ export class Dispatcher {
     this.#logContext = app.container.get(LogContext)
     this.#runner = new JobRunner(listeners, this.#logContext, database)
     const http = isOn(app, 'http') ? app.container.get(HttpServer) : undefined
-    const backlog = new Backlog(settings.max_memory, isOn(app, 'routing') ? app.container.get(Router) : undefined)
+    const backlog = new Backlog(
+      settings.max_memory,
+      isOn(app, 'routing') ? app.container.get(Router) : undefined,
+    )
     this.local = new LocalQueue(this.#runner, logger, http, backlog)
-    this.#outages = new OutageLog('The event queue', (level, message, details) => logger[level](details, message))
+    this.#outages = new OutageLog('The event queue', (level, message, details) =>
+      logger[level](details, message),
+    )
   }
 
-  static async load(app: Application, settings: QueueSettings, listeners: QueuedListeners): Promise<Dispatcher> {
-    const database = isOn(app, 'orm') ? app.container.get((await import('../../orm/index.js')).Database) : undefined
+  static async load(
+    app: Application,
+    settings: QueueSettings,
+    listeners: QueuedListeners,
+  ): Promise<Dispatcher> {
+    const database = isOn(app, 'orm')
+      ? app.container.get((await import('../../orm/index.js')).Database)
+      : undefined
     return new Dispatcher(app, settings, listeners, database, await redisQueueOf(app, settings))
   }
 
@@ -54,7 +65,13 @@ export class Dispatcher {
   createWorker(concurrency: number): QueueWorker | undefined {
     if (!this.redis) return undefined
     const settings = { ...this.settings, concurrency }
-    return new QueueWorker(this.redis, this.#runner, settings, this.#logger, this.app.container.get(Redactor))
+    return new QueueWorker(
+      this.redis,
+      this.#runner,
+      settings,
+      this.#logger,
+      this.app.container.get(Redactor),
+    )
   }
 
   async #send(listener: QueuedListener, payload: Payload): Promise<void> {
@@ -67,7 +84,10 @@ export class Dispatcher {
         const message = `${payload.event} could not be queued for ${listener.name}: ${messageOf(cause)}`
         throw new MyelinError('E_QUEUE', message, { cause })
       }
-      this.#outages.failed('Events cannot be queued in Redis, and run once in this process instead', cause)
+      this.#outages.failed(
+        'Events cannot be queued in Redis, and run once in this process instead',
+        cause,
+      )
       await this.local.add(payload)
     }
   }
@@ -77,14 +97,20 @@ function isOn(app: Application, plugin: string): boolean {
   return app.plugins.some(({ name }) => name === plugin)
 }
 
-async function redisQueueOf(app: Application, settings: QueueSettings): Promise<RedisQueue | undefined> {
+async function redisQueueOf(
+  app: Application,
+  settings: QueueSettings,
+): Promise<RedisQueue | undefined> {
   if (settings.storage === 'memory') return undefined
   const connections = isOn(app, 'redis') ? app.container.get(RedisConnections) : undefined
   const isAskedFor = settings.storage === 'redis' || namesRedisServer(settings)
   if (!isAskedFor && !connections?.isConfigured) return undefined
   if (!connections) {
     const advice = 'Set redis.url, or plugins.redis to true.'
-    throw new MyelinError('E_CONFIG', `events.queue asks for Redis, but the redis plugin is off. ${advice}`)
+    throw new MyelinError(
+      'E_CONFIG',
+      `events.queue asks for Redis, but the redis plugin is off. ${advice}`,
+    )
   }
   return RedisQueue.load(connections.get(settings), settings.name)
 }

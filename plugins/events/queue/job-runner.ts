@@ -23,6 +23,8 @@ export class JobRunner {
     }
     const work = () => listener.run(eventOf(payload, listener.event))
     const source = { requestId: payload.requestId ?? randomUUID() }
-    await this.logContext.run(source, () => (this.database ? this.database.separateScope(work) : work()))
+    await this.logContext.run(source, () =>
+      this.database ? this.database.separateScope(work) : work(),
+    )
   }
 }

@@ -59,7 +59,9 @@ export class LocalQueue {
   async drain(seconds: number): Promise<void> {
     if (await endsWithin(Math.max(seconds - this.#secondsWaited, 0), this.settled())) return
     const limit = `${seconds} s (events.queue.shutdown_timeout)`
-    this.logger.warn(`${this.#pending.size} queued listener(s) did not finish within ${limit}, and may be lost`)
+    this.logger.warn(
+      `${this.#pending.size} queued listener(s) did not finish within ${limit}, and may be lost`,
+    )
     this.#pending.clear()
   }
 
@@ -68,7 +70,10 @@ export class LocalQueue {
     try {
       await this.runner.run(payload)
     } catch (err) {
-      this.logger.error({ err, event, listener, requestId }, `${listener} failed on ${event}, and is not tried again`)
+      this.logger.error(
+        { err, event, listener, requestId },
+        `${listener} failed on ${event}, and is not tried again`,
+      )
     }
   }
 }

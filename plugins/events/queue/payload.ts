@@ -15,7 +15,8 @@ export interface Payload {
   requestId?: string
 }
 
-const isError = (value: unknown): value is Error => types.isNativeError(value) || value instanceof Error
+const isError = (value: unknown): value is Error =>
+  types.isNativeError(value) || value instanceof Error
 
 const REDUCERS = {
   // As a typed array, a small Buffer would take along all of the pool that it was cut from.
@@ -32,13 +33,24 @@ const REVIVERS = {
 function errorFields(error: Error): object {
   const isSimple = (value: unknown) => ['string', 'number', 'boolean'].includes(typeof value)
   const simple = Object.entries(error).filter(([, value]) => isSimple(value))
-  return { ...Object.fromEntries(simple), name: error.name, message: error.message, stack: error.stack }
+  return {
+    ...Object.fromEntries(simple),
+    name: error.name,
+    message: error.message,
+    stack: error.stack,
+  }
 }
 
 export function toPayload(event: Event, listener: string, requestId: string | undefined): Payload {
   const { name } = event.constructor
   try {
-    return { version: VERSION, event: name, listener, fields: stringify({ ...event }, REDUCERS), requestId }
+    return {
+      version: VERSION,
+      event: name,
+      listener,
+      fields: stringify({ ...event }, REDUCERS),
+      requestId,
+    }
   } catch (cause) {
     const place = name + (cause instanceof DevalueError ? cause.path : '')
     const advice = "Give the event plain data, such as a model's id."
@@ -59,6 +71,10 @@ export function eventOf(payload: Payload, type: EventClass): Event {
     const fields = Object.getOwnPropertyDescriptors(parse(payload.fields, REVIVERS))
     return Object.create(type.prototype, fields)
   } catch (cause) {
-    throw new MyelinError('E_EVENT_PAYLOAD', `the stored ${type.name} is damaged: ${messageOf(cause)}`, { cause })
+    throw new MyelinError(
+      'E_EVENT_PAYLOAD',
+      `the stored ${type.name} is damaged: ${messageOf(cause)}`,
+      { cause },
+    )
   }
 }

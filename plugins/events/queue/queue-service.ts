@@ -31,7 +31,9 @@ export class QueueService {
   add(event: EventClass, run: ListenerFunction, options: ListenerOptions): ListenerFunction {
     const { relay } = this.#listeners.add(event, run, options)
     if (this.#isServing) {
-      this.#serve().catch((err) => this.app.container.get(Logger).error({ err }, 'The event worker cannot start'))
+      this.#serve().catch((err) =>
+        this.app.container.get(Logger).error({ err }, 'The event worker cannot start'),
+      )
     }
     return relay
   }
@@ -49,7 +51,10 @@ export class QueueService {
   /** Starts the worker of `events:work`, which fails at once if it has no Redis to work on. */
   async work(concurrency = this.settings.concurrency): Promise<void> {
     if (this.#listeners.isEmpty) {
-      throw new MyelinError('E_QUEUE', 'no listener is marked as queued, so a worker would have nothing to run.')
+      throw new MyelinError(
+        'E_QUEUE',
+        'no listener is marked as queued, so a worker would have nothing to run.',
+      )
     }
     const { connection } = await this.stored()
     await connection.run((client) => client.ping())
@@ -59,8 +64,12 @@ export class QueueService {
   async stored(): Promise<RedisQueue> {
     const { redis } = await this.#load()
     if (redis) return redis
-    const advice = this.settings.storage === 'memory' ? 'Set events.queue.storage to redis.' : 'Set redis.url.'
-    throw new MyelinError('E_QUEUE', `queued listeners run in the process that emits, and no job is stored. ${advice}`)
+    const advice =
+      this.settings.storage === 'memory' ? 'Set events.queue.storage to redis.' : 'Set redis.url.'
+    throw new MyelinError(
+      'E_QUEUE',
+      `queued listeners run in the process that emits, and no job is stored. ${advice}`,
+    )
   }
 
   async settled(): Promise<void> {
@@ -79,11 +88,17 @@ export class QueueService {
 
   async stop(): Promise<void> {
     this.#isServing = false
-    await Promise.all([this.#worker?.drain(this.#patience), this.#dispatcher?.local.finishRunning(this.#patience)])
+    await Promise.all([
+      this.#worker?.drain(this.#patience),
+      this.#dispatcher?.local.finishRunning(this.#patience),
+    ])
   }
 
   async shutdown(): Promise<void> {
-    await Promise.all([this.#worker?.drain(this.#patience), this.#dispatcher?.local.drain(this.#patience)])
+    await Promise.all([
+      this.#worker?.drain(this.#patience),
+      this.#dispatcher?.local.drain(this.#patience),
+    ])
   }
 
   get #patience(): number {

@@ -37,7 +37,9 @@ export class QueueWorker {
     private readonly logger: Logger,
     private readonly redactor: Redactor,
   ) {
-    this.#outages = new OutageLog('The event worker', (level, message, details) => logger[level](details, message))
+    this.#outages = new OutageLog('The event worker', (level, message, details) =>
+      logger[level](details, message),
+    )
   }
 
   /** Settles once it is working, or has been drained. */
@@ -98,7 +100,9 @@ export class QueueWorker {
     }
     if (this.#running > 0) {
       const limit = `${seconds} s (events.queue.shutdown_timeout)`
-      this.logger.warn(`${this.#running} queued listener(s) did not finish within ${limit}, and will run again`)
+      this.logger.warn(
+        `${this.#running} queued listener(s) did not finish within ${limit}, and will run again`,
+      )
     }
   }
 
@@ -116,7 +120,9 @@ export class QueueWorker {
     worker.on('error', (error) => this.#report(error))
     worker.on('active', () => this.#outages.succeeded())
     worker.on('failed', (job, error) => this.#logFailure(job, error))
-    worker.on('stalled', (job) => this.logger.warn({ job }, 'A queued event lost its worker, and is back in the queue'))
+    worker.on('stalled', (job) =>
+      this.logger.warn({ job }, 'A queued event lost its worker, and is back in the queue'),
+    )
     return worker
   }
 
@@ -136,7 +142,8 @@ export class QueueWorker {
     const { event, listener, requestId } = job?.data ?? {}
     const err = error instanceof ListenerFailure ? error.thrown : error
     const details = { err, event, listener, requestId, job: job?.id, attempt: job?.attemptsMade }
-    if (job?.finishedOn) this.logger.error(details, `${listener} failed on ${event} for good. See events:failed`)
+    if (job?.finishedOn)
+      this.logger.error(details, `${listener} failed on ${event} for good. See events:failed`)
     else this.logger.warn(details, `${listener} failed on ${event}, and will be tried again`)
   }
 

@@ -19,7 +19,10 @@ export interface QueuedListener extends Retries {
 
 type Enqueue = (listener: QueuedListener, event: Event) => Promise<void>
 
-const retriesSchema = Joi.object<Partial<Retries>>({ attempts: attemptsSchema, backoff: backoffSchema }).label('queued')
+const retriesSchema = Joi.object<Partial<Retries>>({
+  attempts: attemptsSchema,
+  backoff: backoffSchema,
+}).label('queued')
 
 /** Finds a listener by the names that a stored job has for it and its event. */
 export class QueuedListeners {
@@ -35,9 +38,11 @@ export class QueuedListeners {
   }
 
   add(event: EventClass, run: ListenerFunction, { name, queued }: ListenerOptions): QueuedListener {
-    const refusal = (reason: string) => new MyelinError('E_LISTENER', `a queued listener of ${event.name} ${reason}`)
+    const refusal = (reason: string) =>
+      new MyelinError('E_LISTENER', `a queued listener of ${event.name} ${reason}`)
     if (!name) throw refusal('needs a name, by which a worker finds it. Give it the option "name".')
-    if (usesPrivateMembers(event)) throw refusal("cannot get the event's #private members. Make them public.")
+    if (usesPrivateMembers(event))
+      throw refusal("cannot get the event's #private members. Make them public.")
     const { error, value: retries } = retriesSchema.validate(queued === true ? {} : queued)
     if (error) throw refusal(`has a faulty option: ${error.message}.`)
 

@@ -38,13 +38,20 @@ export class RedisQueue {
   }
 
   static async load(connection: RedisConnection, name: string): Promise<RedisQueue> {
-    const library = await importPeer<Library>('bullmq', 'Queueing events in Redis (events.queue.storage)')
+    const library = await importPeer<Library>(
+      'bullmq',
+      'Queueing events in Redis (events.queue.storage)',
+    )
     return new RedisQueue(library, connection, name)
   }
 
   async add(payload: Payload, { attempts, backoff }: Retries): Promise<void> {
     const delay = Math.round(backoff * 1000)
-    const options = { attempts, backoff: { type: 'exponential', delay, jitter: JITTER }, removeOnComplete: true }
+    const options = {
+      attempts,
+      backoff: { type: 'exponential', delay, jitter: JITTER },
+      removeOnComplete: true,
+    }
     await this.#use((queue) => queue.add(payload.listener, payload, options))
   }
 
@@ -63,7 +70,9 @@ export class RedisQueue {
 
   /** Gives a failed job all of its attempts anew. False if no failed job has this id. */
   retry(id: string): Promise<boolean> {
-    return this.#withFailed(id, (job) => job.retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true }))
+    return this.#withFailed(id, (job) =>
+      job.retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true }),
+    )
   }
 
   forget(id: string): Promise<boolean> {
@@ -71,9 +80,17 @@ export class RedisQueue {
   }
 
   /** Not yet running. */
-  createWorker(client: RedisClient, run: (job: Job<Payload>) => Promise<void>, options: Partial<WorkerOptions>) {
+  createWorker(
+    client: RedisClient,
+    run: (job: Job<Payload>) => Promise<void>,
+    options: Partial<WorkerOptions>,
+  ) {
     const place = { connection: client, prefix: this.#prefix }
-    return new this.library.Worker(this.#name, run, { ...options, ...place, autorun: false }) as Worker<Payload>
+    return new this.library.Worker(this.#name, run, {
+      ...options,
+      ...place,
+      autorun: false,
+    }) as Worker<Payload>
   }
 
   async #withFailed(id: string, change: (job: Job) => Promise<unknown>): Promise<boolean> {
@@ -94,7 +111,11 @@ export class RedisQueue {
   /** It sends nothing to set itself up, so it cannot be left broken by an outage. It goes when its client goes. */
   #queueOn(client: RedisClient): Queue<Payload> {
     const silent = { skipVersionCheck: true, skipMetasUpdate: true, skipWaitingForReady: true }
-    const queue = new this.library.Queue<Payload>(this.#name, { connection: client, prefix: this.#prefix, ...silent })
+    const queue = new this.library.Queue<Payload>(this.#name, {
+      connection: client,
+      prefix: this.#prefix,
+      ...silent,
+    })
     // The call that an error breaks reports it.
     queue.on('error', () => {})
     this.#queues.set(client, queue)

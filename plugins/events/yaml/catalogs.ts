@@ -20,7 +20,11 @@ export async function listenerFinder(app: Application): Promise<Finder<unknown>>
 }
 
 export async function eventFinder(app: Application): Promise<Finder<EventClass>> {
-  const catalog = await ClassCatalog.scan(app, { kind: 'event', key: 'events.event_paths', code: 'E_UNKNOWN_EVENT' })
+  const catalog = await ClassCatalog.scan(app, {
+    kind: 'event',
+    key: 'events.event_paths',
+    code: 'E_UNKNOWN_EVENT',
+  })
   const { entries } = catalog
   for (const type of app.container.getAll(PluginEvent) as Newable[]) {
     if (!entries.some((entry) => entry.type === type))
@@ -31,7 +35,12 @@ export async function eventFinder(app: Application): Promise<Finder<EventClass>>
     entries.push({ type: Object, name: `Myelin/${name}`, place: BUILT_IN })
 
   return async (written, node) => {
-    const { type, name, place } = catalog.find(written.replace(FRAMEWORK_NAMESPACE, 'Myelin/'), node)
-    return place === BUILT_IN ? FRAMEWORK_EVENTS[name.slice('Myelin/'.length)]() : (type as EventClass)
+    const { type, name, place } = catalog.find(
+      written.replace(FRAMEWORK_NAMESPACE, 'Myelin/'),
+      node,
+    )
+    return place === BUILT_IN
+      ? FRAMEWORK_EVENTS[name.slice('Myelin/'.length)]()
+      : (type as EventClass)
   }
 }

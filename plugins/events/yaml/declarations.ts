@@ -1,6 +1,13 @@
 import { join } from 'node:path'
 import Joi from 'joi'
-import { type Application, type Config, YamlNode, findYaml, loadYaml, validateYaml } from '../../../kernel/index.js'
+import {
+  type Application,
+  type Config,
+  YamlNode,
+  findYaml,
+  loadYaml,
+  validateYaml,
+} from '../../../kernel/index.js'
 import type { ListenerOptions } from '../listener.js'
 import { attemptsSchema, backoffSchema } from '../settings.js'
 
@@ -21,11 +28,17 @@ const listenerSchema = Joi.object<ListenerOptions & { class: string }>({
   class: name.required(),
   method: name,
   name,
-  queued: Joi.alternatives(Joi.boolean(), Joi.object({ attempts: attemptsSchema, backoff: backoffSchema })),
+  queued: Joi.alternatives(
+    Joi.boolean(),
+    Joi.object({ attempts: attemptsSchema, backoff: backoffSchema }),
+  ),
 })
 
 const fileSchema = Joi.object({ events: Joi.object() })
-const eventSchema = Joi.object<{ class?: string; listeners: unknown }>({ class: name, listeners: Joi.any().required() })
+const eventSchema = Joi.object<{ class?: string; listeners: unknown }>({
+  class: name,
+  listeners: Joi.any().required(),
+})
 
 /** `events.listeners`, which events.yaml sets: listeners by the name of their event. */
 export function configuredListeners(app: Application): Declaration[] {
@@ -62,25 +75,40 @@ function refuseLabels(app: Application): void {
   const labels = path && loadYaml(path, app.root).get('events')?.entries
   for (const [label, node] of labels || []) {
     if (!node.get('listeners')) continue
-    throw node.error('E_LISTENER', `"${label}" is written as for event-listeners.yaml. Move it to that file.`)
+    throw node.error(
+      'E_LISTENER',
+      `"${label}" is written as for event-listeners.yaml. Move it to that file.`,
+    )
   }
 }
 
 /** One listener or a list of them, each a class's name or a map. */
 function listenersIn(node: YamlNode, label: string): Declaration['listeners'] {
   return (node.items ?? (node.isEmpty ? [] : [node])).map((item) => {
-    const map = item.text === undefined ? item : new YamlNode(item.origin, new Map([['class', item]]))
+    const map =
+      item.text === undefined ? item : new YamlNode(item.origin, new Map([['class', item]]))
     const { class: written, ...options } = validateYaml(map, listenerSchema, 'E_LISTENER', label)
     return { name: written, node: map.get('class')!, options }
   })
 }
 
 /** A setting with the place of each of its parts. A key that has a dot in it gets the place of its parent. */
-function configNode(config: Config, key: string, value = config.get(key), parentOrigin = 'default'): YamlNode {
+function configNode(
+  config: Config,
+  key: string,
+  value = config.get(key),
+  parentOrigin = 'default',
+): YamlNode {
   const ownOrigin = config.origin(key)
   const origin = ownOrigin === 'default' ? parentOrigin : ownOrigin
-  const child = (step: string | number, member: unknown) => configNode(config, `${key}.${step}`, member, origin)
+  const child = (step: string | number, member: unknown) =>
+    configNode(config, `${key}.${step}`, member, origin)
   if (typeof value !== 'object' || value === null) return YamlNode.from(value, origin)
-  const members = Object.entries(value).map(([step, member]) => [step, child(step, member)] as const)
-  return new YamlNode(origin, Array.isArray(value) ? members.map(([, node]) => node) : new Map(members))
+  const members = Object.entries(value).map(
+    ([step, member]) => [step, child(step, member)] as const,
+  )
+  return new YamlNode(
+    origin,
+    Array.isArray(value) ? members.map(([, node]) => node) : new Map(members),
+  )
 }

@@ -15,13 +15,15 @@ export async function loadListeners(app: Application, emitter: Emitter): Promise
   const errors: unknown[] = []
   const collect = (error: unknown) => void errors.push(error)
 
-  for (const { name, node } of watched) await findEvent(name, node).then((type) => emitter.watch(type), collect)
+  for (const { name, node } of watched)
+    await findEvent(name, node).then((type) => emitter.watch(type), collect)
   for (const declaration of declarations) {
     const event = await findEvent(declaration.event.name, declaration.event.node).catch(collect)
     for (const { name, node, options } of declaration.listeners) {
       const listener = await findListener(name, node).catch(collect)
       try {
-        if (event && listener) emitter.addListener(event, listener as ListenerSource<object, string>, options)
+        if (event && listener)
+          emitter.addListener(event, listener as ListenerSource<object, string>, options)
       } catch (error) {
         collect(placed(error, node))
       }

@@ -25,14 +25,24 @@ export class Admission {
   ) {
     const { max_requests: most, max_delay: delay } = settings
     this.#refuseAsFull = this.#refusalFor(`${most} requests are in flight`, 'server.max_requests')
-    const refuseAsLate = this.#refusalFor(`requests wait over ${delay} s for the processor`, 'server.max_delay')
+    const refuseAsLate = this.#refusalFor(
+      `requests wait over ${delay} s for the processor`,
+      'server.max_delay',
+    )
     this.#pacer = delay ? new Pacer(delay * 1000, serve, refuseAsLate) : undefined
-    this.#slowSenders = new OutageLog('Receiving', (level, message, details) => logger[level](details, message))
-    this.bodies = new RequestBodies(settings.body_memory ?? defaultBodyMemory(settings), (request) => {
-      this.#slowSenders.failed('The server is full, and cut off a client that was slow to send its body')
-      this.leave(request)
-      request.socket.destroy()
-    })
+    this.#slowSenders = new OutageLog('Receiving', (level, message, details) =>
+      logger[level](details, message),
+    )
+    this.bodies = new RequestBodies(
+      settings.body_memory ?? defaultBodyMemory(settings),
+      (request) => {
+        this.#slowSenders.failed(
+          'The server is full, and cut off a client that was slow to send its body',
+        )
+        this.leave(request)
+        request.socket.destroy()
+      },
+    )
   }
 
   /** Those that are admitted, and have not started yet. */
@@ -77,7 +87,8 @@ export class Admission {
 
   #isExempt({ method, url = '' }: IncomingMessage): boolean {
     for (const path of this.#exemptPaths) {
-      const isAsked = url.startsWith(path) && (url.length === path.length || url[path.length] === '?')
+      const isAsked =
+        url.startsWith(path) && (url.length === path.length || url[path.length] === '?')
       if (isAsked) return method === 'GET' || method === 'HEAD'
     }
     return false

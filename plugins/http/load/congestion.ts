@@ -23,6 +23,9 @@ export class Congestion {
   get capacity(): number {
     const lastedMs = performance.now() - this.#beganAt
     if (lastedMs < BURST_MS) return this.limit
-    return Math.min(this.limit, Math.max(SHORTEST_LINE, Math.floor((this.#served / lastedMs) * TARGET_WAIT_MS)))
+    return Math.min(
+      this.limit,
+      Math.max(SHORTEST_LINE, Math.floor((this.#served / lastedMs) * TARGET_WAIT_MS)),
+    )
   }
 }

@@ -26,7 +26,10 @@ export class ClientLeftError extends Interruption {
   override readonly name = 'AbortError'
 
   constructor(awaited?: string) {
-    super('E_CLIENT_LEFT', `the client left before ${awaited ? `its turn for ${awaited}` : 'its answer'}.`)
+    super(
+      'E_CLIENT_LEFT',
+      `the client left before ${awaited ? `its turn for ${awaited}` : 'its answer'}.`,
+    )
   }
 }
 

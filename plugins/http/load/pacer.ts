@@ -104,7 +104,9 @@ export class Pacer {
     const now = performance.now()
     this.#refuseOverdue(now)
     if (hasAccepted && now < this.#acceptingEndsAt) return this.#awaitTurnEnd(now)
-    const starts = hasAccepted ? Math.ceil(this.#acceptedSinceSlice * SHARE_WHILE_ACCEPTING) : Infinity
+    const starts = hasAccepted
+      ? Math.ceil(this.#acceptedSinceSlice * SHARE_WHILE_ACCEPTING)
+      : Infinity
     this.#openSlice(now, now - this.#turnEndedAt, starts)
     void this.#startSome()
   }

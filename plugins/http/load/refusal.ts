@@ -5,7 +5,11 @@ import { RETRY_AFTER_SECONDS } from './errors.js'
 const PROBLEM = { type: 'about:blank', title: 'Service Unavailable', status: 503 }
 
 function answerOf(type: string, body: string) {
-  const headers = { 'Content-Type': type, 'Content-Length': body.length, 'Retry-After': RETRY_AFTER_SECONDS }
+  const headers = {
+    'Content-Type': type,
+    'Content-Length': body.length,
+    'Retry-After': RETRY_AFTER_SECONDS,
+  }
   return { headers, body }
 }
 

@@ -29,8 +29,13 @@ export class RequestBodies {
 
   add(request: IncomingMessage): void {
     const { headers, socket } = request
-    if (headers['content-length'] === undefined && headers['transfer-encoding'] === undefined) return
-    this.#bodies.set(request, { heldBytes: 0, beganAt: performance.now(), earlierBytes: socket.bytesRead })
+    if (headers['content-length'] === undefined && headers['transfer-encoding'] === undefined)
+      return
+    this.#bodies.set(request, {
+      heldBytes: 0,
+      beganAt: performance.now(),
+      earlierBytes: socket.bytesRead,
+    })
   }
 
   remove(request: IncomingMessage): void {
@@ -47,7 +52,11 @@ export class RequestBodies {
     const isFull = () => this.#heldBytes - body.heldBytes >= this.limitBytes
     if (bytes > SMALL_BYTES && isFull()) {
       this.cutSlowSenders((other) => other !== body && other.heldBytes > SMALL_BYTES)
-      if (isFull()) throw new OverloadedError(`request bodies hold ${this.limitBytes} bytes`, 'server.body_memory')
+      if (isFull())
+        throw new OverloadedError(
+          `request bodies hold ${this.limitBytes} bytes`,
+          'server.body_memory',
+        )
     }
     this.#heldBytes += bytes - body.heldBytes
     body.heldBytes = bytes

@@ -19,7 +19,12 @@ export class RequestSignals {
         return this.res && signalOf(this)
       },
       set(value) {
-        Object.defineProperty(this, 'signal', { value, configurable: true, enumerable: true, writable: true })
+        Object.defineProperty(this, 'signal', {
+          value,
+          configurable: true,
+          enumerable: true,
+          writable: true,
+        })
       },
     })
   }

@@ -1,7 +1,15 @@
 import type { ServerResponse } from 'node:http'
 import type { Readable } from 'node:stream'
 import type Koa from 'koa'
-import { bufferOf, isBlob, isBytes, isFlow, isStream, isWebResponse, streamOf } from './web-bodies.js'
+import {
+  bufferOf,
+  isBlob,
+  isBytes,
+  isFlow,
+  isStream,
+  isWebResponse,
+  streamOf,
+} from './web-bodies.js'
 import type { WebResponse } from './web-bodies.js'
 import { checkEncoding, copyHead } from './web-response.js'
 
@@ -46,7 +54,8 @@ function setHeadersFor(res: ServerResponse, body: unknown): boolean {
     setLength(res, body)
     return true
   }
-  if (!isData(body) || res.hasHeader('content-type') || res.hasHeader('content-length')) return false
+  if (!isData(body) || res.hasHeader('content-type') || res.hasHeader('content-length'))
+    return false
   res.setHeader('Content-Type', JSON_TYPE)
   return true
 }
@@ -77,7 +86,8 @@ function setWebResponse(response: Response, source: WebResponse): void {
   const length = response.res.getHeader('Content-Length')
   response.body = source.body ?? Buffer.alloc(0)
   if (source.body == null && !hasType) response.remove('Content-Type')
-  if (source.body == null && length && response.req.method === 'HEAD') response.length = Number(length)
+  if (source.body == null && length && response.req.method === 'HEAD')
+    response.length = Number(length)
   const coding = response.res.getHeader('Content-Encoding')
   const stream = response._body
   // Unlike once(), this does not start the flow.
@@ -101,8 +111,21 @@ export function streamsOf(response: Koa.Response): Readable[] {
 function isData(body: unknown): body is object {
   if (typeof body !== 'object' || body === null) return false
   const { pipe, getReader, arrayBuffer, byteLength } = body as Record<string, unknown>
-  if (!(pipe || getReader || arrayBuffer || byteLength !== undefined || Symbol.asyncIterator in body)) return true
-  return !(typeof pipe === 'function' || isBytes(body) || isWebResponse(body) || isBlob(body) || isFlow(body))
+  if (!(
+    pipe ||
+    getReader ||
+    arrayBuffer ||
+    byteLength !== undefined ||
+    Symbol.asyncIterator in body
+  ))
+    return true
+  return !(
+    typeof pipe === 'function' ||
+    isBytes(body) ||
+    isWebResponse(body) ||
+    isBlob(body) ||
+    isFlow(body)
+  )
 }
 
 /** Finds what is wrong with a body, such as a circular object, while an error page can still be sent instead. */

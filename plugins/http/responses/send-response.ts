@@ -31,6 +31,8 @@ function hasContent({ statusCode }: ServerResponse): boolean {
 function sendThroughKoa(ctx: Koa.Context): undefined {
   const { res } = ctx
   const { statusCode } = res
-  const koa = ctx.app as Koa & { handleRequest(ctx: Koa.Context, middleware: () => Promise<unknown>): unknown }
+  const koa = ctx.app as Koa & {
+    handleRequest(ctx: Koa.Context, middleware: () => Promise<unknown>): unknown
+  }
   koa.handleRequest(ctx, async () => (res.statusCode = statusCode))
 }

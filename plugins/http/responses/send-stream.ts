@@ -12,7 +12,9 @@ import { bytesOrTextOf } from './web-bodies.js'
 export function sendStream(ctx: Context, body: Readable): Promise<void> {
   const { res } = ctx
   // Middleware may have piped one stream into another, and pipe() passes on neither an error nor a cancellation.
-  const sources = streamsOf(ctx.response).filter((stream) => stream !== body && stream.readableFlowing !== null)
+  const sources = streamsOf(ctx.response).filter(
+    (stream) => stream !== body && stream.readableFlowing !== null,
+  )
   return new Promise((resolve, reject) => {
     let isOver = false
     const stop = (error?: unknown) => {
@@ -34,7 +36,8 @@ export function sendStream(ctx: Context, body: Readable): Promise<void> {
     const stopWatching = onResponseClosed(ctx, stop)
     if (hasClientLeft(ctx) || res.writableEnded) return stop()
 
-    for (const source of sources) finished(source, { writable: false }, (error) => source.errored && stop(error))
+    for (const source of sources)
+      finished(source, { writable: false }, (error) => source.errored && stop(error))
     finished(body, { writable: false }, (error) => {
       if (error) stop(error)
       else if (!isOver) res.end()

@@ -33,7 +33,11 @@ export function isBlob(body: object): body is Blob {
 }
 
 export function isWebResponse(body: object): body is WebResponse {
-  return has(body, 'arrayBuffer') && typeof (body as WebResponse).status === 'number' && 'headers' in body
+  return (
+    has(body, 'arrayBuffer') &&
+    typeof (body as WebResponse).status === 'number' &&
+    'headers' in body
+  )
 }
 
 /** A web stream, or an async iterable that does not say how it looks as JSON. */
@@ -42,14 +46,19 @@ export function isFlow(body: object): body is ReadableStream | AsyncIterable<unk
 }
 
 export function bufferOf(bytes: ArrayBufferView | ArrayBufferLike): Buffer {
-  return ArrayBuffer.isView(bytes) ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength) : Buffer.from(bytes)
+  return ArrayBuffer.isView(bytes)
+    ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
+    : Buffer.from(bytes)
 }
 
 export function bytesOrTextOf(chunk: unknown): string | Buffer {
   if (typeof chunk === 'string') return chunk
   if (typeof chunk === 'object' && chunk !== null && isBytes(chunk)) return bufferOf(chunk)
   const advice = 'Turn each item into text first, as with JSON.stringify().'
-  throw new MyelinError('E_RESPONSE', `a streamed body must give text or bytes, but gave ${typeof chunk}. ${advice}`)
+  throw new MyelinError(
+    'E_RESPONSE',
+    `a streamed body must give text or bytes, but gave ${typeof chunk}. ${advice}`,
+  )
 }
 
 /**

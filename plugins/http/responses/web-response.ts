@@ -3,7 +3,15 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { WebResponse } from './web-bodies.js'
 
 /** These describe another connection. Node writes its own. */
-const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade']
+const HOP_BY_HOP = [
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'te',
+  'trailer',
+  'transfer-encoding',
+  'upgrade',
+]
 const ALWAYS_DECODED = /^((x-)?gzip|(x-)?deflate|br)(\s*,\s*((x-)?gzip|deflate|br))*$/i
 const SIGNATURES = new Map([
   ['gzip', Buffer.from([0x1f, 0x8b])],
@@ -13,9 +21,13 @@ const SIGNATURES = new Map([
 /** Gives a response the status and headers of a web Response. */
 export function copyHead(response: Koa.Response, source: WebResponse): void {
   if (source.bodyUsed) {
-    throw new MyelinError('E_RESPONSE', 'the body of the Response has been read. Return a new one, or read a clone().')
+    throw new MyelinError(
+      'E_RESPONSE',
+      'the body of the Response has been read. Return a new one, or read a clone().',
+    )
   }
-  if (source.status < 200) throw new MyelinError('E_RESPONSE', `a Response of status ${source.status} cannot be sent.`)
+  if (source.status < 200)
+    throw new MyelinError('E_RESPONSE', `a Response of status ${source.status} cannot be sent.`)
   response.status = source.status
   if (source.statusText) response.message = source.statusText
   const { headers } = source
@@ -26,12 +38,15 @@ export function copyHead(response: Koa.Response, source: WebResponse): void {
       .split(/\s*,\s*/) ?? []
   for (const [name, value] of headers) {
     if (name === 'vary') response.vary(value)
-    else if (name !== 'set-cookie' && !HOP_BY_HOP.includes(name) && !named.includes(name)) response.set(name, value)
+    else if (name !== 'set-cookie' && !HOP_BY_HOP.includes(name) && !named.includes(name))
+      response.set(name, value)
   }
-  const cookies = headers.getSetCookie?.() ?? headers.raw?.()['set-cookie'] ?? headers.get('set-cookie') ?? []
+  const cookies =
+    headers.getSetCookie?.() ?? headers.raw?.()['set-cookie'] ?? headers.get('set-cookie') ?? []
   if (cookies.length) response.append('Set-Cookie', cookies)
   // fetch() decodes a body, and leaves the headers that described it as it was.
-  if (source.url && ALWAYS_DECODED.test(headers.get('content-encoding') ?? '')) dropEncoding(response)
+  if (source.url && ALWAYS_DECODED.test(headers.get('content-encoding') ?? ''))
+    dropEncoding(response)
 }
 
 /**
@@ -42,7 +57,8 @@ export function checkEncoding(response: Koa.Response, coding: string, firstChunk
   const signature = SIGNATURES.get(coding.toLowerCase())
   if (!signature || !ArrayBuffer.isView(firstChunk)) return
   const start = new Uint8Array(firstChunk.buffer, firstChunk.byteOffset, firstChunk.byteLength)
-  if (start.subarray(0, signature.length).some((byte, index) => byte !== signature[index])) dropEncoding(response)
+  if (start.subarray(0, signature.length).some((byte, index) => byte !== signature[index]))
+    dropEncoding(response)
 }
 
 function dropEncoding(response: Koa.Response): void {

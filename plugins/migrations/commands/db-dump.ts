@@ -8,13 +8,22 @@ const DIALECTS: DialectName[] = ['sqlite', 'postgres', 'mysql']
 export class DbDumpCommand implements Command<{ dialect?: string }> {
   readonly name = 'db:dump'
   readonly description = 'Print the SQL that creates the tables of the models'
-  readonly options = { '--dialect <dialect>': `one of ${DIALECTS.join(', ')}; the configured one by default` }
+  readonly options = {
+    '--dialect <dialect>': `one of ${DIALECTS.join(', ')}; the configured one by default`,
+  }
 
-  async run({ app: { container }, options, output }: CommandContext<{ dialect?: string }>): Promise<void> {
+  async run({
+    app: { container },
+    options,
+    output,
+  }: CommandContext<{ dialect?: string }>): Promise<void> {
     const given = options.dialect ?? container.get(Database).dialect.name
     const dialect = DIALECTS.find((name) => name === given)
     if (!dialect) {
-      throw new MyelinError('E_MIGRATION_USAGE', `--dialect is "${given}". Use one of ${DIALECTS.join(', ')}.`)
+      throw new MyelinError(
+        'E_MIGRATION_USAGE',
+        `--dialect is "${given}". Use one of ${DIALECTS.join(', ')}.`,
+      )
     }
     for (const statement of await container.get(Schema).sql(dialect)) output.line(`${statement};`)
   }

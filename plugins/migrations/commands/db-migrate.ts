@@ -4,7 +4,9 @@ import { Migrator } from '../runner/migrator.js'
 export class DbMigrateCommand implements Command {
   readonly name = 'db:migrate'
   readonly description = 'Apply the pending migrations'
-  readonly options = { '--seed': "also run the seeds, if these are the database's first migrations" }
+  readonly options = {
+    '--seed': "also run the seeds, if these are the database's first migrations",
+  }
 
   async run({ app, options, output }: CommandContext): Promise<void> {
     const report = (line: string) => output.line(line)

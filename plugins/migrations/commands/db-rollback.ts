@@ -16,9 +16,13 @@ export class DbRollbackCommand implements Command<Options> {
 
   async run({ app, options, output }: CommandContext<Options>): Promise<void> {
     // The migrator refuses any other text.
-    const steps = /^\d+$/.test(options.steps ?? '') ? Number(options.steps) : (options.steps as 'all' | undefined)
+    const steps = /^\d+$/.test(options.steps ?? '')
+      ? Number(options.steps)
+      : (options.steps as 'all' | undefined)
     const report = (line: string) => output.line(line)
-    const names = await app.container.get(Migrator).rollback({ steps, force: options.force, report })
+    const names = await app.container
+      .get(Migrator)
+      .rollback({ steps, force: options.force, report })
     if (!names.length) output.line('Nothing to roll back')
   }
 }

@@ -8,7 +8,9 @@ export class DbSeedCommand implements Command {
 
   async run({ app, args, output }: CommandContext): Promise<void> {
     const report = (line: string) => output.line(line)
-    const names = await app.container.get(Migrator).seed({ names: args.length ? args : undefined, report })
+    const names = await app.container
+      .get(Migrator)
+      .seed({ names: args.length ? args : undefined, report })
     if (!names.length) output.line('No seeds')
   }
 }

@@ -10,10 +10,17 @@ export class DbStatusCommand implements Command {
     const all = await app.container.get(Migrator).status()
     if (options.json) return output.json(all)
     if (!all.length) return output.line('No migrations')
-    const rows = all.map(({ name, state, batch, changedAt }) => [name, state, batch, changedAt?.toISOString()])
+    const rows = all.map(({ name, state, batch, changedAt }) => [
+      name,
+      state,
+      batch,
+      changedAt?.toISOString(),
+    ])
     output.table(['Migration', 'State', 'Batch', 'Changed at'], rows)
     if (all.some(({ state }) => state === 'unfinished')) {
-      output.line('\nAn unfinished migration is running now, or has stopped half-way. db:migrate says what to do.')
+      output.line(
+        '\nAn unfinished migration is running now, or has stopped half-way. db:migrate says what to do.',
+      )
     }
   }
 }

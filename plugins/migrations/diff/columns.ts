@@ -25,7 +25,8 @@ const BLANKS: Record<Exclude<ColumnType, 'enum'>, unknown> = {
 }
 
 /** The emptiest value of a column's type. */
-export const blankOf = ({ type, values }: ColumnDefinition) => (type === 'enum' ? values?.[0] : BLANKS[type])
+export const blankOf = ({ type, values }: ColumnDefinition) =>
+  type === 'enum' ? values?.[0] : BLANKS[type]
 
 /** The type for people to read. Two columns are of one type if this is the same. */
 export function typeOf(column: ColumnDefinition): string {
@@ -49,7 +50,9 @@ export function sameValue(column: ColumnDefinition, one: unknown, other: unknown
 function sortedJson(json: unknown): string {
   return JSON.stringify(json, (_, value: unknown) => {
     if (typeof value !== 'object' || value === null || Array.isArray(value)) return value
-    return Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)))
+    return Object.fromEntries(
+      Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)),
+    )
   })
 }
 
@@ -59,7 +62,11 @@ export function isRetyped(from: ColumnDefinition, to: ColumnDefinition): boolean
 }
 
 export function isChanged(from: ColumnDefinition, to: ColumnDefinition): boolean {
-  return isRetyped(from, to) || !from.nullable !== !to.nullable || !sameValue(to, from.default, to.default)
+  return (
+    isRetyped(from, to) ||
+    !from.nullable !== !to.nullable ||
+    !sameValue(to, from.default, to.default)
+  )
 }
 
 /** Whether every value of one column is sure to survive in the other, on every database. */
@@ -74,10 +81,13 @@ export function fits(from: ColumnDefinition, to: ColumnDefinition): boolean {
     case 'float':
       return from.type === 'int'
     case 'decimal':
-      if (from.type === 'decimal') return scaleOf(from) <= scaleOf(to) && wholeDigits(from) <= wholeDigits(to)
+      if (from.type === 'decimal')
+        return scaleOf(from) <= scaleOf(to) && wholeDigits(from) <= wholeDigits(to)
       return (DIGITS[from.type] ?? Infinity) <= wholeDigits(to)
     case 'enum':
-      return from.type === 'enum' && (from.values ?? []).every((value) => to.values?.includes(value))
+      return (
+        from.type === 'enum' && (from.values ?? []).every((value) => to.values?.includes(value))
+      )
     default:
       return false
   }
@@ -92,29 +102,41 @@ function widthOf(column: ColumnDefinition): number {
 }
 
 /** What redefining a column may lose, if anything. */
-export function lossOf(table: string, from: InspectedColumn, to: InspectedColumn): string | undefined {
+export function lossOf(
+  table: string,
+  from: InspectedColumn,
+  to: InspectedColumn,
+): string | undefined {
   const place = `"${table}.${from.name}"`
   const losses = []
-  const isKnown = !from.nativeType || from.nativeType === to.nativeType || WITHIN_NEAREST.test(from.nativeType)
+  const isKnown =
+    !from.nativeType || from.nativeType === to.nativeType || WITHIN_NEAREST.test(from.nativeType)
   if (!isKnown || !fits(from, to)) {
     losses.push(
       `Changes ${place} from ${from.nativeType ?? typeOf(from)} to ${typeOf(to)}, which may not hold every value`,
     )
   }
-  if (from.nativeDefault && !to.nativeDefault) losses.push(`Drops the default ${from.nativeDefault} of ${place}`)
+  if (from.nativeDefault && !to.nativeDefault)
+    losses.push(`Drops the default ${from.nativeDefault} of ${place}`)
   // Nothing tells one that was taken out of the model from one that never was in it.
   if (from.default != null && to.default == null) {
-    losses.push(`Drops the default ${JSON.stringify(from.default)} of ${place}, which the model does not declare`)
+    losses.push(
+      `Drops the default ${JSON.stringify(from.default)} of ${place}, which the model does not declare`,
+    )
   }
   return losses.join('. ') || undefined
 }
 
 /** A column as a migration writes it, without what goes without saying. */
-export function optionsOf(column: ColumnDefinition, primaryKey: readonly string[]): Omit<ColumnDefinition, 'name'> {
+export function optionsOf(
+  column: ColumnDefinition,
+  primaryKey: readonly string[],
+): Omit<ColumnDefinition, 'name'> {
   const { type } = column
   return {
     type,
-    ...(type === 'string' && lengthOf(column) !== lengthOf({ name: '', type }) && { length: column.length }),
+    ...(type === 'string' &&
+      lengthOf(column) !== lengthOf({ name: '', type }) && { length: column.length }),
     ...(type === 'decimal' && { precision: precisionOf(column), scale: scaleOf(column) }),
     ...(type === 'enum' && { values: column.values }),
     ...(primaryKey.includes(column.name) && { primary: true }),

@@ -8,7 +8,10 @@ import { checkLinks, checkSigns, linksOf, markFollowers } from './hand-made/link
 import type { TableChange } from './table-change.js'
 
 /** Compares the wanted tables with their namesakes in the database. What no model declares stays, or it throws. */
-export async function diffDatabase(db: Database, tables: readonly TableDefinition[]): Promise<TablesDiff> {
+export async function diffDatabase(
+  db: Database,
+  tables: readonly TableDefinition[],
+): Promise<TablesDiff> {
   const { dialect } = db
   const found = new Map<TableChange, Attachment[]>()
   for (const table of tables) {
@@ -29,7 +32,9 @@ export async function diffDatabase(db: Database, tables: readonly TableDefinitio
   await checkLinks(db, changes, links)
   if (dialect.name === 'mysql') checkSigns(changes, wanted)
   for (const [change, attachments] of found) {
-    const referred = links.filter((link) => link.staysInPlace && link.parent === change.name).map((link) => link.target)
+    const referred = links
+      .filter((link) => link.staysInPlace && link.parent === change.name)
+      .map((link) => link.target)
     setIndexesAside(dialect, change, attachments, referred)
     checkDependents(change, attachments)
   }
@@ -40,17 +45,28 @@ export async function diffDatabase(db: Database, tables: readonly TableDefinitio
 /** MySQL does not tell `restrict` from no action, so a key that reads as no action is whichever is wanted. */
 function assumeRestrict(current: TableDefinition, wanted: TableDefinition): void {
   for (const key of current.foreignKeys) {
-    if (wanted.foreignKeys.some(({ name, onDelete }) => name === key.name && onDelete === 'restrict')) {
+    if (
+      wanted.foreignKeys.some(({ name, onDelete }) => name === key.name && onDelete === 'restrict')
+    ) {
       key.onDelete ??= 'restrict'
     }
   }
 }
 
-async function rowsOf(db: Database, { name, columns }: TableDefinition): Promise<Record<string, unknown>[]> {
+async function rowsOf(
+  db: Database,
+  { name, columns }: TableDefinition,
+): Promise<Record<string, unknown>[]> {
   const { dialect } = db
   const selected = columns.map((column) => dialect.readable(column, dialect.quote(column.name)))
-  const { rows } = await db.execute(`SELECT ${selected.join(', ')} FROM ${dialect.quote(name)} ORDER BY 1`, [])
+  const { rows } = await db.execute(
+    `SELECT ${selected.join(', ')} FROM ${dialect.quote(name)} ORDER BY 1`,
+    [],
+  )
   const decoders = columns.map((column) => dialect.decoder(column))
-  const decode = (raw: unknown, at: number) => (raw !== null && decoders[at] ? decoders[at](raw as never) : raw)
-  return rows.map((row) => Object.fromEntries(columns.map((column, at) => [column.name, decode(row[at], at)])))
+  const decode = (raw: unknown, at: number) =>
+    raw !== null && decoders[at] ? decoders[at](raw as never) : raw
+  return rows.map((row) =>
+    Object.fromEntries(columns.map((column, at) => [column.name, decode(row[at], at)])),
+  )
 }

@@ -64,7 +64,9 @@ function stepsOf(
     ...[...rows].reverse().flatMap(({ before }) => before),
     ...columnSteps(changes, direction, dialect),
     ...rows.flatMap(({ after }) => after),
-    ...movingIndexes('to').map(({ table, index }) => step('addIndex', table, indexOptions(table, index))),
+    ...movingIndexes('to').map(({ table, index }) =>
+      step('addIndex', table, indexOptions(table, index)),
+    ),
     ...createSteps(created),
     ...movingKeys('to').map(({ table, key }) => addForeignKeyStep(table, key)),
     ...changes.flatMap((change) => restoringSteps(change, dialect)),

@@ -13,8 +13,12 @@ export async function checkNeeds(db: Database, steps: readonly Step[]): Promise<
   const problems = []
   for (const need of steps.flatMap((step) => step.need ?? [])) {
     const where = need.kind === 'no nulls' ? ` WHERE ${db.dialect.quote(need.column)} IS NULL` : ''
-    const { rows } = await db.execute(`SELECT 1 FROM ${db.dialect.quote(need.table)}${where} LIMIT 1`, [])
+    const { rows } = await db.execute(
+      `SELECT 1 FROM ${db.dialect.quote(need.table)}${where} LIMIT 1`,
+      [],
+    )
     if (rows.length) problems.push(explain(need))
   }
-  if (problems.length) throw new MyelinError('E_DIFF', ['No migration was written.', ...problems].join('\n  '))
+  if (problems.length)
+    throw new MyelinError('E_DIFF', ['No migration was written.', ...problems].join('\n  '))
 }

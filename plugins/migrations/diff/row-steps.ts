@@ -7,7 +7,8 @@ type Row = Record<string, unknown>
 
 const valueIn = (row: Row, column: ColumnDefinition) =>
   (row[column.name] === undefined ? column.default : row[column.name]) ?? null
-const keyOf = (row: Row, names: string[]) => Object.fromEntries(names.map((name) => [name, row[name]]))
+const keyOf = (row: Row, names: string[]) =>
+  Object.fromEntries(names.map((name) => [name, row[name]]))
 const identityOf = (row: Row, names: string[]) => names.map((name) => String(row[name])).join(', ')
 
 /** The steps for the rows of an enum table: those to run before its columns change, and those to run after. */
@@ -26,9 +27,13 @@ export function rowSteps(change: TableChange): { before: Step[]; after: Step[] }
     if (row) {
       const { early, late } = updatesOf(change, old, row)
       if (early.length) before.push(step('updateRows', table, where, Object.fromEntries(early)))
-      if (late.length) after.push(step('updateRows', table, keyOf(row, to.primaryKey), Object.fromEntries(late)))
+      if (late.length)
+        after.push(step('updateRows', table, keyOf(row, to.primaryKey), Object.fromEntries(late)))
     } else {
-      before.unshift({ ...step('deleteRows', table, where), loss: `Deletes the row ${identity} of "${table}"` })
+      before.unshift({
+        ...step('deleteRows', table, where),
+        loss: `Deletes the row ${identity} of "${table}"`,
+      })
     }
   }
   if (unmatched.size) after.push(step('insertRows', table, [...unmatched.values()]))

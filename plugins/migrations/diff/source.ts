@@ -8,7 +8,8 @@ const SHORT_KEY = 5
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !types.isDate(value)
 
-const entriesOf = (object: object) => Object.entries(object).filter(([, value]) => value !== undefined)
+const entriesOf = (object: object) =>
+  Object.entries(object).filter(([, value]) => value !== undefined)
 
 /** A call with plain data for arguments, laid out as Prettier would. */
 export function callSource(callee: string, args: readonly unknown[]): string {
@@ -22,7 +23,10 @@ export function callSource(callee: string, args: readonly unknown[]): string {
 }
 
 function quoted(text: string): string {
-  const double = JSON.stringify(text).replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`)
+  const double = JSON.stringify(text).replace(
+    /[\u2028\u2029]/g,
+    (mark) => `\\u${mark.charCodeAt(0).toString(16)}`,
+  )
   if (text.split("'").length > text.split('"').length) return double
   return `'${double.slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`
 }
@@ -53,7 +57,8 @@ function alwaysBreaks(value: unknown): boolean {
 
 function broken(value: object, indent: string): string {
   const inner = `${indent}  `
-  if (Array.isArray(value)) return `[\n${value.map((each) => item(inner, '', each)).join('')}${indent}]`
+  if (Array.isArray(value))
+    return `[\n${value.map((each) => item(inner, '', each)).join('')}${indent}]`
   const lines = entriesOf(value).map(([key, each]) => item(inner, keySource(key), each))
   return `{\n${lines.join('')}${indent}}`
 }

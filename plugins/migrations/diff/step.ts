@@ -32,15 +32,18 @@ export interface Step {
 export const step = (method: StepMethod, ...args: unknown[]): Step => ({ method, args })
 
 const ADVICE: Record<Need['kind'], string> = {
-  'no rows': '// Needs an empty table, or a last argument { fill: value } for the rows that it has.',
-  'no nulls': '// Needs a column without nulls, or a last argument { fill: value } to replace them.',
+  'no rows':
+    '// Needs an empty table, or a last argument { fill: value } for the rows that it has.',
+  'no nulls':
+    '// Needs a column without nulls, or a last argument { fill: value } to replace them.',
 }
 
 /** The body of `up` or `down`, not indented. */
 export function sourceOf(steps: readonly Step[]): string[] {
   return steps.flatMap(({ method, args, need, dialect }) => {
     const call = callSource(`await schema.${method}`, args).split('\n')
-    if (dialect) return [`if (schema.dialect === '${dialect}') {`, ...call.map((line) => `  ${line}`), '}']
+    if (dialect)
+      return [`if (schema.dialect === '${dialect}') {`, ...call.map((line) => `  ${line}`), '}']
     return need ? [ADVICE[need.kind], ...call] : call
   })
 }

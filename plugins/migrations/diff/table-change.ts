@@ -22,13 +22,17 @@ export function renamesOf(from: TableDefinition, to: TableDefinition): Renames {
   const renames: Renames = []
   const taken = new Set(from.columns.map(({ name }) => name))
   const movable = new Set(taken)
-  const next = () => to.columns.filter(({ name, renamedFrom }) => !taken.has(name) && movable.has(renamedFrom ?? ''))
+  const next = () =>
+    to.columns.filter(({ name, renamedFrom }) => !taken.has(name) && movable.has(renamedFrom ?? ''))
   for (let ready = next(); ready.length; ready = next()) {
     const [{ name, renamedFrom }] = ready
     const rival = ready.find((other) => other.name !== name && other.renamedFrom === renamedFrom)
     if (rival) {
       const both = `"${to.name}.${name}" and "${to.name}.${rival.name}"`
-      throw new MyelinError('E_DIFF', `${both} are both renamed from "${renamedFrom}". Keep one renamedFrom.`)
+      throw new MyelinError(
+        'E_DIFF',
+        `${both} are both renamed from "${renamedFrom}". Keep one renamedFrom.`,
+      )
     }
     renames.push([renamedFrom!, name])
     taken.add(name).delete(renamedFrom!)
@@ -58,7 +62,9 @@ export class TableChange {
       if (successor) this.kept.push([column, successor])
       else this.dropped.push(column)
     }
-    this.added = to.columns.filter((column) => !this.kept.some(([, successor]) => successor === column))
+    this.added = to.columns.filter(
+      (column) => !this.kept.some(([, successor]) => successor === column),
+    )
   }
 
   /** What a column is called afterwards. Undefined if it is dropped. */

@@ -31,15 +31,21 @@ export function createSteps(tables: readonly TableDefinition[]): Step[] {
   const sorted = parentsFirst(tables)
   return [
     ...sorted.map((table) => createStep(table, closingKeys(sorted, table))),
-    ...sorted.flatMap((table) => closingKeys(sorted, table).map((key) => addForeignKeyStep(table.name, key))),
+    ...sorted.flatMap((table) =>
+      closingKeys(sorted, table).map((key) => addForeignKeyStep(table.name, key)),
+    ),
   ]
 }
 
 export function dropSteps(tables: readonly TableDefinition[]): Step[] {
   const sorted = parentsFirst(tables)
   return [
-    ...sorted.flatMap((table) => closingKeys(sorted, table).map((key) => step('dropForeignKey', table.name, key.name))),
-    ...sorted.map(({ name }) => ({ ...step('dropTable', name), loss: `Drops the table "${name}"` })).reverse(),
+    ...sorted.flatMap((table) =>
+      closingKeys(sorted, table).map((key) => step('dropForeignKey', table.name, key.name)),
+    ),
+    ...sorted
+      .map(({ name }) => ({ ...step('dropTable', name), loss: `Drops the table "${name}"` }))
+      .reverse(),
   ]
 }
 
@@ -47,9 +53,13 @@ function createStep(table: TableDefinition, later: ForeignKeyDefinition[]): Step
   const { name, columns, primaryKey, indexes, rows } = table
   const foreignKeys = table.foreignKeys.filter((key) => !later.includes(key))
   return step('createTable', name, {
-    columns: Object.fromEntries(columns.map((column) => [column.name, optionsOf(column, primaryKey)])),
+    columns: Object.fromEntries(
+      columns.map((column) => [column.name, optionsOf(column, primaryKey)]),
+    ),
     ...(indexes.length && { indexes: indexes.map((index) => indexOptions(name, index)) }),
-    ...(foreignKeys.length && { foreignKeys: foreignKeys.map((key) => foreignKeyOptions(name, key)) }),
+    ...(foreignKeys.length && {
+      foreignKeys: foreignKeys.map((key) => foreignKeyOptions(name, key)),
+    }),
     ...(rows?.length && { rows }),
   })
 }

@@ -36,12 +36,20 @@ export interface Alterer {
   dropForeignKey(table: InspectedTable, key: ForeignKeyDefinition): Promise<void>
 }
 
-export async function textRows(db: Database, sql: string, ...values: string[]): Promise<string[][]> {
+export async function textRows(
+  db: Database,
+  sql: string,
+  ...values: string[]
+): Promise<string[][]> {
   return (await db.execute(sql, values)).rows as string[][]
 }
 
 /** The table's primary key once the column has joined or left it. Undefined if it stays as it is. */
-export function newKey({ primaryKey }: InspectedTable, name: string, primary = false): string[] | undefined {
+export function newKey(
+  { primaryKey }: InspectedTable,
+  name: string,
+  primary = false,
+): string[] | undefined {
   if (primaryKey.includes(name) === primary) return undefined
   return primary ? [...primaryKey, name] : primaryKey.filter((other) => other !== name)
 }

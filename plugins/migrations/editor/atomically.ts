@@ -14,8 +14,12 @@ export function atomically(db: Database, work: () => Promise<void>): Promise<voi
   return db.session(async () => {
     if (db.dialect.name === 'sqlite' && !(await enforcesKeys(db))) return db.transaction(work)
     if (db.inTransaction()) {
-      const reason = db.dialect.name === 'mysql' ? 'MySQL would commit it' : 'SQLite would delete child rows'
-      throw new MyelinError('E_SCHEMA_CHANGE', `The schema cannot change inside this transaction: ${reason}.`)
+      const reason =
+        db.dialect.name === 'mysql' ? 'MySQL would commit it' : 'SQLite would delete child rows'
+      throw new MyelinError(
+        'E_SCHEMA_CHANGE',
+        `The schema cannot change inside this transaction: ${reason}.`,
+      )
     }
     return db.dialect.name === 'mysql' ? work() : withoutForeignKeys(db, work)
   })
@@ -31,7 +35,10 @@ async function withoutForeignKeys(db: Database, work: () => Promise<void>): Prom
       for (const [table, parent, count] of await textRows(db, ORPHANS)) {
         const known = earlier.find((row) => row[0] === table && row[1] === parent)?.[2] ?? 0
         if (Number(count) <= Number(known)) continue
-        throw refusal(table, `${count} of its rows would break the foreign key to "${parent}". Nothing was changed.`)
+        throw refusal(
+          table,
+          `${count} of its rows would break the foreign key to "${parent}". Nothing was changed.`,
+        )
       }
     })
   } finally {

@@ -1,4 +1,9 @@
-import { type ColumnDefinition, type Database, type Dialect, InvalidValueError } from '../../orm/index.js'
+import {
+  type ColumnDefinition,
+  type Database,
+  type Dialect,
+  InvalidValueError,
+} from '../../orm/index.js'
 import { sameName } from '../inspect/definitions.js'
 import type { ColumnChange } from './alterer.js'
 import { typeSql } from './native.js'
@@ -9,9 +14,13 @@ const NUMBERS = ['int', 'bigint', 'float', 'decimal']
 const QUOTED_IN_JSON = ['enum', 'date', 'datetime', 'uuid']
 const STAGE = 'myelin_conversion'
 
-export const isNumeric = ({ type }: ColumnDefinition): boolean => NUMBERS.includes(type) || type === 'bool'
+export const isNumeric = ({ type }: ColumnDefinition): boolean =>
+  NUMBERS.includes(type) || type === 'bool'
 
-export function changesType(dialect: Dialect, { before, after }: Pick<ColumnChange, 'before' | 'after'>): boolean {
+export function changesType(
+  dialect: Dialect,
+  { before, after }: Pick<ColumnChange, 'before' | 'after'>,
+): boolean {
   return !sameName(typeSql(dialect, before), typeSql(dialect, after)) || before.type !== after.type
 }
 
@@ -26,7 +35,12 @@ function spelling(dialect: Dialect, column: ColumnDefinition, stored: unknown): 
 }
 
 /** What the new column stores for a value of the old one. Throws unless it holds all of it. */
-export function convert(dialect: Dialect, from: ColumnDefinition, to: ColumnDefinition, stored: unknown): string {
+export function convert(
+  dialect: Dialect,
+  from: ColumnDefinition,
+  to: ColumnDefinition,
+  stored: unknown,
+): string {
   let text = spelling(dialect, from, stored)
   if (to.type === 'json') {
     if (QUOTED_IN_JSON.includes(from.type)) return JSON.stringify(text)
@@ -37,7 +51,8 @@ export function convert(dialect: Dialect, from: ColumnDefinition, to: ColumnDefi
     }
     return text
   }
-  if (from.type === 'json' && text[0] === '"' && to.type !== 'string' && to.type !== 'text') text = JSON.parse(text)
+  if (from.type === 'json' && text[0] === '"' && to.type !== 'string' && to.type !== 'text')
+    text = JSON.parse(text)
   if (from.type === 'bool' && NUMBERS.includes(to.type)) text = text === 'true' ? '1' : '0'
   if (isNumeric(to)) text = text.replace(/^([+-]?\d+)\.0+$/, '$1')
   if (to.type === 'date') text = text.replace(/T00:00:00\.000Z$/, '')
@@ -53,7 +68,8 @@ const digitsOf = (number: string) => number.replace(/e.*|\D/gi, '').replace(/^0+
 /** SQL for a value as text, and for the key under which its conversion is staged. */
 function sourceSql({ name }: Dialect, sql: string): { text: string; key: string } {
   if (name === 'sqlite') return { text: `CAST(${sql} AS TEXT)`, key: `quote(${sql})` }
-  if (name === 'mysql') return { text: `CAST(${sql} AS CHAR)`, key: `SHA2(CAST(${sql} AS CHAR), 256)` }
+  if (name === 'mysql')
+    return { text: `CAST(${sql} AS CHAR)`, key: `SHA2(CAST(${sql} AS CHAR), 256)` }
   return { text: `${sql}::text`, key: `encode(sha256(convert_to(${sql}::text, 'UTF8')), 'hex')` }
 }
 
@@ -62,7 +78,9 @@ export const stagedSql = (dialect: Dialect, staged: number, sql: string): string
   `(SELECT myelin_value FROM ${STAGE}_${staged} WHERE myelin_key = ${sourceSql(dialect, sql).key})`
 
 export async function unstage(db: Database, staged: number): Promise<void> {
-  await db.execute(`DROP ${db.dialect.name === 'mysql' ? 'TEMPORARY ' : ''}TABLE IF EXISTS ${STAGE}_${staged}`)
+  await db.execute(
+    `DROP ${db.dialect.name === 'mysql' ? 'TEMPORARY ' : ''}TABLE IF EXISTS ${STAGE}_${staged}`,
+  )
 }
 
 /**
@@ -93,16 +111,26 @@ export async function stage(db: Database, change: ColumnChange, number: number):
 
 function losesNothing({ before, after }: ColumnChange): boolean {
   if (before.nativeType && !/^(small|medium)?int(eger)?$/i.test(before.nativeType)) return false
-  return (before.type === 'int' && after.type === 'bigint') || (TEXTS.includes(before.type) && after.type === 'text')
+  return (
+    (before.type === 'int' && after.type === 'bigint') ||
+    (TEXTS.includes(before.type) && after.type === 'text')
+  )
 }
 
-function convertOrRefuse(dialect: Dialect, { table, before, after }: ColumnChange, stored: unknown): string {
+function convertOrRefuse(
+  dialect: Dialect,
+  { table, before, after }: ColumnChange,
+  stored: unknown,
+): string {
   try {
     return convert(dialect, before, after, stored)
   } catch (error) {
     if (!(error instanceof InvalidValueError)) throw error
     const reason = error.message.replace(/^E_\w+ /, '').replace(/, not this String/, '')
-    throw refusal(table.name, `a row does not fit the new type of "${after.name}". ${reason} Correct the row first.`)
+    throw refusal(
+      table.name,
+      `a row does not fit the new type of "${after.name}". ${reason} Correct the row first.`,
+    )
   }
 }
 
@@ -117,6 +145,11 @@ async function createStage(db: Database, number: number): Promise<void> {
 
 async function insertPairs(db: Database, number: number, pairs: string[][]): Promise<void> {
   const conflict =
-    db.dialect.name === 'mysql' ? 'ON DUPLICATE KEY UPDATE myelin_key = myelin_key' : 'ON CONFLICT DO NOTHING'
-  await db.raw(`INSERT INTO ${STAGE}_${number} VALUES ${pairs.map(() => '(?, ?)').join()} ${conflict}`, pairs.flat())
+    db.dialect.name === 'mysql'
+      ? 'ON DUPLICATE KEY UPDATE myelin_key = myelin_key'
+      : 'ON CONFLICT DO NOTHING'
+  await db.raw(
+    `INSERT INTO ${STAGE}_${number} VALUES ${pairs.map(() => '(?, ?)').join()} ${conflict}`,
+    pairs.flat(),
+  )
 }

@@ -20,26 +20,53 @@ export function checkTarget(
     refusal(table.name, `"${column.name}" refers to "${parent.name}.${target.name}", ${problem}.`)
   if (!isUnique(parent, target.name)) throw refuse('which is not unique')
   if (!typeHolds && target.type !== column.type) {
-    throw refuse(`which is of type ${target.type}, not ${column.type}. Change that key, and its foreign keys follow`)
+    throw refuse(
+      `which is of type ${target.type}, not ${column.type}. Change that key, and its foreign keys follow`,
+    )
   }
-  if (key.onDelete === 'set null' && !column.nullable) throw refuse("and must be nullable for onDelete: 'set null'")
+  if (key.onDelete === 'set null' && !column.nullable)
+    throw refuse("and must be nullable for onDelete: 'set null'")
 }
 
 /** A key of SQLite's that has no name gives up the one that it goes by. */
-export async function checkKeyName(db: Database, table: InspectedTable, name: string): Promise<void> {
+export async function checkKeyName(
+  db: Database,
+  table: InspectedTable,
+  name: string,
+): Promise<void> {
   if (!table.foreignKeys.some((key) => key.name === name)) return
-  const isUnnamed = (await attachmentsOf(db, table)).some((each) => each.name === name && each.isUnnamed)
+  const isUnnamed = (await attachmentsOf(db, table)).some(
+    (each) => each.name === name && each.isUnnamed,
+  )
   if (!isUnnamed) throw refusal(table.name, `"${name}" exists already.`)
 }
 
-export async function checkUnreferenced(db: Database, table: string, column: string): Promise<void> {
+export async function checkUnreferenced(
+  db: Database,
+  table: string,
+  column: string,
+): Promise<void> {
   const link = (await referencesTo(db, table)).find(({ target }) => target === column)
-  if (link) throw refusal(table, `"${link.table}.${link.column}" refers to "${column}". Drop that foreign key first.`)
+  if (link)
+    throw refusal(
+      table,
+      `"${link.table}.${link.column}" refers to "${column}". Drop that foreign key first.`,
+    )
 }
 
-export async function checkUnused(db: Database, table: InspectedTable, column: string, change: 'drop' | 'rename') {
+export async function checkUnused(
+  db: Database,
+  table: InspectedTable,
+  column: string,
+  change: 'drop' | 'rename',
+) {
   const all = await attachmentsOf(db, table)
-  const user = all.find(({ columns, blocks }) => columns.includes(column) && blocks?.includes(change))
+  const user = all.find(
+    ({ columns, blocks }) => columns.includes(column) && blocks?.includes(change),
+  )
   if (!user) return
-  throw refusal(table.name, `"${column}" is used by ${describe(user)}. Drop that first, and create it anew after.`)
+  throw refusal(
+    table.name,
+    `"${column}" is used by ${describe(user)}. Drop that first, and create it anew after.`,
+  )
 }

@@ -21,13 +21,21 @@ export function columnSql(dialect: Dialect, column: InspectedColumn, charset = '
 }
 
 /** An enum does, unless its native type or its own clauses hold it to its values. */
-export function needsCheck(dialect: Dialect, { type, nativeType, clauses = '' }: NewColumn): boolean {
+export function needsCheck(
+  dialect: Dialect,
+  { type, nativeType, clauses = '' }: NewColumn,
+): boolean {
   if (type !== 'enum' || /\bCHECK\b/i.test(clauses)) return false
   return dialect.name === 'sqlite' || !nativeType || PLAIN_TEXT.test(nativeType)
 }
 
 /** The column of an `addColumn()`. */
-export function addedColumn(dialect: Dialect, table: InspectedTable, column: ColumnDefinition, given: FillOptions) {
+export function addedColumn(
+  dialect: Dialect,
+  table: InspectedTable,
+  column: ColumnDefinition,
+  given: FillOptions,
+) {
   const native = nativeFor(dialect, table.name, column, given, ['type', 'default', 'clauses'])
   const nativeType = native.type ?? (table.strict ? strictTypeOf(column) : undefined)
   return { ...column, nativeType, nativeDefault: native.default, clauses: native.clauses }
@@ -43,7 +51,10 @@ export function redefined(
 ): Pick<ColumnChange, 'before' | 'after'> {
   const native = nativeFor(dialect, table.name, column, given, ['type', 'default'])
   const after = { ...column, nativeType: native.type, nativeDefault: native.default }
-  const keepsType = sameName(native.type, typeSql(dialect, before)) && before.type !== 'enum' && after.type !== 'enum'
+  const keepsType =
+    sameName(native.type, typeSql(dialect, before)) &&
+    before.type !== 'enum' &&
+    after.type !== 'enum'
   return { before: keepsType ? readAs(dialect, before, after) : before, after }
 }
 
@@ -62,20 +73,32 @@ function nativeFor(
     if (!isText) throw refusal(table, `${owner} takes only SQL, as text that is not empty.`)
   }
   const own = native[dialect.name] ?? {}
-  if (own.default && column.default != null) throw refusal(table, `"${column.name}" has two defaults. Keep one.`)
+  if (own.default && column.default != null)
+    throw refusal(table, `"${column.name}" has two defaults. Keep one.`)
   return own
 }
 
 /** The new definition, with what it has no words for: an SQL default, UNSIGNED, and a counter outside the key. */
-export function inherit(dialect: Dialect, table: InspectedTable, before: InspectedColumn, given: InspectedColumn) {
+export function inherit(
+  dialect: Dialect,
+  table: InspectedTable,
+  before: InspectedColumn,
+  given: InspectedColumn,
+) {
   const after = { ...given }
   if (table.strict) after.nativeType ??= strictTypeOf(after)
   if (familyOf(before) !== familyOf(after)) return after
   // `default: null` is how to drop it.
-  if (after.default === undefined && !after.autoIncrement) after.nativeDefault ??= before.nativeDefault
+  if (after.default === undefined && !after.autoIncrement)
+    after.nativeDefault ??= before.nativeDefault
   const sign = dialect.name === 'mysql' && / unsigned( zerofill)?$/.exec(before.nativeType ?? '')
   if (sign) after.nativeType ??= Ddl.typeSql(dialect, after) + sign[0]
-  if (before.autoIncrement && !before.primary && after.default === undefined && /int$/.test(after.type)) {
+  if (
+    before.autoIncrement &&
+    !before.primary &&
+    after.default === undefined &&
+    /int$/.test(after.type)
+  ) {
     after.autoIncrement = true
   }
   return after

@@ -37,23 +37,38 @@ export interface NativeOptions {
 }
 
 const TYPES = 'string text int bigint float decimal bool date datetime json uuid enum'.split(' ')
-const COLUMN = 'type nullable default length precision scale values primary autoIncrement'.split(' ')
+const COLUMN = 'type nullable default length precision scale values primary autoIncrement'.split(
+  ' ',
+)
 
 export const refusal = (table: string, problem: string): MyelinError =>
   new MyelinError('E_SCHEMA_CHANGE', `Table "${table}": ${problem}`)
 
-export function checkKnown(table: string, kind: string, name: string, known: readonly string[]): void {
-  if (!known.includes(name)) throw refusal(table, `there is no ${kind} "${name}".${suggest(String(name), known)}`)
+export function checkKnown(
+  table: string,
+  kind: string,
+  name: string,
+  known: readonly string[],
+): void {
+  if (!known.includes(name))
+    throw refusal(table, `there is no ${kind} "${name}".${suggest(String(name), known)}`)
 }
 
-export function checkOptions(table: string, owner: string, options: object, known: readonly string[]): void {
-  if (typeof options !== 'object' || !options) throw refusal(table, `${owner} needs an object of options.`)
+export function checkOptions(
+  table: string,
+  owner: string,
+  options: object,
+  known: readonly string[],
+): void {
+  if (typeof options !== 'object' || !options)
+    throw refusal(table, `${owner} needs an object of options.`)
   const stray = Object.keys(options).find((key) => !known.includes(key))
   if (stray) throw refusal(table, `${owner} has no option "${stray}".${suggest(stray, known)}`)
 }
 
 export function checkName(table: string, name: string): void {
-  if (typeof name !== 'string' || !name) throw refusal(table, 'a name must be text that is not empty.')
+  if (typeof name !== 'string' || !name)
+    throw refusal(table, 'a name must be text that is not empty.')
   Ddl.checkTable({ name, columns: [], primaryKey: [], indexes: [], foreignKeys: [] })
 }
 
@@ -65,8 +80,10 @@ export function columnFrom(table: string, name: string, options: ColumnOptions):
     const hint = suggest(String(options.type), TYPES) || ` Use one of ${TYPES.join(', ')}.`
     throw refusal(table, `${owner} has the unknown type "${options.type}".${hint}`)
   }
-  if (options.type === 'enum' && !options.values?.length) throw refusal(table, `${owner} needs its values.`)
-  if (options.primary && options.nullable) throw refusal(table, `${owner} cannot be both primary and nullable.`)
+  if (options.type === 'enum' && !options.values?.length)
+    throw refusal(table, `${owner} needs its values.`)
+  if (options.primary && options.nullable)
+    throw refusal(table, `${owner} cannot be both primary and nullable.`)
   const column = { name, ...options }
   Ddl.checkTable({ name: table, columns: [column], primaryKey: [], indexes: [], foreignKeys: [] })
   return column
@@ -75,18 +92,24 @@ export function columnFrom(table: string, name: string, options: ColumnOptions):
 export function indexFrom(table: string, options: IndexOptions, known: string[]): IndexDefinition {
   checkOptions(table, 'an index', options, ['columns', 'unique', 'name'])
   const { columns, unique } = options
-  if (!Array.isArray(columns) || !columns.length) throw refusal(table, 'an index needs a list of columns.')
+  if (!Array.isArray(columns) || !columns.length)
+    throw refusal(table, 'an index needs a list of columns.')
   for (const column of columns) checkKnown(table, 'column', column, known)
   const name = options.name ?? Ddl.constraintName(table, columns, unique ? 'unique' : 'index')
   checkName(table, name)
   return { name, columns, unique }
 }
 
-export function foreignKeyFrom(table: string, options: ForeignKeyOptions, known: string[]): ForeignKeyDefinition {
+export function foreignKeyFrom(
+  table: string,
+  options: ForeignKeyOptions,
+  known: string[],
+): ForeignKeyDefinition {
   checkOptions(table, 'a foreign key', options, ['column', 'references', 'onDelete', 'name'])
   checkOptions(table, '"references"', options.references, ['table', 'column'])
   checkKnown(table, 'column', options.column, known)
-  if (options.onDelete) checkKnown(table, 'onDelete action', options.onDelete, ['cascade', 'set null', 'restrict'])
+  if (options.onDelete)
+    checkKnown(table, 'onDelete action', options.onDelete, ['cascade', 'set null', 'restrict'])
   const name = options.name ?? Ddl.constraintName(table, [options.column], 'foreign')
   checkName(table, name)
   return { ...options, name }

@@ -1,7 +1,25 @@
-import { type ColumnDefinition, type Database, Ddl, type ForeignKeyDefinition } from '../../orm/index.js'
+import {
+  type ColumnDefinition,
+  type Database,
+  Ddl,
+  type ForeignKeyDefinition,
+} from '../../orm/index.js'
 import type { IndexDefinition } from '../../orm/index.js'
-import { type InspectedColumn, type InspectedTable, type Reference, familyOf } from '../inspect/index.js'
-import { type Alterer, type Apply, type ColumnChange, type NewColumn, keySql, newKey, textRows } from './alterer.js'
+import {
+  type InspectedColumn,
+  type InspectedTable,
+  type Reference,
+  familyOf,
+} from '../inspect/index.js'
+import {
+  type Alterer,
+  type Apply,
+  type ColumnChange,
+  type NewColumn,
+  keySql,
+  newKey,
+  textRows,
+} from './alterer.js'
 import { changesType, stagedSql } from './conversion.js'
 import { columnSql, needsCheck, typeSql } from './native.js'
 import { refusal } from './options.js'
@@ -31,7 +49,10 @@ export class PostgresAlterer implements Alterer {
   ) {}
 
   async addColumn(table: InspectedTable, column: NewColumn, fill?: string) {
-    const sql = columnSql(this.db.dialect, fill ? { ...column, default: undefined, nativeDefault: fill } : column)
+    const sql = columnSql(
+      this.db.dialect,
+      fill ? { ...column, default: undefined, nativeDefault: fill } : column,
+    )
     await this.#alter(table.name, `ADD COLUMN ${sql} ${column.clauses ?? ''}`.trim())
     if (fill) await this.#setDefault(table.name, column)
     if (needsCheck(this.db.dialect, column)) await this.#addEnumCheck(table.name, column)
@@ -42,7 +63,12 @@ export class PostgresAlterer implements Alterer {
     const restoring = []
     for (const { table, name } of links) {
       const [from, key] = [this.#quote(table), this.#quote(name)]
-      for (const [, sql, comment] of await textRows(this.db, `${CONSTRAINTS} AND conname = $2`, table, name)) {
+      for (const [, sql, comment] of await textRows(
+        this.db,
+        `${CONSTRAINTS} AND conname = $2`,
+        table,
+        name,
+      )) {
         restoring.push(`ALTER TABLE ${from} ADD CONSTRAINT ${key} ${sql}`)
         if (comment) restoring.push(`COMMENT ON CONSTRAINT ${key} ON ${from} IS ${comment}`)
         await this.#dropConstraint(table, name)
@@ -54,7 +80,9 @@ export class PostgresAlterer implements Alterer {
 
   async renameColumn(table: InspectedTable, { name }: InspectedColumn, to: string) {
     await this.#alter(table.name, `RENAME COLUMN ${this.#quote(name)} TO ${this.#quote(to)}`)
-    const [old, next] = [name, to].map((column) => Ddl.constraintName(table.name, [column], 'check'))
+    const [old, next] = [name, to].map((column) =>
+      Ddl.constraintName(table.name, [column], 'check'),
+    )
     if ((await textRows(this.db, `${CONSTRAINTS} AND conname = $2`, table.name, old)).length) {
       await this.#alter(table.name, `RENAME CONSTRAINT ${this.#quote(old)} TO ${this.#quote(next)}`)
     }
@@ -72,8 +100,15 @@ export class PostgresAlterer implements Alterer {
   }
 
   async dropIndex(table: InspectedTable, name: string) {
-    const owners = await textRows(this.db, `${CONSTRAINTS} AND contype = 'u' AND conname = $2`, table.name, name)
-    await (owners.length ? this.#dropConstraint(table.name, name) : this.apply(`DROP INDEX ${this.#quote(name)}`))
+    const owners = await textRows(
+      this.db,
+      `${CONSTRAINTS} AND contype = 'u' AND conname = $2`,
+      table.name,
+      name,
+    )
+    await (owners.length
+      ? this.#dropConstraint(table.name, name)
+      : this.apply(`DROP INDEX ${this.#quote(name)}`))
   }
 
   addForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
@@ -86,14 +121,16 @@ export class PostgresAlterer implements Alterer {
 
   async #change(change: ColumnChange): Promise<void> {
     const { table, before, after } = change
-    const alter = (sql: string) => this.#alter(table.name, `ALTER COLUMN ${this.#quote(before.name)} ${sql}`)
+    const alter = (sql: string) =>
+      this.#alter(table.name, `ALTER COLUMN ${this.#quote(before.name)} ${sql}`)
     const key = newKey(table, before.name, after.primary)
     if (!after.primary) await this.#setKey(table.name, key)
     for (const name of change.staleChecks) await this.#dropConstraint(table.name, name)
     if (before.autoIncrement && !after.autoIncrement) await alter('DROP IDENTITY IF EXISTS')
     if (!before.autoIncrement || !after.autoIncrement) await alter('DROP DEFAULT')
     if (change.fill || changesType(this.db.dialect, change)) await this.#retype(change)
-    if (Boolean(before.nullable) !== Boolean(after.nullable)) await alter(`${after.nullable ? 'DROP' : 'SET'} NOT NULL`)
+    if (Boolean(before.nullable) !== Boolean(after.nullable))
+      await alter(`${after.nullable ? 'DROP' : 'SET'} NOT NULL`)
     if (after.default != null || after.nativeDefault) await this.#setDefault(table.name, after)
     if (after.autoIncrement && !before.autoIncrement) {
       await alter('ADD GENERATED BY DEFAULT AS IDENTITY')
@@ -101,7 +138,8 @@ export class PostgresAlterer implements Alterer {
     } else if (after.autoIncrement) {
       // The sequence of a SERIAL does not follow its column's type.
       const [[sequence, identity]] = await textRows(this.db, SEQUENCE, table.name, after.name)
-      if (sequence && !identity) await this.apply(`ALTER SEQUENCE ${sequence} AS ${typeSql(this.db.dialect, after)}`)
+      if (sequence && !identity)
+        await this.apply(`ALTER SEQUENCE ${sequence} AS ${typeSql(this.db.dialect, after)}`)
     }
     if (change.addsCheck) await this.#addEnumCheck(table.name, after)
     if (after.primary) await this.#setKey(table.name, key)
@@ -114,13 +152,20 @@ export class PostgresAlterer implements Alterer {
     if (staged !== undefined) {
       // USING takes no subquery, but does take a function that has one.
       const body = `SELECT COALESCE(${stagedSql(dialect, staged, '$1')}, $1)`
-      await this.db.execute(`CREATE FUNCTION pg_temp.myelin_convert(text) RETURNS text LANGUAGE sql AS $$${body}$$`)
+      await this.db.execute(
+        `CREATE FUNCTION pg_temp.myelin_convert(text) RETURNS text LANGUAGE sql AS $$${body}$$`,
+      )
       value = `pg_temp.myelin_convert(${value})`
     }
     // A cast to VARCHAR(n) would cut short a value that came in after the check. Assigning it fails instead.
     if (!/^(varchar|character)\b(?!.*\[)/i.test(type)) value += `::${type}`
     if (fill) value = `COALESCE(${value}, ${fill})`
-    const [[collation, storage, compression]] = await textRows(this.db, TYPE_SETTINGS, table.name, after.name)
+    const [[collation, storage, compression]] = await textRows(
+      this.db,
+      TYPE_SETTINGS,
+      table.name,
+      after.name,
+    )
     const isText = familyOf(after) === 'text' && after.type !== 'uuid'
     const collate = collation && isText && /char|text/i.test(type) ? ` COLLATE ${collation}` : ''
     await this.#alter(table.name, `ALTER COLUMN ${column} TYPE ${type}${collate} USING ${value}`)
@@ -134,7 +179,10 @@ export class PostgresAlterer implements Alterer {
 
   #setDefault(table: string, column: InspectedColumn): Promise<void> {
     const sql = column.nativeDefault ?? Ddl.defaultSql(this.db.dialect, column)
-    return this.#alter(table, `ALTER COLUMN ${this.#quote(column.name)} ${sql ? `SET DEFAULT ${sql}` : 'DROP DEFAULT'}`)
+    return this.#alter(
+      table,
+      `ALTER COLUMN ${this.#quote(column.name)} ${sql ? `SET DEFAULT ${sql}` : 'DROP DEFAULT'}`,
+    )
   }
 
   async #setKey(table: string, key: string[] | undefined): Promise<void> {

@@ -11,7 +11,12 @@ export function columnIn(table: InspectedTable, name: string): InspectedTable['c
   return table.columns.find((column) => column.name === name)!
 }
 
-export function literal(db: Database, table: string, column: ColumnDefinition, value: unknown): string {
+export function literal(
+  db: Database,
+  table: string,
+  column: ColumnDefinition,
+  value: unknown,
+): string {
   const placed = { ...column, table }
   return Ddl.literalSql(db.dialect, placed, value)
 }
@@ -24,14 +29,20 @@ function cells(db: Database, table: InspectedTable, row: Row): [column: string, 
 }
 
 export function insertSql(db: Database, table: InspectedTable, row: Row): string {
-  const given = cells(db, table, Object.fromEntries(Object.entries(row).filter(([, value]) => value !== undefined)))
+  const given = cells(
+    db,
+    table,
+    Object.fromEntries(Object.entries(row).filter(([, value]) => value !== undefined)),
+  )
   const into = `INSERT INTO ${db.dialect.quote(table.name)}`
   if (!given.length && db.dialect.name !== 'mysql') return `${into} DEFAULT VALUES`
   return `${into} (${given.map(([name]) => name).join(', ')}) VALUES (${given.map(([, value]) => value).join(', ')})`
 }
 
 export function whereSql(db: Database, table: InspectedTable, where: Row): string {
-  const tests = cells(db, table, where).map(([name, value]) => `${name} ${value === 'NULL' ? 'IS' : '='} ${value}`)
+  const tests = cells(db, table, where).map(
+    ([name, value]) => `${name} ${value === 'NULL' ? 'IS' : '='} ${value}`,
+  )
   return tests.join(' AND ') || '1 = 1'
 }
 
@@ -48,12 +59,16 @@ export async function deleteWhere(db: Database, apply: Apply, table: string, whe
   for (const link of (await enforcesKeys(db)) ? [] : await referencesTo(db, table)) {
     const { foreignKeys } = (await inspectTable(db, link.table))!
     const action = foreignKeys.find((key) => key.name === link.name)?.onDelete
-    const { rows } = await db.execute(`SELECT quote(${quote(link.target)}) FROM ${quote(table)} WHERE ${where}`)
+    const { rows } = await db.execute(
+      `SELECT quote(${quote(link.target)}) FROM ${quote(table)} WHERE ${where}`,
+    )
     if (!rows.length) continue
     const children = `${quote(link.column)} IN (${rows.join(', ')})`
     if (action === 'cascade') actions.push(() => deleteWhere(db, apply, link.table, children))
     if (action === 'set null') {
-      actions.push(() => apply(`UPDATE ${quote(link.table)} SET ${quote(link.column)} = NULL WHERE ${children}`))
+      actions.push(() =>
+        apply(`UPDATE ${quote(link.table)} SET ${quote(link.column)} = NULL WHERE ${children}`),
+      )
     }
   }
   await apply(`DELETE FROM ${quote(table)} WHERE ${where}`)

@@ -2,15 +2,42 @@ import { MyelinError, suggest } from '../../../kernel/index.js'
 import { type ColumnDefinition, type Database, Ddl, type DialectName } from '../../orm/index.js'
 import type { ForeignKeyDefinition } from '../../orm/index.js'
 import { sameName } from '../inspect/definitions.js'
-import { type InspectedTable, familyOf, inspectTable, listTables, referencesTo } from '../inspect/index.js'
+import {
+  type InspectedTable,
+  familyOf,
+  inspectTable,
+  listTables,
+  referencesTo,
+} from '../inspect/index.js'
 import type { Alterer, Apply } from './alterer.js'
 import { atomically } from './atomically.js'
 import { changeColumn } from './change-column.js'
-import { checkKeyName, checkTarget, checkUnreferenced, checkUnused, isUnique } from './dependents.js'
+import {
+  checkKeyName,
+  checkTarget,
+  checkUnreferenced,
+  checkUnused,
+  isUnique,
+} from './dependents.js'
 import { MysqlAlterer } from './mysql/index.js'
 import { addedColumn, redefined } from './native.js'
-import type { ColumnOptions, FillOptions, ForeignKeyOptions, IndexOptions, Row, TableOptions } from './options.js'
-import { checkKnown, checkName, checkOptions, columnFrom, foreignKeyFrom, indexFrom, refusal } from './options.js'
+import type {
+  ColumnOptions,
+  FillOptions,
+  ForeignKeyOptions,
+  IndexOptions,
+  Row,
+  TableOptions,
+} from './options.js'
+import {
+  checkKnown,
+  checkName,
+  checkOptions,
+  columnFrom,
+  foreignKeyFrom,
+  indexFrom,
+  refusal,
+} from './options.js'
 import { PostgresAlterer, advanceCounter } from './postgres.js'
 import { columnIn, deleteWhere, insertSql, literal, namesOf, updateSql, whereSql } from './rows.js'
 import { SqliteAlterer } from './sqlite/index.js'
@@ -43,7 +70,9 @@ export class SchemaEditor {
   async createTable(name: string, options: TableOptions): Promise<void> {
     checkName(name, name)
     checkOptions(name, 'createTable()', options, ['columns', 'indexes', 'foreignKeys', 'rows'])
-    const columns = Object.entries(options.columns ?? {}).map(([column, given]) => columnFrom(name, column, given))
+    const columns = Object.entries(options.columns ?? {}).map(([column, given]) =>
+      columnFrom(name, column, given),
+    )
     if (!columns.length) throw refusal(name, 'it needs at least one column.')
     const names = columns.map((column) => column.name)
     const table = {
@@ -59,7 +88,8 @@ export class SchemaEditor {
     const inserts = (options.rows ?? []).map((row) => insertSql(this.#db, table, row))
     await atomically(this.#db, async () => {
       await this.#checkFree(name)
-      for (const key of table.foreignKeys) await this.#checkTarget(table, columnIn(table, key.column), key)
+      for (const key of table.foreignKeys)
+        await this.#checkTarget(table, columnIn(table, key.column), key)
       for (const sql of Ddl.createTableSql(this.#db.dialect, table)) await this.#apply(sql)
       await this.#insert(table, inserts)
     })
@@ -69,7 +99,11 @@ export class SchemaEditor {
   dropTable(name: string): Promise<void> {
     return this.#edit(name, async () => {
       const link = (await referencesTo(this.#db, name)).find(({ table }) => table !== name)
-      if (link) throw refusal(name, `"${link.table}.${link.column}" refers to it. Drop that foreign key first.`)
+      if (link)
+        throw refusal(
+          name,
+          `"${link.table}.${link.column}" refers to it. Drop that foreign key first.`,
+        )
       await this.#apply(`DROP TABLE ${this.#db.dialect.quote(name)}`)
     })
   }
@@ -79,33 +113,57 @@ export class SchemaEditor {
     return this.#edit(from, async () => {
       checkName(from, to)
       await this.#checkFree(to)
-      await this.#apply(`ALTER TABLE ${this.#db.dialect.quote(from)} RENAME TO ${this.#db.dialect.quote(to)}`)
+      await this.#apply(
+        `ALTER TABLE ${this.#db.dialect.quote(from)} RENAME TO ${this.#db.dialect.quote(to)}`,
+      )
     })
   }
 
-  addColumn(table: string, name: string, options: ColumnOptions, existing: FillOptions = {}): Promise<void> {
+  addColumn(
+    table: string,
+    name: string,
+    options: ColumnOptions,
+    existing: FillOptions = {},
+  ): Promise<void> {
     return this.#edit(table, async (found) => {
       const plain = columnFrom(table, name, options)
       const fill = this.#fill(table, plain, existing)
       const column = addedColumn(this.#db.dialect, found, plain, existing)
-      const hasValue = column.nullable || column.default != null || column.nativeDefault || column.autoIncrement
-      if (namesOf(found).some((other) => sameName(other, name))) throw refusal(table, `"${name}" exists already.`)
+      const hasValue =
+        column.nullable || column.default != null || column.nativeDefault || column.autoIncrement
+      if (namesOf(found).some((other) => sameName(other, name)))
+        throw refusal(table, `"${name}" exists already.`)
       if (!hasValue && fill === undefined) {
-        const { rows } = await this.#db.execute(`SELECT 1 FROM ${this.#db.dialect.quote(table)} LIMIT 1`)
-        if (rows.length) throw refusal(table, `its rows need a value for "${name}". Give a default or { fill }.`)
+        const { rows } = await this.#db.execute(
+          `SELECT 1 FROM ${this.#db.dialect.quote(table)} LIMIT 1`,
+        )
+        if (rows.length)
+          throw refusal(table, `its rows need a value for "${name}". Give a default or { fill }.`)
       }
       await this.#alterer.addColumn(found, column, fill)
     })
   }
 
   /** Takes the whole new definition, and keeps what that cannot say. Columns that refer to this one take its new type. */
-  changeColumn(table: string, name: string, options: ColumnOptions, existing: FillOptions = {}): Promise<void> {
+  changeColumn(
+    table: string,
+    name: string,
+    options: ColumnOptions,
+    existing: FillOptions = {},
+  ): Promise<void> {
     return this.#edit(table, async (found) => {
       const plain = columnFrom(table, name, options)
       const fill = this.#fill(table, plain, existing)
-      const { before, after } = redefined(this.#db.dialect, found, columnIn(found, name), plain, existing)
+      const { before, after } = redefined(
+        this.#db.dialect,
+        found,
+        columnIn(found, name),
+        plain,
+        existing,
+      )
       // MySQL alone needs both ends of a foreign key to be of the very same type.
-      const typeHolds = this.dialect === 'mysql' ? before.type === after.type : familyOf(before) === familyOf(after)
+      const typeHolds =
+        this.dialect === 'mysql' ? before.type === after.type : familyOf(before) === familyOf(after)
       for (const key of found.foreignKeys) {
         if (key.column === name) await this.#checkTarget(found, after, key, typeHolds)
       }
@@ -128,7 +186,8 @@ export class SchemaEditor {
   dropColumn(table: string, name: string): Promise<void> {
     return this.#edit(table, async (found) => {
       const column = columnIn(found, name)
-      if (found.columns.length === 1) throw refusal(table, `"${name}" is its last column. Drop the table instead.`)
+      if (found.columns.length === 1)
+        throw refusal(table, `"${name}" is its last column. Drop the table instead.`)
       await checkUnreferenced(this.#db, table, name)
       await checkUnused(this.#db, found, name, 'drop')
       await this.#alterer.dropColumn(found, column)
@@ -136,7 +195,9 @@ export class SchemaEditor {
   }
 
   addIndex(table: string, options: IndexOptions): Promise<void> {
-    return this.#edit(table, (found) => this.#alterer.addIndex(found, indexFrom(table, options, namesOf(found))))
+    return this.#edit(table, (found) =>
+      this.#alterer.addIndex(found, indexFrom(table, options, namesOf(found))),
+    )
   }
 
   dropIndex(table: string, name: string): Promise<void> {
@@ -181,7 +242,12 @@ export class SchemaEditor {
 
   /** Each entry of `where` must be equal. An empty one matches all rows. */
   async deleteRows(table: string, where: Row): Promise<void> {
-    await deleteWhere(this.#db, this.#apply, table, whereSql(this.#db, await this.#table(table), where))
+    await deleteWhere(
+      this.#db,
+      this.#apply,
+      table,
+      whereSql(this.#db, await this.#table(table), where),
+    )
   }
 
   /** Runs one statement, with `?` for each value, and gives its rows. */
@@ -198,7 +264,10 @@ export class SchemaEditor {
   async #table(name: string): Promise<InspectedTable> {
     const names = await listTables(this.#db)
     if (names.includes(name)) return (await inspectTable(this.#db, name))!
-    throw new MyelinError('E_SCHEMA_CHANGE', `There is no table "${name}".${suggest(String(name), names)}`)
+    throw new MyelinError(
+      'E_SCHEMA_CHANGE',
+      `There is no table "${name}".${suggest(String(name), names)}`,
+    )
   }
 
   async #insert(table: InspectedTable, inserts: string[]): Promise<void> {
@@ -217,8 +286,14 @@ export class SchemaEditor {
     if ((await listTables(this.#db)).includes(name)) throw refusal(name, 'it exists already.')
   }
 
-  async #checkTarget(table: InspectedTable, column: ColumnDefinition, key: ForeignKeyDefinition, typeHolds = false) {
-    const parent = key.references.table === table.name ? table : await this.#table(key.references.table)
+  async #checkTarget(
+    table: InspectedTable,
+    column: ColumnDefinition,
+    key: ForeignKeyDefinition,
+    typeHolds = false,
+  ) {
+    const parent =
+      key.references.table === table.name ? table : await this.#table(key.references.table)
     checkTarget(table, column, key, parent, typeHolds)
   }
 }

@@ -1,4 +1,10 @@
-import { type ColumnDefinition, type ColumnType, Ddl, type Dialect, InvalidValueError } from '../../orm/index.js'
+import {
+  type ColumnDefinition,
+  type ColumnType,
+  Ddl,
+  type Dialect,
+  InvalidValueError,
+} from '../../orm/index.js'
 import type { InspectedColumn, NativeColumn } from './inspector.js'
 
 /** The first that matches a native type gives the nearest of Myelin's. Anything else is text. */
@@ -26,11 +32,19 @@ export function familyOf({ type }: ColumnDefinition): string {
 
 /** The type that holds a column's values in a STRICT table of SQLite's, which takes none of the usual names. */
 export function strictTypeOf({ type }: ColumnDefinition): string {
-  return type === 'float' ? 'REAL' : type === 'int' || type === 'bigint' || type === 'bool' ? 'INT' : 'TEXT'
+  return type === 'float'
+    ? 'REAL'
+    : type === 'int' || type === 'bigint' || type === 'bool'
+      ? 'INT'
+      : 'TEXT'
 }
 
 /** The same column, taken for one of another type that it stands for just as well. */
-export function readAs(dialect: Dialect, column: InspectedColumn, other: ColumnDefinition): InspectedColumn {
+export function readAs(
+  dialect: Dialect,
+  column: InspectedColumn,
+  other: ColumnDefinition,
+): InspectedColumn {
   const { type, length, precision, scale, values } = other
   const read: InspectedColumn = { ...column, type, length, precision, scale, values }
   const native = column.nativeType ?? Ddl.typeSql(dialect, column)
@@ -50,7 +64,11 @@ export function withoutList(dialect: Dialect, column: InspectedColumn): Inspecte
   )
 }
 
-export function columnOf(dialect: Dialect, native: NativeColumn, primary: boolean): InspectedColumn {
+export function columnOf(
+  dialect: Dialect,
+  native: NativeColumn,
+  primary: boolean,
+): InspectedColumn {
   const column: InspectedColumn = shapeOf(native)
   if (native.nullable) column.nullable = true
   if (primary) column.primary = true
@@ -68,7 +86,11 @@ export function columnOf(dialect: Dialect, native: NativeColumn, primary: boolea
   return column
 }
 
-function shapeOf({ name, type: native, values }: Pick<NativeColumn, 'name' | 'type' | 'values'>): ColumnDefinition {
+function shapeOf({
+  name,
+  type: native,
+  values,
+}: Pick<NativeColumn, 'name' | 'type' | 'values'>): ColumnDefinition {
   const type = NEAREST.find(([pattern]) => pattern.test(native))?.[1] ?? 'text'
   if (values && (type === 'string' || type === 'text')) return { name, type: 'enum', values }
   const [size, scale = 0] = native.match(/\d+/g)?.map(Number) ?? []

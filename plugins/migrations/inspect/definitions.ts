@@ -1,9 +1,13 @@
 import { enumOf, is, tokensOf } from './tokens.js'
 
-const REST = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|--.*\n?|\/\*[^]*?\*\/|[\p{L}\p{N}_$]+|[^]/u.source
+const REST = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|--.*\n?|\/\*[^]*?\*\/|[\p{L}\p{N}_$]+|[^]/u
+  .source
 const STANDARD = new RegExp(`'(?:[^']|'')*'|${REST}`, 'gu')
 const BACKSLASHED = new RegExp(String.raw`'(?:[^'\\]|''|\\[^])*'|${REST}`, 'gu')
-const OPENERS = 'CONSTRAINT PRIMARY NOT NULL UNIQUE CHECK DEFAULT COLLATE REFERENCES GENERATED AS FOREIGN'.split(' ')
+const OPENERS =
+  'CONSTRAINT PRIMARY NOT NULL UNIQUE CHECK DEFAULT COLLATE REFERENCES GENERATED AS FOREIGN'.split(
+    ' ',
+  )
 const MYSQL_OPENERS = [...OPENERS, 'COMMENT', 'AUTO_INCREMENT', 'INVISIBLE', 'CHARACTER', 'ON']
 
 /** A stretch of a definition as it was written, such as `CONSTRAINT x CHECK (a > 0)`. */
@@ -21,7 +25,8 @@ export interface Definition {
 
 const isComment = (piece: string) => /^(--|\/\*)/.test(piece)
 
-export const sameName = (one: string | undefined, other: string): boolean => one?.toLowerCase() === other.toLowerCase()
+export const sameName = (one: string | undefined, other: string): boolean =>
+  one?.toLowerCase() === other.toLowerCase()
 export const sqlOf = (clauses: Clause[]): string =>
   clauses
     .map(({ sql }) => sql.replace(/^\s+| +$/g, ''))
@@ -46,7 +51,9 @@ export const commentsIn = (clauses: Clause[], mysql = false): string[] =>
 
 /** What follows DEFAULT in a column's definition. */
 export function defaultIn({ clauses }: Definition, mysql = false): string | undefined {
-  const pieces = clauses.find(({ kind }) => kind === 'DEFAULT')?.sql.match(mysql ? BACKSLASHED : STANDARD)
+  const pieces = clauses
+    .find(({ kind }) => kind === 'DEFAULT')
+    ?.sql.match(mysql ? BACKSLASHED : STANDARD)
   const start = pieces?.findIndex((piece) => sameName(piece, 'DEFAULT')) ?? 0
   return pieces
     ?.slice(start + 1)
@@ -60,7 +67,8 @@ export const withName = (sql: string, from: string, to: string): string =>
   sql.replace(BACKSLASHED, (piece) => (piece === from ? to : piece))
 
 /** MariaDB's JSON is LONGTEXT with this check. */
-export const isJsonCheck = ({ sql }: Clause): boolean => /^\s*CHECK \(json_valid\(`([^`]|``)*`\)\)\s*$/.test(sql)
+export const isJsonCheck = ({ sql }: Clause): boolean =>
+  /^\s*CHECK \(json_valid\(`([^`]|``)*`\)\)\s*$/.test(sql)
 
 function enumIn({ kind, sql }: Clause, backslashes: boolean): ReturnType<typeof enumOf> {
   if (kind !== 'CHECK') return undefined
@@ -72,8 +80,14 @@ export const isEnumCheck = (clause: Clause, column: string, backslashes = false)
   sameName(enumIn(clause, backslashes)?.[0], column)
 
 /** The values that a check holds a column to. Where Myelin's own stands beside another, it is the one that counts. */
-export function listOf(definitions: Definition[], column: string, backslashes = false): string[] | undefined {
-  const checks = definitions.flatMap(({ clauses }) => clauses).filter((each) => isEnumCheck(each, column, backslashes))
+export function listOf(
+  definitions: Definition[],
+  column: string,
+  backslashes = false,
+): string[] | undefined {
+  const checks = definitions
+    .flatMap(({ clauses }) => clauses)
+    .filter((each) => isEnumCheck(each, column, backslashes))
   const check = checks.find((each) => isOwnName(nameOf(each))) ?? checks.at(0)
   return check && enumIn(check, backslashes)![1]
 }
@@ -82,11 +96,16 @@ export function listOf(definitions: Definition[], column: string, backslashes = 
 export function listedIn(sql: string): string[] {
   const tokens = tokensOf(sql)
   const [start, end] = ['(', ')'].map((bracket) => tokens.findIndex((token) => is(token, bracket)))
-  return tokens.filter((_, at) => at > start && at < end && /^[(,]$/.test(tokens[at - 1].text)).map(({ text }) => text)
+  return tokens
+    .filter((_, at) => at > start && at < end && /^[(,]$/.test(tokens[at - 1].text))
+    .map(({ text }) => text)
 }
 
 /** Takes CREATE TABLE apart without rewording it, so that what is not edited can be written back. */
-export function definitionsOf(sql: string, mysql = false): { head: string; definitions: Definition[]; tail: string } {
+export function definitionsOf(
+  sql: string,
+  mysql = false,
+): { head: string; definitions: Definition[]; tail: string } {
   const pieces = sql.match(mysql ? BACKSLASHED : STANDARD)!
   const start = pieces.indexOf('(')
   const lists: string[][] = [[]]
@@ -123,5 +142,7 @@ function definitionsIn(pieces: string[], openers: string[]): Definition[] {
   }
   const [name] = tokensOf(clauses[0].sql)
   // SQLite needs no comma between table constraints.
-  return name ? [{ column: name.text, clauses }] : clauses.slice(1).map((clause) => ({ clauses: [clause] }))
+  return name
+    ? [{ column: name.text, clauses }]
+    : clauses.slice(1).map((clause) => ({ clauses: [clause] }))
 }

@@ -20,16 +20,23 @@ export async function listTables(db: Database): Promise<string[]> {
 }
 
 /** A table as it is now. Lengths, precisions and scales are always given; flags only when they are true. */
-export async function inspectTable(db: Database, name: string): Promise<InspectedTable | undefined> {
+export async function inspectTable(
+  db: Database,
+  name: string,
+): Promise<InspectedTable | undefined> {
   const table = await INSPECTORS[db.dialect.name].readTable(db, name)
   if (!table) return undefined
   const { columns, primaryKey, indexes, foreignKeys, ...modes } = table
   return {
     name,
     ...modes,
-    columns: columns.map((column) => columnOf(db.dialect, column, primaryKey.includes(column.name))),
+    columns: columns.map((column) =>
+      columnOf(db.dialect, column, primaryKey.includes(column.name)),
+    ),
     primaryKey,
-    indexes: indexes.map(({ unique, ...index }) => ({ ...index, ...(unique && { unique }) })).sort(byName),
+    indexes: indexes
+      .map(({ unique, ...index }) => ({ ...index, ...(unique && { unique }) }))
+      .sort(byName),
     foreignKeys: foreignKeys.map(foreignKeyOf).sort(byName),
   }
 }

@@ -69,11 +69,19 @@ export interface Inspector {
 }
 
 /** Reads from the primary, as a replica may not have seen the last migration. */
-export async function select<Row extends unknown[]>(db: Database, sql: string, ...values: string[]): Promise<Row[]> {
+export async function select<Row extends unknown[]>(
+  db: Database,
+  sql: string,
+  ...values: string[]
+): Promise<Row[]> {
   return (await db.execute(sql, values)).rows as Row[]
 }
 
-export async function selectReferences(db: Database, sql: string, parent: string): Promise<Reference[]> {
+export async function selectReferences(
+  db: Database,
+  sql: string,
+  parent: string,
+): Promise<Reference[]> {
   const rows = await select<string[]>(db, sql, parent)
   return rows.map(([table, column, target, name]) => ({ table, column, target, name }))
 }

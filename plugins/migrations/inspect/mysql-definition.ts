@@ -10,7 +10,10 @@ const MASK = '????'
 
 /** The columns, keys and checks of CREATE TABLE. Unlike information_schema, they have one form on MariaDB and MySQL. */
 export async function definitionOf(db: Database, table: string): Promise<string[]> {
-  const [[, sql]] = await select<[string, string]>(db, `SHOW CREATE TABLE ${db.dialect.quote(table)}`)
+  const [[, sql]] = await select<[string, string]>(
+    db,
+    `SHOW CREATE TABLE ${db.dialect.quote(table)}`,
+  )
   const body = sql.split('\n').filter((line) => line.startsWith('  '))
   const lines = body.map((line) => line.trim().replace(/,$/, ''))
   return sql.includes(MASK) ? unmask(db, table, lines) : lines

@@ -23,8 +23,19 @@ const REFERENCES = `SELECT table_name, column_name, referenced_column_name, cons
   WHERE table_schema = DATABASE() AND referenced_table_schema = DATABASE() AND referenced_table_name = ?`
 const BACKSLASHES = { backslashes: true }
 
-type ColumnRow = [name: string, type: string, nullable: string, fallback: string | null, extra: string]
-type IndexRow = [name: string, nonUnique: number | string, column: string | null, prefix: number | null]
+type ColumnRow = [
+  name: string,
+  type: string,
+  nullable: string,
+  fallback: string | null,
+  extra: string,
+]
+type IndexRow = [
+  name: string,
+  nonUnique: number | string,
+  column: string | null,
+  prefix: number | null,
+]
 
 export const mysql: Inspector = {
   async listTables(db) {
@@ -37,7 +48,9 @@ export const mysql: Inspector = {
     const isMaria = /mariadb/i.test(found[1])
     const lines = await definitionOf(db, table)
     const { definitions } = definitionsOf(`(${lines.join()})`, true)
-    const columns = (await select<ColumnRow>(db, COLUMNS, table)).map((row) => nativeColumn(row, definitions, isMaria))
+    const columns = (await select<ColumnRow>(db, COLUMNS, table)).map((row) =>
+      nativeColumn(row, definitions, isMaria),
+    )
     for (const { name, default: fallback } of columns) {
       if (fallback?.literal?.includes('?')) fallback.literal = await storedDefault(db, table, name)
     }
@@ -46,10 +59,14 @@ export const mysql: Inspector = {
       const [[name, nonUnique]] = index
       const unique = !Number(nonUnique)
       const isPlain = index.every(([, , column, prefix]) => column !== null && !(unique && prefix))
-      return isPlain && name !== 'PRIMARY' ? [{ name, columns: index.map(([, , column]) => column!), unique }] : []
+      return isPlain && name !== 'PRIMARY'
+        ? [{ name, columns: index.map(([, , column]) => column!), unique }]
+        : []
     })
     const foreignKeys = lines.flatMap(foreignKeyOf)
-    const standIns = lines.filter((line) => isStandIn(db, foreignKeys, line)).map((line) => tokensOf(line)[1].text)
+    const standIns = lines
+      .filter((line) => isStandIn(db, foreignKeys, line))
+      .map((line) => tokensOf(line)[1].text)
     return {
       columns,
       primaryKey: parts.filter(([name]) => name === 'PRIMARY').map(([, , column]) => column!),
@@ -62,8 +79,14 @@ export const mysql: Inspector = {
 }
 
 /** InnoDB makes an index of its own for a foreign key that has none, and gives it the key's name. */
-export function isStandIn({ dialect }: Database, keys: ForeignKeyDefinition[], line: string): boolean {
-  return keys.some(({ name, column }) => line === `KEY ${dialect.quote(name)} (${dialect.quote(column)})`)
+export function isStandIn(
+  { dialect }: Database,
+  keys: ForeignKeyDefinition[],
+  line: string,
+): boolean {
+  return keys.some(
+    ({ name, column }) => line === `KEY ${dialect.quote(name)} (${dialect.quote(column)})`,
+  )
 }
 
 function nativeColumn(row: ColumnRow, definitions: Definition[], isMaria: boolean): NativeColumn {
@@ -77,13 +100,22 @@ function nativeColumn(row: ColumnRow, definitions: Definition[], isMaria: boolea
     nullable: nullable === 'YES',
     autoIncrement: extra.includes('auto_increment'),
     generated: definition.clauses.some(({ kind }) => kind === 'GENERATED'),
-    default: sql === undefined || sql === 'NULL' ? undefined : { sql, literal: constantOf(row, sql, isMaria) },
-    values: type.startsWith('enum(') ? stringsOf(tokensOf(type, BACKSLASHES)) : listOf(definitions, name, true),
+    default:
+      sql === undefined || sql === 'NULL'
+        ? undefined
+        : { sql, literal: constantOf(row, sql, isMaria) },
+    values: type.startsWith('enum(')
+      ? stringsOf(tokensOf(type, BACKSLASHES))
+      : listOf(definitions, name, true),
   }
 }
 
 /** MariaDB's catalogue gives SQL. MySQL's gives a constant bare, and garbles an expression. */
-function constantOf([, , , given, extra]: ColumnRow, sql: string, isMaria: boolean): string | undefined {
+function constantOf(
+  [, , , given, extra]: ColumnRow,
+  sql: string,
+  isMaria: boolean,
+): string | undefined {
   if (given === null) return undefined
   if (!isMaria && !extra.includes('DEFAULT_GENERATED')) return given
   return literalOf(isMaria ? given : sql, BACKSLASHES)

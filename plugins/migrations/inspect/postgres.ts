@@ -28,7 +28,13 @@ const REFERENCES = `SELECT CASE WHEN pg_table_is_visible(conrelid) THEN relname:
   JOIN pg_attribute target ON target.attrelid = confrelid AND target.attnum = goal
   WHERE confrelid = quote_ident($1)::regclass AND conparentid = 0`
 
-const ACTIONS: Record<string, string> = { a: 'NO ACTION', r: 'RESTRICT', c: 'CASCADE', n: 'SET NULL', d: 'SET DEFAULT' }
+const ACTIONS: Record<string, string> = {
+  a: 'NO ACTION',
+  r: 'RESTRICT',
+  c: 'CASCADE',
+  n: 'SET NULL',
+  d: 'SET DEFAULT',
+}
 const QUOTED = /'(?:[^']|'')*'|"(?:[^"]|"")*"/g
 const QUOTED_OR_CAST = new RegExp(
   String.raw`(${QUOTED.source})|::(?:"[^"]*"|[\w.]+)(?: varying| precision)?(?:\([\d,]+\))?(?: with(?:out)? time zone)?(?:\[\])?`,
@@ -71,7 +77,12 @@ export const postgres: Inspector = {
         return { name, columns: index.map(([, , , column]) => column), unique }
       }),
       foreignKeys: keys.map(([name, column, target, targetColumn, action]) => {
-        return { name, column, references: { table: target, column: targetColumn }, action: ACTIONS[action] }
+        return {
+          name,
+          column,
+          references: { table: target, column: targetColumn },
+          action: ACTIONS[action],
+        }
       }),
     }
   },
@@ -86,11 +97,16 @@ function nativeColumn(
   const lists = checks.filter(([column]) => column === name).map(([, check]) => valuesOf(check))
   return {
     name,
-    type: type.replace('character varying', 'varchar').replace(/^timestamp(\(\d\))? with time zone/, 'timestamptz$1'),
+    type: type
+      .replace('character varying', 'varchar')
+      .replace(/^timestamp(\(\d\))? with time zone/, 'timestamptz$1'),
     nullable: !required,
     autoIncrement: identity || Boolean(sql?.startsWith('nextval(')),
     generated,
-    default: sql === null || withoutCasts(sql) === 'NULL' ? undefined : { sql, literal: literalOf(withoutCasts(sql)) },
+    default:
+      sql === null || withoutCasts(sql) === 'NULL'
+        ? undefined
+        : { sql, literal: literalOf(withoutCasts(sql)) },
     values: labels ? JSON.parse(labels) : lists.find(Boolean),
   }
 }
@@ -98,7 +114,9 @@ function nativeColumn(
 /** PostgreSQL keeps `IN` as `= ANY (ARRAY[…])`, with casts that change whenever the column is altered. */
 export function valuesOf(check: string): string[] | undefined {
   const plain = withoutCasts(check)
-  const outline = plain.replace(QUOTED, (quoted) => (quoted[0] === "'" ? '?' : 'name')).replace(/[()]/g, '')
+  const outline = plain
+    .replace(QUOTED, (quoted) => (quoted[0] === "'" ? '?' : 'name'))
+    .replace(/[()]/g, '')
   if (!/^\w+ = (\?|ANY ARRAY\[\?(, \?)*\])$/.test(outline)) return undefined
   return stringsOf(tokensOf(plain.match(QUOTED)!.join(' ')))
 }

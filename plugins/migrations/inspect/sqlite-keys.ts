@@ -25,7 +25,8 @@ export function writtenKeysOf(table: string, definitions: Definition[]): Written
   for (const key of keys.filter(({ isUnnamed }) => isUnnamed)) {
     const usual = Ddl.constraintName(table, key.columns, 'foreign')
     let name = usual
-    for (let number = 2; keys.some((other) => other.name === name); number++) name = `${usual}_${number}`
+    for (let number = 2; keys.some((other) => other.name === name); number++)
+      name = `${usual}_${number}`
     key.name = name
   }
   return keys.reverse()

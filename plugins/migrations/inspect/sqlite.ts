@@ -70,14 +70,21 @@ async function writtenTable(db: Database, name: string) {
   return /^CREATE VIRTUAL/i.test(table[1]) ? { definitions: [], tail: '' } : definitionsOf(table[1])
 }
 
-const primaryKeyOf = async (db: Database, table: string) => (await select<[string]>(db, PRIMARY_KEY, table)).flat()
+const primaryKeyOf = async (db: Database, table: string) =>
+  (await select<[string]>(db, PRIMARY_KEY, table)).flat()
 
-function nativeColumn(row: ColumnRow, definitions: Definition[], keyIsRowid: boolean): NativeColumn {
+function nativeColumn(
+  row: ColumnRow,
+  definitions: Definition[],
+  keyIsRowid: boolean,
+): NativeColumn {
   const [name, type, required, given, keyPosition, hidden] = row
   const definition = definitions.find(({ column }) => column === name) ?? { clauses: [] }
   if (keyPosition && keyIsRowid) {
     const tokens = definition.clauses.flatMap(({ sql }) => tokensOf(sql))
-    const isBig = tokens.some((token, at) => is(token, 'CONSTRAINT') && tokens[at + 1].text === 'bigint')
+    const isBig = tokens.some(
+      (token, at) => is(token, 'CONSTRAINT') && tokens[at + 1].text === 'bigint',
+    )
     return { name, type: isBig ? 'BIGINT' : 'INT', nullable: false, autoIncrement: true }
   }
   const hasDefault = given !== null && !sameName(given, 'null')
@@ -87,7 +94,9 @@ function nativeColumn(row: ColumnRow, definitions: Definition[], keyIsRowid: boo
     nullable: !required && !keyPosition,
     autoIncrement: false,
     generated: hidden > 0,
-    default: hasDefault ? { sql: defaultIn(definition) ?? given, literal: literalOf(given) } : undefined,
+    default: hasDefault
+      ? { sql: defaultIn(definition) ?? given, literal: literalOf(given) }
+      : undefined,
     values: listOf(definitions, name),
   }
 }
@@ -99,13 +108,24 @@ function indexOf(parts: IndexRow[]): IndexDefinition[] {
   return [{ name, columns, unique: Boolean(unique) }]
 }
 
-async function foreignKeysOf(db: Database, name: string, definitions: Definition[]): Promise<NativeForeignKey[]> {
+async function foreignKeysOf(
+  db: Database,
+  name: string,
+  definitions: Definition[],
+): Promise<NativeForeignKey[]> {
   const written = writtenKeysOf(name, definitions)
   const keys: NativeForeignKey[] = []
-  for (const [[id, column, table, target, action], ...others] of groups(await select<KeyRow>(db, FOREIGN_KEYS, name))) {
+  for (const [[id, column, table, target, action], ...others] of groups(
+    await select<KeyRow>(db, FOREIGN_KEYS, name),
+  )) {
     const targetColumn = target ?? (await primaryKeyOf(db, table))[0]
     if (others.length > 0 || !targetColumn) continue
-    keys.push({ name: written[id].name, column, references: { table, column: targetColumn }, action })
+    keys.push({
+      name: written[id].name,
+      column,
+      references: { table, column: targetColumn },
+      action,
+    })
   }
   return keys
 }

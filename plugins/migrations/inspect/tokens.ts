@@ -4,14 +4,17 @@ export interface Token {
   text: string
 }
 
-const REST = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|--.*|\/\*[^]*?\*\/|[\p{L}\p{N}_$]+|\S/u.source
+const REST = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|--.*|\/\*[^]*?\*\/|[\p{L}\p{N}_$]+|\S/u
+  .source
 const STANDARD = new RegExp(`'(?:[^']|'')*'|${REST}`, 'gu')
 const BACKSLASHED = new RegExp(String.raw`'(?:[^'\\]|''|\\[^])*'|${REST}`, 'gu')
 const ESCAPES: Record<string, string> = { 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a' }
 const CONSTANT = /^([+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|true|false)$/i
 
 export const unescapeMysql = (text: string): string =>
-  text.replace(/''|\\([^])/g, (_, escaped?: string) => (escaped ? (ESCAPES[escaped] ?? escaped) : "'"))
+  text.replace(/''|\\([^])/g, (_, escaped?: string) =>
+    escaped ? (ESCAPES[escaped] ?? escaped) : "'",
+  )
 
 /** Splits SQL that a database has accepted, and leaves its comments out. */
 export function tokensOf(sql: string, { backslashes = false } = {}): Token[] {
@@ -20,9 +23,16 @@ export function tokensOf(sql: string, { backslashes = false } = {}): Token[] {
     const inside = text.slice(1, -1)
     if (/^(--|\/\*)/.test(text)) return []
     if (first === "'")
-      return [{ kind: 'string', text: backslashes ? unescapeMysql(inside) : inside.replaceAll("''", "'") }]
+      return [
+        {
+          kind: 'string',
+          text: backslashes ? unescapeMysql(inside) : inside.replaceAll("''", "'"),
+        },
+      ]
     if ('"`['.includes(first))
-      return [{ kind: 'name', text: first === '[' ? inside : inside.replaceAll(first + first, first) }]
+      return [
+        { kind: 'name', text: first === '[' ? inside : inside.replaceAll(first + first, first) },
+      ]
     return [{ kind: /[\p{L}\p{N}_$]/u.test(first) ? 'word' : 'symbol', text }]
   })
 }
@@ -34,7 +44,8 @@ export const is = (token: Token | undefined, text: string): boolean =>
 /** Leaves out brackets, and MySQL's character sets in front of strings. */
 const bare = (tokens: Token[]) =>
   tokens.filter((token, at) => {
-    const isCharset = token.kind === 'word' && token.text[0] === '_' && tokens[at + 1]?.kind === 'string'
+    const isCharset =
+      token.kind === 'word' && token.text[0] === '_' && tokens[at + 1]?.kind === 'string'
     return !isCharset && !is(token, '(') && !is(token, ')')
   })
 
@@ -48,7 +59,9 @@ export function literalOf(sql: string, options?: { backslashes: boolean }): stri
 /** Reads `column IN ('a', 'b')`, and `column = 'a'`, which is how servers keep a list of one. */
 export function enumOf(tokens: Token[]): [column: string, values: string[]] | undefined {
   const [column, operator, ...list] = bare(tokens)
-  const isList = list.length > 0 && list.every((token, at) => (at % 2 ? is(token, ',') : token.kind === 'string'))
+  const isList =
+    list.length > 0 &&
+    list.every((token, at) => (at % 2 ? is(token, ',') : token.kind === 'string'))
   if (!isList || !(is(operator, 'IN') || is(operator, '='))) return undefined
   return [column.text, stringsOf(list)]
 }

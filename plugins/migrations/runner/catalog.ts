@@ -12,7 +12,8 @@ export function loadMigrations(app: Application, folder: string): Promise<Map<st
     const { up, down, transaction } = Object(exported) as Partial<Migration>
     if (typeof up !== 'function') return 'its default export must be defineMigration({ up, down }).'
     if (down !== undefined && typeof down !== 'function') return '"down" must be a function.'
-    if (transaction !== undefined && typeof transaction !== 'boolean') return '"transaction" must be true or false.'
+    if (transaction !== undefined && typeof transaction !== 'boolean')
+      return '"transaction" must be true or false.'
     const unknown = Object.keys(exported as object).find((key) => !KEYS.includes(key))
     return unknown && `a migration has no "${unknown}".${suggest(unknown, KEYS)}`
   })
@@ -25,7 +26,11 @@ export function loadSeeds(app: Application, folder: string): Promise<Map<string,
   )
 }
 
-async function load<T>(app: Application, folder: string, faultOf: (exported: unknown) => string | undefined) {
+async function load<T>(
+  app: Application,
+  folder: string,
+  faultOf: (exported: unknown) => string | undefined,
+) {
   const found = new Map<string, { file: string; exported: T }>()
   for (const { file, exports } of await app.sources.scan(folder)) {
     // With no folder or extension, and in one Unicode form, a name is the same in a build and on any file system.

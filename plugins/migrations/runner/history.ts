@@ -38,7 +38,11 @@ export interface Entry {
   progress?: Progress
 }
 
-type Row = Pick<Entry, 'name' | 'batch' | 'state'> & { format: number; changed_at: string; progress: string | null }
+type Row = Pick<Entry, 'name' | 'batch' | 'state'> & {
+  format: number
+  changed_at: string
+  progress: string | null
+}
 
 /** The table that records which migrations have run. */
 export class History {
@@ -61,13 +65,28 @@ export class History {
   async add({ name, batch, state, changedAt, progress }: Entry): Promise<void> {
     await this.db.raw(
       `INSERT INTO ${TABLE.name} (name, format, batch, state, changed_at, progress) VALUES (?, ?, ?, ?, ?, ?)`,
-      [name, FORMAT, batch, state, changedAt.toISOString(), progress ? JSON.stringify(progress) : null],
+      [
+        name,
+        FORMAT,
+        batch,
+        state,
+        changedAt.toISOString(),
+        progress ? JSON.stringify(progress) : null,
+      ],
     )
   }
 
   async update({ name, state, changedAt, progress }: Entry): Promise<void> {
-    const values = [state, changedAt.toISOString(), progress ? JSON.stringify(progress) : null, name]
-    await this.db.raw(`UPDATE ${TABLE.name} SET state = ?, changed_at = ?, progress = ? WHERE name = ?`, values)
+    const values = [
+      state,
+      changedAt.toISOString(),
+      progress ? JSON.stringify(progress) : null,
+      name,
+    ]
+    await this.db.raw(
+      `UPDATE ${TABLE.name} SET state = ?, changed_at = ?, progress = ? WHERE name = ?`,
+      values,
+    )
   }
 
   async remove(name: string): Promise<void> {
@@ -96,5 +115,11 @@ function entryOf({ name, format, batch, state, changed_at: changedAt, progress }
     const message = `the row "${name}" of ${TABLE.name} is not one that Myelin wrote. Correct or delete it.`
     throw new MyelinError('E_MIGRATION_FORMAT', message)
   }
-  return { name, batch, state, changedAt: new Date(changedAt), progress: progress ? JSON.parse(progress) : undefined }
+  return {
+    name,
+    batch,
+    state,
+    changedAt: new Date(changedAt),
+    progress: progress ? JSON.parse(progress) : undefined,
+  }
 }

@@ -46,7 +46,10 @@ export class Migrator {
 
   /** @internal */
   constructor(app: Application, db: Database, settings: MigrationSettings) {
-    if (!app) throw usageError('there is no Migrator. Turn the migrations plugin on, and get it from the container.')
+    if (!app)
+      throw usageError(
+        'there is no Migrator. Turn the migrations plugin on, and get it from the container.',
+      )
     this.#app = app
     this.#db = db
     this.#settings = settings
@@ -64,7 +67,13 @@ export class Migrator {
       if (!names.length) return names
       await this.#history.create()
       for (const name of names) {
-        await runMigration(this.#db, migrations.get(name)!, 'up', nextEntry(name, entries), checkHeld)
+        await runMigration(
+          this.#db,
+          migrations.get(name)!,
+          'up',
+          nextEntry(name, entries),
+          checkHeld,
+        )
         report?.(`Applied ${name}`)
       }
       if (seeds && !entries.length) await this.#runSeeds(seeds, report)
@@ -75,10 +84,13 @@ export class Migrator {
   /** Undoes migrations, latest first, and gives their names. */
   async rollback({ steps, force, report }: RollbackOptions = {}): Promise<string[]> {
     if (steps !== undefined && steps !== 'all' && !(Number.isInteger(steps) && steps > 0)) {
-      throw usageError(`steps must be a whole number from 1, or "all", but is ${JSON.stringify(steps)}.`)
+      throw usageError(
+        `steps must be a whole number from 1, or "all", but is ${JSON.stringify(steps)}.`,
+      )
     }
     if (this.#app.environment === 'production' && !force) {
-      const message = 'a rollback can drop data, and NODE_ENV is production or not set. Pass --force to go on.'
+      const message =
+        'a rollback can drop data, and NODE_ENV is production or not set. Pass --force to go on.'
       throw new MyelinError('E_CONFIRMATION', message)
     }
     const migrations = await this.#migrations()
@@ -90,7 +102,10 @@ export class Migrator {
       for (const { name } of chosen) {
         if (migrations.get(name)?.down) continue
         const lack = migrations.has(name) ? 'down()' : `file in ${this.#settings.path}`
-        throw new MyelinError('E_MIGRATION_IRREVERSIBLE', `${name} has no ${lack}. Nothing was rolled back.`)
+        throw new MyelinError(
+          'E_MIGRATION_IRREVERSIBLE',
+          `${name} has no ${lack}. Nothing was rolled back.`,
+        )
       }
       for (const entry of chosen) {
         await runMigration(this.#db, migrations.get(entry.name)!, 'down', entry, checkHeld)
@@ -116,7 +131,9 @@ export class Migrator {
   /** The names of the migrations that are not wholly applied. */
   async pending(): Promise<string[]> {
     const all = await this.status()
-    return all.filter(({ state }) => state === 'pending' || state === 'unfinished').map(({ name }) => name)
+    return all
+      .filter(({ state }) => state === 'pending' || state === 'unfinished')
+      .map(({ name }) => name)
   }
 
   /** Records a migration as applied or pending, without running it. */
@@ -131,7 +148,8 @@ export class Migrator {
       await this.#history.create()
       if (state === 'pending') await this.#history.remove(name)
       else if (!entry) await this.#history.add(nextEntry(name, entries))
-      else await this.#history.update({ ...entry, state, changedAt: new Date(), progress: undefined })
+      else
+        await this.#history.update({ ...entry, state, changedAt: new Date(), progress: undefined })
     })
   }
 
@@ -151,7 +169,11 @@ export class Migrator {
           await seed(this.#app)
         } catch (cause) {
           const outcome = 'All seeds were rolled back. Correct it, and run: myelin db:seed'
-          throw new MyelinError('E_SEED_FAILED', `seed ${name} failed: ${messageOf(cause)}\n${outcome}`, { cause })
+          throw new MyelinError(
+            'E_SEED_FAILED',
+            `seed ${name} failed: ${messageOf(cause)}\n${outcome}`,
+            { cause },
+          )
         }
       }
     })
@@ -168,7 +190,8 @@ export class Migrator {
     work: (entries: Entry[], checkHeld: CheckHeld) => Promise<T>,
   ): Promise<T> {
     const db = this.#db
-    if (db.inTransaction()) throw usageError('migrations cannot run inside a transaction. Run them before it begins.')
+    if (db.inTransaction())
+      throw usageError('migrations cannot run inside a transaction. Run them before it begins.')
     const onWait = () => report?.('Waiting for another process to finish migrating')
     const waiting = { seconds: this.#settings.lock_timeout, onWait }
     const run = async (checkHeld: CheckHeld) => work(await this.#history.read(), checkHeld)
@@ -181,7 +204,8 @@ function nextEntry(name: string, earlier: Entry[]): Entry {
 }
 
 function checkKnown(kind: string, name: string, known: string[]): void {
-  if (!known.includes(name)) throw usageError(`there is no ${kind} "${name}".${suggest(name, known)}`)
+  if (!known.includes(name))
+    throw usageError(`there is no ${kind} "${name}".${suggest(name, known)}`)
 }
 
 function usageError(message: string): MyelinError {

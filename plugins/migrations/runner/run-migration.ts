@@ -68,7 +68,8 @@ export function checkFinished(entries: Entry[]): void {
   const entry = entries.find(({ state }) => state !== 'applied')
   if (!entry) return
   const subject = `${entry.state === 'up' ? 'migration' : 'the rollback of'} ${entry.name}`
-  const end = entry.progress?.error === undefined ? 'was interrupted.' : `failed: ${entry.progress.error}`
+  const end =
+    entry.progress?.error === undefined ? 'was interrupted.' : `failed: ${entry.progress.error}`
   throw new MyelinError('E_MIGRATION_UNFINISHED', `${subject} ${end}\n${adviceFor(entry)}`)
 }
 
@@ -80,7 +81,9 @@ function adviceFor({ name, state, progress = { count: 0, steps: [] } }: Entry): 
     `It ran outside a transaction. ${count ? 'These steps were applied:' : 'No step is recorded as applied.'}`,
     ...(skipped ? [`  (${skipped} earlier steps)`] : []),
     ...steps.map((step, index) => `  ${skipped + index + 1}. ${step}`),
-    ...(error === undefined ? ['The step that was under way may have been applied too: check it.'] : []),
+    ...(error === undefined
+      ? ['The step that was under way may have been applied too: check it.']
+      : []),
     `Either undo what was applied by hand, and run: myelin db:resolve ${name} ${undone}`,
     `Or do the rest by hand, and run: myelin db:resolve ${name} ${finished}`,
   ].join('\n')

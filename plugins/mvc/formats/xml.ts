@@ -30,7 +30,9 @@ export const xmlFormat: ViewFormat = {
   contentType: 'application/xml; charset=utf-8',
   render({ data }) {
     // By way of JSON, so that toJSON(), dates and hidden columns mean the same in both formats.
-    const plain = JSON.parse(JSON.stringify(data, (_, value) => (typeof value === 'bigint' ? String(value) : value)))
+    const plain = JSON.parse(
+      JSON.stringify(data, (_, value) => (typeof value === 'bigint' ? String(value) : value)),
+    )
     return `<?xml version="1.0" encoding="UTF-8"?>\n${element('data', plain)}\n`
   },
 }

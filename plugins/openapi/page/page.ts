@@ -13,7 +13,10 @@ interface Entry extends Operation {
 }
 
 /** The document as one page. It has no script and no inline style, so any content security policy can stay. */
-export function renderPage(document: OpenApiDocument, links: { json: string; stylesheet: string }): string {
+export function renderPage(
+  document: OpenApiDocument,
+  links: { json: string; stylesheet: string },
+): string {
   const { title, version, description } = document.info
   const { schemas } = document.components
   const schemes = Object.entries(document.components.securitySchemes ?? {})
@@ -66,7 +69,8 @@ function linkView({ id, method, path }: Entry): Markup {
 }
 
 function operationView(entry: Entry, schemas: Schemas): Markup {
-  const { id, method, path, summary, description, deprecated, parameters, requestBody, responses } = entry
+  const { id, method, path, summary, description, deprecated, parameters, requestBody, responses } =
+    entry
   const body = requestBody && Object.values(requestBody.content)[0].schema
   return markup`<details id="${id}" open>
 <summary><span class="method ${method}">${method}</span> <code>${path}</code> <span>${summary}</span>
@@ -81,7 +85,10 @@ ${Object.entries(responses).map(([status, response]) => responseView(status, res
 </details>`
 }
 
-function responseView(status: string, { description, content }: Operation['responses'][string]): Markup {
+function responseView(
+  status: string,
+  { description, content }: Operation['responses'][string],
+): Markup {
   return markup`<p><code class="status status-${status[0]}">${status}</code> ${description} ${content && contentView(content)}</p>
 ${content && fieldTable(rowsOf(Object.values(content)[0].schema))}`
 }

@@ -40,11 +40,13 @@ export function fieldTable(rows: Row[]): Markup | false {
 export function rowsOf(whole: JsonSchema, parent = ''): Row[] {
   const schema = withoutNull(whole)
   if (schema.items) return rowsOf(schema.items as JsonSchema, `${parent}[]`)
-  return Object.entries((schema.properties ?? {}) as Record<string, JsonSchema>).map(([name, member]) => ({
-    name: parent ? `${parent}.${name}` : name,
-    required: Array.isArray(schema.required) && schema.required.includes(name),
-    schema: member,
-  }))
+  return Object.entries((schema.properties ?? {}) as Record<string, JsonSchema>).map(
+    ([name, member]) => ({
+      name: parent ? `${parent}.${name}` : name,
+      required: Array.isArray(schema.required) && schema.required.includes(name),
+      schema: member,
+    }),
+  )
 }
 
 /** References are links, so this ends even where they form a cycle. */
@@ -61,8 +63,11 @@ export function typeView(schema: JsonSchema): Markup {
   if (component) return markup`<a href="#schema-${component}">${component}</a>`
   if (schema.items) return markup`array of ${typeView(schema.items as JsonSchema)}`
   const options = (schema.anyOf ?? schema.oneOf) as JsonSchema[] | undefined
-  if (options && !schema.type) return markup`${options.map((each, index) => [index > 0 && ' or ', typeView(each)])}`
-  const type = [schema.type ?? (schema.const !== undefined ? typeof schema.const : 'any')].flat().join(' or ')
+  if (options && !schema.type)
+    return markup`${options.map((each, index) => [index > 0 && ' or ', typeView(each)])}`
+  const type = [schema.type ?? (schema.const !== undefined ? typeof schema.const : 'any')]
+    .flat()
+    .join(' or ')
   return markup`${type}${typeof schema.format === 'string' && ` (${schema.format})`}`
 }
 
@@ -74,7 +79,10 @@ function rowView({ name, required, schema: whole, place }: Row): Markup {
     delete keywords.pattern
   const rules = Object.entries(RULES)
     .filter(([keyword]) => keyword in keywords)
-    .map(([keyword, label]) => markup`<span class="rule">${label} <code>${valueText(keywords[keyword])}</code></span> `)
+    .map(
+      ([keyword, label]) =>
+        markup`<span class="rule">${label} <code>${valueText(keywords[keyword])}</code></span> `,
+    )
   return markup`<tr>
 <td><code>${name}</code>${place && markup` <small>${place}</small>`}${required && markup` <small class="required">required</small>`}</td>
 <td class="type">${typeView(whole)}</td>

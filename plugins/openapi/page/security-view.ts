@@ -2,7 +2,8 @@ import type { Operation, SchemeDefinition } from '../document.js'
 import { type Markup, markup } from './markup.js'
 
 export function requirementView(security: NonNullable<Operation['security']>): Markup {
-  const linkTo = (name: string, index: number) => markup`${index > 0 && ' and '}<a href="#security-${name}">${name}</a>`
+  const linkTo = (name: string, index: number) =>
+    markup`${index > 0 && ' and '}<a href="#security-${name}">${name}</a>`
   return markup`<p>Needs ${security.map((way, index) => [index > 0 && ', or ', Object.keys(way).map(linkTo)])}</p>`
 }
 

@@ -44,7 +44,10 @@ export class Answers<Value> {
   }
 }
 
-async function answerInto<Value>(entry: Entry<Value>, { ask, lifetimeMs }: Question<Value>): Promise<Value> {
+async function answerInto<Value>(
+  entry: Entry<Value>,
+  { ask, lifetimeMs }: Question<Value>,
+): Promise<Value> {
   const began = performance.now()
   const value = await ask()
   const now = performance.now()

@@ -51,7 +51,11 @@ export class Catalog {
     return (
       this.#tables.known(name) ??
       this.#tables.ask(name, {
-        ask: async () => new StoredTable(await DESCRIBE[db.dialect.name](db, name), db.dialect.name === 'postgres'),
+        ask: async () =>
+          new StoredTable(
+            await DESCRIBE[db.dialect.name](db, name),
+            db.dialect.name === 'postgres',
+          ),
         lifetimeMs: (table) => (table.exists ? TABLE_LIFETIME_MS : 0),
       })
     )
@@ -64,7 +68,8 @@ export class Catalog {
       this.#dates.known(key) ??
       this.#dates.ask(key, {
         ask: () => holdsRegularDates(this.db, column, table.isIndexed(column.name)),
-        lifetimeMs: (_, tookMs) => Math.min(tookMs * DATES_LIFETIME_FACTOR, LONGEST_DATES_LIFETIME_MS),
+        lifetimeMs: (_, tookMs) =>
+          Math.min(tookMs * DATES_LIFETIME_FACTOR, LONGEST_DATES_LIFETIME_MS),
       })
     )
   }

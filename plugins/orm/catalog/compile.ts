@@ -9,7 +9,11 @@ import type { StoredTable } from './stored-table.js'
  * Runs `write` with a dialect that knows the database's columns. If that asks what the catalog has yet to find out,
  * `write` runs again once it is known. Most statements ask nothing.
  */
-export function compile<T>(db: Database, mode: 'read' | 'write', write: (dialect: Dialect) => T): T | Promise<T> {
+export function compile<T>(
+  db: Database,
+  mode: 'read' | 'write',
+  write: (dialect: Dialect) => T,
+): T | Promise<T> {
   return new Lookup(db, mode).run(write)
 }
 
@@ -35,7 +39,11 @@ class Lookup implements StoredColumns {
     if (this.db.dialect.name !== 'sqlite') return true
     // Another process may have added a row since the check, and a write must not reach it by mistake.
     if (this.mode === 'write' || table.hasTriggers) return false
-    return this.#answer(column, () => catalogOf(this.db).holdsRegularDates(table, column as ColumnSchema)) ?? false
+    return (
+      this.#answer(column, () =>
+        catalogOf(this.db).holdsRegularDates(table, column as ColumnSchema),
+      ) ?? false
+    )
   }
 
   collate(column: ColumnDefinition): Collate | undefined {
@@ -44,7 +52,9 @@ class Lookup implements StoredColumns {
 
   #tableOf(column: ColumnDefinition): StoredTable | undefined {
     const { table } = column as Partial<ColumnSchema>
-    return table === undefined ? undefined : this.#answer(table, () => catalogOf(this.db).table(table))
+    return table === undefined
+      ? undefined
+      : this.#answer(table, () => catalogOf(this.db).table(table))
   }
 
   #answer<Value>(key: unknown, ask: () => Value | Promise<Value>): Value | undefined {

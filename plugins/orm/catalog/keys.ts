@@ -26,7 +26,11 @@ export async function isUnique(db: Database, key: ColumnSchema): Promise<boolean
  * Asks the database which of these texts are equal in the column, as "US" and "us" are where case is ignored. Where
  * only the very same texts are equal, it needs neither the texts nor a query.
  */
-export async function spellingIn(db: Database, column: ColumnSchema, textsOf: () => string[]): Promise<Spelling> {
+export async function spellingIn(
+  db: Database,
+  column: ColumnSchema,
+  textsOf: () => string[],
+): Promise<Spelling> {
   if (!TEXTUAL.includes(column.type)) return asItIs
   const collate = (await catalogOf(db).table(column.table)).column(column.name)?.collate
   const texts = collate ? [...new Set(textsOf())] : []

@@ -22,17 +22,23 @@ export const describeMysqlTable: DescribeTable = async (db, table) => {
 
 function columnOf(dialect: Dialect, row: unknown[]): StoredColumn {
   // MySQL gives some of these as bytes.
-  const [fallback, extra, precision, charset, collation] = row.map((cell) => (cell === null ? null : String(cell)))
+  const [fallback, extra, precision, charset, collation] = row.map((cell) =>
+    cell === null ? null : String(cell),
+  )
   const isComputed = COMPUTED.test(extra ?? '')
   const isLoose = charset && collation && !EXACT_COLLATION.test(collation)
   return {
     // MariaDB spells the lack of a default as the word NULL.
-    hasDefault: isComputed || (fallback !== null && fallback !== 'NULL') || /auto_increment/i.test(extra ?? ''),
+    hasDefault:
+      isComputed ||
+      (fallback !== null && fallback !== 'NULL') ||
+      /auto_increment/i.test(extra ?? ''),
     isComputed,
     isText: collation !== null,
     makesIrregularDates: Number(precision) > 3,
     collate: isLoose
-      ? (sql) => `CONVERT(${sql} USING ${dialect.quote(charset)}) COLLATE ${dialect.quote(collation)}`
+      ? (sql) =>
+          `CONVERT(${sql} USING ${dialect.quote(charset)}) COLLATE ${dialect.quote(collation)}`
       : undefined,
   }
 }

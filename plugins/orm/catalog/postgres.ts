@@ -38,13 +38,23 @@ export const describePostgresTable: DescribeTable = async (db, table) => {
   }
 }
 
-function columnOf([, hasDefault, isComputed, isText, type, precision, collation]: ColumnRow): StoredColumn {
+function columnOf([
+  ,
+  hasDefault,
+  isComputed,
+  isText,
+  type,
+  precision,
+  collation,
+]: ColumnRow): StoredColumn {
   const isLoose = isText && (collation !== null || !EXACT_TYPES.includes(type))
   return {
     hasDefault,
     isComputed,
     isText,
     makesIrregularDates: type.startsWith('timestamp') && (precision < 0 || precision > 3),
-    collate: isLoose ? (sql) => `CAST(${sql} AS ${type})${collation ? ` COLLATE ${collation}` : ''}` : undefined,
+    collate: isLoose
+      ? (sql) => `CAST(${sql} AS ${type})${collation ? ` COLLATE ${collation}` : ''}`
+      : undefined,
   }
 }

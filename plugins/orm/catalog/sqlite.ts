@@ -16,7 +16,13 @@ const REGULAR_DATE = /^'\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d\.\d{3}Z)?'$/
 /** By how many of the four sample texts differ under each. */
 const COLLATIONS: Record<number, string> = { 3: 'NOCASE', 2: 'RTRIM' }
 
-type ColumnRow = [name: string, type: string, fallback: string | null, hidden: number, placeInKey: number]
+type ColumnRow = [
+  name: string,
+  type: string,
+  fallback: string | null,
+  hidden: number,
+  placeInKey: number,
+]
 
 export const describeSqliteTable: DescribeTable = async (db, table) => {
   const objects = (await db.inspect(OBJECTS, [table])).rows
@@ -42,7 +48,10 @@ export const describeSqliteTable: DescribeTable = async (db, table) => {
   const loose = new Set<unknown>(columns.filter(([, { collate }]) => collate).map(([name]) => name))
   const keyParts = indexes
     .filter(([, , isKey]) => isKey)
-    .map(([index, column, , collation]) => [index, loose.has(column) && collation === 'BINARY' ? null : column])
+    .map(([index, column, , collation]) => [
+      index,
+      loose.has(column) && collation === 'BINARY' ? null : column,
+    ])
   // A primary key that is the rowid has no index.
   const primary = rows.filter(([, , , , placeInKey]) => placeInKey > 0).map(([name]) => ['', name])
   return {
@@ -54,10 +63,16 @@ export const describeSqliteTable: DescribeTable = async (db, table) => {
 }
 
 /** No pragma tells a column's collation, but a UNION removes duplicates by that of its first SELECT. */
-async function collationOf(db: Database, table: string, column: string): Promise<Collate | undefined> {
+async function collationOf(
+  db: Database,
+  table: string,
+  column: string,
+): Promise<Collate | undefined> {
   const none = `SELECT ${db.dialect.quote(column)} FROM ${db.dialect.quote(table)} WHERE 0`
   try {
-    const { rows } = await db.inspect(`SELECT count(*) FROM (${none} UNION VALUES ('a'), ('A'), ('a '), ('a  '))`)
+    const { rows } = await db.inspect(
+      `SELECT count(*) FROM (${none} UNION VALUES ('a'), ('A'), ('a '), ('a  '))`,
+    )
     const name = COLLATIONS[rows[0][0] as number]
     return name ? (sql) => `${sql} COLLATE ${name}` : undefined
   } catch (error) {
@@ -68,11 +83,20 @@ async function collationOf(db: Database, table: string, column: string): Promise
 }
 
 /** Reads the whole column, or an index of it, unless it meets a date in another spelling than Myelin's. */
-export async function holdsRegularDates(db: Database, column: ColumnSchema, isIndexed: boolean): Promise<boolean> {
+export async function holdsRegularDates(
+  db: Database,
+  column: ColumnSchema,
+  isIndexed: boolean,
+): Promise<boolean> {
   const table = db.dialect.quote(column.table)
   // A few rows say little of who else writes to the table, and without an index there is nothing to gain.
-  if (!isIndexed && (await db.inspect(`SELECT 1 FROM ${table} LIMIT 1 OFFSET ${FEW_ROWS}`)).rows.length === 0)
+  if (
+    !isIndexed &&
+    (await db.inspect(`SELECT 1 FROM ${table} LIMIT 1 OFFSET ${FEW_ROWS}`)).rows.length === 0
+  )
     return false
   const isRegular = isRegularSql(column, `${table}.${db.dialect.quote(column.name)}`)
-  return (await db.inspect(`SELECT 1 FROM ${table} WHERE NOT (${isRegular}) LIMIT 1`)).rows.length === 0
+  return (
+    (await db.inspect(`SELECT 1 FROM ${table} WHERE NOT (${isRegular}) LIMIT 1`)).rows.length === 0
+  )
 }

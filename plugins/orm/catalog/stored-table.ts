@@ -68,7 +68,9 @@ export class StoredTable {
   }
 
   /** Those of these columns that make up a unique key, if any do. */
-  uniqueKeyAmong<Column extends { name: string }>(columns: readonly Column[]): Column[] | undefined {
+  uniqueKeyAmong<Column extends { name: string }>(
+    columns: readonly Column[],
+  ): Column[] | undefined {
     for (const key of this.#uniqueKeys) {
       const found = columns.filter(({ name }) => key.includes(this.#folded(name)))
       if (found.length === key.length) return found

@@ -41,9 +41,11 @@ export function addressesOf(settings: DatabaseSettings, root: string): Address[]
     const inherited = { ...own, ...readUrl(url, key) }
     const replica = addressOf(inherited, root)
     if (primary.dialect === 'sqlite') refuse('replicas', 'SQLite has no replicas.')
-    if (replica.dialect !== primary.dialect) refuse(key, `must be ${primary.dialect}, as the primary is.`)
+    if (replica.dialect !== primary.dialect)
+      refuse(key, `must be ${primary.dialect}, as the primary is.`)
     const differing = POOL_KEYS.find((name) => inherited[name] !== own[name])
-    if (differing) refuse(key, `cannot have a ${differing} of its own. Set database.${differing} for all.`)
+    if (differing)
+      refuse(key, `cannot have a ${differing} of its own. Set database.${differing} for all.`)
     return replica
   })
   return [primary, ...replicas]
@@ -51,9 +53,11 @@ export function addressesOf(settings: DatabaseSettings, root: string): Address[]
 
 function addressOf(settings: UrlSettings, root: string): Address {
   const { adapter, name, host, port, user, pass, charset } = settings
-  if (!adapter && (host || port || user || pass)) refuse('adapter', 'is missing. Set it to postgres or mysql.')
+  if (!adapter && (host || port || user || pass))
+    refuse('adapter', 'is missing. Set it to postgres or mysql.')
   const dialect = DIALECTS.get(adapter ?? 'sqlite')!
-  if (dialect === 'sqlite') return { dialect, database: name === MEMORY ? name : resolve(root, name ?? DEFAULT_FILE) }
+  if (dialect === 'sqlite')
+    return { dialect, database: name === MEMORY ? name : resolve(root, name ?? DEFAULT_FILE) }
   if (!name) refuse('name', 'is missing. Name the database there, or at the end of database.url.')
 
   const { channelBinding, applicationName, serverOptions, schema, hasPooler } = settings
@@ -89,7 +93,8 @@ function tlsOf(settings: UrlSettings, root: string): Pick<Address, 'ssl' | 'isTl
     return { ssl: { rejectUnauthorized: settings.ssl_verify, ...files } }
   }
   const needsBinding = settings.channelBinding === 'require'
-  if (needsBinding && settings.ssl === false) refuse('url', 'channel_binding=require needs TLS, which is turned off.')
+  if (needsBinding && settings.ssl === false)
+    refuse('url', 'channel_binding=require needs TLS, which is turned off.')
   // To check a certificate would protect nothing where plain text will do, and a binding proves the server by itself.
   if (!settings.prefersTls && !needsBinding) return {}
   return { ssl: { rejectUnauthorized: false }, isTlsOptional: !needsBinding }

@@ -38,10 +38,15 @@ export class Context {
     if (this.#hasEnded) throw noScopeError()
     if (this.#beginning) {
       const advice = 'Await it, or use transaction(fn) for transactions that run side by side.'
-      throw new MyelinError('E_TRANSACTION', `another beginTransaction() of this scope is under way. ${advice}`)
+      throw new MyelinError(
+        'E_TRANSACTION',
+        `another beginTransaction() of this scope is under way. ${advice}`,
+      )
     }
     this.causality.follow(this)
-    const opening = Frame.transaction(pool, this.frame, options).then((frame) => (this.#frame = frame))
+    const opening = Frame.transaction(pool, this.frame, options).then(
+      (frame) => (this.#frame = frame),
+    )
     await (this.#beginning = opening.finally(() => (this.#beginning = undefined)))
     this.causality.pass(this, this.#frame)
   }
@@ -53,7 +58,8 @@ export class Context {
       return await frame.commit()
     } finally {
       this.#hasUndone ||= frame.isUndone
-      if (!this.#hasUndone && !this.#beginning && this.#frame === this.base) this.causality.unfollow(this)
+      if (!this.#hasUndone && !this.#beginning && this.#frame === this.base)
+        this.causality.unfollow(this)
     }
   }
 
@@ -73,7 +79,11 @@ export class Context {
   /** The transaction that the calling code was started in, if that was rolled back and the code has not awaited it. */
   get #outlived(): Frame | undefined {
     if (!this.#hasUndone) return undefined
-    for (let frame = this.causality.latest(this); frame && frame !== this.base; frame = frame.parent) {
+    for (
+      let frame = this.causality.latest(this);
+      frame && frame !== this.base;
+      frame = frame.parent
+    ) {
       if (frame.isUndone) return frame
     }
     return undefined
@@ -92,7 +102,8 @@ export class Context {
 
   async #rollBackAll(): Promise<void> {
     await this.#beginning?.catch(() => {})
-    for (let frame = this.#frame; frame && frame !== this.base; frame = frame.parent) await frame.rollBack()
+    for (let frame = this.#frame; frame && frame !== this.base; frame = frame.parent)
+      await frame.rollBack()
   }
 }
 
@@ -105,5 +116,8 @@ export function noScopeError(): MyelinError {
 }
 
 export function noTransactionError(verb: string): MyelinError {
-  return new MyelinError('E_TRANSACTION', `${verb}() found no open transaction that beginTransaction() began here.`)
+  return new MyelinError(
+    'E_TRANSACTION',
+    `${verb}() found no open transaction that beginTransaction() began here.`,
+  )
 }

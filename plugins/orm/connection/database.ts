@@ -64,7 +64,11 @@ export class Database {
   }
 
   /** @internal Loads the driver. The first statement connects. */
-  static async prepare(section: DatabaseSettings, root: string, observer: Observer): Promise<Database> {
+  static async prepare(
+    section: DatabaseSettings,
+    root: string,
+    observer: Observer,
+  ): Promise<Database> {
     const addresses = addressesOf(section, root)
     const settings = withUrl(section)
     const pool = new Pool(await loadDriver(addresses, settings), settings, observer)
@@ -102,7 +106,11 @@ export class Database {
   }
 
   /** Unlike `raw()`, it takes the dialect's own placeholders and gives rows as arrays. A read may go to a replica. */
-  execute(sql: string, values: readonly SqlValue[] = [], mode: 'read' | 'write' = 'write'): Promise<Result> {
+  execute(
+    sql: string,
+    values: readonly SqlValue[] = [],
+    mode: 'read' | 'write' = 'write',
+  ): Promise<Result> {
     if (mode === 'read') return this.#run(sql, values, 'model', 'replica')
     const result = this.#run(sql, values, 'model', 'write')
     return SCHEMA_CHANGE.test(sql) ? result.finally(() => this.onOutsideWrite?.(sql)) : result
@@ -119,17 +127,27 @@ export class Database {
   }
 
   /** Like `execute()`, but gives the rows of a read in batches, none of them empty, in constant memory. */
-  async *stream(sql: string, values: readonly SqlValue[] = [], batchSize = BATCH_SIZE): AsyncGenerator<Result, void> {
+  async *stream(
+    sql: string,
+    values: readonly SqlValue[] = [],
+    batchSize = BATCH_SIZE,
+  ): AsyncGenerator<Result, void> {
     if (!Number.isSafeInteger(batchSize) || batchSize < 1) {
       throw new QueryUsageError(`a batch size must be a whole number from 1, but is ${batchSize}.`)
     }
     const context = this.#contexts.getStore()
     const access = context?.scope?.hasWritten ? 'read' : 'replica'
-    yield* spooled(context?.frame?.stream(sql, values, batchSize) ?? this.#pool.stream(sql, values, batchSize, access))
+    yield* spooled(
+      context?.frame?.stream(sql, values, batchSize) ??
+        this.#pool.stream(sql, values, batchSize, access),
+    )
   }
 
   /** Runs one statement on the primary, with `?` for each value on every database, and gives its rows. */
-  async raw<Row = Record<string, unknown>>(sql: string, values: readonly RawValue[] = []): Promise<Row[]> {
+  async raw<Row = Record<string, unknown>>(
+    sql: string,
+    values: readonly RawValue[] = [],
+  ): Promise<Row[]> {
     const statement = rawStatement(this.dialect, sql, values)
     const { columns, rows } = await this.#run(
       statement.sql,
@@ -141,13 +159,19 @@ export class Database {
       this.clearIdentityMap()
       this.onOutsideWrite?.(sql)
     }
-    return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row)
+    return rows.map(
+      (row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row,
+    )
   }
 
   /** Commits when `work` returns, and rolls back when it throws. Inside another transaction, it is a savepoint. */
   async transaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const outer = this.#contexts.getStore()
-    return this.#within(await Frame.transaction(this.#pool, outer?.frame, options), outer?.scope, work)
+    return this.#within(
+      await Frame.transaction(this.#pool, outer?.frame, options),
+      outer?.scope,
+      work,
+    )
   }
 
   /** Begins a transaction that the rest of the scope joins, until `commit()` or `rollBack()`. */
@@ -238,13 +262,23 @@ export class Database {
     return frame?.depth ? frame : undefined
   }
 
-  #run(sql: string, values: readonly SqlValue[], kind: StatementKind, access: Access): Promise<Result> {
+  #run(
+    sql: string,
+    values: readonly SqlValue[],
+    kind: StatementKind,
+    access: Access,
+  ): Promise<Result> {
     const context = this.#contexts.getStore()
     if (!context) return this.#pool.execute(sql, values, kind, access)
     const { scope, frame } = context
     if (scope && access === 'write') scope.hasWritten = true
     if (frame) return frame.run(sql, values, kind, access !== 'write')
-    return this.#pool.execute(sql, values, kind, access === 'replica' && scope?.hasWritten ? 'read' : access)
+    return this.#pool.execute(
+      sql,
+      values,
+      kind,
+      access === 'replica' && scope?.hasWritten ? 'read' : access,
+    )
   }
 
   #manual(verb: string): Context {
@@ -276,7 +310,11 @@ export class Database {
     return result
   }
 
-  async #inScope<T>(scope: Scope, frame: Frame | undefined, work: () => T | Promise<T>): Promise<T> {
+  async #inScope<T>(
+    scope: Scope,
+    frame: Frame | undefined,
+    work: () => T | Promise<T>,
+  ): Promise<T> {
     const context = new Context(scope, frame, this.#causality)
     try {
       return await this.#contexts.run(context, work)
@@ -286,7 +324,9 @@ export class Database {
       const leftOpen = context.end()
       if (leftOpen) {
         await leftOpen
-        this.#pool.observer.warn('A transaction was left open at the end of its scope, and was rolled back')
+        this.#pool.observer.warn(
+          'A transaction was left open at the end of its scope, and was rolled back',
+        )
       }
     }
   }

@@ -1,7 +1,12 @@
 import { MyelinError, messageOf } from '../../../kernel/index.js'
 import { WaitingLine } from '../../http/index.js'
 import type { SqlValue } from '../dialects/dialect.js'
-import { ISOLATION_LEVELS, type IsolationLevel, type Result, type StatementKind } from './drivers/driver.js'
+import {
+  ISOLATION_LEVELS,
+  type IsolationLevel,
+  type Result,
+  type StatementKind,
+} from './drivers/driver.js'
 import { PinnedConnection } from './pinned-connection.js'
 import type { Pool } from './pool.js'
 import { acquireTimeout } from './waiting-lines.js'
@@ -31,8 +36,13 @@ export class Frame {
     readonly depth: number,
     private readonly isolation?: IsolationLevel,
   ) {
-    const awaited = 'a nested transaction to end. It may itself be waiting for work of the transaction around it'
-    this.#turns = new WaitingLine({ turns: 1, awaited, timeout: acquireTimeout(awaited, connection.pool.settings) })
+    const awaited =
+      'a nested transaction to end. It may itself be waiting for work of the transaction around it'
+    this.#turns = new WaitingLine({
+      turns: 1,
+      awaited,
+      timeout: acquireTimeout(awaited, connection.pool.settings),
+    })
     this.identityMaps = parent?.depth ? parent.identityMaps : new Set()
   }
 
@@ -40,10 +50,17 @@ export class Frame {
     return new Frame(await PinnedConnection.from(pool), undefined, 0)
   }
 
-  static async transaction(pool: Pool, parent: Frame | undefined, { isolation }: TransactionOptions): Promise<Frame> {
+  static async transaction(
+    pool: Pool,
+    parent: Frame | undefined,
+    { isolation }: TransactionOptions,
+  ): Promise<Frame> {
     if (isolation !== undefined && !ISOLATION_LEVELS.includes(isolation)) {
       const levels = ISOLATION_LEVELS.join(', ')
-      throw new MyelinError('E_TRANSACTION', `there is no isolation level "${isolation}". Use one of ${levels}.`)
+      throw new MyelinError(
+        'E_TRANSACTION',
+        `there is no isolation level "${isolation}". Use one of ${levels}.`,
+      )
     }
     if (isolation && parent?.depth && isolation !== parent.isolation) {
       throw new MyelinError(
@@ -54,7 +71,12 @@ export class Frame {
     parent?.checkOpen()
     if (parent) await parent.#turns.enter()
     const connection = parent?.connection ?? (await PinnedConnection.from(pool))
-    const frame = new Frame(connection, parent, (parent?.depth ?? 0) + 1, isolation ?? parent?.isolation)
+    const frame = new Frame(
+      connection,
+      parent,
+      (parent?.depth ?? 0) + 1,
+      isolation ?? parent?.isolation,
+    )
     try {
       if (frame.depth > 1) await connection.run(`SAVEPOINT ${frame.#savepoint}`)
       else await connection.begin(pool.driver.begin(isolation))
@@ -74,7 +96,12 @@ export class Frame {
   }
 
   /** A read does not wait for a nested transaction, which may well be waiting for that read. */
-  async run(sql: string, values: readonly SqlValue[], kind: StatementKind, isRead: boolean): Promise<Result> {
+  async run(
+    sql: string,
+    values: readonly SqlValue[],
+    kind: StatementKind,
+    isRead: boolean,
+  ): Promise<Result> {
     this.checkOpen()
     if (isRead) return this.connection.run(sql, values, kind)
     const turn = this.#turns.enter()
@@ -86,7 +113,11 @@ export class Frame {
     }
   }
 
-  stream(sql: string, values: readonly SqlValue[], batchSize: number): AsyncGenerator<Result, void> {
+  stream(
+    sql: string,
+    values: readonly SqlValue[],
+    batchSize: number,
+  ): AsyncGenerator<Result, void> {
     this.checkOpen()
     return this.connection.stream(sql, values, batchSize)
   }

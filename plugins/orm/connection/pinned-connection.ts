@@ -7,7 +7,10 @@ import { type Pool, closedError } from './pool.js'
 /** A connection to the primary that a session or a transaction keeps. Its statements run one after another. */
 export class PinnedConnection {
   /** It waits only for statements, and those have a time limit of their own. */
-  readonly #turns = new WaitingLine({ turns: 1, awaited: 'an earlier statement of this transaction' })
+  readonly #turns = new WaitingLine({
+    turns: 1,
+    awaited: 'an earlier statement of this transaction',
+  })
   #connection!: Connection
   #isReleased = false
   /** Why the open transaction is gone. Statements are refused meanwhile, since each would commit by itself. */
@@ -24,7 +27,11 @@ export class PinnedConnection {
     return pinned
   }
 
-  async run(sql: string, values: readonly SqlValue[] = [], kind: StatementKind = 'control'): Promise<Result> {
+  async run(
+    sql: string,
+    values: readonly SqlValue[] = [],
+    kind: StatementKind = 'control',
+  ): Promise<Result> {
     const turn = this.#turns.enter()
     if (turn) await turn
     try {
@@ -37,7 +44,11 @@ export class PinnedConnection {
     }
   }
 
-  async *stream(sql: string, values: readonly SqlValue[], batchSize: number): AsyncGenerator<Result, void> {
+  async *stream(
+    sql: string,
+    values: readonly SqlValue[],
+    batchSize: number,
+  ): AsyncGenerator<Result, void> {
     await this.#turns.enter()
     try {
       if (this.#loss) throw new TransactionAbortedError(this.#loss)
@@ -126,7 +137,8 @@ export class PinnedConnection {
 
   async #noteLoss(error: unknown): Promise<unknown> {
     const connection = this.#connection
-    if (!this.#loss && connection.inTransaction && (await connection.hasLostTransaction())) this.#loss = error
+    if (!this.#loss && connection.inTransaction && (await connection.hasLostTransaction()))
+      this.#loss = error
     return error
   }
 }

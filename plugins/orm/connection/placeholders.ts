@@ -10,7 +10,13 @@ const WORD_START = String.raw`(?<![\w$\u0080-\uffff])`
 /** What each database reads as quoted text or as a comment. PostgreSQL's comments nest, so only their start is here. */
 const INERT: Record<DialectName, string[]> = {
   sqlite: [PLAIN_QUOTES, BACKTICKS, String.raw`\[[^\]]*\]?`, '--[^\n]*', BLOCK_COMMENT],
-  mysql: [escaping("'"), escaping('"'), BACKTICKS, String.raw`(?:--(?=\s|$)|#)[^\n]*`, BLOCK_COMMENT],
+  mysql: [
+    escaping("'"),
+    escaping('"'),
+    BACKTICKS,
+    String.raw`(?:--(?=\s|$)|#)[^\n]*`,
+    BLOCK_COMMENT,
+  ],
   postgres: [
     `${WORD_START}[eE]${escaping("'")}`,
     PLAIN_QUOTES,
@@ -19,7 +25,9 @@ const INERT: Record<DialectName, string[]> = {
     String.raw`/\*`,
   ],
 }
-const PATTERNS = new Map(Object.entries(INERT).map(([name, parts]) => [name, new RegExp(parts.join('|'), 'g')]))
+const PATTERNS = new Map(
+  Object.entries(INERT).map(([name, parts]) => [name, new RegExp(parts.join('|'), 'g')]),
+)
 
 /** `sql` with its quoted text and comments turned into spaces, so that what is left can be searched by position. */
 export function codeOf(sql: string, dialect: DialectName): string {
@@ -27,7 +35,8 @@ export function codeOf(sql: string, dialect: DialectName): string {
   let code = ''
   pattern.lastIndex = 0
   for (let match = pattern.exec(sql); match; match = pattern.exec(sql)) {
-    if (dialect === 'postgres' && match[0] === '/*') pattern.lastIndex = endOfNestedComment(sql, match.index)
+    if (dialect === 'postgres' && match[0] === '/*')
+      pattern.lastIndex = endOfNestedComment(sql, match.index)
     code += sql.slice(code.length, match.index) + ' '.repeat(pattern.lastIndex - match.index)
   }
   return code + sql.slice(code.length)

@@ -54,7 +54,12 @@ export class Pool {
   }
 
   /** Runs one statement on any connection. A model's read is tried again if that connection turns out to be dead. */
-  async execute(sql: string, values: readonly SqlValue[], kind: StatementKind, access: Access): Promise<Result> {
+  async execute(
+    sql: string,
+    values: readonly SqlValue[],
+    kind: StatementKind,
+    access: Access,
+  ): Promise<Result> {
     for (let attempt = 1; ; attempt++) {
       const connection = await this.acquire(access)
       try {
@@ -88,7 +93,12 @@ export class Pool {
     }
   }
 
-  async *stream(sql: string, values: readonly SqlValue[], size: number, access: Access): AsyncGenerator<Result, void> {
+  async *stream(
+    sql: string,
+    values: readonly SqlValue[],
+    size: number,
+    access: Access,
+  ): AsyncGenerator<Result, void> {
     const connection = await this.acquire(access)
     try {
       yield* this.watchStream(connection, connection.stream(sql, values, size, false), sql, values)
@@ -203,5 +213,8 @@ export class Pool {
 }
 
 export function closedError(): MyelinError {
-  return new MyelinError('E_DATABASE_CLOSED', 'this database was closed. Await all queries before closing it.')
+  return new MyelinError(
+    'E_DATABASE_CLOSED',
+    'this database was closed. Await all queries before closing it.',
+  )
 }

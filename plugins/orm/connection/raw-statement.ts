@@ -16,10 +16,16 @@ export function rawStatement(dialect: Dialect, text: string, given: readonly Raw
   const code = codeOf(text, dialect.name)
   if (!Array.isArray(given)) throw new QueryError('raw() takes its values as an array', text)
   if (parts.length - 1 !== given.length) {
-    throw new QueryError(`raw() got ${given.length} values for ${parts.length - 1} placeholders`, text)
+    throw new QueryError(
+      `raw() got ${given.length} values for ${parts.length - 1} placeholders`,
+      text,
+    )
   }
   if (TRANSACTION_CONTROL.test(code)) {
-    throw new QueryError('raw() cannot begin or end a transaction. Use transaction() or beginTransaction()', text)
+    throw new QueryError(
+      'raw() cannot begin or end a transaction. Use transaction() or beginTransaction()',
+      text,
+    )
   }
   // The servers refuse a second statement. SQLite would skip it in silence.
   if (dialect.name === 'sqlite' && /;\s*[^\s;]/.test(code.replace(TRIGGER, ''))) {
@@ -32,12 +38,19 @@ export function rawStatement(dialect: Dialect, text: string, given: readonly Raw
     throw new QueryError(`value ${index + 1} of raw() must be ${kinds}`, text)
   })
   const sql = parts.reduce((head, part, position) => head + dialect.placeholder(position) + part)
-  const isRead = /^[\s(]*(select|with)\b/i.test(code) && !/\b(insert|update|delete|into)\b/i.test(code)
+  const isRead =
+    /^[\s(]*(select|with)\b/i.test(code) && !/\b(insert|update|delete|into)\b/i.test(code)
   return { sql, values, isRead }
 }
 
 function bindable(dialect: Dialect, value: unknown): SqlValue | undefined {
-  if (value === null || typeof value === 'string' || typeof value === 'boolean' || Buffer.isBuffer(value)) return value
+  if (
+    value === null ||
+    typeof value === 'string' ||
+    typeof value === 'boolean' ||
+    Buffer.isBuffer(value)
+  )
+    return value
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined
   if (typeof value === 'bigint') return String(value)
   if (!types.isDate(value) || Number.isNaN(value.getTime())) return undefined

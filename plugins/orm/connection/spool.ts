@@ -10,7 +10,9 @@ const SPOOL_AFTER_MS = 100
  * Passes batches on from a source that holds a connection. Once the reader keeps a batch for a while, the rest is moved
  * to a temporary file. So the connection comes free even if the reader is slow, gone, or waiting for that connection.
  */
-export async function* spooled<Batch>(source: AsyncGenerator<Batch, void>): AsyncGenerator<Batch, void> {
+export async function* spooled<Batch>(
+  source: AsyncGenerator<Batch, void>,
+): AsyncGenerator<Batch, void> {
   let spool: Spool<Batch> | undefined
   let timer: NodeJS.Timeout | undefined
   try {

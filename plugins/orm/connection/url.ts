@@ -39,11 +39,17 @@ const VERIFIED: Found = { ssl: true, ssl_verify: true }
 const UNVERIFIED: Found = { ssl: true, ssl_verify: false }
 
 const text = (key: keyof UrlSettings): Parameter => ({ read: (value) => ({ [key]: value }) })
-const only = (dialect: DialectName, parameter: Parameter): Parameter => ({ ...parameter, only: dialect })
+const only = (dialect: DialectName, parameter: Parameter): Parameter => ({
+  ...parameter,
+  only: dialect,
+})
 
 function oneOf(choices: Record<string, Found>): Parameter {
   const folded = new Map(Object.entries(choices).map(([name, found]) => [fold(name), found]))
-  return { read: (value) => folded.get(fold(value)), expected: `one of ${Object.keys(choices).join(', ')}` }
+  return {
+    read: (value) => folded.get(fold(value)),
+    expected: `one of ${Object.keys(choices).join(', ')}`,
+  }
 }
 
 function flag(key: keyof UrlSettings): Parameter {
@@ -96,7 +102,9 @@ const PARAMETERS: Record<string, Parameter> = {
     'no-verify': UNVERIFIED,
   }),
   sslaccept: oneOf({ strict: VERIFIED, accept_invalid_certs: UNVERIFIED }),
-  sslrootcert: { read: (value) => (value === 'system' ? { ...VERIFIED, ssl_ca: undefined } : { ssl_ca: value }) },
+  sslrootcert: {
+    read: (value) => (value === 'system' ? { ...VERIFIED, ssl_ca: undefined } : { ssl_ca: value }),
+  },
   'ssl-ca': text('ssl_ca'),
   sslcert: text('ssl_cert'),
   sslkey: text('ssl_key'),
@@ -122,12 +130,14 @@ export function readUrl(url: string, key: string): Found {
   if (!adapter) refuse(key, 'must start with sqlite:, postgres:// or mysql://.')
   if (adapter === 'sqlite') {
     const name = rest.replace(/^\/\//, '')
-    if (!name || name.includes('?')) refuse(key, 'must be sqlite::memory:, or sqlite: and a path with no parameters.')
+    if (!name || name.includes('?'))
+      refuse(key, 'must be sqlite::memory:, or sqlite: and a path with no parameters.')
     return { adapter, name: name === `/${MEMORY}` ? MEMORY : name }
   }
   const { parameters, ...parts } = split(rest, key)
   const settings: Found = Object.fromEntries(Object.entries(parts).filter(([, value]) => value))
-  for (const [name, value] of parameters) Object.assign(settings, readParameter(name, value, adapter, key))
+  for (const [name, value] of parameters)
+    Object.assign(settings, readParameter(name, value, adapter, key))
   // A URL with no port means the usual one, and not that of another server in the settings.
   return { adapter, port: undefined, ...settings }
 }
@@ -136,9 +146,17 @@ function split(afterScheme: string, key: string) {
   // URL refuses a user or a port with no host, which is how a socket is written: user@/name?host=/folder
   const hostless = /^\/\/(?:[^/?#]*@)?(?=(?::\d+)?(?:[/?]|$))/.exec(afterScheme)?.[0]
   try {
-    const url = new URL(`db:${hostless ? `${hostless}none${afterScheme.slice(hostless.length)}` : afterScheme}`)
-    if (url.hash || !afterScheme.startsWith('//') || /@/.test(url.pathname + url.search)) throw new URIError()
-    const encoded = [hostless ? '' : url.hostname, url.pathname.slice(1), url.username, url.password]
+    const url = new URL(
+      `db:${hostless ? `${hostless}none${afterScheme.slice(hostless.length)}` : afterScheme}`,
+    )
+    if (url.hash || !afterScheme.startsWith('//') || /@/.test(url.pathname + url.search))
+      throw new URIError()
+    const encoded = [
+      hostless ? '' : url.hostname,
+      url.pathname.slice(1),
+      url.username,
+      url.password,
+    ]
     const [host, name, user, pass] = encoded.map(decodeURIComponent)
     return {
       host: host.replace(/^\[|\]$/g, ''),
@@ -149,16 +167,24 @@ function split(afterScheme: string, key: string) {
       parameters: url.searchParams,
     }
   } catch {
-    return refuse(key, 'is not a valid URL. Percent-encode any of # / ? @ % in the user and the password.')
+    return refuse(
+      key,
+      'is not a valid URL. Percent-encode any of # / ? @ % in the user and the password.',
+    )
   }
 }
 
 function readParameter(name: string, value: string, dialect: DialectName, key: string): Found {
-  const known = Object.keys(PARAMETERS).filter((other) => (PARAMETERS[other].only ?? dialect) === dialect)
+  const known = Object.keys(PARAMETERS).filter(
+    (other) => (PARAMETERS[other].only ?? dialect) === dialect,
+  )
   const match = known.find((other) => fold(other) === fold(name))
   // mysql2 counts its connectTimeout in milliseconds, so that spelling is not taken for seconds.
   if (!match || name === 'connectTimeout') {
-    refuse(key, `has the parameter "${name}", which is none of ${known.join(', ')}.${suggest(name, known)}`)
+    refuse(
+      key,
+      `has the parameter "${name}", which is none of ${known.join(', ')}.${suggest(name, known)}`,
+    )
   }
   const { read, expected } = PARAMETERS[match]
   return read(value) ?? refuse(key, `${name} must be ${expected}.`)

@@ -23,7 +23,12 @@ export abstract class BaseDialect implements Dialect {
   abstract knowing(columns: StoredColumns): Dialect
   abstract textList(texts: readonly string[], bind: Bind): string
   abstract comparable(column: ColumnDefinition, sql: string): string
-  abstract inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string
+  abstract inList(
+    column: ColumnDefinition,
+    sql: string,
+    values: readonly unknown[],
+    bind: Bind,
+  ): string
   abstract placeholder(position: number): string
   abstract readable(column: ColumnDefinition, sql: string): string
   protected abstract bindable(column: ColumnDefinition, value: Canonical): SqlValue
@@ -52,25 +57,44 @@ export abstract class BaseDialect implements Dialect {
     return sql
   }
 
-  compare(column: ColumnDefinition, sql: string, operator: string, value: unknown, bind: Bind): string {
+  compare(
+    column: ColumnDefinition,
+    sql: string,
+    operator: string,
+    value: unknown,
+    bind: Bind,
+  ): string {
     return this.compareTerm(column, this.comparable(column, sql), operator, value, bind)
   }
 
-  compareTerm(column: ColumnDefinition, term: string, operator: string, value: unknown, bind: Bind): string {
+  compareTerm(
+    column: ColumnDefinition,
+    term: string,
+    operator: string,
+    value: unknown,
+    bind: Bind,
+  ): string {
     const operand = this.encodeOperand(column, value)
-    if (column.type === 'datetime') return this.compareInstant(term, operator, operand as string, bind)
+    if (column.type === 'datetime')
+      return this.compareInstant(term, operator, operand as string, bind)
     return `${term} ${operator} ${this.comparable(column, bind(operand))}`
   }
 
   /** A Date stands for its whole millisecond, since every microsecond in that is read as the same Date. */
   protected compareInstant(term: string, operator: string, instant: string, bind: Bind): string {
     if (operator === '<' || operator === '>=') return `${term} ${operator} ${bind(instant)}`
-    if (operator === '>' || operator === '<=') return `${term} ${operator} ${bind(lastMicrosecond(instant))}`
+    if (operator === '>' || operator === '<=')
+      return `${term} ${operator} ${bind(lastMicrosecond(instant))}`
     return `${term} ${operator === '=' ? '' : 'NOT '}BETWEEN ${bind(instant)} AND ${bind(lastMicrosecond(instant))}`
   }
 
   /** The test that `sql` is from the first to the last of these instants, which an index can serve. */
-  protected spanning(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
+  protected spanning(
+    column: ColumnDefinition,
+    sql: string,
+    values: readonly unknown[],
+    bind: Bind,
+  ): string {
     const instants = values.map((value) => this.encodeOperand(column, value) as string).sort()
     return `${sql} BETWEEN ${bind(instants[0])} AND ${bind(lastMicrosecond(instants.at(-1)!))}`
   }
@@ -86,8 +110,10 @@ export abstract class BaseDialect implements Dialect {
   }
 
   aggregate(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
-    const possible = name === 'sum' || name === 'avg' ? NUMERIC.has(column.type) : column.type !== 'json'
-    if (!possible) throw new InvalidValueError(column, `is of type ${column.type}, which has no ${name}`)
+    const possible =
+      name === 'sum' || name === 'avg' ? NUMERIC.has(column.type) : column.type !== 'json'
+    if (!possible)
+      throw new InvalidValueError(column, `is of type ${column.type}, which has no ${name}`)
     return this.summarize(name, column, sql)
   }
 

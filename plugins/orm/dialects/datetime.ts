@@ -21,7 +21,11 @@ export function isNonDate(raw: unknown): boolean {
 /** Whether `text` is a day of the calendar, as 2026-01-31. */
 export function isDay(text: string): boolean {
   if (text.length !== 10 || text[4] !== '-' || text[7] !== '-') return false
-  return isInCalendar(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8))
+  return isInCalendar(
+    twoDigits(text, 0) * 100 + twoDigits(text, 2),
+    twoDigits(text, 5),
+    twoDigits(text, 8),
+  )
 }
 
 function isInCalendar(year: number, month: number, day: number): boolean {
@@ -33,8 +37,18 @@ function isInCalendar(year: number, month: number, day: number): boolean {
 export function parseDatetime(text: string): Date {
   const match = DATETIME.exec(text)
   if (!match || !isDay(match[1])) return new Date(NaN)
-  const [, day, time = '00:00', seconds = '00', fraction = '', offsetHours = '+00', offsetMinutes = '00'] = match
-  return new Date(`${day}T${time}:${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}${offsetHours}:${offsetMinutes}`)
+  const [
+    ,
+    day,
+    time = '00:00',
+    seconds = '00',
+    fraction = '',
+    offsetHours = '+00',
+    offsetMinutes = '00',
+  ] = match
+  return new Date(
+    `${day}T${time}:${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}${offsetHours}:${offsetMinutes}`,
+  )
 }
 
 const ZERO = 48
@@ -52,9 +66,12 @@ const twoDigits = (text: string, at: number) => digit(text, at) * 10 + digit(tex
 export function decodeDatetime(raw: unknown): Date {
   if (typeof raw === 'string') {
     const milliseconds = utcMilliseconds(raw)
-    return Number.isNaN(milliseconds) && !FAR_OFFSET.test(raw) ? parseDatetime(raw) : new Date(milliseconds)
+    return Number.isNaN(milliseconds) && !FAR_OFFSET.test(raw)
+      ? parseDatetime(raw)
+      : new Date(milliseconds)
   }
-  const isMilliseconds = typeof raw === 'number' && (raw === 0 || Math.abs(raw) >= LEAST_MILLISECONDS)
+  const isMilliseconds =
+    typeof raw === 'number' && (raw === 0 || Math.abs(raw) >= LEAST_MILLISECONDS)
   const date = new Date(isMilliseconds ? raw : NaN)
   return date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : new Date(NaN)
 }
@@ -69,7 +86,8 @@ function utcMilliseconds(text: string): number {
   if (text[10] !== ' ' && text[10] !== 'T') return NaN
 
   let milliseconds = 0
-  for (let at = 20; at < 23; at++) milliseconds = milliseconds * 10 + (at < end ? digit(text, at) : 0)
+  for (let at = 20; at < 23; at++)
+    milliseconds = milliseconds * 10 + (at < end ? digit(text, at) : 0)
   for (let at = 23; at < end; at++) if (digit(text, at) < 0) return NaN
   const year = twoDigits(text, 0) * 100 + twoDigits(text, 2)
   const month = twoDigits(text, 5)
@@ -77,9 +95,13 @@ function utcMilliseconds(text: string): number {
   const hours = twoDigits(text, 11)
   const minutes = twoDigits(text, 14)
   const seconds = twoDigits(text, 17)
-  if ((hours | minutes | seconds | milliseconds) < 0 || hours > 23 || minutes > 59 || seconds > 59) return NaN
+  if ((hours | minutes | seconds | milliseconds) < 0 || hours > 23 || minutes > 59 || seconds > 59)
+    return NaN
   if (!isInCalendar(year, month, day)) return NaN
-  return (((daysSince1970(year, month, day) * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000 + milliseconds
+  return (
+    (((daysSince1970(year, month, day) * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000 +
+    milliseconds
+  )
 }
 
 // Date.UTC is slower, and takes the years up to 99 for 1900 to 1999. Years start in March here, so that leap days come last.

@@ -15,7 +15,11 @@ export function normalizeDecimal(text: string, scale: number): string | undefine
   if (end === 0) return fromUnits(0n, scale)
   const needed = end - whole.length - Number(exponent)
   const places = Math.max(scale, needed)
-  return withPoint(sign === '-', digits.slice(0, end).replace(/^0+/, '') + '0'.repeat(places - needed), places)
+  return withPoint(
+    sign === '-',
+    digits.slice(0, end).replace(/^0+/, '') + '0'.repeat(places - needed),
+    places,
+  )
 }
 
 /** 12500 units at a scale of 2 are "125.00". */
@@ -27,5 +31,7 @@ export const toUnits = (decimal: string): bigint => BigInt(decimal.replace('.', 
 
 function withPoint(negative: boolean, digits: string, scale: number): string {
   const padded = digits.padStart(scale + 1, '0')
-  return (negative ? '-' : '') + (scale ? `${padded.slice(0, -scale)}.${padded.slice(-scale)}` : padded)
+  return (
+    (negative ? '-' : '') + (scale ? `${padded.slice(0, -scale)}.${padded.slice(-scale)}` : padded)
+  )
 }

@@ -15,14 +15,19 @@ const BOOLEANS = new Map<unknown, boolean>([
 const BITS = new Map([0, 1, 48, 49].map((byte) => [byte, byte % 2 === 1]))
 
 /** Each makes the function that reads a stored value, and calls `refuse` for one that it does not understand. */
-const DECODERS: Record<ColumnType, (refuse: (expected: string) => never, column: ColumnDefinition) => Decode> = {
+const DECODERS: Record<
+  ColumnType,
+  (refuse: (expected: string) => never, column: ColumnDefinition) => Decode
+> = {
   string: textDecoder,
   text: textDecoder,
   enum: textDecoder,
   uuid: (refuse) => (raw) => (typeof raw === 'string' ? raw : refuse('a UUID as text')),
   int: (refuse) => (raw) => {
     const number = typeof raw === 'number' ? raw : exactNumber(raw)
-    return Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : refuse('a number that JavaScript holds exactly')
+    return Math.abs(number) <= Number.MAX_SAFE_INTEGER
+      ? number
+      : refuse('a number that JavaScript holds exactly')
   },
   float: (refuse) => (raw) => {
     if (typeof raw === 'number') return raw
@@ -30,7 +35,10 @@ const DECODERS: Record<ColumnType, (refuse: (expected: string) => never, column:
   },
   bigint: (refuse) => (raw) => {
     if (typeof raw === 'string' && WHOLE_NUMBER.test(raw)) return raw
-    const text = typeof raw === 'string' || Number.isSafeInteger(raw) ? normalizeDecimal(String(raw), 0) : undefined
+    const text =
+      typeof raw === 'string' || Number.isSafeInteger(raw)
+        ? normalizeDecimal(String(raw), 0)
+        : undefined
     return text && WHOLE_NUMBER.test(text) ? text : refuse('a whole number')
   },
   decimal(refuse, column) {
@@ -38,15 +46,22 @@ const DECODERS: Record<ColumnType, (refuse: (expected: string) => never, column:
     const regular = new RegExp(`^-?(?:0|[1-9]\\d*)${scale ? `\\.\\d{${scale}}` : ''}$`)
     return (raw) => {
       if (typeof raw === 'string' && regular.test(raw)) return raw
-      return (typeof raw !== 'object' && normalizeDecimal(String(raw), scale)) || refuse('a decimal number')
+      return (
+        (typeof raw !== 'object' && normalizeDecimal(String(raw), scale)) ||
+        refuse('a decimal number')
+      )
     }
   },
   bool: (refuse) => (raw) =>
-    BOOLEANS.get(raw) ?? (Buffer.isBuffer(raw) && raw.length === 1 ? BITS.get(raw[0]) : undefined) ?? refuse('0 or 1'),
+    BOOLEANS.get(raw) ??
+    (Buffer.isBuffer(raw) && raw.length === 1 ? BITS.get(raw[0]) : undefined) ??
+    refuse('0 or 1'),
   date: (refuse) => (raw) => {
     if (typeof raw === 'string' && (isDay(raw) || isNonDate(raw))) return raw
     const date = decodeDatetime(raw)
-    return date.getTime() % DAY_MS === 0 ? date.toISOString().slice(0, 10) : refuse('a day, or its midnight in UTC')
+    return date.getTime() % DAY_MS === 0
+      ? date.toISOString().slice(0, 10)
+      : refuse('a day, or its midnight in UTC')
   },
   datetime: (refuse) => (raw) => {
     const date = decodeDatetime(raw)
@@ -67,7 +82,11 @@ const DECODERS: Record<ColumnType, (refuse: (expected: string) => never, column:
 /** Reads a column's non-null values, as any driver gives them. It throws for one that it would have to guess at. */
 export function decoderOf(column: ColumnDefinition): Decode {
   let decode = decoders.get(column)
-  if (!decode) decoders.set(column, (decode = DECODERS[column.type]((expected) => refuse(column, expected), column)))
+  if (!decode)
+    decoders.set(
+      column,
+      (decode = DECODERS[column.type]((expected) => refuse(column, expected), column)),
+    )
   return decode
 }
 
@@ -82,7 +101,9 @@ function textDecoder(refuse: (expected: string) => never): Decode {
   return (raw) => {
     if (typeof raw === 'string') return raw
     // SQLite's driver has rounded an integer that is larger.
-    return typeof raw === 'number' && Math.abs(raw) <= Number.MAX_SAFE_INTEGER ? String(raw) : refuse('text')
+    return typeof raw === 'number' && Math.abs(raw) <= Number.MAX_SAFE_INTEGER
+      ? String(raw)
+      : refuse('text')
   }
 }
 

@@ -52,9 +52,21 @@ export interface Dialect {
     isNegated?: boolean,
   ): string
   /** @internal Like `compare`, for any term of the column's type that is `comparable` already. */
-  compareTerm(column: ColumnDefinition, term: string, operator: string, value: unknown, bind: Bind): string
+  compareTerm(
+    column: ColumnDefinition,
+    term: string,
+    operator: string,
+    value: unknown,
+    bind: Bind,
+  ): string
   /** @internal The test that the column `sql` is one of one or more non-null values. It takes a list of any length. */
-  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind, isNegated?: boolean): string
+  inList(
+    column: ColumnDefinition,
+    sql: string,
+    values: readonly unknown[],
+    bind: Bind,
+    isNegated?: boolean,
+  ): string
   /** @internal A table of these texts, with the columns `item` and `place`, which counts from 1. */
   textList(texts: readonly string[], bind: Bind): string
   /** @internal The column `sql` plus an amount, exact for bigint and decimal, as a value to store. */

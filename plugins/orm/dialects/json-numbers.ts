@@ -13,9 +13,14 @@ function numbersIn(json: string): string[] {
 }
 
 /** Throws if `next` would put back a number of the `stored` JSON as it was rounded when it was read. */
-export function assertNoRoundedNumber(column: ColumnDefinition, stored: string, next: string): void {
+export function assertNoRoundedNumber(
+  column: ColumnDefinition,
+  stored: string,
+  next: string,
+): void {
   if (!MAY_ROUND.test(stored)) return
-  const isRounded = (text: string) => normalizeDecimal(text, 0) !== normalizeDecimal(String(Number(text)), 0)
+  const isRounded = (text: string) =>
+    normalizeDecimal(text, 0) !== normalizeDecimal(String(Number(text)), 0)
   const rounded = new Set(numbersIn(stored).filter(isRounded).map(Number))
   if (rounded.size === 0 || !numbersIn(next).some((text) => rounded.has(Number(text)))) return
   throw new InvalidValueError(

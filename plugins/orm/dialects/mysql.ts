@@ -9,7 +9,8 @@ import type { Canonical } from './values.js'
  * Makes case, accents and trailing spaces count, as they do elsewhere. MariaDB and MySQL have different names for this
  * collation, and each runs only its own comment.
  */
-export const EXACT_TEXT = 'CHARACTER SET utf8mb4 /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */'
+export const EXACT_TEXT =
+  'CHARACTER SET utf8mb4 /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */'
 
 const MOST_PLACEHOLDERS = 2048
 const LIST_TYPES: Partial<Record<ColumnType, string>> = {
@@ -62,7 +63,8 @@ export class MysqlDialect extends BaseDialect {
   }
 
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
-    if (column.type !== 'datetime' || this.stored.isRegular(column)) return this.#among(column, sql, values, bind)
+    if (column.type !== 'datetime' || this.stored.isRegular(column))
+      return this.#among(column, sql, values, bind)
     const span = this.spanning(column, sql, values, bind)
     const milliseconds = `(${sql} - INTERVAL (MICROSECOND(${sql}) % 1000) MICROSECOND)`
     return `(${span} AND ${this.#among(column, milliseconds, values, bind)})`

@@ -41,7 +41,8 @@ export class PostgresDialect extends BaseDialect {
       const fits = items.every((number) => number === ((number as number) | 0))
       return `${sql} = ANY(${bind(`{${items.join(',')}}`)}${fits ? '' : '::bigint[]'})`
     }
-    if (column.type !== 'datetime' || this.stored.isRegular(column)) return `${sql} = ANY(${bind(arrayOf(items))})`
+    if (column.type !== 'datetime' || this.stored.isRegular(column))
+      return `${sql} = ANY(${bind(arrayOf(items))})`
     const span = this.spanning(column, sql, values, bind)
     return `(${span} AND date_trunc('milliseconds', ${sql}) = ANY(${bind(arrayOf(items))}))`
   }
@@ -50,7 +51,11 @@ export class PostgresDialect extends BaseDialect {
     return `unnest(${bind(arrayOf(texts))}::text[]) WITH ORDINALITY AS list (item, place)`
   }
 
-  protected override summarize(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
+  protected override summarize(
+    name: AggregateName,
+    column: ColumnDefinition,
+    sql: string,
+  ): Aggregate {
     // Neither type has a MIN or a MAX.
     if (column.type === 'uuid') return super.summarize(name, column, `${sql}::text COLLATE "C"`)
     if (column.type !== 'bool') return super.summarize(name, column, sql)

@@ -59,7 +59,11 @@ export function operandKey(column: ColumnDefinition, decimal: string): string {
 }
 
 /** An aggregate of a bigint or a decimal, with no digit lost. */
-export function exactAggregate(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
+export function exactAggregate(
+  name: AggregateName,
+  column: ColumnDefinition,
+  sql: string,
+): Aggregate {
   const scale = column.type === 'decimal' ? scaleOf(column) : 0
   const decoder = (bias: bigint) => (raw: string | number) => {
     const parts = String(raw).split(' ')
@@ -89,7 +93,8 @@ export function exactAggregate(name: AggregateName, column: ColumnDefinition, sq
 
 /** The column plus `amount`, a placeholder for text in units. It fails, as on other databases, if the sum does not fit. */
 export function exactPlus(column: ColumnDefinition, sql: string, amount: string): string {
-  let fits = column.type === 'int' ? `n BETWEEN ${-INT_LIMIT} AND ${INT_LIMIT - 1}` : `typeof(n) = 'integer'`
+  let fits =
+    column.type === 'int' ? `n BETWEEN ${-INT_LIMIT} AND ${INT_LIMIT - 1}` : `typeof(n) = 'integer'`
   let result = 'n'
   if (column.type === 'decimal') {
     const scale = scaleOf(column)

@@ -15,7 +15,8 @@ export function isRegularSql({ type }: ColumnDefinition, sql: string): string {
 
 /** A stored date in Myelin's spelling, which sorts as text. */
 export function regularDate(column: ColumnDefinition, sql: string): string {
-  const instant = column.type === 'date' ? `replace(${instantOf(sql)}, 'T00:00:00.000Z', '')` : instantOf(sql)
+  const instant =
+    column.type === 'date' ? `replace(${instantOf(sql)}, 'T00:00:00.000Z', '')` : instantOf(sql)
   return `CASE WHEN ${isRegularSql(column, sql)} THEN ${sql} ELSE ${instant} END`
 }
 
@@ -38,7 +39,12 @@ function instantOf(sql: string): string {
  * A test that an index can serve, and that every date from `first` to `last` passes, however it is spelt. SQLite sorts
  * numbers before text, and a text starts with its day, which an offset can move by one.
  */
-export function nearDates(sql: string, first: number | undefined, last: number | undefined, bind: Bind): string {
+export function nearDates(
+  sql: string,
+  first: number | undefined,
+  last: number | undefined,
+  bind: Bind,
+): string {
   const dayOf = (ms: number) => new Date(Math.min(ms, LAST_MS)).toISOString().slice(0, 10)
   const margin = (LARGEST_OFFSET_HOURS + 1) * HOUR_MS
   // A stored number may have a fraction.

@@ -8,7 +8,8 @@ import { nearDates, regularDate } from './sqlite-dates.js'
 import type { StoredColumns } from './stored-columns.js'
 import type { Canonical } from './values.js'
 
-const outgrowsDouble = (column: ColumnDefinition) => column.type === 'decimal' && precisionOf(column) > 15
+const outgrowsDouble = (column: ColumnDefinition) =>
+  column.type === 'decimal' && precisionOf(column) > 15
 const inBothCases = (uuid: SqlValue) => [uuid, String(uuid).toUpperCase()]
 
 export class SqliteDialect extends BaseDialect {
@@ -69,15 +70,29 @@ export class SqliteDialect extends BaseDialect {
     // Inside a NOT, a value that is no date must stay NULL, where the test for the index would make it false.
     if (isNegated || operator === '<>') return exact()
     const instant = Date.parse(this.encodeOperand(column, value) as string)
-    const [first, last] = [operator[0] === '<' ? undefined : instant, operator[0] === '>' ? undefined : instant]
+    const [first, last] = [
+      operator[0] === '<' ? undefined : instant,
+      operator[0] === '>' ? undefined : instant,
+    ]
     return `(${nearDates(sql, first, last, bind)} AND ${exact()})`
   }
 
-  protected override compareInstant(term: string, operator: string, instant: string, bind: Bind): string {
+  protected override compareInstant(
+    term: string,
+    operator: string,
+    instant: string,
+    bind: Bind,
+  ): string {
     return `${term} ${operator} ${bind(instant)}`
   }
 
-  inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind, isNegated = false): string {
+  inList(
+    column: ColumnDefinition,
+    sql: string,
+    values: readonly unknown[],
+    bind: Bind,
+    isNegated = false,
+  ): string {
     const encoded = values.map((value) => this.encodeOperand(column, value))
     const items = column.type === 'uuid' ? encoded.flatMap(inBothCases) : encoded
     const list = column.type === 'bigint' ? `[${items.join(',')}]` : JSON.stringify(items)
@@ -94,14 +109,24 @@ export class SqliteDialect extends BaseDialect {
     return `(SELECT value AS item, key + 1 AS place FROM json_each(${bind(JSON.stringify(texts))}))`
   }
 
-  protected override add(column: ColumnDefinition, sql: string, amount: Canonical, bind: Bind): string {
+  protected override add(
+    column: ColumnDefinition,
+    sql: string,
+    amount: Canonical,
+    bind: Bind,
+  ): string {
     if (column.type === 'float') return super.add(column, sql, amount, bind)
     return exactPlus(column, sql, bind(String(amount).replace('.', '')))
   }
 
-  protected override summarize(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
+  protected override summarize(
+    name: AggregateName,
+    column: ColumnDefinition,
+    sql: string,
+  ): Aggregate {
     if (isTemporal(column)) return super.summarize(name, column, this.sortable(column, sql))
-    const exact = column.type === 'decimal' || (column.type === 'bigint' && (name === 'sum' || name === 'avg'))
+    const exact =
+      column.type === 'decimal' || (column.type === 'bigint' && (name === 'sum' || name === 'avg'))
     return exact ? exactAggregate(name, column, sql) : super.summarize(name, column, sql)
   }
 }

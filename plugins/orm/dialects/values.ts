@@ -50,7 +50,8 @@ const READERS: Record<ColumnType, Reader> = {
   bigint: {
     expected: 'a whole number of 64 bits, as a string or a BigInt when it is over 2^53',
     read(value) {
-      if (typeof value !== 'bigint' && !Number.isSafeInteger(value) && !matches(value, INTEGER)) return undefined
+      if (typeof value !== 'bigint' && !Number.isSafeInteger(value) && !matches(value, INTEGER))
+        return undefined
       const whole = BigInt(value as bigint | number | string)
       return BigInt.asIntN(64, whole) === whole ? String(whole) : undefined
     },
@@ -86,7 +87,10 @@ const READERS: Record<ColumnType, Reader> = {
     },
   },
   json: { expected: 'what JSON can hold', read: jsonText },
-  uuid: { expected: 'a UUID', read: (value) => (matches(value, UUID) ? (value as string).toLowerCase() : undefined) },
+  uuid: {
+    expected: 'a UUID',
+    read: (value) => (matches(value, UUID) ? (value as string).toLowerCase() : undefined),
+  },
 }
 
 function matches(value: unknown, pattern: RegExp): boolean {
@@ -111,7 +115,10 @@ function jsonText(value: unknown, column: ColumnDefinition): string | undefined 
 
 /** Such text comes from clients, as `%00` does in a path, so over HTTP it is a 400. They are not told the table. */
 function unstorableText({ name }: ColumnDefinition): InvalidValueError {
-  const error = new InvalidValueError({ name }, 'takes text without NUL characters or lone surrogates')
+  const error = new InvalidValueError(
+    { name },
+    'takes text without NUL characters or lone surrogates',
+  )
   return Object.assign(error, { status: 400, expose: true })
 }
 
@@ -120,13 +127,15 @@ function refuseLoss(key: string, value: unknown): unknown {
   const lost =
     typeof value === 'number'
       ? !Number.isFinite(value)
-      : typeof value === 'object' && (types.isMap(value) || types.isSet(value) || types.isPromise(value))
+      : typeof value === 'object' &&
+        (types.isMap(value) || types.isSet(value) || types.isPromise(value))
   if (lost) throw new TypeError(`${kindOf(value)}${key && ` at "${key}"`} would be lost`)
   return value
 }
 
 function kindOf(value: unknown): string {
-  if (value === undefined || (typeof value === 'number' && !Number.isFinite(value))) return String(value)
+  if (value === undefined || (typeof value === 'number' && !Number.isFinite(value)))
+    return String(value)
   return `this ${Object.prototype.toString.call(value).slice(8, -1)}`
 }
 
@@ -134,7 +143,8 @@ function kindOf(value: unknown): string {
 export function canonical(column: ColumnDefinition, value: unknown): Canonical {
   const { read, expected } = READERS[column.type]
   const result = read(value, column)
-  if (result === undefined) throw new InvalidValueError(column, `takes ${expected}, not ${kindOf(value)}`)
+  if (result === undefined)
+    throw new InvalidValueError(column, `takes ${expected}, not ${kindOf(value)}`)
   return result
 }
 
@@ -150,18 +160,25 @@ function brokenLimit(column: ColumnDefinition, value: Canonical): string | false
   switch (column.type) {
     case 'string': {
       const [string, length] = [value as string, lengthOf(column)]
-      const tooLong = string.length > length && (string.length > 2 * length || [...string].length > length)
+      const tooLong =
+        string.length > length && (string.length > 2 * length || [...string].length > length)
       return tooLong && `at most ${length} characters`
     }
     case 'enum':
-      return !column.values?.includes(value as string) && `one of ${JSON.stringify(column.values ?? [])}`
+      return (
+        !column.values?.includes(value as string) && `one of ${JSON.stringify(column.values ?? [])}`
+      )
     case 'int':
-      return value !== ((value as number) | 0) && `a number from ${-INT_LIMIT} to ${INT_LIMIT - 1}; a bigint holds more`
+      return (
+        value !== ((value as number) | 0) &&
+        `a number from ${-INT_LIMIT} to ${INT_LIMIT - 1}; a bigint holds more`
+      )
     case 'decimal': {
       const [whole, fraction = ''] = (value as string).replace(/^-?0?/, '').split('.')
       const scale = scaleOf(column)
       const room = precisionOf(column) - scale
-      if (fraction.length > scale) return `at most ${scale} digits after the point; round the value first`
+      if (fraction.length > scale)
+        return `at most ${scale} digits after the point; round the value first`
       return whole.length > room && `at most ${room} digits before the point`
     }
     default:

@@ -15,7 +15,11 @@ export abstract class ConstraintError extends QueryError {
   readonly columns: string[]
 
   /** @internal */
-  constructor(code: `E_${string}`, problem: string, { sql, cause, table, columns = [] }: Violation) {
+  constructor(
+    code: `E_${string}`,
+    problem: string,
+    { sql, cause, table, columns = [] }: Violation,
+  ) {
     const place = `${table ?? 'a table'}${columns.length ? ` (${columns.join(', ')})` : ''}`
     super(`${place}: ${problem}`, sql, cause, code)
     this.table = table

@@ -4,6 +4,11 @@ import { QueryError } from './query-error.js'
 export class DeadlockError extends QueryError {
   /** @internal */
   constructor(sql: string, cause: unknown) {
-    super('this transaction conflicts with another, and must be run again from its start', sql, cause, 'E_DEADLOCK')
+    super(
+      'this transaction conflicts with another, and must be run again from its start',
+      sql,
+      cause,
+      'E_DEADLOCK',
+    )
   }
 }

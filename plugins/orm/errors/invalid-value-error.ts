@@ -6,7 +6,10 @@ export class InvalidValueError extends MyelinError {
   readonly column: string
 
   constructor(column: { name: string; table?: string }, problem: string) {
-    super('E_INVALID_VALUE', `Column "${column.table ? `${column.table}.` : ''}${column.name}" ${problem}.`)
+    super(
+      'E_INVALID_VALUE',
+      `Column "${column.table ? `${column.table}.` : ''}${column.name}" ${problem}.`,
+    )
     this.column = column.name
   }
 }

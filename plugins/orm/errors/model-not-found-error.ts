@@ -9,6 +9,9 @@ export class ModelNotFoundError extends MyelinError {
     readonly model: string,
     readonly key?: unknown,
   ) {
-    super('E_MODEL_NOT_FOUND', `there is no ${key === undefined ? `such ${model}` : `${model} with the key "${key}"`}.`)
+    super(
+      'E_MODEL_NOT_FOUND',
+      `there is no ${key === undefined ? `such ${model}` : `${model} with the key "${key}"`}.`,
+    )
   }
 }

@@ -1,6 +1,7 @@
 import { MyelinError } from '../../../kernel/index.js'
 
-type Code = 'E_RELATION_KEY' | 'E_RELATION_NOT_LOADED' | 'E_RELATION_RESTRICTED' | 'E_RELATION_USAGE'
+type Code =
+  'E_RELATION_KEY' | 'E_RELATION_NOT_LOADED' | 'E_RELATION_RESTRICTED' | 'E_RELATION_USAGE'
 
 /** A relation was used in a way that it cannot be, or it forbids a `destroy()`. */
 export class RelationError extends MyelinError {

@@ -14,5 +14,8 @@ export function boundDatabase(): Database | undefined {
 /** The database that models use. */
 export function database(): Database {
   if (bound) return bound
-  throw new MyelinError('E_NO_DATABASE', 'models have no database. Set database.url, or call Model.useDatabase(db).')
+  throw new MyelinError(
+    'E_NO_DATABASE',
+    'models have no database. Set database.url, or call Model.useDatabase(db).',
+  )
 }

@@ -12,7 +12,13 @@ export async function deleteRow(model: AnyModel): Promise<boolean> {
   // The rows of sub-type tables go with their parent's, by their foreign key.
   const [root] = schemaOfModel(model).lineage
   const table = await catalogOf(db).table(root.table)
-  const wasThere = await writeRow(db, root, table, model, () => `DELETE FROM ${db.dialect.quote(root.table)}`)
+  const wasThere = await writeRow(
+    db,
+    root,
+    table,
+    model,
+    () => `DELETE FROM ${db.dialect.quote(root.table)}`,
+  )
   markDeleted(db, model)
   return wasThere
 }

@@ -7,7 +7,10 @@ import { fieldsOf } from './values.js'
 export function fillModel(model: AnyModel, values: unknown): void {
   const schema = schemaOfModel(model)
   if (typeof values !== 'object' || values === null || Array.isArray(values)) {
-    throw new MyelinError('E_MODEL_WRITE', `${schema.name} is filled from an object of values by column.`)
+    throw new MyelinError(
+      'E_MODEL_WRITE',
+      `${schema.name} is filled from an object of values by column.`,
+    )
   }
   const fields = fieldsOf(model)
   const given = values as Record<string, unknown>
@@ -20,7 +23,8 @@ export function fillModel(model: AnyModel, values: unknown): void {
       continue
     }
     const relation = schema.relations.get(name)
-    if (relation?.kind !== 'belongsTo' || (relation.ownerColumn.primary && isStored(model))) continue
+    if (relation?.kind !== 'belongsTo' || (relation.ownerColumn.primary && isStored(model)))
+      continue
     // A model cannot have come from a request, but null can.
     if (value instanceof relation.target.type || (value === null && !relation.ownerColumn.readOnly))
       fields[name] = value

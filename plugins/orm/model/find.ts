@@ -6,13 +6,22 @@ import { database } from './binding.js'
 import { identityOf } from './identity-map.js'
 import type { AnyModel } from './model-types.js'
 
-export async function findModel(schema: ModelSchema, key: string | number | bigint): Promise<AnyModel | null> {
-  const known = typeof key === 'object' ? undefined : database().identityMap?.get(identityOf(schema, key))
+export async function findModel(
+  schema: ModelSchema,
+  key: string | number | bigint,
+): Promise<AnyModel | null> {
+  const known =
+    typeof key === 'object' ? undefined : database().identityMap?.get(identityOf(schema, key))
   return known instanceof schema.type ? known : new Query<AnyModel>(schema).find(key)
 }
 
-export async function findOrCreateModel(schema: ModelSchema, match: object, create: () => Promise<AnyModel>) {
-  if (!Object.keys(match).length) throw new QueryUsageError(`${schema.name}.findOrCreate() needs a value to match.`)
+export async function findOrCreateModel(
+  schema: ModelSchema,
+  match: object,
+  create: () => Promise<AnyModel>,
+) {
+  if (!Object.keys(match).length)
+    throw new QueryUsageError(`${schema.name}.findOrCreate() needs a value to match.`)
   const find = () => new Query<AnyModel>(schema).where(match).first()
   try {
     // In a savepoint, since on PostgreSQL losing the race would end the caller's transaction.

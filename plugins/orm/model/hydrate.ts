@@ -16,9 +16,11 @@ export function hydrate(
   rows: unknown[][],
 ): AnyModel[] | Promise<AnyModel[]> {
   if (schema.cases) return casesOf(db, schema, selected, rows)
-  const isWhole = selected === schema.columns || schema.columns.every((column) => selected.includes(column))
+  const isWhole =
+    selected === schema.columns || schema.columns.every((column) => selected.includes(column))
   // Extra values belong to one row of one result, so such a model cannot be shared.
-  const isShared = isWhole && selected.length === schema.columns.length && db.identityMap !== undefined
+  const isShared =
+    isWhole && selected.length === schema.columns.length && db.identityMap !== undefined
   if (schema.discriminator && selected.includes(schema.discriminator)) {
     const typed = hydrateSubtypes(db, schema, selected, rows, isWhole)
     return isShared ? typed.then((models) => identified(db, schema, models)) : typed
@@ -30,14 +32,24 @@ export function hydrate(
 }
 
 /** Rows that share a key must not become one object. */
-async function identified(db: Database, schema: ModelSchema, models: AnyModel[]): Promise<AnyModel[]> {
+async function identified(
+  db: Database,
+  schema: ModelSchema,
+  models: AnyModel[],
+): Promise<AnyModel[]> {
   const identities = (await isUnique(db, schema.key)) && db.identityMap
   return identities ? identify(identities, models) : models
 }
 
-function casesOf(db: Database, schema: ModelSchema, selected: Selected, rows: unknown[][]): AnyModel[] {
+function casesOf(
+  db: Database,
+  schema: ModelSchema,
+  selected: Selected,
+  rows: unknown[][],
+): AnyModel[] {
   const at = selected.indexOf(schema.key)
-  if (at < 0) throw new MyelinError('E_MODEL', `${schema.name} is an enum: select its id, or use getRaw().`)
+  if (at < 0)
+    throw new MyelinError('E_MODEL', `${schema.name} is an enum: select its id, or use getRaw().`)
   const idOf = recorder(db.dialect, schema.key)
   return rows.map((row) => {
     const found = schema.cases!.find(({ id }) => id === idOf(row[at]))

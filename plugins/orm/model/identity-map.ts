@@ -1,6 +1,13 @@
 import type { ModelSchema } from '../schema/model-schema.js'
 import type { AnyModel } from './model-types.js'
-import { isChanged, schemaOfModel, setSiblings, setStoredValue, stateOf, storedValue } from './state.js'
+import {
+  isChanged,
+  schemaOfModel,
+  setSiblings,
+  setStoredValue,
+  stateOf,
+  storedValue,
+} from './state.js'
 import { fieldsOf } from './values.js'
 
 export function identityOf(schema: ModelSchema, key: unknown): string {

@@ -18,14 +18,19 @@ const MOST_ROWS = 1000
 const NEEDS_READING = new Set(['bool', 'datetime'])
 
 /** Inserts models of one class, in their order. More than one statement needs a transaction around it. */
-export async function insertModels(db: Database, schema: ModelSchema, models: AnyModel[]): Promise<void> {
+export async function insertModels(
+  db: Database,
+  schema: ModelSchema,
+  models: AnyModel[],
+): Promise<void> {
   const now = Date.now()
   restoreOnRollback(db, models)
   for (const model of models) complete(schema, model, now)
   for (const { table: name, ownColumns } of schema.lineage) {
     const table = await catalogOf(db).table(name)
     fillNulls(table, ownColumns, models)
-    for (const batch of batchesOf(db, ownColumns, models)) await insertBatch(db, table, ownColumns, batch)
+    for (const batch of batchesOf(db, ownColumns, models))
+      await insertBatch(db, table, ownColumns, batch)
   }
   const identities = db.identityMap && (await isUnique(db, schema.key)) ? db.identityMap : undefined
   for (const model of models) {
@@ -46,7 +51,8 @@ function complete(schema: ModelSchema, model: AnyModel, now: number): void {
     if (column.autoIncrement) fields[column.property] ??= undefined
     if (fields[column.property] !== undefined) continue
     if (column.generate) fields[column.property] = column.generate()
-    else if (column.default !== undefined) fields[column.property] = snapshot(column, column.default)
+    else if (column.default !== undefined)
+      fields[column.property] = snapshot(column, column.default)
   }
 }
 
@@ -65,7 +71,11 @@ function batchesOf(db: Database, columns: ColumnSchema[], models: AnyModel[]): A
   let given: boolean[] = []
   for (const model of models) {
     const batch = batches.at(-1)
-    if (batch && batch.length < most && columns.every((column, at) => isGiven(model, column) === given[at])) {
+    if (
+      batch &&
+      batch.length < most &&
+      columns.every((column, at) => isGiven(model, column) === given[at])
+    ) {
       batch.push(model)
     } else {
       batches.push([model])
@@ -93,7 +103,9 @@ async function insertBatch(
   if (needsKey && !key.autoIncrement) throw missingKey(key)
   const rows = models.map((model) => given.map((column) => encodeInto(db, model, column)))
 
-  const names = (given.length ? given : [key]).map((column) => dialect.quote(column.name)).join(', ')
+  const names = (given.length ? given : [key])
+    .map((column) => dialect.quote(column.name))
+    .join(', ')
   const blank = dialect.name === 'postgres' ? 'DEFAULT' : 'NULL'
   const returns = needsKey && dialect.name !== 'mysql'
   const returning = returns ? ` RETURNING ${dialect.readable(key, dialect.quote(key.name))}` : ''
@@ -117,11 +129,19 @@ async function insertBatch(
   const others = columns.slice(1)
   const unknown = others.filter((column) => !given.includes(column) || table.mayChange(column.name))
   if (unknown.length)
-    await readWritten(db, models, [key, ...others.filter((column) => given.includes(column))], unknown)
+    await readWritten(
+      db,
+      models,
+      [key, ...others.filter((column) => given.includes(column))],
+      unknown,
+    )
 }
 
 function missingKey(key: ColumnSchema): Error {
-  return new MyelinError('E_MODEL_WRITE', `a new row of ${key.table} needs a value for its key "${key.property}".`)
+  return new MyelinError(
+    'E_MODEL_WRITE',
+    `a new row of ${key.table} needs a value for its key "${key.property}".`,
+  )
 }
 
 /** Encodes a property, and gives the model the value as it will be read back. */
@@ -130,7 +150,11 @@ export function encodeInto(db: Database, model: AnyModel, column: ColumnSchema):
   const value = fields[column.property]
   const encoded = db.dialect.encode(column, value)
   // Most values are bound just as they were given, and would be read so.
-  if (typeof value !== 'object' && column.type !== 'json' && (encoded !== value || NEEDS_READING.has(column.type))) {
+  if (
+    typeof value !== 'object' &&
+    column.type !== 'json' &&
+    (encoded !== value || NEEDS_READING.has(column.type))
+  ) {
     const stored = db.dialect.decoder(column)!(encoded as never)
     if (!Object.is(stored, value)) fields[column.property] = stored
   }
@@ -148,6 +172,10 @@ function setKeys(db: Database, key: ColumnSchema, models: AnyModel[], keys: bigi
 
 /** MySQL gives the first key only. It numbers the rows of one INSERT … VALUES without gaps, by the server's step. */
 async function keysFrom(db: Database, first: number | string, count: number): Promise<bigint[]> {
-  const step = count > 1 ? (await db.execute('SELECT @@auto_increment_increment', [])).rows[0][0] : 1
-  return Array.from({ length: count }, (_, at) => BigInt(first) + BigInt(at) * BigInt(step as string))
+  const step =
+    count > 1 ? (await db.execute('SELECT @@auto_increment_increment', [])).rows[0][0] : 1
+  return Array.from(
+    { length: count },
+    (_, at) => BigInt(first) + BigInt(at) * BigInt(step as string),
+  )
 }

@@ -21,7 +21,11 @@ type KindOf<T> = 0 extends 1 & T
         : 'column'
 
 type KeysOfKind<M, Kind> = {
-  [K in keyof M & string]-?: K extends Exclude<keyof AnyModel, 'id'> ? never : KindOf<M[K]> extends Kind ? K : never
+  [K in keyof M & string]-?: K extends Exclude<keyof AnyModel, 'id'>
+    ? never
+    : KindOf<M[K]> extends Kind
+      ? K
+      : never
 }[keyof M & string]
 
 export type ColumnName<M> = KeysOfKind<M, 'column'>

@@ -60,13 +60,20 @@ export class Model<Id = number> extends Stateful {
   }
 
   /** The row that has the values of `match`, or a new one with `values` too. Needs a unique key to be safe in a race. */
-  static findOrCreate<M extends AnyModel>(this: new () => M, match: Attributes<M>, values?: Attributes<M>): Promise<M> {
+  static findOrCreate<M extends AnyModel>(
+    this: new () => M,
+    match: Attributes<M>,
+    values?: Attributes<M>,
+  ): Promise<M> {
     const create = () => Model.create.call(this, { ...values, ...match })
     return findOrCreateModel(schemaOf(this), match, create) as Promise<M>
   }
 
   /** Inserts many rows with each statement, all or none. */
-  static async createMany<M extends AnyModel>(this: new () => M, rows: readonly Attributes<M>[]): Promise<M[]> {
+  static async createMany<M extends AnyModel>(
+    this: new () => M,
+    rows: readonly Attributes<M>[],
+  ): Promise<M[]> {
     const models = rows.map((values) => Model.fromArray.call(this, values) as M)
     await createModels(schemaOf(this), models)
     setSiblings(models)
@@ -76,7 +83,8 @@ export class Model<Id = number> extends Stateful {
   /** Destroys the rows with these keys, all or none, and gives their count. */
   static destroyMany(this: ModelClass, keys: Key | readonly Key[]): Promise<number> {
     const schema = schemaOf(this)
-    const query = () => new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', [keys].flat())
+    const query = () =>
+      new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', [keys].flat())
     return database().transaction(async () => destroyModels(await query().get()))
   }
 
@@ -156,7 +164,9 @@ export class Model<Id = number> extends Stateful {
   /** Whether this column, or else anything, differs from what is stored. */
   isDirty<M>(this: Self<M>, column?: NoInfer<ColumnName<M>>): boolean
   isDirty(column?: string): boolean {
-    return column === undefined ? isDirty(this) : isChanged(this, schemaOfModel(this).column(column))
+    return column === undefined
+      ? isDirty(this)
+      : isChanged(this, schemaOfModel(this).column(column))
   }
 
   /** Its values and loaded relations, without hidden columns. */

@@ -1,7 +1,14 @@
 import type { Constraint, OneOrMany } from '../query/clauses.js'
 import type { Group, List, ModelAt, Subject, WhereArguments } from '../query/filter.js'
 import type { Page } from '../query/page.js'
-import type { Aliases, Direction, Operand, QueryColumn, Selectable, Term } from '../query/query-types.js'
+import type {
+  Aliases,
+  Direction,
+  Operand,
+  QueryColumn,
+  Selectable,
+  Term,
+} from '../query/query-types.js'
 import { Query } from '../query/query.js'
 import { schemaOf } from '../schema/model-schema.js'
 import type { AnyModel, ModelClass, RelationPath } from './model-types.js'
@@ -20,15 +27,26 @@ export class Queryable {
     return queryOf(this).where(...condition)
   }
 
-  static whereNot<M extends AnyModel>(this: ModelClass<M>, ...condition: WhereArguments<M>): Query<M> {
+  static whereNot<M extends AnyModel>(
+    this: ModelClass<M>,
+    ...condition: WhereArguments<M>
+  ): Query<M> {
     return queryOf(this).whereNot(...condition)
   }
 
-  static whereIn<M extends AnyModel>(this: ModelClass<M>, column: Subject<M>, values: List): Query<M> {
+  static whereIn<M extends AnyModel>(
+    this: ModelClass<M>,
+    column: Subject<M>,
+    values: List,
+  ): Query<M> {
     return queryOf(this).whereIn(column, values)
   }
 
-  static whereNotIn<M extends AnyModel>(this: ModelClass<M>, column: Subject<M>, values: List): Query<M> {
+  static whereNotIn<M extends AnyModel>(
+    this: ModelClass<M>,
+    column: Subject<M>,
+    values: List,
+  ): Query<M> {
     return queryOf(this).whereNotIn(column, values)
   }
 
@@ -48,7 +66,11 @@ export class Queryable {
     return queryOf(this).whereBetween(column, bounds)
   }
 
-  static whereRaw<M extends AnyModel>(this: ModelClass<M>, sql: string, values?: readonly Operand[]): Query<M> {
+  static whereRaw<M extends AnyModel>(
+    this: ModelClass<M>,
+    sql: string,
+    values?: readonly Operand[],
+  ): Query<M> {
     return queryOf(this).whereRaw(sql, values)
   }
 
@@ -96,7 +118,10 @@ export class Queryable {
     path: Path,
     constrain: Constraint<ModelAt<M, Path>>,
   ): Query<M>
-  static with<M extends AnyModel>(this: ModelClass<M>, ...paths: OneOrMany<RelationPath<M>>): Query<M>
+  static with<M extends AnyModel>(
+    this: ModelClass<M>,
+    ...paths: OneOrMany<RelationPath<M>>
+  ): Query<M>
   static with(this: ModelClass<AnyModel>, ...given: unknown[]): unknown {
     return queryOf(this).with(...(given as never[]))
   }
@@ -113,7 +138,11 @@ export class Queryable {
     return queryOf(this).count()
   }
 
-  static paginate<M extends AnyModel>(this: ModelClass<M>, page?: unknown, perPage?: unknown): Promise<Page<M>> {
+  static paginate<M extends AnyModel>(
+    this: ModelClass<M>,
+    page?: unknown,
+    perPage?: unknown,
+  ): Promise<Page<M>> {
     return queryOf(this).paginate(page, perPage)
   }
 }

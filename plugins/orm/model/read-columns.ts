@@ -33,12 +33,18 @@ export async function readColumns(
 
   const decoded = (column: ColumnSchema, raw: unknown) =>
     raw === null ? null : db.dialect.decoder(column)!(raw as never)
-  const found = rows.map((row) => identifying.map((column, at) => keyText(column, decoded(column, row[at]))))
-  const wanted = models.map((model) => identifying.map((column) => keyText(column, storedValue(model, column))))
+  const found = rows.map((row) =>
+    identifying.map((column, at) => keyText(column, decoded(column, row[at]))),
+  )
+  const wanted = models.map((model) =>
+    identifying.map((column) => keyText(column, storedValue(model, column))),
+  )
   const spelling = await spellingIn(db, key, () => [...found, ...wanted].map(([text]) => text))
   const identity = ([text, ...rest]: string[]) => [spelling(text), ...rest].join('\0')
   const byIdentity = new Map<string, unknown[] | undefined>()
-  found.map(identity).forEach((id, at) => byIdentity.set(id, byIdentity.has(id) ? undefined : rows[at]))
+  found
+    .map(identity)
+    .forEach((id, at) => byIdentity.set(id, byIdentity.has(id) ? undefined : rows[at]))
 
   const recorders = columns.map((column) => recorder(db.dialect, column))
   return models.filter((model, index) => {
@@ -47,7 +53,8 @@ export async function readColumns(
     columns.forEach((column, at) => {
       const raw = row[identifying.length + at]
       // What was assigned while the row was being written is a change that is still to be saved.
-      if (mode === 'read' || !isChanged(model, column)) fieldsOf(model)[column.property] = decoded(column, raw)
+      if (mode === 'read' || !isChanged(model, column))
+        fieldsOf(model)[column.property] = decoded(column, raw)
       setStoredValue(model, column, recorders[at](raw))
     })
     return false

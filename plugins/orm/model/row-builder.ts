@@ -27,7 +27,9 @@ export function rowBuilder(schema: ModelSchema, dialect: Dialect, selected: Sele
   let known = builders.get(schema)
   if (!known) builders.set(schema, (known = new Map()))
   const names =
-    selected === schema.columns ? '' : selected.map((item) => (typeof item === 'string' ? [item] : item.name))
+    selected === schema.columns
+      ? ''
+      : selected.map((item) => (typeof item === 'string' ? [item] : item.name))
   const key = names ? dialect.name + JSON.stringify(names) : dialect.name
   let builder = known.get(key)
   if (builder) return builder
@@ -41,7 +43,9 @@ export function rowBuilder(schema: ModelSchema, dialect: Dialect, selected: Sele
  * properties, shared by every model. Names enter the source only as JSON strings.
  */
 function compile(schema: ModelSchema, dialect: Dialect, selected: Selected): RowBuilder {
-  const decoders = selected.map((item) => (typeof item === 'string' ? undefined : dialect.decoder(item)))
+  const decoders = selected.map((item) =>
+    typeof item === 'string' ? undefined : dialect.decoder(item),
+  )
   const readers = new Map<string, (row: unknown[]) => unknown>()
   const lines = selected.map((item, at) => {
     if (typeof item === 'string') return `model[${JSON.stringify(item)}] = row[${at}]`
@@ -55,7 +59,11 @@ function compile(schema: ModelSchema, dialect: Dialect, selected: Selected): Row
     .filter(({ property }) => !readers.has(property))
     .map(({ property }) => `model[${JSON.stringify(property)}]`)
     .map((field) => `if (${field} !== undefined) ${field} = undefined`)
-  const body = ['let raw', 'const model = new Type()', 'setState(model, new ModelState(true, siblings, row, readers))']
+  const body = [
+    'let raw',
+    'const model = new Type()',
+    'setState(model, new ModelState(true, siblings, row, readers))',
+  ]
   const source = `'use strict'; return (row, siblings) => { ${[...body, ...cleared, ...lines].join(';\n')}; return model }`
   const scope = { Type: schema.type, setState, ModelState, readers, decoders }
   return new Function(...Object.keys(scope), source)(...Object.values(scope))

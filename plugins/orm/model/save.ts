@@ -9,11 +9,18 @@ import { isChanged, isStored, schemaOfModel, stateOf } from './state.js'
 import { updateModel } from './update.js'
 
 export function assertWritable({ cases, name }: ModelSchema): void {
-  if (cases) throw new MyelinError('E_MODEL_WRITE', `${name} is an enum. Change its cases in code, and migrate.`)
+  if (cases)
+    throw new MyelinError(
+      'E_MODEL_WRITE',
+      `${name} is an enum. Change its cases in code, and migrate.`,
+    )
 }
 
 export function isDirty(model: AnyModel): boolean {
-  return schemaOfModel(model).columns.some((column) => isChanged(model, column)) || hasChangedRelations(model)
+  return (
+    schemaOfModel(model).columns.some((column) => isChanged(model, column)) ||
+    hasChangedRelations(model)
+  )
 }
 
 export async function saveModel(model: AnyModel): Promise<void> {
@@ -34,22 +41,29 @@ export async function createModels(schema: ModelSchema, models: AnyModel[]): Pro
   assertWritable(schema)
   for (const model of models) {
     if (stateOf(model).relations) beforeSave(model)
-    if (hasHook(model, 'beforeSave', 'beforeCreate')) await runHook(model, 'beforeSave', 'beforeCreate')
+    if (hasHook(model, 'beforeSave', 'beforeCreate'))
+      await runHook(model, 'beforeSave', 'beforeCreate')
   }
   await atomically(schema, models, async () => {
     await insertModels(database(), schema, models)
     for (const model of models) {
       if (stateOf(model).relations) await saveRelations(model)
-      if (hasHook(model, 'afterCreate', 'afterSave')) await runHook(model, 'afterCreate', 'afterSave')
+      if (hasHook(model, 'afterCreate', 'afterSave'))
+        await runHook(model, 'afterCreate', 'afterSave')
     }
   })
 }
 
 /** A single statement with nothing after it is atomic as it is. */
-async function atomically(schema: ModelSchema, models: AnyModel[], write: () => Promise<void>): Promise<void> {
+async function atomically(
+  schema: ModelSchema,
+  models: AnyModel[],
+  write: () => Promise<void>,
+): Promise<void> {
   const [model] = models
   if (!model) return
   const hasMore =
-    hasHook(model, isStored(model) ? 'afterUpdate' : 'afterCreate', 'afterSave') || hasChangedRelations(model)
+    hasHook(model, isStored(model) ? 'afterUpdate' : 'afterCreate', 'afterSave') ||
+    hasChangedRelations(model)
   await (hasMore || models.length > 1 || schema.parent ? database().transaction(write) : write())
 }

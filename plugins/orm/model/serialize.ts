@@ -14,7 +14,9 @@ export function serialize(model: AnyModel): Record<string, unknown> {
     for (const name of Object.keys(relations)) {
       const related = loadedValue(model, schemaOfModel(model).relation(name))
       if (related === undefined) continue
-      data[name] = Array.isArray(related) ? related.map((item) => item.toJSON()) : related && related.toJSON()
+      data[name] = Array.isArray(related)
+        ? related.map((item) => item.toJSON())
+        : related && related.toJSON()
     }
   } finally {
     ancestors.pop()

@@ -20,7 +20,8 @@ export async function hydrateSubtypes(
   const builders = new Map<unknown, RowBuilder>()
   const models: AnyModel[] = []
   for (const row of rows) {
-    if (!builders.has(row[at])) builders.set(row[at], rowBuilder(typeNamed(row[at], family), db.dialect, selected))
+    if (!builders.has(row[at]))
+      builders.set(row[at], rowBuilder(typeNamed(row[at], family), db.dialect, selected))
     models.push(builders.get(row[at])!(row, models))
   }
   for (const subtype of isWhole ? family.slice(1) : []) {
@@ -30,7 +31,10 @@ export async function hydrateSubtypes(
     const [lost] = await readColumns(db, members, [key], columns, 'read')
     if (!lost) continue
     const row = `${schema.table} ${fieldsOf(lost)[key.property]}`
-    throw new MyelinError('E_MODEL', `${row} is a ${subtype.name}, but ${subtype.table} has no row for it, or several.`)
+    throw new MyelinError(
+      'E_MODEL',
+      `${row} is a ${subtype.name}, but ${subtype.table} has no row for it, or several.`,
+    )
   }
   return models
 }

@@ -14,7 +14,11 @@ import { fieldsOf, recorder } from './values.js'
 import { writeRow } from './write-row.js'
 
 /** Writes the changed columns, if there are any. */
-export async function updateModel(db: Database, schema: ModelSchema, model: AnyModel): Promise<void> {
+export async function updateModel(
+  db: Database,
+  schema: ModelSchema,
+  model: AnyModel,
+): Promise<void> {
   const changed = changesOf(db, schema, model)
   if (!changed.length) return
   restoreOnRollback(db, [model])
@@ -23,11 +27,17 @@ export async function updateModel(db: Database, schema: ModelSchema, model: AnyM
     if (columns.length) await updateTable(db, level, model, columns)
   }
   const identities = db.identityMap
-  if (identities && identities.get(identityOfModel(model)) !== model) identities.delete(identityOfModel(model))
+  if (identities && identities.get(identityOfModel(model)) !== model)
+    identities.delete(identityOfModel(model))
 }
 
 /** Writes the columns of one table of the model's lineage, and reads what the database has changed with them. */
-async function updateTable(db: Database, level: ModelSchema, model: AnyModel, columns: ColumnSchema[]): Promise<void> {
+async function updateTable(
+  db: Database,
+  level: ModelSchema,
+  model: AnyModel,
+  columns: ColumnSchema[],
+): Promise<void> {
   const { dialect } = db
   const values = columns.map((column) => {
     const value = encodeInto(db, model, column)
@@ -37,29 +47,39 @@ async function updateTable(db: Database, level: ModelSchema, model: AnyModel, co
   })
   const table = await catalogOf(db).table(level.table)
   const wasThere = await writeRow(db, level, table, model, (bind) => {
-    const assignments = columns.map((column, at) => `${dialect.quote(column.name)} = ${bind(values[at])}`)
+    const assignments = columns.map(
+      (column, at) => `${dialect.quote(column.name)} = ${bind(values[at])}`,
+    )
     return `UPDATE ${dialect.quote(level.table)} SET ${assignments.join(', ')}`
   })
   const [key] = level.ownColumns
   if (!wasThere) throw new ModelNotFoundError(model.constructor.name, storedValue(model, key))
-  columns.forEach((column, at) => setStoredValue(model, column, recorder(dialect, column)(values[at])))
+  columns.forEach((column, at) =>
+    setStoredValue(model, column, recorder(dialect, column)(values[at])),
+  )
 
   const outdated = level.ownColumns.filter(
-    (column) => table.mayChange(column.name) && column !== key && storedValue(model, column) !== undefined,
+    (column) =>
+      table.mayChange(column.name) && column !== key && storedValue(model, column) !== undefined,
   )
   if (outdated.length) await readWritten(db, [model], [key], outdated)
 }
 
 function changesOf(db: Database, schema: ModelSchema, model: AnyModel): ColumnSchema[] {
   const updatedAt = schema.timestamps ? schema.column('updatedAt') : undefined
-  const candidates = schema.columns.filter((column) => column !== updatedAt && isChanged(model, column))
+  const candidates = schema.columns.filter(
+    (column) => column !== updatedAt && isChanged(model, column),
+  )
   // Once it is in the column's own spelling, the text "5" is no change to the number 5.
   for (const column of candidates) encodeInto(db, model, column)
   const changed = candidates.filter((column) => isChanged(model, column))
   const fixed = changed.find((column) => column.readOnly || column.primary)
   if (fixed) {
     const reason = fixed.primary ? 'the key of a stored row' : 'read-only'
-    throw new MyelinError('E_MODEL_WRITE', `${schema.name}.${fixed.property} is ${reason}, and cannot be changed.`)
+    throw new MyelinError(
+      'E_MODEL_WRITE',
+      `${schema.name}.${fixed.property} is ${reason}, and cannot be changed.`,
+    )
   }
   if (!updatedAt) return changed
   if (changed.length) fieldsOf(model).updatedAt = new Date()

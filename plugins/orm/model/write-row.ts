@@ -31,13 +31,17 @@ export async function writeRow(
       `this ${model.constructor.name} was read without its key. Select "${key.property}".`,
     )
   }
-  const write = () => run(db, (bind, dialect) => `${head(bind, dialect)} WHERE ${keyTest(key, value, bind, dialect)}`)
+  const write = () =>
+    run(db, (bind, dialect) => `${head(bind, dialect)} WHERE ${keyTest(key, value, bind, dialect)}`)
   if (findsOneRow(db, table, key)) {
     const { count } = await write()
     if (count <= 1) return count === 1
     catalogOf(db).forget()
     const cause = `another process has just removed the unique key on "${key.name}"`
-    throw new MyelinError('E_MODEL_WRITE', `a write to one row of ${schema.table} reached ${count}, because ${cause}.`)
+    throw new MyelinError(
+      'E_MODEL_WRITE',
+      `a write to one row of ${schema.table} reached ${count}, because ${cause}.`,
+    )
   }
 
   // The rows are counted first too, because MyISAM has no rollback.
@@ -51,7 +55,8 @@ export async function writeRow(
 
 /** Stored dates that differ in their spelling or their microseconds are read as one. */
 function findsOneRow(db: Database, table: StoredTable, key: ColumnSchema): boolean {
-  const isBlurred = isTemporal(key) && (db.dialect.name === 'sqlite' || table.column(key.name)?.makesIrregularDates)
+  const isBlurred =
+    isTemporal(key) && (db.dialect.name === 'sqlite' || table.column(key.name)?.makesIrregularDates)
   return !isBlurred && isUniqueIn(table, key)
 }
 

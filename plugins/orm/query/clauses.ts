@@ -24,22 +24,29 @@ export type OneOrMany<Item> = readonly (Item | readonly Item[])[]
 export type Constraint<M extends AnyModel> = (query: Query<M>) => unknown
 
 type On<M extends AnyModel> =
-  [left: QueryColumn<M>, right: QueryColumn<M>] | [left: QueryColumn<M>, operator: Operator, right: QueryColumn<M>]
+  | [left: QueryColumn<M>, right: QueryColumn<M>]
+  | [left: QueryColumn<M>, operator: Operator, right: QueryColumn<M>]
 type Having = [value: Operand] | [operator: Operator, value: Operand]
 
 /** The parts of a query other than its conditions. `Extra` is the values that it selects under an alias. */
 export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   /** Takes columns, `table.*` and aggregates such as `COUNT(*) as total`. It replaces the earlier selection. */
-  select<const Text extends string>(...items: OneOrMany<Selectable<M, Text>>): Query<M, Aliases<Text>> {
+  select<const Text extends string>(
+    ...items: OneOrMany<Selectable<M, Text>>
+  ): Query<M, Aliases<Text>> {
     const selection = items.flat().map(grammar.parseSelection)
     if (selection.length === 0) throw new QueryUsageError('select() needs at least one column.')
     return this.#set({ selection }) as never
   }
 
   /** Adds to the selection, which is the model's columns until `select` is called. */
-  addSelect<const Text extends string>(...items: OneOrMany<Selectable<M, Text>>): Query<M, Extra & Aliases<Text>> {
+  addSelect<const Text extends string>(
+    ...items: OneOrMany<Selectable<M, Text>>
+  ): Query<M, Extra & Aliases<Text>> {
     const { selection = [grammar.parseSelection('*')] } = this.state
-    return this.#set({ selection: [...selection, ...items.flat().map(grammar.parseSelection)] }) as never
+    return this.#set({
+      selection: [...selection, ...items.flat().map(grammar.parseSelection)],
+    }) as never
   }
 
   /**
@@ -51,7 +58,9 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
     values?: readonly Operand[],
     type?: Type,
   ): Query<M, Extra & RawAliases<Text, Type>> {
-    return this.#set({ selection: [...(this.state.selection ?? []), rawSelection(sql, values, type)] }) as never
+    return this.#set({
+      selection: [...(this.state.selection ?? []), rawSelection(sql, values, type)],
+    }) as never
   }
 
   distinct(): this {
@@ -105,8 +114,15 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   }
 
   /** Sorts by a column, an alias or an aggregate. Later calls break ties. */
-  orderBy<const Text extends string>(term: Term<M, Extra, Text>, direction: Direction = 'asc'): this {
-    const order = { kind: 'order', by: grammar.parseTerm(term), descending: grammar.isDescending(direction) } as const
+  orderBy<const Text extends string>(
+    term: Term<M, Extra, Text>,
+    direction: Direction = 'asc',
+  ): this {
+    const order = {
+      kind: 'order',
+      by: grammar.parseTerm(term),
+      descending: grammar.isDescending(direction),
+    } as const
     return this.#set({ orders: [...this.state.orders, order] })
   }
 
@@ -137,7 +153,10 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   with(...paths: OneOrMany<RelationPath<M>>): this
   with(...given: readonly unknown[]): this {
     const [path, constrain] = given
-    const loads = typeof constrain === 'function' ? [{ path, constrain }] : given.flat().map((path) => ({ path }))
+    const loads =
+      typeof constrain === 'function'
+        ? [{ path, constrain }]
+        : given.flat().map((path) => ({ path }))
     for (const { path } of loads) {
       if (typeof path !== 'string')
         throw new QueryUsageError(`with() takes names of relations, not ${grammar.shown(path)}.`)
@@ -157,7 +176,8 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
 
   #join(kind: Join['kind'], text: string, columns?: readonly unknown[]): this {
     const { table, alias } = grammar.parseTable(text)
-    const on = columns && columnComparison(columns[0], columns.length > 2 ? columns[1] : '=', columns.at(-1))
+    const on =
+      columns && columnComparison(columns[0], columns.length > 2 ? columns[1] : '=', columns.at(-1))
     const join = { kind, table, alias, on, schema: schemaOfTable(this.state.schema, table) }
     return this.#set({ joins: [...this.state.joins, join] })
   }

@@ -22,7 +22,11 @@ export class ConditionCompiler {
   readonly #sources: Sources
   readonly #termOf: (expression: Expression) => SqlTerm
 
-  constructor(statement: Statement, sources: Sources, resolve?: (expression: Expression) => SqlTerm) {
+  constructor(
+    statement: Statement,
+    sources: Sources,
+    resolve?: (expression: Expression) => SqlTerm,
+  ) {
     this.#statement = statement
     this.#sources = sources
     this.#termOf = resolve ?? ((expression) => termOf(statement.dialect, sources, expression))
@@ -55,7 +59,9 @@ export class ConditionCompiler {
         return this.#columns(this.#termOf(test.left), test.operator, this.#termOf(test.right))
       case 'in': {
         const relation = this.#relationOf(test.subject)
-        return relation ? this.#related(relation, test.values) : this.#in(this.#termOf(test.subject), test.values)
+        return relation
+          ? this.#related(relation, test.values)
+          : this.#in(this.#termOf(test.subject), test.values)
       }
       case 'compare':
         return this.#compare(test.subject, test.operator, test.value)
@@ -87,7 +93,9 @@ export class ConditionCompiler {
   #compare(subject: Expression, operator: string, value: unknown): string {
     const relation = this.#relationOf(subject)
     if ((relation || value === null) && operator !== '=' && operator !== '<>') {
-      throw new QueryUsageError(`"${subject.text}" and ${shown(value)} can only be compared with = or !=.`)
+      throw new QueryUsageError(
+        `"${subject.text}" and ${shown(value)} can only be compared with = or !=.`,
+      )
     }
     if (relation) return `${operator === '=' ? '' : 'NOT '}(${this.#related(relation, [value])})`
 
@@ -95,9 +103,11 @@ export class ConditionCompiler {
     if (value === null) return `${term.sql} IS ${operator === '=' ? '' : 'NOT '}NULL`
     if (operator.endsWith('like')) return compileLike(this.#statement, term, operator, value)
     const { dialect, bind } = this.#statement
-    if (!term.type) return `${term.sql} ${operator} ${this.#statement.bindUntyped(value, subject.text)}`
+    if (!term.type)
+      return `${term.sql} ${operator} ${this.#statement.bindUntyped(value, subject.text)}`
     refuseJson(term)
-    if (term.field) return dialect.compare(term.type, term.sql, operator, value, bind, this.#negations > 0)
+    if (term.field)
+      return dialect.compare(term.type, term.sql, operator, value, bind, this.#negations > 0)
     return dialect.compareTerm(term.type, term.comparable, operator, value, bind)
   }
 
@@ -109,7 +119,13 @@ export class ConditionCompiler {
       const statement = this.#statement
       tests.push(
         term.type
-          ? statement.dialect.inList(term.type, term.sql, present, statement.bind, this.#negations > 0)
+          ? statement.dialect.inList(
+              term.type,
+              term.sql,
+              present,
+              statement.bind,
+              this.#negations > 0,
+            )
           : `${term.sql} IN (${present.map((value) => statement.bindUntyped(value, term.sql)).join(', ')})`,
       )
     }
@@ -128,12 +144,16 @@ export class ConditionCompiler {
       if (model === null) return null
       const key = model instanceof target.type ? Reflect.get(model, column.property) : undefined
       if (key != null) return key
-      throw new QueryUsageError(`"${relation.name}" must be compared with a saved ${target.name}, not ${shown(model)}.`)
+      throw new QueryUsageError(
+        `"${relation.name}" must be compared with a saved ${target.name}, not ${shown(model)}.`,
+      )
     })
     if (relation.kind === 'belongsTo') return this.#in(this.#own(relation.ownerColumn), keys)
     const present = keys.filter((key) => key !== null)
     const some = this.#has(relation, (inner) => inner.#in(inner.#own(column), present))
-    return present.length < keys.length ? `(${some} OR NOT ${this.#has(relation, () => false)})` : some
+    return present.length < keys.length
+      ? `(${some} OR NOT ${this.#has(relation, () => false)})`
+      : some
   }
 
   #has(relation: RelationSchema, narrow: (inner: ConditionCompiler) => string | false): string {
@@ -157,7 +177,10 @@ export class ConditionCompiler {
     if (!pivot) return this.#in(target, present)
     const sources = this.#sources
     const sql = ownerSql ?? sources.qualified(PIVOT, pivot.ownerKey)
-    const owned = this.#in({ sql, readable: sql, comparable: sql, type: pivotColumnsOf(relation).owner }, present)
+    const owned = this.#in(
+      { sql, readable: sql, comparable: sql, type: pivotColumnsOf(relation).owner },
+      present,
+    )
     if (ownerSql) return owned
     const from = sources.table(pivot.table, PIVOT)
     return `${target.sql} IN (SELECT ${sources.qualified(PIVOT, pivot.targetKey)} FROM ${from} WHERE ${owned})`
@@ -165,7 +188,11 @@ export class ConditionCompiler {
 
   #own(column: RelationSchema['ownerColumn']): SqlTerm {
     const sources = this.#sources
-    return fieldTerm(this.#statement.dialect, { column, source: sources.main, sql: sources.sqlOf(column) })
+    return fieldTerm(this.#statement.dialect, {
+      column,
+      source: sources.main,
+      sql: sources.sqlOf(column),
+    })
   }
 }
 
@@ -178,6 +205,8 @@ export function pivotJoin(sources: Sources, { pivot, targetColumn }: RelationSch
 
 function refuseJson({ type }: SqlTerm): void {
   if (type?.type === 'json') {
-    throw new QueryUsageError(`Each database compares JSON in its own way. Test "${type.name}" with whereRaw().`)
+    throw new QueryUsageError(
+      `Each database compares JSON in its own way. Test "${type.name}" with whereRaw().`,
+    )
   }
 }

@@ -36,7 +36,11 @@ export class SelectCompiler extends Statement {
   }
 
   /** The rows of a relation, each followed by `added` cells. `row.at(ownerAt)` is its owner's key. */
-  byOwner({ relation }: NonNullable<QueryState['owners']>): { sql: string; added: number; ownerAt: number } {
+  byOwner({ relation }: NonNullable<QueryState['owners']>): {
+    sql: string
+    added: number
+    ownerAt: number
+  } {
     const state = this.#state
     const { pivot } = relation
     if (isGrouped(state) || (isSliced(state) && (state.distinct || state.lock))) {
@@ -44,14 +48,22 @@ export class SelectCompiler extends Statement {
         `"${relation.name}" cannot be loaded with groups, or with a limit and distinct() or a lock.`,
       )
     }
-    const key = pivot ? this.#sources.qualified(PIVOT, pivot.ownerKey) : this.#sources.sqlOf(relation.targetColumn)
-    const readable = this.dialect.readable(pivot ? relation.ownerColumn : relation.targetColumn, key)
-    const selectedAt = this.selection.whole && !pivot ? state.schema.columns.indexOf(relation.targetColumn) : -1
-    if (selectedAt >= 0 && !isSliced(state)) return { sql: this.rows(), added: 0, ownerAt: selectedAt }
+    const key = pivot
+      ? this.#sources.qualified(PIVOT, pivot.ownerKey)
+      : this.#sources.sqlOf(relation.targetColumn)
+    const readable = this.dialect.readable(
+      pivot ? relation.ownerColumn : relation.targetColumn,
+      key,
+    )
+    const selectedAt =
+      this.selection.whole && !pivot ? state.schema.columns.indexOf(relation.targetColumn) : -1
+    if (selectedAt >= 0 && !isSliced(state))
+      return { sql: this.rows(), added: 0, ownerAt: selectedAt }
 
     const select = `${this.#select()}, ${readable} AS myelin_owner`
     const body = () => this.#body(pivotJoin(this.#sources, relation), key)
-    if (!isSliced(state)) return { sql: select + body() + this.#order() + this.#lock(), added: 1, ownerAt: -1 }
+    if (!isSliced(state))
+      return { sql: select + body() + this.#order() + this.#lock(), added: 1, ownerAt: -1 }
 
     // The limit and the offset count the rows of each owner.
     const order = this.#order() || ` ORDER BY ${this.#sources.sqlOf(state.schema.key)}`
@@ -68,7 +80,9 @@ export class SelectCompiler extends Statement {
     const state = this.#state
     const everything = expression.name === '*'
     if (isGrouped(state) && !everything) {
-      throw new QueryUsageError(`A grouped query has no single ${expression.text}. Select it, and call getRaw().`)
+      throw new QueryUsageError(
+        `A grouped query has no single ${expression.text}. Select it, and call getRaw().`,
+      )
     }
     if (!isGrouped(state) && !isSliced(state) && !state.distinct && !state.lock) {
       const term = termOf(this.dialect, this.#sources, expression)
@@ -78,14 +92,20 @@ export class SelectCompiler extends Statement {
     const outer = { column: field?.column, sql: field ? 'myelin_value' : '*' }
     const term = aggregateTerm(this.dialect, expression, outer)
     const bare = isGrouped(state) && !state.selection
-    const select = bare ? 'SELECT 1' : this.#select() + (field ? `, ${field.sql} AS myelin_value` : '')
-    const rows = select + this.#body() + (isSliced(state) ? this.#order() : '') + this.#slice() + this.#lock()
+    const select = bare
+      ? 'SELECT 1'
+      : this.#select() + (field ? `, ${field.sql} AS myelin_value` : '')
+    const rows =
+      select + this.#body() + (isSliced(state) ? this.#order() : '') + this.#slice() + this.#lock()
     return { sql: `SELECT ${term.readable} AS myelin_value FROM (${rows}) AS myelin_rows`, term }
   }
 
   #select(): string {
     const { sql, raws } = this.selection
-    const list = raws.length === 0 ? sql : [sql, ...raws.map((raw) => this.raw(raw))].filter(Boolean).join(', ')
+    const list =
+      raws.length === 0
+        ? sql
+        : [sql, ...raws.map((raw) => this.raw(raw))].filter(Boolean).join(', ')
     return `SELECT ${this.#state.distinct ? 'DISTINCT ' : ''}${list}`
   }
 
@@ -99,7 +119,9 @@ export class SelectCompiler extends Statement {
     }
     sql += conditions.where(state, ownerSql)
     if (state.groups.length > 0) {
-      const groups = state.groups.map((group) => (group.kind === 'raw' ? this.raw(group) : this.#group(group)))
+      const groups = state.groups.map((group) =>
+        group.kind === 'raw' ? this.raw(group) : this.#group(group),
+      )
       sql += ` GROUP BY ${groups.join(', ')}`
     }
     if (state.having.length > 0) {
@@ -119,7 +141,9 @@ export class SelectCompiler extends Statement {
     if (table === undefined && !aggregate && this.#state.selection) {
       const cell = this.selection.cells.find((cell) => cell.name === name)
       if (cell) return cell.term
-      const aliases = this.selection.raws.flatMap(({ sql }) => [...sql.matchAll(/\bas\s+["`]?([\p{L}\p{N}_]+)/giu)])
+      const aliases = this.selection.raws.flatMap(({ sql }) => [
+        ...sql.matchAll(/\bas\s+["`]?([\p{L}\p{N}_]+)/giu),
+      ])
       const sql = this.dialect.quote(name)
       if (aliases.some((match) => match[1] === name)) return { sql, readable: sql, comparable: sql }
     }
@@ -134,11 +158,14 @@ export class SelectCompiler extends Statement {
       const term = this.#term(order.by)
       const { cells, raws } = this.selection
       if (distinct && raws.length === 0 && !cells.some((cell) => cell.term.sql === term.sql)) {
-        throw new QueryUsageError(`A distinct query can only be sorted by what it selects, not by "${order.by.text}".`)
+        throw new QueryUsageError(
+          `A distinct query can only be sorted by what it selects, not by "${order.by.text}".`,
+        )
       }
       const movesNulls = this.dialect.name === 'postgres' && mayMoveNulls(term)
       const nulls = movesNulls ? ` NULLS ${order.descending ? 'LAST' : 'FIRST'}` : ''
-      const key = term.field && term.type ? this.dialect.sortable(term.type, term.sql) : term.comparable
+      const key =
+        term.field && term.type ? this.dialect.sortable(term.type, term.sql) : term.comparable
       return `${key} ${order.descending ? 'DESC' : 'ASC'}${nulls}`
     })
     return ` ORDER BY ${items.join(', ')}`
@@ -158,7 +185,8 @@ export class SelectCompiler extends Statement {
     // A transaction on SQLite holds the whole database already.
     if (!lock || this.dialect.name === 'sqlite') return ''
     const skip = lock.skipLocked ? ' SKIP LOCKED' : ''
-    if (this.dialect.name === 'mysql') return lock.shared ? ' LOCK IN SHARE MODE' : ` FOR UPDATE${skip}`
+    if (this.dialect.name === 'mysql')
+      return lock.shared ? ' LOCK IN SHARE MODE' : ` FOR UPDATE${skip}`
     const tables = this.#sources.ownAliases.map((alias) => this.dialect.quote(alias)).join(', ')
     return ` FOR ${lock.shared ? 'SHARE' : 'UPDATE'} OF ${tables}${skip}`
   }
@@ -169,7 +197,12 @@ function mayMoveNulls({ field }: SqlTerm): boolean {
   if (!field || field.source.optional) return true
   const { column, source } = field
   if (!column?.nullable || column.index || column.unique || !source.schema) return false
-  const indexed = source.schema.lineage.some(({ indexes }) => indexes.some((i) => i.columns.includes(column.name)))
+  const indexed = source.schema.lineage.some(({ indexes }) =>
+    indexes.some((i) => i.columns.includes(column.name)),
+  )
   const relations = [...source.schema.relations.values()]
-  return !indexed && !relations.some(({ kind, ownerColumn }) => kind === 'belongsTo' && ownerColumn === column)
+  return (
+    !indexed &&
+    !relations.some(({ kind, ownerColumn }) => kind === 'belongsTo' && ownerColumn === column)
+  )
 }

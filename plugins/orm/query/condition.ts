@@ -9,7 +9,9 @@ export function comparison(subject: Expression, rest: readonly unknown[]): Test 
   const operator = rest.length > 1 ? parseOperator(rest[0]) : '='
   const value = rest[rest.length > 1 ? 1 : 0]
   if (value === undefined) {
-    throw new QueryUsageError(`"${subject.text}" is compared with undefined. Pass a value, or null to test for NULL.`)
+    throw new QueryUsageError(
+      `"${subject.text}" is compared with undefined. Pass a value, or null to test for NULL.`,
+    )
   }
   return { kind: 'compare', subject, operator, value }
 }
@@ -17,17 +19,22 @@ export function comparison(subject: Expression, rest: readonly unknown[]): Test 
 export function membership(column: unknown, values: unknown): Test {
   const subject = parseColumn(column)
   if (!Array.isArray(values) && !(values instanceof Set)) {
-    throw new QueryUsageError(`"${subject.text}" must be looked up in an array or a Set, not in ${shown(values)}.`)
+    throw new QueryUsageError(
+      `"${subject.text}" must be looked up in an array or a Set, not in ${shown(values)}.`,
+    )
   }
   const list = [...values]
-  if (list.includes(undefined)) throw new QueryUsageError(`The list of values for "${subject.text}" holds undefined.`)
+  if (list.includes(undefined))
+    throw new QueryUsageError(`The list of values for "${subject.text}" holds undefined.`)
   return { kind: 'in', subject, values: list }
 }
 
 export function range(column: unknown, bounds: unknown): Test {
   const subject = parseColumn(column)
   if (!Array.isArray(bounds) || bounds.length !== 2) {
-    throw new QueryUsageError(`The range of "${subject.text}" must be [lowest, highest], not ${shown(bounds)}.`)
+    throw new QueryUsageError(
+      `The range of "${subject.text}" must be [lowest, highest], not ${shown(bounds)}.`,
+    )
   }
   return allOf([comparison(subject, ['>=', bounds[0]]), comparison(subject, ['<=', bounds[1]])])
 }
@@ -73,11 +80,17 @@ export class Condition<Name extends string = string> {
   static readonly LIKE = compared<string>('like')
   static readonly ILIKE = compared<string>('ilike')
 
-  static IN<const Name extends string>(column: Name, values: readonly (Operand | AnyModel)[]): Condition<Name> {
+  static IN<const Name extends string>(
+    column: Name,
+    values: readonly (Operand | AnyModel)[],
+  ): Condition<Name> {
     return new Condition(membership(column, values))
   }
 
-  static BETWEEN<const Name extends string>(column: Name, bounds: readonly [Operand, Operand]): Condition<Name> {
+  static BETWEEN<const Name extends string>(
+    column: Name,
+    bounds: readonly [Operand, Operand],
+  ): Condition<Name> {
     return new Condition(range(column, bounds))
   }
 

@@ -118,14 +118,23 @@ export class Filter<M extends AnyModel = AnyModel> {
       const links = collect(this.state.schema, first)
       return links.length > 0 ? { kind: 'group', links } : undefined
     }
-    const entries = Object.prototype.toString.call(first) === '[object Object]' ? Object.entries(first as object) : []
-    if (entries.length === 0) throw new QueryUsageError(`where() needs a condition, and got ${shown(first)}.`)
+    const entries =
+      Object.prototype.toString.call(first) === '[object Object]'
+        ? Object.entries(first as object)
+        : []
+    if (entries.length === 0)
+      throw new QueryUsageError(`where() needs a condition, and got ${shown(first)}.`)
     return allOf(entries.map(([column, value]) => comparison(parseColumn(column), [value])))
   }
 }
 
 export function columnComparison(left: unknown, operator: unknown, right: unknown): Test {
-  return { kind: 'columns', left: parseColumn(left), operator: parseComparison(operator), right: parseColumn(right) }
+  return {
+    kind: 'columns',
+    left: parseColumn(left),
+    operator: parseComparison(operator),
+    right: parseColumn(right),
+  }
 }
 
 function collect(schema: ModelSchema, group: unknown): readonly Link[] {
@@ -144,7 +153,15 @@ function existence(schema: ModelSchema, path: unknown, group: unknown): Test {
   const [name, ...rest] = String(path).split('.')
   const relation = schema.relation(name)
   if (rest.length > 0) {
-    return { kind: 'has', relation, links: [{ or: false, test: existence(relation.target, rest.join('.'), group) }] }
+    return {
+      kind: 'has',
+      relation,
+      links: [{ or: false, test: existence(relation.target, rest.join('.'), group) }],
+    }
   }
-  return { kind: 'has', relation, links: group === undefined ? [] : collect(relation.target, group) }
+  return {
+    kind: 'has',
+    relation,
+    links: group === undefined ? [] : collect(relation.target, group),
+  }
 }

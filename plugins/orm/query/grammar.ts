@@ -55,7 +55,9 @@ export function isStar(expression: Expression): boolean {
 export function parseColumn(text: unknown): Expression {
   const column = typeof text === 'string' ? readColumn(text) : undefined
   if (column && !isStar(column)) return column
-  throw new QueryUsageError(`${shown(text)} is not a column name. For other SQL, use a method that ends in Raw.`)
+  throw new QueryUsageError(
+    `${shown(text)} is not a column name. For other SQL, use a method that ends in Raw.`,
+  )
 }
 
 /** Reads a column, or an aggregate of one. */
@@ -82,14 +84,19 @@ export function parseSelection(text: unknown): Expression {
 /** Reads `users`, `users u` or `users as u`. */
 export function parseTable(text: unknown): { table: string; alias: string } {
   const match = TABLE.exec(tidy(text))
-  if (!match) throw new QueryUsageError(`${shown(text)} is not a table name with an optional alias, such as "users u".`)
+  if (!match)
+    throw new QueryUsageError(
+      `${shown(text)} is not a table name with an optional alias, such as "users u".`,
+    )
   return { table: match[1], alias: match[2] ?? match[1] }
 }
 
 export function parseOperator(text: unknown, allowed = OPERATORS): string {
   const operator = tidy(text).toLowerCase()
   if (!allowed.includes(operator)) {
-    throw new QueryUsageError(`${shown(text)} is not an operator. Use one of: ${allowed.join(', ')}.`)
+    throw new QueryUsageError(
+      `${shown(text)} is not an operator. Use one of: ${allowed.join(', ')}.`,
+    )
   }
   return operator === '!=' ? '<>' : operator
 }
@@ -115,12 +122,16 @@ export function readCount(value: unknown): number | undefined {
 export function parseCount(method: string, value: unknown, least = 0): number {
   const count = readCount(value)
   if (count !== undefined && count >= least) return count
-  throw new QueryUsageError(`${method}() takes a whole number from ${least} up, not ${shown(value)}.`)
+  throw new QueryUsageError(
+    `${method}() takes a whole number from ${least} up, not ${shown(value)}.`,
+  )
 }
 
 export function rawSql(sql: unknown, values: unknown = []): RawSql {
   if (typeof sql !== 'string' || !sql.trim() || !Array.isArray(values)) {
-    throw new QueryUsageError(`A Raw method takes SQL and a list of values, not ${shown(sql)} and ${shown(values)}.`)
+    throw new QueryUsageError(
+      `A Raw method takes SQL and a list of values, not ${shown(sql)} and ${shown(values)}.`,
+    )
   }
   return { kind: 'raw', sql, values: [...values] }
 }

@@ -29,7 +29,9 @@ export class LazyCollection<M> implements AsyncIterable<M> {
 
   toJSON(): M[] {
     if (this.#models) return this.#models
-    throw new QueryUsageError('A lazy collection cannot become JSON before it has run. Await its toArray().')
+    throw new QueryUsageError(
+      'A lazy collection cannot become JSON before it has run. Await its toArray().',
+    )
   }
 
   #all(): Promise<M[]> {

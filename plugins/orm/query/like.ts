@@ -6,12 +6,21 @@ import type { SqlTerm } from './terms.js'
 const TEXTUAL = ['string', 'text', 'enum']
 
 /** `like` minds case and `ilike` does not, on every database. A backslash makes the next character literal. */
-export function compileLike(statement: Statement, { sql, type }: SqlTerm, operator: string, pattern: unknown): string {
+export function compileLike(
+  statement: Statement,
+  { sql, type }: SqlTerm,
+  operator: string,
+  pattern: unknown,
+): string {
   if (type && !TEXTUAL.includes(type.type)) {
-    throw new QueryUsageError(`"${operator}" needs text, but "${type.name}" is of type ${type.type}.`)
+    throw new QueryUsageError(
+      `"${operator}" needs text, but "${type.name}" is of type ${type.type}.`,
+    )
   }
   if (typeof pattern !== 'string' || pattern.replace(/\\./gs, '').endsWith('\\')) {
-    throw new QueryUsageError(`"${operator}" takes text that does not end in a lone backslash, not ${shown(pattern)}.`)
+    throw new QueryUsageError(
+      `"${operator}" takes text that does not end in a lone backslash, not ${shown(pattern)}.`,
+    )
   }
   const bind = (text: string) => statement.bindUntyped(text, type?.name ?? sql)
   const not = operator.startsWith('not') ? 'NOT ' : ''
@@ -20,7 +29,9 @@ export function compileLike(statement: Statement, { sql, type }: SqlTerm, operat
     case 'postgres':
       return `${sql} ${not}${anyCase ? 'ILIKE' : 'LIKE'} ${bind(pattern)}`
     case 'mysql':
-      return anyCase ? `LOWER(${sql}) ${not}LIKE LOWER(${bind(pattern)})` : `${sql} ${not}LIKE ${bind(pattern)}`
+      return anyCase
+        ? `LOWER(${sql}) ${not}LIKE LOWER(${bind(pattern)})`
+        : `${sql} ${not}LIKE ${bind(pattern)}`
     case 'sqlite':
       return `${sql} ${not}GLOB ${bind(toGlob(pattern, anyCase))}`
   }

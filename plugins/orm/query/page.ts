@@ -21,23 +21,39 @@ const DEFAULT_SIZE = 20
 /** The most that text, which is likely a client's, may ask for. */
 const LARGEST_ASKED_SIZE = 100
 
-export async function readPage(query: QueryState, askedPage: unknown, askedSize: unknown): Promise<Page<unknown>> {
+export async function readPage(
+  query: QueryState,
+  askedPage: unknown,
+  askedSize: unknown,
+): Promise<Page<unknown>> {
   const page = positive('page', askedPage, 1)
   const size = positive('page size', askedSize, DEFAULT_SIZE)
   const perPage = typeof askedSize === 'string' ? Math.min(size, LARGEST_ASKED_SIZE) : size
   const state = { ...query, limit: undefined, offset: undefined }
   const total = (await readAggregate(state, parseTerm('COUNT(*)'))) as number
   const offset = (page - 1) * perPage
-  const data = offset < total ? await readModels({ ...state, orders: stableOrder(state), limit: perPage, offset }) : []
+  const data =
+    offset < total
+      ? await readModels({ ...state, orders: stableOrder(state), limit: perPage, offset })
+      : []
   const lastPage = Math.max(1, Math.ceil(total / perPage))
   const previousPage = page > 1 ? Math.min(page - 1, lastPage) : null
-  return { data, total, page, perPage, lastPage, previousPage, nextPage: page < lastPage ? page + 1 : null }
+  return {
+    data,
+    total,
+    page,
+    perPage,
+    lastPage,
+    previousPage,
+    nextPage: page < lastPage ? page + 1 : null,
+  }
 }
 
 function positive(what: string, value: unknown, fallback: number): number {
   if (value == null || value === '') return fallback
   const count = readCount(value)
-  if (!count) throw new PageError(`The ${what} must be a whole number from 1 up, not ${shown(value)}.`)
+  if (!count)
+    throw new PageError(`The ${what} must be a whole number from 1 up, not ${shown(value)}.`)
   return count
 }
 
@@ -48,7 +64,11 @@ function stableOrder(state: QueryState): QueryState['orders'] {
   // An index serves the order only if all of it runs one way.
   const descending = last?.kind === 'order' && last.descending
   const key = parseColumn(`${state.alias ?? schema.table}.${schema.key.property}`)
-  const unique = isGrouped(state) ? state.groups : state.distinct ? (state.selection ?? [key]) : [key]
+  const unique = isGrouped(state)
+    ? state.groups
+    : state.distinct
+      ? (state.selection ?? [key])
+      : [key]
   const ties = unique.filter((by) => by.kind === 'expression').filter((by) => by.name !== '*')
   return [...orders, ...ties.map((by) => ({ kind: 'order' as const, by, descending }))]
 }

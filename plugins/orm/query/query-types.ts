@@ -1,6 +1,9 @@
 import type { AnyModel, ColumnName } from '../model/model-types.js'
 
-type SnakeCase<Name extends string, Done extends string = ''> = Name extends `${infer Head}${infer Rest}`
+type SnakeCase<
+  Name extends string,
+  Done extends string = '',
+> = Name extends `${infer Head}${infer Rest}`
   ? SnakeCase<Rest, `${Done}${Head extends Lowercase<Head> ? Head : `_${Lowercase<Head>}`}`>
   : Done
 
@@ -24,7 +27,9 @@ export type Term<M extends AnyModel, Extra, Text extends string> = Text extends
   QueryColumn<M> | keyof Extra | `${AnyCase<'count'>}(*)`
   ? Text
   : Text extends `${AnyCase<AggregateName>}(${infer Inner})`
-    ? (Inner extends `${AnyCase<'distinct'>} ${infer Column}` ? Column : Inner) extends QueryColumn<M>
+    ? (
+        Inner extends `${AnyCase<'distinct'>} ${infer Column}` ? Column : Inner
+      ) extends QueryColumn<M>
       ? Text
       : OwnColumn<M>
     : OwnColumn<M>
@@ -38,7 +43,9 @@ export type Selectable<M extends AnyModel, Text extends string> = Text extends '
       : OwnColumn<M>
     : Term<M, unknown, Text>
 
-type AliasOf<Text, Last = never> = Text extends `${string} ${AnyCase<'as'>} ${infer Rest}` ? AliasOf<Rest, Rest> : Last
+type AliasOf<Text, Last = never> = Text extends `${string} ${AnyCase<'as'>} ${infer Rest}`
+  ? AliasOf<Rest, Rest>
+  : Last
 
 /** The values that a selection names with `as`. */
 export type Aliases<Text extends string> = {
@@ -68,6 +75,10 @@ export type ValueOf<M extends AnyModel, Name> = Name extends keyof M
     : unknown
 
 /** A sum: exact text for a column that holds text (bigint, decimal), otherwise a number. */
-export type Total<Value> = unknown extends Value ? number | string : NonNullable<Value> extends string ? string : number
+export type Total<Value> = unknown extends Value
+  ? number | string
+  : NonNullable<Value> extends string
+    ? string
+    : number
 
 export type Changes<M extends AnyModel> = { [Name in OwnColumn<M>]?: ValueOf<M, Name> }

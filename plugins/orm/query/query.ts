@@ -11,7 +11,14 @@ import { parseColumn, parseCount, parseTerm, rawSql, shown } from './grammar.js'
 import { LazyCollection } from './lazy-collection.js'
 import { type Page, readPage } from './page.js'
 import type { QueryState } from './query-state.js'
-import type { AggregateName, Changes, OwnColumn, QueryColumn, Total, ValueOf } from './query-types.js'
+import type {
+  AggregateName,
+  Changes,
+  OwnColumn,
+  QueryColumn,
+  Total,
+  ValueOf,
+} from './query-types.js'
 import { readAggregate, readModels, readRows, streamModels } from './read.js'
 import { additionOf, assignmentsOf, deleteRows, updateRows } from './write.js'
 
@@ -69,7 +76,10 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
 
   /** The values of one column. */
   async pluck<Name extends QueryColumn<M>>(column: Name): Promise<ValueOf<M, Name>[]> {
-    const selection = [...(this.state.selection ?? []), { ...parseColumn(column), alias: 'myelin_value' }]
+    const selection = [
+      ...(this.state.selection ?? []),
+      { ...parseColumn(column), alias: 'myelin_value' },
+    ]
     const rows = await readRows({ ...this.state, selection })
     return rows.map((row) => row.myelin_value as ValueOf<M, Name>)
   }
@@ -77,7 +87,10 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
   async exists(): Promise<boolean> {
     const { state } = this
     const plain = { selection: [rawSql('1 AS myelin_value')], orders: [] }
-    return (await readRows(firstOf(state.selection || state.distinct ? state : { ...state, ...plain }))).length > 0
+    return (
+      (await readRows(firstOf(state.selection || state.distinct ? state : { ...state, ...plain })))
+        .length > 0
+    )
   }
 
   /** Takes numbers, or their text from a query string. Text cannot ask for more than 100 rows a page. */
@@ -93,7 +106,10 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
 
   /** Gives the models one by one, holding `batchSize` rows at a time. Relations are loaded for each batch. */
   stream(batchSize = 1000): AsyncGenerator<M & Extra, void> {
-    return streamModels({ ...this.state }, parseCount('stream', batchSize, 1)) as AsyncGenerator<M & Extra, void>
+    return streamModels({ ...this.state }, parseCount('stream', batchSize, 1)) as AsyncGenerator<
+      M & Extra,
+      void
+    >
   }
 
   [Symbol.asyncIterator](): AsyncGenerator<M & Extra, void> {
@@ -102,7 +118,9 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
 
   /** How many results `get` would give, or how many of them have a value in `column`. */
   async count(column?: QueryColumn<M>): Promise<number> {
-    return column === undefined ? (readAggregate(this.state, COUNT) as never) : this.#aggregate('count', column)
+    return column === undefined
+      ? (readAggregate(this.state, COUNT) as never)
+      : this.#aggregate('count', column)
   }
 
   /** Zero if there are no rows. */
@@ -138,7 +156,8 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
 
   /** Deletes the rows without loading them, so no hook or dependent strategy runs. Gives how many there were. */
   async delete(...unexpected: never[]): Promise<number> {
-    if (unexpected.length > 0) throw new QueryUsageError('delete() takes no arguments. Choose the rows with where().')
+    if (unexpected.length > 0)
+      throw new QueryUsageError('delete() takes no arguments. Choose the rows with where().')
     return deleteRows({ ...this.state })
   }
 
@@ -162,7 +181,9 @@ function firstOf(state: QueryState): QueryState {
 /** A key from a URL may be anything. One that the column cannot hold is in no row. */
 function canBeKey(schema: ModelSchema, key: unknown): boolean {
   if (typeof key !== 'string' && typeof key !== 'number' && typeof key !== 'bigint') {
-    throw new QueryUsageError(`${schema.name}.find() takes a key as text or a number, but got ${shown(key)}.`)
+    throw new QueryUsageError(
+      `${schema.name}.find() takes a key as text or a number, but got ${shown(key)}.`,
+    )
   }
   const { dialect } = database()
   try {

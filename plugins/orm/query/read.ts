@@ -33,7 +33,11 @@ export async function run<Parts extends { sql: string }>(
   const compiled = compileSelect(db, state, write)
   const { parts, values, selection } = compiled instanceof Promise ? await compiled : compiled
   checkLock(db, state)
-  return { parts, selection, result: await db.execute(parts.sql, values, state.lock ? 'write' : 'read') }
+  return {
+    parts,
+    selection,
+    result: await db.execute(parts.sql, values, state.lock ? 'write' : 'read'),
+  }
 }
 
 const allRows = (select: SelectCompiler) => ({ sql: select.rows() })
@@ -58,10 +62,16 @@ export async function readRows(state: QueryState): Promise<Record<string, unknow
 
 export async function readAggregate(state: QueryState, expression: Expression): Promise<unknown> {
   const { parts, result } = await run(database(), state, (select) => select.aggregate(expression))
-  return decoded(parts.term.decode, result.rows[0][0] ?? (expression.aggregate === 'sum' ? '0' : null))
+  return decoded(
+    parts.term.decode,
+    result.rows[0][0] ?? (expression.aggregate === 'sum' ? '0' : null),
+  )
 }
 
-export async function* streamModels(state: QueryState, batchSize: number): AsyncGenerator<AnyModel, void> {
+export async function* streamModels(
+  state: QueryState,
+  batchSize: number,
+): AsyncGenerator<AnyModel, void> {
   const db = database()
   const { parts, values, selection } = await compileSelect(db, state, allRows)
   checkLock(db, state)
@@ -69,19 +79,30 @@ export async function* streamModels(state: QueryState, batchSize: number): Async
     const remembered = db.identityMap?.size ?? 0
     const models = await toModels(db, state, selection, batch)
     // The identity map would otherwise hold on to every row. It keeps its keys in the order in which they came.
-    for (const key of [...(db.identityMap?.keys() ?? [])].slice(remembered)) db.identityMap?.delete(key)
+    for (const key of [...(db.identityMap?.keys() ?? [])].slice(remembered))
+      db.identityMap?.delete(key)
     yield* models
   }
 }
 
 /** Hydrates a result and loads its relations. The last `added` cells of each row are left alone. */
-export function toModels(db: Database, state: QueryState, selection: Selection, whole: Result, added = 0) {
+export function toModels(
+  db: Database,
+  state: QueryState,
+  selection: Selection,
+  whole: Result,
+  added = 0,
+) {
   const { schema, loads } = state
   const result = withoutHidden(selection, whole)
-  const selected = selection.whole ? schema.columns : decodeExtras(db, schema, selection, result, added)
+  const selected = selection.whole
+    ? schema.columns
+    : decodeExtras(db, schema, selection, result, added)
   const models = hydrate(db, schema, selected, result.rows)
   if (loads.length === 0) return models
-  return Array.isArray(models) ? withRelations(state, models) : models.then((typed) => withRelations(state, typed))
+  return Array.isArray(models)
+    ? withRelations(state, models)
+    : models.then((typed) => withRelations(state, typed))
 }
 
 export function decoded(decode: SqlTerm['decode'], raw: unknown): unknown {
@@ -93,7 +114,13 @@ function withRelations({ schema, loads }: QueryState, models: AnyModel[]): Promi
 }
 
 /** Decodes, in place, the values that are not the model's columns. Gives what each cell of a row is. */
-function decodeExtras(db: Database, schema: ModelSchema, selection: Selection, result: Result, added: number) {
+function decodeExtras(
+  db: Database,
+  schema: ModelSchema,
+  selection: Selection,
+  result: Result,
+  added: number,
+) {
   return namesOf(selection, result, added).map((name, index) => {
     const cell = selection.cells.at(index)
     if (cell?.column) return cell.column
@@ -113,7 +140,8 @@ function namesOf({ cells, raws }: Selection, { columns, rows }: Result, added = 
   if (raws.length === 0 || rows.length === 0) return names
   names.push(...columns.slice(cells.length, columns.length - added))
   // SQLite's driver merges values of the same name.
-  if (names.length < cells.length + raws.length) throw sharedName(raws.map((raw) => raw.sql).join(', '))
+  if (names.length < cells.length + raws.length)
+    throw sharedName(raws.map((raw) => raw.sql).join(', '))
   const repeated = names.find((name, index) => names.indexOf(name) !== index)
   if (repeated !== undefined) throw sharedName(repeated)
   return names
@@ -121,6 +149,8 @@ function namesOf({ cells, raws }: Selection, { columns, rows }: Result, added = 
 
 function checkLock(db: Database, { lock, schema }: QueryState): void {
   if (lock && !db.inTransaction()) {
-    throw new QueryUsageError(`A lock on ${schema.name} would end at once. Take it inside Model.transaction().`)
+    throw new QueryUsageError(
+      `A lock on ${schema.name} would end at once. Take it inside Model.transaction().`,
+    )
   }
 }

@@ -20,7 +20,8 @@ export function relatedQuery(relation: RelationSchema, ownerKeys: readonly unkno
 /** Runs a `relatedQuery`, and gives the owner's key of each model too. A limit or offset counts for each owner. */
 export async function getByOwner({ state }: Query): Promise<OwnedModels> {
   const { owners } = state
-  if (!owners) throw new QueryUsageError(`This query on ${state.schema.name} does not belong to a relation.`)
+  if (!owners)
+    throw new QueryUsageError(`This query on ${state.schema.name} does not belong to a relation.`)
   const db = database()
   const { parts, selection, result } = await run(db, state, (select) => select.byOwner(owners))
   const { added, ownerAt } = parts

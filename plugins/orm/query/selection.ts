@@ -37,7 +37,11 @@ const RAW_ALIAS = /\sas\s+["`]?([\p{L}\p{N}_]+)["`]?\s*$/iu
 const RAW_COUNT = /^\s*count\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s+as\s+\S+\s*$/i
 const wholeRows = new WeakMap<object, Partial<Record<Dialect['name'], Selection>>>()
 
-export function selectionOf(dialect: Dialect, sources: Sources, { selection, alias, schema }: QueryState): Selection {
+export function selectionOf(
+  dialect: Dialect,
+  sources: Sources,
+  { selection, alias, schema }: QueryState,
+): Selection {
   if (selection || alias) return resolve(dialect, sources, selection ?? EVERYTHING)
   let cached = wholeRows.get(schema.columns)
   if (!cached) wholeRows.set(schema.columns, (cached = {}))
@@ -45,7 +49,11 @@ export function selectionOf(dialect: Dialect, sources: Sources, { selection, ali
 }
 
 /** Reads the arguments of `selectRaw`. */
-export function rawSelection(sql: string, values: unknown, given?: ColumnType): Expression | RawSql {
+export function rawSelection(
+  sql: string,
+  values: unknown,
+  given?: ColumnType,
+): Expression | RawSql {
   const raw = rawSql(sql, values)
   const known = raw.values.length === 0 && !given ? readSelection(sql) : undefined
   if (known?.aggregate && known.alias) return known
@@ -69,23 +77,32 @@ export function decoderAt(
   const result = raws.find(({ result }) => result?.name === name)?.result
   const decode = result && dialect.decoder(result)
   // An expression is true if it is any number but zero.
-  if (result?.type === 'bool') return (raw) => (typeof raw !== 'object' && Number(raw) ? true : decode!(raw))
+  if (result?.type === 'bool')
+    return (raw) => (typeof raw !== 'object' && Number(raw) ? true : decode!(raw))
   return result?.type === 'string' ? String : decode
 }
 
 /** Takes the hidden columns out of a result, where a star over a table with no known model has brought them. */
 export function withoutHidden({ cells, hiddenNames }: Selection, result: Result): Result {
   if (hiddenNames.size === 0) return result
-  const isShown = result.columns.map((name, index) => index < cells.length || !hiddenNames.has(name.toLowerCase()))
+  const isShown = result.columns.map(
+    (name, index) => index < cells.length || !hiddenNames.has(name.toLowerCase()),
+  )
   const shownOf = <Item>(items: Item[]) => items.filter((_, index) => isShown[index])
   return { ...result, columns: shownOf(result.columns), rows: result.rows.map(shownOf) }
 }
 
 export function sharedName(name: string): QueryUsageError {
-  return new QueryUsageError(`Two values of the result would be named "${name}". Give one another name with "as".`)
+  return new QueryUsageError(
+    `Two values of the result would be named "${name}". Give one another name with "as".`,
+  )
 }
 
-function resolve(dialect: Dialect, sources: Sources, items: readonly (Expression | RawSql)[]): Selection {
+function resolve(
+  dialect: Dialect,
+  sources: Sources,
+  items: readonly (Expression | RawSql)[],
+): Selection {
   const named = new Map<string, Cell>()
   const raws: RawSql[] = []
   const hiddenNames = new Set<string>()
@@ -95,7 +112,10 @@ function resolve(dialect: Dialect, sources: Sources, items: readonly (Expression
       if (item.kind !== 'raw')
         hiddenNamesOf(sources.source(item.table!).table)?.forEach((name) => hiddenNames.add(name))
       // PostgreSQL would put an alias without quotes in lower case.
-      raws.push({ ...found, sql: found.sql.replace(RAW_ALIAS, (_, name: string) => ` AS ${dialect.quote(name)}`) })
+      raws.push({
+        ...found,
+        sql: found.sql.replace(RAW_ALIAS, (_, name: string) => ` AS ${dialect.quote(name)}`),
+      })
     } else {
       for (const cell of found) {
         const earlier = named.get(cell.name)
@@ -111,7 +131,10 @@ function resolve(dialect: Dialect, sources: Sources, items: readonly (Expression
     raws,
     hiddenNames,
     sql: cells.map(({ name, term }) => `${term.readable} AS ${dialect.quote(name)}`).join(', '),
-    whole: raws.length === 0 && cells.length === columns.length && cells.every((cell, i) => cell.column === columns[i]),
+    whole:
+      raws.length === 0 &&
+      cells.length === columns.length &&
+      cells.every((cell, i) => cell.column === columns[i]),
   }
 }
 
@@ -124,7 +147,9 @@ function cellsOf(dialect: Dialect, sources: Sources, item: Expression): Cell[] |
   }
   const source = item.table === undefined ? sources.main : sources.source(item.table)
   if (!source.schema) return rawSql(`${dialect.quote(source.alias)}.*`)
-  const columns = source.whole ? source.schema.columns : source.schema.ownColumns.filter(({ hidden }) => !hidden)
+  const columns = source.whole
+    ? source.schema.columns
+    : source.schema.ownColumns.filter(({ hidden }) => !hidden)
   return columns.map((column) => ({
     name: column.name,
     term: fieldTerm(dialect, { source, column, sql: sources.sqlOf(column, source) }),

@@ -103,14 +103,20 @@ export class Sources {
     const found = this.#find(name)
     if (found) return found
     const names = this.#all.map((source) => source.name)
-    throw new QueryUsageError(`The query has no table "${name}", only ${names.join(', ')}.${suggest(name, names)}`)
+    throw new QueryUsageError(
+      `The query has no table "${name}", only ${names.join(', ')}.${suggest(name, names)}`,
+    )
   }
 
   field({ table, name }: Expression): Field {
     const source = table === undefined ? this.#holderOf(name) : this.source(table)
     // A table may have columns that its model does not declare, but a query reaches those of joined tables only.
     const column = source.whole ? source.schema?.column(name) : source.schema?.findColumn(name)
-    return { source, column, sql: column ? this.sqlOf(column, source) : this.qualified(source.alias, name) }
+    return {
+      source,
+      column,
+      sql: column ? this.sqlOf(column, source) : this.qualified(source.alias, name),
+    }
   }
 
   get #depth(): number {
@@ -118,7 +124,8 @@ export class Sources {
   }
 
   #uses(alias: string): boolean {
-    if (this.ownAliases.includes(alias) || this.#all.some((source) => source.alias === alias)) return true
+    if (this.ownAliases.includes(alias) || this.#all.some((source) => source.alias === alias))
+      return true
     return this.#outer !== undefined && this.#outer.#uses(alias)
   }
 

@@ -17,19 +17,27 @@ export class Statement {
 
   /** Binds a value for which no column gives a type. */
   bindUntyped(value: unknown, place: string): string {
-    if (types.isDate(value)) return this.bind(this.dialect.encodeOperand({ name: place, type: 'datetime' }, value))
+    if (types.isDate(value))
+      return this.bind(this.dialect.encodeOperand({ name: place, type: 'datetime' }, value))
     if (typeof value === 'bigint') return this.bind(String(value))
-    if (typeof value === 'string') return this.bind(this.dialect.encodeOperand({ name: place, type: 'text' }, value))
-    if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return this.bind(value as SqlValue)
-    throw new QueryUsageError(`${shown(place)} takes text, a number, a boolean, a date or null, not ${shown(value)}.`)
+    if (typeof value === 'string')
+      return this.bind(this.dialect.encodeOperand({ name: place, type: 'text' }, value))
+    if (value === null || typeof value === 'boolean' || Number.isFinite(value))
+      return this.bind(value as SqlValue)
+    throw new QueryUsageError(
+      `${shown(place)} takes text, a number, a boolean, a date or null, not ${shown(value)}.`,
+    )
   }
 
   raw({ sql, values }: RawSql): string {
     const [first, ...rest] = splitAtPlaceholders(sql, this.dialect.name)
     if (rest.length !== values.length) {
-      throw new QueryUsageError(`${shown(sql)} has ${rest.length} placeholders, but got ${values.length} values.`)
+      throw new QueryUsageError(
+        `${shown(sql)} has ${rest.length} placeholders, but got ${values.length} values.`,
+      )
     }
-    const text = first + rest.map((piece, index) => this.bindUntyped(values[index], sql) + piece).join('')
+    const text =
+      first + rest.map((piece, index) => this.bindUntyped(values[index], sql) + piece).join('')
     // A comment at the end would swallow the clauses that follow.
     return /--|#/.test(text) ? `${text}\n` : text
   }

@@ -38,7 +38,11 @@ export function fieldTerm(dialect: Dialect, field: Field): SqlTerm {
 
 export function termOf(dialect: Dialect, sources: Sources, expression: Expression): SqlTerm {
   if (!expression.aggregate) return fieldTerm(dialect, sources.field(expression))
-  return aggregateTerm(dialect, expression, expression.name === '*' ? { sql: '*' } : sources.field(expression))
+  return aggregateTerm(
+    dialect,
+    expression,
+    expression.name === '*' ? { sql: '*' } : sources.field(expression),
+  )
 }
 
 export function aggregateTerm(
@@ -52,9 +56,12 @@ export function aggregateTerm(
   if (aggregate === 'count') return { ...plain, type: { name: text, type: 'int' }, decode: Number }
 
   const adds = aggregate === 'sum' || aggregate === 'avg'
-  if (!column) return adds ? { ...plain, type: { name: text, type: 'float' }, decode: Number } : plain
+  if (!column)
+    return adds ? { ...plain, type: { name: text, type: 'float' }, decode: Number } : plain
   if (adds ? !isNumeric(column) : column.type === 'json') {
-    throw new QueryUsageError(`${text} has no meaning, because "${column.name}" is of type ${column.type}.`)
+    throw new QueryUsageError(
+      `${text} has no meaning, because "${column.name}" is of type ${column.type}.`,
+    )
   }
   const type = aggregate === 'avg' ? { name: text, type: 'float' as const } : column
   return { sql, type, ...dialect.aggregate(aggregate, column, inner) }

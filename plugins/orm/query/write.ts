@@ -30,29 +30,41 @@ type Head = (statement: Statement) => string
 /** Reads the argument of `update()`. */
 export function assignmentsOf(schema: ModelSchema, changes: unknown): Assignment[] {
   const entries = typeof changes === 'object' && changes !== null ? Object.entries(changes) : []
-  if (entries.length === 0) throw new QueryUsageError(`update() needs at least one column, and got ${shown(changes)}.`)
+  if (entries.length === 0)
+    throw new QueryUsageError(`update() needs at least one column, and got ${shown(changes)}.`)
   const seen = new Set<ColumnSchema>()
   return entries.map(([name, value]) => {
     const column = changeable(schema, name)
     const place = `${schema.name}.${column.property}`
-    if (column.readOnly) throw new QueryUsageError(`update() cannot set ${place}, which is read-only.`)
+    if (column.readOnly)
+      throw new QueryUsageError(`update() cannot set ${place}, which is read-only.`)
     if (value === undefined)
       throw new QueryUsageError(`update() got undefined for ${place}. Pass null, or leave it out.`)
-    if (seen.has(column)) throw new QueryUsageError(`update() got ${place} twice, by property and by column name.`)
+    if (seen.has(column))
+      throw new QueryUsageError(`update() got ${place} twice, by property and by column name.`)
     seen.add(column)
     return { column, value }
   })
 }
 
-export function additionOf(schema: ModelSchema, name: string, amount: unknown, negate = false): Assignment {
+export function additionOf(
+  schema: ModelSchema,
+  name: string,
+  amount: unknown,
+  negate = false,
+): Assignment {
   const column = changeable(schema, name)
   if (!isNumeric(column))
-    throw new QueryUsageError(`${schema.name}.${column.property} is not a number, but ${column.type}.`)
+    throw new QueryUsageError(
+      `${schema.name}.${column.property} is not a number, but ${column.type}.`,
+    )
   if (typeof amount === 'number' || typeof amount === 'bigint') {
     return { column, value: negate ? -amount : amount, adds: true }
   }
   if (typeof amount !== 'string' || !/^-?\d+(\.\d+)?$/.test(amount)) {
-    throw new QueryUsageError(`${schema.name}.${column.property} can change by a number, not by ${shown(amount)}.`)
+    throw new QueryUsageError(
+      `${schema.name}.${column.property} can change by a number, not by ${shown(amount)}.`,
+    )
   }
   const opposite = amount.startsWith('-') ? amount.slice(1) : `-${amount}`
   return { column, value: negate ? opposite : amount, adds: true }
@@ -71,8 +83,11 @@ export function updateRows(state: QueryState, assignments: readonly Assignment[]
 }
 
 export function deleteRows(state: QueryState): Promise<number> {
-  const below = (schema: ModelSchema): ModelSchema[] => schema.subtypes.flatMap((type) => [...below(type), type])
-  const tables = [...below(state.schema), ...state.schema.lineage.toReversed()].map(({ table }) => table)
+  const below = (schema: ModelSchema): ModelSchema[] =>
+    schema.subtypes.flatMap((type) => [...below(type), type])
+  const tables = [...below(state.schema), ...state.schema.lineage.toReversed()].map(
+    ({ table }) => table,
+  )
   const heads = tables.map(
     (table): Head =>
       (statement) =>
@@ -83,8 +98,13 @@ export function deleteRows(state: QueryState): Promise<number> {
 
 function changeable(schema: ModelSchema, name: string): ColumnSchema {
   const column = schema.column(name)
-  if (column.name === schema.key.name || schema.lineage.some((type) => type.discriminator?.name === column.name)) {
-    throw new QueryUsageError(`${schema.name}.${column.property} tells what a row is, so a query cannot change it.`)
+  if (
+    column.name === schema.key.name ||
+    schema.lineage.some((type) => type.discriminator?.name === column.name)
+  ) {
+    throw new QueryUsageError(
+      `${schema.name}.${column.property} tells what a row is, so a query cannot change it.`,
+    )
   }
   return column
 }
@@ -97,12 +117,17 @@ function assign({ dialect, bind }: Statement, { column, value, adds }: Assignmen
 async function write(state: QueryState, heads: Head[]): Promise<number> {
   const { schema } = state
   if (schema.cases)
-    throw new QueryUsageError(`The rows of ${schema.name} are its cases, so a query cannot change them.`)
+    throw new QueryUsageError(
+      `The rows of ${schema.name} are its cases, so a query cannot change them.`,
+    )
   if (isGrouped(state) || state.distinct) {
-    throw new QueryUsageError(`A grouped or distinct query cannot change ${schema.name}: its results are not rows.`)
+    throw new QueryUsageError(
+      `A grouped or distinct query cannot change ${schema.name}: its results are not rows.`,
+    )
   }
   const db = database()
-  const compiled = heads.length === 1 && compile(db, 'write', (dialect) => compileDirect(dialect, state, heads[0]))
+  const compiled =
+    heads.length === 1 && compile(db, 'write', (dialect) => compileDirect(dialect, state, heads[0]))
   const direct = compiled instanceof Promise ? await compiled : compiled
   try {
     if (direct) return (await db.execute(direct.sql, direct.values)).count
@@ -114,18 +139,24 @@ async function write(state: QueryState, heads: Head[]): Promise<number> {
 
 /** The write as one statement, if every database reads that as exactly the rows of the query. */
 function compileDirect(dialect: Dialect, state: QueryState, head: Head) {
-  if (state.schema.parent || state.alias || state.joins.length > 0 || state.lock || isSliced(state)) return undefined
+  if (state.schema.parent || state.alias || state.joins.length > 0 || state.lock || isSliced(state))
+    return undefined
   const statement = new Statement(dialect)
   const conditions = new ConditionCompiler(statement, new Sources(dialect, state.schema))
   const sql = head(statement) + conditions.where(state)
   // MySQL cannot read the table that it changes, and SQLite's subqueries may see rows that have changed already.
-  return conditions.hasSubquery && dialect.name !== 'postgres' ? undefined : { sql, values: statement.values }
+  return conditions.hasSubquery && dialect.name !== 'postgres'
+    ? undefined
+    : { sql, values: statement.values }
 }
 
 async function writeByKeys(db: Database, state: QueryState, heads: Head[]): Promise<number> {
   const { key } = state.schema
   const select = await compile(db, 'write', (dialect) => {
-    const compiler = new SelectCompiler(dialect, { ...state, lock: { ...state.lock, shared: false } })
+    const compiler = new SelectCompiler(dialect, {
+      ...state,
+      lock: { ...state.lock, shared: false },
+    })
     return { sql: compiler.keys(), values: compiler.values }
   })
   const { rows } = await db.execute(select.sql, select.values)
@@ -143,7 +174,8 @@ async function writeByKeys(db: Database, state: QueryState, heads: Head[]): Prom
       const statement = new Statement(dialect)
       // The values are checked even if no row matches.
       const start = head(statement)
-      const matching = keys.length > 0 && dialect.inList(key, dialect.quote(key.name), keys, statement.bind)
+      const matching =
+        keys.length > 0 && dialect.inList(key, dialect.quote(key.name), keys, statement.bind)
       return { sql: matching && `${start} WHERE ${matching}`, values: statement.values }
     })
     if (sql) await db.execute(sql, values)

@@ -8,7 +8,10 @@ import { type RelationValue, isCollection, loadedValue, noteOf, setLoaded } from
 export function readRelation(model: AnyModel, relation: RelationSchema): RelationValue {
   const value = loadedValue(model, relation)
   if (value !== undefined) return value
-  if (!isStored(model) && (relation.kind !== 'belongsTo' || valueOf(model, relation.ownerColumn) == null)) {
+  if (
+    !isStored(model) &&
+    (relation.kind !== 'belongsTo' || valueOf(model, relation.ownerColumn) == null)
+  ) {
     if (!isCollection(relation)) return null
     const members: AnyModel[] = []
     if (relation.pivot) setLoaded(model, relation, members, { linked: [] })
@@ -38,7 +41,11 @@ function assignParent(model: AnyModel, relation: RelationSchema, parent: unknown
 
 function assignMembers(model: AnyModel, relation: RelationSchema, members: unknown): void {
   if (!Array.isArray(members)) {
-    throw new RelationError('E_RELATION_USAGE', relation, `takes an array of ${relation.target.name} models`)
+    throw new RelationError(
+      'E_RELATION_USAGE',
+      relation,
+      `takes an array of ${relation.target.name} models`,
+    )
   }
   for (const member of members) checkTarget(relation, member)
   setLoaded(model, relation, [...members], noteOf(model, relation))

@@ -48,10 +48,14 @@ export async function deleteInOrder(models: AnyModel[], bulks: Batch[]): Promise
       continue
     }
     // The tables refer to each other. Emptying a nullable key of rows that are about to go breaks the cycle.
-    const weak = references.find(({ from, column }) => column.nullable && from.schema.findColumn(column.name))
+    const weak = references.find(
+      ({ from, column }) => column.nullable && from.schema.findColumn(column.name),
+    )
     if (!weak) return deleteLeavesFirst([...remaining], references)
     await updateRows(weak.from.rows().state, [{ column: weak.column, value: null }])
-    references = references.filter(({ from, column }) => from !== weak.from || column.name !== weak.column.name)
+    references = references.filter(
+      ({ from, column }) => from !== weak.from || column.name !== weak.column.name,
+    )
   }
 }
 
@@ -66,7 +70,10 @@ async function deleteLeavesFirst(batches: Batch[], references: Reference[]): Pro
       models.map((model) => keyText(referenced, storedValue(model, of)))
     spellings.set(
       reference,
-      await spellingIn(database(), referenced, () => [...textsOf(from, column), ...textsOf(to, referenced)]),
+      await spellingIn(database(), referenced, () => [
+        ...textsOf(from, column),
+        ...textsOf(to, referenced),
+      ]),
     )
   }
 
@@ -75,7 +82,8 @@ async function deleteLeavesFirst(batches: Batch[], references: Reference[]): Pro
     const left = ({ models = [] }: Batch) => models.filter((model) => remaining.has(model))
     const leaves = new Set(remaining)
     for (const [{ from, column, to, referenced }, spelling] of spellings) {
-      const textOf = (model: AnyModel, of: ColumnSchema) => spelling(keyText(referenced, storedValue(model, of)))
+      const textOf = (model: AnyModel, of: ColumnSchema) =>
+        spelling(keyText(referenced, storedValue(model, of)))
       const used = new Set(left(from).map((model) => textOf(model, column)))
       for (const model of left(to)) if (used.has(textOf(model, referenced))) leaves.delete(model)
     }
@@ -92,19 +100,26 @@ function batchesOf(models: AnyModel[]): Batch[] {
     return {
       schema,
       models: group,
-      rows: () => new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', keys as string[]),
+      rows: () =>
+        new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', keys as string[]),
     }
   })
 }
 
 function referencesAmong(batches: Batch[]): Reference[] {
   const holding = (schema: ModelSchema) =>
-    batches.filter((batch) => batch.schema.lineage.includes(schema) || schema.lineage.includes(batch.schema))
+    batches.filter(
+      (batch) => batch.schema.lineage.includes(schema) || schema.lineage.includes(batch.schema),
+    )
   const relations = new Set(batches.flatMap(({ schema }) => [...schema.relations.values()]))
   return [...relations].flatMap(({ kind, owner, ownerColumn, target, targetColumn }) => {
     if (kind === 'belongsToMany') return []
     const [child, column, parent, referenced] =
-      kind === 'belongsTo' ? [owner, ownerColumn, target, targetColumn] : [target, targetColumn, owner, ownerColumn]
-    return holding(child).flatMap((from) => holding(parent).map((to) => ({ from, column, to, referenced })))
+      kind === 'belongsTo'
+        ? [owner, ownerColumn, target, targetColumn]
+        : [target, targetColumn, owner, ownerColumn]
+    return holding(child).flatMap((from) =>
+      holding(parent).map((to) => ({ from, column, to, referenced })),
+    )
   })
 }

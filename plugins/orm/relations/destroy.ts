@@ -38,7 +38,8 @@ export async function destroyModels(models: readonly AnyModel[]): Promise<number
     for (const { relation, ownerKeys } of dependents) {
       const rows = () => relatedQuery(relation, ownerKeys)
       if (relation.pivot) await unlink(relation, ownerKeys)
-      else if (relation.dependent === DependentStrategy.DeleteAll) bulks.push({ schema: relation.target, rows })
+      else if (relation.dependent === DependentStrategy.DeleteAll)
+        bulks.push({ schema: relation.target, rows })
       else if (relation.dependent === DependentStrategy.Nullify) {
         await updateRows(rows().state, [{ column: relation.targetColumn, value: null }])
       }
@@ -95,8 +96,12 @@ async function plan(roots: AnyModel[]): Promise<{ doomed: AnyModel[]; dependents
     const found: AnyModel[][] = []
     for (const { relation, ownerKeys } of dependentsOf(level)) {
       dependents.push({ relation, ownerKeys })
-      if (relation.dependent === DependentStrategy.Destroy) found.push(await relatedQuery(relation, ownerKeys).get())
-      if (relation.dependent === DependentStrategy.Restrict && (await relatedQuery(relation, ownerKeys).first())) {
+      if (relation.dependent === DependentStrategy.Destroy)
+        found.push(await relatedQuery(relation, ownerKeys).get())
+      if (
+        relation.dependent === DependentStrategy.Restrict &&
+        (await relatedQuery(relation, ownerKeys).first())
+      ) {
         const problem = `is not empty, so the ${relation.owner.name} cannot be destroyed. Remove or move those rows first`
         throw new RelationError('E_RELATION_RESTRICTED', relation, problem)
       }
@@ -125,7 +130,10 @@ function storedKey(model: AnyModel): unknown {
   const { name, key } = schemaOfModel(model)
   const value = storedValue(model, key)
   if (value !== undefined) return value
-  throw new MyelinError('E_MODEL_WRITE', `destroy() needs ${name}.${key.property}, which was not selected.`)
+  throw new MyelinError(
+    'E_MODEL_WRITE',
+    `destroy() needs ${name}.${key.property}, which was not selected.`,
+  )
 }
 
 function rowId(model: AnyModel): string {

@@ -38,7 +38,9 @@ export async function fetchRelation(
   const found = query ? await getByOwner(query) : { models: [], ownerKeys: [] }
   const searched = relation.pivot ? pivotColumnsOf(relation).owner : targetColumn
   const spelling = await spellingIn(database(), searched, () =>
-    [...keys, ...found.ownerKeys].filter((key) => key !== null).map((key) => keyText(ownerColumn, key)),
+    [...keys, ...found.ownerKeys]
+      .filter((key) => key !== null)
+      .map((key) => keyText(ownerColumn, key)),
   )
   const groups = groupsOf(relation, found, spelling)
   for (let index = 0; index < models.length; index++) {
@@ -50,14 +52,19 @@ export async function fetchRelation(
       setLoaded(model, relation, [...group], relation.pivot && { linked: group })
     } else {
       const related = group[0] ?? null
-      const showsItsKey = kind === 'hasOne' || (related !== null && valueOf(related, targetColumn) === key)
+      const showsItsKey =
+        kind === 'hasOne' || (related !== null && valueOf(related, targetColumn) === key)
       setLoaded(model, relation, related, showsItsKey ? undefined : { key })
     }
   }
 }
 
 /** Undefined if no model has a key. */
-function queryFor(relation: RelationSchema, keys: unknown[], constraints: readonly Constraint[]): Query | undefined {
+function queryFor(
+  relation: RelationSchema,
+  keys: unknown[],
+  constraints: readonly Constraint[],
+): Query | undefined {
   const distinct = new Set(keys)
   distinct.delete(null)
   if (distinct.size === 0) return undefined

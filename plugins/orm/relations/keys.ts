@@ -31,25 +31,45 @@ export function ownerKeyOf(model: AnyModel, relation: RelationSchema): unknown {
 }
 
 /** The value by which other rows refer to `model`, on either side of the relation. */
-export function referenceTo(model: AnyModel, column: ColumnSchema, relation: RelationSchema): unknown {
+export function referenceTo(
+  model: AnyModel,
+  column: ColumnSchema,
+  relation: RelationSchema,
+): unknown {
   const { name } = model.constructor
   if (!isStored(model)) {
-    throw new RelationError('E_RELATION_KEY', relation, `needs a stored ${name}. Save the ${name} first`)
+    throw new RelationError(
+      'E_RELATION_KEY',
+      relation,
+      `needs a stored ${name}. Save the ${name} first`,
+    )
   }
   const key = valueOf(model, column)
   if (key === undefined) throw notSelected(relation, model, column)
   if (key === null)
-    throw new RelationError('E_RELATION_KEY', relation, `needs ${name}.${column.property}, which is null`)
+    throw new RelationError(
+      'E_RELATION_KEY',
+      relation,
+      `needs ${name}.${column.property}, which is null`,
+    )
   return key
 }
 
 export function checkTarget(relation: RelationSchema, value: unknown): asserts value is AnyModel {
   if (value instanceof relation.target.type) return
   const given = value == null ? String(value) : Object(value).constructor?.name
-  throw new RelationError('E_RELATION_USAGE', relation, `holds ${relation.target.name} models, but was given ${given}`)
+  throw new RelationError(
+    'E_RELATION_USAGE',
+    relation,
+    `holds ${relation.target.name} models, but was given ${given}`,
+  )
 }
 
-export function notSelected(relation: RelationSchema, model: AnyModel, column: ColumnSchema): RelationError {
+export function notSelected(
+  relation: RelationSchema,
+  model: AnyModel,
+  column: ColumnSchema,
+): RelationError {
   const problem = `needs ${model.constructor.name}.${column.property}, which was not selected. Add it to select()`
   return new RelationError('E_RELATION_KEY', relation, problem)
 }

@@ -21,7 +21,11 @@ async function loadShared(model: AnyModel, steps: RelationSchema[]): Promise<voi
   const byPath = runs.get(result) ?? new Map<string, Promise<void>>()
   runs.set(result, byPath)
   // A transaction must not wait for a load outside it, which may itself be waiting for that transaction's connection.
-  const id = [database().inTransaction(), steps[0].owner.table, ...steps.map(({ name }) => name)].join('.')
+  const id = [
+    database().inTransaction(),
+    steps[0].owner.table,
+    ...steps.map(({ name }) => name),
+  ].join('.')
 
   const earlier = byPath.get(id)
   if (earlier) {
@@ -38,16 +42,26 @@ async function loadShared(model: AnyModel, steps: RelationSchema[]): Promise<voi
   }
 }
 
-async function loadMissing(model: AnyModel, siblings: readonly AnyModel[], steps: RelationSchema[]): Promise<void> {
+async function loadMissing(
+  model: AnyModel,
+  siblings: readonly AnyModel[],
+  steps: RelationSchema[],
+): Promise<void> {
   const above = steps.slice(0, -1)
   if (above.length > 0) await loadShared(model, above)
 
   const relation = steps[above.length]
   const isMissing = (owner: AnyModel) => loadedValue(owner, relation) === undefined
-  const roots = [...new Set(siblings).add(model)].filter((sibling) => sibling instanceof steps[0].owner.type)
+  const roots = [...new Set(siblings).add(model)].filter(
+    (sibling) => sibling instanceof steps[0].owner.type,
+  )
   const owners = above
     .reduce(reachedBy, roots)
-    .filter((owner) => isMissing(owner) && (relation.kind === 'belongsTo' || isStored(owner) || relation.owner.cases))
+    .filter(
+      (owner) =>
+        isMissing(owner) &&
+        (relation.kind === 'belongsTo' || isStored(owner) || relation.owner.cases),
+    )
   if (owners.length === 0) return
 
   await fetchRelation(owners, relation, isMissing)

@@ -21,7 +21,12 @@ export function noteOf(model: AnyModel, relation: RelationSchema): Note | undefi
   return notes.get(model)?.get(relation.name)
 }
 
-export function setLoaded(model: AnyModel, relation: RelationSchema, value: RelationValue, note?: Note): void {
+export function setLoaded(
+  model: AnyModel,
+  relation: RelationSchema,
+  value: RelationValue,
+  note?: Note,
+): void {
   loadedRelations(model)[relation.name] = value
   const own = notes.get(model)
   if (!note) own?.delete(relation.name)
@@ -42,12 +47,21 @@ export function loadedValue(model: AnyModel, relation: RelationSchema): Relation
 
   const key = valueOf(model, ownerColumn)
   if (value !== undefined) {
-    if (value && key != null && isSameKey(targetColumn, key, valueOf(value as AnyModel, targetColumn))) return value
+    if (
+      value &&
+      key != null &&
+      isSameKey(targetColumn, key, valueOf(value as AnyModel, targetColumn))
+    )
+      return value
     const note = noteOf(model, relation)
     if (note && isSameKey(targetColumn, key, note.key)) return value
   }
   if (!target.cases || key === undefined) return undefined
-  return target.cases.find((candidate) => isSameKey(targetColumn, key, valueOf(candidate, targetColumn))) ?? null
+  return (
+    target.cases.find((candidate) =>
+      isSameKey(targetColumn, key, valueOf(candidate, targetColumn)),
+    ) ?? null
+  )
 }
 
 export function isCollection({ kind }: RelationSchema): boolean {

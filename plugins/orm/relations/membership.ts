@@ -51,21 +51,35 @@ export class Membership {
     const keys = this.#keysOf(members)
     const linked = noteOf(this.#model, this.#relation)?.linked
     if (linked) {
-      const before: Keys = new Map(linked.map((member) => [this.#textOf(member), this.#keyOf(member)]))
+      const before: Keys = new Map(
+        linked.map((member) => [this.#textOf(member), this.#keyOf(member)]),
+      )
       const removed = [...before].filter(([text]) => !keys.has(text)).map(([, key]) => key)
       await unlink(this.#relation, [this.#ownerKey], removed)
-      await link(this.#relation, this.#ownerKey, new Map([...keys].filter(([text]) => !before.has(text))))
+      await link(
+        this.#relation,
+        this.#ownerKey,
+        new Map([...keys].filter(([text]) => !before.has(text))),
+      )
     } else {
       await relink(this.#relation, this.#ownerKey, keys)
     }
     this.#markLinked(members)
   }
 
-  async #reflect(change: 'attach' | 'detach' | 'sync', keys: Keys, items: readonly unknown[]): Promise<void> {
+  async #reflect(
+    change: 'attach' | 'detach' | 'sync',
+    keys: Keys,
+    items: readonly unknown[],
+  ): Promise<void> {
     if (!this.#members()) return
     const candidates = change === 'detach' ? [] : await this.#modelsFor(keys, items)
     const spelling = await spellingIn(database(), this.#relation.targetColumn, () => {
-      const models = [...candidates, ...(this.#members() ?? []), ...(noteOf(this.#model, this.#relation)?.linked ?? [])]
+      const models = [
+        ...candidates,
+        ...(this.#members() ?? []),
+        ...(noteOf(this.#model, this.#relation)?.linked ?? []),
+      ]
       return [...keys.keys(), ...models.map((model) => this.#textOf(model))]
     })
     const members = this.#members()
@@ -75,7 +89,9 @@ export class Membership {
     const byText = new Map(candidates.map((model) => [textOf(model), model]))
     const additions = [...named].flatMap((text) => byText.get(text) ?? [])
     const changed = (list: readonly AnyModel[]) => {
-      const kept = list.filter((member) => change === 'attach' || named.has(textOf(member)) === (change === 'sync'))
+      const kept = list.filter(
+        (member) => change === 'attach' || named.has(textOf(member)) === (change === 'sync'),
+      )
       const present = new Set(kept.map(textOf))
       return [...kept, ...additions.filter((member) => !present.has(textOf(member)))]
     }
@@ -89,11 +105,15 @@ export class Membership {
   /** Models among which each key has its own: one that is loaded or was given, or else read from the database. */
   async #modelsFor(keys: Keys, items: readonly unknown[]): Promise<AnyModel[]> {
     const { target, targetColumn } = this.#relation
-    const atHand = [...items, ...this.#members()!].filter((item): item is AnyModel => item instanceof target.type)
+    const atHand = [...items, ...this.#members()!].filter(
+      (item): item is AnyModel => item instanceof target.type,
+    )
     const texts = new Set(atHand.map((model) => this.#textOf(model)))
     const missing = [...keys].filter(([text]) => !texts.has(text)).map(([, key]) => key)
     if (missing.length === 0) return atHand
-    const found = await new Query<AnyModel>(target).whereIn(targetColumn.property as 'id', missing as string[]).get()
+    const found = await new Query<AnyModel>(target)
+      .whereIn(targetColumn.property as 'id', missing as string[])
+      .get()
     return [...found, ...atHand]
   }
 
@@ -119,7 +139,11 @@ export class Membership {
   #keyOf(item: unknown): unknown {
     const relation = this.#relation
     if (item == null) {
-      throw new RelationError('E_RELATION_USAGE', relation, `takes keys or ${relation.target.name} models, not ${item}`)
+      throw new RelationError(
+        'E_RELATION_USAGE',
+        relation,
+        `takes keys or ${relation.target.name} models, not ${item}`,
+      )
     }
     if (typeof item !== 'object') return item
     checkTarget(relation, item)

@@ -57,7 +57,8 @@ export function relationQuery<M extends AnyModel, Name extends RelationName<M>>(
   }
   const writes: Linking<AnyModel> & Creating<AnyModel> = {
     attach: async (members) => membership('attach').attach(listOf(members)),
-    detach: async (...members) => membership('detach').detach(members.length === 0 ? 'all' : members.flatMap(listOf)),
+    detach: async (...members) =>
+      membership('detach').detach(members.length === 0 ? 'all' : members.flatMap(listOf)),
     sync: async (members) => membership('sync').sync(listOf(members)),
     create: (attributes) => create(model, relation, attributes),
   }
@@ -68,7 +69,11 @@ function listOf(members: unknown): unknown[] {
   return Array.isArray(members) ? members : [members]
 }
 
-async function create(model: AnyModel, relation: RelationSchema, attributes: object): Promise<AnyModel> {
+async function create(
+  model: AnyModel,
+  relation: RelationSchema,
+  attributes: object,
+): Promise<AnyModel> {
   if (relation.kind === 'belongsTo') {
     const problem = `is a belongsTo, which cannot create(). Create the ${relation.target.name}, and assign it`
     throw new RelationError('E_RELATION_USAGE', relation, problem)

@@ -22,10 +22,13 @@ export function beforeSave(model: AnyModel): void {
 }
 
 export async function saveRelations(model: AnyModel): Promise<void> {
-  for (const relation of changed(model, 'belongsToMany')) await new Membership(model, relation).save()
+  for (const relation of changed(model, 'belongsToMany'))
+    await new Membership(model, relation).save()
 }
 
 function changed(model: AnyModel, kind: RelationSchema['kind']): RelationSchema[] {
   const { relations } = schemaOfModel(model)
-  return [...relations.values()].filter((relation) => relation.kind === kind && isChanged(model, relation))
+  return [...relations.values()].filter(
+    (relation) => relation.kind === kind && isChanged(model, relation),
+  )
 }

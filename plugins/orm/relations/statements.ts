@@ -7,7 +7,10 @@ import type { ColumnSchema } from '../schema/column.js'
 export async function selectValues(column: ColumnSchema, from: WriteSql) {
   const { dialect } = database()
   const selected = dialect.readable(column, dialect.quote(column.name))
-  const { rows } = await run(database(), (bind, dialect) => `SELECT ${selected} FROM ${from(bind, dialect)}`)
+  const { rows } = await run(
+    database(),
+    (bind, dialect) => `SELECT ${selected} FROM ${from(bind, dialect)}`,
+  )
   const decode = dialect.decoder(column)
   return rows.map(([raw]) => decoded(decode, raw))
 }

@@ -58,7 +58,9 @@ export function hiddenNamesOf(table: string): ReadonlySet<string> | undefined {
 }
 
 export function noteHiddenColumns(type: object, table: string): void {
-  const hidden = inherited(type).own.flatMap(({ columns }) => columns.filter((column) => column.hidden))
+  const hidden = inherited(type).own.flatMap(({ columns }) =>
+    columns.filter((column) => column.hidden),
+  )
   const names = [...(hiddenNamesOf(table) ?? []), ...hidden.map(({ name }) => name.toLowerCase())]
   if (names.length > 0) hiddenNames.set(table.toLowerCase(), new Set(names))
 }

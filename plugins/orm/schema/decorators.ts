@@ -10,7 +10,12 @@ export type ColumnOptions = Partial<Omit<ColumnSchema, 'property' | 'table'>>
 /** Views print no property whose name is in the Set under this symbol. */
 const HIDDEN = Symbol.for('myelin.hidden')
 // By name, since a test runner may give the model's file a Date of its own.
-const INFERRED: Record<string, ColumnType> = { String: 'string', Number: 'int', Boolean: 'bool', Date: 'datetime' }
+const INFERRED: Record<string, ColumnType> = {
+  String: 'string',
+  Number: 'int',
+  Boolean: 'bool',
+  Date: 'datetime',
+}
 
 export function Table(name: string, options: TableOptions = {}) {
   return <Type extends ModelClass>(declared: Type): Type => {
@@ -25,15 +30,26 @@ export function Table(name: string, options: TableOptions = {}) {
 
 export function Column(options: ColumnOptions = {}) {
   return (prototype: object, property: string): void => {
-    const refuse = (reason: string) => new MyelinError('E_MODEL', `${prototype.constructor.name}.${property} ${reason}`)
-    const written = (Reflect.getMetadata('design:type', prototype, property) as { name: string } | undefined)?.name
+    const refuse = (reason: string) =>
+      new MyelinError('E_MODEL', `${prototype.constructor.name}.${property} ${reason}`)
+    const written = (
+      Reflect.getMetadata('design:type', prototype, property) as { name: string } | undefined
+    )?.name
     const type = options.type ?? (options.values ? 'enum' : INFERRED[written ?? ''])
-    if (!type) throw refuse("has a type that cannot be inferred. Name it, as in @Column({ type: 'string' }).")
-    if (!COLUMN_TYPES.includes(type)) throw refuse(`has the unknown type "${type}".${suggest(type, COLUMN_TYPES)}`)
-    if (type === 'enum' && !options.values?.length) throw refuse('is an enum, and needs its values.')
-    if (typeof options.default === 'function') throw refuse('has a function as its default. Give it as "generate".')
+    if (!type)
+      throw refuse(
+        "has a type that cannot be inferred. Name it, as in @Column({ type: 'string' }).",
+      )
+    if (!COLUMN_TYPES.includes(type))
+      throw refuse(`has the unknown type "${type}".${suggest(type, COLUMN_TYPES)}`)
+    if (type === 'enum' && !options.values?.length)
+      throw refuse('is an enum, and needs its values.')
+    if (typeof options.default === 'function')
+      throw refuse('has a function as its default. Give it as "generate".')
     if (typeof Reflect.get(prototype, property, {}) === 'function') {
-      throw refuse(`would hide a method. Rename the property, and keep the column with { name: '${property}' }.`)
+      throw refuse(
+        `would hide a method. Rename the property, and keep the column with { name: '${property}' }.`,
+      )
     }
     declarationsOf(prototype.constructor).columns.push({
       ...options,
@@ -66,7 +82,10 @@ function hide(prototype: object, property: string): void {
  */
 function withoutShadows<Type extends ModelClass>(type: Type): Type {
   const names = inherited(type)
-    .own.flatMap(({ columns, relations }) => [...columns.filter(({ hidden }) => hidden), ...relations])
+    .own.flatMap(({ columns, relations }) => [
+      ...columns.filter(({ hidden }) => hidden),
+      ...relations,
+    ])
     .map(({ property }) => property)
   const Declared = type as unknown as new (...args: unknown[]) => Record<string, unknown>
   if (!names.length || !mayShadow(Declared, names)) return type

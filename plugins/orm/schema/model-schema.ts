@@ -42,10 +42,17 @@ export class ModelSchema {
     if (!table) throw this.#fault("has no table. Put @Table('name') on the class.")
     const parent = (this.parent = parentType && schemaOf(parentType))
     if (parent && !parent.discriminator) {
-      throw this.#fault(`extends ${parent.name}, whose @Table must then name a discriminator column.`)
+      throw this.#fault(
+        `extends ${parent.name}, whose @Table must then name a discriminator column.`,
+      )
     }
-    if (parent && (table.primaryKey || table.discriminator || (table.timestamps && parent.timestamps))) {
-      throw this.#fault(`has its key, discriminator and timestamps from ${parent.name}. Remove them from its @Table.`)
+    if (
+      parent &&
+      (table.primaryKey || table.discriminator || (table.timestamps && parent.timestamps))
+    ) {
+      throw this.#fault(
+        `has its key, discriminator and timestamps from ${parent.name}. Remove them from its @Table.`,
+      )
     }
     this.table = table.name
     this.lineage = [...(parent?.lineage ?? []), this]
@@ -55,7 +62,9 @@ export class ModelSchema {
     this.columns = parent ? [...parent.columns, ...this.ownColumns.slice(1)] : this.ownColumns
     this.key = this.columns[0]
     this.#indexColumns()
-    this.discriminator = table.discriminator ? this.column(table.discriminator) : parent?.discriminator
+    this.discriminator = table.discriminator
+      ? this.column(table.discriminator)
+      : parent?.discriminator
     this.discriminatorValue = table.discriminatorValue ?? table.name
     this.indexes = (table.indexes ?? []).map((index) => ({
       ...index,
@@ -71,7 +80,9 @@ export class ModelSchema {
   get relations(): Map<string, RelationSchema> {
     if (this.#relations) return this.#relations
     const declared = inherited(this.type).own.flatMap(({ relations }) => relations)
-    const own = declared.map((relation) => [relation.property, resolveRelation(this, relation)] as const)
+    const own = declared.map(
+      (relation) => [relation.property, resolveRelation(this, relation)] as const,
+    )
     return (this.#relations = new Map([...(this.parent?.relations ?? []), ...own]))
   }
 
@@ -84,14 +95,20 @@ export class ModelSchema {
     const column = this.#byName.get(name)
     if (column) return column
     const hint = suggest(String(name), this.#byName.keys())
-    throw new MyelinError('E_UNKNOWN_COLUMN', `${this.name} has no column ${JSON.stringify(name)}.${hint}`)
+    throw new MyelinError(
+      'E_UNKNOWN_COLUMN',
+      `${this.name} has no column ${JSON.stringify(name)}.${hint}`,
+    )
   }
 
   relation(name: string): RelationSchema {
     const relation = this.relations.get(name)
     if (relation) return relation
     const hint = suggest(String(name), this.relations.keys())
-    throw new MyelinError('E_UNKNOWN_RELATION', `${this.name} has no relation ${JSON.stringify(name)}.${hint}`)
+    throw new MyelinError(
+      'E_UNKNOWN_RELATION',
+      `${this.name} has no relation ${JSON.stringify(name)}.${hint}`,
+    )
   }
 
   #indexColumns(): void {
@@ -104,8 +121,11 @@ export class ModelSchema {
   }
 
   #findCases(): AnyModel[] {
-    const cases = [...new Set(Object.values(this.type).filter((member) => member instanceof this.type))]
-    if (new Set(cases.map(({ id }) => id)).size < cases.length) throw this.#fault('has two cases with one id.')
+    const cases = [
+      ...new Set(Object.values(this.type).filter((member) => member instanceof this.type)),
+    ]
+    if (new Set(cases.map(({ id }) => id)).size < cases.length)
+      throw this.#fault('has two cases with one id.')
     // The ids are fixed in code, and MySQL would renumber a case whose id is 0.
     this.key.autoIncrement = false
     return cases

@@ -32,15 +32,20 @@ export function ownColumnsOf(
       `${model}.where({ … }).update() or .delete(): a model refuses to change rows that share its key.`
     throw new MyelinError('E_MODEL', `${model} has two keys, but a key is one column. ${advice}`)
   }
-  const stamps = table.timestamps ? ['createdAt', 'updatedAt'].map((name) => take(name, { type: 'datetime' })) : []
-  const discriminator = table.discriminator ? [take(table.discriminator, { type: 'string', index: true })] : []
+  const stamps = table.timestamps
+    ? ['createdAt', 'updatedAt'].map((name) => take(name, { type: 'datetime' }))
+    : []
+  const discriminator = table.discriminator
+    ? [take(table.discriminator, { type: 'string', index: true })]
+    : []
   const managed = [...discriminator, ...stamps].map((column) => ({ ...column, readOnly: true }))
   return [key, ...columns.values(), ...managed].map((column) => ({ ...column, table: table.name }))
 }
 
 function asKey(column: Declared): Declared {
   const autoIncrement =
-    column.autoIncrement ?? (!column.generate && (column.type === 'int' || column.type === 'bigint'))
+    column.autoIncrement ??
+    (!column.generate && (column.type === 'int' || column.type === 'bigint'))
   const generate = column.generate ?? (column.type === 'uuid' ? () => randomUUID() : undefined)
   return { ...column, primary: true, nullable: false, autoIncrement, generate }
 }

@@ -4,10 +4,17 @@ import { readRelation, writeRelation } from '../relations/access.js'
 import { declarationsOf } from './declarations.js'
 import type { RelationDeclaration, RelationOptions } from './relation.js'
 
-function relationDecorator<Option extends keyof RelationOptions>(kind: RelationDeclaration['kind']) {
+function relationDecorator<Option extends keyof RelationOptions>(
+  kind: RelationDeclaration['kind'],
+) {
   return (target: () => ModelClass, options?: Pick<RelationOptions, Option>) =>
     (prototype: object, property: string): void => {
-      declarationsOf(prototype.constructor).relations.push({ kind, property, target, options: options ?? {} })
+      declarationsOf(prototype.constructor).relations.push({
+        kind,
+        property,
+        target,
+        options: options ?? {},
+      })
       Object.defineProperty(prototype, property, {
         configurable: true,
         get(this: AnyModel) {

@@ -54,7 +54,10 @@ export interface RelationSchema extends Pick<RelationOptions, 'dependent' | 'onD
 const pivotColumns = new WeakMap<RelationSchema, { owner: ColumnSchema; target: ColumnSchema }>()
 
 /** The two columns of a relation's pivot table, each with the type of the column that it refers to. */
-export function pivotColumnsOf(relation: RelationSchema): { owner: ColumnSchema; target: ColumnSchema } {
+export function pivotColumnsOf(relation: RelationSchema): {
+  owner: ColumnSchema
+  target: ColumnSchema
+} {
   const { table, ownerKey, targetKey } = relation.pivot!
   const columns = pivotColumns.get(relation) ?? {
     owner: { ...relation.ownerColumn, table, name: ownerKey },
@@ -65,18 +68,32 @@ export function pivotColumnsOf(relation: RelationSchema): { owner: ColumnSchema;
 }
 
 /** Fills in the conventions. It runs on first use, when every model has been imported. */
-export function resolveRelation(owner: ModelSchema, declaration: RelationDeclaration): RelationSchema {
+export function resolveRelation(
+  owner: ModelSchema,
+  declaration: RelationDeclaration,
+): RelationSchema {
   const { kind, property: name, options } = declaration
-  const refuse = (reason: string) => new MyelinError('E_MODEL', `the relation ${owner.name}.${name} ${reason}`)
+  const refuse = (reason: string) =>
+    new MyelinError('E_MODEL', `the relation ${owner.name}.${name} ${reason}`)
   const type = isModelClass(declaration.target) ? undefined : declaration.target()
-  if (!isModelClass(type)) throw refuse('must name a class that has @Table, by a function such as () => User.')
+  if (!isModelClass(type))
+    throw refuse('must name a class that has @Table, by a function such as () => User.')
   const target = schemaOf(type)
   const columnOf = (schema: ModelSchema, written: string | undefined) => {
     const column = written === undefined ? schema.key : schema.findColumn(written)
     if (column) return column
-    throw refuse(`needs the column "${written}" on ${schema.name}. Declare it with @Column, or name another key.`)
+    throw refuse(
+      `needs the column "${written}" on ${schema.name}. Declare it with @Column, or name another key.`,
+    )
   }
-  const common = { name, kind, owner, target, dependent: options.dependent, onDelete: options.onDelete }
+  const common = {
+    name,
+    kind,
+    owner,
+    target,
+    dependent: options.dependent,
+    onDelete: options.onDelete,
+  }
 
   if (kind === 'belongsTo') {
     const ownerColumn = columnOf(owner, options.foreignKey ?? `${snakeCase(name)}_id`)
@@ -92,7 +109,8 @@ export function resolveRelation(owner: ModelSchema, declaration: RelationDeclara
     ownerKey: options.foreignPivotKey ?? `${own}_id`,
     targetKey: options.relatedPivotKey ?? `${other}_id`,
   }
-  if (pivot.ownerKey === pivot.targetKey) throw refuse('needs a foreignPivotKey and a relatedPivotKey that differ.')
+  if (pivot.ownerKey === pivot.targetKey)
+    throw refuse('needs a foreignPivotKey and a relatedPivotKey that differ.')
   const ownerColumn = columnOf(owner, options.parentKey)
   return { ...common, pivot, ownerColumn, targetColumn: columnOf(target, options.relatedKey) }
 }
@@ -103,7 +121,10 @@ function foreignKeyTo(owner: ModelSchema, target: ModelSchema): string {
   if (target.findColumn(conventional)) return conventional
   const inverses = target.lineage
     .flatMap(({ type }) => inherited(type).own.flatMap(({ relations }) => relations))
-    .filter((other) => other.kind === 'belongsTo' && owner.lineage.some(({ type }) => type === other.target()))
+    .filter(
+      (other) =>
+        other.kind === 'belongsTo' && owner.lineage.some(({ type }) => type === other.target()),
+    )
   if (inverses.length !== 1) return conventional
   return inverses[0].options.foreignKey ?? `${snakeCase(inverses[0].property)}_id`
 }

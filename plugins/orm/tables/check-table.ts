@@ -10,7 +10,8 @@ const within = (number: number, least: number, most: number) =>
 
 /** Refuses what only some databases would take, so that it shows on the one used in development. */
 export function checkTable(table: TableDefinition): void {
-  const refuse = (problem: string) => new MyelinError('E_TABLE', `Table "${table.name}": ${problem}.`)
+  const refuse = (problem: string) =>
+    new MyelinError('E_TABLE', `Table "${table.name}": ${problem}.`)
   for (const { name } of [table, ...table.columns, ...table.indexes]) {
     if (Buffer.byteLength(name) > MAX_NAME_BYTES)
       throw refuse(`the name "${name}" is over ${MAX_NAME_BYTES} bytes long`)
@@ -22,14 +23,18 @@ export function checkTable(table: TableDefinition): void {
     if (column.default != null) storable(named, column.default)
   }
   for (const index of table.indexes) {
-    const stray = index.columns.find((name) => !table.columns.some((column) => column.name === name))
-    if (stray) throw refuse(`the index "${index.name}" names "${stray}", which is not in this table`)
+    const stray = index.columns.find(
+      (name) => !table.columns.some((column) => column.name === name),
+    )
+    if (stray)
+      throw refuse(`the index "${index.name}" names "${stray}", which is not in this table`)
   }
 }
 
 function unmetNeed(column: ColumnDefinition): string | undefined {
   const { type } = column
-  if (type === 'string' && !within(lengthOf(column), 1, 16_383)) return 'a length from 1 to 16383, or the type text'
+  if (type === 'string' && !within(lengthOf(column), 1, 16_383))
+    return 'a length from 1 to 16383, or the type text'
   if (type === 'decimal' && !within(precisionOf(column), 1, 65)) return 'a precision from 1 to 65'
   if (type === 'decimal' && !within(scaleOf(column), 0, Math.min(30, precisionOf(column)))) {
     return 'a scale from 0 to 30 that is not over its precision'

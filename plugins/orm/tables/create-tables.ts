@@ -9,7 +9,8 @@ import { tablesOf } from './tables-of.js'
 const FIND_TABLE: Record<DialectName, string> = {
   sqlite: `SELECT 1 FROM sqlite_master WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`,
   postgres: `SELECT 1 FROM pg_class WHERE relname = $1 AND pg_table_is_visible(oid) AND relkind IN ('r', 'p', 'v', 'm', 'f')`,
-  mysql: 'SELECT 1 FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?',
+  mysql:
+    'SELECT 1 FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?',
 }
 
 const POSTGRES_LOCK = `hashtext('myelin:create-tables')`
@@ -31,16 +32,21 @@ export async function createTables(db: Database, models: readonly ModelClass[]):
 
   if (dialect.name !== 'mysql') {
     return db.transaction(async () => {
-      if (dialect.name === 'postgres') await db.execute(`SELECT pg_advisory_xact_lock(${POSTGRES_LOCK})`, [])
+      if (dialect.name === 'postgres')
+        await db.execute(`SELECT pg_advisory_xact_lock(${POSTGRES_LOCK})`, [])
       await createMissing()
     })
   }
   if (db.inTransaction()) {
-    throw new MyelinError('E_TABLE', 'createTables() would commit the open transaction on MySQL. Call it outside.')
+    throw new MyelinError(
+      'E_TABLE',
+      'createTables() would commit the open transaction on MySQL. Call it outside.',
+    )
   }
   await db.session(async () => {
     const { rows } = await db.execute(`SELECT GET_LOCK(${MYSQL_LOCK}, 60)`, [])
-    if (!Number(rows[0][0])) throw new MyelinError('E_TABLE', 'Another process has been creating tables for a minute.')
+    if (!Number(rows[0][0]))
+      throw new MyelinError('E_TABLE', 'Another process has been creating tables for a minute.')
     try {
       await createMissing()
     } finally {

@@ -5,5 +5,11 @@ export { isModelClass } from '../schema/declarations.js'
 export { checkTable } from './check-table.js'
 export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'
 export { constraintName } from './names.js'
-export { addForeignKeySql, createIndexSql, createTableSql, createTablesSql, foreignKeySql } from './table-sql.js'
+export {
+  addForeignKeySql,
+  createIndexSql,
+  createTableSql,
+  createTablesSql,
+  foreignKeySql,
+} from './table-sql.js'
 export { tablesOf } from './tables-of.js'

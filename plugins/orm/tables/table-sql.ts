@@ -8,7 +8,8 @@ import type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from './t
 const MYSQL_INDEX_CHARACTERS = 768
 const MYSQL_PREFIX = 191
 
-const nameList = (dialect: Dialect, names: string[]) => names.map((name) => dialect.quote(name)).join(', ')
+const nameList = (dialect: Dialect, names: string[]) =>
+  names.map((name) => dialect.quote(name)).join(', ')
 
 export function foreignKeySql(dialect: Dialect, key: ForeignKeyDefinition): string {
   const target = `${dialect.quote(key.references.table)} (${dialect.quote(key.references.column)})`
@@ -16,7 +17,11 @@ export function foreignKeySql(dialect: Dialect, key: ForeignKeyDefinition): stri
   return `CONSTRAINT ${dialect.quote(key.name)} FOREIGN KEY (${dialect.quote(key.column)}) REFERENCES ${target}${action}`
 }
 
-export function addForeignKeySql(dialect: Dialect, table: string, key: ForeignKeyDefinition): string {
+export function addForeignKeySql(
+  dialect: Dialect,
+  table: string,
+  key: ForeignKeyDefinition,
+): string {
   return `ALTER TABLE ${dialect.quote(table)} ADD ${foreignKeySql(dialect, key)}`
 }
 
@@ -36,7 +41,11 @@ function indexedColumns(dialect: Dialect, table: TableDefinition, index: IndexDe
 const indexHead = (dialect: Dialect, index: IndexDefinition) =>
   `${index.unique ? 'UNIQUE ' : ''}INDEX ${dialect.quote(index.name)}`
 
-export function createIndexSql(dialect: Dialect, table: TableDefinition, index: IndexDefinition): string {
+export function createIndexSql(
+  dialect: Dialect,
+  table: TableDefinition,
+  index: IndexDefinition,
+): string {
   return `CREATE ${indexHead(dialect, index)} ON ${dialect.quote(table.name)} (${indexedColumns(dialect, table, index)})`
 }
 
@@ -46,11 +55,20 @@ export function createTableSql(dialect: Dialect, table: TableDefinition): string
   const mysql = dialect.name === 'mysql'
   const keyDeclared = dialect.name === 'sqlite' && columns.some((column) => column.autoIncrement)
   const parts = columns.map((column) => columnSql(dialect, column))
-  if (primaryKey.length && !keyDeclared) parts.push(`PRIMARY KEY (${nameList(dialect, primaryKey)})`)
+  if (primaryKey.length && !keyDeclared)
+    parts.push(`PRIMARY KEY (${nameList(dialect, primaryKey)})`)
   // MySQL cannot roll DDL back, so there one statement makes the whole table.
   if (mysql)
-    parts.push(...indexes.map((each) => `${indexHead(dialect, each)} (${indexedColumns(dialect, table, each)})`))
-  parts.push(...columns.filter(({ type }) => type === 'enum').map((column) => enumCheckSql(dialect, name, column)))
+    parts.push(
+      ...indexes.map(
+        (each) => `${indexHead(dialect, each)} (${indexedColumns(dialect, table, each)})`,
+      ),
+    )
+  parts.push(
+    ...columns
+      .filter(({ type }) => type === 'enum')
+      .map((column) => enumCheckSql(dialect, name, column)),
+  )
   parts.push(...foreignKeys.map((key) => foreignKeySql(dialect, key)))
 
   const options = mysql ? ` ENGINE=InnoDB DEFAULT ${EXACT_TEXT}` : ''
@@ -61,9 +79,15 @@ export function createTableSql(dialect: Dialect, table: TableDefinition): string
   ]
 }
 
-export function insertRowsSql(dialect: Dialect, table: TableDefinition, rows: Record<string, unknown>[]): string {
+export function insertRowsSql(
+  dialect: Dialect,
+  table: TableDefinition,
+  rows: Record<string, unknown>[],
+): string {
   const tuples = rows.map((row) => {
-    const values = table.columns.map((column) => (row[column.name] === undefined ? column.default : row[column.name]))
+    const values = table.columns.map((column) =>
+      row[column.name] === undefined ? column.default : row[column.name],
+    )
     return `(${values.map((value, at) => literalSql(dialect, table.columns[at], value ?? null)).join(', ')})`
   })
   const names = table.columns.map((column) => column.name)
@@ -82,7 +106,9 @@ export function createTablesSql(dialect: Dialect, tables: readonly TableDefiniti
     begun.add(table.name)
     for (const key of table.foreignKeys) create(waiting.get(key.references.table))
     // SQLite cannot add a foreign key later, and does not mind one to a table that is yet to come.
-    const late = table.foreignKeys.filter((key) => dialect.name !== 'sqlite' && waiting.has(key.references.table))
+    const late = table.foreignKeys.filter(
+      (key) => dialect.name !== 'sqlite' && waiting.has(key.references.table),
+    )
     const foreignKeys = table.foreignKeys.filter((key) => !late.includes(key))
     statements.push(...createTableSql(dialect, { ...table, foreignKeys }))
     last.push(...late.map((key) => addForeignKeySql(dialect, table.name, key)))

@@ -19,9 +19,11 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
   const relations = schemas.flatMap((schema) => [...schema.relations.values()])
   for (const relation of relations) {
     if (relation.kind === 'belongsTo') addBelongsTo(tables, relation)
-    if (relation.pivot && !tables.has(relation.pivot.table)) tables.set(relation.pivot.table, pivotOf(tables, relation))
+    if (relation.pivot && !tables.has(relation.pivot.table))
+      tables.set(relation.pivot.table, pivotOf(tables, relation))
   }
-  for (const table of tables.values()) for (const key of table.foreignKeys) ensureIndex(table, key.column)
+  for (const table of tables.values())
+    for (const key of table.foreignKeys) ensureIndex(table, key.column)
   for (const { kind, target, targetColumn, ownerColumn } of relations) {
     const table = tables.get(tableHolding(target, targetColumn))
     if (table && (kind === 'hasOne' || kind === 'hasMany')) ensureIndex(table, targetColumn.name)
@@ -49,12 +51,19 @@ function pick(column: ColumnSchema, keys: readonly (keyof ColumnDefinition)[]): 
 /** Models that share a table each add their columns to it. */
 function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): void {
   const { table: name, key, parent, cases, ownColumns } = schema
-  const table = tables.get(name) ?? { name, columns: [], primaryKey: [key.name], indexes: [], foreignKeys: [] }
+  const table = tables.get(name) ?? {
+    name,
+    columns: [],
+    primaryKey: [key.name],
+    indexes: [],
+    foreignKeys: [],
+  }
   tables.set(name, table)
   for (const column of ownColumns) {
     if (!table.columns.some((known) => known.name === column.name))
       table.columns.push(pick(column, [...SHAPE, ...ROLE]))
-    if (column.name !== key.name && (column.unique || column.index)) addIndex(table, [column.name], column.unique)
+    if (column.name !== key.name && (column.unique || column.index))
+      addIndex(table, [column.name], column.unique)
   }
   for (const index of schema.indexes) addIndex(table, index.columns, index.unique, index.name)
   if (parent && parent.table !== name) {
@@ -62,7 +71,9 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
   }
   if (cases) {
     table.rows = cases.map((model) =>
-      Object.fromEntries(ownColumns.map((column) => [column.name, Reflect.get(model, column.property)])),
+      Object.fromEntries(
+        ownColumns.map((column) => [column.name, Reflect.get(model, column.property)]),
+      ),
     )
   }
 }
@@ -73,9 +84,16 @@ function tableHolding(schema: ModelSchema, column: ColumnSchema): string {
 }
 
 /** Undefined if the column is not unique, as no foreign key can refer to it then. */
-function referenceTo(tables: Map<string, TableDefinition>, schema: ModelSchema, column: ColumnSchema) {
+function referenceTo(
+  tables: Map<string, TableDefinition>,
+  schema: ModelSchema,
+  column: ColumnSchema,
+) {
   const table = tables.get(tableHolding(schema, column))!
-  const keys = [table.primaryKey, ...table.indexes.filter((index) => index.unique).map((index) => index.columns)]
+  const keys = [
+    table.primaryKey,
+    ...table.indexes.filter((index) => index.unique).map((index) => index.columns),
+  ]
   const unique = keys.some((key) => key.length === 1 && key[0] === column.name)
   return unique ? { table: table.name, column: column.name } : undefined
 }
@@ -127,13 +145,19 @@ function addForeignKey(
   table.foreignKeys.push({ name, column, references, ...(onDelete && { onDelete }) })
 }
 
-function addIndex(table: TableDefinition, columns: string[], unique?: boolean, given?: string): void {
+function addIndex(
+  table: TableDefinition,
+  columns: string[],
+  unique?: boolean,
+  given?: string,
+): void {
   const name = given ?? constraintName(table.name, columns, unique ? 'unique' : 'index')
   if (!table.indexes.some((index) => index.name === name))
     table.indexes.push({ name, columns, ...(unique && { unique }) })
 }
 
 function ensureIndex(table: TableDefinition, column: string): void {
-  const covered = table.primaryKey[0] === column || table.indexes.some((index) => index.columns[0] === column)
+  const covered =
+    table.primaryKey[0] === column || table.indexes.some((index) => index.columns[0] === column)
   if (!covered) addIndex(table, [column])
 }

@@ -21,8 +21,10 @@ export class CommandFactory<Commands extends Catalog = Catalog> {
   /** Builds the class once, so that one which cannot be built fails here. In a plugin, call it in `boot`. */
   register<Name extends keyof Commands & string>(name: Name, type: Newable<Commands[Name]>): this {
     const place = `command "${name}"`
-    if (this.has(name)) throw new MyelinError('E_COMMAND_PATTERN', `${place}: another has this name. Rename one.`)
-    if (typeof type !== 'function') throw new MyelinError('E_COMMAND_PATTERN', `${place}: give its class.`)
+    if (this.has(name))
+      throw new MyelinError('E_COMMAND_PATTERN', `${place}: another has this name. Rename one.`)
+    if (typeof type !== 'function')
+      throw new MyelinError('E_COMMAND_PATTERN', `${place}: give its class.`)
     this.#resolvers.set(name, resolverFor(this.#container, type))
     return this
   }

@@ -1,5 +1,11 @@
 import { MyelinError } from '../../../kernel/index.js'
-import { type Command, type ParamsOf, type UndoableCommand, checkCommand, isUndoable } from './command.js'
+import {
+  type Command,
+  type ParamsOf,
+  type UndoableCommand,
+  checkCommand,
+  isUndoable,
+} from './command.js'
 
 /** Runs commands, and remembers those that can be undone. */
 export class CommandHistory {
@@ -9,7 +15,10 @@ export class CommandHistory {
   /** Beyond `limit` commands, the oldest is forgotten. */
   constructor({ limit = 100 }: { limit?: number } = {}) {
     if (!(limit >= 1)) {
-      throw new MyelinError('E_COMMAND_PATTERN', `CommandHistory: limit must be 1 or more, but is ${limit}.`)
+      throw new MyelinError(
+        'E_COMMAND_PATTERN',
+        `CommandHistory: limit must be 1 or more, but is ${limit}.`,
+      )
     }
     this.#limit = limit
   }

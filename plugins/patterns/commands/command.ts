@@ -18,5 +18,8 @@ export function isUndoable(command: Command<never>): command is UndoableCommand<
 
 export function checkCommand(command: Partial<Command<never>> | undefined, place: string): void {
   if (typeof command?.execute === 'function') return
-  throw new MyelinError('E_COMMAND_PATTERN', `${place}: a command is an object with an execute() method.`)
+  throw new MyelinError(
+    'E_COMMAND_PATTERN',
+    `${place}: a command is an object with an execute() method.`,
+  )
 }

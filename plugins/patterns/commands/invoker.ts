@@ -16,7 +16,8 @@ export class Invoker<Params = unknown, Output = unknown> {
   }
 
   execute(...[params]: ParamsOf<Params>): Output {
-    if (!this.#command) throw new MyelinError('E_COMMAND_PATTERN', 'Invoker has no command. Call setCommand() first.')
+    if (!this.#command)
+      throw new MyelinError('E_COMMAND_PATTERN', 'Invoker has no command. Call setCommand() first.')
     return this.#command.execute(params as Params)
   }
 }

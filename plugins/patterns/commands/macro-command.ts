@@ -18,9 +18,12 @@ export class MacroCommand<Params = unknown> {
     this.#unfinished = undefined
     const results: unknown[] = []
     try {
-      for (const command of [...this.#commands]) results.push(await command.execute(params as Params))
+      for (const command of [...this.#commands])
+        results.push(await command.execute(params as Params))
     } catch (error) {
-      await this.#undo(this.#commands.slice(0, results.length)).catch((second) => throwAll([error, second]))
+      await this.#undo(this.#commands.slice(0, results.length)).catch((second) =>
+        throwAll([error, second]),
+      )
       throw error
     }
     return results

@@ -9,7 +9,10 @@ type Source = Application | MemcachedConnection
 /** State in Memcached, for all processes that use the same server and prefix. */
 export abstract class MemcacheSingleton extends SharedSingleton {
   /** Reads the state as it is now. */
-  static async getInstance<T extends MemcacheSingleton>(this: new () => T, source: Source): Promise<T> {
+  static async getInstance<T extends MemcacheSingleton>(
+    this: new () => T,
+    source: Source,
+  ): Promise<T> {
     const singleton = new this()
     await SharedSingleton.readInto(singleton, singleton.#placeIn(source))
     return singleton
@@ -47,5 +50,7 @@ export abstract class MemcacheSingleton extends SharedSingleton {
 }
 
 function connectionOf({ container }: Application): MemcachedConnection | undefined {
-  return container.isCurrentBound(MemcachedConnection) ? container.get(MemcachedConnection) : undefined
+  return container.isCurrentBound(MemcachedConnection)
+    ? container.get(MemcachedConnection)
+    : undefined
 }

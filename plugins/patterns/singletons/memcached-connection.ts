@@ -15,7 +15,9 @@ export class MemcachedConnection {
   #isClosed = false
 
   constructor(settings: MemcachedSettings & { url: string }) {
-    const { error, value } = memcachedSchema.fork('url', (url) => url.required()).validate(settings ?? {})
+    const { error, value } = memcachedSchema
+      .fork('url', (url) => url.required())
+      .validate(settings ?? {})
     if (error) throw new MyelinError('E_MEMCACHED', `Memcached setting ${error.message}.`)
     this.prefix = value.prefix ?? ''
     this.#address = addressIn(value.url!)!
@@ -30,7 +32,8 @@ export class MemcachedConnection {
     // The client has no limit of its own on connecting. After any failure it drops its socket, and resends nothing.
     const limits = { connectTimeout: this.#milliseconds, cmdTimeout: this.#milliseconds }
     return (this.#client ??= importPeer<{ default: Library }>('memcache-client', 'Memcached').then(
-      ({ default: library }) => new library.MemcacheClient({ server: this.#address, noDelay: true, ...limits }),
+      ({ default: library }) =>
+        new library.MemcacheClient({ server: this.#address, noDelay: true, ...limits }),
     ))
   }
 
@@ -40,8 +43,11 @@ export class MemcachedConnection {
    */
   async run<T>(key: string, work: (client: MemcacheClient) => Promise<T>): Promise<T> {
     // The client would open another socket, which nobody would close.
-    if (this.#isClosed) throw new MyelinError('E_MEMCACHED', `Memcached at ${this.#address} was used after shutdown.`)
-    const call = this.load().then((client) => work(client).catch((cause) => Promise.reject(this.#explain(key, cause))))
+    if (this.#isClosed)
+      throw new MyelinError('E_MEMCACHED', `Memcached at ${this.#address} was used after shutdown.`)
+    const call = this.load().then((client) =>
+      work(client).catch((cause) => Promise.reject(this.#explain(key, cause))),
+    )
     this.#calls.add(call)
     return call.finally(() => this.#calls.delete(call))
   }
@@ -63,6 +69,8 @@ export class MemcachedConnection {
     if (/^((CLIENT|SERVER)_)?ERROR/.test(reason)) {
       return new MyelinError('E_MEMCACHED', `${server} refused "${key}": ${reason}`, { cause })
     }
-    return new MyelinError('E_MEMCACHED_UNAVAILABLE', `${server} is unavailable: ${reason}`, { cause })
+    return new MyelinError('E_MEMCACHED_UNAVAILABLE', `${server} is unavailable: ${reason}`, {
+      cause,
+    })
   }
 }

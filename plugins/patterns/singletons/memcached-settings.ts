@@ -22,11 +22,14 @@ const text = Joi.string().empty(Joi.valid('', null))
 
 export const memcachedSchema = Joi.object<MemcachedSettings>({
   url: text.trim().custom((url, helpers) => {
-    const fault = '{{#label}} must be memcached://host:port, with one host name or IPv4 address, and no password'
+    const fault =
+      '{{#label}} must be memcached://host:port, with one host name or IPv4 address, and no password'
     return addressIn(url) ? url : helpers.message({ custom: fault })
   }),
   prefix: text
     .pattern(/^[!-~]{1,100}$/)
-    .messages({ 'string.pattern.base': '{{#label}} must be up to 100 ASCII characters, with no spaces' }),
+    .messages({
+      'string.pattern.base': '{{#label}} must be up to 100 ASCII characters, with no spaces',
+    }),
   timeout: Joi.number().min(0.001).max(86_400).default(2),
 }).default()

@@ -13,7 +13,10 @@ export abstract class MemorySingleton {
   /** `owner` is usually the application. With none, the instance belongs to the process, and to no application. */
   static getInstance<T extends MemorySingleton>(this: new () => T, owner: object = PROCESS): T {
     if (Object(owner) !== owner) {
-      throw new MyelinError('E_SINGLETON', `${this.name}.getInstance() takes an application, or nothing.`)
+      throw new MyelinError(
+        'E_SINGLETON',
+        `${this.name}.getInstance() takes an application, or nothing.`,
+      )
     }
     const known = instances.get(owner)?.get(this)
     if (known) return known as T

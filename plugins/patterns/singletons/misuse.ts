@@ -1,7 +1,10 @@
 import { MyelinError } from '../../../kernel/index.js'
 
 export function builtByHand({ constructor: { name } }: object): MyelinError {
-  return new MyelinError('E_SINGLETON', `this ${name} has no store. Get it from ${name}.getInstance(), not by new.`)
+  return new MyelinError(
+    'E_SINGLETON',
+    `this ${name} has no store. Get it from ${name}.getInstance(), not by new.`,
+  )
 }
 
 export function checkedKey(singleton: object, key: string): string {

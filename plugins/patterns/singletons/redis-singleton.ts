@@ -9,7 +9,10 @@ type Source = Application | RedisConnection
 /** State in Redis, for all processes that use the same server and prefix. */
 export abstract class RedisSingleton extends SharedSingleton {
   /** Reads the state as it is now. */
-  static async getInstance<T extends RedisSingleton>(this: new () => T, source: Source): Promise<T> {
+  static async getInstance<T extends RedisSingleton>(
+    this: new () => T,
+    source: Source,
+  ): Promise<T> {
     const singleton = new this()
     await SharedSingleton.readInto(singleton, singleton.#placeIn(source))
     return singleton
@@ -46,5 +49,7 @@ export abstract class RedisSingleton extends SharedSingleton {
 }
 
 function connectionOf({ container }: Application): RedisConnection | undefined {
-  return container.isCurrentBound(RedisConnections) ? container.get(RedisConnections).get() : undefined
+  return container.isCurrentBound(RedisConnections)
+    ? container.get(RedisConnections).get()
+    : undefined
 }

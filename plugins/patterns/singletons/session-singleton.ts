@@ -28,7 +28,8 @@ export abstract class SessionSingleton extends StoredSingleton {
     const instance = new this()
     instance.#session = session
     instance.#seen = instance.#read()
-    if (instance.#seen !== undefined) StoredSingleton.decode(instance, instance.#key, instance.#seen)
+    if (instance.#seen !== undefined)
+      StoredSingleton.decode(instance, instance.#key, instance.#seen)
     instances.set(session, siblings.set(this, instance))
     return instance
   }
@@ -76,5 +77,8 @@ export abstract class SessionSingleton extends StoredSingleton {
 function checkSession(name: string, session: SingletonSession): void {
   const methods = [session?.get, session?.set, session?.forget]
   if (methods.every((method) => typeof method === 'function')) return
-  throw new MyelinError('E_SINGLETON', `${name} needs the visitor's session, with get(), set() and forget().`)
+  throw new MyelinError(
+    'E_SINGLETON',
+    `${name} needs the visitor's session, with get(), set() and forget().`,
+  )
 }

@@ -37,13 +37,19 @@ export abstract class SharedSingleton extends StoredSingleton {
   /** Removes the stored state. The next `getInstance()` gives the initial one. */
   async invalidate(): Promise<void> {
     if (this.#isChanging) {
-      throw new MyelinError('E_SINGLETON', `${this.constructor.name}: invalidate() cannot be part of an update().`)
+      throw new MyelinError(
+        'E_SINGLETON',
+        `${this.constructor.name}: invalidate() cannot be part of an update().`,
+      )
     }
     await this.#inTurn(({ store, key }) => store.remove(key))
   }
 
   /** @internal */
-  protected static async readInto(singleton: SharedSingleton, place: Place): Promise<Entry | undefined> {
+  protected static async readInto(
+    singleton: SharedSingleton,
+    place: Place,
+  ): Promise<Entry | undefined> {
     singleton.#place = place
     const entry = await place.store.read(place.key)
     if (entry) StoredSingleton.decode(singleton, place.key, entry.text)
@@ -65,7 +71,10 @@ export abstract class SharedSingleton extends StoredSingleton {
       singleton.#isChanging = true
       await change(singleton)
       singleton.#isChanging = false
-      if (await place.store.swap(place.key, StoredSingleton.encode(singleton), singleton.#ttl, seen)) return singleton
+      if (
+        await place.store.swap(place.key, StoredSingleton.encode(singleton), singleton.#ttl, seen)
+      )
+        return singleton
       throw conflict
     })
     if (!result.ok) throw result.error

@@ -35,9 +35,11 @@ export abstract class StoredSingleton {
   protected static encode(singleton: StoredSingleton): string {
     const { name } = singleton.constructor
     const version = singleton.getVersion()
-    if (!Number.isInteger(version)) throw new MyelinError('E_SINGLETON', `${name}.getVersion() must give an integer.`)
+    if (!Number.isInteger(version))
+      throw new MyelinError('E_SINGLETON', `${name}.getVersion() must give an integer.`)
     const state = singleton.dehydrate()
-    if (!isPlainObject(state)) throw new MyelinError('E_SINGLETON', `${name}.dehydrate() must give a plain object.`)
+    if (!isPlainObject(state))
+      throw new MyelinError('E_SINGLETON', `${name}.dehydrate() must give a plain object.`)
     const fault = jsonFault(state, name)
     if (!fault) return JSON.stringify({ format: FORMAT, version, state })
     const advice = 'Convert it in dehydrate() and hydrate(), or keep it in a #private field.'
@@ -49,18 +51,24 @@ export abstract class StoredSingleton {
     const { name } = singleton.constructor
     const refusal = (fault: string) => {
       const advice = `To discard it, call ${name}.invalidate() with the argument of getInstance().`
-      return new MyelinError('E_SINGLETON_STATE', `${name} cannot read "${key}": ${fault}. ${advice}`)
+      return new MyelinError(
+        'E_SINGLETON_STATE',
+        `${name} cannot read "${key}": ${fault}. ${advice}`,
+      )
     }
     const { format, version, state } = envelopeIn(text)
-    if (typeof format === 'number' && format > FORMAT) throw refusal('a newer release of Myelin wrote it')
+    if (typeof format === 'number' && format > FORMAT)
+      throw refusal('a newer release of Myelin wrote it')
     if (format !== FORMAT || typeof version !== 'number' || !isPlainObject(state)) {
       throw refusal('it is not the state of a singleton')
     }
     const own = singleton.getVersion()
     if (version === own) return singleton.hydrate(state)
-    if (version > own) throw refusal(`it has version ${version}, which is newer than the class's ${own}`)
+    if (version > own)
+      throw refusal(`it has version ${version}, which is newer than the class's ${own}`)
     const upgraded = singleton.upgrade?.(state, version)
-    if (!isPlainObject(upgraded)) throw refusal(`it has version ${version}, and no upgrade() gives version ${own}`)
+    if (!isPlainObject(upgraded))
+      throw refusal(`it has version ${version}, and no upgrade() gives version ${own}`)
     singleton.hydrate(upgraded)
   }
 }

@@ -57,11 +57,17 @@ export class CounterFile implements RateLimitStore {
   }
 
   async #count(batch: Hit[]): Promise<Counter[]> {
-    const stored = (await this.#read()).map(([key, count, resetsAt]) => [key, { count, resetsAt }] as const)
+    const stored = (await this.#read()).map(
+      ([key, count, resetsAt]) => [key, { count, resetsAt }] as const,
+    )
     const table = new MemoryStore(this.window, this.capacity, new Map(stored))
     table.dropExpired()
     const counters = batch.map(({ key }) => table.hit(key))
-    const rows = [...table.counters].map(([key, { count, resetsAt }]): Row => [key, count, resetsAt])
+    const rows = [...table.counters].map(([key, { count, resetsAt }]): Row => [
+      key,
+      count,
+      resetsAt,
+    ])
     await writeFile(`${this.path}.tmp`, JSON.stringify(rows))
     await rename(`${this.path}.tmp`, this.path)
     return counters
@@ -73,7 +79,8 @@ export class CounterFile implements RateLimitStore {
       const rows: unknown = JSON.parse(await readFile(this.path, 'utf8'))
       return Array.isArray(rows) ? rows.filter(isRow) : []
     } catch (error) {
-      if (error instanceof SyntaxError || (error as NodeJS.ErrnoException).code === 'ENOENT') return []
+      if (error instanceof SyntaxError || (error as NodeJS.ErrnoException).code === 'ENOENT')
+        return []
       throw error
     }
   }
@@ -100,5 +107,7 @@ export class CounterFile implements RateLimitStore {
 function isRow(row: unknown): row is Row {
   if (!Array.isArray(row)) return false
   const [key, count, resetsAt] = row
-  return typeof key === 'string' && Number.isInteger(count) && count > 0 && Number.isFinite(resetsAt)
+  return (
+    typeof key === 'string' && Number.isInteger(count) && count > 0 && Number.isFinite(resetsAt)
+  )
 }

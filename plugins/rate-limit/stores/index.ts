@@ -8,21 +8,31 @@ import { RedisStore } from './redis-store.js'
 
 export const BUILT_IN_STORES: RateLimitStoreProvider[] = [
   { name: 'memory', create: (settings) => new MemoryStore(settings.window, settings.max_clients) },
-  { name: 'file', create: (settings, app) => new FileStore(app.path(settings.file_path), settings) },
+  {
+    name: 'file',
+    create: (settings, app) => new FileStore(app.path(settings.file_path), settings),
+  },
   {
     name: 'redis',
-    create: (settings, app) => new RedisStore(app.container.get(RedisConnections).get(settings), settings),
+    create: (settings, app) =>
+      new RedisStore(app.container.get(RedisConnections).get(settings), settings),
   },
 ]
 
 /** `place` says where `storage` was set. */
-export function storeFor(app: Application, settings: RateLimiterSettings, place: string): RateLimitStore {
+export function storeFor(
+  app: Application,
+  settings: RateLimiterSettings,
+  place: string,
+): RateLimitStore {
   const hasRedis = namesRedisServer(settings) || app.container.get(RedisConnections).isConfigured
   const storage = settings.storage ?? (hasRedis ? 'redis' : 'memory')
   const providers = app.container.getAll(RateLimitStoreProvider)
   const provider = providers.findLast(({ name }) => name === storage)
   if (provider) return provider.create(settings, app)
   const names = providers.map(({ name }) => name)
-  const hint = suggest(storage, names) || ` Use one of ${names.join(', ')}, or turn on the plugin that provides it.`
+  const hint =
+    suggest(storage, names) ||
+    ` Use one of ${names.join(', ')}, or turn on the plugin that provides it.`
   throw new MyelinError('E_RATE_LIMITER', `${place}: there is no storage "${storage}".${hint}`)
 }

@@ -31,7 +31,11 @@ export class RedisStore implements RateLimitStore {
   }
 
   async hit(key: string): Promise<Counter> {
-    const [count, left] = await this.connection.script<number[]>(HIT, [this.#prefix + key], [this.#milliseconds])
+    const [count, left] = await this.connection.script<number[]>(
+      HIT,
+      [this.#prefix + key],
+      [this.#milliseconds],
+    )
     return { count, resetsAt: Date.now() + left }
   }
 }

@@ -23,7 +23,8 @@ export class ByteCollector {
 
   /** Gives all that was added, and starts again. */
   take(): Buffer {
-    const bytes = this.#size === this.#buffer.length ? this.#buffer : this.#buffer.subarray(0, this.#size)
+    const bytes =
+      this.#size === this.#buffer.length ? this.#buffer : this.#buffer.subarray(0, this.#size)
     this.#buffer = EMPTY
     this.#size = 0
     return bytes

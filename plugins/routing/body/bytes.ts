@@ -27,7 +27,9 @@ export async function readBytes(request: IncomingMessage, limit: number): Promis
   try {
     return decompress ? await decompress(bytes, { maxOutputLength: limit }) : bytes
   } catch (cause) {
-    throw (cause as { code?: string }).code === 'ERR_BUFFER_TOO_LARGE' ? tooLarge(limit) : damaged(cause)
+    throw (cause as { code?: string }).code === 'ERR_BUFFER_TOO_LARGE'
+      ? tooLarge(limit)
+      : damaged(cause)
   }
 }
 

@@ -35,7 +35,8 @@ export function charsetCalled(written: string | undefined): string | undefined {
 
 function lenientDecoder(label: string): TextDecoder {
   let decoder = lenientDecoders.get(label)
-  if (!decoder) lenientDecoders.set(label, (decoder = new TextDecoder(label, { ignoreBOM: !isUtf16(label) })))
+  if (!decoder)
+    lenientDecoders.set(label, (decoder = new TextDecoder(label, { ignoreBOM: !isUtf16(label) })))
   return decoder
 }
 
@@ -53,14 +54,21 @@ export function decodeBody(bytes: Buffer, charset: string | undefined): string {
   try {
     return decodeText(bytes, 'body')
   } catch (cause) {
-    throw new HttpError(400, 'The body is not valid utf-8 or utf-16. Name its charset in Content-Type.', { cause })
+    throw new HttpError(
+      400,
+      'The body is not valid utf-8 or utf-16. Name its charset in Content-Type.',
+      { cause },
+    )
   }
 }
 
 /** Refuses bytes that the charset does not have, where a lenient decoder would replace them. */
 export function decodeAs(bytes: Buffer, charset: string, place: string): string {
   try {
-    const decoder = new TextDecoder(encodingOf(bytes, charset), { fatal: true, ignoreBOM: !isUtf16(charset) })
+    const decoder = new TextDecoder(encodingOf(bytes, charset), {
+      fatal: true,
+      ignoreBOM: !isUtf16(charset),
+    })
     return decodeWith(decoder, bytes)
   } catch (cause) {
     throw new HttpError(400, `The ${place} is not valid ${charset}.`, { cause })

@@ -33,9 +33,11 @@ export class FieldTree {
 
   add(name: string, value: FieldText): void {
     const { max_parameters: most, max_depth: maxDepth } = this.limits
-    if (++this.#count > most) throw this.#tooLarge(`has more than ${most} values (server.max_parameters)`)
+    if (++this.#count > most)
+      throw this.#tooLarge(`has more than ${most} values (server.max_parameters)`)
     const depth = depthOf(name)
-    if (depth > maxDepth) throw this.#tooLarge(`is nested more than ${maxDepth} deep (server.max_depth)`)
+    if (depth > maxDepth)
+      throw this.#tooLarge(`is nested more than ${maxDepth} deep (server.max_depth)`)
     if (depth === 1) return this.#root.put(this.#checked(name), value)
 
     let open = name.indexOf('[')
@@ -55,7 +57,8 @@ export class FieldTree {
   }
 
   #checked(key: string): string {
-    if (key === '__proto__') throw new HttpError(400, `The ${this.place} has a key called "__proto__".`)
+    if (key === '__proto__')
+      throw new HttpError(400, `The ${this.place} has a key called "__proto__".`)
     return key
   }
 
@@ -111,7 +114,8 @@ class Branch {
   toFields(): Fields {
     const others = this.#others
     if (this.#firstKey === undefined) return Object.create(null)
-    const isNumbered = mayBeIndex(this.#firstKey) || (others !== undefined && [...others.keys()].some(mayBeIndex))
+    const isNumbered =
+      mayBeIndex(this.#firstKey) || (others !== undefined && [...others.keys()].some(mayBeIndex))
     const fields: Fields = isNumbered ? sparseObject() : Object.create(null)
     define(fields, this.#firstKey, Branch.#valueOf(this.#first!))
     if (others) for (const [key, member] of others) define(fields, key, Branch.#valueOf(member))
@@ -125,7 +129,8 @@ class Branch {
     if (member.#index !== size) return member.toFields()
 
     const items = new Array<FieldValue | (() => FieldValue)>(size)
-    for (let index = 0; index < size; index++) items[index] = Branch.#valueOf(member.#get(String(index))!)
+    for (let index = 0; index < size; index++)
+      items[index] = Branch.#valueOf(member.#get(String(index))!)
     if (items.every((item) => typeof item !== 'function')) return items as FieldValue[]
     return () => items.map((item) => (typeof item === 'function' ? item() : item))
   }
@@ -158,6 +163,12 @@ function define(fields: Fields, key: string, value: FieldValue | (() => FieldVal
 }
 
 function defineOnRead(fields: Fields, key: string, read: () => FieldValue): void {
-  const set = (value: FieldValue) => Object.defineProperty(fields, key, { value, writable: true })[key]
-  Object.defineProperty(fields, key, { enumerable: true, configurable: true, get: () => set(read()), set })
+  const set = (value: FieldValue) =>
+    Object.defineProperty(fields, key, { value, writable: true })[key]
+  Object.defineProperty(fields, key, {
+    enumerable: true,
+    configurable: true,
+    get: () => set(read()),
+    set,
+  })
 }

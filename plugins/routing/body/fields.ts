@@ -1,5 +1,19 @@
-import { decodeAs, decodeBody, decodeIfClean, decodeLeniently, hasByteOrderMark, isUtf16 } from './charset.js'
-import { type FieldLimits, type FieldText, FieldTree, type Fields, type Place, describeField } from './field-tree.js'
+import {
+  decodeAs,
+  decodeBody,
+  decodeIfClean,
+  decodeLeniently,
+  hasByteOrderMark,
+  isUtf16,
+} from './charset.js'
+import {
+  type FieldLimits,
+  type FieldText,
+  FieldTree,
+  type Fields,
+  type Place,
+  describeField,
+} from './field-tree.js'
 import { unescapeBytes } from './percent-encoding.js'
 
 export type { Fields }
@@ -9,7 +23,12 @@ const NOT_ASCII = /[\u0080-\uFFFF]/
 const NEEDS_DECODING = /[%+\u0080-\u00FF]/
 
 /** Parses `a[b]=1&c[]=2`. With a `charset`, each character of `text` stands for one byte. */
-export function parseFields(text: string, place: Place, limits: FieldLimits, charset?: string): Fields {
+export function parseFields(
+  text: string,
+  place: Place,
+  limits: FieldLimits,
+  charset?: string,
+): Fields {
   const bytes = !charset && NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text
   const tree = new FieldTree(place, limits)
   for (let start = 0; start < bytes.length; start++) {
@@ -25,7 +44,8 @@ export function parseFields(text: string, place: Place, limits: FieldLimits, cha
 /** Parses a URL-encoded body. */
 export function parseForm(bytes: Buffer, charset: string | undefined, limits: FieldLimits): Fields {
   const mayBeUtf16 = charset ? isUtf16(charset) : bytes.includes(0)
-  if (mayBeUtf16 || hasByteOrderMark(bytes)) return parseFields(decodeBody(bytes, charset), 'form', limits)
+  if (mayBeUtf16 || hasByteOrderMark(bytes))
+    return parseFields(decodeBody(bytes, charset), 'form', limits)
   // Escapes stand for bytes of the charset, so they are undone before the text is decoded.
   return parseFields(bytes.toString('latin1'), 'form', limits, charset ?? 'utf-8')
 }

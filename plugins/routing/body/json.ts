@@ -33,7 +33,10 @@ function inspect(text: string, maxDepth: number): void {
       at = endOfString(text, at)
     } else if (code === OPEN_LIST || code === OPEN_OBJECT) {
       if (++depth > maxDepth)
-        throw new HttpError(413, `The body is nested more than ${maxDepth} deep (server.max_depth).`)
+        throw new HttpError(
+          413,
+          `The body is nested more than ${maxDepth} deep (server.max_depth).`,
+        )
     } else if (code === CLOSE_LIST || code === CLOSE_OBJECT) {
       depth--
     }
@@ -52,6 +55,7 @@ function endOfString(text: string, quote: number): number {
   if (next < 0) return text.length
   if (text.charCodeAt(next - 1) !== BACKSLASH) return next
   let at = quote + 1
-  while (at < text.length && text.charCodeAt(at) !== QUOTE) at += text.charCodeAt(at) === BACKSLASH ? 2 : 1
+  while (at < text.length && text.charCodeAt(at) !== QUOTE)
+    at += text.charCodeAt(at) === BACKSLASH ? 2 : 1
   return at
 }

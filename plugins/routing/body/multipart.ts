@@ -52,7 +52,8 @@ class Upload {
 
   async read(): Promise<Body> {
     const reader = new PartReader(this.ctx.get('Content-Type'), this.#charset)
-    for await (const chunk of chunksOf(this.ctx.req, this.#limits)) await this.#handle(reader.write(chunk))
+    for await (const chunk of chunksOf(this.ctx.req, this.#limits))
+      await this.#handle(reader.write(chunk))
     await this.#handle(reader.end())
     return { value: this.#fields.toFields(), files: this.#folder.files }
   }
@@ -104,7 +105,8 @@ class Upload {
 
     this.#countFieldBytes(bytes.length)
     if (!isNameValid) this.#addInvalidField('name')
-    else this.#fields.add(name, text ?? (() => decodeAs(bytes, charset, describeField('form', name))))
+    else
+      this.#fields.add(name, text ?? (() => decodeAs(bytes, charset, describeField('form', name))))
     // Bytes, or text in another charset? Only the action knows, so it is offered both. A form is not refused for that.
     const isOffered = text === undefined && ++this.#used.fieldsAsFiles <= this.#limits.max_files
     return isOffered ? this.#storeWhole(bytes, false) : undefined
@@ -155,7 +157,10 @@ class Upload {
     file.size += size
     this.#used.fileBytes += size
     if (this.#used.fileBytes <= limit) return
-    throw new HttpError(413, `The files are larger than ${limit} bytes in all (server.upload_limit).`)
+    throw new HttpError(
+      413,
+      `The files are larger than ${limit} bytes in all (server.upload_limit).`,
+    )
   }
 
   #countFieldBytes(size: number): void {
@@ -165,7 +170,10 @@ class Upload {
 
   #fieldsTooLarge(): HttpError {
     const { body_limit: limit } = this.#limits
-    return new HttpError(413, `The fields are larger than ${limit} bytes in all (server.body_limit).`)
+    return new HttpError(
+      413,
+      `The fields are larger than ${limit} bytes in all (server.body_limit).`,
+    )
   }
 }
 
@@ -185,5 +193,8 @@ async function* chunksOf(request: IncomingMessage, limits: ServerSettings): Asyn
     }
     if (received <= limit) return
   }
-  throw new HttpError(413, `The upload is larger than ${limit} bytes (server.upload_limit plus server.body_limit).`)
+  throw new HttpError(
+    413,
+    `The upload is larger than ${limit} bytes (server.upload_limit plus server.body_limit).`,
+  )
 }

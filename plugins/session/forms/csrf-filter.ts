@@ -39,12 +39,17 @@ export function isForm(ctx: Context): boolean {
 }
 
 function isExempt(ctx: Context): boolean {
-  return SAFE_METHODS.includes(ctx.method) || Request.of(ctx).route?.meta?.csrf === false || isTokenClient(ctx)
+  return (
+    SAFE_METHODS.includes(ctx.method) ||
+    Request.of(ctx).route?.meta?.csrf === false ||
+    isTokenClient(ctx)
+  )
 }
 
 /** Another site can send a bearer token only with CORS's leave, and without the cookie there is no session to ride. */
 function isTokenClient(ctx: Context): boolean {
-  if (!/^Bearer +\S/i.test(ctx.get('Authorization')) || Sessions.of(ctx).cookie.isSent(ctx)) return false
+  if (!/^Bearer +\S/i.test(ctx.get('Authorization')) || Sessions.of(ctx).cookie.isSent(ctx))
+    return false
   // In these modes a page cannot set the header. A single sign-on proxy has added it, as it would to a forged form.
   return !['navigate', 'no-cors'].includes(ctx.get('Sec-Fetch-Mode'))
 }

@@ -56,7 +56,9 @@ async function keepInRedis(ctx: Context, sealed: string): Promise<string | undef
   const { formCookie, redis, logger } = Sessions.of(ctx)
   if (!redis) return undefined
   const { ticket } = Visit.of(ctx)
-  const bytes = ticket ? createHash('sha256').update(ticket).digest().subarray(0, 24) : randomBytes(24)
+  const bytes = ticket
+    ? createHash('sha256').update(ticket).digest().subarray(0, 24)
+    : randomBytes(24)
   const reference = `redis.${bytes.toString('base64url')}`
   const earlierKeys = formCookie.read(ctx).flatMap((value) => keyOf(redis, value) ?? [])
   try {
@@ -104,7 +106,9 @@ export function readFailedForm(ctx: Context): FailedForm | undefined {
 function formFor(ctx: Context, compressed: Buffer): FailedForm | undefined {
   const { expiresAt, ...form } = JSON.parse(String(brotliDecompressSync(compressed)))
   // The browser's path is the longer one where a proxy takes a prefix off.
-  return expiresAt > now() && form.path.endsWith(ctx.originalUrl.split('?', 1)[0]) ? form : undefined
+  return expiresAt > now() && form.path.endsWith(ctx.originalUrl.split('?', 1)[0])
+    ? form
+    : undefined
 }
 
 /** The key that a cookie's value refers to, if it is a reference. */

@@ -2,7 +2,8 @@
 export function valueAt(input: unknown, name: string): unknown {
   if (has(input, name)) return input[name]
   let value = input
-  for (const key of name.split(/[.[\]]/).filter(Boolean)) value = has(value, key) ? value[key] : undefined
+  for (const key of name.split(/[.[\]]/).filter(Boolean))
+    value = has(value, key) ? value[key] : undefined
   return value
 }
 

@@ -21,7 +21,9 @@ export async function returnToForm(ctx: Context, error: unknown): Promise<void> 
     // An empty form would lose the input. The browser's history still has it.
     const faults = Object.entries(messages).map(([name, message]) => `${name} ${message}`.trim())
     const advice = `Go back to the form, which keeps what you typed, and correct this: ${faults.join('; ')}`
-    const listed = Object.fromEntries(Object.entries(messages).map(([name, message]) => [name, [message]]))
+    const listed = Object.fromEntries(
+      Object.entries(messages).map(([name, message]) => [name, [message]]),
+    )
     throw new HttpError(422, advice, { errors: listed, headers, cause: error })
   }
   if (headers) ctx.set(headers)
@@ -43,7 +45,11 @@ function referringPage(ctx: Context): URL | undefined {
   return page.host === ctx.host.toLowerCase() || page.host === site?.host ? page : undefined
 }
 
-function firstMessages(errors: Record<string, string[]>, body: unknown, secrets: SecretFields): Record<string, string> {
+function firstMessages(
+  errors: Record<string, string[]>,
+  body: unknown,
+  secrets: SecretFields,
+): Record<string, string> {
   const entries = Object.entries(errors).flatMap(([name, messages]) => {
     const [message] = [messages].flat().map(String)
     if (message === undefined) return []

@@ -1,5 +1,6 @@
 /** Within any name, as in `newpassword2`. */
-const SECRET_PART = /passw(or)?d|passphrase|passcode|secret(?!ar)|(api|private|access)_?key|card_?number|credit_?card/
+const SECRET_PART =
+  /passw(or)?d|passphrase|passcode|secret(?!ar)|(api|private|access)_?key|card_?number|credit_?card/
 /** Only as a word, since `passenger` and `shipping` are no secrets. */
 const SECRET_WORD = /(^|_)(pass|pwd|pw|pin|otp|totp|token|cvc|cvv|csrf)(_|\d|$)/
 
@@ -20,7 +21,9 @@ export class SecretFields {
   omitFrom(input: unknown): unknown {
     if (typeof input !== 'object' || input === null) return input
     // By way of JSON, since a copy of `{ 1023: 'a' }` that is made key by key takes 12 KB.
-    return JSON.parse(JSON.stringify(input, (name, value: unknown) => (this.has(name) ? undefined : value)))
+    return JSON.parse(
+      JSON.stringify(input, (name, value: unknown) => (this.has(name) ? undefined : value)),
+    )
   }
 }
 

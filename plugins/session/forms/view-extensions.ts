@@ -15,7 +15,10 @@ export const VIEW_DATA: ViewData[] = [
 ]
 
 export const VIEW_HELPERS: ViewHelper[] = [
-  { name: 'csrfField', call: ({ request }) => request && hiddenField('_csrf', Session.of(request).csrfToken()) },
+  {
+    name: 'csrfField',
+    call: ({ request }) => request && hiddenField('_csrf', Session.of(request).csrfToken()),
+  },
   { name: 'methodField', call: methodField, pure: true },
   { name: 'old', call: old },
 ]
@@ -24,7 +27,9 @@ export const VIEW_HELPERS: ViewHelper[] = [
 function flash(request: Request): object | undefined {
   const names = [...Visit.of(request.ctx).fields.keys()].filter((name) => name.startsWith(FLASH))
   const keys = names.map((name) => name.slice(FLASH.length))
-  return keys.length ? Object.fromEntries(keys.map((key) => [key, Session.of(request).flashed(key)])) : undefined
+  return keys.length
+    ? Object.fromEntries(keys.map((key) => [key, Session.of(request).flashed(key)]))
+    : undefined
 }
 
 function errors({ ctx }: Request): object | undefined {
@@ -40,14 +45,17 @@ function errors({ ctx }: Request): object | undefined {
 }
 
 function old({ args: [name, fallback], request }: HelperCall): unknown {
-  if (typeof name !== 'string') throw new Error('old takes the name of a field in quotes, as in {{old "title"}}.')
+  if (typeof name !== 'string')
+    throw new Error('old takes the name of a field in quotes, as in {{old "title"}}.')
   return valueAt(request && readFailedForm(request.ctx)?.input, name) ?? fallback
 }
 
 function methodField({ args }: HelperCall): SafeHtml {
   const method = String(args[0]).toUpperCase()
   if (METHODS.includes(method)) return hiddenField('_method', method)
-  throw new Error(`methodField takes one of ${METHODS.join(', ')} in quotes, but got ${String(args[0])}.`)
+  throw new Error(
+    `methodField takes one of ${METHODS.join(', ')} in quotes, but got ${String(args[0])}.`,
+  )
 }
 
 /** Only for values that need no escaping. */

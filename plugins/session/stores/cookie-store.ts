@@ -16,6 +16,8 @@ async function encode({ createdAt, usedAt, fields }: SessionRecord): Promise<str
 
 async function decode(ticket: string): Promise<SessionRecord> {
   const { createdAt, usedAt, ...values } = JSON.parse(ticket)
-  const fields = new Map(Object.entries(values).map(([name, value]) => [name, JSON.stringify(value)]))
+  const fields = new Map(
+    Object.entries(values).map(([name, value]) => [name, JSON.stringify(value)]),
+  )
   return { createdAt, usedAt, fields }
 }

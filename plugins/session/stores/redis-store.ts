@@ -39,18 +39,39 @@ export class RedisStore implements SessionStore {
 
   async create({ createdAt, usedAt, fields }: SessionRecord, ttl: number): Promise<string> {
     const id = randomBytes(24).toString('base64url')
-    await this.#run(WRITE, id, ['create', ttl, 'createdAt', createdAt, 'usedAt', usedAt, ...[...fields].flat()])
+    await this.#run(WRITE, id, [
+      'create',
+      ttl,
+      'createdAt',
+      createdAt,
+      'usedAt',
+      usedAt,
+      ...[...fields].flat(),
+    ])
     return id
   }
 
-  async update(id: string, record: SessionRecord, changed: string[], ttl: number): Promise<string | undefined> {
+  async update(
+    id: string,
+    record: SessionRecord,
+    changed: string[],
+    ttl: number,
+  ): Promise<string | undefined> {
     const pairs = changed.flatMap((name) => [name, record.fields.get(name) ?? ''])
-    const isAlive = await this.#run<number>(WRITE, id, ['update', ttl, 'usedAt', record.usedAt, ...pairs])
+    const isAlive = await this.#run<number>(WRITE, id, [
+      'update',
+      ttl,
+      'usedAt',
+      record.usedAt,
+      ...pairs,
+    ])
     return isAlive ? id : undefined
   }
 
   #run<T>(lua: string, id: string, args: (string | number)[] = []): Promise<T> {
-    return this.connection.script<T>(lua, [`${this.connection.prefix}session:v1:${id}`], args).catch(unavailable)
+    return this.connection
+      .script<T>(lua, [`${this.connection.prefix}session:v1:${id}`], args)
+      .catch(unavailable)
   }
 }
 
@@ -61,6 +82,10 @@ export function unavailable(cause: unknown): never {
 function recordOf(pairs: string[]): SessionRecord | undefined {
   const fields = new Map<string, string>()
   for (let at = 0; at < pairs.length; at += 2) fields.set(pairs[at], pairs[at + 1])
-  const record = { createdAt: Number(fields.get('createdAt')), usedAt: Number(fields.get('usedAt')), fields }
+  const record = {
+    createdAt: Number(fields.get('createdAt')),
+    usedAt: Number(fields.get('usedAt')),
+    fields,
+  }
   return fields.delete('createdAt') && fields.delete('usedAt') ? record : undefined
 }

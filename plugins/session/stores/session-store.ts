@@ -14,5 +14,10 @@ export interface SessionStore {
   take(ticket: string): Promise<SessionRecord | undefined>
   create(record: SessionRecord, ttl: number): Promise<string>
   /** Gives the ticket to hold from now on, or undefined if the session has ended. It never brings one back. */
-  update(ticket: string, record: SessionRecord, changed: string[], ttl: number): Promise<string | undefined>
+  update(
+    ticket: string,
+    record: SessionRecord,
+    changed: string[],
+    ttl: number,
+  ): Promise<string | undefined>
 }

@@ -17,7 +17,11 @@ export class CacheClearCommand implements Command<Options> {
     '-f, --force': 'do not ask first',
   }
 
-  async run({ app, options: { type, expired, force }, output }: CommandContext<Options>): Promise<number> {
+  async run({
+    app,
+    options: { type, expired, force },
+    output,
+  }: CommandContext<Options>): Promise<number> {
     const cache = sharedCache(app)
     const format = type === undefined ? undefined : app.container.get(Views).format(type).name
     const kind = [expired && 'expired', format, 'cache'].filter(Boolean).join(' ')

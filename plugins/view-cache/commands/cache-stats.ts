@@ -38,7 +38,10 @@ async function reportOn(app: Application): Promise<Report> {
   const { storage, path, enabled, ttl } = app.config.get<CacheSettings>('cache')!
   const { store } = sharedCache(app)
   if (!store.entries) {
-    throw new MyelinError('E_CACHE_STORE', `the "${storage}" store has no entries() method, so it cannot be counted.`)
+    throw new MyelinError(
+      'E_CACHE_STORE',
+      `the "${storage}" store has no entries() method, so it cannot be counted.`,
+    )
   }
   const total = new Tally()
   const byFormat = new Map<string, Tally>()
@@ -49,14 +52,24 @@ async function reportOn(app: Application): Promise<Report> {
     byFormat.get(format)!.add(entry)
     total.add(entry)
   }
-  const formats = Object.fromEntries([...byFormat.keys()].sort().map((name) => [name, byFormat.get(name)!.figures]))
-  return { storage, path: storage === 'file' ? app.path(path) : null, enabled, ttl, ...total.figures, formats }
+  const formats = Object.fromEntries(
+    [...byFormat.keys()].sort().map((name) => [name, byFormat.get(name)!.figures]),
+  )
+  return {
+    storage,
+    path: storage === 'file' ? app.path(path) : null,
+    enabled,
+    ttl,
+    ...total.figures,
+    formats,
+  }
 }
 
 function print(report: Report, output: Output): void {
   const section = (title: string, facts: Record<string, unknown>) => {
     output.line(`\n${title}:`)
-    for (const [label, value] of Object.entries(facts)) if (value !== null) output.line(`  ${label}: ${value}`)
+    for (const [label, value] of Object.entries(facts))
+      if (value !== null) output.line(`  ${label}: ${value}`)
   }
   output.line('MVC View Cache Statistics')
   section('Configuration', {
@@ -79,11 +92,19 @@ function print(report: Report, output: Output): void {
     output.line()
     output.table(
       ['Format', 'Entries', 'Valid', 'Expired', 'Size'],
-      formats.map(([name, { entries, valid, expired, size }]) => [name, entries, valid, expired, sizeText(size)]),
+      formats.map(([name, { entries, valid, expired, size }]) => [
+        name,
+        entries,
+        valid,
+        expired,
+        sizeText(size),
+      ]),
     )
   }
   if (report.expired) {
-    output.line(`\nTo free ${sizeText(report.expiredSize)} of expired entries, run: myelin mvc:cache:clear --expired`)
+    output.line(
+      `\nTo free ${sizeText(report.expiredSize)} of expired entries, run: myelin mvc:cache:clear --expired`,
+    )
   }
 }
 

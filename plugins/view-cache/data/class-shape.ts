@@ -33,8 +33,14 @@ function inspect(prototype: object): ClassShape {
   let source = ''
   let isOpaque = false
   // The root is known by a method, since each realm has an Object.prototype of its own.
-  for (let link = prototype; link && !Object.hasOwn(link, 'isPrototypeOf'); link = Object.getPrototypeOf(link)) {
-    isOpaque ||= types.isProxy(link) || [Symbol.iterator, Symbol.toPrimitive].some((key) => Object.hasOwn(link, key))
+  for (
+    let link = prototype;
+    link && !Object.hasOwn(link, 'isPrototypeOf');
+    link = Object.getPrototypeOf(link)
+  ) {
+    isOpaque ||=
+      types.isProxy(link) ||
+      [Symbol.iterator, Symbol.toPrimitive].some((key) => Object.hasOwn(link, key))
     for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(link))) {
       if (name === 'constructor') source += String(member.value)
       else if (!members.has(name)) members.set(name, member)
@@ -44,7 +50,8 @@ function inspect(prototype: object): ClassShape {
   const functions = names.filter((name) => typeof members.get(name)!.value === 'function')
   const methods = functions.filter((name) => !CONVERSIONS.includes(name))
   // A helper could call a method that reads private fields. A class with toJSON() is taken to show them all there.
-  const hasSecrets = PRIVATE_FIELD.test(source) && methods.length > 0 && !functions.includes('toJSON')
+  const hasSecrets =
+    PRIVATE_FIELD.test(source) && methods.length > 0 && !functions.includes('toJSON')
   return {
     properties: names.filter((name) => !functions.includes(name)),
     conversions: functions.filter((name) => CONVERSIONS.includes(name)),

@@ -81,9 +81,12 @@ class Walk {
     // Templates can tell one object from its twin, with `eq`.
     const number = this.#numbers.get(value)
     if (number !== undefined) {
-      return this.purpose === 'key' && this.#ancestors.includes(value) ? this.#gap() : [Kind.same, number]
+      return this.purpose === 'key' && this.#ancestors.includes(value)
+        ? this.#gap()
+        : [Kind.same, number]
     }
-    if (this.#ancestors.length >= MOST_DEPTH || this.#numbers.size >= MOST_OBJECTS) return this.#gap()
+    if (this.#ancestors.length >= MOST_DEPTH || this.#numbers.size >= MOST_OBJECTS)
+      return this.#gap()
     this.#numbers.set(value, this.#numbers.size)
     this.#ancestors.push(value)
     const snapshot = this.#contentOf(value)
@@ -96,16 +99,23 @@ class Walk {
   /** Undefined, before any member is taken, for an object that cannot be seen through. */
   #contentOf(value: object): Snapshot | undefined {
     const fields = types.isProxy(value) ? (value as Fields)[FIELDS] : []
-    if (!Array.isArray(fields) || Object.getOwnPropertySymbols(value).some((key) => isTelling(key))) return undefined
+    if (!Array.isArray(fields) || Object.getOwnPropertySymbols(value).some((key) => isTelling(key)))
+      return undefined
     const prototype = Object.getPrototypeOf(value) as object | null
     const keys = ArrayBuffer.isView(value) ? [] : Object.keys(value)
     if (Array.isArray(value)) {
-      const isPlain = Array.isArray(prototype) && keys.length === value.length && isDense(value, keys)
+      const isPlain =
+        Array.isArray(prototype) && keys.length === value.length && isDense(value, keys)
       return isPlain ? this.#list(Kind.array, value) : undefined
     }
     if (prototype === Object.prototype || prototype === null) {
-      const isPlain = !fields.length && !(HIDDEN in value) && Object.getOwnPropertyNames(value).length === keys.length
-      return isPlain ? this.#record(value as Fields, keys) : this.#instance(value as Fields, keys, fields)
+      const isPlain =
+        !fields.length &&
+        !(HIDDEN in value) &&
+        Object.getOwnPropertyNames(value).length === keys.length
+      return isPlain
+        ? this.#record(value as Fields, keys)
+        : this.#instance(value as Fields, keys, fields)
     }
     return (!keys.length && this.#builtIn(value)) || this.#instance(value as Fields, keys, fields)
   }
@@ -136,11 +146,18 @@ class Walk {
     const shape = shapeOf(Object.getPrototypeOf(value) ?? Object.prototype)
     if (shape.isOpaque) return undefined
     const hidden = (value[HIDDEN] as Set<string> | undefined) ?? new Set()
-    const names = new Set([...keys, ...Object.getOwnPropertyNames(value), ...fields, ...shape.properties])
+    const names = new Set([
+      ...keys,
+      ...Object.getOwnPropertyNames(value),
+      ...fields,
+      ...shape.properties,
+    ])
     const conversions = shape.conversions.filter((name) => !names.has(name))
     // A helper can read a hidden column, so the key has it. A copy is stored, so it must not.
     const read = (name: string) =>
-      this.purpose === 'copy' && hidden.has(name) ? [Kind.unreadable] : this.#attempt(() => value[name])
+      this.purpose === 'copy' && hidden.has(name)
+        ? [Kind.unreadable]
+        : this.#attempt(() => value[name])
     return [
       Kind.instance,
       this.purpose === 'key' ? shape.digest : shape.methods.join(),

@@ -13,7 +13,13 @@ export class StandIn {
 
   constructor(snapshot: Snapshot) {
     const fail = this.#fail
-    const traps = { get: fail, has: fail, ownKeys: fail, getOwnPropertyDescriptor: fail, getPrototypeOf: fail }
+    const traps = {
+      get: fail,
+      has: fail,
+      ownKeys: fail,
+      getOwnPropertyDescriptor: fail,
+      getPrototypeOf: fail,
+    }
     this.#gap = new Proxy(() => {}, { ...traps, apply: fail })
     // `instanceof` and `for…in` both climb the prototypes. Only the first would get a wrong answer, and it lists no keys.
     let isListing = false
@@ -64,7 +70,9 @@ export class StandIn {
       case Kind.map:
         return this.#fill(new Map(), rest, 2, (map, key, value) => map.set(key, value))
       case Kind.record:
-        return this.#fill({}, rest, 2, (record, name, value) => define(record, name as string, { value }, true))
+        return this.#fill({}, rest, 2, (record, name, value) =>
+          define(record, name as string, { value }, true),
+        )
       case Kind.instance:
         return this.#instance(...(rest as [string, number, string[], Members, Members]))
       default:
@@ -77,7 +85,12 @@ export class StandIn {
     return object
   }
 
-  #fill<T>(target: T, items: Snapshot[], step: 1 | 2, add: (target: T, first: unknown, second: unknown) => void): T {
+  #fill<T>(
+    target: T,
+    items: Snapshot[],
+    step: 1 | 2,
+    add: (target: T, first: unknown, second: unknown) => void,
+  ): T {
     this.#number(target)
     for (let at = 0; at < items.length; at += step) {
       add(target, this.#restore(items[at]), step === 2 && this.#restore(items[at + 1]))
@@ -85,12 +98,19 @@ export class StandIn {
     return target
   }
 
-  #instance(methods: string, listed: number, hidden: string[], properties: Members, conversions: Members): object {
+  #instance(
+    methods: string,
+    listed: number,
+    hidden: string[],
+    properties: Members,
+    conversions: Members,
+  ): object {
     const prototype = Object.create(this.#unknownClass) as object
     const instance = this.#number(Object.create(prototype) as object)
     define(prototype, HIDDEN, { value: new Set(hidden) })
     define(prototype, 'constructor', { value: this.#gap })
-    for (const name of methods.split(',').filter(Boolean)) define(prototype, name, { value: this.#fail })
+    for (const name of methods.split(',').filter(Boolean))
+      define(prototype, name, { value: this.#fail })
     for (const [index, [name, member]] of properties.entries()) {
       define(
         instance,
@@ -113,6 +133,11 @@ function isUnreadable(member: Snapshot): boolean {
   return Array.isArray(member) && member[0] === Kind.unreadable
 }
 
-function define(target: object, name: string | symbol, member: PropertyDescriptor, enumerable = false): void {
+function define(
+  target: object,
+  name: string | symbol,
+  member: PropertyDescriptor,
+  enumerable = false,
+): void {
   Object.defineProperty(target, name, { ...member, enumerable, configurable: true })
 }

@@ -22,9 +22,12 @@ export function describeEntry(key: string, content: string, ttlSeconds: number):
   if (typeof key !== 'string' || !key || key.length > KEY_LENGTH) {
     throw refusal(`key must be text of 1 to ${KEY_LENGTH} characters`)
   }
-  if (typeof content !== 'string') throw refusal(`content must be text, and that of "${key}" is not`)
+  if (typeof content !== 'string')
+    throw refusal(`content must be text, and that of "${key}" is not`)
   if (!Number.isFinite(ttlSeconds) || ttlSeconds <= 0) {
-    throw refusal(`time to live must be a positive number of seconds, and that of "${key}" is ${ttlSeconds}`)
+    throw refusal(
+      `time to live must be a positive number of seconds, and that of "${key}" is ${ttlSeconds}`,
+    )
   }
   const createdAt = Date.now()
   const expiresAt = Math.min(createdAt + Math.ceil(ttlSeconds * 1000), LATEST_DATE)
@@ -42,20 +45,32 @@ export function decodeEntry(bytes: Buffer, key: string): string | undefined {
   const header = headerOf(bytes)
   if (header?.key !== key || hasExpired(header)) return undefined
   const body = bytes.subarray(bytes.indexOf('\n') + 1)
-  return body.length === header.size && crc32(body) === header.checksum ? body.toString() : undefined
+  return body.length === header.size && crc32(body) === header.checksum
+    ? body.toString()
+    : undefined
 }
 
 /** Reads an entry's first bytes. Undefined when they are damaged, or of another version. */
 export function decodeInfo(bytes: Buffer): CacheEntryInfo | undefined {
   const header = headerOf(bytes)
-  return header && { key: header.key, size: header.size, createdAt: header.createdAt, expiresAt: header.expiresAt }
+  return (
+    header && {
+      key: header.key,
+      size: header.size,
+      createdAt: header.createdAt,
+      expiresAt: header.expiresAt,
+    }
+  )
 }
 
 function headerOf(bytes: Buffer): Header | undefined {
   try {
     const header = JSON.parse(bytes.toString('utf8', 0, bytes.indexOf('\n'))) as Header
-    const isInRange = (value: number) => Number.isInteger(value) && value >= 0 && value <= LATEST_DATE
-    const isWhole = typeof header.key === 'string' && [header.size, header.createdAt, header.expiresAt].every(isInRange)
+    const isInRange = (value: number) =>
+      Number.isInteger(value) && value >= 0 && value <= LATEST_DATE
+    const isWhole =
+      typeof header.key === 'string' &&
+      [header.size, header.createdAt, header.expiresAt].every(isInRange)
     return header.version === VERSION && isWhole ? header : undefined
   } catch {
     return undefined

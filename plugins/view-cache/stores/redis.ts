@@ -34,7 +34,9 @@ export class RedisStore implements CacheStore {
   async write(key: string, content: string, ttlSeconds: number): Promise<void> {
     const info = describeEntry(key, content, ttlSeconds)
     const bytes = encodeEntry(info, content)
-    await this.#redis.run((client) => client.set(this.#nameOf(key), bytes, 'PX', info.expiresAt - info.createdAt))
+    await this.#redis.run((client) =>
+      client.set(this.#nameOf(key), bytes, 'PX', info.expiresAt - info.createdAt),
+    )
   }
 
   async exists(key: string): Promise<boolean> {
@@ -92,7 +94,9 @@ export class RedisStore implements CacheStore {
   }
 
   async #remove(names: string[]): Promise<number> {
-    const counts = await this.#redis.run((client) => Promise.all(names.map((name) => client.unlink(name))))
+    const counts = await this.#redis.run((client) =>
+      Promise.all(names.map((name) => client.unlink(name))),
+    )
     return counts.filter(Boolean).length
   }
 

@@ -25,7 +25,11 @@ export const CacheStorageFactory = {
   },
 
   /** Whether there is such a store, and an entry can be written to it and removed. Only wrong options throw. */
-  async isAvailable(storage: string, options: CacheOptions = {}, app?: Application): Promise<boolean> {
+  async isAvailable(
+    storage: string,
+    options: CacheOptions = {},
+    app?: Application,
+  ): Promise<boolean> {
     const settings = { ...settingsFrom(options), storage, gc_probability: 0 }
     const key = `probe/${randomBytes(16).toString('hex')}`
     let store: CacheStore | undefined
@@ -42,5 +46,10 @@ export const CacheStorageFactory = {
 }
 
 function settingsFrom(options: CacheOptions): CacheSettings {
-  return validateYaml(YamlNode.from(options, 'CacheStorageFactory'), cacheSchema, 'E_CONFIG', 'cache')
+  return validateYaml(
+    YamlNode.from(options, 'CacheStorageFactory'),
+    cacheSchema,
+    'E_CONFIG',
+    'cache',
+  )
 }

@@ -16,7 +16,8 @@ export function storeFor(app: Application | undefined, settings: CacheSettings):
   const { storage } = settings
   const providers = app?.container.getAll(CacheStoreProvider) ?? []
   const provider = providers.findLast(({ name }) => name === storage)
-  const collecting = (store: CacheStore) => collectingOnWrite(store, settings, (error) => warn(app, error))
+  const collecting = (store: CacheStore) =>
+    collectingOnWrite(store, settings, (error) => warn(app, error))
 
   if (app && provider) return collecting(provider.create(settings, app))
   if (storage === 'file') return collecting(new FileStore(resolve(app?.root ?? '', settings.path)))
@@ -24,7 +25,8 @@ export function storeFor(app: Application | undefined, settings: CacheSettings):
   if (storage === 'redis') return redisStore(app, settings)
 
   const known = [...new Set([...BUILT_IN, ...providers.map(({ name }) => name)])]
-  const place = app?.config.get('cache.storage') === storage ? `${app.config.origin('cache.storage')}: ` : ''
+  const place =
+    app?.config.get('cache.storage') === storage ? `${app.config.origin('cache.storage')}: ` : ''
   throw new MyelinError(
     'E_CACHE_STORE',
     `${place}there is no cache store "${storage}". The stores are ${known.join(', ')}.${suggest(storage, known)}`,

@@ -13,7 +13,9 @@ function statementsFrom(program, args) {
 async function dumpSqlite(url) {
   const db = new sqlite3.Database(url.slice('sqlite:'.length))
   const all = promisify(db.all.bind(db))
-  const objects = await all("SELECT type, name, sql FROM sqlite_master WHERE name NOT LIKE 'sqlite_%'")
+  const objects = await all(
+    "SELECT type, name, sql FROM sqlite_master WHERE name NOT LIKE 'sqlite_%'",
+  )
   const statements = objects.map(({ sql }) => sql)
   for (const { name } of objects.filter(({ type }) => type === 'table')) {
     const columns = await all(`PRAGMA table_info("${name}")`)
@@ -28,11 +30,18 @@ async function dumpSqlite(url) {
 function dumpMysql(url) {
   const { hostname, port, username, pathname } = new URL(url)
   const login = ['--no-defaults', `--host=${hostname}`, `--port=${port}`, `--user=${username}`]
-  const statements = statementsFrom('mariadb-dump', [...login, '--compact', '--skip-tz-utc', pathname.slice(1)])
+  const statements = statementsFrom('mariadb-dump', [
+    ...login,
+    '--compact',
+    '--skip-tz-utc',
+    pathname.slice(1),
+  ])
   return ['SET foreign_key_checks = 0', ...statements, 'SET foreign_key_checks = 1']
 }
 
 export function dumpDatabase(url) {
   if (url.startsWith('sqlite:')) return dumpSqlite(url)
-  return url.startsWith('mysql:') ? dumpMysql(url) : statementsFrom('pg_dump', ['--inserts', '--no-owner', url])
+  return url.startsWith('mysql:')
+    ? dumpMysql(url)
+    : statementsFrom('pg_dump', ['--inserts', '--no-owner', url])
 }

@@ -10,7 +10,9 @@ function ask(url, command) {
 }
 
 export async function dumpMemcached(url, keys) {
-  const items = (await ask(url, `get ${keys.join(' ')}`)).matchAll(/^VALUE (\S+) (\d+) \d+\r\n(.*)\r\n/gm)
+  const items = (await ask(url, `get ${keys.join(' ')}`)).matchAll(
+    /^VALUE (\S+) (\d+) \d+\r\n(.*)\r\n/gm,
+  )
   return Object.fromEntries([...items].map(([, key, flags, value]) => [key, { flags, value }]))
 }
 

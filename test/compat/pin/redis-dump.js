@@ -4,17 +4,31 @@ import { Redis } from 'ioredis'
 const pairs = (flat) => flat.flatMap((item, index) => (index % 2 ? [] : [[item, flat[index + 1]]]))
 
 const TYPES = {
-  string: { read: (redis, key) => redis.get(key), write: (redis, key, text) => redis.set(key, text) },
-  hash: { read: (redis, key) => redis.hgetall(key), write: (redis, key, fields) => redis.hset(key, fields) },
-  list: { read: (redis, key) => redis.lrange(key, 0, -1), write: (redis, key, items) => redis.rpush(key, items) },
-  set: { read: (redis, key) => redis.smembers(key), write: (redis, key, members) => redis.sadd(key, members) },
+  string: {
+    read: (redis, key) => redis.get(key),
+    write: (redis, key, text) => redis.set(key, text),
+  },
+  hash: {
+    read: (redis, key) => redis.hgetall(key),
+    write: (redis, key, fields) => redis.hset(key, fields),
+  },
+  list: {
+    read: (redis, key) => redis.lrange(key, 0, -1),
+    write: (redis, key, items) => redis.rpush(key, items),
+  },
+  set: {
+    read: (redis, key) => redis.smembers(key),
+    write: (redis, key, members) => redis.sadd(key, members),
+  },
   zset: {
     read: async (redis, key) => pairs(await redis.zrange(key, 0, -1, 'WITHSCORES')),
-    write: (redis, key, members) => Promise.all(members.map(([member, score]) => redis.zadd(key, score, member))),
+    write: (redis, key, members) =>
+      Promise.all(members.map(([member, score]) => redis.zadd(key, score, member))),
   },
   stream: {
     read: (redis, key) => redis.xrange(key, '-', '+'),
-    write: (redis, key, entries) => Promise.all(entries.map(([id, fields]) => redis.xadd(key, id, ...fields))),
+    write: (redis, key, entries) =>
+      Promise.all(entries.map(([id, fields]) => redis.xadd(key, id, ...fields))),
   },
 }
 

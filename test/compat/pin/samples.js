@@ -14,7 +14,8 @@ import { dumpRedis, withRedis } from './redis-dump.js'
 const SITE = fileURLToPath(new URL('../site', import.meta.url))
 const VALUE = { text: 'Zoë’s "tea" 🍵', list: [1, -2.5, true, null], nested: { empty: '' } }
 
-const cookieOf = (response) => response.headers['set-cookie'].map((line) => line.split(';')[0]).join('; ')
+const cookieOf = (response) =>
+  response.headers['set-cookie'].map((line) => line.split(';')[0]).join('; ')
 
 async function withServer(name, work) {
   const server = await Server.create(KINDS[name])
@@ -47,13 +48,18 @@ async function session(client) {
 
 const failedForm = (body) => async (client) => {
   const post = client.post('/form').type('form').accept('html')
-  const response = await post.set('Referer', post.url).send({ 'address[city]': 'Zürich', body }).expect(303)
+  const response = await post
+    .set('Referer', post.url)
+    .send({ 'address[city]': 'Zürich', body })
+    .expect(303)
   return { body, cookie: cookieOf(response) }
 }
 
 /** Text that is too large for a cookie even when it is compressed. */
 function longText() {
-  return Array.from({ length: 100 }, (_, index) => createHash('sha256').update(`${index}`).digest('hex')).join(' ')
+  return Array.from({ length: 100 }, (_, index) =>
+    createHash('sha256').update(`${index}`).digest('hex'),
+  ).join(' ')
 }
 
 async function logins(client) {
@@ -114,7 +120,8 @@ function queuedEvents(release) {
     for (const [state, variables] of Object.entries(orders)) {
       const place = async (client) => {
         await client.post('/orders').send({ id: state }).expect(200)
-        while (!(await withRedis(url, (redis) => redis.exists(`queue:{events}:${state}`)))) await sleep(20)
+        while (!(await withRedis(url, (redis) => redis.exists(`queue:{events}:${state}`))))
+          await sleep(20)
       }
       await local(release, place, { REDIS_URL: url, ...variables })
     }
@@ -128,7 +135,9 @@ async function database(server, root, work) {
     work({ DATABASE_URL: url })
     return { statements: await dumpDatabase(url) }
   }
-  return server === 'sqlite' ? fill(`sqlite:${join(root, 'data.sqlite')}`) : withServer(server, fill)
+  return server === 'sqlite'
+    ? fill(`sqlite:${join(root, 'data.sqlite')}`)
+    : withServer(server, fill)
 }
 
 /** One migration in the first batch. In the second, one that is applied and one that is unfinished. */
@@ -146,7 +155,10 @@ export function sampleWriters(release, starter) {
   const built = release.install(starter)
   release.run(built, ['build'], {})
   const seed = (variables) => {
-    release.run(built, ['db:migrate', '--seed'], { SESSION_SECRET: longText().slice(0, 64), ...variables })
+    release.run(built, ['db:migrate', '--seed'], {
+      SESSION_SECRET: longText().slice(0, 64),
+      ...variables,
+    })
   }
   const onDatabases = ['sqlite', 'postgres', 'mysql', 'mysql8'].flatMap((server) => [
     [`migrations-${server}`, () => migrations(release, server)],

@@ -19,12 +19,19 @@ describe('a guest', () => {
     await client.get('/intended?next=/other').expect('/other')
   })
 
-  test.each(['*/*', 'application/json'])('gets 401 and no cookie when accepting %s', async (type) => {
-    const { client } = await site()
-    const response = await client.get('/me').accept(type).expect('WWW-Authenticate', 'Bearer').expect(401)
-    expect(response.type).toBe('application/problem+json')
-    expect(response.headers['set-cookie']).toBeUndefined()
-  })
+  test.each(['*/*', 'application/json'])(
+    'gets 401 and no cookie when accepting %s',
+    async (type) => {
+      const { client } = await site()
+      const response = await client
+        .get('/me')
+        .accept(type)
+        .expect('WWW-Authenticate', 'Bearer')
+        .expect(401)
+      expect(response.type).toBe('application/problem+json')
+      expect(response.headers['set-cookie']).toBeUndefined()
+    },
+  )
 
   test('does not return to what was no navigation', async () => {
     const { client } = await site()
@@ -53,8 +60,16 @@ describe('a guest', () => {
       routes: (router) => router.get('/*rest', name, 'auth'),
     })
     const cookie = cookieOf(await client.get('/csrf'))
-    for (const path of ['http://other.test/me', '//other.test/me', '/\\other.test', '/.//other.test']) {
-      const sent = get(app.container.get(HttpServer).url, { path, headers: { accept: 'text/html', cookie } })
+    for (const path of [
+      'http://other.test/me',
+      '//other.test/me',
+      '/\\other.test',
+      '/.//other.test',
+    ]) {
+      const sent = get(app.container.get(HttpServer).url, {
+        path,
+        headers: { accept: 'text/html', cookie },
+      })
       const [response] = await once(sent, 'response')
       response.resume()
       expect([302, 404]).toContain(response.statusCode)
@@ -79,7 +94,10 @@ test('the guest filter sends a user home', async () => {
 describe('a bearer token', () => {
   test('is looked up by its digest, and starts no session', async () => {
     const { client, token, digest, lookups } = await site()
-    const response = await client.get('/me').set('Authorization', `bearer  ${token}`).expect(200, 'Bob')
+    const response = await client
+      .get('/me')
+      .set('Authorization', `bearer  ${token}`)
+      .expect(200, 'Bob')
     expect(lookups).toEqual([digest])
     expect(response.headers['set-cookie']).toBeUndefined()
   })
@@ -87,7 +105,9 @@ describe('a bearer token', () => {
   test('is random, and its digest keeps its format', () => {
     expect(createToken().token).toMatch(/^[\w-]{43}$/)
     expect(createToken().token).not.toBe(createToken().token)
-    expect(digestOf('abc')).toBe('sha256:ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad')
+    expect(digestOf('abc')).toBe(
+      'sha256:ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad',
+    )
   })
 
   test('that is wrong gives 401, to a browser too', async () => {
@@ -99,7 +119,9 @@ describe('a bearer token', () => {
   })
 
   test('hides the session from a request that could change something', async () => {
-    const { loggedIn, token } = await site({ routes: (router) => router.post('/web', name, 'auth:session') })
+    const { loggedIn, token } = await site({
+      routes: (router) => router.post('/web', name, 'auth:session'),
+    })
     const ann = await loggedIn(1)
     await ann.get('/me').set(bearer(token)).expect(200, 'Ann')
     await ann.post('/me').set(bearer(token)).expect(200, 'Bob')
@@ -145,14 +167,19 @@ test('auth:session and auth:token take their own kind alone, whatever was found 
 
 test("a user's responses stay out of caches, unless the action or the config says otherwise", async () => {
   const kept = (request) => request.ctx.set('Cache-Control', 'private, max-age=60')
-  const { client, loggedIn, token } = await site({ routes: (router) => router.get('/kept', kept, 'auth') })
+  const { client, loggedIn, token } = await site({
+    routes: (router) => router.get('/kept', kept, 'auth'),
+  })
   const ann = await loggedIn(1)
   await ann.get('/me').expect('Cache-Control', 'private, no-cache')
   await ann.get('/kept').expect('Cache-Control', 'private, max-age=60')
   await client.get('/who').set(bearer(token)).expect('Cache-Control', 'private, no-cache')
   await client.get('/who').expect('Vary', /Cookie, Authorization/)
   const other = await site({ config: { auth: { cache_control: 'private, no-cache' } } })
-  await other.client.get('/me').set(bearer(other.token)).expect('Cache-Control', 'private, no-cache')
+  await other.client
+    .get('/me')
+    .set(bearer(other.token))
+    .expect('Cache-Control', 'private, no-cache')
 })
 
 test('a limiter after the filter counts for each user', async () => {
@@ -170,7 +197,8 @@ test('a limiter after the filter counts for each user', async () => {
 
 describe('@user', () => {
   const files = {
-    'resources/views/layouts/default.hbs': '{{#if @user}}{{@user.name}}{{else}}guest{{/if}}|{{content}}',
+    'resources/views/layouts/default.hbs':
+      '{{#if @user}}{{@user.name}}{{else}}guest{{/if}}|{{content}}',
     'resources/views/hello.hbs': 'Hello {{@user.name}}',
     'resources/views/plain.hbs': 'plain',
     'resources/views/http_codes/404.hbs': 'lost',
@@ -237,17 +265,45 @@ describe('the boot', () => {
   const findById = () => null
 
   test.each([
-    ['auth', undefined, {}, /E_AUTH .*route GET \/me uses filter "auth", but no UserProvider is bound/],
+    [
+      'auth',
+      undefined,
+      {},
+      /E_AUTH .*route GET \/me uses filter "auth", but no UserProvider is bound/,
+    ],
     ['guest', undefined, {}, /"guest", but no UserProvider/],
-    [undefined, undefined, { routing: { global_filters: ['auth'] } }, /config.yaml:1: every route uses filter "auth"/],
+    [
+      undefined,
+      undefined,
+      { routing: { global_filters: ['auth'] } },
+      /config.yaml:1: every route uses filter "auth"/,
+    ],
     ['auth', {}, {}, /no findById/],
-    ['auth', { findById }, {}, /turn on the session plugin, or give the UserProvider a findByToken/],
+    [
+      'auth',
+      { findById },
+      {},
+      /turn on the session plugin, or give the UserProvider a findByToken/,
+    ],
     ['auth:token', { findById }, {}, /For that, give the UserProvider a findByToken/],
-    ['auth:session', { findById, findByToken: findById }, {}, /For that, turn on the session plugin\./],
-    [undefined, undefined, { auth: { login_path: '//other.test' } }, /login_path.*a path of this site/],
-  ])('refuses filter %s with provider %j and config %j', async (filter, provider, config, message) => {
-    await expect(boot(filter, provider, config)).rejects.toThrow(message)
-  })
+    [
+      'auth:session',
+      { findById, findByToken: findById },
+      {},
+      /For that, turn on the session plugin\./,
+    ],
+    [
+      undefined,
+      undefined,
+      { auth: { login_path: '//other.test' } },
+      /login_path.*a path of this site/,
+    ],
+  ])(
+    'refuses filter %s with provider %j and config %j',
+    async (filter, provider, config, message) => {
+      await expect(boot(filter, provider, config)).rejects.toThrow(message)
+    },
+  )
 
   test('needs no provider until a route does, and user() names the missing filter', async () => {
     const app = await boot()

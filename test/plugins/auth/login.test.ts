@@ -37,17 +37,20 @@ test('a login voids the CSRF token from before it', async () => {
   await client.post('/form').set('X-CSRF-Token', token).expect(403)
 })
 
-testWith('redis')('in Redis, the id from before a login is worthless, as is a cookie after its logout', async () => {
-  const { url } = await ownServer('redis')
-  const { app, client } = await site({ config: { redis: { url } } })
-  const replay = (cookie) => app.newClient().get('/me').set('Cookie', cookie)
-  const planted = cookieOf(await client.get('/csrf'))
-  const real = cookieOf(await client.post('/login/1'))
-  await replay(planted).expect(401)
-  await replay(real).expect(200, 'Ann')
-  await client.post('/logout')
-  await replay(real).expect(401)
-})
+testWith('redis')(
+  'in Redis, the id from before a login is worthless, as is a cookie after its logout',
+  async () => {
+    const { url } = await ownServer('redis')
+    const { app, client } = await site({ config: { redis: { url } } })
+    const replay = (cookie) => app.newClient().get('/me').set('Cookie', cookie)
+    const planted = cookieOf(await client.get('/csrf'))
+    const real = cookieOf(await client.post('/login/1'))
+    await replay(planted).expect(401)
+    await replay(real).expect(200, 'Ann')
+    await client.post('/logout')
+    await replay(real).expect(401)
+  },
+)
 
 test('a login and a logout count at once, within their request', async () => {
   const action = async ({ ctx }) => {
@@ -59,7 +62,9 @@ test('a login and a logout count at once, within their request', async () => {
     await auth.logout()
     return [...seen, await ids()]
   }
-  const client = await (await site({ routes: (router) => router.post('/both', action) })).loggedIn(1)
+  const client = await (
+    await site({ routes: (router) => router.post('/both', action) })
+  ).loggedIn(1)
   await client.post('/both').expect(['1,1', '2,2', ','])
 })
 
@@ -100,11 +105,14 @@ test('a changed stamp ends every session but the one that logs in again', async 
   await bob.get('/me').expect(200)
 })
 
-test.each([async (user) => user.password, (user) => user.misspelt])('the stamp %s is refused', async (sessionStamp) => {
-  const { app, client } = await site({ provider: { sessionStamp } })
-  await client.post('/login/1').expect(500)
-  expect(app.logs.at(-1).err.message).toMatch('sessionStamp() must give text')
-})
+test.each([async (user) => user.password, (user) => user.misspelt])(
+  'the stamp %s is refused',
+  async (sessionStamp) => {
+    const { app, client } = await site({ provider: { sessionStamp } })
+    await client.post('/login/1').expect(500)
+    expect(app.logs.at(-1).err.message).toMatch('sessionStamp() must give text')
+  },
+)
 
 test('a stored login of version 1 is read, and one of another version is a guest', async () => {
   const store = (request) => Session.of(request).set('auth.login', request.body)

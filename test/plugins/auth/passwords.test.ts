@@ -4,9 +4,12 @@ import { hashPassword, needsRehash, verifyPassword } from 'myelin/auth'
 
 // Made with Python's hashlib.scrypt.
 const PASSWORD = 'correct hors\u00e9'
-const CURRENT = '$scrypt$v=1$ln=15,r=8,p=3$AAECAwQFBgcICQoLDA0ODw$5qpCw6Fe34ltQIh0V1oQCNhfu7sUNHbWc6I6Ipb4QrM'
-const WEAKER = '$scrypt$v=1$ln=10,r=8,p=1$AAECAwQFBgcICQoLDA0ODw$tfTsNDQ/DLSifhHU+e5537iBuHP9qpCzkfQsnFLQKnY'
-const STRONGER = '$scrypt$v=1$ln=17,r=8,p=1$AAECAwQFBgcICQoLDA0ODw$99FVJZs3k+DHAUEia2WCo6kc29EJbf3dvl0cNtIBFUk'
+const CURRENT =
+  '$scrypt$v=1$ln=15,r=8,p=3$AAECAwQFBgcICQoLDA0ODw$5qpCw6Fe34ltQIh0V1oQCNhfu7sUNHbWc6I6Ipb4QrM'
+const WEAKER =
+  '$scrypt$v=1$ln=10,r=8,p=1$AAECAwQFBgcICQoLDA0ODw$tfTsNDQ/DLSifhHU+e5537iBuHP9qpCzkfQsnFLQKnY'
+const STRONGER =
+  '$scrypt$v=1$ln=17,r=8,p=1$AAECAwQFBgcICQoLDA0ODw$99FVJZs3k+DHAUEia2WCo6kc29EJbf3dvl0cNtIBFUk'
 
 /** How many scrypt jobs `work` starts, and the most that run at once. */
 async function jobsOf(work) {
@@ -34,7 +37,8 @@ test('a hash names its version and cost, is salted, and verifies its password al
 })
 
 test('stored hashes of version 1 verify at their own cost, and only a weaker one needs a rehash', async () => {
-  for (const hash of [CURRENT, WEAKER, STRONGER]) expect(await verifyPassword(PASSWORD, hash)).toBe(true)
+  for (const hash of [CURRENT, WEAKER, STRONGER])
+    expect(await verifyPassword(PASSWORD, hash)).toBe(true)
   expect([CURRENT, WEAKER, STRONGER].map(needsRehash)).toEqual([false, true, false])
 })
 
@@ -52,10 +56,13 @@ test('a very long password counts to its last character', async () => {
   expect(await verifyPassword(`${long}2`, hash)).toBe(false)
 })
 
-test.each([undefined, null, ''])('with %j for a hash, the work is done and the answer is false', async (hash) => {
-  const jobs = await jobsOf(async () => expect(await verifyPassword('', hash)).toBe(false))
-  expect(jobs.count).toBe(1)
-})
+test.each([undefined, null, ''])(
+  'with %j for a hash, the work is done and the answer is false',
+  async (hash) => {
+    const jobs = await jobsOf(async () => expect(await verifyPassword('', hash)).toBe(false))
+    expect(jobs.count).toBe(1)
+  },
+)
 
 test('a password that is not text is wrong, and cannot be hashed', async () => {
   const ofEmptyText = await hashPassword('')
@@ -68,7 +75,9 @@ test('a burst of logins leaves threads for other work', async () => {
   const burst = () => Promise.all(Array.from({ length: 9 }, () => verifyPassword(PASSWORD, WEAKER)))
   const jobs = await jobsOf(burst)
   expect(jobs.count).toBe(9)
-  expect(jobs.atOnce).toBeLessThanOrEqual(Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) || 4) / 2))
+  expect(jobs.atOnce).toBeLessThanOrEqual(
+    Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) || 4) / 2),
+  )
 })
 
 test.each([

@@ -21,7 +21,10 @@ export async function site({ config = {}, files = {}, provider = {}, routes = ()
     },
     ...provider,
   }
-  const yaml = JSON.stringify({ ...config, plugins: { auth: true, session: true, ...config.plugins } })
+  const yaml = JSON.stringify({
+    ...config,
+    plugins: { auth: true, session: true, ...config.plugins },
+  })
   const app = await testApp(
     { 'config/config.yaml': yaml, ...files },
     {
@@ -33,7 +36,9 @@ export async function site({ config = {}, files = {}, provider = {}, routes = ()
         router.get('/login', () => 'form', 'guest')
         router.get('/intended', (request) => Auth.of(request).intendedUrl(request.query.next))
         router.get('/csrf', (request) => Session.of(request).csrfToken())
-        router.post('/login/:id', (request) => Auth.of(request).login(users.get(Number(request.params.id))))
+        router.post('/login/:id', (request) =>
+          Auth.of(request).login(users.get(Number(request.params.id))),
+        )
         router.post('/logout', (request) => Auth.of(request).logout())
         routes(router)
       },

@@ -11,7 +11,10 @@ async function hashing(max_waiting) {
       () => void outcomes.push('hashed'),
       (error) => outcomes.push(error.code) && Promise.reject(error),
     )
-  const { app } = await site({ config: { auth: { max_waiting } }, routes: (router) => router.get('/hash', hash) })
+  const { app } = await site({
+    config: { auth: { max_waiting } },
+    routes: (router) => router.get('/hash', hash),
+  })
   const count = (outcome) => outcomes.filter((each) => each === outcome).length
   return { app, url: app.container.get(HttpServer).url, outcomes, count }
 }

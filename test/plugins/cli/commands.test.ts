@@ -17,9 +17,15 @@ describe('running', () => {
       `console.log('ran'); output.json({ args, options })`,
       `arguments = '<name> [files...]'; options = { '--dry-run': '', '--version <n>': '', '-t <text>': '' }`,
     )
-    const { code, stdout, stderr } = await myelin(root, 'try a --dry-run --version 3 -tcV b -- -c'.split(' '))
+    const { code, stdout, stderr } = await myelin(
+      root,
+      'try a --dry-run --version 3 -tcV b -- -c'.split(' '),
+    )
     expect({ code, stderr }).toEqual({ code: 0, stderr: 'booted\nran\nshut down\n' })
-    expect(JSON.parse(stdout)).toEqual({ args: ['a', 'b', '-c'], options: { dryRun: true, version: '3', t: 'cV' } })
+    expect(JSON.parse(stdout)).toEqual({
+      args: ['a', 'b', '-c'],
+      options: { dryRun: true, version: '3', t: 'cV' },
+    })
   })
 
   test.each([
@@ -29,14 +35,23 @@ describe('running', () => {
     ['process.exitCode = 4', 4],
     ['setInterval(() => {}, 1000)', 0],
   ])('`%s` exits with %i', async (body, code) => {
-    expect(await myelin(withCommand(body), ['try'])).toMatchObject({ code, stderr: 'booted\nshut down\n' })
+    expect(await myelin(withCommand(body), ['try'])).toMatchObject({
+      code,
+      stderr: 'booted\nshut down\n',
+    })
   })
 
   test('a failure shows its stack and cause, and a failing shutdown does not hide it', async () => {
-    const root = withCommand(`throw new Error('outer', { cause: new Error('inner') })`, '', `throw new Error('stuck')`)
+    const root = withCommand(
+      `throw new Error('outer', { cause: new Error('inner') })`,
+      '',
+      `throw new Error('stuck')`,
+    )
     const { code, stderr } = await myelin(root, ['try'])
     expect(code).toBe(1)
-    expect(stderr).toMatch(/Error: outer\n.*try\.js[^]*Caused by: Error: inner[^]*"hooks" failed in shutdown: stuck/)
+    expect(stderr).toMatch(
+      /Error: outer\n.*try\.js[^]*Caused by: Error: inner[^]*"hooks" failed in shutdown: stuck/,
+    )
   })
 
   test('a command that can never finish is named, and the application shuts down', async () => {
@@ -60,8 +75,12 @@ describe('output', () => {
   })
 
   test('tables take short rows and control characters, and JSON takes bigints', async () => {
-    const root = withCommand(`output.table(['A', 'B'], [['one\\ntwo', 0], ['x']]); output.json(1n); output.json()`)
-    expect((await myelin(root, ['try'])).stdout).toBe('A        B\n-------  -\none two  0\nx\n"1"\nnull\n')
+    const root = withCommand(
+      `output.table(['A', 'B'], [['one\\ntwo', 0], ['x']]); output.json(1n); output.json()`,
+    )
+    expect((await myelin(root, ['try'])).stdout).toBe(
+      'A        B\n-------  -\none two  0\nx\n"1"\nnull\n',
+    )
   })
 
   const ask = `return (await output.confirm('Sure?')) ? 10 : 11`
@@ -80,7 +99,10 @@ describe('output', () => {
     ['\x04', 11],
   ])('confirm() on a terminal reads %j', async (keys, code) => {
     const env = { NODE: process.execPath, BINARY }
-    const running = launch('script', ['-qec', '"$NODE" "$BINARY" try', '/dev/null'], { cwd: withCommand(ask), env })
+    const running = launch('script', ['-qec', '"$NODE" "$BINARY" try', '/dev/null'], {
+      cwd: withCommand(ask),
+      env,
+    })
     await running.printed(/Sure\? \[y\/N\]/)
     running.child.stdin.write(keys)
     expect((await running.exited).code).toBe(code)
@@ -105,10 +127,16 @@ describe('contributing', () => {
   })
 
   test.each([
-    [`name = 'serve'`, /src.commands.try.js and a plugin \(ServeCommand\) both have a command "serve"/],
+    [
+      `name = 'serve'`,
+      /src.commands.try.js and a plugin \(ServeCommand\) both have a command "serve"/,
+    ],
     [`name = 'build'`, /src.commands.try.js and Myelin both have a command "build"/],
     [`name = 'two words'`, /src.commands.try.js: command "two words" needs a one-word name/],
-    [`options = { '-c, --count': '' }`, /command "try": "-c, --count" would be read as the config directory/],
+    [
+      `options = { '-c, --count': '' }`,
+      /command "try": "-c, --count" would be read as the config directory/,
+    ],
     [`options = { json: '' }`, /command "try": .*json/],
   ])('`%s` is refused', async (members, message) => {
     const { code, stderr } = await myelin(withCommand('', members), ['plugins:list'])

@@ -38,14 +38,19 @@ async function freePort() {
 /** Starts `myelin dev` on one port for all its restarts. */
 async function dev(root, env = {}) {
   const port = await freePort()
-  const running = launch(process.execPath, [BINARY, 'dev'], { cwd: root, env: { PORT: String(port), ...env } })
+  const running = launch(process.execPath, [BINARY, 'dev'], {
+    cwd: root,
+    env: { PORT: String(port), ...env },
+  })
   afterThisTest(() => running.child.kill('SIGTERM') && running.exited)
   const get = (path) => fetch(`http://127.0.0.1:${port}${path}`).then((response) => response.text())
   const answers = (wanted = {}) =>
     eventually(
       async () => {
         const state = await get('/').then(JSON.parse, () => undefined)
-        return state && Object.entries(wanted).every(([key, value]) => state[key] === value) && state
+        return (
+          state && Object.entries(wanted).every(([key, value]) => state[key] === value) && state
+        )
       },
       () => `${JSON.stringify(wanted)} after:\n${running.stderr}`,
     )
@@ -125,7 +130,10 @@ test.each([
   const server = await dev(root, { NODE_ENV: 'staging' })
   await server.printed(/Listening on/)
   server.child.kill(signal)
-  expect(await server.exited).toMatchObject({ ...outcome, stdout: expect.stringContaining('shut down staging') })
+  expect(await server.exited).toMatchObject({
+    ...outcome,
+    stdout: expect.stringContaining('shut down staging'),
+  })
   await expect(server.get('/')).rejects.toThrow('fetch failed')
 })
 
@@ -142,5 +150,8 @@ test('a server that is stuck does not outlive a killed supervisor', async () => 
 test('it refuses a folder with no application, and TypeScript that is CommonJS', async () => {
   const root = typeScriptProject({ 'package.json': '{}' })
   expect((await myelin(join(root, 'config'), ['dev'])).stderr).toMatch(/^E_CONFIG .*pass --config/)
-  expect(await myelin(root, ['dev'])).toMatchObject({ code: 1, stderr: expect.stringContaining('"type": "module"') })
+  expect(await myelin(root, ['dev'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('"type": "module"'),
+  })
 })

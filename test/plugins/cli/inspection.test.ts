@@ -31,12 +31,19 @@ describe('plugins:list', () => {
     expect(stderr).toMatch(/logged noise[^]*printed noise/)
     expect(plugins.map(({ name }) => name).join()).toMatch(/logging.*http.*routing.*shop/)
     const own = plugins.find(({ name }) => name === 'shop')
-    expect(own).toEqual({ name: 'shop', requires: ['routing'], after: ['cli'], milliseconds: expect.any(Number) })
+    expect(own).toEqual({
+      name: 'shop',
+      requires: ['routing'],
+      after: ['cli'],
+      milliseconds: expect.any(Number),
+    })
     expect(own.milliseconds).toBeGreaterThan(20)
   })
 
   test('prints a table', async () => {
-    expect((await myelin(shop(), ['plugins:list'])).stdout).toMatch(/^\d+ +shop +routing +cli +[\d.]+ ms$/m)
+    expect((await myelin(shop(), ['plugins:list'])).stdout).toMatch(
+      /^\d+ +shop +routing +cli +[\d.]+ ms$/m,
+    )
   })
 })
 
@@ -48,7 +55,12 @@ describe('config:show', () => {
       { key: 'shop.city', value: 'Oslo', origin: '.env:1 (SHOP_CITY)', variable: 'SHOP_CITY' },
       { key: 'shop.size', value: 3, origin: 'environment (SHOP_SIZE)', variable: 'SHOP_SIZE' },
       { key: 'shop.open', value: true, origin: 'default', variable: 'SHOP_OPEN' },
-      { key: 'shop.pin', value: '[redacted]', origin: 'config/config.yaml:2', variable: 'SHOP_PIN' },
+      {
+        key: 'shop.pin',
+        value: '[redacted]',
+        origin: 'config/config.yaml:2',
+        variable: 'SHOP_PIN',
+      },
     ])
   })
 
@@ -62,7 +74,10 @@ describe('config:show', () => {
     const shown = {
       dsn: ['host=db password=x dbname=shop', 'host=db password=[redacted] dbname=shop'],
       quoted: ["password = 'a \\' b' host=db", 'password = [redacted] host=db'],
-      odbc: ['Server=db;Pwd=a b;AccountKey=c==;Uid=me', 'Server=db;Pwd=[redacted];AccountKey=[redacted];Uid=me'],
+      odbc: [
+        'Server=db;Pwd=a b;AccountKey=c==;Uid=me',
+        'Server=db;Pwd=[redacted];AccountKey=[redacted];Uid=me',
+      ],
       go: ['me:a@b@tcp(db:3306)/shop', 'me:[redacted]@tcp(db:3306)/shop'],
       url: ['amqp://me:a/b@mq/shop', 'amqp://me:[redacted]@mq/shop'],
       sentry: ['https://abc123@sentry.test/7', 'https://[redacted]@sentry.test/7'],
@@ -71,16 +86,29 @@ describe('config:show', () => {
       pem: ['-----BEGIN EC PRIVATE KEY-----\nabc', '-----BEGIN EC PRIVATE KEY-----[redacted]'],
       servers: [[{ host: 'a', dbPass: 7 }], [{ host: 'a', dbPass: '[redacted]' }]],
     }
-    const secret = ['signing_key', 'dbpass', 'encryptionKey', 'key', 'key_2', 'hash-salt', 'smtp_pw', 'webhook_url']
+    const secret = [
+      'signing_key',
+      'dbpass',
+      'encryptionKey',
+      'key',
+      'key_2',
+      'hash-salt',
+      'smtp_pw',
+      'webhook_url',
+    ]
     for (const name of secret) shown[name] = ['abc', '[redacted]']
-    for (const name of ['key_prefix', 'sort_key', 'bypass', 'passenger', 'shipping']) shown[name] = ['abc', 'abc']
+    for (const name of ['key_prefix', 'sort_key', 'bypass', 'passenger', 'shipping'])
+      shown[name] = ['abc', 'abc']
     shown.profile = ['https://social.test:8443/@me', 'https://social.test:8443/@me']
     shown.mounted = ['abc', '[redacted]']
-    const column = (at) => Object.fromEntries(Object.entries(shown).map(([name, values]) => [name, values[at]]))
+    const column = (at) =>
+      Object.fromEntries(Object.entries(shown).map(([name, values]) => [name, values[at]]))
     const config = JSON.stringify({ own: column(0), rate_limit: { key: 'ip' } })
     const root = installedProject({ 'config/config.yaml': config, mounted: 'abc' })
     const { stdout } = await myelin(root, ['config:show', '-j'], { OWN_MOUNTED_FILE: 'mounted' })
-    const values = Object.fromEntries(JSON.parse(stdout).map(({ key, value }) => [key.replace(/^own\./, ''), value]))
+    const values = Object.fromEntries(
+      JSON.parse(stdout).map(({ key, value }) => [key.replace(/^own\./, ''), value]),
+    )
     expect(values).toMatchObject({ ...column(1), 'rate_limit.key': 'ip' })
   })
 

@@ -23,11 +23,24 @@ const lineToAdd = (stdout) => stdout.trimEnd().split('\n').at(-1)
 
 async function expectLinted(root) {
   const run = (script, ...args) =>
-    launch(process.execPath, [join(REPOSITORY, 'node_modules', script), ...args], { cwd: root }).exited
-  const eslint = await run('eslint/bin/eslint.js', '--config', join(REPOSITORY, 'eslint.config.js'), 'src')
+    launch(process.execPath, [join(REPOSITORY, 'node_modules', script), ...args], { cwd: root })
+      .exited
+  const eslint = await run(
+    'eslint/bin/eslint.js',
+    '--config',
+    join(REPOSITORY, 'eslint.config.js'),
+    'src',
+  )
   expect(eslint).toMatchObject({ code: 0, stdout: '' })
   const style = join(REPOSITORY, '.prettierrc.json')
-  const prettier = await run('prettier/bin/prettier.cjs', '--config', style, '--list-different', 'src', 'config')
+  const prettier = await run(
+    'prettier/bin/prettier.cjs',
+    '--config',
+    style,
+    '--list-different',
+    'src',
+    'config',
+  )
   expect(prettier).toMatchObject({ code: 0, stdout: '' })
 }
 
@@ -53,8 +66,14 @@ const NESTED = [
 ]
 
 test('in TypeScript, all that is made compiles, passes the linter, and is found', async () => {
-  const root = typeScriptProject({}, { verbatimModuleSyntax: true, noUnusedLocals: true, noUnusedParameters: true })
-  const longest = ['controller', 'model', 'listener', 'command', 'plugin'].map((kind) => [kind, LONGEST])
+  const root = typeScriptProject(
+    {},
+    { verbatimModuleSyntax: true, noUnusedLocals: true, noUnusedParameters: true },
+  )
+  const longest = ['controller', 'model', 'listener', 'command', 'plugin'].map((kind) => [
+    kind,
+    LONGEST,
+  ])
   const printed = await make(root, [...longest, ...NESTED, ['model', 'shop/ProductCategory']])
   expect(printed.controller).toMatch(/^Created src.controllers.admin.blog-post-controller\.ts\n/)
   await expectLinted(root)
@@ -63,10 +82,14 @@ test('in TypeScript, all that is made compiles, passes the linter, and is found'
 
   await myelin(root, ['types'])
   expect(readFileSync(join(root, 'src/myelin.generated.ts'), 'utf8')).toContain('UsersSignUpDto')
-  const diff = await myelin(root, lineToAdd(printed.model).trim().split(' ').slice(1), { PLUGINS_MIGRATIONS: 'true' })
+  const diff = await myelin(root, lineToAdd(printed.model).trim().split(' ').slice(1), {
+    PLUGINS_MIGRATIONS: 'true',
+  })
   expect(diff.code).toBe(0)
   const [migration] = readdirSync(join(root, 'src/migrations'))
-  expect(readFileSync(join(root, 'src/migrations', migration), 'utf8')).toContain("'shop_product_categories'")
+  expect(readFileSync(join(root, 'src/migrations', migration), 'utf8')).toContain(
+    "'shop_product_categories'",
+  )
 }, 300_000)
 
 test('in JavaScript the same holds, and a model is refused', async () => {
@@ -86,7 +109,8 @@ test('a CommonJS application gets an .mjs file', async () => {
 
 test('folders come from the config, of an application that need not boot', async () => {
   const root = typeScriptProject({
-    'config/neuron.yml': 'system: { base_path: app }\nviews: { path: pages }\nplugins: { absent: true }',
+    'config/neuron.yml':
+      'system: { base_path: app }\nviews: { path: pages }\nplugins: { absent: true }',
     'config/routing.yaml': 'controller_paths: [{ path: web, namespace: Web }, other]',
     'config/dtos/old.yaml': '',
     'app/tsconfig.json': '{}',
@@ -129,7 +153,9 @@ test('a folder outside the application is refused, also behind a link', async ()
   })
   symlinkSync(outside, join(root, 'src/models'))
   for (const kind of ['controller', 'model']) {
-    expect((await myelin(root, [`make:${kind}`, 'post'])).stderr).toMatch(/^E_MAKE .*outside the application/)
+    expect((await myelin(root, [`make:${kind}`, 'post'])).stderr).toMatch(
+      /^E_MAKE .*outside the application/,
+    )
   }
   expect(readdirSync(outside).sort()).toEqual(['config', 'package.json'])
   expect(existsSync(join(root, 'src/controllers'))).toBe(false)
@@ -150,13 +176,19 @@ test.each([
 })
 
 describe('names', () => {
-  test.each(['', '/a', 'a/', 'a//b', '1a', 'a.ts', "it's", 'café', 'a\nb', `${LONGEST}x`])('%j is refused', (typed) => {
-    expect(() => new Name(typed, 'model')).toThrow('E_MAKE')
-  })
+  test.each(['', '/a', 'a/', 'a//b', '1a', 'a.ts', "it's", 'café', 'a\nb', `${LONGEST}x`])(
+    '%j is refused',
+    (typed) => {
+      expect(() => new Name(typed, 'model')).toThrow('E_MAKE')
+    },
+  )
 
-  test.each(['HTMLPage', 'html-page', 'html_page', 'html page', 'HTML_PAGE'])('%j is one name', (typed) => {
-    expect(new Name(typed, 'model').className).toBe('HtmlPage')
-  })
+  test.each(['HTMLPage', 'html-page', 'html_page', 'html page', 'HTML_PAGE'])(
+    '%j is one name',
+    (typed) => {
+      expect(new Name(typed, 'model').className).toBe('HtmlPage')
+    },
+  )
 
   test('one that is accepted is an identifier, and a path that leads down', () => {
     const typed = fc.string({ unit: fc.constantFrom(..."aaabbBB1-_ /\\:.'") })

@@ -1,4 +1,13 @@
-import { cpSync, existsSync, mkdtempSync, readFileSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -15,12 +24,22 @@ const filesIn = (folder) =>
     .sort()
 
 const STARTER = {
-  'package.json': JSON.stringify({ name: 'starter', dependencies: { myelin: 'file:..', pg: '^8' } }),
+  'package.json': JSON.stringify({
+    name: 'starter',
+    dependencies: { myelin: 'file:..', pg: '^8' },
+  }),
   'pnpm-workspace.yaml': read(REPOSITORY, 'app-template/pnpm-workspace.yaml'),
   'src/cache/dist.ts': '',
   'test/a.test.ts': '',
 }
-const GATHERED = ['.env', 'dist/a.js', 'storage/db.sqlite', 'cache/a', 'node_modules/a/a.js', 'package-lock.json']
+const GATHERED = [
+  '.env',
+  'dist/a.js',
+  'storage/db.sqlite',
+  'cache/a',
+  'node_modules/a/a.js',
+  'package-lock.json',
+]
 const CREATED = ['.env', '.gitignore', ...Object.keys(STARTER)]
 
 /**
@@ -32,16 +51,29 @@ function workshop() {
   const folder = join(root, 'package')
   symlinkSync(join(REPOSITORY, 'node_modules'), join(root, 'node_modules'))
   for (const part of ['config', 'dist/kernel', 'dist/plugins']) {
-    cpSync(join(REPOSITORY, part), join(folder, part), { recursive: true, filter: (path) => !path.endsWith('.d.ts') })
+    cpSync(join(REPOSITORY, part), join(folder, part), {
+      recursive: true,
+      filter: (path) => !path.endsWith('.d.ts'),
+    })
   }
   const { name, version, type, bin, exports, files } = manifestIn(REPOSITORY)
-  writeFiles(folder, { 'package.json': JSON.stringify({ name, version, type, bin, exports, files }) })
-  writeFiles(join(folder, 'app-template'), { ...STARTER, ...Object.fromEntries(GATHERED.map((path) => [path, 'old'])) })
+  writeFiles(folder, {
+    'package.json': JSON.stringify({ name, version, type, bin, exports, files }),
+  })
+  writeFiles(join(folder, 'app-template'), {
+    ...STARTER,
+    ...Object.fromEntries(GATHERED.map((path) => [path, 'old'])),
+  })
   writeFiles(root, { 'host/package.json': '{}' })
 
-  const env = { npm_config_cache: join(root, 'npm'), npm_config_offline: 'true', npm_config_audit: 'false' }
+  const env = {
+    npm_config_cache: join(root, 'npm'),
+    npm_config_offline: 'true',
+    npm_config_audit: 'false',
+  }
   const run = async (cwd, command, ...args) => {
-    const { code, stdout, stderr } = await launch(command, args, { cwd: join(root, cwd), env }).exited
+    const { code, stdout, stderr } = await launch(command, args, { cwd: join(root, cwd), env })
+      .exited
     expect(code ? stderr : 0).toBe(0)
     return stdout.trim()
   }
@@ -66,13 +98,18 @@ describe('the new application', () => {
     expect(read(app, '.env')).toMatch(/^SESSION_SECRET=[\da-f]{64}\n$/)
     expect(read(app, '.env')).not.toBe(read(root, 'myelin/.env'))
     expect(statSync(join(app, '.env')).mode & 0o777).toBe(0o600)
-    expect(read(app, '.gitignore').split('\n')).toEqual(expect.arrayContaining(['.env', 'node_modules/', '/storage/']))
+    expect(read(app, '.gitignore').split('\n')).toEqual(
+      expect.arrayContaining(['.env', 'node_modules/', '/storage/']),
+    )
   })
 
   test('may fill an empty folder, and nothing else that exists', async () => {
     const root = installedProject({ 'used/.hidden': 'mine', file: 'mine' })
     for (const target of ['used', 'file', 'file/below']) {
-      expect(await myelin(root, ['new', target])).toMatchObject({ code: 1, stderr: expect.stringMatching(/^E_NEW/) })
+      expect(await myelin(root, ['new', target])).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/^E_NEW/),
+      })
     }
     expect([filesIn(join(root, 'used')), read(root, 'file')]).toEqual([['.hidden'], 'mine'])
     expect((await myelin(join(root, 'config'), ['new', '.'])).code).toBe(0)
@@ -83,13 +120,16 @@ describe('the new application', () => {
     const stepsUnder = async (agent) =>
       (await myelin(project(), ['new', 'app'], { npm_config_user_agent: agent })).stdout
     expect(await stepsUnder('npm/11.19.1 node/v20.20.2')).toMatch(/ npm install\n +npm start\n$/)
-    expect(await stepsUnder('pnpm/12.30.1 npm/? node/v20.20.2')).toMatch(/ pnpm install\n +pnpm start\n$/)
+    expect(await stepsUnder('pnpm/12.30.1 npm/? node/v20.20.2')).toMatch(
+      / pnpm install\n +pnpm start\n$/,
+    )
   })
 
   test('is removed if it cannot be finished', async () => {
     const { root, folder } = workshop()
     const args = [join(folder, 'dist/plugins/cli/bin.js'), 'new', 'sites/app']
-    const { stderr } = await launch(process.execPath, args, { cwd: root, env: { PATH: root } }).exited
+    const { stderr } = await launch(process.execPath, args, { cwd: root, env: { PATH: root } })
+      .exited
     expect(stderr).toMatch(/^E_NEW .*"npm pack" of Myelin failed/)
     expect(existsSync(join(root, 'sites'))).toBe(false)
   })
@@ -109,7 +149,9 @@ describe('its Myelin', () => {
     const { root, run, pack, create } = workshop()
     const tarball = await pack()
     await run('host', 'npm', 'install', tarball)
-    expect(filesIn(join(root, 'host/node_modules/myelin/app-template'))).toEqual(Object.keys(STARTER))
+    expect(filesIn(join(root, 'host/node_modules/myelin/app-template'))).toEqual(
+      Object.keys(STARTER),
+    )
     expect(await create(INSTALLED)).toBe(`file:${tarball}`)
     expect(filesIn(join(root, 'app'))).toEqual(CREATED)
     writeFiles(root, { [tarball.slice(root.length)]: 'another release' })
@@ -131,8 +173,10 @@ describe('its Myelin', () => {
     const repository = mkdtempSync(join(tmpdir(), 'myelin-git-'))
     afterThisTest(() => rmSync(repository, { recursive: true }))
     cpSync(folder, repository, { recursive: true })
-    const git = (...args) => run('.', 'git', '-C', repository, '-c', 'user.name=t', '-c', 'user.email=t@test', ...args)
-    for (const args of [['init'], ['add', '.'], ['commit', '--no-gpg-sign', '-m', 'first']]) await git(...args)
+    const git = (...args) =>
+      run('.', 'git', '-C', repository, '-c', 'user.name=t', '-c', 'user.email=t@test', ...args)
+    for (const args of [['init'], ['add', '.'], ['commit', '--no-gpg-sign', '-m', 'first']])
+      await git(...args)
     const url = `git+${pathToFileURL(repository)}`
     await run('host', 'npm', 'install', url)
     const pinned = `${url}#${await git('rev-parse', 'HEAD')}`
@@ -142,7 +186,9 @@ describe('its Myelin', () => {
     expect(allowBuilds).toMatchObject({ sqlite3: true, [`myelin@${pinned}`]: true })
 
     const lockfile = 'host/node_modules/.package-lock.json'
-    writeFiles(root, { [lockfile]: read(root, lockfile).replace(url, 'git+https://me:secret@example.com/myelin') })
+    writeFiles(root, {
+      [lockfile]: read(root, lockfile).replace(url, 'git+https://me:secret@example.com/myelin'),
+    })
     expect(await create(INSTALLED, 'second')).toMatch(/^file:vendor\//)
   }, 180_000)
 
@@ -154,7 +200,8 @@ describe('its Myelin', () => {
 
     writeFiles(join(root, 'app'), {
       'package.json': JSON.stringify({ type: 'module', dependencies: { myelin: spec } }),
-      'config/config.yaml': 'plugins: { logging: false, http: false, routing: false, mvc: false, events: false }',
+      'config/config.yaml':
+        'plugins: { logging: false, http: false, routing: false, mvc: false, events: false }',
       'src/commands/same.js': `import { Application } from 'myelin'
         export const same = { name: 'same', run: ({ app, output }) => output.json(app instanceof Application) }`,
     })

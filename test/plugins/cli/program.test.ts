@@ -5,12 +5,18 @@ import { REPOSITORY, installedProject, myelin } from '../../support/process.js'
 const { version } = JSON.parse(readFileSync(join(REPOSITORY, 'package.json'), 'utf8'))
 const outside = () => join(installedProject({ 'empty/.keep': '' }), 'empty')
 
-test.each([[[]], [['--help']], [['help']]])('%j lists the commands, or says where they come from', async (args) => {
-  const inside = await myelin(installedProject(), args)
-  expect(inside).toMatchObject({ code: 0, stderr: '' })
-  expect(inside.stdout).toMatch(/config:show[^]*mvc:routes:list[^]*plugins:list[^]*serve/)
-  expect(await myelin(outside(), args)).toMatchObject({ code: 0, stdout: expect.stringContaining('pass --config') })
-})
+test.each([[[]], [['--help']], [['help']]])(
+  '%j lists the commands, or says where they come from',
+  async (args) => {
+    const inside = await myelin(installedProject(), args)
+    expect(inside).toMatchObject({ code: 0, stderr: '' })
+    expect(inside.stdout).toMatch(/config:show[^]*mvc:routes:list[^]*plugins:list[^]*serve/)
+    expect(await myelin(outside(), args)).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('pass --config'),
+    })
+  },
+)
 
 test("a command's help has its own flags and --config", async () => {
   const { code, stdout } = await myelin(installedProject(), ['plugins:list', '--help'])
@@ -26,7 +32,10 @@ test('the tools have their help in an application that cannot boot', async () =>
     ['help', 'build'],
     ['make:model', '--help'],
   ]) {
-    expect(await myelin(root, args)).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Usage: myelin \w/) })
+    expect(await myelin(root, args)).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/^Usage: myelin \w/),
+    })
   }
   const { code, stdout, stderr } = await myelin(root, ['--help'])
   expect(code).toBe(1)
@@ -45,7 +54,10 @@ test.each([
   [['config:show', 'shop', '-c../other']],
 ])('%j finds the config directory', async (args) => {
   const root = installedProject({ 'other/config.yaml': 'shop: { name: Corner }' })
-  expect(await myelin(join(root, 'config'), args)).toMatchObject({ code: 0, stdout: expect.stringContaining('Corner') })
+  expect(await myelin(join(root, 'config'), args)).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Corner'),
+  })
 })
 
 test.each([

@@ -11,7 +11,10 @@ test.each(['SIGTERM', 'SIGINT'])('prints its URL, serves, and shuts down on %s',
   const server = await serve(withPlugin(`shutdown() { console.log('shut down') }`))
   expect((await fetch(server.url)).status).toBe(404)
   server.child.kill(signal)
-  expect(await server.exited).toMatchObject({ code: 0, stdout: expect.stringContaining('shut down') })
+  expect(await server.exited).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('shut down'),
+  })
 })
 
 test('a failing shutdown is reported once, with exit code 1', async () => {
@@ -25,7 +28,11 @@ test('a failing shutdown is reported once, with exit code 1', async () => {
 test('a signal during start lets it finish, then undoes it', async () => {
   const root = withPlugin(`stop() { console.log('stopped') },
     start: () => new Promise((resolve) => { process.once('SIGTERM', resolve); process.kill(process.pid) })`)
-  expect(await myelin(root, ['serve'], { PORT: '0' })).toMatchObject({ code: 0, stdout: 'stopped\n', stderr: '' })
+  expect(await myelin(root, ['serve'], { PORT: '0' })).toMatchObject({
+    code: 0,
+    stdout: 'stopped\n',
+    stderr: '',
+  })
 })
 
 test('a port that is taken is named', async () => {

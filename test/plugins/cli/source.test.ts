@@ -6,7 +6,8 @@ import { testWith } from '../../support/servers/index.js'
 import { programOf } from '../../support/servers/programs.js'
 import { typeScriptProject } from './typescript-project.js'
 
-const says = (word) => `export const say = { name: 'say', run: ({ output }) => output.line('${word}') }`
+const says = (word) =>
+  `export const say = { name: 'say', run: ({ output }) => output.line('${word}') }`
 const printing = (expression, preamble) => `${preamble}
   export const say = { name: 'say', run: ({ output }: any) => output.json(${expression}) }`
 
@@ -17,7 +18,11 @@ function built(sourceIs, files = {}) {
     'dist/commands/say.js': says('build'),
     ...files,
   })
-  utimesSync(join(root, sourceIs === 'older' ? 'src/commands/say.ts' : 'dist/commands/say.js'), 1000, 1000)
+  utimesSync(
+    join(root, sourceIs === 'older' ? 'src/commands/say.ts' : 'dist/commands/say.js'),
+    1000,
+    1000,
+  )
   return root
 }
 
@@ -34,16 +39,26 @@ describe('which code a command runs', () => {
   })
 
   test('what system.load says', async () => {
-    const pinned = built('newer', { 'config/environments/production.yaml': 'system: { load: build }' })
+    const pinned = built('newer', {
+      'config/environments/production.yaml': 'system: { load: build }',
+    })
     expect(await myelin(pinned, ['say'])).toMatchObject({ stdout: 'build\n', stderr: '' })
-    expect((await myelin(built('older', { '.env': 'SYSTEM_LOAD=source' }), ['say'])).stdout).toBe('source\n')
+    expect((await myelin(built('older', { '.env': 'SYSTEM_LOAD=source' }), ['say'])).stdout).toBe(
+      'source\n',
+    )
   })
 
   test('the build, with a warning, under serve or where the source cannot run', async () => {
     const warning = /Warning: the build is behind src.commands.say\.ts/
     expect((await (await serve(built('newer'))).printed(warning))[0]).toMatch(warning)
-    const commonJs = built('newer', { 'package.json': '{}', 'dist/package.json': '{ "type": "module" }' })
-    expect(await myelin(commonJs, ['say'])).toMatchObject({ stdout: 'build\n', stderr: expect.stringMatching(warning) })
+    const commonJs = built('newer', {
+      'package.json': '{}',
+      'dist/package.json': '{ "type": "module" }',
+    })
+    expect(await myelin(commonJs, ['say'])).toMatchObject({
+      stdout: 'build\n',
+      stderr: expect.stringMatching(warning),
+    })
   })
 })
 
@@ -53,7 +68,10 @@ describe('running from source', () => {
     [{ useDefineForClassFields: false }, []],
     [{ target: 'es2021' }, []],
   ])('class fields follow %j', async (options, keys) => {
-    const source = printing('Object.keys(new A())', 'class A { field?: string; declare other: string }')
+    const source = printing(
+      'Object.keys(new A())',
+      'class A { field?: string; declare other: string }',
+    )
     const root = typeScriptProject({ 'src/commands/say.ts': source }, options)
     expect(JSON.parse((await myelin(root, ['say'])).stdout)).toEqual(keys)
     expect(existsSync(join(root, 'dist'))).toBe(false)
@@ -66,22 +84,25 @@ describe.each(['this Node', 'node24', 'node26'])('running from source on %s', (n
   const program = () => (node === 'this Node' ? process.execPath : programOf(node))
   const run = (cwd, args) => launch(program(), [BINARY, ...args], { cwd }).exited
 
-  testOnNode('a module is one module by any of its names, also below a link, and never its old twin', async () => {
-    const imports = `import * as near from '../a.js'; import * as mapped from '#app/a'
+  testOnNode(
+    'a module is one module by any of its names, also below a link, and never its old twin',
+    async () => {
+      const imports = `import * as near from '../a.js'; import * as mapped from '#app/a'
       import data from '../data.json' with { type: 'json' }; import { b } from '../b.mjs'`
-    const root = typeScriptProject({
-      'package.json': JSON.stringify({ type: 'module', imports: { '#app/*': './dist/*.js' } }),
-      'src/commands/say.ts': printing('[near === mapped, mapped.a, data, b]', imports),
-      'src/a.ts': "export const a: string = 'source'",
-      'src/b.mts': Buffer.from("\uFEFFexport const b: string = 'é'", 'utf16le'),
-      'src/data.json': '7',
-      'dist/a.js': "export const a = 'build'",
-    })
-    const link = join(project(), 'link')
-    symlinkSync(root, link)
-    const { stdout, stderr } = await run(root, ['say', '--config', join(link, 'config')])
-    expect(stdout ? JSON.parse(stdout) : stderr).toEqual([true, 'source', 7, 'é'])
-  })
+      const root = typeScriptProject({
+        'package.json': JSON.stringify({ type: 'module', imports: { '#app/*': './dist/*.js' } }),
+        'src/commands/say.ts': printing('[near === mapped, mapped.a, data, b]', imports),
+        'src/a.ts': "export const a: string = 'source'",
+        'src/b.mts': Buffer.from("\uFEFFexport const b: string = 'é'", 'utf16le'),
+        'src/data.json': '7',
+        'dist/a.js': "export const a = 'build'",
+      })
+      const link = join(project(), 'link')
+      symlinkSync(root, link)
+      const { stdout, stderr } = await run(root, ['say', '--config', join(link, 'config')])
+      expect(stdout ? JSON.parse(stdout) : stderr).toEqual([true, 'source', 7, 'é'])
+    },
+  )
 
   testOnNode('a stack, and a syntax error, name the line of the source', async () => {
     const source = `interface A {\n  a: 1\n}\nexport const say = { name: 'say', run() {\n  throw new Error('no') } }`
@@ -103,7 +124,9 @@ describe.each(['this Node', 'node24', 'node26'])('running from source on %s', (n
     })
     expect(await run(root, ['say'])).toMatchObject({ stdout: '"plain"\n', stderr: '' })
     writeFiles(root, { 'src/commands/say.ts': "import '../absent.js'" })
-    expect((await run(root, ['say'])).stderr).toMatch(/^E_IMPORT src.commands.say\.ts: Cannot find module .*absent\.js/)
+    expect((await run(root, ['say'])).stderr).toMatch(
+      /^E_IMPORT src.commands.say\.ts: Cannot find module .*absent\.js/,
+    )
   })
 
   testOnNode('dev prints no warning, at its start or after a change', async () => {

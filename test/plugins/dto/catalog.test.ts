@@ -25,9 +25,13 @@ test('the catalog works with routing and http off', async () => {
 
 test('the dto section moves the folders, which must exist', async () => {
   const files = { 'shapes/a.yaml': ID, 'inputs/b.yaml': 'request: { dto: a }' }
-  const app = await testApp(files, { config: { dto: { paths: ['shapes'], requests_path: 'inputs' } } })
+  const app = await testApp(files, {
+    config: { dto: { paths: ['shapes'], requests_path: 'inputs' } },
+  })
   expect([...app.container.get(DtoCatalog).requests().keys()]).toEqual(['b'])
-  await expect(testApp(files, { config: { dto: { paths: ['shape'] } } })).rejects.toThrow(/E_CONFIG .*no folder/)
+  await expect(testApp(files, { config: { dto: { paths: ['shape'] } } })).rejects.toThrow(
+    /E_CONFIG .*no folder/,
+  )
 })
 
 test('a file that failed to load is not served half read', async () => {
@@ -36,21 +40,28 @@ test('a file that failed to load is not served half read', async () => {
     'config/Dtos/b.yaml': 'dto:\n  a: { type: dto, ref: a.yaml }',
   })
   const catalog = app.container.get(DtoCatalog)
-  for (const name of ['a', 'b', 'a']) expect(() => catalog.factory(name)).toThrow('config/Dtos/a.yaml:3')
+  for (const name of ['a', 'b', 'a'])
+    expect(() => catalog.factory(name)).toThrow('config/Dtos/a.yaml:3')
   writeFiles(app.root, { 'config/Dtos/a.yaml': ID })
   expect(catalog.factory('b').create().validate()).toBe(true)
 })
 
 test("a plugin's type validates a route of routes.yaml", async () => {
-  const even = { name: 'even', kind: 'number', compile: () => (value) => (value % 2 ? 'must be even' : undefined) }
+  const even = {
+    name: 'even',
+    kind: 'number',
+    compile: () => (value) => (value % 2 ? 'must be even' : undefined),
+  }
   const plugin = definePlugin({
     name: 'even',
     register: ({ container }) => container.bind(DtoType).toConstantValue(even),
   })
   const files = {
-    'config/routes.yaml': 'routes:\n  pair: { route: "/pairs/{n}", controller: PairController@show, request: pair }',
+    'config/routes.yaml':
+      'routes:\n  pair: { route: "/pairs/{n}", controller: PairController@show, request: pair }',
     'config/requests/pair.yaml': 'parameters:\n  n: { type: even, max_value: 10 }',
-    'src/controllers/pair.js': 'export class PairController { show(request) { return request.dto } }',
+    'src/controllers/pair.js':
+      'export class PairController { show(request) { return request.dto } }',
   }
   const { client } = await testApp(files, { plugins: [plugin] })
   await client.get('/pairs/4').expect(200, { n: 4 })

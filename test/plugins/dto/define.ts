@@ -5,7 +5,10 @@ import { project } from '../../support/project.js'
 
 /** Writes the fields to user.yaml, and gives its path. A field may refer back to that file. */
 export function definitionFile(fields) {
-  return join(project({ 'user.yaml': stringify({ dto: fields }, { aliasDuplicateObjects: false }) }), 'user.yaml')
+  return join(
+    project({ 'user.yaml': stringify({ dto: fields }, { aliasDuplicateObjects: false }) }),
+    'user.yaml',
+  )
 }
 
 export function define(fields) {

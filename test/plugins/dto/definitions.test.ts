@@ -3,7 +3,8 @@ import fc from 'fast-check'
 import { DtoFactory } from 'myelin/dto'
 import { project, writeFiles } from '../../support/project.js'
 
-const factoryOf = (yaml, others = {}) => new DtoFactory(join(project({ 'a.yaml': yaml, ...others }), 'a.yaml'))
+const factoryOf = (yaml, others = {}) =>
+  new DtoFactory(join(project({ 'a.yaml': yaml, ...others }), 'a.yaml'))
 const fieldOf = (rules) => factoryOf(`dto:\n  x: { ${rules} }`).field.properties.get('x')
 
 function errorsOf(factory, data) {
@@ -25,10 +26,16 @@ test.each([
   ['type: string, format: email', { type: 'email' }],
   ['type: string, format: date', { type: 'date' }],
   ['type: date, format: d/m/Y', { type: 'date', format: 'd/m/Y' }],
-  ['type: string, enum: [01, no, 1.50], default: 01', { enum: ['01', 'no', '1.50'], default: '01' }],
+  [
+    'type: string, enum: [01, no, 1.50], default: 01',
+    { enum: ['01', 'no', '1.50'], default: '01' },
+  ],
   ['type: boolean, default: off', { default: false }],
   ['type: array, items: { type: string }, default: [007]', { default: ['007'] }],
-  ['type: float, validators: [{ type: min, params: [1] }, { type: max, params: 2 }]', { range: { min: 1, max: 2 } }],
+  [
+    'type: float, validators: [{ type: min, params: [1] }, { type: max, params: 2 }]',
+    { range: { min: 1, max: 2 } },
+  ],
 ])('%s', (rules, expected) => {
   expect(fieldOf(rules)).toMatchObject(expected)
 })
@@ -70,9 +77,16 @@ test.each([
   expect(() => fieldOf(rules)).toThrow(message)
 })
 
-test.each(['', 'dto:', 'dtos: {}', '- a', 'dto: {}\nproperties: {}', 'dto:\n  x: string', 'dto: {}\nx: { type: url }'])(
-  'the file %j is refused',
-  (yaml) => expect(() => factoryOf(yaml)).toThrow(/E_DTO_DEFINITION .*a\.yaml:\d/),
+test.each([
+  '',
+  'dto:',
+  'dtos: {}',
+  '- a',
+  'dto: {}\nproperties: {}',
+  'dto:\n  x: string',
+  'dto: {}\nx: { type: url }',
+])('the file %j is refused', (yaml) =>
+  expect(() => factoryOf(yaml)).toThrow(/E_DTO_DEFINITION .*a\.yaml:\d/),
 )
 
 test('a validators list is enforced, with its own messages', () => {
@@ -96,9 +110,12 @@ test('a validators list is enforced, with its own messages', () => {
 })
 
 test('a ref starts from its own file, and may lead back', () => {
-  const factory = factoryOf('dto:\n  id: { type: integer }\n  b: { type: dto, ref: common/b.yaml }', {
-    'common/b.yaml': 'dto:\n  all: { type: array, items: { type: dto, ref: ../a.yaml } }',
-  })
+  const factory = factoryOf(
+    'dto:\n  id: { type: integer }\n  b: { type: dto, ref: common/b.yaml }',
+    {
+      'common/b.yaml': 'dto:\n  all: { type: array, items: { type: dto, ref: ../a.yaml } }',
+    },
+  )
   expect(Object.keys(errorsOf(factory, { b: { all: [{ b: { all: [{ id: 'x' }] } }] } }))).toEqual([
     'b.all.0.b.all.0.id',
   ])
@@ -106,8 +123,14 @@ test('a ref starts from its own file, and may lead back', () => {
 
 test('any mix of rules loads or is refused with a place', () => {
   const root = project()
-  const value = fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.nat(5), fc.record({ min: fc.nat(3), max: fc.nat(3) }))
-  const key = fc.constantFrom(...'required default length range max pattern enum format items validators'.split(' '))
+  const value = fc.oneof(
+    fc.jsonValue({ maxDepth: 1 }),
+    fc.nat(5),
+    fc.record({ min: fc.nat(3), max: fc.nat(3) }),
+  )
+  const key = fc.constantFrom(
+    ...'required default length range max pattern enum format items validators'.split(' '),
+  )
   const type = fc.constantFrom('string', 'integer', 'array', 'object', 'date', 'bool')
   let count = 0
   fc.assert(

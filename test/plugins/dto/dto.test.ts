@@ -10,7 +10,10 @@ test('reports errors by path, and forgets them once they are fixed', () => {
   dto.phones.push({ number: '1' }, {})
   expect(dto.getErrors()).toEqual({})
   expect(dto.validate()).toBe(false)
-  expect(dto.getErrors()).toEqual({ username: ['must have at least 3 characters'], 'phones.1.number': ['is required'] })
+  expect(dto.getErrors()).toEqual({
+    username: ['must have at least 3 characters'],
+    'phones.1.number': ['is required'],
+  })
   dto.username = 'abc'
   dto.phones[1].number = '2'
   expect([dto.validate(), dto.getErrors()]).toEqual([true, {}])
@@ -20,20 +23,38 @@ test('shows its fields, and nothing else, to spreading, JSON and templates', () 
   const dto = define(USER)
     .create()
     .fill({ age: 30, username: 'ada', address: { city: 'Oslo' }, tags: ['a', 'b'] })
-  const data = { username: 'ada', age: 30, address: { city: 'Oslo', country: 'NO' }, tags: ['a', 'b'] }
+  const data = {
+    username: 'ada',
+    age: 30,
+    address: { city: 'Oslo', country: 'NO' },
+    tags: ['a', 'b'],
+  }
   expect(dto).toBeInstanceOf(Dto)
   expect({ ...dto }).toEqual(data)
-  expect([dto.getAsJson(), JSON.stringify(dto)]).toEqual([JSON.stringify(data), JSON.stringify(data)])
+  expect([dto.getAsJson(), JSON.stringify(dto)]).toEqual([
+    JSON.stringify(data),
+    JSON.stringify(data),
+  ])
   expect(structuredClone(dto.toJSON())).toEqual(data)
-  expect(Handlebars.compile('{{address.city}} {{#each tags}}{{this}}{{/each}}')(dto)).toBe('Oslo ab')
+  expect(Handlebars.compile('{{address.city}} {{#each tags}}{{this}}{{/each}}')(dto)).toBe(
+    'Oslo ab',
+  )
   expect(Object.freeze(dto).address.city).toBe('Oslo')
 })
 
 describe('an absent object or list', () => {
   test('stays absent when it is only read', () => {
     const dto = define(USER).create().fill({ username: 'ada' })
-    expect([dto.address.country, dto.address.position.latitude, dto.tags.length]).toEqual(['NO', undefined, 0])
-    expect([dto.validate(), 'address' in dto, dto.getAsJson()]).toEqual([true, false, '{"username":"ada"}'])
+    expect([dto.address.country, dto.address.position.latitude, dto.tags.length]).toEqual([
+      'NO',
+      undefined,
+      0,
+    ])
+    expect([dto.validate(), 'address' in dto, dto.getAsJson()]).toEqual([
+      true,
+      false,
+      '{"username":"ada"}',
+    ])
   })
 
   test('appears, with its defaults and parents, at the first write', () => {
@@ -68,12 +89,16 @@ test.each([
 ])('refuses the undeclared %s, and changes nothing', (property, act) => {
   const dto = define(USER).create()
   expect(() => act(dto)).toThrow(PropertyNotFound)
-  expect(() => act(dto)).toThrow(expect.objectContaining({ code: 'E_PROPERTY_NOT_FOUND', property }))
+  expect(() => act(dto)).toThrow(
+    expect.objectContaining({ code: 'E_PROPERTY_NOT_FOUND', property }),
+  )
   expect(dto.toJSON()).toEqual({})
 })
 
 test('names the file and the near miss of an undeclared field', () => {
-  expect(() => (define(USER).create().usernme = 'x')).toThrow(/user\.yaml:\d+: .*Did you mean "username"\?/)
+  expect(() => (define(USER).create().usernme = 'x')).toThrow(
+    /user\.yaml:\d+: .*Did you mean "username"\?/,
+  )
 })
 
 test('fill merges objects, replaces lists, clears with null and ignores other keys', () => {
@@ -91,21 +116,37 @@ test('changes no prototype', () => {
     .create()
     .fill(JSON.parse(`{ ${bad}, "address": { ${bad} }, "meta": { ${bad} } }`))
   dto.meta.__proto__ = { polluted: 1 }
-  expect([{}.polluted, dto.polluted, dto.address.polluted, dto.meta.polluted]).toEqual(Array(4).fill(undefined))
+  expect([{}.polluted, dto.polluted, dto.address.polluted, dto.meta.polluted]).toEqual(
+    Array(4).fill(undefined),
+  )
   expect(Object.keys(dto.meta)).toEqual(['constructor'])
-  expect(() => define(JSON.parse('{ "__proto__": { "type": "string" } }'))).toThrow('cannot be a key')
+  expect(() => define(JSON.parse('{ "__proto__": { "type": "string" } }'))).toThrow(
+    'cannot be a key',
+  )
 })
 
-test.each(['name', 'type', 'length', 'constructor', 'toString', 'then', 'validate', 'fill', 'toJSON', 'getErrors'])(
-  'treats a field called %s as any other',
-  (name) => {
-    const dto = define({ [name]: { type: 'string', required: true } }).create()
-    expect([dto[name], Dto.prototype.validate.call(dto)]).toEqual([undefined, false])
-    expect(Object.entries(Dto.prototype.getErrors.call(dto))).toEqual([[name, ['is required']]])
-    dto[name] = 'x'
-    expect([dto[name], Dto.prototype.validate.call(dto), JSON.stringify(dto)]).toEqual(['x', true, `{"${name}":"x"}`])
-  },
-)
+test.each([
+  'name',
+  'type',
+  'length',
+  'constructor',
+  'toString',
+  'then',
+  'validate',
+  'fill',
+  'toJSON',
+  'getErrors',
+])('treats a field called %s as any other', (name) => {
+  const dto = define({ [name]: { type: 'string', required: true } }).create()
+  expect([dto[name], Dto.prototype.validate.call(dto)]).toEqual([undefined, false])
+  expect(Object.entries(Dto.prototype.getErrors.call(dto))).toEqual([[name, ['is required']]])
+  dto[name] = 'x'
+  expect([dto[name], Dto.prototype.validate.call(dto), JSON.stringify(dto)]).toEqual([
+    'x',
+    true,
+    `{"${name}":"x"}`,
+  ])
+})
 
 test('shares nothing with other instances, defaults or what it was given', () => {
   const factory = define({ ...USER, meta: { type: 'object', default: { seen: [] } } })
@@ -116,8 +157,16 @@ test('shares nothing with other instances, defaults or what it was given', () =>
   second.address.city = 'Rome'
   tags.push('b')
   first.validate()
-  expect(first.toJSON()).toEqual({ address: { city: 'Oslo', country: 'NO' }, tags: ['a'], meta: { seen: [1] } })
-  expect([second.meta, factory.create().meta, second.getErrors()]).toEqual([{ seen: [] }, { seen: [] }, {}])
+  expect(first.toJSON()).toEqual({
+    address: { city: 'Oslo', country: 'NO' },
+    tags: ['a'],
+    meta: { seen: [1] },
+  })
+  expect([second.meta, factory.create().meta, second.getErrors()]).toEqual([
+    { seen: [] },
+    { seen: [] },
+    {},
+  ])
 })
 
 test('keeps the items of a list when it is reordered', () => {
@@ -176,6 +225,9 @@ test('a Collection validates one list, and follows its changes', () => {
   expect(phones.validate()).toBe(true)
   dto.phones.push({ number: '1' }, {}, { number: '3' }, { number: '4' })
   expect([phones.validate(), [...phones].length]).toEqual([false, 4])
-  expect(phones.getErrors()).toEqual({ '': ['must have at most 3 items'], '1.number': ['is required'] })
+  expect(phones.getErrors()).toEqual({
+    '': ['must have at most 3 items'],
+    '1.number': ['is required'],
+  })
   expect(() => new Collection([])).toThrow('E_DTO_USAGE')
 })

@@ -28,9 +28,12 @@ beforeEach(() => {
   users = new DtoFactory(join(project({ 'user.yaml': USER }), 'user.yaml'))
 })
 
-const factoryOf = (text) => new MapperFactory(pathToFileURL(join(project({ 'map.yaml': text }), 'map.yaml')))
-const mapperOf = (lines) => lines.reduce((mapper, line) => mapper.addMapping(...line.split(': ')), new Mapper())
-const mapped = (lines, source) => JSON.parse(mapperOf(lines).map(users.create(), source).getAsJson())
+const factoryOf = (text) =>
+  new MapperFactory(pathToFileURL(join(project({ 'map.yaml': text }), 'map.yaml')))
+const mapperOf = (lines) =>
+  lines.reduce((mapper, line) => mapper.addMapping(...line.split(': ')), new Mapper())
+const mapped = (lines, source) =>
+  JSON.parse(mapperOf(lines).map(users.create(), source).getAsJson())
 
 test('a map file fills plain, nested and listed fields', () => {
   const mapper = factoryOf(`map:
@@ -48,16 +51,36 @@ test('a map file fills plain, nested and listed fields', () => {
   const dto = users.create()
   const crm = { login: 'kari', person: { profile: { years: 30 }, town: 'Oslo' }, phones }
   expect(mapper.map(dto, { crm })).toBe(dto)
-  expect([dto.username, dto.age, dto.address.city, dto.extra.town]).toEqual(['kari', 30, 'Oslo', 'Oslo'])
+  expect([dto.username, dto.age, dto.address.city, dto.extra.town]).toEqual([
+    'kari',
+    30,
+    'Oslo',
+    'Oslo',
+  ])
   expect(dto.phoneNumbers.map(({ type, number }) => ({ type, value: number }))).toEqual(phones)
   expect(dto.validate()).toBe(true)
 })
 
 test.each([
-  ['to a path that starts with "target"', ['source.a: target.age'], { source: { a: 1 } }, { age: 1 }],
+  [
+    'to a path that starts with "target"',
+    ['source.a: target.age'],
+    { source: { a: 1 } },
+    { age: 1 },
+  ],
   ['falsy values', ['a: dto.age', 'b: dto.username'], { a: 0, b: '' }, { age: 0, username: '' }],
-  ['nothing from a missing path', ['a.b: dto.age', 'c.length: dto.age'], { a: null, c: 'text' }, {}],
-  ['the last source that is present', ['a: dto.age', 'b: dto.age', 'c: dto.age'], { a: 1, b: 2 }, { age: 2 }],
+  [
+    'nothing from a missing path',
+    ['a.b: dto.age', 'c.length: dto.age'],
+    { a: null, c: 'text' },
+    {},
+  ],
+  [
+    'the last source that is present',
+    ['a: dto.age', 'b: dto.age', 'c: dto.age'],
+    { a: 1, b: 2 },
+    { age: 2 },
+  ],
   ['a field that is named like a method', ['a: dto.fill'], { a: 'x' }, { fill: 'x' }],
   ['only the declared part of a whole', ['a: dto'], { a: { age: 1, is_admin: true } }, { age: 1 }],
   [
@@ -109,7 +132,12 @@ test.each([
     { a: [{ b: 1 }, { b: 2 }] },
     { age: 2, orders: [{ id: 1 }] },
   ],
-  ['from a list at the top', ['n: dto.orders.id'], [{ n: 1 }, { n: 2 }], { orders: [{ id: 1 }, { id: 2 }] }],
+  [
+    'from a list at the top',
+    ['n: dto.orders.id'],
+    [{ n: 1 }, { n: 2 }],
+    { orders: [{ id: 1 }, { id: 2 }] },
+  ],
 ])('maps %s', (_, lines, source, expected) => {
   expect(mapped(lines, source)).toEqual({ role: 'member', ...expected })
 })
@@ -118,11 +146,19 @@ test('what is not mapped keeps its value, and a mapped list is replaced', () => 
   const dto = users.create()
   Object.assign(dto, { age: 3, address: { street: 's' }, tags: ['x', 'y'] })
   mapperOf(['a: dto.address.city', 'b: dto.tags', 'c: dto.age']).map(dto, { a: 'Oslo', b: ['z'] })
-  expect(dto.toJSON()).toEqual({ age: 3, role: 'member', address: { street: 's', city: 'Oslo' }, tags: ['z'] })
+  expect(dto.toJSON()).toEqual({
+    age: 3,
+    role: 'member',
+    address: { street: 's', city: 'Oslo' },
+    tags: ['z'],
+  })
 })
 
 test('a value of the wrong shape is left for validation to report', () => {
-  const dto = mapperOf(['a.b: dto.age', 'c: dto.address']).map(users.create(), { a: [{ b: 1 }], c: 'Oslo' })
+  const dto = mapperOf(['a.b: dto.age', 'c: dto.address']).map(users.create(), {
+    a: [{ b: 1 }],
+    c: 'Oslo',
+  })
   expect(dto.validate()).toBe(false)
   expect(Object.keys(dto.getErrors())).toEqual(['age', 'address'])
 })
@@ -136,23 +172,37 @@ test('reads getters, DTOs and collections, but no methods', () => {
     }
   }
   const source = { account: new Account(), other, tags: new Collection(other.tags) }
-  const lines = ['account.login: dto.username', 'other.age: dto.age', 'tags: dto.tags', 'other.validate: dto.role']
+  const lines = [
+    'account.login: dto.username',
+    'other.age: dto.age',
+    'tags: dto.tags',
+    'other.validate: dto.role',
+  ]
   expect(mapped(lines, source)).toEqual({ username: 'kari', age: 7, tags: ['x'], role: 'member' })
 })
 
 test('no path or data reaches a prototype', () => {
   expect(() => mapperOf(['a: dto.extra.__proto__.polluted'])).toThrow('E_MAPPING')
   expect(() => mapperOf(['__proto__.a: dto.age'])).toThrow('E_MAPPING')
-  expect(() => mapped(['a: dto.constructor.prototype.polluted'], { a: 1 })).toThrow('no property "constructor"')
+  expect(() => mapped(['a: dto.constructor.prototype.polluted'], { a: 1 })).toThrow(
+    'no property "constructor"',
+  )
   const source = JSON.parse('{ "a": 1, "b": { "__proto__": { "polluted": 1 } } }')
-  const lines = ['a: dto.extra.constructor.prototype.polluted', 'b: dto.extra', 'constructor.name: dto.username']
+  const lines = [
+    'a: dto.extra.constructor.prototype.polluted',
+    'b: dto.extra',
+    'constructor.name: dto.username',
+  ]
   const dto = mapperOf(lines).map(users.create(), source)
   expect([{}.polluted, dto.extra.polluted, dto.username]).toEqual([undefined, undefined, undefined])
 })
 
 test('null resets a field, and a list that a source DTO lacks changes nothing', () => {
   const dto = Object.assign(users.create(), { age: 3, role: 'admin', tags: ['x'] })
-  mapperOf(['a: dto.age', 'a: dto.role', 'other.tags: dto.tags']).map(dto, { a: null, other: users.create() })
+  mapperOf(['a: dto.age', 'a: dto.role', 'other.tags: dto.tags']).map(dto, {
+    a: null,
+    other: users.create(),
+  })
   expect(dto.toJSON()).toEqual({ role: 'member', tags: ['x'] })
 })
 
@@ -166,7 +216,10 @@ test('a source that contains itself is refused', () => {
 test('mappers of one factory share nothing', () => {
   const factory = factoryOf('map:\n  a: dto.age\n')
   factory.create().addMapping('b', 'dto.username')
-  expect(factory.create().map(users.create(), { a: 1, b: 'x' }).toJSON()).toEqual({ age: 1, role: 'member' })
+  expect(factory.create().map(users.create(), { a: 1, b: 'x' }).toJSON()).toEqual({
+    age: 1,
+    role: 'member',
+  })
 })
 
 test.each([
@@ -198,8 +251,14 @@ test.each([
 
 test('lists within lists keep their items together, in any order of lines and with any gaps', () => {
   const partial = (members) => fc.record(members, { requiredKeys: [] })
-  const carts = fc.array(partial({ no: fc.nat(), rows: fc.array(partial({ code: fc.string(), per: fc.string() })) }))
-  const lines = ['c.no: dto.orders.id', 'c.rows.code: dto.orders.lines.sku', 'c.rows.per: dto.orders.lines.unit']
+  const carts = fc.array(
+    partial({ no: fc.nat(), rows: fc.array(partial({ code: fc.string(), per: fc.string() })) }),
+  )
+  const lines = [
+    'c.no: dto.orders.id',
+    'c.rows.code: dto.orders.lines.sku',
+    'c.rows.per: dto.orders.lines.unit',
+  ]
   const holds = (c, order) => {
     const expected = c.map(({ no, rows }) => ({
       id: no,
@@ -219,7 +278,16 @@ test('any JSON is mapped without a throw, and stays as it was', () => {
       fc.dictionary(fc.constantFrom('a', 'b', 'lines'), tie('value')),
     ),
   }))
-  const targets = ['extra', 'extra.a.b', 'address', 'tags', 'tags.item', 'orders', 'orders.lines.sku', 'orders.1.id']
+  const targets = [
+    'extra',
+    'extra.a.b',
+    'address',
+    'tags',
+    'tags.item',
+    'orders',
+    'orders.lines.sku',
+    'orders.1.id',
+  ]
   const line = fc.tuple(fc.constantFrom('a', 'a.b', 'a.0', 'a.a.b'), fc.constantFrom(...targets))
   const holds = (a, pairs) => {
     const before = JSON.stringify(a)

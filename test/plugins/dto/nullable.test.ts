@@ -7,7 +7,11 @@ const TASK = {
   due: { type: 'date', nullable: true },
   note: { type: 'string', nullable: true },
   state: { type: 'string', enum: ['open', 'done'], default: 'open', nullable: true },
-  place: { type: 'object', nullable: true, properties: { city: { type: 'string', required: true } } },
+  place: {
+    type: 'object',
+    nullable: true,
+    properties: { city: { type: 'string', required: true } },
+  },
   scores: { type: 'array', nullable: true, items: { type: 'integer', nullable: true } },
 }
 const CLEARED = { due: null, note: null, state: null, place: null, scores: null }
@@ -44,9 +48,14 @@ test('a required one must be sent, if only as null', async () => {
 
 test('assigning, filling and mapping keep null, and undefined removes it', () => {
   const tasks = define(TASK)
-  const full = () => tasks.create().fill({ due: '2024-01-31', note: 'n', place: { city: 'Oslo' }, scores: [1] })
+  const full = () =>
+    tasks.create().fill({ due: '2024-01-31', note: 'n', place: { city: 'Oslo' }, scores: [1] })
   const mapper = new Mapper().addMapping('task', 'dto')
-  for (const task of [Object.assign(full(), CLEARED), full().fill(CLEARED), mapper.map(full(), { task: CLEARED })]) {
+  for (const task of [
+    Object.assign(full(), CLEARED),
+    full().fill(CLEARED),
+    mapper.map(full(), { task: CLEARED }),
+  ]) {
     expect([task.validate(), task.place, task.toJSON()]).toEqual([true, null, CLEARED])
     Object.assign(task, { due: undefined, state: undefined })
     expect(['due' in task, task.state]).toEqual([false, 'open'])
@@ -64,7 +73,10 @@ test('null can be the default', () => {
 })
 
 test('a property in code keeps null, and its validators are not asked', () => {
-  const state = new Property('state', TASK.state).addValidator({ validate: () => false, getError: () => 'is wrong' })
+  const state = new Property('state', TASK.state).addValidator({
+    validate: () => false,
+    getError: () => 'is wrong',
+  })
   expect([state.setValue(null).getValue(), state.validate()]).toEqual([null, true])
   expect(state.setValue('done').validate()).toBe(false)
 })

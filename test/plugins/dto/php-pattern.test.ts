@@ -30,7 +30,11 @@ test.each([
   [raw`/^(?P<x>.)(?#twice)(?P=x)$/`, 'aa', 'ab'],
 ])('%s', (text, accepted, refused) => {
   const pattern = parsePattern(text)
-  expect([accepted, accepted, refused].map((value) => pattern.test(value))).toEqual([true, true, false])
+  expect([accepted, accepted, refused].map((value) => pattern.test(value))).toEqual([
+    true,
+    true,
+    false,
+  ])
   expect(() => new RegExp(pattern.source, 'u')).not.toThrow()
 })
 
@@ -52,15 +56,30 @@ test.each([
 
 test('text with its punctuation escaped matches itself and nothing longer', () => {
   const matchesItself = (text, delimiter) => {
-    const pattern = parsePattern(`${delimiter}^${text.replace(/[^A-Za-z0-9]/g, '\\$&')}$${delimiter}`)
+    const pattern = parsePattern(
+      `${delimiter}^${text.replace(/[^A-Za-z0-9]/g, '\\$&')}$${delimiter}`,
+    )
     return pattern.test(text) && !pattern.test(`${text}a`)
   }
   fc.assert(fc.property(fc.string(), fc.constantFrom(...'/#~%@'), matchesItself), { numRuns: 500 })
 })
 
 test('a pattern that both languages share keeps its meaning', () => {
-  const atom = fc.constantFrom('a', '.', '\\d', '\\.', '[a-c]', '[^b]', '[\\d.-]', '(a|b)', '(?:1b)', '\\w')
-  const piece = fc.tuple(atom, fc.constantFrom('', '*', '+?', '{2}', '{1,2}')).map((parts) => parts.join(''))
+  const atom = fc.constantFrom(
+    'a',
+    '.',
+    '\\d',
+    '\\.',
+    '[a-c]',
+    '[^b]',
+    '[\\d.-]',
+    '(a|b)',
+    '(?:1b)',
+    '\\w',
+  )
+  const piece = fc
+    .tuple(atom, fc.constantFrom('', '*', '+?', '{2}', '{1,2}'))
+    .map((parts) => parts.join(''))
   const agrees = (pieces, text) => {
     const source = `^${pieces.join('')}$`
     return parsePattern(`/${source}/`).test(text) === new RegExp(source).test(text)

@@ -1,7 +1,10 @@
 import { Dto, Property } from 'myelin/dto'
 import { USER, define } from './define.js'
 
-const notRoot = { validate: (value) => value.toLowerCase() !== 'root', getError: () => 'is {{reserved}}' }
+const notRoot = {
+  validate: (value) => value.toLowerCase() !== 'root',
+  getError: () => 'is {{reserved}}',
+}
 
 function errorsOf(dto) {
   dto.validate()
@@ -21,13 +24,21 @@ test('builds a DTO in code', () => {
   expect(errorsOf(dto)).toEqual({ username: ['is required'], age: ['must be at least 18'] })
   dto.fill({ username: 'ada', age: 18 })
   expect([dto.validate(), username.getValue(), dto.role]).toEqual([true, 'ada', 'user'])
-  expect([username.getName(), username.getType(), username.isRequired()]).toEqual(['username', 'string', true])
+  expect([username.getName(), username.getType(), username.isRequired()]).toEqual([
+    'username',
+    'string',
+    true,
+  ])
   username.addValidator(notRoot).setValue('Root')
   expect(errorsOf(dto)).toEqual({ username: ['is {{reserved}}'] })
 })
 
 test('validates alone, with a type of its own', () => {
-  const even = { name: 'even', kind: 'number', compile: () => (value) => (value % 2 ? 'must be even' : undefined) }
+  const even = {
+    name: 'even',
+    kind: 'number',
+    compile: () => (value) => (value % 2 ? 'must be even' : undefined),
+  }
   const property = new Property('count').setType(even).setValue(3)
   expect([property.validate(), property.getErrors()]).toEqual([false, ['must be even']])
   expect([property.setValue(4).validate(), property.getErrors()]).toEqual([true, []])
@@ -43,7 +54,9 @@ test('validates one field of a DTO, with its members', () => {
 
 test('a change of rules stays in its instance', () => {
   const factory = define(USER)
-  const [changed, other] = [1, 2].map(() => factory.create().fill({ username: 'ada', address: { city: 'root' } }))
+  const [changed, other] = [1, 2].map(() =>
+    factory.create().fill({ username: 'ada', address: { city: 'root' } }),
+  )
   changed.getProperty('address.city').addValidator(notRoot).addLengthValidator(5)
   changed.getProperty('age').setRequired()
   changed.addProperty(new Property('extra', { type: 'string' }))
@@ -75,7 +88,10 @@ test('refuses a validator that answers with a promise', () => {
 })
 
 test.each([
-  [/property "a".*Did you mean "string"/, (dto) => dto.addProperty(new Property('a').setType('strnig'))],
+  [
+    /property "a".*Did you mean "string"/,
+    (dto) => dto.addProperty(new Property('a').setType('strnig')),
+  ],
   [/does not apply to the type integer/, (dto) => dto.getProperty('age').addLengthValidator(1, 2)],
   [/needs a name/, (dto) => dto.addProperty(new Property().setType('string'))],
   [/needs a name/, (dto) => dto.addProperty(new Property('__proto__').setType('string'))],

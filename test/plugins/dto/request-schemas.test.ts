@@ -3,7 +3,12 @@ import { z } from 'zod'
 import { testApp } from '../../support/project.js'
 
 async function clientFor(request, path = '/') {
-  return (await testApp({}, { routes: (router) => router.post(path, ({ dto }) => ({ dto }), { request }) })).client
+  return (
+    await testApp(
+      {},
+      { routes: (router) => router.post(path, ({ dto }) => ({ dto }), { request }) },
+    )
+  ).client
 }
 
 describe.each([
@@ -41,7 +46,11 @@ describe.each([
   })
 
   test('gets forms converted, and drops what it does not declare', async () => {
-    const { body } = await (await post())().send('id=2&name=+Al&age=&agrees=on&scores=3&is_admin=1').expect(200)
+    const { body } = await (
+      await post()
+    )()
+      .send('id=2&name=+Al&age=&agrees=on&scores=3&is_admin=1')
+      .expect(200)
     expect(body.dto).toEqual({ id: 1, name: 'Al', agrees: true, scores: [3] })
   })
 
@@ -76,16 +85,23 @@ test('a schema of an array gets the JSON body itself', async () => {
 
 test('any Standard Schema serves: a function, asynchronous, with keys in its paths', async () => {
   const validate = async ({ word }) =>
-    word ? { value: word } : { issues: [{ message: 'no', path: [{ key: 'a' }, 0] }, { message: 'whole' }] }
-  const client = await clientFor(Object.assign(() => {}, { '~standard': { version: 1, vendor: 'test', validate } }))
+    word
+      ? { value: word }
+      : { issues: [{ message: 'no', path: [{ key: 'a' }, 0] }, { message: 'whole' }] }
+  const client = await clientFor(
+    Object.assign(() => {}, { '~standard': { version: 1, vendor: 'test', validate } }),
+  )
   await client.post('/?word=1').expect(200, { dto: '1' })
   expect((await client.post('/').expect(422)).body.errors).toEqual({ 'a.0': ['no'], '': ['whole'] })
 })
 
 test("Joi's asynchronous rules run", async () => {
-  const free = async (name, helpers) => (name === 'root' ? helpers.message({ external: 'is taken' }) : name)
+  const free = async (name, helpers) =>
+    name === 'root' ? helpers.message({ external: 'is taken' }) : name
   const client = await clientFor(Joi.object({ name: Joi.string().external(free) }))
-  expect((await client.post('/').send({ name: 'root' }).expect(422)).body.errors).toEqual({ name: ['is taken'] })
+  expect((await client.post('/').send({ name: 'root' }).expect(422)).body.errors).toEqual({
+    name: ['is taken'],
+  })
 })
 
 test('a blank input is absent, and a schema that allows unknown keys gets them', async () => {

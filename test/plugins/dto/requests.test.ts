@@ -32,7 +32,11 @@ test('no body at all gives 422 with every required field, and the action does no
   let calls = 0
   const routes = (router) => router.post('/', () => void calls++, { request: 'input' })
   const { client } = await testApp({ 'config/requests/input.yaml': REQUIRED }, { routes })
-  expect(await faultsOf(client.post('/').expect('Content-Type', /problem/))).toEqual(['count', 'flag', 'code'])
+  expect(await faultsOf(client.post('/').expect('Content-Type', /problem/))).toEqual([
+    'count',
+    'flag',
+    'code',
+  ])
   expect(calls).toBe(0)
 })
 
@@ -44,7 +48,10 @@ test('text of forms, uploads and queries is converted', async () => {
   expect(await dtoOf(client.post('/').send(text))).toEqual(expected)
   expect(await dtoOf(client.post(`/?${text}`))).toEqual(expected)
   expect(await dtoOf(client.post('/').field('age', '25'))).toMatchObject({ age: 25 })
-  expect(await faultsOf(client.post('/').send('age=old&address[zip]=x'))).toEqual(['age', 'address.zip'])
+  expect(await faultsOf(client.post('/').send('age=old&address[zip]=x'))).toEqual([
+    'age',
+    'address.zip',
+  ])
 })
 
 test('JSON is not converted, though the query beside it is', async () => {
@@ -54,10 +61,13 @@ test('JSON is not converted, though the query beside it is', async () => {
   expect(await dtoOf(client.post('/?id=1&age=2').send({ age: 3 }))).toMatchObject({ id: 1, age: 3 })
 })
 
-test.each(['[]', '[{"age":1}]', 'null', '"text"', '7'])('the JSON body %s is refused', async (body) => {
-  const client = await clientFor(PERSON)
-  expect(await faultsOf(client.post('/').type('json').send(body))).toEqual([''])
-})
+test.each(['[]', '[{"age":1}]', 'null', '"text"', '7'])(
+  'the JSON body %s is refused',
+  async (body) => {
+    const client = await clientFor(PERSON)
+    expect(await faultsOf(client.post('/').type('json').send(body))).toEqual([''])
+  },
+)
 
 test('0, false and "0" are present, and checked', async () => {
   const client = await clientFor(REQUIRED)
@@ -77,7 +87,9 @@ test.each(["O'Brien", 'José', '李雷'])(
 
 test('undeclared fields never reach the action', async () => {
   const client = await clientFor(PERSON)
-  const json = client.post('/?is_admin=1').send({ is_admin: true, address: { zip: 1, is_admin: true } })
+  const json = client
+    .post('/?is_admin=1')
+    .send({ is_admin: true, address: { zip: 1, is_admin: true } })
   expect(JSON.stringify(await dtoOf(json))).not.toContain('is_admin')
   expect(await dtoOf(client.post('/').send('is_admin=1'))).not.toHaveProperty('is_admin')
 })
@@ -90,8 +102,15 @@ test('a route parameter cannot be overridden', async () => {
 })
 
 test('headers are checked along with the fields, and their wanted value is not given away', async () => {
-  const client = await clientFor(`${PERSON}\n  headers: { Content-Type: application/json, X-Key: 007 }`)
-  await client.post('/').set('x-key', '007').type('Application/JSON; charset=utf-8').send('{}').expect(200)
+  const client = await clientFor(
+    `${PERSON}\n  headers: { Content-Type: application/json, X-Key: 007 }`,
+  )
+  await client
+    .post('/')
+    .set('x-key', '007')
+    .type('Application/JSON; charset=utf-8')
+    .send('{}')
+    .expect(200)
   await client.post('/').set('x-key', '007').type('application/json-seq').send('{}').expect(422)
   const { body } = await client.post('/').set('x-key', '7').send('age=0').expect(422)
   expect(body.errors).toEqual({
@@ -101,18 +120,27 @@ test('headers are checked along with the fields, and their wanted value is not g
   })
 })
 
-test.each(['config/Dtos/user.yaml', 'config/dtos/user.yml', 'src/Dtos/User.yaml', 'src/dtos/user.yaml'])(
-  'a request finds its DTO at %s',
-  async (path) => {
-    const client = await clientFor('request: { method: post, dto: user }', '/', { [path]: REQUIRED })
-    expect(await faultsOf(client.post('/'))).toHaveLength(3)
-  },
-)
+test.each([
+  'config/Dtos/user.yaml',
+  'config/dtos/user.yml',
+  'src/Dtos/User.yaml',
+  'src/dtos/user.yaml',
+])('a request finds its DTO at %s', async (path) => {
+  const client = await clientFor('request: { method: post, dto: user }', '/', { [path]: REQUIRED })
+  expect(await faultsOf(client.post('/'))).toHaveLength(3)
+})
 
 test('a DtoFactory serves as the option', async () => {
   const request = new DtoFactory(join(project({ 'a.yaml': REQUIRED }), 'a.yaml'))
-  const { client } = await testApp({}, { routes: (router) => router.get('/:count', echo, { request }) })
-  expect(await dtoOf(client.get('/5?flag=true&code=a'))).toEqual({ count: 5, flag: true, code: 'a' })
+  const { client } = await testApp(
+    {},
+    { routes: (router) => router.get('/:count', echo, { request }) },
+  )
+  expect(await dtoOf(client.get('/5?flag=true&code=a'))).toEqual({
+    count: 5,
+    flag: true,
+    code: 'a',
+  })
   expect(await faultsOf(client.get('/6?flag=true&code=a'))).toEqual(['count'])
 })
 
@@ -120,7 +148,10 @@ test.each([
   ['request: { method: GET }', /E_ROUTE .*POST \/, but its request file "input" has method: GET/],
   ['request:\n  method: PSOT', /input.yaml:2: .*Did you mean "POST"/],
   ['request:\n  propertise: {}', /input.yaml:2: .*Did you mean "properties"/],
-  ['request:\n  method: POST\nproperties: {}', /input.yaml:3: "properties" belongs under "request"/],
+  [
+    'request:\n  method: POST\nproperties: {}',
+    /input.yaml:3: "properties" belongs under "request"/,
+  ],
   ['request:\n  dto: usre', /E_DTO_MISSING config\/requests\/input.yaml:2: .*Did you mean "user"/],
   ['request:\n  dto: user\n  properties: {}', /only one of/],
   ['request:\n  properties:', /input.yaml:2: expected a map of fields/],
@@ -134,5 +165,7 @@ test.each([
   [{ age: 'integer' }, /E_ROUTE .*must be the name of a request file/],
 ])('the option %j stops the boot', async (request, message) => {
   const routes = (router) => router.post('/', echo, { request })
-  await expect(testApp({ 'config/requests/input.yaml': REQUIRED }, { routes })).rejects.toThrow(message)
+  await expect(testApp({ 'config/requests/input.yaml': REQUIRED }, { routes })).rejects.toThrow(
+    message,
+  )
 })

@@ -31,7 +31,13 @@ export class Strict extends Dto<User> {
 
 test('an untyped DTO takes any field, and a typed one only its own', () => {
   const path = join(project({ 'use.ts': SOURCE }), 'use.ts')
-  const program = ts.createProgram([path], { strict: true, module: ts.ModuleKind.NodeNext, skipLibCheck: true })
+  const program = ts.createProgram([path], {
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    skipLibCheck: true,
+  })
   const problems = program.getSemanticDiagnostics(program.getSourceFile(path))
-  expect(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))).toEqual([])
+  expect(
+    problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n')),
+  ).toEqual([])
 }, 120_000)

@@ -16,9 +16,18 @@ test.each([[[]], ['text'], [5], [new Date()]])('refuses %p as a whole', (input) 
 })
 
 test('drops undeclared keys at every level, applies defaults, and leaves absent objects undefined', () => {
-  const input = { username: 'ada', is_admin: true, address: { city: 'Oslo', x: 1 }, phones: [{ number: '1', x: 1 }] }
+  const input = {
+    username: 'ada',
+    is_admin: true,
+    address: { city: 'Oslo', x: 1 },
+    phones: [{ number: '1', x: 1 }],
+  }
   const { dto, errors } = check(USER, input)
-  expect({ ...dto }).toEqual({ username: 'ada', address: { city: 'Oslo', country: 'NO' }, phones: [{ number: '1' }] })
+  expect({ ...dto }).toEqual({
+    username: 'ada',
+    address: { city: 'Oslo', country: 'NO' },
+    phones: [{ number: '1' }],
+  })
   expect([errors, dto.is_admin, dto.tags, dto.address.position]).toEqual(Array(4).fill(undefined))
 })
 
@@ -43,15 +52,31 @@ test.each([
 
 test.each([
   [{ type: 'integer', required: true, range: { min: 1 } }, 0, ['must be at least 1']],
-  [{ type: 'float', range: { max: 0 }, precision: 1 }, 0.25, ['must be at most 0', 'must have at most 1 decimal']],
+  [
+    { type: 'float', range: { max: 0 }, precision: 1 },
+    0.25,
+    ['must be at most 0', 'must have at most 1 decimal'],
+  ],
   [{ type: 'boolean', required: true, enum: [true] }, false, ['must be one of: true']],
-  [{ type: 'string', required: true, length: { min: 2 } }, '0', ['must have at least 2 characters']],
+  [
+    { type: 'string', required: true, length: { min: 2 } },
+    '0',
+    ['must have at least 2 characters'],
+  ],
   [{ type: 'string', length: { min: 2 } }, '😀', ['must have at least 2 characters']],
-  [{ type: 'string', length: { max: 1 }, enum: ['a'] }, 'bb', ['must be one of: a', 'must have at most 1 character']],
+  [
+    { type: 'string', length: { max: 1 }, enum: ['a'] },
+    'bb',
+    ['must be one of: a', 'must have at most 1 character'],
+  ],
   [{ type: 'string', pattern: '/^a$/' }, '', ['is not in the expected format']],
   [{ type: 'string', required: true }, '', ['is required']],
   [{ type: 'string', required: true }, null, ['is required']],
-  [{ type: 'string', validators: [{ type: 'minLength', params: { min: 2 }, message: '{#x}!' }] }, 'a', ['{#x}!']],
+  [
+    { type: 'string', validators: [{ type: 'minLength', params: { min: 2 }, message: '{#x}!' }] },
+    'a',
+    ['{#x}!'],
+  ],
   [{ type: 'integer', range: { min: 30 } }, '25', ['must be a number']],
   [{ type: 'float' }, Infinity, ['must be a number']],
   [{ type: 'boolean' }, 'true', ['must be true or false']],
@@ -74,12 +99,15 @@ test('converts text for a type that accepts it', () => {
 })
 
 describe('limits', () => {
-  const chain = (levels) => Array.from({ length: levels - 1 }).reduce((next) => ({ label: 'a', next }), { label: 'a' })
+  const chain = (levels) =>
+    Array.from({ length: levels - 1 }).reduce((next) => ({ label: 'a', next }), { label: 'a' })
 
   test('stops checking a huge list at the hundredth error', () => {
     const factory = define({ tags: STRINGS })
     let checked = 0
-    factory.field.properties.get('tags').items.validators.push({ validate: () => ++checked < 0, getError: () => 'no' })
+    factory.field.properties
+      .get('tags')
+      .items.validators.push({ validate: () => ++checked < 0, getError: () => 'no' })
     const { errors } = validateInput(factory.field, { tags: Array(500_000).fill('a') })
     expect([Object.keys(errors).length, checked]).toEqual([100, 100])
   })
@@ -100,7 +128,11 @@ describe('text', () => {
     [{ type: 'integer' }, '', undefined],
     [{ type: 'integer' }, '25', 25],
     [{ type: 'float' }, ' -1.5e2 ', -150],
-    ...['0x10', '1,5', ' ', 'Infinity', '9007199254740993'].map((text) => [{ type: 'float' }, text, text]),
+    ...['0x10', '1,5', ' ', 'Infinity', '9007199254740993'].map((text) => [
+      { type: 'float' },
+      text,
+      text,
+    ]),
     [{ type: 'boolean' }, 'on', true],
     [{ type: 'boolean' }, '0', false],
     [{ type: 'boolean' }, ['0', '1'], true],
@@ -129,9 +161,22 @@ describe('text', () => {
 
 test('any input gives a DTO of declared keys, which validate() judges alike, and is left unchanged', () => {
   const factory = define(USER)
-  const key = fc.constantFrom(...Object.keys(USER), 'city', 'number', '0', '2', 'constructor', '__proto__', 'other')
+  const key = fc.constantFrom(
+    ...Object.keys(USER),
+    'city',
+    'number',
+    '0',
+    '2',
+    'constructor',
+    '__proto__',
+    'other',
+  )
   const anything = fc.anything({ key, maxDepth: 3 })
-  const users = fc.record({ username: fc.constant('ada'), tags: fc.array(fc.string()), other: anything })
+  const users = fc.record({
+    username: fc.constant('ada'),
+    tags: fc.array(fc.string()),
+    other: anything,
+  })
   fc.assert(
     fc.property(fc.oneof(fc.dictionary(key, anything), users), fc.boolean(), (given, isText) => {
       const before = fc.stringify(given)

@@ -41,7 +41,9 @@ test('functions, objects and classes run in the order they were added, each afte
       called.push('method')
     }
   }
-  emitter.addListener(UserLogin, () => new Promise(setImmediate).then(() => called.push('function')))
+  emitter.addListener(UserLogin, () =>
+    new Promise(setImmediate).then(() => called.push('function')),
+  )
   emitter.addListener(UserLogin, { event: () => called.push('object') })
   emitter.addListener(UserLogin, Third)
   emitter.addListener(UserLogin, Third, { method: 'other' })
@@ -55,7 +57,10 @@ test('a listener runs once, however many broadcasters there are and however ofte
   const broadcasters = [new Generic(), log, new Generic()]
   for (const broadcaster of [...broadcasters, log]) emitter.registerBroadcaster(broadcaster)
   const listener = recorder()
-  expect([emitter.addListener(UserLogin, listener), emitter.addListener(UserLogin, listener)]).toEqual([true, false])
+  expect([
+    emitter.addListener(UserLogin, listener),
+    emitter.addListener(UserLogin, listener),
+  ]).toEqual([true, false])
   await emitter.emit(new UserLogin(1))
   expect([listener.events.length, lines.length]).toEqual([1, 1])
   expect(emitter.getBroadcasters().map((each) => broadcasters.indexOf(each))).toEqual([0, 1, 2])
@@ -90,7 +95,9 @@ test('a broadcaster that takes a listener is the only one to run it', async () =
   expect(emitter.addListener(UserLogin, queued, { queued: true })).toBe(true)
   emitter.addListener(UserLogin, plain)
   await emitter.emit(new UserLogin(1))
-  expect([queued.events.length, plain.events.length, bus.listenerCount(UserLogin)]).toEqual([1, 1, 1])
+  expect([queued.events.length, plain.events.length, bus.listenerCount(UserLogin)]).toEqual([
+    1, 1, 1,
+  ])
 })
 
 test('failures keep nobody else from the event, and reject the emit', async () => {
@@ -108,10 +115,16 @@ test('names what is wrong with an argument', async () => {
   class Typo {
     evnet() {}
   }
-  expect(() => emitter.addListener('login', () => {})).toThrow("E_LISTENER addListener() takes an event's class")
+  expect(() => emitter.addListener('login', () => {})).toThrow(
+    "E_LISTENER addListener() takes an event's class",
+  )
   expect(() => emitter.addListener(UserLogin, undefined)).toThrow('a listener of UserLogin must be')
-  expect(() => emitter.addListener(UserLogin, Typo)).toThrow('Typo has no method "event". Did you mean "evnet"?')
-  expect(() => emitter.addListener(UserLogin, recorder(), { queued: true })).toThrow('no broadcaster takes')
+  expect(() => emitter.addListener(UserLogin, Typo)).toThrow(
+    'Typo has no method "event". Did you mean "evnet"?',
+  )
+  expect(() => emitter.addListener(UserLogin, recorder(), { queued: true })).toThrow(
+    'no broadcaster takes',
+  )
   expect(() => emitter.registerBroadcaster(Generic)).toThrow('an object with a broadcast() method')
   await expect(emitter.emit(UserLogin)).rejects.toThrow('emit() takes an instance')
 })

@@ -21,7 +21,9 @@ test('a job starts only when the response has been sent', async () => {
 
 test('settled() also waits for the jobs that jobs set off', async () => {
   const ids = []
-  const app = await queuedApp({ listener: ({ id }) => ids.push(id) < 3 && app.emit({ id: id + 1 }) })
+  const app = await queuedApp({
+    listener: ({ id }) => ids.push(id) < 3 && app.emit({ id: id + 1 }),
+  })
   await app.emit({ id: 1 })
   expect(ids).toEqual([])
   await app.queue.settled()
@@ -32,14 +34,18 @@ test('a failure is logged, and not tried again', async () => {
   const app = await queuedApp({ listener: () => Promise.reject(new Error('no stamps')) })
   await app.emit()
   await app.queue.settled()
-  expect(app.logs).toMatchObject([{ level: 50, event: 'OrderPlaced', listener: 'Ship', err: { message: 'no stamps' } }])
+  expect(app.logs).toMatchObject([
+    { level: 50, event: 'OrderPlaced', listener: 'Ship', err: { message: 'no stamps' } },
+  ])
 })
 
 test('a shutdown gives up on a job that hangs, and says so once', async () => {
   const app = await queuedApp({ listener: gate, queue: { shutdown_timeout: 0.05 } })
   await app.emit()
   await app.shutdown()
-  expect(app.logs.map(({ msg }) => msg)).toEqual([expect.stringMatching(/^1 queued listener.* may be lost/)])
+  expect(app.logs.map(({ msg }) => msg)).toEqual([
+    expect.stringMatching(/^1 queued listener.* may be lost/),
+  ])
 })
 
 test('the job of a request in flight does not keep the server from draining, and still runs', async () => {
@@ -85,13 +91,18 @@ test('refuses a queued listener that a worker could not find or serve', async ()
     }
   }
   const { emitter } = await queuedApp()
-  const adding = (event, options) => () => emitter.addListener(event, () => {}, { queued: true, ...options })
+  const adding = (event, options) => () =>
+    emitter.addListener(event, () => {}, { queued: true, ...options })
   expect(adding(OrderPlaced)).toThrow('E_LISTENER a queued listener of OrderPlaced needs a name')
   expect(adding(OrderPlaced, { name: 'Ship' })).toThrow('is already called "Ship"')
-  expect(adding(OrderPlaced, { name: 'A', queued: { attempts: 0 } })).toThrow('"attempts" must be greater')
+  expect(adding(OrderPlaced, { name: 'A', queued: { attempts: 0 } })).toThrow(
+    '"attempts" must be greater',
+  )
   expect(adding(class Child extends Sealed {}, { name: 'A' })).toThrow('#private')
 })
 
 test('asking for Redis with its plugin off fails the boot', async () => {
-  await expect(queuedApp({ queue: { storage: 'redis' } })).rejects.toThrow('but the redis plugin is off')
+  await expect(queuedApp({ queue: { storage: 'redis' } })).rejects.toThrow(
+    'but the redis plugin is off',
+  )
 })

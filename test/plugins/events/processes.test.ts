@@ -1,6 +1,13 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { BINARY, eventually, installedProject, launch, myelin, serve } from '../../support/process.js'
+import {
+  BINARY,
+  eventually,
+  installedProject,
+  launch,
+  myelin,
+  serve,
+} from '../../support/process.js'
 import { testWith } from '../../support/servers/index.js'
 import { ownRedis } from '../../support/servers/redis.js'
 
@@ -11,7 +18,8 @@ function shop(files = {}) {
   const root = installedProject({
     'config/events.yaml': `listeners: { order_placed: { class: Ship, queued: true } }
 queue: { attempts: 2, backoff: 0, redis_timeout: 30 }`,
-    'src/events/order.js': 'export class OrderPlaced { at = new Date(0); constructor(id) { this.id = id } }',
+    'src/events/order.js':
+      'export class OrderPlaced { at = new Date(0); constructor(id) { this.id = id } }',
     'src/listeners/ship.js': `import { appendFileSync, existsSync } from 'node:fs'
       import { setTimeout as sleep } from 'node:timers/promises'
       import { OrderPlaced } from '../events/order.js'
@@ -39,7 +47,8 @@ queue: { attempts: 2, backoff: 0, redis_timeout: 30 }`,
       }`,
     ...files,
   })
-  const lines = (name) => (existsSync(join(root, name)) ? readFileSync(join(root, name), 'utf8').match(/.+/g) : [])
+  const lines = (name) =>
+    existsSync(join(root, name)) ? readFileSync(join(root, name), 'utf8').match(/.+/g) : []
   return { root, lines, shipped: () => (lines('shipped') ?? []).sort() }
 }
 
@@ -119,10 +128,12 @@ redisTest('given REDIS_URL alone, serve runs the jobs', async () => {
   expect(await server.exited).toMatchObject({ code: 0, stderr: '' })
 })
 
-redisTest('a script ends by itself after shutdown, whether its worker is new, busy or without Redis', async () => {
-  const redis = await ownRedis()
-  const { root, shipped } = shop({
-    'script.js': `import { once } from 'node:events'
+redisTest(
+  'a script ends by itself after shutdown, whether its worker is new, busy or without Redis',
+  async () => {
+    const redis = await ownRedis()
+    const { root, shipped } = shop({
+      'script.js': `import { once } from 'node:events'
       import { boot } from 'myelin'
       import { OrderPlaced } from './src/events/order.js'
       const start = async () => {
@@ -136,15 +147,16 @@ redisTest('a script ends by itself after shutdown, whether its worker is new, bu
       await other.shutdown()
       await once(process.stdin.resume(), 'end')
       await app.shutdown()`,
-  })
-  const env = { REDIS_URL: redis.url, EVENTS_QUEUE_LOCK_TIMEOUT: '2' }
-  const running = launch(process.execPath, ['script.js'], { cwd: root, env })
-  await eventually(() => shipped().length)
-  await redis.stop()
-  await running.printed(/in trouble/)
-  running.child.stdin.end()
-  expect(await running.exited).toMatchObject({ code: 0, stderr: '' })
-})
+    })
+    const env = { REDIS_URL: redis.url, EVENTS_QUEUE_LOCK_TIMEOUT: '2' }
+    const running = launch(process.execPath, ['script.js'], { cwd: root, env })
+    await eventually(() => shipped().length)
+    await redis.stop()
+    await running.printed(/in trouble/)
+    running.child.stdin.end()
+    expect(await running.exited).toMatchObject({ code: 0, stderr: '' })
+  },
+)
 
 redisTest('failed jobs can be listed, retried and forgotten', async () => {
   const env = { REDIS_URL: (await ownRedis()).url }
@@ -156,20 +168,35 @@ redisTest('failed jobs can be listed, retried and forgotten', async () => {
   const { total, jobs } = JSON.parse((await run('events:failed', '--json')).stdout)
   expect([total, jobs.find(({ id }) => id === '1')]).toEqual([
     4,
-    { id: '1', event: 'OrderPlaced', listener: 'Ship', attempts: 2, error: 'no stamps', failedAt: expect.any(String) },
+    {
+      id: '1',
+      event: 'OrderPlaced',
+      listener: 'Ship',
+      attempts: 2,
+      error: 'no stamps',
+      failedAt: expect.any(String),
+    },
   ])
-  expect((await run('events:failed', '--limit', '1')).stdout).toMatch(/OrderPlaced +Ship +2 .*no stamps\n1 of 4/)
+  expect((await run('events:failed', '--limit', '1')).stdout).toMatch(
+    /OrderPlaced +Ship +2 .*no stamps\n1 of 4/,
+  )
 
   await run('events:retry', '1')
   await running.printed(/(tried again[^]*){5}for good/)
-  expect(await run('events:forget', '--all')).toMatchObject({ code: 1, stderr: expect.stringContaining('--force') })
+  expect(await run('events:forget', '--all')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('--force'),
+  })
   expect(await run('events:forget', '2', '99', 'wait')).toMatchObject({
     code: 1,
     stdout: 'Deleted: 1\n',
     stderr: expect.stringContaining('no failed job has the id 99, wait'),
   })
   remove(root, 'broken')
-  expect(await run('events:retry')).toMatchObject({ code: 1, stderr: expect.stringContaining('or --all') })
+  expect(await run('events:retry')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('or --all'),
+  })
   expect(await run('events:retry', '--all')).toMatchObject({ code: 0, stdout: 'Queued again: 3\n' })
   await eventually(() => shipped().length === 3)
   expect(shipped()).toEqual(['a true 0', 'c true 0', 'd true 0'])
@@ -178,22 +205,33 @@ redisTest('failed jobs can be listed, retried and forgotten', async () => {
 
 test('without Redis, a command waits for its jobs, and loads no queue library', async () => {
   const { root, shipped, lines } = shop()
-  expect(await myelin(root, ['order', '1'], { ...HOOKS, EVENTS_QUEUE_SHUTDOWN_TIMEOUT: '0' })).toMatchObject({
+  expect(
+    await myelin(root, ['order', '1'], { ...HOOKS, EVENTS_QUEUE_SHUTDOWN_TIMEOUT: '0' }),
+  ).toMatchObject({
     code: 0,
   })
   expect(shipped()).toEqual(['1 true 0'])
-  expect(lines('loaded').filter((name) => /^(bullmq|ioredis|sequelize|devalue)$/.test(name))).toEqual(['devalue'])
+  expect(
+    lines('loaded').filter((name) => /^(bullmq|ioredis|sequelize|devalue)$/.test(name)),
+  ).toEqual(['devalue'])
 })
 
 redisTest('with Redis, a missing bullmq fails the boot only if a listener is queued', async () => {
   const env = { ...HOOKS, HIDE: 'bullmq', REDIS_URL: (await ownRedis()).url }
   const { code, stderr } = await myelin(shop().root, ['plugins:list'], env)
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/E_MISSING_PACKAGE .*npm install bullmq/)])
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/E_MISSING_PACKAGE .*npm install bullmq/),
+  ])
 
-  const { root, shipped, lines } = shop({ 'config/events.yaml': 'listeners: { order_placed: Ship }' })
+  const { root, shipped, lines } = shop({
+    'config/events.yaml': 'listeners: { order_placed: Ship }',
+  })
   expect(await myelin(root, ['order', '1'], env)).toMatchObject({ code: 0 })
   expect(shipped()).toEqual(['1 true 0'])
-  expect(lines('loaded').filter((name) => /^(bullmq|ioredis|sequelize|devalue)$|orm\//.test(name))).toEqual([])
+  expect(
+    lines('loaded').filter((name) => /^(bullmq|ioredis|sequelize|devalue)$|orm\//.test(name)),
+  ).toEqual([])
 })
 
 redisTest('events:work says why it cannot work', async () => {

@@ -16,7 +16,8 @@ describe.each([
   ['redis', testWith('redis')],
 ])('a queued listener, with %s', (storage, test) => {
   async function start({ config, ...options } = {}) {
-    const redis = storage === 'redis' ? { redis: { url: (await ownServer('redis')).url, timeout: 30 } } : {}
+    const redis =
+      storage === 'redis' ? { redis: { url: (await ownServer('redis')).url, timeout: 30 } } : {}
     const queue = { concurrency: 1, on_error: 'throw' }
     return queuedApp({ ...options, queue, config: { ...redis, ...config } })
   }
@@ -45,7 +46,13 @@ describe.each([
   test('gets any plain data back as it was', async () => {
     const app = await start()
     const key = fc.string().filter((name) => name !== '__proto__')
-    const anything = fc.anything({ key, withBigInt: true, withDate: true, withMap: true, withSet: true })
+    const anything = fc.anything({
+      key,
+      withBigInt: true,
+      withDate: true,
+      withMap: true,
+      withSet: true,
+    })
     const values = fc.sample(anything, 100)
     for (const [id, value] of values.entries()) await app.emit({ id, value })
     await eventually(() => app.received.length === values.length)
@@ -67,7 +74,8 @@ describe.each([
   test('runs after the commit, and not for what was rolled back', async () => {
     const app = await start({ config: { database } })
     const db = app.container.get(Database)
-    const undone = (id) => db.transaction(() => app.emit({ id }).then(() => Promise.reject(new Error('undo'))))
+    const undone = (id) =>
+      db.transaction(() => app.emit({ id }).then(() => Promise.reject(new Error('undo'))))
     const inside = gate()
     const release = gate()
     await expect(undone('rolled back')).rejects.toThrow('undo')
@@ -104,9 +112,15 @@ describe.each([
   })
 
   test("gets the framework's events, errors included", async () => {
-    const error = Object.assign(new RangeError('too far'), { code: 'FAR', socket: new (class Socket {})() })
+    const error = Object.assign(new RangeError('too far'), {
+      code: 'FAR',
+      socket: new (class Socket {})(),
+    })
     const app = await start({ routes: (router) => router.get('/', () => Promise.reject(error)) })
-    app.emitter.addListener(Http500, (event) => app.received.push(event), { queued: true, name: 'Alert' })
+    app.emitter.addListener(Http500, (event) => app.received.push(event), {
+      queued: true,
+      name: 'Alert',
+    })
     await app.client.get('/').expect(500)
     const event = await eventually(() => app.received[0])
     expect(event).toBeInstanceOf(Http500)
@@ -118,7 +132,9 @@ describe.each([
   test('is spared an event that cannot be stored: the emit names the field', async () => {
     const app = await start()
     const emitted = app.emit({ lines: [{ product: new (class Product {})() }] })
-    await expect(emitted).rejects.toThrow('E_EVENT_PAYLOAD OrderPlaced.lines[0].product cannot be queued for Ship')
+    await expect(emitted).rejects.toThrow(
+      'E_EVENT_PAYLOAD OrderPlaced.lines[0].product cannot be queued for Ship',
+    )
   })
 
   test('is finished by a shutdown, while the database is still open', async () => {

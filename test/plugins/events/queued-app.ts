@@ -20,7 +20,8 @@ export async function queuedApp({ listener, queue = {}, config = {}, ...options 
   const shop = definePlugin({
     name: 'shop',
     requires: ['events'],
-    boot: ({ container }) => container.get(Emitter).addListener(OrderPlaced, run, { queued: true, name: 'Ship' }),
+    boot: ({ container }) =>
+      container.get(Emitter).addListener(OrderPlaced, run, { queued: true, name: 'Ship' }),
   })
   const events = { queue: { name: randomUUID(), backoff: 0, ...queue } }
   const app = await testApp({}, { ...options, plugins: [shop], config: { ...config, events } })

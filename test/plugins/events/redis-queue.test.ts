@@ -32,11 +32,18 @@ const FIELDS = {
 
 function appOn({ url }, { queue, config, timeout = 30, ...options } = {}) {
   const redis = { url, prefix: 'shop:', timeout }
-  return queuedApp({ ...options, queue: { name: 'events', ...queue }, config: { redis, ...config } })
+  return queuedApp({
+    ...options,
+    queue: { name: 'events', ...queue },
+    config: { redis, ...config },
+  })
 }
 
 function storedJobs({ port }) {
-  const queue = new BullQueue('{events}', { connection: { host: '127.0.0.1', port }, prefix: 'shop:queue' })
+  const queue = new BullQueue('{events}', {
+    connection: { host: '127.0.0.1', port },
+    prefix: 'shop:queue',
+  })
   afterThisTest(() => queue.close())
   return queue
 }
@@ -67,7 +74,9 @@ test('a job that this release cannot run is kept, with the reason', async () => 
   expect((await jobs.getFailed()).map(({ failedReason }) => failedReason).sort()).toEqual([
     expect.stringContaining('E_EVENT_PAYLOAD the job has format version 2'),
     expect.stringContaining('E_EVENT_PAYLOAD the stored OrderPlaced is damaged'),
-    expect.stringContaining('E_UNKNOWN_LISTENER this process has no queued listener "Old" of OrderPlaced'),
+    expect.stringContaining(
+      'E_UNKNOWN_LISTENER this process has no queued listener "Old" of OrderPlaced',
+    ),
   ])
 })
 
@@ -90,7 +99,11 @@ test('a job that fails for good is logged and kept, with secrets masked in its r
   const listener = () => Promise.reject(new Error('smtp://mail:hunter2@mail.test refused'))
   const app = await appOn(redis, { listener, queue: { attempts: 2 } })
   await app.emit()
-  expect(await eventually(() => logged(app, /for good/)[0])).toMatchObject({ level: 50, job: '1', attempt: 2 })
+  expect(await eventually(() => logged(app, /for good/)[0])).toMatchObject({
+    level: 50,
+    job: '1',
+    attempt: 2,
+  })
   expect(await storedJobs(redis).getFailed()).toMatchObject([
     { failedReason: 'smtp://mail:[redacted]@mail.test refused' },
   ])
@@ -126,9 +139,16 @@ for (const [state, fail, mend] of [
 test('with on_error: throw, the emit or the commit rejects instead', async () => {
   const redis = await ownRedis()
   await redis.stop()
-  const app = await appOn(redis, { queue: { on_error: 'throw' }, config: { database: { url: 'sqlite::memory:' } } })
-  await expect(app.emit()).rejects.toThrow('E_QUEUE OrderPlaced could not be queued for Ship: E_REDIS_UNAVAILABLE')
-  await expect(app.container.get(Database).transaction(app.emit)).rejects.toThrow(/E_AFTER_COMMIT .*E_QUEUE/)
+  const app = await appOn(redis, {
+    queue: { on_error: 'throw' },
+    config: { database: { url: 'sqlite::memory:' } },
+  })
+  await expect(app.emit()).rejects.toThrow(
+    'E_QUEUE OrderPlaced could not be queued for Ship: E_REDIS_UNAVAILABLE',
+  )
+  await expect(app.container.get(Database).transaction(app.emit)).rejects.toThrow(
+    /E_AFTER_COMMIT .*E_QUEUE/,
+  )
   await app.queue.settled()
   expect(app.received).toEqual([])
 })
@@ -176,7 +196,8 @@ test('a worker pauses between the calls that Redis refuses', async () => {
   const app = await appOn(redis)
   const admin = new Redis(redis.url)
   afterThisTest(() => admin.disconnect())
-  const count = async (name) => Number(new RegExp(`${name}\\D+(\\d+)`).exec(await admin.info())?.[1] ?? 0)
+  const count = async (name) =>
+    Number(new RegExp(`${name}\\D+(\\d+)`).exec(await admin.info())?.[1] ?? 0)
   await eventually(async () => (await count('NOREPLICAS')) >= 10)
   // Each pause ends in a new connection.
   expect(await count('total_connections_received')).toBeGreaterThanOrEqual(10)

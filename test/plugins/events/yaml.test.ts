@@ -30,7 +30,8 @@ async function appWith(files, options) {
   return Object.assign(app, { seen, UserRegisteredEvent })
 }
 
-const NOT_FOUND = 'listeners:\n  http_404:\n    class: App\\Listeners\\NotFoundLogger\n    method: logNotFound\n'
+const NOT_FOUND =
+  'listeners:\n  http_404:\n    class: App\\Listeners\\NotFoundLogger\n    method: logNotFound\n'
 
 test.each([
   ['as it is', NOT_FOUND],
@@ -81,7 +82,10 @@ test("folders and namespaces can be set, and a plugin's event can be named", asy
     listener_paths: [{ path: 'src/listeners/shop', namespace: 'Shop\\Handlers' }],
     listeners: { shipped: 'Shop\\Handlers\\Notify' },
   }
-  const app = await appWith({}, { config: { events }, plugins: [definePlugin({ name: 'shipping', register })] })
+  const app = await appWith(
+    {},
+    { config: { events }, plugins: [definePlugin({ name: 'shipping', register })] },
+  )
   await app.events.emit(new Shipped())
   expect(app.seen).toEqual(['shop'])
 })
@@ -97,31 +101,56 @@ test("an event with the name of one of the framework's is told apart by its name
 
 test('a failing listener of a framework event is logged, and changes nothing else', async () => {
   const app = await appWith({ 'config/events.yaml': 'listeners:\n  http_404: [Broken, note]' })
-  await app.client.get('/nowhere').expect(404, { type: 'about:blank', title: 'Not Found', status: 404 })
-  expect(app.logs).toMatchObject([{ msg: 'A listener of Http404 failed', err: { message: 'broken listener' } }])
+  await app.client
+    .get('/nowhere')
+    .expect(404, { type: 'about:blank', title: 'Not Found', status: 404 })
+  expect(app.logs).toMatchObject([
+    { msg: 'A listener of Http404 failed', err: { message: 'broken listener' } },
+  ])
   expect(app.seen).toEqual(['note Http404'])
 })
 
-test.each(['', '# nothing yet', 'events:', 'events: {}'])('files that declare nothing boot: %j', async (text) => {
-  const app = await appWith({ 'config/events.yaml': text, 'config/event-listeners.yaml': text })
-  expect([app.events.eventNames(), app.logs]).toEqual([[], []])
-})
+test.each(['', '# nothing yet', 'events:', 'events: {}'])(
+  'files that declare nothing boot: %j',
+  async (text) => {
+    const app = await appWith({ 'config/events.yaml': text, 'config/event-listeners.yaml': text })
+    expect([app.events.eventNames(), app.logs]).toEqual([[], []])
+  },
+)
 
 test.each([
-  ['http_404:\n    class: App\\Listeners\\Absent', /E_UNKNOWN_LISTENER \S+:3: there is no listener .*listener_paths/],
-  ['http_404:\n    - note\n    - Borken', /events.yaml:4: there is no listener "Borken". Did you mean "Broken"/],
+  [
+    'http_404:\n    class: App\\Listeners\\Absent',
+    /E_UNKNOWN_LISTENER \S+:3: there is no listener .*listener_paths/,
+  ],
+  [
+    'http_404:\n    - note\n    - Borken',
+    /events.yaml:4: there is no listener "Borken". Did you mean "Broken"/,
+  ],
   ['http_404: Notify', /:2: "Notify" could be .*BillingDesk\/Notify .* or .*Shop\/Notify/],
   [
     'http_405: note',
     /E_UNKNOWN_EVENT config\/events.yaml:2: there is no event "http_405". Did you mean "Myelin\/Http40/,
   ],
   ['App\\Events\\Http404: note', /there is no event/],
-  ['http_404: { class: NotFoundLogger, method: logNotFond }', /:2: .* no method "logNotFond". Did you mean "logNot/],
+  [
+    'http_404: { class: NotFoundLogger, method: logNotFond }',
+    /:2: .* no method "logNotFond". Did you mean "logNot/,
+  ],
   ['http_404: Needy', /E_INJECTION config\/events.yaml:2: Needy/],
-  ['http_404:\n    class: note\n    queud: true', /:4: unknown key listeners.http_404.queud. Did you mean "queued"/],
+  [
+    'http_404:\n    class: note\n    queud: true',
+    /:4: unknown key listeners.http_404.queud. Did you mean "queued"/,
+  ],
   ['http_404: { method: event }', /:2: listeners.http_404.class is required/],
-  ['http_404: { class: note, queued: { attempts: 0 } }', /:2: listeners.http_404.queued.attempts must be greater/],
-  ['a: note\n  http_404: Absent', /:2: there is no event "a".*\n.*:3: there is no listener "Absent"/],
+  [
+    'http_404: { class: note, queued: { attempts: 0 } }',
+    /:2: listeners.http_404.queued.attempts must be greater/,
+  ],
+  [
+    'a: note\n  http_404: Absent',
+    /:2: there is no event "a".*\n.*:3: there is no listener "Absent"/,
+  ],
 ])('a fault in events.yaml fails the boot with its line: %j', async (entry, message) => {
   await expect(appWith({ 'config/events.yaml': `listeners:\n  ${entry}` })).rejects.toThrow(message)
 })
@@ -129,7 +158,10 @@ test.each([
 test.each([
   ['event:\n  a: {}', /listeners.yaml:1: unknown key event. Did you mean "events"/],
   ['events:\n  a:\n    class: Http404', /:2: events.a.listeners is required/],
-  ['events:\n  a:\n    class: Neuron\\Mvc\\Events\\Absent\n    listeners: [note]', /:3: there is no event/],
+  [
+    'events:\n  a:\n    class: Neuron\\Mvc\\Events\\Absent\n    listeners: [note]',
+    /:3: there is no event/,
+  ],
   ['events: [a]', /:1: events must be of type object/],
 ])('a fault in event-listeners.yaml fails the boot with its line: %j', async (text, message) => {
   await expect(appWith({ 'config/event-listeners.yaml': text })).rejects.toThrow(message)
@@ -137,10 +169,14 @@ test.each([
 
 test("events.yaml in the other file's shape fails the boot, and does not leave its listeners unheard", async () => {
   const text = 'events:\n  missing:\n    class: Http404\n    listeners: [note]'
-  await expect(appWith({ 'config/events.yaml': text })).rejects.toThrow(/events.yaml:2: .*event-listeners.yaml/)
+  await expect(appWith({ 'config/events.yaml': text })).rejects.toThrow(
+    /events.yaml:2: .*event-listeners.yaml/,
+  )
 })
 
 test('a folder that is set must exist', async () => {
   const text = 'listener_paths: src/handlers\nlisteners: { http_404: note }'
-  await expect(appWith({ 'config/events.yaml': text })).rejects.toThrow(':1: the listener folder "src/handlers"')
+  await expect(appWith({ 'config/events.yaml': text })).rejects.toThrow(
+    ':1: the listener folder "src/handlers"',
+  )
 })

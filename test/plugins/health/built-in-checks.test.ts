@@ -37,23 +37,32 @@ test('SQLite is checked, with no query event', async () => {
 for (const kind of ['postgres', 'mysql']) {
   testWith(kind)(`readiness follows ${kind} through outages`, async () => {
     const server = await ownServer(kind)
-    const app = await probedApp([], { database: { url: server.url, pool_size: 1 }, health: { timeout: 1 } })
+    const app = await probedApp([], {
+      database: { url: server.url, pool_size: 1 },
+      health: { timeout: 1 },
+    })
     await expectOutagesToShow(app, server, 'database')
   })
 }
 
-testWith('postgres')('a check gives up a connection that hangs, so that the pool recovers', async () => {
-  const server = await ownServer('postgres')
-  const app = await probedApp([], { database: { url: server.url, pool_size: 1 }, health: { timeout: 1 } })
-  const [{ pid }] = await app.container.get(Database).raw('select pg_backend_pid() as pid')
-  process.kill(pid, 'SIGSTOP')
-  try {
-    await probe(app).expect(503)
-    await becomesReady(app)
-  } finally {
-    process.kill(pid, 'SIGCONT')
-  }
-})
+testWith('postgres')(
+  'a check gives up a connection that hangs, so that the pool recovers',
+  async () => {
+    const server = await ownServer('postgres')
+    const app = await probedApp([], {
+      database: { url: server.url, pool_size: 1 },
+      health: { timeout: 1 },
+    })
+    const [{ pid }] = await app.container.get(Database).raw('select pg_backend_pid() as pid')
+    process.kill(pid, 'SIGSTOP')
+    try {
+      await probe(app).expect(503)
+      await becomesReady(app)
+    } finally {
+      process.kill(pid, 'SIGCONT')
+    }
+  },
+)
 
 testWith('redis')('readiness follows Redis through outages', async () => {
   const server = await ownServer('redis')

@@ -3,7 +3,10 @@ import { eventually } from '../../support/process.js'
 import { checkLogs, probedApp } from './probed-app.js'
 
 const fine = (name) => ({ name, check() {} })
-const broken = (name) => ({ name, check: () => Promise.reject(new Error('refused by admin@db.internal:5432')) })
+const broken = (name) => ({
+  name,
+  check: () => Promise.reject(new Error('refused by admin@db.internal:5432')),
+})
 
 function gate() {
   let open
@@ -25,14 +28,21 @@ test('with no config and no checks, both probes pass, and nothing may cache them
 
 test('the paths can be moved, and need no router', async () => {
   const plugins = { health: true, routing: false, mvc: false, dto: false }
-  const { client } = await probedApp([], { plugins, health: { live_path: '/livez', ready_path: '/readyz' } })
+  const { client } = await probedApp([], {
+    plugins,
+    health: { live_path: '/livez', ready_path: '/readyz' },
+  })
   await client.get('/livez').expect(200)
   await client.get('/readyz').expect(200)
   await client.get('/health/live').expect(404)
 })
 
 test('a failure fails readiness alone, and its cause goes to the log and not to the caller', async () => {
-  const app = await probedApp([fine('disk'), broken('mail')], {}, { env: { NODE_ENV: 'development' } })
+  const app = await probedApp(
+    [fine('disk'), broken('mail')],
+    {},
+    { env: { NODE_ENV: 'development' } },
+  )
   const report = { status: 'failing', checks: { disk: 'ok', mail: 'failing' } }
   await app.client.get('/health/ready').accept('html').expect(503, report)
   await app.client.get('/health/live').expect(200)
@@ -60,13 +70,18 @@ test('an outage is logged once, and so is its end', async () => {
   works = true
   for (let probe = 0; probe < 2; probe++) await app.client.get('/health/ready').expect(200)
   expect(app.logs.filter(({ level }) => level >= 40)).toHaveLength(1)
-  expect(checkLogs(app)).toMatchObject([{ failures: 1 }, { msg: 'Health check "mail" works again.', failures: 4 }])
+  expect(checkLogs(app)).toMatchObject([
+    { failures: 1 },
+    { msg: 'Health check "mail" works again.', failures: 4 },
+  ])
 })
 
 test('an optional check is reported, but does not fail readiness', async () => {
   const health = { optional: ['mail', 'search'] }
   const { client } = await probedApp([fine('disk'), broken('mail')], { health })
-  await client.get('/health/ready').expect(200, { status: 'degraded', checks: { disk: 'ok', mail: 'failing' } })
+  await client
+    .get('/health/ready')
+    .expect(200, { status: 'degraded', checks: { disk: 'ok', mail: 'failing' } })
   const other = await probedApp([broken('disk'), broken('mail')], { health })
   await other.client.get('/health/ready').expect(503)
 })
@@ -95,9 +110,13 @@ test('concurrent probes share a run, and a later one has its own', async () => {
   const { open, opened } = gate()
   let runs = 0
   let arrivals = 0
-  const app = await probedApp([{ name: 'counted', check: () => (runs++, opened) }], { health: { timeout: 30 } })
+  const app = await probedApp([{ name: 'counted', check: () => (runs++, opened) }], {
+    health: { timeout: 30 },
+  })
   app.events.on(RequestReceived, () => void arrivals++)
-  const probes = Promise.all(Array.from({ length: 10 }, () => app.newClient().get('/health/ready').expect(200)))
+  const probes = Promise.all(
+    Array.from({ length: 10 }, () => app.newClient().get('/health/ready').expect(200)),
+  )
   await eventually(() => arrivals === 10)
   open()
   await probes
@@ -115,7 +134,9 @@ test('while draining, readiness fails, even for a probe under way, and the rest 
     { config: { server: { drain_delay: 4 } }, routes: (router) => router.get('/', () => 'home') },
   )
   const server = app.container.get(HttpServer)
-  const underWay = Promise.resolve(app.client.get('/health/ready').expect(503, { status: 'draining' }))
+  const underWay = Promise.resolve(
+    app.client.get('/health/ready').expect(503, { status: 'draining' }),
+  )
   await eventually(() => runs === 1)
   const closed = app.shutdown()
   await eventually(() => server.isDraining)
@@ -137,8 +158,13 @@ test('probes pass no limiter, global filter or main middleware', async () => {
     router.addFilter((ctx) => ctx.throw(403))
     router.get('/*rest', () => 'page')
   }
-  const { client } = await probedApp([], { rate_limit: { global: true, requests: 1, storage: 'memory' } }, { routes })
-  for (const path of ['live', 'ready', 'live', 'ready']) await client.get(`/health/${path}`).expect(200)
+  const { client } = await probedApp(
+    [],
+    { rate_limit: { global: true, requests: 1, storage: 'memory' } },
+    { routes },
+  )
+  for (const path of ['live', 'ready', 'live', 'ready'])
+    await client.get(`/health/${path}`).expect(200)
   await client.get('/page').expect(403)
   await client.get('/page').expect(429)
   expect(seen).toEqual(['/page', '/page'])

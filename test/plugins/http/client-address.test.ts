@@ -4,7 +4,8 @@ import { AddressList } from 'myelin/http'
 import { eventually } from '../../support/process.js'
 import { get, rawClient, served } from './served.js'
 
-const echo = (ctx) => (ctx.body = { ip: ctx.ip, protocol: ctx.protocol, host: ctx.host, id: ctx.requestId })
+const echo = (ctx) =>
+  (ctx.body = { ip: ctx.ip, protocol: ctx.protocol, host: ctx.host, id: ctx.requestId })
 const FORWARDED = {
   'X-Forwarded-For': '192.0.2.1, 192.0.2.2',
   'X-Forwarded-Proto': 'http, https',
@@ -13,11 +14,19 @@ const FORWARDED = {
 }
 const UUID = expect.stringMatching(/^[\da-f-]{36}$/)
 
-test.each([[{}], [{ trusted_proxies: ['private'] }]])('ignores forwarded headers with %j', async (server) => {
-  const app = await served(echo, server)
-  const { body } = await app.client.get('/').set(FORWARDED)
-  expect(body).toEqual({ ip: '127.0.0.1', protocol: 'http', host: new URL(app.http.url).host, id: UUID })
-})
+test.each([[{}], [{ trusted_proxies: ['private'] }]])(
+  'ignores forwarded headers with %j',
+  async (server) => {
+    const app = await served(echo, server)
+    const { body } = await app.client.get('/').set(FORWARDED)
+    expect(body).toEqual({
+      ip: '127.0.0.1',
+      protocol: 'http',
+      host: new URL(app.http.url).host,
+      id: UUID,
+    })
+  },
+)
 
 test('reads the headers of a trusted proxy from the right', async () => {
   const app = await served(echo, { trusted_proxies: ['loopback'] })
@@ -45,7 +54,9 @@ test('nothing that the client writes first changes its address', async () => {
   const app = await served(echo, { trusted_proxies: ['loopback'] })
   const forged = fc.array(fc.oneof(fc.string(), fc.ipV4(), fc.ipV6()))
   const property = fc.asyncProperty(forged, async (hops) => {
-    const { body } = await app.client.get('/').set('X-Forwarded-For', [...hops, '192.0.2.7'].join(','))
+    const { body } = await app.client
+      .get('/')
+      .set('X-Forwarded-For', [...hops, '192.0.2.7'].join(','))
     expect(body.ip).toBe('192.0.2.7')
   })
   await fc.assert(property, { numRuns: 30 })
@@ -66,10 +77,17 @@ test('knows the address of a client that has left', async () => {
 test('an address list matches ranges and mapped addresses, and nothing else', () => {
   const list = new AddressList(['192.0.2.0/25', '2001:db8::/32'])
   const inside = ['192.0.2.127', '::ffff:192.0.2.1', '2001:db8::5']
-  expect([...inside, '192.0.2.128', '2001:db9::', '', 'text'].filter((ip) => list.has(ip))).toEqual(inside)
+  expect([...inside, '192.0.2.128', '2001:db9::', '', 'text'].filter((ip) => list.has(ip))).toEqual(
+    inside,
+  )
 })
 
-test.each(['proxy.test', '10.0.0.0/33', '10.0.0.0/', '::/129', '*'])('refuses the proxy %s', async (entry) => {
-  expect(() => new AddressList([entry])).toThrow('E_ADDRESS')
-  await expect(served(echo, { trusted_proxies: [entry] })).rejects.toThrow(/trusted_proxies.*IP address/)
-})
+test.each(['proxy.test', '10.0.0.0/33', '10.0.0.0/', '::/129', '*'])(
+  'refuses the proxy %s',
+  async (entry) => {
+    expect(() => new AddressList([entry])).toThrow('E_ADDRESS')
+    await expect(served(echo, { trusted_proxies: [entry] })).rejects.toThrow(
+      /trusted_proxies.*IP address/,
+    )
+  },
+)

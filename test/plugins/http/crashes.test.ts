@@ -4,7 +4,8 @@ import { programOf } from '../../support/servers/programs.js'
 import { get, rawClient } from './served.js'
 
 const SITE = {
-  'config/config.yaml': 'plugins: { ./site.js: true }\nlogging: { format: json, level: debug }\nserver: { port: 0 }',
+  'config/config.yaml':
+    'plugins: { ./site.js: true }\nlogging: { format: json, level: debug }\nserver: { port: 0 }',
   'site.js': `import { once } from 'node:events'
     import { setTimeout as sleep } from 'node:timers/promises'
     import { definePlugin } from 'myelin'
@@ -41,7 +42,10 @@ async function expectDrain(server, url, path) {
   const requestId = await (await fetch(url + path)).text()
   expect(await (await slow).text()).toBe('finished')
   const { code, stdout } = await server.exited
-  expect(JSON.parse(/^.*"fatal".*$/m.exec(stdout)[0])).toMatchObject({ requestId, err: { message: 'forgotten' } })
+  expect(JSON.parse(/^.*"fatal".*$/m.exec(stdout)[0])).toMatchObject({
+    requestId,
+    err: { message: 'forgotten' },
+  })
   expect([code, stdout]).toEqual([1, expect.stringContaining('closed in order')])
 }
 
@@ -61,13 +65,19 @@ for (const path of ['/rejection', '/timer']) {
   )
 }
 
-test.each(['unhandledRejection', 'uncaughtException'])('a program that listens for %s keeps its way', async (event) => {
-  const server = await serve(installedProject(SITE), { OWN_LISTENER: event })
-  await fetch(`${server.url}/rejection`)
-  await server.printed(/handled by the program/)
-  server.child.kill('SIGTERM')
-  expect(await server.exited).toMatchObject({ code: 0, stdout: expect.not.stringContaining('fatal') })
-})
+test.each(['unhandledRejection', 'uncaughtException'])(
+  'a program that listens for %s keeps its way',
+  async (event) => {
+    const server = await serve(installedProject(SITE), { OWN_LISTENER: event })
+    await fetch(`${server.url}/rejection`)
+    await server.printed(/handled by the program/)
+    server.child.kill('SIGTERM')
+    expect(await server.exited).toMatchObject({
+      code: 0,
+      stdout: expect.not.stringContaining('fatal'),
+    })
+  },
+)
 
 test('a client that leaves cannot end the process through work that nothing awaits', async () => {
   const server = await serve(installedProject(SITE))
@@ -81,5 +91,8 @@ test('a client that leaves cannot end the process through work that nothing awai
 test('with the log off, the error goes to stderr', async () => {
   const server = await serve(installedProject(SITE), { LOGGING_LEVEL: 'silent' })
   await fetch(`${server.url}/timer`)
-  expect(await server.exited).toMatchObject({ code: 1, stderr: expect.stringContaining('forgotten') })
+  expect(await server.exited).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('forgotten'),
+  })
 })

@@ -1,6 +1,14 @@
 import { createReadStream } from 'node:fs'
 import { Stream } from 'node:stream'
-import { ErrorPage, Http401, Http403, Http404, Http500, HttpError, RequestReceived } from 'myelin/http'
+import {
+  ErrorPage,
+  Http401,
+  Http403,
+  Http404,
+  Http500,
+  HttpError,
+  RequestReceived,
+} from 'myelin/http'
 import { rawClient, served } from './served.js'
 
 const throwing = (error) => () => Promise.reject(error)
@@ -14,14 +22,27 @@ test.each([
   [BROWSER, 'text/html; charset=utf-8'],
 ])('Accept %s gets %s', async (accept, type) => {
   const app = await served()
-  await app.client.get('/none').accept(accept).expect(404).expect('Content-Type', type).expect('Vary', 'Accept')
+  await app.client
+    .get('/none')
+    .accept(accept)
+    .expect(404)
+    .expect('Content-Type', type)
+    .expect('Vary', 'Accept')
 })
 
 test('an HttpError gives its message, errors and headers, as text', async () => {
   const errors = { '<i>': ['<b>'] }
-  const app = await served(throwing(new HttpError(422, '<script>', { errors, headers: { 'Retry-After': '1' } })))
+  const app = await served(
+    throwing(new HttpError(422, '<script>', { errors, headers: { 'Retry-After': '1' } })),
+  )
   const { body } = await app.client.get('/').expect(422).expect('Retry-After', '1')
-  expect(body).toEqual({ type: 'about:blank', title: 'Unprocessable Entity', status: 422, detail: '<script>', errors })
+  expect(body).toEqual({
+    type: 'about:blank',
+    title: 'Unprocessable Entity',
+    status: 422,
+    detail: '<script>',
+    errors,
+  })
   const { text } = await app.client.get('/').accept(BROWSER).expect(422)
   expect(text).not.toMatch(/<(script|i|b)>/)
 })
@@ -41,18 +62,26 @@ test.each([
   await app.client.get('/').accept(BROWSER).expect(status).expect('Content-Type', /html/)
 })
 
-test.each([undefined, 'production', 'test', 'development'])('the stack under NODE_ENV=%s', async (NODE_ENV) => {
-  const app = await served(throwing(new Error('private')), {}, { env: { NODE_ENV } })
-  for (const accept of ['*/*', BROWSER]) {
-    const { text } = await app.client.get('/').accept(accept).expect(500)
-    expect(/private|errors\.test/.test(text)).toBe(NODE_ENV === 'development')
-  }
-  expect(app.logs[0]).toMatchObject({ msg: 'GET / failed', err: { message: 'private' } })
-})
+test.each([undefined, 'production', 'test', 'development'])(
+  'the stack under NODE_ENV=%s',
+  async (NODE_ENV) => {
+    const app = await served(throwing(new Error('private')), {}, { env: { NODE_ENV } })
+    for (const accept of ['*/*', BROWSER]) {
+      const { text } = await app.client.get('/').accept(accept).expect(500)
+      expect(/private|errors\.test/.test(text)).toBe(NODE_ENV === 'development')
+    }
+    expect(app.logs[0]).toMatchObject({ msg: 'GET / failed', err: { message: 'private' } })
+  },
+)
 
 test('a 503 is logged once for each cause, and a 500 each time', async () => {
-  const outage = (code) => Object.assign(new Error(`down at ${Math.random()}`), { code, status: 503, expose: false })
-  const errors = { '/a': () => outage('E_A'), '/b': () => outage('E_B'), '/c': () => new HttpError(503, 'No mail') }
+  const outage = (code) =>
+    Object.assign(new Error(`down at ${Math.random()}`), { code, status: 503, expose: false })
+  const errors = {
+    '/a': () => outage('E_A'),
+    '/b': () => outage('E_B'),
+    '/c': () => new HttpError(503, 'No mail'),
+  }
   const app = await served((ctx) => Promise.reject(errors[ctx.path]?.() ?? new Error('bug')))
   for (const path of '/a /b /c /bug /a /b /c /bug'.split(' ')) {
     await app.client.get(path).expect(path === '/bug' ? 500 : 503)
@@ -62,10 +91,17 @@ test('a 503 is logged once for each cause, and a 500 each time', async () => {
 
 test('drops the headers of the abandoned answer, and keeps the others', async () => {
   const app = await served((ctx) => {
-    ctx.set({ 'Content-Encoding': 'gzip', 'Cache-Control': 'max-age=99', 'Access-Control-Allow-Origin': '*' })
+    ctx.set({
+      'Content-Encoding': 'gzip',
+      'Cache-Control': 'max-age=99',
+      'Access-Control-Allow-Origin': '*',
+    })
     throw new Error('late')
   })
-  const { headers } = await app.client.get('/').expect(500).expect('Access-Control-Allow-Origin', '*')
+  const { headers } = await app.client
+    .get('/')
+    .expect(500)
+    .expect('Access-Control-Allow-Origin', '*')
   expect([headers['content-encoding'], headers['cache-control']]).toEqual([undefined, undefined])
 })
 
@@ -100,13 +136,20 @@ test('so is one that does not descend from Readable, and keeps no error', async 
 
 test('a broken request target is a 400', async () => {
   const app = await served()
-  const client = await rawClient(app.http.url, 'GET http://[bad/ HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n')
+  const client = await rawClient(
+    app.http.url,
+    'GET http://[bad/ HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n',
+  )
   expect(await client.closed).toMatch(/^HTTP\/1.1 400/)
 })
 
 test('an error page that fails or passes gives way to the next', async () => {
   const app = await served()
-  for (const render of [({ status }) => `own ${status}`, () => undefined, throwing(new Error('broken'))]) {
+  for (const render of [
+    ({ status }) => `own ${status}`,
+    () => undefined,
+    throwing(new Error('broken')),
+  ]) {
     app.container.bind(ErrorPage).toConstantValue({ render })
   }
   await app.client.get('/').accept(BROWSER).expect(404, 'own 404')
@@ -122,11 +165,22 @@ test.each([
   const error = new HttpError(status)
   const app = await served((ctx) => (ctx.query.set ? (ctx.status = status) : Promise.reject(error)))
   const seen = []
-  for (const kind of [RequestReceived, Http401, Http403, Http404, Http500]) app.events.on(kind, (e) => seen.push(e))
+  for (const kind of [RequestReceived, Http401, Http403, Http404, Http500])
+    app.events.on(kind, (e) => seen.push(e))
   await app.client.get('/a?b=1').expect(status)
   await app.client.get('/a?set=1').expect(status)
-  expect(seen.map((event) => event.constructor)).toEqual([RequestReceived, Event, RequestReceived, Event])
-  expect(seen[1]).toMatchObject({ method: 'GET', path: '/a', ip: '127.0.0.1', requestId: seen[0].requestId })
+  expect(seen.map((event) => event.constructor)).toEqual([
+    RequestReceived,
+    Event,
+    RequestReceived,
+    Event,
+  ])
+  expect(seen[1]).toMatchObject({
+    method: 'GET',
+    path: '/a',
+    ip: '127.0.0.1',
+    requestId: seen[0].requestId,
+  })
   expect(seen[1].error).toBe(status === 500 ? error : undefined)
 })
 

@@ -44,15 +44,18 @@ const WAYS = {
   },
 }
 
-test.each(Object.entries(WAYS))('%s: 200 at once, no place among the requests, and a clean end', async (_, action) => {
-  const app = await serving(action, { max_requests: 1, shutdown_timeout: 20 })
-  const client = await rawClient(app.http.url, get())
-  await client.receives(/^HTTP\/1.1 200 OK.*text\/event-stream/s)
-  await app.client.get('/page').expect(200)
-  await app.shutdown()
-  expect(await client.closed).toMatch(/\r\n\r\n(3\r\n:\n\n\r\n)*0\r\n\r\n$/)
-  expect(app.logs).toEqual([])
-})
+test.each(Object.entries(WAYS))(
+  '%s: 200 at once, no place among the requests, and a clean end',
+  async (_, action) => {
+    const app = await serving(action, { max_requests: 1, shutdown_timeout: 20 })
+    const client = await rawClient(app.http.url, get())
+    await client.receives(/^HTTP\/1.1 200 OK.*text\/event-stream/s)
+    await app.client.get('/page').expect(200)
+    await app.shutdown()
+    expect(await client.closed).toMatch(/\r\n\r\n(3\r\n:\n\n\r\n)*0\r\n\r\n$/)
+    expect(app.logs).toEqual([])
+  },
+)
 
 test('tells caches and nginx to let events through, and can say goodbye at a drain', async () => {
   const app = await serving(({ ctx, signal }) => {

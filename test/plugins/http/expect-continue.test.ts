@@ -11,18 +11,28 @@ async function asking(path, headers) {
     router.post('/echo', ({ ctx }) => ctx.flushHeaders() ?? ctx.req, { body: false })
   }
   const app = await served(undefined, {}, { routes })
-  return rawClient(app.http.url, post(path, { Expect: '100-continue', 'Content-Length': 5, ...headers }))
+  return rawClient(
+    app.http.url,
+    post(path, { Expect: '100-continue', 'Content-Length': 5, ...headers }),
+  )
 }
 
 test.each([
   [401, '/guarded', {}],
   [404, '/none', {}],
   [413, '/parsed', { 'Content-Length': 2_000_000 }],
-  [413, '/parsed', { 'Content-Length': 60_000_000, 'Content-Type': 'multipart/form-data; boundary=b' }],
-])('%i for %s %j comes in place of 100, and closes the connection', async (status, path, headers) => {
-  const { closed } = await asking(path, headers)
-  expect(await closed).toMatch(new RegExp(`^HTTP/1.1 ${status}`))
-})
+  [
+    413,
+    '/parsed',
+    { 'Content-Length': 60_000_000, 'Content-Type': 'multipart/form-data; boundary=b' },
+  ],
+])(
+  '%i for %s %j comes in place of 100, and closes the connection',
+  async (status, path, headers) => {
+    const { closed } = await asking(path, headers)
+    expect(await closed).toMatch(new RegExp(`^HTTP/1.1 ${status}`))
+  },
+)
 
 test.each([
   ['/parsed', 5],
@@ -33,5 +43,7 @@ test.each([
   const { socket, receives } = await asking(path, { 'Content-Length': length })
   await receives(/^HTTP\/1.1 100 Continue\r\n\r\n/)
   socket.write('hello'.padStart(length))
-  expect(await receives(/hello/)).toMatch(/^HTTP\/1.1 100 Continue\r\n\r\nHTTP\/1.1 200.*keep-alive/s)
+  expect(await receives(/hello/)).toMatch(
+    /^HTTP\/1.1 100 Continue\r\n\r\nHTTP\/1.1 200.*keep-alive/s,
+  )
 })

@@ -11,9 +11,16 @@ import { served } from './served.js'
 
 test('runs middleware by stage, then in the order added', async () => {
   const seen = []
-  const app = await served(undefined, {}, { routes: (router) => router.get('/', () => void seen.push('action')) })
+  const app = await served(
+    undefined,
+    {},
+    { routes: (router) => router.get('/', () => void seen.push('action')) },
+  )
   const mark = (name) => (_, next) => seen.push(name) && next()
-  app.http.use(mark('fallback'), { stage: 'fallback' }).use(mark('main')).use(mark('early'), { stage: 'early' })
+  app.http
+    .use(mark('fallback'), { stage: 'fallback' })
+    .use(mark('main'))
+    .use(mark('early'), { stage: 'early' })
   app.http.koa.use(mark('koa.use'))
   await app.client.get('/').expect(204)
   expect(seen.splice(0)).toEqual(['early', 'main', 'koa.use', 'action'])
@@ -29,22 +36,36 @@ test('refuses what is no middleware or stage, and stays usable', async () => {
   await app.client.get('/').expect('fine')
 })
 
-test.each([['text '.repeat(999)], [{ text: 'json '.repeat(999) }]])('works with koa-compress (%#)', async (data) => {
-  const app = await served(undefined, {}, { routes: (router) => router.get('/', () => data) })
-  app.http.use(compress(), { stage: 'early' })
-  await app.client.get('/').set('Accept-Encoding', 'gzip').expect('Content-Encoding', 'gzip').expect(200, data)
-  expect((await app.client.get('/none').set('Accept-Encoding', 'gzip')).body.status).toBe(404)
-})
+test.each([['text '.repeat(999)], [{ text: 'json '.repeat(999) }]])(
+  'works with koa-compress (%#)',
+  async (data) => {
+    const app = await served(undefined, {}, { routes: (router) => router.get('/', () => data) })
+    app.http.use(compress(), { stage: 'early' })
+    await app.client
+      .get('/')
+      .set('Accept-Encoding', 'gzip')
+      .expect('Content-Encoding', 'gzip')
+      .expect(200, data)
+    expect((await app.client.get('/none').set('Accept-Encoding', 'gzip')).body.status).toBe(404)
+  },
+)
 
 test('dispatch() serves an application that does not listen', async () => {
   const app = await boot(join(project(), 'config'), { env: {} })
   afterThisTest(() => app.shutdown())
-  const http = app.container.get(HttpServer).use((ctx, next) => (ctx.path === '/' ? (ctx.body = 'hosted') : next()))
+  const http = app.container
+    .get(HttpServer)
+    .use((ctx, next) => (ctx.path === '/' ? (ctx.body = 'hosted') : next()))
   const client = supertest(createServer(dispatch(app)))
   await client.get('/').expect(200, 'hosted')
   await client.get('/none').expect(404).expect('Content-Type', 'application/problem+json')
   expect(() => http.url).toThrow('E_NOT_STARTED')
-  expect(http.settings).toMatchObject({ host: '127.0.0.1', port: 3000, trusted_proxies: [], body_limit: 1024 ** 2 })
+  expect(http.settings).toMatchObject({
+    host: '127.0.0.1',
+    port: 3000,
+    trusted_proxies: [],
+    body_limit: 1024 ** 2,
+  })
 })
 
 test('a shutdown waits for work after the response, and a failure of it is logged', async () => {
@@ -70,14 +91,26 @@ test('currentContext is that of the request at hand, and absent outside one', as
 
 test('names a port that is taken', async () => {
   const port = Number(new URL((await served()).http.url).port)
-  await expect(served(undefined, { port })).rejects.toThrow(`E_LISTEN cannot listen on 127.0.0.1:${port}`)
+  await expect(served(undefined, { port })).rejects.toThrow(
+    `E_LISTEN cannot listen on 127.0.0.1:${port}`,
+  )
 })
 
 test('reads sizes from YAML, variables and options', async () => {
-  const files = { 'config/config.yaml': 'server:\n  body_limit: 1.5 KB\n  url: https://shop.test/\n' }
+  const files = {
+    'config/config.yaml': 'server:\n  body_limit: 1.5 KB\n  url: https://shop.test/\n',
+  }
   const app = await testApp(files, { env: { SERVER_UPLOAD_LIMIT: '2048' } })
-  expect(app.config.get('server')).toMatchObject({ body_limit: 1536, upload_limit: 2048, url: 'https://shop.test' })
-  const small = await served(undefined, { body_limit: 16 }, { routes: (router) => router.post('/', () => 'ok') })
+  expect(app.config.get('server')).toMatchObject({
+    body_limit: 1536,
+    upload_limit: 2048,
+    url: 'https://shop.test',
+  })
+  const small = await served(
+    undefined,
+    { body_limit: 16 },
+    { routes: (router) => router.post('/', () => 'ok') },
+  )
   await small.client.post('/').send({ a: 1 }).expect(200)
   await small.client.post('/').send({ a: 'more than sixteen bytes' }).expect(413)
 })

@@ -14,7 +14,9 @@ test.each([
     'POST / HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 99999\r\n\r\n',
   ],
 ])('a client that trickles its %s gets 408', async (_, server, start) => {
-  const app = await served(undefined, server, { routes: (router) => router.post('/', () => 'read') })
+  const app = await served(undefined, server, {
+    routes: (router) => router.post('/', () => 'read'),
+  })
   const { socket, closed } = await rawClient(app.http.url, start)
   const timer = setInterval(() => socket.write('1'), 70)
   socket.once('data', () => clearInterval(timer))
@@ -26,11 +28,16 @@ test.each([
 test('a URL and headers past 16 KB get 431', async () => {
   const app = await served((ctx) => (ctx.body = 'read'))
   await app.client.get(`/?q=${'a'.repeat(15_000)}`).expect(200)
-  expect(await (await rawClient(app.http.url, get(`/?q=${'a'.repeat(17_000)}`))).closed).toMatch(/^HTTP\/1.1 431/)
+  expect(await (await rawClient(app.http.url, get(`/?q=${'a'.repeat(17_000)}`))).closed).toMatch(
+    /^HTTP\/1.1 431/,
+  )
 })
 
 test('closes an idle connection', async () => {
-  const app = await served((ctx) => (ctx.body = 'done'), { keep_alive_timeout: 0.1, send_timeout: 0 })
+  const app = await served((ctx) => (ctx.body = 'done'), {
+    keep_alive_timeout: 0.1,
+    send_timeout: 0,
+  })
   expect(await (await rawClient(app.http.url, get())).closed).toMatch(/keep-alive[^]*done$/)
 })
 
@@ -48,7 +55,9 @@ test('drops a client that does not read', async () => {
 })
 
 test('send_timeout spares a slow action', async () => {
-  const app = await served(async (ctx) => (ctx.body = await sleep(1200, 'late')), { send_timeout: 0.5 })
+  const app = await served(async (ctx) => (ctx.body = await sleep(1200, 'late')), {
+    send_timeout: 0.5,
+  })
   await app.client.get('/').expect(200, 'late')
 })
 
@@ -74,12 +83,16 @@ test('an endless stream is cut at the deadline, with a warning', async () => {
   const response = await fetch(app.http.url)
   await app.shutdown()
   await expect(response.text()).rejects.toThrow('terminated')
-  expect(app.logs.map(({ msg }) => msg)).toContainEqual(expect.stringMatching(/^1 request.*shutdown_timeout/))
+  expect(app.logs.map(({ msg }) => msg)).toContainEqual(
+    expect.stringMatching(/^1 request.*shutdown_timeout/),
+  )
 })
 
 test('takes new connections during drain_delay, and asks them to close', async () => {
   const app = await served((ctx) => (ctx.body = 'served'), { drain_delay: 2 })
   void app.shutdown()
   await eventually(() => app.http.isDraining)
-  expect(await (await rawClient(app.http.url, get())).closed).toMatch(/Connection: close[^]*served$/)
+  expect(await (await rawClient(app.http.url, get())).closed).toMatch(
+    /Connection: close[^]*served$/,
+  )
 })

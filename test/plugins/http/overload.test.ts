@@ -38,21 +38,26 @@ describe('server.max_requests', () => {
       .expect(503, /<h1>503/)
     await app.client.post('/health/live').expect(503)
     await app.client.get('/health/live?from=probe').expect(200)
-    expect(app.logs.map(({ msg }) => msg)).toEqual([expect.stringMatching(/^E_OVERLOADED 2 .*server.max_requests/)])
+    expect(app.logs.map(({ msg }) => msg)).toEqual([
+      expect.stringMatching(/^E_OVERLOADED 2 .*server.max_requests/),
+    ])
     for (const release of held) release()
     await app.client.get('/').expect(200)
   })
 
-  test.each(['/hold', '/after'])('counts %s until its work ends, though its client has left', async (path) => {
-    const { app, held, recovers } = await holding({ max_requests: 1 })
-    const { socket, closed } = await rawClient(app.http.url, get(path))
-    await eventually(() => held.length)
-    socket.destroy()
-    await closed
-    await app.client.get('/').expect(503)
-    held[0]()
-    await recovers(() => app.client.get('/'))
-  })
+  test.each(['/hold', '/after'])(
+    'counts %s until its work ends, though its client has left',
+    async (path) => {
+      const { app, held, recovers } = await holding({ max_requests: 1 })
+      const { socket, closed } = await rawClient(app.http.url, get(path))
+      await eventually(() => held.length)
+      socket.destroy()
+      await closed
+      await app.client.get('/').expect(503)
+      held[0]()
+      await recovers(() => app.client.get('/'))
+    },
+  )
 
   test('cuts a slow sender to make room, and not a request that is at work', async () => {
     const { app, held, seen, recovers } = await holding({ max_requests: 2 })
@@ -74,37 +79,47 @@ describe('server.body_memory', () => {
     'of known length': () => [LARGE],
     chunked: () => [new Blob([LARGE]).stream()],
     compressed: () => [gzipSync(LARGE), { 'Content-Encoding': 'gzip' }],
-    'short, but of many objects': () => [JSON.stringify(Array(2000).fill({})), { 'content-type': 'application/json' }],
+    'short, but of many objects': () => [
+      JSON.stringify(Array(2000).fill({})),
+      { 'content-type': 'application/json' },
+    ],
     multipart() {
       const { body, headers } = new Response(form)
       return [body, Object.fromEntries(headers)]
     },
   }
 
-  test.each(Object.entries(KINDS))('a body that is %s counts until its action ends', async (_, make) => {
-    const { app, held, send } = await holding({ body_memory: '100kb' })
-    const [body, headers] = make()
-    const first = send(body, headers, '/hold')
-    await eventually(() => held.length)
-    const refused = await send(...make())
-    expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '1'])
-    expect(app.logs[0].err.message).toContain('server.body_memory')
-    expect((await send('small')).status).toBe(200)
-    held[0]()
-    await first
-    expect((await send(...make())).status).toBe(200)
-  })
+  test.each(Object.entries(KINDS))(
+    'a body that is %s counts until its action ends',
+    async (_, make) => {
+      const { app, held, send } = await holding({ body_memory: '100kb' })
+      const [body, headers] = make()
+      const first = send(body, headers, '/hold')
+      await eventually(() => held.length)
+      const refused = await send(...make())
+      expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '1'])
+      expect(app.logs[0].err.message).toContain('server.body_memory')
+      expect((await send('small')).status).toBe(200)
+      held[0]()
+      await first
+      expect((await send(...make())).status).toBe(200)
+    },
+  )
 
   test('a length that is only declared takes no room', async () => {
     const { app, seen, send } = await holding({ body_memory: '100kb' })
-    for (let count = 0; count < 5; count++) await rawClient(app.http.url, post('/', { 'Content-Length': 1_000_000 }))
+    for (let count = 0; count < 5; count++)
+      await rawClient(app.http.url, post('/', { 'Content-Length': 1_000_000 }))
     await eventually(() => seen.begun === 5)
     expect(await (await send(LARGE)).json()).toEqual({ length: LARGE.length })
   })
 
   test('a sender that stalls is cut off when its room is needed', async () => {
     const { app, send, recovers } = await holding({ body_memory: '100kb' })
-    const stalled = await rawClient(app.http.url, post('/', { 'Content-Length': 1_000_000 }) + LARGE)
+    const stalled = await rawClient(
+      app.http.url,
+      post('/', { 'Content-Length': 1_000_000 }) + LARGE,
+    )
     await eventually(async () => (await send(LARGE)).status === 503)
     await recovers(() => send(LARGE))
     expect(await stalled.closed).toBe('')
@@ -114,7 +129,10 @@ describe('server.body_memory', () => {
     const { app, held, send } = await holding({ body_memory: '100kb' })
     const first = send(LARGE, {}, '/hold')
     await eventually(() => held.length)
-    const client = await rawClient(app.http.url, post('/', { 'Content-Length': LARGE.length }) + LARGE + get())
+    const client = await rawClient(
+      app.http.url,
+      post('/', { 'Content-Length': LARGE.length }) + LARGE + get(),
+    )
     await client.receives(/^HTTP\/1.1 503.*HTTP\/1.1 200/s)
     held[0]()
     await first
@@ -142,7 +160,8 @@ describe('server.max_delay', () => {
     const app = await served(busy, server, { config: { plugins: { health: true } } })
     const last = 'GET / HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n'
     const client = await rawClient(app.http.url, get().repeat(count - 1) + last)
-    const statuses = async () => [...(await client.closed).matchAll(/HTTP\/1.1 (\d+)/g)].map(([, status]) => status)
+    const statuses = async () =>
+      [...(await client.closed).matchAll(/HTTP\/1.1 (\d+)/g)].map(([, status]) => status)
     return { app, order, client, statuses }
   }
 
@@ -150,7 +169,9 @@ describe('server.max_delay', () => {
     const { app, order, client } = await flooded({ max_delay: 60 }, 300)
     await (await rawClient(app.http.url, get('/health/live'))).receives(/"ok"/)
     expect(order.length).toBeLessThan(300)
-    const pages = [...(await client.closed).matchAll(/page (\d+);/g)].map(([, number]) => Number(number))
+    const pages = [...(await client.closed).matchAll(/page (\d+);/g)].map(([, number]) =>
+      Number(number),
+    )
     expect(pages).toEqual(Array.from({ length: 300 }, (_, index) => index + 1))
   })
 
@@ -173,7 +194,9 @@ describe('server.max_delay', () => {
 
   test('a drain serves those that wait', async () => {
     const { app, order } = await flooded({ max_delay: 60 }, 1)
-    const clients = await Promise.all(Array.from({ length: 100 }, () => rawClient(app.http.url, get())))
+    const clients = await Promise.all(
+      Array.from({ length: 100 }, () => rawClient(app.http.url, get())),
+    )
     await eventually(() => order.length === 101)
     for (const { socket } of clients) socket.write(get())
     await eventually(() => order.length > 101)

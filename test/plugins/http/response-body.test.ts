@@ -35,7 +35,8 @@ test('any way of setting a body gives middleware and clients what plain Koa give
   const ask = async (client, method, steps) => {
     const { status, headers, body } = await client[method](`/?steps=${steps}`).responseType('blob')
     // Koa sends a few bodies of known length in chunks.
-    const length = headers['content-length'] ?? (method === 'get' ? String(body?.length) : undefined)
+    const length =
+      headers['content-length'] ?? (method === 'get' ? String(body?.length) : undefined)
     return [status, headers.seen, headers['content-type'], length, String(body)]
   }
   const steps = fc.array(fc.constantFrom(...Object.keys(STEPS)), { minLength: 1, maxLength: 3 })
@@ -44,7 +45,9 @@ test('any way of setting a body gives middleware and clients what plain Koa give
       fc.constantFrom('get', 'head'),
       steps.filter((names) => names.some((name) => !/type/i.test(name))),
       async (method, names) =>
-        expect(await ask(app.client, method, names)).toEqual(await ask(supertest(server), method, names)),
+        expect(await ask(app.client, method, names)).toEqual(
+          await ask(supertest(server), method, names),
+        ),
     ),
     { numRuns: 300 },
   )

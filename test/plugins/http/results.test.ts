@@ -7,7 +7,8 @@ import { Http500 } from 'myelin/http'
 import { eventually } from '../../support/process.js'
 import { get, rawClient, served } from './served.js'
 
-const returning = (action, server) => served(undefined, server, { routes: (router) => router.get('/', action) })
+const returning = (action, server) =>
+  served(undefined, server, { routes: (router) => router.get('/', action) })
 const bytesOf = (text) => new TextEncoder().encode(text)
 const webStreamOf = (...chunks) => Readable.toWeb(Readable.from(chunks))
 const TEXT = 'blåbær '.repeat(400)
@@ -15,7 +16,8 @@ const TEXT = 'blåbær '.repeat(400)
 describe.each(['plain', 'compressed'])('sent %s', (mode) => {
   async function answer(action, options) {
     const app = await returning(action)
-    if (mode === 'compressed') app.http.use(compress({ threshold: 0, filter: () => true }), { stage: 'early' })
+    if (mode === 'compressed')
+      app.http.use(compress({ threshold: 0, filter: () => true }), { stage: 'early' })
     return { app, response: await fetch(app.http.url, options) }
   }
 
@@ -32,13 +34,19 @@ describe.each(['plain', 'compressed'])('sent %s', (mode) => {
     }),
   )('%s gives its bytes', async (_, action) => {
     const { response } = await answer(action)
-    expect([response.headers.get('content-type'), await response.text()]).toEqual(['application/octet-stream', TEXT])
+    expect([response.headers.get('content-type'), await response.text()]).toEqual([
+      'application/octet-stream',
+      TEXT,
+    ])
   })
 
   test.each(
     Object.entries({
       'a missing file': [() => createReadStream('/no/such/file'), 'ENOENT'],
-      'a web stream that fails': [() => new ReadableStream({ pull: () => Promise.reject(new Error('no')) }), 'no'],
+      'a web stream that fails': [
+        () => new ReadableStream({ pull: () => Promise.reject(new Error('no')) }),
+        'no',
+      ],
       'a web stream of objects': [() => webStreamOf({ id: 1 }), 'must give text or bytes'],
     }),
   )('%s is a 500, and is logged', async (_, [action, message]) => {
@@ -74,7 +82,15 @@ test('a Blob keeps its type and length', async () => {
 })
 
 test('data that only resembles a body is still JSON', async () => {
-  const data = { status: 201, headers: {}, body: 'text', byteLength: 3, size: 1, pipe: 'lead', arrayBuffer: 1 }
+  const data = {
+    status: 201,
+    headers: {},
+    body: 'text',
+    byteLength: 3,
+    size: 1,
+    pipe: 'lead',
+    arrayBuffer: 1,
+  }
   const page = { toJSON: () => [1], async *[Symbol.asyncIterator]() {} }
   await (await returning(() => data)).client.get('/').expect(200, data)
   await (await returning(() => page)).client.get('/').expect(200, [1])
@@ -130,13 +146,19 @@ describe('a web Response', () => {
       const headers = [...cookies.map((cookie) => ['Set-Cookie', cookie]), ['Vary', 'Accept']]
       return Response.json({ id: 1 }, { status: 201, headers })
     })
-    const { headers } = await app.client.get('/').expect(201, { id: 1 }).expect('Vary', 'Origin, Accept')
+    const { headers } = await app.client
+      .get('/')
+      .expect(201, { id: 1 })
+      .expect('Vary', 'Origin, Accept')
     expect(headers['set-cookie']).toEqual(['first=0', ...cookies])
   })
 
   test('may have no body', async () => {
     const app = await returning(() => Response.redirect('https://example.com/', 307))
-    const { headers } = await app.client.get('/').expect(307, '').expect('Location', 'https://example.com/')
+    const { headers } = await app.client
+      .get('/')
+      .expect(307, '')
+      .expect('Location', 'https://example.com/')
     expect(headers['content-type']).toBeUndefined()
     await (await returning(() => new Response(null, { status: 204 }))).client.get('/').expect(204)
   })
@@ -150,7 +172,11 @@ describe('a web Response', () => {
       })
       arrayBuffer() {}
     }
-    const { headers } = await (await returning(() => new ForeignResponse())).client.get('/').expect(202, 'foreign')
+    const { headers } = await (
+      await returning(() => new ForeignResponse())
+    ).client
+      .get('/')
+      .expect(202, 'foreign')
     expect(headers['set-cookie']).toEqual(['a=1', 'b=2'])
   })
 
@@ -169,7 +195,8 @@ test.each(
   Object.entries({
     'a Response': (onCancel) => new Response(new ReadableStream({ cancel: onCancel })),
     'a Node stream': (onCancel) => new PassThrough().on('close', onCancel),
-    'an async iterator': (onCancel) => on(new EventEmitter().once('removeListener', onCancel), 'news'),
+    'an async iterator': (onCancel) =>
+      on(new EventEmitter().once('removeListener', onCancel), 'news'),
   }),
 )('%s that is idle is cancelled when the client leaves, and after HEAD', async (_, make) => {
   const seen = { made: 0, cancelled: 0 }

@@ -6,7 +6,11 @@ import { get, rawClient, served } from './served.js'
 
 /** An application whose requests wait in a line with no free turn. `before` runs ahead of the wait. */
 async function blocked(requests, before = () => {}) {
-  const line = new WaitingLine({ turns: 1, awaited: 'the oven', limit: { requests, key: 'oven.max_waiting' } })
+  const line = new WaitingLine({
+    turns: 1,
+    awaited: 'the oven',
+    limit: { requests, key: 'oven.max_waiting' },
+  })
   line.enter()
   const seen = { arrived: [], ran: [], ended: 0 }
   const takeTurn = async (name) => {
@@ -61,7 +65,11 @@ test('gives turns in the order asked, and never more than it has', async () => {
 })
 
 test('a wait that times out takes no turn', async () => {
-  const line = new WaitingLine({ turns: 1, awaited: 'x', timeout: { seconds: 0.01, error: () => new Error('late') } })
+  const line = new WaitingLine({
+    turns: 1,
+    awaited: 'x',
+    timeout: { seconds: 0.01, error: () => new Error('late') },
+  })
   line.enter()
   await expect(line.enter()).rejects.toThrow('late')
   line.leave()
@@ -72,7 +80,8 @@ test('past its limit it answers 503 at once, and logs that once', async () => {
   const { app, line, seen, arrive } = await blocked(2)
   await arrive('/a')
   await arrive('/b')
-  for (const type of ['json', 'html']) await app.client.get('/c').accept(type).expect(503).expect('Retry-After', '1')
+  for (const type of ['json', 'html'])
+    await app.client.get('/c').accept(type).expect(503).expect('Retry-After', '1')
   expect(app.logs.map(({ err }) => err.message)).toEqual([
     'E_OVERLOADED 2 requests are waiting for the oven (oven.max_waiting), so more are refused.',
   ])
@@ -152,7 +161,10 @@ test('drops the waits of a client that left, before or during the wait, pipeline
 
 test('a request that must finish is neither refused nor dropped', async () => {
   mustFinish()
-  const { line, seen, arrive } = await blocked(1, (ctx) => void (ctx.path === '/begun' && mustFinish()))
+  const { line, seen, arrive } = await blocked(
+    1,
+    (ctx) => void (ctx.path === '/begun' && mustFinish()),
+  )
   await arrive('/first')
   ;(await arrive('/begun')).socket.destroy()
   await eventually(() => seen.arrived[1].res.destroyed)

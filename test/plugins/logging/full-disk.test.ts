@@ -11,8 +11,12 @@ async function servingWithLittleRoom(command, env) {
   })
   const PORT = await freePort()
   const variables = { NODE: process.execPath, BINARY, PORT, ...env }
-  const server = launch('sh', ['-c', `ulimit -f 1; exec "$NODE" ${command}`], { cwd, env: variables })
-  const visit = (path = '/') => fetch(`http://127.0.0.1:${PORT}${path}`).then(({ status }) => status)
+  const server = launch('sh', ['-c', `ulimit -f 1; exec "$NODE" ${command}`], {
+    cwd,
+    env: variables,
+  })
+  const visit = (path = '/') =>
+    fetch(`http://127.0.0.1:${PORT}${path}`).then(({ status }) => status)
   await eventually(() => visit().catch(() => false))
   for (let count = 0; count < 20; count++) expect(await visit()).toBe(404)
   const log = join(cwd, 'app.log')
@@ -20,13 +24,19 @@ async function servingWithLittleRoom(command, env) {
   return { visit, stop, makeRoom: () => truncateSync(log), read: () => readFileSync(log, 'utf8') }
 }
 
-test.each(['main.js', '"$BINARY" serve'])('%s drops lines for a full stdout, and later says so', async (program) => {
-  const { visit, stop, makeRoom, read } = await servingWithLittleRoom(`${program} >>app.log 2>&1`)
-  makeRoom()
-  await visit('/again')
-  await eventually(() => /\/again.*\n.*\d+ line\(s\) of the log were dropped: EFBIG/.test(read()), read)
-  expect(await stop()).toBe(0)
-})
+test.each(['main.js', '"$BINARY" serve'])(
+  '%s drops lines for a full stdout, and later says so',
+  async (program) => {
+    const { visit, stop, makeRoom, read } = await servingWithLittleRoom(`${program} >>app.log 2>&1`)
+    makeRoom()
+    await visit('/again')
+    await eventually(
+      () => /\/again.*\n.*\d+ line\(s\) of the log were dropped: EFBIG/.test(read()),
+      read,
+    )
+    expect(await stop()).toBe(0)
+  },
+)
 
 test('serves on when the log file and stderr are both full, and starts a new line when there is room', async () => {
   const env = { LOGGING_DESTINATION: 'file' }

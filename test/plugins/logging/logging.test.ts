@@ -18,7 +18,13 @@ async function logged(settings = {}, { files, plugins, config } = {}) {
   afterThisTest(() => app.shutdown())
   const text = () => readFileSync(app.path(app.config.get('logging.file')), 'utf8')
   const lines = () => text().split('\n').slice(0, -1)
-  return { app, logger: app.container.get(Logger), text, lines, records: () => lines().map((line) => JSON.parse(line)) }
+  return {
+    app,
+    logger: app.container.get(Logger),
+    text,
+    lines,
+    records: () => lines().map((line) => JSON.parse(line)),
+  }
 }
 
 describe('settings', () => {
@@ -28,7 +34,9 @@ describe('settings', () => {
   format: \Neuron\Log\Format\PlainText
   level: WARNING
   file: logs/a.log`
-    const { logger, text } = await logged(null, { files: { 'config/config.yaml': yaml, 'logs/a.log': 'old\n' } })
+    const { logger, text } = await logged(null, {
+      files: { 'config/config.yaml': yaml, 'logs/a.log': 'old\n' },
+    })
     logger.info('hidden')
     logger.warn({ order: 7 }, 'shown')
     expect(text()).toMatch(/^old\n\d{4}-\S+Z WARN {2}shown order=7\n$/)
@@ -54,30 +62,41 @@ describe('settings', () => {
     const main = `import { boot } from 'myelin'; import { Logger } from 'myelin/logging'
       ;(await boot()).container.get(Logger).info('hello')`
     const cwd = installedProject({ 'main.js': main })
-    const { code, stdout, stderr } = await launch(process.execPath, ['main.js'], { cwd, env }).exited
+    const { code, stdout, stderr } = await launch(process.execPath, ['main.js'], { cwd, env })
+      .exited
     expect([stdout, stderr].map((text) => text.includes('hello'))).toEqual(expected)
     expect([code, existsSync(`${cwd}/app.log`)]).toEqual([0, false])
   })
 })
 
-test.each([true, false])('parallel requests keep their own ids (access log: %s)', async (access) => {
-  const { app, logger, records } = await logged({ access })
-  app.container.get(HttpServer).use(async (ctx) => {
-    await sleep(5)
-    logger.child({ part: 'deep' }).info(ctx.path)
-    ctx.body = ctx.requestId
-  })
-  const paths = ['/a', '/b', '/c']
-  const responses = await Promise.all(paths.map((path) => app.client.get(`${path}?private=1`)))
-  await eventually(() => records().length === (access ? 6 : 3))
-  for (const [index, path] of paths.entries()) {
-    const line = { msg: 'request', method: 'GET', path, status: 200, ip: '127.0.0.1', ms: expect.any(Number) }
-    const own = records().filter(({ requestId }) => requestId === responses[index].text)
-    expect(own).toMatchObject(access ? [{ msg: path }, line] : [{ msg: path }])
-  }
-  logger.info('outside')
-  expect(records().at(-1)).not.toHaveProperty('requestId')
-})
+test.each([true, false])(
+  'parallel requests keep their own ids (access log: %s)',
+  async (access) => {
+    const { app, logger, records } = await logged({ access })
+    app.container.get(HttpServer).use(async (ctx) => {
+      await sleep(5)
+      logger.child({ part: 'deep' }).info(ctx.path)
+      ctx.body = ctx.requestId
+    })
+    const paths = ['/a', '/b', '/c']
+    const responses = await Promise.all(paths.map((path) => app.client.get(`${path}?private=1`)))
+    await eventually(() => records().length === (access ? 6 : 3))
+    for (const [index, path] of paths.entries()) {
+      const line = {
+        msg: 'request',
+        method: 'GET',
+        path,
+        status: 200,
+        ip: '127.0.0.1',
+        ms: expect.any(Number),
+      }
+      const own = records().filter(({ requestId }) => requestId === responses[index].text)
+      expect(own).toMatchObject(access ? [{ msg: path }, line] : [{ msg: path }])
+    }
+    logger.info('outside')
+    expect(records().at(-1)).not.toHaveProperty('requestId')
+  },
+)
 
 describe.each(['text', 'json'])('the %s format', (format) => {
   test('no text starts a line or drives the terminal', async () => {
@@ -104,8 +123,13 @@ describe.each(['text', 'json'])('the %s format', (format) => {
 
   test('keeps big integers, and the code and cause of an error', async () => {
     const { logger, text, lines } = await logged({ format })
-    const err = Object.assign(new Error('outer\nforged', { cause: new Error('inner') }), { code: 'E_OWN' })
-    logger.error({ err, error: new Error('other'), id: 9007199254740993n, ratio: 0.12345678901234568 }, 'failed')
+    const err = Object.assign(new Error('outer\nforged', { cause: new Error('inner') }), {
+      code: 'E_OWN',
+    })
+    logger.error(
+      { err, error: new Error('other'), id: 9007199254740993n, ratio: 0.12345678901234568 },
+      'failed',
+    )
     for (const part of ['E_OWN', 'inner', 'other', '9007199254740993', '0.12345678901234568']) {
       expect(text()).toContain(part)
     }
@@ -114,11 +138,22 @@ describe.each(['text', 'json'])('the %s format', (format) => {
 
   test('masks secrets wherever they are', async () => {
     const config = { vault: Joi.object({ key: Joi.string().meta({ secret: true }) }) }
-    const options = { plugins: [definePlugin({ name: 'vault', config })], config: { vault: { key: 'from-SESAME-1' } } }
+    const options = {
+      plugins: [definePlugin({ name: 'vault', config })],
+      config: { vault: { key: 'from-SESAME-1' } },
+    }
     const { logger, text } = await logged({ format, redact: ['IBAN'] }, options)
-    logger.child({ apiKey: 'SESAME' }).info({ users: [{ name: 'kept', Password: 'SESAME', iban: 'SESAME' }] })
-    logger.info({ headers: { authorization: 'SESAME', 'set-cookie': ['SESAME'], 'x-csrf-token': 'SESAME' } })
-    logger.info({ model: { toJSON: () => ({ client_secret: 'SESAME' }) } }, 'uses %s', 'from-SESAME-1')
+    logger
+      .child({ apiKey: 'SESAME' })
+      .info({ users: [{ name: 'kept', Password: 'SESAME', iban: 'SESAME' }] })
+    logger.info({
+      headers: { authorization: 'SESAME', 'set-cookie': ['SESAME'], 'x-csrf-token': 'SESAME' },
+    })
+    logger.info(
+      { model: { toJSON: () => ({ client_secret: 'SESAME' }) } },
+      'uses %s',
+      'from-SESAME-1',
+    )
     logger.error(new Error('postgres://app:a@SESAME@db.test/x redis://:SESAME@cache.test'))
     logger.info('/a?page=2&token=SESAME&user[password]=SESAME&next=/b?api_key=SESAME')
     logger.info('GET /\r\nAuthorization: Basic SESAME\r\nsent Bearer SESAME.0123456789')

@@ -9,14 +9,23 @@ const plain = ['text', 'int', 'bigint', 'float', 'bool', 'date', 'datetime', 'js
 /** A column's type, with its length, precision or values. */
 export const shapes = fc.oneof(
   { weight: 6, arbitrary: fc.constantFrom(...plain).map((type) => ({ type })) },
-  { weight: 2, arbitrary: fc.constantFrom(1, 36, 40, 255, 300).map((length) => ({ type: 'string', length })) },
+  {
+    weight: 2,
+    arbitrary: fc.constantFrom(1, 36, 40, 255, 300).map((length) => ({ type: 'string', length })),
+  },
   fc
     .constantFrom([5, 0], [5, 5], [18, 2], [40, 10])
     .map(([precision, scale]) => ({ type: 'decimal', precision, scale })),
-  fc.uniqueArray(oddText(3), { minLength: 1, maxLength: 3 }).map((values) => ({ type: 'enum', values })),
+  fc
+    .uniqueArray(oddText(3), { minLength: 1, maxLength: 3 })
+    .map((values) => ({ type: 'enum', values })),
 )
 
-const dates = fc.date({ min: new Date('1000-01-01'), max: new Date('9999-12-31'), noInvalidDate: true })
+const dates = fc.date({
+  min: new Date('1000-01-01'),
+  max: new Date('9999-12-31'),
+  noInvalidDate: true,
+})
 
 /** Values that a column can hold, spelt as a model reads them. */
 export function valuesOf({ type, length, precision, scale, values }) {
@@ -26,7 +35,10 @@ export function valuesOf({ type, length, precision, scale, values }) {
     const most = 10n ** BigInt(precision) - 1n
     return fc.bigInt(-most, most).map((units) => {
       const digits = String(units < 0n ? -units : units).padStart(scale + 1, '0')
-      return (units < 0n ? '-' : '') + (scale ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits)
+      return (
+        (units < 0n ? '-' : '') +
+        (scale ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits)
+      )
     })
   }
   return {

@@ -17,7 +17,8 @@ class Rank extends EnumModel {
 function notes(columns) {
   @Table('notes')
   class Note extends Model {}
-  for (const [name, options] of Object.entries(columns)) Column({ type: 'string', ...options })(Note.prototype, name)
+  for (const [name, options] of Object.entries(columns))
+    Column({ type: 'string', ...options })(Note.prototype, name)
   return [Note]
 }
 
@@ -25,7 +26,10 @@ eachDatabase((context) => {
   let app, migrator
   beforeEach(async () => {
     await context.reset()
-    app = await testApp({}, { config: { plugins: { migrations: true }, database: { url: context.url } } })
+    app = await testApp(
+      {},
+      { config: { plugins: { migrations: true }, database: { url: context.url } } },
+    )
     migrator = app.container.get(Migrator)
   })
 
@@ -33,7 +37,12 @@ eachDatabase((context) => {
     const schema = new Schema(app)
     app.container.get(Schema).tables = () => schema.tables(models)
     const lines = []
-    await command.run({ app, args: ['change'], options, output: { line: (line) => lines.push(line) } })
+    await command.run({
+      app,
+      args: ['change'],
+      options,
+      output: { line: (line) => lines.push(line) },
+    })
     return lines
   }
   const diff = (models, options) => run(new DbDiffCommand(), models, options)
@@ -41,16 +50,26 @@ eachDatabase((context) => {
     expect(await diff(models, { check: true })).toEqual(['The database matches the models.'])
 
   test('the dump creates the schema', async () => {
-    for (const sql of await run(new DbDumpCommand(), [...BLOG, Rank])) await context.db.execute(sql, [])
+    for (const sql of await run(new DbDumpCommand(), [...BLOG, Rank]))
+      await context.db.execute(sql, [])
     await expectNoDrift([...BLOG, Rank])
-    await expect(run(new DbDumpCommand(), BLOG, { dialect: 'pg' })).rejects.toThrow('--dialect is "pg"')
+    await expect(run(new DbDumpCommand(), BLOG, { dialect: 'pg' })).rejects.toThrow(
+      '--dialect is "pg"',
+    )
   })
 
   test('writes a formatted migration once, that runs up and down', async () => {
     const models = [...BLOG, Rank]
     const [line] = await diff(models)
     const source = readFileSync(app.path(line.slice('Wrote '.length, -1)), 'utf8')
-    expect(await format(source, { parser: 'typescript', printWidth: 120, semi: false, singleQuote: true })).toBe(source)
+    expect(
+      await format(source, {
+        parser: 'typescript',
+        printWidth: 120,
+        semi: false,
+        singleQuote: true,
+      }),
+    ).toBe(source)
     await expect(diff(models)).rejects.toThrow('pending')
     await migrator.migrate()
     await expectNoDrift(models)
@@ -63,17 +82,26 @@ eachDatabase((context) => {
     await context.db.raw("INSERT INTO notes (body) VALUES ('kept'), (NULL)")
     await context.db.raw('CREATE INDEX by_hand ON notes (body)')
     await expect(diff(notes({}))).rejects.toThrow('Drops the column "notes.body"')
-    await expect(diff(notes({ body: { nullable: true, length: 9 } }))).rejects.toThrow('string(255) to string(9)')
+    await expect(diff(notes({ body: { nullable: true, length: 9 } }))).rejects.toThrow(
+      'string(255) to string(9)',
+    )
     await expect(diff(notes({ body: {} }))).rejects.toThrow('has nulls')
-    await expect(diff(notes({ body: { nullable: true }, title: {} }))).rejects.toThrow('the table has rows')
+    await expect(diff(notes({ body: { nullable: true }, title: {} }))).rejects.toThrow(
+      'the table has rows',
+    )
     const renamed = notes({ words: { type: 'text', nullable: true, renamedFrom: 'body' } })
     await expect(diff(renamed, { check: true })).rejects.toThrow('E_DIFF_DRIFT')
     await diff(renamed)
     await migrator.migrate()
     await expectNoDrift(renamed)
-    expect(await context.db.raw('SELECT words FROM notes ORDER BY id')).toEqual([{ words: 'kept' }, { words: null }])
+    expect(await context.db.raw('SELECT words FROM notes ORDER BY id')).toEqual([
+      { words: 'kept' },
+      { words: null },
+    ])
     expect(await context.db.raw('SELECT id FROM ranks')).toHaveLength(1)
-    expect((await diff(notes({}), { allowDestructive: true }))[1]).toBe('Drops the column "notes.words".')
+    expect((await diff(notes({}), { allowDestructive: true }))[1]).toBe(
+      'Drops the column "notes.words".',
+    )
     await migrator.migrate()
     await expectNoDrift(notes({}))
   })
@@ -130,7 +158,9 @@ test('db:dump reads the models of an application, and needs no server', async ()
     'src/models/note.js': `import { Model, Table } from 'myelin/orm'
       export const Note = Table('notes')(class Note extends Model {})`,
   })
-  expect((await myelin(root, ['db:dump', '--dialect', 'mysql'])).stdout).toContain('CREATE TABLE `notes`')
+  expect((await myelin(root, ['db:dump', '--dialect', 'mysql'])).stdout).toContain(
+    'CREATE TABLE `notes`',
+  )
   expect(await myelin(root, ['db:diff', '--check'])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('notes'),

@@ -35,40 +35,59 @@ eachDatabase(
       const lists = fc.array(columns, { minLength: 1, maxLength: NAMES.length })
       await run('CREATE TABLE parents (id INT PRIMARY KEY)')
       await fc.assert(
-        fc.asyncProperty(fc.constantFrom(...KEYS), lists, actions, async (key, others, onDelete) => {
-          const table = {
-            name: 'Odd things',
-            columns: [
-              ...key.map((column) => ({ ...column, primary: true })),
-              { name: 'parent', type: 'int', nullable: true },
-              ...others.map((column, at) => ({ ...column, name: NAMES[at] })),
-            ],
-            primaryKey: key.map(({ name }) => name).reverse(),
-            indexes: [
-              { name: 'a index', columns: [canIndex(others[0]) ? NAMES[0] : key[0].name] },
-              { name: 'b unique', columns: ['parent', key[0].name], unique: true },
-            ],
-            foreignKeys: [
-              { name: 'to parent', column: 'parent', references: { table: 'parents', column: 'id' }, onDelete },
-            ],
-          }
-          const { dialect } = context.db
-          await run(`DROP TABLE IF EXISTS ${dialect.quote(table.name)}`, ...Ddl.createTableSql(dialect, table))
-          expect(await inspectTable(context.db, table.name)).toEqual(table)
-        }),
+        fc.asyncProperty(
+          fc.constantFrom(...KEYS),
+          lists,
+          actions,
+          async (key, others, onDelete) => {
+            const table = {
+              name: 'Odd things',
+              columns: [
+                ...key.map((column) => ({ ...column, primary: true })),
+                { name: 'parent', type: 'int', nullable: true },
+                ...others.map((column, at) => ({ ...column, name: NAMES[at] })),
+              ],
+              primaryKey: key.map(({ name }) => name).reverse(),
+              indexes: [
+                { name: 'a index', columns: [canIndex(others[0]) ? NAMES[0] : key[0].name] },
+                { name: 'b unique', columns: ['parent', key[0].name], unique: true },
+              ],
+              foreignKeys: [
+                {
+                  name: 'to parent',
+                  column: 'parent',
+                  references: { table: 'parents', column: 'id' },
+                  onDelete,
+                },
+              ],
+            }
+            const { dialect } = context.db
+            await run(
+              `DROP TABLE IF EXISTS ${dialect.quote(table.name)}`,
+              ...Ddl.createTableSql(dialect, table),
+            )
+            expect(await inspectTable(context.db, table.name)).toEqual(table)
+          },
+        ),
         { numRuns: 60 },
       )
     })
 
     test('tables are listed without views, and a missing one is undefined', async () => {
-      await run('CREATE TABLE b (x INT)', 'CREATE TABLE a (x INT)', 'CREATE VIEW c AS SELECT 1 AS x')
+      await run(
+        'CREATE TABLE b (x INT)',
+        'CREATE TABLE a (x INT)',
+        'CREATE VIEW c AS SELECT 1 AS x',
+      )
       expect(await listTables(context.db)).toEqual(['a', 'b'])
       expect(await inspectTable(context.db, 'c')).toBeUndefined()
       await run('DROP VIEW c')
     })
 
     test('a table made by hand reads as the nearest definition', async () => {
-      const key = { sqlite: 'integer', postgres: 'serial', mysql: 'int auto_increment' }[context.name]
+      const key = { sqlite: 'integer', postgres: 'serial', mysql: 'int auto_increment' }[
+        context.name
+      ]
       await run(
         `create table notes (
           id ${key} primary key, -- it's the key
@@ -106,10 +125,20 @@ eachDatabase(
           default: '5.00',
           ...(context.name === 'sqlite' && { nativeType: 'decimal(8, 2)' }),
         },
-        { name: 'mood', type: 'enum', values: ['up', 'down'], nullable: true, nativeType: 'varchar(9)' },
+        {
+          name: 'mood',
+          type: 'enum',
+          values: ['up', 'down'],
+          nullable: true,
+          nativeType: 'varchar(9)',
+        },
         { name: 'title', type: 'string', length: 20, nullable: true },
       ])
-      expect(table.indexes).toContainEqual({ name: expect.any(String), columns: ['title'], unique: true })
+      expect(table.indexes).toContainEqual({
+        name: expect.any(String),
+        columns: ['title'],
+        unique: true,
+      })
       expect(table.indexes.flatMap((index) => index.columns)).not.toContain('code')
       expect(table.foreignKeys).toEqual([
         {

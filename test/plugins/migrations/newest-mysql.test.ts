@@ -39,7 +39,11 @@ testWith('newestMysql')(
     expect(await migrator.migrate()).toHaveLength(1)
     await diff(first, { check: true })
     const customer = await first.Customer.create({ name: 'Zoë 😀' })
-    const values = { total: '4999847412109375.01', lines: [{ n: 1 }], placedAt: new Date(1_800_000_000_123) }
+    const values = {
+      total: '4999847412109375.01',
+      lines: [{ n: 1 }],
+      placedAt: new Date(1_800_000_000_123),
+    }
     const order = await first.Order.create({ customerId: customer.id, code: '007', ...values })
     await order.update({ state: 'paid' })
 
@@ -48,7 +52,12 @@ testWith('newestMysql')(
     await migrator.migrate()
     await diff(second, { check: true })
     const found = await second.Order.query().with('customer').first()
-    expect(found).toMatchObject({ ...values, code: 7, state: 'paid', customer: { id: '1', name: 'Zoë 😀' } })
+    expect(found).toMatchObject({
+      ...values,
+      code: 7,
+      state: 'paid',
+      customer: { id: '1', name: 'Zoë 😀' },
+    })
 
     await migrator.rollback()
     expect(await first.Order.find(order.id)).toMatchObject({ ...values, customerId: 1, code: '7' })

@@ -12,7 +12,8 @@ import { schemaPairs } from './schema-pairs.js'
 const numRuns = Number(process.env.TEST_RUNS ?? 12)
 
 const tablesOf = (schema) => schema.map(({ table }) => table)
-const byName = (list) => Object.fromEntries(list.map((each) => [each.name, { ...each, renamedFrom: undefined }]))
+const byName = (list) =>
+  Object.fromEntries(list.map((each) => [each.name, { ...each, renamedFrom: undefined }]))
 
 /** Without the order of columns, which a migration does not keep. No action counts as `restrict`, as on MySQL. */
 const unordered = ({ columns, indexes, foreignKeys, ...table }) => ({
@@ -30,9 +31,13 @@ async function inspectAll(db) {
 async function rowsOf(db, { name, columns }) {
   const { dialect } = db
   const list = columns.map((column) => dialect.readable(column, dialect.quote(column.name)))
-  const { rows } = await db.execute(`SELECT ${list.join(', ')} FROM ${dialect.quote(name)} ORDER BY id`)
+  const { rows } = await db.execute(
+    `SELECT ${list.join(', ')} FROM ${dialect.quote(name)} ORDER BY id`,
+  )
   const read = (column, raw) => (raw === null ? null : (dialect.decoder(column)?.(raw) ?? raw))
-  return rows.map((row) => Object.fromEntries(columns.map((column, at) => [column.name, read(column, row[at])])))
+  return rows.map((row) =>
+    Object.fromEntries(columns.map((column, at) => [column.name, read(column, row[at])])),
+  )
 }
 
 /** Tables may refer to each other, so the links are set once all rows are there. */
@@ -42,7 +47,8 @@ async function create(db, schema) {
     const unlinked = rows.map((row) => ({ ...row, link: null }))
     await db.execute(insertRowsSql(db.dialect, table, unlinked))
   }
-  for (const { table } of schema) await db.execute(`UPDATE ${db.dialect.quote(table.name)} SET link = 2 WHERE id = 2`)
+  for (const { table } of schema)
+    await db.execute(`UPDATE ${db.dialect.quote(table.name)} SET link = 2 WHERE id = 2`)
 }
 
 async function expectSchema(db, schema) {
@@ -59,7 +65,10 @@ eachDatabase(
       await create(db, before)
 
       const app = await testApp({
-        'config/config.yaml': JSON.stringify({ database: { url: context.url }, plugins: { migrations: true } }),
+        'config/config.yaml': JSON.stringify({
+          database: { url: context.url },
+          plugins: { migrations: true },
+        }),
       })
       try {
         const migrator = app.container.get(Migrator)

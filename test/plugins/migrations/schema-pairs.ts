@@ -8,11 +8,14 @@ const FATES = ['kept', 'added', 'dropped', 'widened', 'loosened', 'tightened', '
 
 /** A type that holds every value of this one. */
 function widened({ length, precision, scale, values, ...column }) {
-  if (column.type === 'int') return { ...column, type: 'bigint', default: column.default?.toString() }
+  if (column.type === 'int')
+    return { ...column, type: 'bigint', default: column.default?.toString() }
   if (length) return length > 99 ? { ...column, type: 'text' } : { ...column, length: length + 9 }
   if (precision) return { ...column, precision: precision + 3, scale }
   if (values)
-    return values.length > 2 ? { ...column, type: 'string', length: 255 } : { ...column, values: [...values, 'more'] }
+    return values.length > 2
+      ? { ...column, type: 'string', length: 255 }
+      : { ...column, values: [...values, 'more'] }
   return column
 }
 
@@ -25,7 +28,10 @@ function sidesOf(column, fate, value) {
     widened: [column, widened(column)],
     loosened: [required, optional],
     tightened: [optional, required],
-    'new default': [column, { ...column, default: column.default === undefined ? value : undefined }],
+    'new default': [
+      column,
+      { ...column, default: column.default === undefined ? value : undefined },
+    ],
   }[fate]
 }
 
@@ -41,11 +47,18 @@ const columnPairs = columns.chain((column) =>
     })
     .map(({ fate, values, ...rest }) => {
       const sides = sidesOf(column, fate, values[0])
-      return { ...rest, sides, values: sides.every((side) => !side || side.nullable) ? values.with(1, null) : values }
+      return {
+        ...rest,
+        sides,
+        values: sides.every((side) => !side || side.nullable) ? values.with(1, null) : values,
+      }
     }),
 )
 
-const links = fc.record({ to: fc.nat(), onDelete: fc.constantFrom(undefined, 'cascade', 'set null', 'restrict') })
+const links = fc.record({
+  to: fc.nat(),
+  onDelete: fc.constantFrom(undefined, 'cascade', 'set null', 'restrict'),
+})
 
 const tablePairs = fc.record({
   isNew: fc.constantFrom(false, false, false, true),
@@ -65,12 +78,19 @@ function tableOf(plan, side, plans) {
     foreignKeys: [],
   }
   const addIndex = (names, unique) =>
-    table.indexes.push({ name: Ddl.constraintName(name, names, unique ? 'unique' : 'index'), columns: names, unique })
+    table.indexes.push({
+      name: Ddl.constraintName(name, names, unique ? 'unique' : 'index'),
+      columns: names,
+      unique,
+    })
   const rows = (plan.isNew ? [] : IDS).map((key) => ({ id: key, link: key === 2 ? 2 : null }))
 
   for (const [at, { sides, renamed, indexed, values }] of plan.columns.entries()) {
     if (!sides[side]) continue
-    const naming = side && renamed && sides[0] ? { name: `new_${at}`, renamedFrom: `c${at}` } : { name: `c${at}` }
+    const naming =
+      side && renamed && sides[0]
+        ? { name: `new_${at}`, renamedFrom: `c${at}` }
+        : { name: `c${at}` }
     const column = { ...sides[side], ...naming }
     table.columns.push(column)
     if (indexed[side]) addIndex([column.name])
@@ -96,10 +116,12 @@ function tableOf(plan, side, plans) {
 }
 
 /** Two schemas, each a list of `{ table, rows, dropped }`. The rows of the second are what a migration must make of the first's. */
-export const schemaPairs = fc.array(tablePairs, { minLength: 1, maxLength: TABLES.length }).map((unnamed) => {
-  const plans = unnamed.map((plan, at) => ({ ...plan, name: TABLES[at] }))
-  return {
-    before: plans.filter((plan) => !plan.isNew).map((plan) => tableOf(plan, 0, plans)),
-    after: plans.map((plan) => tableOf(plan, 1, plans)),
-  }
-})
+export const schemaPairs = fc
+  .array(tablePairs, { minLength: 1, maxLength: TABLES.length })
+  .map((unnamed) => {
+    const plans = unnamed.map((plan, at) => ({ ...plan, name: TABLES[at] }))
+    return {
+      before: plans.filter((plan) => !plan.isNew).map((plan) => tableOf(plan, 0, plans)),
+      after: plans.map((plan) => tableOf(plan, 1, plans)),
+    }
+  })

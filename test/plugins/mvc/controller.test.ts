@@ -47,7 +47,10 @@ test('JSON and XML have their status and type', async () => {
     .get('/json')
     .expect(404, { a: [1] })
     .expect('Content-Type', 'application/json; charset=utf-8')
-  const response = await client.get('/xml').buffer().expect('Content-Type', 'application/xml; charset=utf-8')
+  const response = await client
+    .get('/xml')
+    .buffer()
+    .expect('Content-Type', 'application/xml; charset=utf-8')
   expect(response.text).toBe('<?xml version="1.0" encoding="UTF-8"?>\n<data><a>1</a></data>\n')
 })
 
@@ -79,5 +82,10 @@ test('URLs outside a request are a clear error', () => {
 })
 
 test('statuses have names', () => {
-  expect(HttpResponseStatus).toMatchObject({ OK: 200, CREATED: 201, UNPROCESSABLE_ENTITY: 422, TOO_MANY_REQUESTS: 429 })
+  expect(HttpResponseStatus).toMatchObject({
+    OK: 200,
+    CREATED: 201,
+    UNPROCESSABLE_ENTITY: 422,
+    TOO_MANY_REQUESTS: 429,
+  })
 })

@@ -20,7 +20,13 @@ class UserDto extends Dto {
 
 test.each([
   ['a stored model', async () => User.findOrFail((await User.create({ name: 'Ada' })).id)],
-  ['a DTO', () => new UserDto().loadConfiguration(definitionFile({ name: { type: 'string' } })).fill({ name: 'Ada' })],
+  [
+    'a DTO',
+    () =>
+      new UserDto()
+        .loadConfiguration(definitionFile({ name: { type: 'string' } }))
+        .fill({ name: 'Ada' }),
+  ],
 ])('the fields and getters of %s are rendered', async (_, load) => {
   const files = {
     'config/config.yaml': 'database: { url: "sqlite::memory:" }',

@@ -1,5 +1,14 @@
 import { definePlugin } from 'myelin'
-import { SafeHtml, ViewData, ViewFormat, ViewHelper, Views, render, renderHtml, renderMarkdown } from 'myelin/mvc'
+import {
+  SafeHtml,
+  ViewData,
+  ViewFormat,
+  ViewHelper,
+  Views,
+  render,
+  renderHtml,
+  renderMarkdown,
+} from 'myelin/mvc'
 import { testApp, writeFiles } from '../../support/project.js'
 
 const inViews = (views) =>
@@ -7,25 +16,36 @@ const inViews = (views) =>
 const binding = (token, ...values) =>
   definePlugin({
     name: token.description,
-    register: ({ container }) => values.forEach((value) => container.bind(token).toConstantValue(value)),
+    register: ({ container }) =>
+      values.forEach((value) => container.bind(token).toConstantValue(value)),
   })
 
 /** Serves the page `index` at / with `data`. */
 const site = (views, data = {}, options = {}) =>
-  testApp(inViews(views), { routes: (router) => router.get('/', () => renderHtml(200, data)), ...options })
+  testApp(inViews(views), {
+    routes: (router) => router.get('/', () => renderHtml(200, data)),
+    ...options,
+  })
 const html = async (app, path = '/') => (await app.client.get(path).expect(200)).text
 const rendered = async (...args) => html(await site(...args))
 
 describe('templates', () => {
   test('a page goes into the default layout, and data stays text', async () => {
-    const views = { 'index.hbs': '<p>{{title}}</p>', 'layouts/default.hbs': '<title>{{title}}</title>{{content}}' }
+    const views = {
+      'index.hbs': '<p>{{title}}</p>',
+      'layouts/default.hbs': '<title>{{title}}</title>{{content}}',
+    }
     const app = await site(views, { title: '<b>{{x}}', content: 'of the page' })
     const response = await app.client.get('/').expect('Content-Type', 'text/html; charset=utf-8')
     expect(response.text).toBe('<title>&lt;b&gt;{{x}}</title><p>&lt;b&gt;{{x}}</p>')
   })
 
   test('a layout can be named or left out, and a named one must exist', async () => {
-    const app = await site({ 'index.hbs': 'a', 'layouts/default.hbs': 'no', 'layouts/wide.hbs': '[{{{content}}}]' })
+    const app = await site({
+      'index.hbs': 'a',
+      'layouts/default.hbs': 'no',
+      'layouts/wide.hbs': '[{{{content}}}]',
+    })
     const views = app.container.get(Views)
     expect(await views.render({ layout: 'wide' })).toBe('[a]')
     expect(await views.render({ layout: false })).toBe('a')
@@ -47,12 +67,18 @@ describe('templates', () => {
         calls++
       }
     }
-    const index = '{{user.name}}|{{lookup user "name"}}|{{user.destroy}}{{user.hash}}{{lookup user "hash"}}'
+    const index =
+      '{{user.name}}|{{lookup user "name"}}|{{user.destroy}}{{user.hash}}{{lookup user "hash"}}'
     const prototypes = '{{user.constructor.name}}{{user.__proto__}}{{lookup user "constructor"}}'
-    expect(await rendered({ 'index.hbs': index + prototypes }, { user: new User() })).toBe('Ada|Ada|')
-    expect(await rendered({ 'index.hbs': '{{name}}', 'layouts/default.hbs': '{{name}} {{content}}' }, new User())).toBe(
-      'Ada Ada',
+    expect(await rendered({ 'index.hbs': index + prototypes }, { user: new User() })).toBe(
+      'Ada|Ada|',
     )
+    expect(
+      await rendered(
+        { 'index.hbs': '{{name}}', 'layouts/default.hbs': '{{name}} {{content}}' },
+        new User(),
+      ),
+    ).toBe('Ada Ada')
     expect(calls).toBe(0)
   })
 
@@ -69,7 +95,11 @@ describe('templates', () => {
     ['development', 'new new'],
     ['production', 'old old'],
   ])('after an edit, %s shows "%s"', async (NODE_ENV, expected) => {
-    const app = await site({ 'index.hbs': 'old {{> p}}', 'partials/p.hbs': 'old' }, {}, { env: { NODE_ENV } })
+    const app = await site(
+      { 'index.hbs': 'old {{> p}}', 'partials/p.hbs': 'old' },
+      {},
+      { env: { NODE_ENV } },
+    )
     await html(app)
     writeFiles(app.root, inViews({ 'index.hbs': 'new {{> p}}', 'partials/p.hbs': 'new' }))
     expect(await html(app)).toBe(expected)
@@ -83,9 +113,18 @@ describe('templates', () => {
   })
 
   test.each([
-    [{ 'index.hbs': 'a\n{{#if x}}\n{{/each}}' }, "resources/views/index.hbs:2: if doesn't match each"],
-    [{ 'index.hbs': '{{> p}}', 'partials/p.hbs': '\n\n{{a' }, 'E_VIEW resources/views/partials/p.hbs:3: Parse error'],
-    [{ 'index.hbs': '{{urlFr "a"}}' }, 'index.hbs: there is no helper "urlFr". Did you mean "urlFor"?'],
+    [
+      { 'index.hbs': 'a\n{{#if x}}\n{{/each}}' },
+      "resources/views/index.hbs:2: if doesn't match each",
+    ],
+    [
+      { 'index.hbs': '{{> p}}', 'partials/p.hbs': '\n\n{{a' },
+      'E_VIEW resources/views/partials/p.hbs:3: Parse error',
+    ],
+    [
+      { 'index.hbs': '{{urlFr "a"}}' },
+      'index.hbs: there is no helper "urlFr". Did you mean "urlFor"?',
+    ],
     [{ 'index.hbs': '{{> absent}}' }, 'index.hbs: The partial absent could not be found'],
     [{ 'index.hbs': Buffer.from('caf\xe9', 'latin1') }, 'E_ENCODING resources/views/index.hbs:1'],
   ])('a faulty template is named: %#', async (views, message) => {
@@ -96,7 +135,9 @@ describe('templates', () => {
 
   test('logic helpers', async () => {
     const index = '{{eq a 1}} {{eq a "1"}} {{not none}} {{and a none}} {{or none "other"}}'
-    expect(await rendered({ 'index.hbs': index }, { a: 1, none: [] })).toBe('true false true false other')
+    expect(await rendered({ 'index.hbs': index }, { a: 1, none: [] })).toBe(
+      'true false true false other',
+    )
   })
 })
 
@@ -112,9 +153,13 @@ describe('Markdown', () => {
 
   test('is CommonMark with tables, in the layout, with raw HTML as text', async () => {
     const page = '# {{title}}\n\n<script>x</script> [a](javascript:x)\n\n| a |\n| - |\n| 1 |\n'
-    const app = await docs(inViews({ 'a.md': page, 'layouts/default.hbs': '{{title}}:{{content}}' }))
+    const app = await docs(
+      inViews({ 'a.md': page, 'layouts/default.hbs': '{{title}}:{{content}}' }),
+    )
     const text = await html(app, '/docs/a')
-    expect(text).toContain('T:<h1>{{title}}</h1>\n<p>&lt;script&gt;x&lt;/script&gt; [a](javascript:x)</p>')
+    expect(text).toContain(
+      'T:<h1>{{title}}</h1>\n<p>&lt;script&gt;x&lt;/script&gt; [a](javascript:x)</p>',
+    )
     expect(text).toContain('<td>1</td>')
   })
 
@@ -123,14 +168,26 @@ describe('Markdown', () => {
     expect(await html(app, '/docs/a')).toBe('<p><kbd>x</kbd></p>\n')
   })
 
-  test.each(['../../.env', '../../top', '..\\..\\top', '/a', './a', '.hidden', 'a\0', 'x'.repeat(300)])(
-    'the page %j is refused',
-    async (name) => {
-      const files = { '.env': 'A=1', 'top.md': 'x', 'top.hbs': 'x', ...inViews({ 'a.md': 'x', '.hidden.md': 'x' }) }
-      const app = await docs(files)
-      for (const folder of ['docs', 'pages']) await app.client.get(`/${folder}/${encodeURIComponent(name)}`).expect(404)
-    },
-  )
+  test.each([
+    '../../.env',
+    '../../top',
+    '..\\..\\top',
+    '/a',
+    './a',
+    '.hidden',
+    'a\0',
+    'x'.repeat(300),
+  ])('the page %j is refused', async (name) => {
+    const files = {
+      '.env': 'A=1',
+      'top.md': 'x',
+      'top.hbs': 'x',
+      ...inViews({ 'a.md': 'x', '.hidden.md': 'x' }),
+    }
+    const app = await docs(files)
+    for (const folder of ['docs', 'pages'])
+      await app.client.get(`/${folder}/${encodeURIComponent(name)}`).expect(404)
+  })
 
   test('a page that does not exist is a 404 that names no file', async () => {
     const response = await (await docs({})).client.get('/docs/absent').expect(404)
@@ -144,10 +201,16 @@ describe('extensions', () => {
       ViewHelper,
       { name: 'tag', call: ({ args, hash }) => `<${args[0]}${hash.end}` },
       { name: 'rule', call: () => new SafeHtml('<hr>') },
-      { name: 'at', call: (call) => (call.request.ctx.path === call.args[0] ? call.block() : call.otherwise()) },
+      {
+        name: 'at',
+        call: (call) => (call.request.ctx.path === call.args[0] ? call.block() : call.otherwise()),
+      },
     )
-    const index = '{{tag "a" end=">"}}{{rule}}{{#at "/"}}{{n}}{{rule}}{{/at}}{{#at "/x"}}no{{else}}else{{/at}}'
-    expect(await rendered({ 'index.hbs': index }, { n: 1 }, { plugins: [helpers] })).toBe('&lt;a&gt;<hr>1<hr>else')
+    const index =
+      '{{tag "a" end=">"}}{{rule}}{{#at "/"}}{{n}}{{rule}}{{/at}}{{#at "/x"}}no{{else}}else{{/at}}'
+    expect(await rendered({ 'index.hbs': index }, { n: 1 }, { plugins: [helpers] })).toBe(
+      '&lt;a&gt;<hr>1<hr>else',
+    )
   })
 
   test('shared data is computed once for each request, only if read, and may be async', async () => {
@@ -170,13 +233,21 @@ describe('extensions', () => {
   })
 
   test('a plugin adds a format', async () => {
-    const text = { name: 'text', contentType: 'text/plain', extension: '.txt', render: (v) => v.source + v.data.n }
+    const text = {
+      name: 'text',
+      contentType: 'text/plain',
+      extension: '.txt',
+      render: (v) => v.source + v.data.n,
+    }
     const app = await testApp(inViews({ 'note.txt': 'n=' }), {
       plugins: [binding(ViewFormat, text)],
-      routes: (router) => router.get('/', () => render(201, { format: 'text', page: 'note', data: { n: 1 } })),
+      routes: (router) =>
+        router.get('/', () => render(201, { format: 'text', page: 'note', data: { n: 1 } })),
     })
     await app.client.get('/').expect(201, 'n=1').expect('Content-Type', 'text/plain')
-    await expect(app.container.get(Views).render({ format: 'txet' })).rejects.toThrow('Did you mean "text"?')
+    await expect(app.container.get(Views).render({ format: 'txet' })).rejects.toThrow(
+      'Did you mean "text"?',
+    )
   })
 
   test('applications share no helpers', async () => {
@@ -198,7 +269,9 @@ describe('URLs', () => {
       '{{routeExists "home"}} [{{absentPath id=1}}{{routePath "absent"}}] {{#each (getAvailableRoutes)}}{{name}},{{/each}}'
     const app = await testApp(inViews({ 'index.hbs': index }), { routes })
     const { text } = await app.client.get('/').set('Host', 'site.test')
-    expect(text).toBe('/users/a%20b /users/1 / http://site.test/ http://site.test/ true [] home,user_profile,')
+    expect(text).toBe(
+      '/users/a%20b /users/1 / http://site.test/ http://site.test/ true [] home,user_profile,',
+    )
   })
 
   test('server.url wins over a forged Host', async () => {
@@ -216,11 +289,17 @@ describe('URLs', () => {
 
 describe('error pages', () => {
   const failing = (views) =>
-    testApp(inViews(views), { routes: (router) => router.get('/', () => Promise.reject(new Error('secret'))) })
-  const page = async (app, path, status) => (await app.client.get(path).accept('html').expect(status)).text
+    testApp(inViews(views), {
+      routes: (router) => router.get('/', () => Promise.reject(new Error('secret'))),
+    })
+  const page = async (app, path, status) =>
+    (await app.client.get(path).accept('html').expect(status)).text
 
   test('come from http_codes, by status and then in general', async () => {
-    const views = { 'http_codes/404.hbs': 'lost', 'http_codes/error.hbs': '{{status}} {{title}}{{detail}}' }
+    const views = {
+      'http_codes/404.hbs': 'lost',
+      'http_codes/error.hbs': '{{status}} {{title}}{{detail}}',
+    }
     const app = await failing({ ...views, 'layouts/default.hbs': '[{{content}}]' })
     expect(await page(app, '/absent', 404)).toBe('[lost]')
     expect(await page(app, '/', 500)).toBe('[500 Internal Server Error]')
@@ -229,10 +308,15 @@ describe('error pages', () => {
 
   test('prefer the error layout', async () => {
     const layouts = { 'layouts/default.hbs': 'no', 'layouts/error.hbs': '({{content}})' }
-    expect(await page(await failing({ 'http_codes/404.hbs': 'lost', ...layouts }), '/absent', 404)).toBe('(lost)')
+    expect(
+      await page(await failing({ 'http_codes/404.hbs': 'lost', ...layouts }), '/absent', 404),
+    ).toBe('(lost)')
   })
 
-  test.each([{}, { 'http_codes/404.hbs': '{{#if' }])('have a plain page behind them: %j', async (views) => {
-    expect(await page(await failing(views), '/absent', 404)).toContain('<h1>404 Not Found</h1>')
-  })
+  test.each([{}, { 'http_codes/404.hbs': '{{#if' }])(
+    'have a plain page behind them: %j',
+    async (views) => {
+      expect(await page(await failing(views), '/absent', 404)).toContain('<h1>404 Not Found</h1>')
+    },
+  )
 })

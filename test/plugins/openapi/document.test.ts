@@ -60,19 +60,29 @@ test('Joi and Standard Schemas describe themselves where they can', async () => 
         .post('/mute', nothing, { request: mute }),
   })
   const { paths, components } = await documentOf(app)
-  expect(paths['/joi'].get.parameters).toMatchObject([{ name: 'page', required: true, schema: { minimum: 1 } }])
+  expect(paths['/joi'].get.parameters).toMatchObject([
+    { name: 'page', required: true, schema: { minimum: 1 } },
+  ])
   expect(components.schemas.TreeInput.properties.children.items).toEqual(ref('TreeInput'))
   expect(components.schemas.Tree201.required).toEqual(['name', 'children'])
   expect(paths['/mute'].post.requestBody.content['application/json'].schema).toEqual({})
-  expect(app.logs.map(({ msg }) => msg).join()).toMatch(/a schema is missing from the OpenAPI document/)
+  expect(app.logs.map(({ msg }) => msg).join()).toMatch(
+    /a schema is missing from the OpenAPI document/,
+  )
 })
 
 test('a Joi schema that is no Standard Schema, as in Joi 17, is left open with a warning', async () => {
-  const old = Object.defineProperty(Joi.object({ page: Joi.number() }), '~standard', { value: undefined })
-  const app = await testApp(SHOP, { routes: (router) => router.post('/old', nothing, { request: old }) })
+  const old = Object.defineProperty(Joi.object({ page: Joi.number() }), '~standard', {
+    value: undefined,
+  })
+  const app = await testApp(SHOP, {
+    routes: (router) => router.post('/old', nothing, { request: old }),
+  })
   const { paths } = await documentOf(app)
   expect(paths['/old'].post.requestBody.content['application/json'].schema).toEqual({})
-  expect(app.logs.map(({ msg }) => msg).join()).toMatch(/a schema is missing from the OpenAPI document/)
+  expect(app.logs.map(({ msg }) => msg).join()).toMatch(
+    /a schema is missing from the OpenAPI document/,
+  )
 })
 
 test('it lists the included routes, late ones too, under one path for each shape', async () => {
@@ -80,7 +90,9 @@ test('it lists the included routes, late ones too, under one path for each shape
     config: { openapi: { include: ['/api'] } },
     routes(router) {
       router.get('/api/:id', nothing).delete('/api/:key', nothing).add('PROPFIND', '/api', nothing)
-      router.get('/apiary', nothing).get('/api/secret', nothing, { meta: { openapi: { hidden: true } } })
+      router
+        .get('/apiary', nothing)
+        .get('/api/secret', nothing, { meta: { openapi: { hidden: true } } })
     },
   })
   expect((await documentOf(app)).paths['/api/{id}'].delete.parameters[0].name).toBe('id')
@@ -125,6 +137,8 @@ test('a nullable field keeps its rules and members, in the document and on the p
   })
   const [near] = (await documentOf(app)).paths['/users'].get.parameters
   expect(near.style).toBe('deepObject')
-  expect(near.schema.anyOf[0].properties.km).toMatchObject({ anyOf: [{ maximum: 77 }, { type: 'null' }] })
+  expect(near.schema.anyOf[0].properties.km).toMatchObject({
+    anyOf: [{ maximum: 77 }, { type: 'null' }],
+  })
   await app.client.get('/openapi').expect(/near\.km[^]*?integer or null<.td>\s*<td>.*max <code>77/)
 })

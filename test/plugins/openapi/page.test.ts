@@ -16,7 +16,9 @@ browserTest(
     page.on('console', (message) => messages.push(message.text()))
     await page.goto(`${app.container.get(HttpServer).url}/openapi`)
 
-    expect(await page.locator('nav').evaluate((nav) => getComputedStyle(nav).position)).toBe('fixed')
+    expect(await page.locator('nav').evaluate((nav) => getComputedStyle(nav).position)).toBe(
+      'fixed',
+    )
     await page.locator('nav a', { hasText: 'get /users' }).click()
     expect(await page.locator(':target').innerText()).toContain('<script>alert(1)</script>')
     await page.locator(':target a', { hasText: 'User' }).click()

@@ -1,5 +1,6 @@
 export const SHOP = {
-  'config/config.yaml': 'plugins: { openapi: true }\nopenapi: { title: Shop, version: 2.10, description: All we sell }',
+  'config/config.yaml':
+    'plugins: { openapi: true }\nopenapi: { title: Shop, version: 2.10, description: All we sell }',
   'config/Dtos/address.yaml':
     'dto:\n  city: { type: string, required: true }\n  next: { type: dto, ref: address.yaml }',
   'config/Dtos/user.yaml': `dto:

@@ -6,7 +6,9 @@ let breaker, changes
 
 function create(options) {
   changes = []
-  breaker = CircuitBreaker.create(options).onStateChange((from, to) => changes.push(`${from} > ${to}`))
+  breaker = CircuitBreaker.create(options).onStateChange((from, to) =>
+    changes.push(`${from} > ${to}`),
+  )
 }
 
 beforeEach(() => {
@@ -20,7 +22,8 @@ afterEach(() => {
 
 const succeed = () => breaker.call(() => 'fine')
 async function fail(times = 1) {
-  for (let done = 0; done < times; done++) await breaker.call(() => Promise.reject(new Error('down')))
+  for (let done = 0; done < times; done++)
+    await breaker.call(() => Promise.reject(new Error('down')))
 }
 
 async function halfOpen() {
@@ -75,12 +78,12 @@ test('opens after five failures in a row, and then runs nothing', async () => {
   expect(result.unwrapErr()).toBeInstanceOf(CircuitOpenError)
   expect(result.unwrapErr().message).toBe('E_CIRCUIT_OPEN Circuit breaker is open.')
   expect(result.unwrapOr({ fallback: true })).toEqual({ fallback: true })
-  expect([breaker.isOpen(), breaker.getFailureCount(), operation.mock.calls, jest.getTimerCount()]).toEqual([
-    true,
-    5,
-    [],
-    0,
-  ])
+  expect([
+    breaker.isOpen(),
+    breaker.getFailureCount(),
+    operation.mock.calls,
+    jest.getTimerCount(),
+  ]).toEqual([true, 5, [], 0])
 })
 
 test('is half open after the timeout, and two successes close it', async () => {
@@ -112,14 +115,17 @@ test('setting the system clock changes nothing', async () => {
   expect(breaker.isOpen()).toBe(true)
 })
 
-test.each([1, 3])('lets %i probes be under way, and a finished one frees its place', async (maxProbes) => {
-  create({ maxProbes })
-  await halfOpen()
-  const probes = Array.from({ length: maxProbes }, begin)
-  expect((await succeed()).unwrapErr().code).toBe('E_CIRCUIT_OPEN')
-  await probes[0].succeed()
-  expect((await succeed()).isOk()).toBe(true)
-})
+test.each([1, 3])(
+  'lets %i probes be under way, and a finished one frees its place',
+  async (maxProbes) => {
+    create({ maxProbes })
+    await halfOpen()
+    const probes = Array.from({ length: maxProbes }, begin)
+    expect((await succeed()).unwrapErr().code).toBe('E_CIRCUIT_OPEN')
+    await probes[0].succeed()
+    expect((await succeed()).isOk()).toBe(true)
+  },
+)
 
 test('a probe that hangs counts as failed after the timeout', async () => {
   await halfOpen()
@@ -177,9 +183,13 @@ test('a listener that fails is a warning, and harms neither the call nor other l
   const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {})
   const states = []
   create({ failureThreshold: 1 })
-  breaker.onStateChange(() => JSON.parse('{')).onStateChange(() => Promise.reject(new Error('no pager')))
+  breaker
+    .onStateChange(() => JSON.parse('{'))
+    .onStateChange(() => Promise.reject(new Error('no pager')))
   breaker.onStateChange(() => states.push(breaker.getState()))
-  expect((await breaker.call(() => Promise.reject(new Error('down')))).unwrapErr().message).toBe('down')
+  expect((await breaker.call(() => Promise.reject(new Error('down')))).unwrapErr().message).toBe(
+    'down',
+  )
   await jest.advanceTimersByTimeAsync(0)
   expect(states).toEqual(['open'])
   expect(warn.mock.calls.map(([error]) => error.cause.name)).toEqual(['SyntaxError', 'Error'])
@@ -196,6 +206,8 @@ test.each([
 })
 
 test('a promise in place of a function is refused, and is no failure', async () => {
-  await expect(breaker.call(Promise.resolve())).rejects.toThrow('E_CIRCUIT_BREAKER call() takes a function')
+  await expect(breaker.call(Promise.resolve())).rejects.toThrow(
+    'E_CIRCUIT_BREAKER call() takes a function',
+  )
   expect(breaker.getFailureCount()).toBe(0)
 })

@@ -60,9 +60,15 @@ Hits.getInstance(session)
 
 test('criteria, observers, commands and singletons keep their types', () => {
   const path = join(project({ 'use.ts': SOURCE }), 'use.ts')
-  const program = ts.createProgram([path], { strict: true, module: ts.ModuleKind.NodeNext, skipLibCheck: true })
-  const problems = program.getSemanticDiagnostics(program.getSourceFile(path)).map(({ start, messageText }) => {
-    return `${SOURCE.slice(start, start + 50)}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`
+  const program = ts.createProgram([path], {
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    skipLibCheck: true,
   })
+  const problems = program
+    .getSemanticDiagnostics(program.getSourceFile(path))
+    .map(({ start, messageText }) => {
+      return `${SOURCE.slice(start, start + 50)}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`
+    })
   expect(problems).toEqual([])
 }, 120_000)

@@ -35,7 +35,10 @@ function step(log, name, failures = 0) {
     },
   }
 }
-const broken = { execute: () => Promise.reject(new Error('broken')), undo: () => Promise.reject(new Error('never')) }
+const broken = {
+  execute: () => Promise.reject(new Error('broken')),
+  undo: () => Promise.reject(new Error('never')),
+}
 
 describe('Invoker', () => {
   test('runs the command that it was last given', () => {
@@ -63,11 +66,16 @@ describe('CommandFactory', () => {
   test("the plugin's factory resolves from the container of its own application", async () => {
     const users = new Users()
     const config = { plugins: { patterns: true } }
-    const app = await testApp({}, { config, rebind: (container) => container.bind(Users).toConstantValue(users) })
+    const app = await testApp(
+      {},
+      { config, rebind: (container) => container.bind(Users).toConstantValue(users) },
+    )
     app.container.get(CommandFactory).register('user.create', CreateUser)
     app.container.get(CommandFactory).createCommand('user.create').execute({ name: 'Ada' })
     expect(users.saved).toEqual([{ name: 'Ada' }])
-    expect((await testApp({}, { config })).container.get(CommandFactory).has('user.create')).toBe(false)
+    expect((await testApp({}, { config })).container.get(CommandFactory).has('user.create')).toBe(
+      false,
+    )
   })
 
   test('names what is wrong', () => {
@@ -76,12 +84,20 @@ describe('CommandFactory', () => {
     class Send {
       constructor(@inject(Mailer) readonly mailer) {}
     }
-    const factory = new CommandFactory().register('user.create', CreateUser).register('users', Users)
-    expect(() => factory.createCommand('user.craete')).toThrow('no command "user.craete". Did you mean "user.create"?')
+    const factory = new CommandFactory()
+      .register('user.create', CreateUser)
+      .register('users', Users)
+    expect(() => factory.createCommand('user.craete')).toThrow(
+      'no command "user.craete". Did you mean "user.create"?',
+    )
     expect(() => factory.createCommand('constructor')).toThrow('no command "constructor"')
-    expect(() => factory.createCommand('users')).toThrow('command "users": a command is an object with an execute()')
+    expect(() => factory.createCommand('users')).toThrow(
+      'command "users": a command is an object with an execute()',
+    )
     expect(() => factory.register('user.create', CreateUser)).toThrow('another has this name')
-    expect(() => factory.register('instance', new Users())).toThrow('command "instance": give its class')
+    expect(() => factory.register('instance', new Users())).toThrow(
+      'command "instance": give its class',
+    )
     expect(() => factory.register('send', Send)).toThrow('E_INJECTION Send cannot be built')
   })
 })
@@ -98,7 +114,10 @@ describe('MacroCommand', () => {
 
   test('a failure undoes the commands before it, and skips those after', async () => {
     const log = []
-    const macro = new MacroCommand().addCommand(step(log, 'a')).addCommand(broken).addCommand(step(log, 'b'))
+    const macro = new MacroCommand()
+      .addCommand(step(log, 'a'))
+      .addCommand(broken)
+      .addCommand(step(log, 'b'))
     await expect(macro.execute()).rejects.toThrow(/^broken$/)
     expect(log).toEqual(['a', 'undo a'])
   })
@@ -107,7 +126,9 @@ describe('MacroCommand', () => {
     const log = []
     const macro = new MacroCommand()
     for (const command of [step(log, 'a', 1), step(log, 'b'), broken]) macro.addCommand(command)
-    await expect(macro.execute()).rejects.toMatchObject({ errors: [{ message: 'broken' }, { message: 'a is stuck' }] })
+    await expect(macro.execute()).rejects.toMatchObject({
+      errors: [{ message: 'broken' }, { message: 'a is stuck' }],
+    })
     await macro.undo()
     expect(log).toEqual(['a', 'b', 'undo b', 'undo a'])
   })
@@ -144,7 +165,9 @@ describe('CommandHistory', () => {
     const log = []
     const history = new CommandHistory()
     await history.execute(step(log, 'a'))
-    await history.execute(new MacroCommand().addCommand(step(log, 'b', 1)).addCommand(step(log, 'c')))
+    await history.execute(
+      new MacroCommand().addCommand(step(log, 'b', 1)).addCommand(step(log, 'c')),
+    )
     await expect(history.undo()).rejects.toThrow('b is stuck')
     await history.undo()
     history.clear()

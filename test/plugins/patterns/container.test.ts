@@ -26,7 +26,11 @@ test('a singleton is lazy, and keeps even undefined', () => {
   let builds = 0
   container.singleton('nothing', () => void builds++)
   expect(builds).toBe(0)
-  expect([container.get('nothing'), container.get('nothing'), builds]).toEqual([undefined, undefined, 1])
+  expect([container.get('nothing'), container.get('nothing'), builds]).toEqual([
+    undefined,
+    undefined,
+    1,
+  ])
 })
 
 test('binding again replaces, an alias follows, and forget removes', () => {
@@ -56,8 +60,12 @@ test('a class needs no binding, and asking about it makes none', () => {
 
 test('names a missing id, a cycle and a faulty factory', () => {
   container.bind('mailer', (own) => own.get('queue')).alias('queue', 'mailer')
-  expect(() => container.get('mailer')).toThrow('E_CONTAINER these services need each other: mailer -> queue -> mailer')
-  expect(() => container.get('mailr')).toThrow('nothing is bound to "mailr". Did you mean "mailer"?')
+  expect(() => container.get('mailer')).toThrow(
+    'E_CONTAINER these services need each other: mailer -> queue -> mailer',
+  )
+  expect(() => container.get('mailr')).toThrow(
+    'nothing is bound to "mailr". Did you mean "mailer"?',
+  )
   expect(() => container.get(token('Absent'))).toThrow('nothing is bound to "Absent".')
   expect(() => container.singleton('db', {})).toThrow('the factory of "db" is not a function')
 })

@@ -28,7 +28,9 @@ test('a watcher hears of a price drop until it is removed', () => {
 
 test('each observer gets the observable and the parameters, once and in order', () => {
   const calls = []
-  const [first, second] = ['first', 'second'].map((name) => observer((...args) => calls.push([name, ...args])))
+  const [first, second] = ['first', 'second'].map((name) =>
+    observer((...args) => calls.push([name, ...args])),
+  )
   const stock = new Observable().addObserver(first).addObserver(second).addObserver(first)
   expect(stock.notifyObservers('test', 'data')).toBeUndefined()
   expect(calls).toEqual([
@@ -42,7 +44,9 @@ test('a notification keeps the observers that it began with', () => {
   const calls = []
   const [leaving, joining] = ['leaving', 'joining'].map((name) => observer(() => calls.push(name)))
   const subject = new Observable()
-  subject.addObserver(observer(() => subject.removeObserver(leaving).addObserver(joining))).addObserver(leaving)
+  subject
+    .addObserver(observer(() => subject.removeObserver(leaving).addObserver(joining)))
+    .addObserver(leaving)
   subject.notifyObservers()
   subject.notifyObservers()
   expect(calls).toEqual(['leaving', 'joining'])
@@ -61,10 +65,14 @@ test('with async observers it gives a promise, which waits for all and has every
     .addObserver(failing('one'))
     .addObserver(observer(() => Promise.reject(new Error('two'))))
     .addObserver(observer(() => new Promise(setImmediate).then(() => (isDone = true))))
-  await expect(subject.notifyObservers()).rejects.toMatchObject({ errors: [{ message: 'one' }, { message: 'two' }] })
+  await expect(subject.notifyObservers()).rejects.toMatchObject({
+    errors: [{ message: 'one' }, { message: 'two' }],
+  })
   expect(isDone).toBe(true)
 })
 
 test('refuses what is no observer', () => {
-  expect(() => new Observable().addObserver(() => {})).toThrow('E_OBSERVER Observable.addObserver()')
+  expect(() => new Observable().addObserver(() => {})).toThrow(
+    'E_OBSERVER Observable.addObserver()',
+  )
 })

@@ -36,7 +36,11 @@ test('neither a new stage nor a change to its list alters a pipeline', () => {
   const stages = [double]
   const base = Pipeline.from(stages)
   stages.push(double)
-  expect([base.pipe(String).process(1), base.through(double).process(1), base.process(1)]).toEqual(['2', 4, 2])
+  expect([base.pipe(String).process(1), base.through(double).process(1), base.process(1)]).toEqual([
+    '2',
+    4,
+    2,
+  ])
 })
 
 test('process throws what processSafe gives as an Err', () => {
@@ -62,7 +66,9 @@ test('with an async stage, the failure of an earlier one comes in a promise too'
 
 test('any mix of sync and async stages runs each once, in order', async () => {
   const property = fc.asyncProperty(fc.array(fc.boolean()), async (waits) => {
-    const stages = waits.map((wait, index) => (list) => (wait ? Promise.resolve([...list, index]) : [...list, index]))
+    const stages = waits.map(
+      (wait, index) => (list) => (wait ? Promise.resolve([...list, index]) : [...list, index]),
+    )
     const outcome = Pipeline.from(stages).process([])
     expect(outcome instanceof Promise).toBe(waits.includes(true))
     expect(await outcome).toEqual([...waits.keys()])

@@ -23,7 +23,10 @@ async function waitsOf(retry) {
   const waits = []
   jest.useFakeTimers()
   try {
-    await Promise.all([retry.onRetry((_, __, delay) => waits.push(delay)).run(failing), jest.runAllTimersAsync()])
+    await Promise.all([
+      retry.onRetry((_, __, delay) => waits.push(delay)).run(failing),
+      jest.runAllTimersAsync(),
+    ])
   } finally {
     jest.useRealTimers()
   }
@@ -41,7 +44,10 @@ test('a named breaker has the settings of the config and the environment', async
   const policies = await policiesOf(CONFIG, { env: { PATTERNS_BREAKERS_PLAIN_TIMEOUT: '7' } })
   const settings = { failureThreshold: 2, timeoutSeconds: 30, successThreshold: 3, maxProbes: 4 }
   expect(policies.breaker('payments').stats()).toMatchObject(settings)
-  expect(policies.breaker('plain').stats()).toMatchObject({ failureThreshold: 5, timeoutSeconds: 7 })
+  expect(policies.breaker('plain').stats()).toMatchObject({
+    failureThreshold: 5,
+    timeoutSeconds: 7,
+  })
 })
 
 test('a breaker is shared within one application only, and can end a retry', async () => {
@@ -62,7 +68,9 @@ test('an unknown name is refused', async () => {
   expect(() => policies.retry('payment')).toThrow(
     'E_POLICY patterns.retries has no "payment". Did you mean "payments"?',
   )
-  expect(() => policies.breaker('constructor')).toThrow('patterns.breakers has no "constructor". Add it')
+  expect(() => policies.breaker('constructor')).toThrow(
+    'patterns.breakers has no "constructor". Add it',
+  )
 })
 
 test.each([
@@ -93,6 +101,8 @@ test("a script needs no kernel, loads no library but the kernel's, and ends with
       const aborted = await slow.run(() => JSON.parse('{'), { signal: controller.signal })
       console.log(breaker.getState(), second.unwrap(), aborted.unwrapErr().name)`,
   })
-  const { exited } = launch(process.execPath, ['--import', './register.js', 'script.js'], { cwd: root })
+  const { exited } = launch(process.execPath, ['--import', './register.js', 'script.js'], {
+    cwd: root,
+  })
   expect(await exited).toMatchObject({ code: 0, stdout: 'open 2 AbortError\n' })
 })

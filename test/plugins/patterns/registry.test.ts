@@ -11,16 +11,25 @@ test('stores, finds, removes and resets', () => {
   expect([registry.remove('temp.data'), registry.remove('temp.data')]).toEqual([true, false])
   expect(registry.get('temp.data')).toBeUndefined()
   registry.reset()
-  expect([registry.has('cache'), registry.has('database'), registry.has('temp')]).toEqual([false, false, false])
+  expect([registry.has('cache'), registry.has('database'), registry.has('temp')]).toEqual([
+    false,
+    false,
+    false,
+  ])
 })
 
 test('dotted keys nest', () => {
   const smtp = new Map()
-  const registry = new Registry().set('services.email.smtp', smtp).set('services.email.templates', 'hbs')
+  const registry = new Registry()
+    .set('services.email.smtp', smtp)
+    .set('services.email.templates', 'hbs')
   expect(registry.get('services.email.smtp')).toBe(smtp)
   expect(registry.get('services')).toEqual({ email: { smtp, templates: 'hbs' } })
   registry.set('services.email', { from: 'shop' })
-  expect([registry.get('services.email.from'), registry.has('services.email.smtp')]).toEqual(['shop', false])
+  expect([registry.get('services.email.from'), registry.has('services.email.smtp')]).toEqual([
+    'shop',
+    false,
+  ])
 })
 
 test('never changes an object that it was given', () => {
@@ -37,14 +46,18 @@ test.each([null, undefined, false, 0, ''])('holds %p', (value) => {
 })
 
 test('a factory is stored, not called', () => {
-  const registry = new Registry().set('config', { dsn: 'x' }).set('db.factory', (config) => `db at ${config.dsn}`)
+  const registry = new Registry()
+    .set('config', { dsn: 'x' })
+    .set('db.factory', (config) => `db at ${config.dsn}`)
   expect(registry.get('db.factory')(registry.get('config'))).toBe('db at x')
 })
 
 test('refuses to set below a service, which stays', () => {
   const cache = new Map()
   const registry = new Registry().set('app.cache', cache)
-  expect(() => registry.set('app.cache.size', 1)).toThrow(/E_REGISTRY_KEY cannot set "app.cache.size": "app.cache"/)
+  expect(() => registry.set('app.cache.size', 1)).toThrow(
+    /E_REGISTRY_KEY cannot set "app.cache.size": "app.cache"/,
+  )
   expect(registry.get('app.cache')).toBe(cache)
   expect(registry.has('app.cache.size')).toBe(false)
 })
@@ -57,13 +70,18 @@ test.each(['', '.a', 'a.', 'a..b', undefined, 5])('refuses the key %p', (key) =>
 
 test('__proto__ and constructor are names like any other, and no prototype changes', () => {
   const name = fc.constantFrom('__proto__', 'constructor', 'prototype', 'toString', 'polluted')
-  const describe = () => [Object, Object.prototype, Function.prototype].map(Object.getOwnPropertyDescriptors)
+  const describe = () =>
+    [Object, Object.prototype, Function.prototype].map(Object.getOwnPropertyDescriptors)
   const before = describe()
   fc.assert(
     fc.property(fc.array(name, { minLength: 1, maxLength: 4 }), (names) => {
       const registry = new Registry().set('root', {})
       for (const key of [names.join('.'), `root.${names.join('.')}`]) {
-        expect([registry.has(key), registry.get(key), registry.remove(key)]).toEqual([false, undefined, false])
+        expect([registry.has(key), registry.get(key), registry.remove(key)]).toEqual([
+          false,
+          undefined,
+          false,
+        ])
         expect(registry.set(key, { polluted: true }).get(`${key}.polluted`)).toBe(true)
         expect(Object.getPrototypeOf(registry.get('root'))).toBe(Object.prototype)
         expect([registry.remove(key), registry.has(key)]).toEqual([true, false])

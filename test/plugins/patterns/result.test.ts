@@ -9,7 +9,12 @@ const throwing = (thrown) => () => {
 test('tells its kind, and gives its value, its error or a fallback', () => {
   const [ok, err] = [Ok.of(42), Err.of('fail')]
   expect([ok.isOk(), ok.isErr(), err.isOk(), err.isErr()]).toEqual([true, false, false, true])
-  expect([ok.unwrap(), ok.unwrapOr(0), err.unwrapOr(0), err.unwrapErr()]).toEqual([42, 42, 0, 'fail'])
+  expect([ok.unwrap(), ok.unwrapOr(0), err.unwrapOr(0), err.unwrapErr()]).toEqual([
+    42,
+    42,
+    0,
+    'fail',
+  ])
   expect([ok instanceof Ok, ok instanceof Err, err instanceof Err]).toEqual([true, false, true])
 })
 
@@ -58,7 +63,9 @@ test('converts to a pair, and to JSON', () => {
 test('try gives the value or what was thrown, at once', () => {
   expect(Result.try(() => JSON.parse('[1]'))).toStrictEqual(Ok.of([1]))
   expect(Result.try(() => JSON.parse('{')).unwrapErr().name).toBe('SyntaxError')
-  expect(Result.try(() => readFileSync(`${import.meta.url}.absent`)).unwrapErr().code).toBe('ENOENT')
+  expect(Result.try(() => readFileSync(`${import.meta.url}.absent`)).unwrapErr().code).toBe(
+    'ENOENT',
+  )
 })
 
 test('try catches rejections, of any thenable', async () => {
@@ -68,11 +75,14 @@ test('try catches rejections, of any thenable', async () => {
   expect((await Result.try(() => ({ then: (_, reject) => reject(error) }))).unwrapErr()).toBe(error)
 })
 
-test.each(['text', undefined, Object.create(null)])('a thrown %p becomes the cause of an Error', (thrown) => {
-  const error = Result.try(throwing(thrown)).unwrapErr()
-  expect(error.code).toBe('E_RESULT')
-  expect(error.cause).toBe(thrown)
-})
+test.each(['text', undefined, Object.create(null)])(
+  'a thrown %p becomes the cause of an Error',
+  (thrown) => {
+    const error = Result.try(throwing(thrown)).unwrapErr()
+    expect(error.code).toBe('E_RESULT')
+    expect(error.cause).toBe(thrown)
+  },
+)
 
 test('all gives every value, or the first error', () => {
   expect(Result.all([Ok.of(1), Ok.of(2), Ok.of(3)])).toStrictEqual(Ok.of([1, 2, 3]))
@@ -82,6 +92,8 @@ test('all gives every value, or the first error', () => {
 
 test('refuses anything else where a Result is due', () => {
   expect(() => Ok.of(1).andThen((n) => n)).toThrow('the callback of andThen() gave no Result')
-  expect(() => Err.of(1).orElse(async () => Ok.of(1))).toThrow('the callback of orElse() gave a promise')
+  expect(() => Err.of(1).orElse(async () => Ok.of(1))).toThrow(
+    'the callback of orElse() gave a promise',
+  )
   expect(() => Result.all([Ok.of(1), null])).toThrow('item 1 of Result.all() is no Result')
 })

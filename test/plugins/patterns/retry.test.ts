@@ -30,13 +30,19 @@ test('gives the first success', async () => {
 
 test('by default tries three times, and gives the last error', async () => {
   const { result, waits } = await observe(Retry.of())
-  expect([result.unwrapErr().message, result.unwrapOr([]), waits]).toEqual(['failure 3', [], [100, 200]])
+  expect([result.unwrapErr().message, result.unwrapOr([]), waits]).toEqual([
+    'failure 3',
+    [],
+    [100, 200],
+  ])
 })
 
 test('waits grow by the multiplier, up to the cap', async () => {
   const retry = Retry.of().attempts(5).delay(100).multiplier(2).maxDelay(5000)
   expect((await observe(retry)).waits).toEqual([100, 200, 400, 800])
-  expect((await observe(retry.attempts(9))).waits).toEqual([100, 200, 400, 800, 1600, 3200, 5000, 5000])
+  expect((await observe(retry.attempts(9))).waits).toEqual([
+    100, 200, 400, 800, 1600, 3200, 5000, 5000,
+  ])
   expect((await observe(retry.multiplier(1.5).attempts(4))).waits).toEqual([100, 150, 225])
   expect((await observe(retry.maxDelay(50).attempts(2))).waits).toEqual([50])
 })
@@ -57,12 +63,19 @@ test('retryIf gets the error and the attempt, and may be async', async () => {
   const condition = jest.fn(async (_, attempt) => attempt < 2)
   const { result } = await observe(Retry.of().attempts(9).retryIf(condition))
   expect(result.unwrapErr().message).toBe('failure 2')
-  expect(condition.mock.calls.flat()).toEqual([new Error('failure 1'), 1, new Error('failure 2'), 2])
+  expect(condition.mock.calls.flat()).toEqual([
+    new Error('failure 1'),
+    1,
+    new Error('failure 2'),
+    2,
+  ])
 })
 
 test('onRetry hooks run before each wait, and leave the shared policy as it was', async () => {
   const lines = []
-  const shared = Retry.of().onRetry((attempt, error, delay) => lines.push(`#${attempt}: ${error.message}, ${delay}`))
+  const shared = Retry.of().onRetry((attempt, error, delay) =>
+    lines.push(`#${attempt}: ${error.message}, ${delay}`),
+  )
   await observe(shared.attempts(2).onRetry(() => lines.push('own')))
   await observe(shared)
   expect(lines).toEqual(['#1: failure 1, 100', 'own', '#1: failure 1, 100', '#2: failure 2, 200'])
@@ -76,7 +89,10 @@ test('times is a shorthand, and catches a sync throw too', async () => {
   const operation = jest.fn(() => JSON.parse('{'))
   const running = Retry.times(4, operation)
   await jest.runAllTimersAsync()
-  expect([(await running).unwrapErr().name, operation.mock.calls.length]).toEqual(['SyntaxError', 4])
+  expect([(await running).unwrapErr().name, operation.mock.calls.length]).toEqual([
+    'SyntaxError',
+    4,
+  ])
 })
 
 describe('an abort', () => {
@@ -105,7 +121,8 @@ describe('an abort', () => {
   })
 
   test('reaches the operation, whose success is kept', async () => {
-    const operation = (_, own) => new Promise((resolve) => own.addEventListener('abort', () => resolve('paid')))
+    const operation = (_, own) =>
+      new Promise((resolve) => own.addEventListener('abort', () => resolve('paid')))
     const running = Retry.of().run(operation, { signal })
     controller.abort()
     expect(await running).toEqual(Ok.of('paid'))

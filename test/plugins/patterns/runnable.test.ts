@@ -7,7 +7,9 @@ test('awaits the tasks in order, and stops at a failure', async () => {
     .addTask({ run: () => ran.push('quick') })
   await runner.runAll()
   expect(ran).toEqual(['slow', 'quick'])
-  runner.addTask({ run: () => Promise.reject(new Error('full')) }).addTask({ run: () => ran.push('never') })
+  runner
+    .addTask({ run: () => Promise.reject(new Error('full')) })
+    .addTask({ run: () => ran.push('never') })
   await expect(runner.runAll()).rejects.toThrow('full')
   expect(ran).toEqual(['slow', 'quick', 'slow', 'quick'])
 })

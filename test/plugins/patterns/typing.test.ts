@@ -79,10 +79,17 @@ test('the compiler narrows results, and follows types from stage to stage', () =
     module: ts.ModuleKind.NodeNext,
     skipLibCheck: true,
     experimentalDecorators: true,
-    paths: { myelin: [join(REPOSITORY, 'kernel/index.ts')], 'myelin/*': [join(REPOSITORY, 'plugins/*/index.ts')] },
+    paths: {
+      myelin: [join(REPOSITORY, 'kernel/index.ts')],
+      'myelin/*': [join(REPOSITORY, 'plugins/*/index.ts')],
+    },
   })
   const source = program.getSourceFile(path)
-  const faults = [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)]
-  const lineOf = ({ file, start }) => file.text.split('\n')[file.getLineAndCharacterOfPosition(start).line]
+  const faults = [
+    ...program.getSyntacticDiagnostics(source),
+    ...program.getSemanticDiagnostics(source),
+  ]
+  const lineOf = ({ file, start }) =>
+    file.text.split('\n')[file.getLineAndCharacterOfPosition(start).line]
   expect([...new Set(faults.map(lineOf))]).toEqual(WRONG)
 }, 180_000)

@@ -51,7 +51,9 @@ test('the user key follows a user between addresses, and falls back to the addre
   const app = await limitedApp(once({ key: 'user' }), { filters: ['auth,rate_limit'], routes })
   const as = (id, address = CLIENT) => app.from(address).set('X-User', JSON.stringify(id))
   const long = 'x'.repeat(100)
-  expect(await statuses([0, 7, CLIENT, `${long}a`, `${long}b`], as)).toEqual([200, 200, 200, 200, 200])
+  expect(await statuses([0, 7, CLIENT, `${long}a`, `${long}b`], as)).toEqual([
+    200, 200, 200, 200, 200,
+  ])
   await as(0, '192.0.2.2').expect(429)
   await as(`${long}a`).expect(429)
   expect(await statuses([CLIENT, CLIENT, '192.0.2.2'], app.from)).toEqual([200, 429, 200])
@@ -78,11 +80,15 @@ test('a key function may read the body, and its result is never shown', async ()
   app.events.on(RateLimitExceeded, ({ key }) => keys.push(key))
   const logIn = (email) => app.client.post('/login').send({ email })
   await logIn('a@example.com').expect(200, { email: 'a@example.com' })
-  expect(await statuses(['a@example.com', '127.0.0.1', undefined, ''], logIn)).toEqual([429, 200, 200, 429])
+  expect(await statuses(['a@example.com', '127.0.0.1', undefined, ''], logIn)).toEqual([
+    429, 200, 200, 429,
+  ])
   expect(keys).toEqual([expect.stringMatching(/^key:[\w-]{22}$/), '127.0.0.1'])
 
   await logIn({ not: 'text' }).expect(500)
-  expect(app.logs.at(-1).err.message).toMatch(/E_RATE_LIMITER limiter "login": .* its type is object/)
+  expect(app.logs.at(-1).err.message).toMatch(
+    /E_RATE_LIMITER limiter "login": .* its type is object/,
+  )
 })
 
 test('keyBy gives a configured limiter a key function', async () => {
@@ -93,5 +99,7 @@ test('keyBy gives a configured limiter a key function', async () => {
       .keyBy(({ ctx }) => ctx.get('X-Api-Key'))
   }
   const app = await limitedApp(once(), { routes })
-  expect(await statuses(['a', 'b', 'a'], (key) => app.from(CLIENT).set('X-Api-Key', key))).toEqual([200, 200, 429])
+  expect(await statuses(['a', 'b', 'a'], (key) => app.from(CLIENT).set('X-Api-Key', key))).toEqual([
+    200, 200, 429,
+  ])
 })

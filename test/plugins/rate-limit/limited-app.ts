@@ -11,19 +11,22 @@ export async function limitedApp(sections, { filters = ['rate_limit'], routes, .
     {
       routes(router, booting) {
         router.get('/open', () => 'ok')
-        for (const names of filters) router.get(`/${names}`, () => 'ok', { filters: names.split(',') })
+        for (const names of filters)
+          router.get(`/${names}`, () => 'ok', { filters: names.split(',') })
         return routes?.(router, booting)
       },
       ...options,
     },
   )
-  const from = (address, path = `/${filters[0]}`) => app.client.get(path).set('X-Forwarded-For', address)
+  const from = (address, path = `/${filters[0]}`) =>
+    app.client.get(path).set('X-Forwarded-For', address)
   return Object.assign(app, { from })
 }
 
 /** The statuses of requests made one after another: one for each item, or so many. */
 export async function statuses(items, send) {
   const found = []
-  for (const item of Array.isArray(items) ? items : Array(items)) found.push((await send(item)).status)
+  for (const item of Array.isArray(items) ? items : Array(items))
+    found.push((await send(item)).status)
   return found
 }

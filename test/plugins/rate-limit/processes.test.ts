@@ -3,8 +3,11 @@ import { ownServer, testWith } from '../../support/servers/index.js'
 
 const application = (rate_limit) =>
   installedProject({
-    'config/config.yaml': JSON.stringify({ rate_limit: { requests: 100, on_error: 'deny', ...rate_limit } }),
-    'config/routes.yaml': 'home: { route: /, controller: HomeController@index, filter: rate_limit }',
+    'config/config.yaml': JSON.stringify({
+      rate_limit: { requests: 100, on_error: 'deny', ...rate_limit },
+    }),
+    'config/routes.yaml':
+      'home: { route: /, controller: HomeController@index, filter: rate_limit }',
     'src/controllers/home.js': `export class HomeController { index() { return 'ok' } }`,
   })
 
@@ -13,7 +16,10 @@ async function expectExactness(root, env) {
   const ask = async (_, index) => {
     const response = await fetch(servers[index % 2].url)
     await response.text()
-    return { status: response.status, remaining: Number(response.headers.get('X-RateLimit-Remaining')) }
+    return {
+      status: response.status,
+      remaining: Number(response.headers.get('X-RateLimit-Remaining')),
+    }
   }
   const answers = await Promise.all(Array.from({ length: 1000 }, ask))
   const admitted = answers.filter(({ status }) => status === 200).map(({ remaining }) => remaining)

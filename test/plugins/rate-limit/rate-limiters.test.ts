@@ -22,7 +22,14 @@ async function storesOf(sections, options) {
 }
 
 test('the defaults', async () => {
-  const shared = { global: false, window: 3600, key: 'ip', chosen: 'memory', on_error: 'allow', isClosed: true }
+  const shared = {
+    global: false,
+    window: 3600,
+    key: 'ip',
+    chosen: 'memory',
+    on_error: 'allow',
+    isClosed: true,
+  }
   expect(await storesOf({ rate_limit: { enabled: true } })).toMatchObject({
     rate_limit: { ...shared, requests: 100, file_path: 'cache/rate_limits' },
     api_limit: { ...shared, requests: 1000, file_path: 'cache/api_limits' },
@@ -37,7 +44,9 @@ test('variables alone turn the plugin on', async () => {
 
 test('REDIS_URL alone moves to Redis every limiter that names no storage', async () => {
   const rate_limit = { limiters: { login: {}, local: { storage: 'memory' } } }
-  expect(await storesOf({ rate_limit }, { env: { REDIS_URL: 'redis://127.0.0.1:1' } })).toMatchObject({
+  expect(
+    await storesOf({ rate_limit }, { env: { REDIS_URL: 'redis://127.0.0.1:1' } }),
+  ).toMatchObject({
     rate_limit: { chosen: 'redis' },
     api_limit: { chosen: 'redis' },
     login: { chosen: 'redis' },
@@ -46,9 +55,22 @@ test('REDIS_URL alone moves to Redis every limiter that names no storage', async
 })
 
 test('a named limiter inherits where to count, but no rule, and no password for another server', async () => {
-  const store = { redis_host: '127.0.0.1', redis_port: 1, redis_auth: 'secret', redis_prefix: 'p_', on_error: 'deny' }
+  const store = {
+    redis_host: '127.0.0.1',
+    redis_port: 1,
+    redis_auth: 'secret',
+    redis_prefix: 'p_',
+    on_error: 'deny',
+  }
   const limiters = { login: { window: 60 }, apart: { redis_url: 'redis://127.0.0.1:2' } }
-  const rate_limit = { ...store, enabled: false, global: true, requests: 7, whitelist: CLIENT, limiters }
+  const rate_limit = {
+    ...store,
+    enabled: false,
+    global: true,
+    requests: 7,
+    whitelist: CLIENT,
+    limiters,
+  }
   const made = await storesOf({ rate_limit }, { env: { RATE_LIMIT_LIMITERS_LOGIN_WINDOW: '30' } })
   expect(made.login).toMatchObject({
     ...store,
@@ -67,10 +89,17 @@ test('limiters from config and code count apart in one folder, under the root', 
   const store = { storage: 'file', file_path: 'var/limits', requests: 1 }
   const filters = ['rate_limit', 'api_limit', 'login', 'search']
   const routes = (_, { container }) => container.get(RateLimiters).define('search', { requests: 1 })
-  const sections = { rate_limit: { ...store, limiters: { login: { requests: 1 } } }, api_limit: store }
+  const sections = {
+    rate_limit: { ...store, limiters: { login: { requests: 1 } } },
+    api_limit: store,
+  }
   const app = await limitedApp(sections, { filters, routes })
-  expect(await statuses(filters, (name) => app.from(CLIENT, `/${name}`))).toEqual([200, 200, 200, 200])
-  expect(await statuses(filters, (name) => app.from(CLIENT, `/${name}`))).toEqual([429, 429, 429, 429])
+  expect(await statuses(filters, (name) => app.from(CLIENT, `/${name}`))).toEqual([
+    200, 200, 200, 200,
+  ])
+  expect(await statuses(filters, (name) => app.from(CLIENT, `/${name}`))).toEqual([
+    429, 429, 429, 429,
+  ])
   expect(readdirSync(app.path('var/limits/v1')).sort()).toEqual(filters.toSorted())
 })
 
@@ -85,17 +114,32 @@ test.each([
   ['window: 1h', /config.yaml:2: rate_limit.window must be a number/],
   ['key: usr', /config.yaml:2: rate_limit.key .* Did you mean "user"/],
   ['whitelist: [10.0.0.0/33]', /config.yaml:2: rate_limit.whitelist.0 must be an IP address/],
-  ['storage: reddis', /config.yaml:2: rate_limit: there is no storage "reddis". Did you mean "redis"/],
-  ['limiters: { login: { request: 5 } }', /config.yaml:2: unknown key .*login.request. Did you mean "requests"/],
+  [
+    'storage: reddis',
+    /config.yaml:2: rate_limit: there is no storage "reddis". Did you mean "redis"/,
+  ],
+  [
+    'limiters: { login: { request: 5 } }',
+    /config.yaml:2: unknown key .*login.request. Did you mean "requests"/,
+  ],
   ['limiters: { ../up: { requests: 5 } }', /E_RATE_LIMITER .*a name starts with a letter/],
-  ['limiters: { api_limit: { requests: 5 } }', /config.yaml:2: rate_limit.limiters.api_limit: another limiter/],
+  [
+    'limiters: { api_limit: { requests: 5 } }',
+    /config.yaml:2: rate_limit.limiters.api_limit: another limiter/,
+  ],
 ])('%s stops the boot', async (line, message) => {
-  await expect(testApp({ 'config/config.yaml': `rate_limit:\n  ${line}\n` })).rejects.toThrow(message)
+  await expect(testApp({ 'config/config.yaml': `rate_limit:\n  ${line}\n` })).rejects.toThrow(
+    message,
+  )
 })
 
 test('mistakes in code are named', async () => {
   const limiters = (await limitedApp({ rate_limit: { requests: 1 } })).container.get(RateLimiters)
-  expect(() => limiters.define('login', { windw: 5 })).toThrow(/E_RATE_LIMITER limiter "login": .* "window"/)
+  expect(() => limiters.define('login', { windw: 5 })).toThrow(
+    /E_RATE_LIMITER limiter "login": .* "window"/,
+  )
   expect(() => limiters.define('rate_limit')).toThrow(/another limiter has this name/)
-  expect(() => limiters.get('api-limit')).toThrow(/no limiter "api-limit". Did you mean "api_limit"/)
+  expect(() => limiters.get('api-limit')).toThrow(
+    /no limiter "api-limit". Did you mean "api_limit"/,
+  )
 })

@@ -10,7 +10,9 @@ test('scripts, scans and duplicates reach every master, from one address', async
   const { nodes, addresses } = await ownCluster({ password: '012345' })
   const { redis } = open({ cluster: [addresses[0]], auth: '012345' })
   const keys = Array.from({ length: 4000 }, (_, n) => `p*:${n}`).sort()
-  expect(await Promise.all(keys.map((key) => redis.script(COUNT, [key], [])))).toEqual(keys.map(() => 1))
+  expect(await Promise.all(keys.map((key) => redis.script(COUNT, [key], [])))).toEqual(
+    keys.map(() => 1),
+  )
   await redis.run((client) => client.set('px:1', 1))
   for (const node of nodes) expect(Number(await node.cli('dbsize'))).toBeGreaterThan(1000)
   expect(await scanned(redis, 'p*:')).toEqual(keys)
@@ -26,7 +28,10 @@ test('a slot that moves is followed', async () => {
   const { nodes, addresses } = await ownCluster()
   const { redis } = open({ cluster: addresses })
   await redis.run((client) => client.get('a'))
-  const [slot, owner] = [await nodes[0].cli('cluster', 'keyslot', 'a'), await nodes[0].cli('cluster', 'myid')]
+  const [slot, owner] = [
+    await nodes[0].cli('cluster', 'keyslot', 'a'),
+    await nodes[0].cli('cluster', 'myid'),
+  ]
   await nodes[0].cli('cluster', 'setslot', slot, 'importing', await nodes[2].cli('cluster', 'myid'))
   for (const node of nodes) await node.cli('cluster', 'setslot', slot, 'node', owner)
   expect(await redis.script(COUNT, ['a'], [])).toBe(1)
@@ -41,7 +46,9 @@ test('a node that hangs, dies and returns fails its own keys only, and gets no r
   await expect(redis.script(COUNT, ['a'], [])).rejects.toThrow('E_REDIS_TIMEOUT')
   expect(await redis.script(COUNT, ['b'], [])).toBe(1)
   expect((await failure(redis.script(COUNT, ['a'], []))).code).toMatch(/^E_REDIS_/)
-  await recovered(open({ cluster: addresses.toReversed(), timeout: 1.5 }).redis, (client) => client.incr('c'))
+  await recovered(open({ cluster: addresses.toReversed(), timeout: 1.5 }).redis, (client) =>
+    client.incr('c'),
+  )
 
   await nodes[2].stop('SIGKILL')
   await expect(redis.script(COUNT, ['a'], [])).rejects.toThrow('E_REDIS_UNAVAILABLE')
@@ -56,7 +63,8 @@ test('a cluster that stops altogether is found again', async () => {
   const { redis } = open({ cluster: addresses })
   await ping(redis)
   for (const node of nodes) await node.stop()
-  for (const key of 'abcabc') await expect(redis.script(COUNT, [key], [])).rejects.toThrow('E_REDIS_UNAVAILABLE')
+  for (const key of 'abcabc')
+    await expect(redis.script(COUNT, [key], [])).rejects.toThrow('E_REDIS_UNAVAILABLE')
   for (const node of nodes) await node.start()
   for (const key of 'abc') expect(await recovered(redis, (client) => client.incr(key))).toBe(1)
 })

@@ -18,7 +18,11 @@ test('nothing connects until it is used, equal settings share a socket, and shut
   const app = await testApp({}, { env: { REDIS_URL: server.url, REDIS_TIMEOUT: '20' } })
   const connections = app.container.get(RedisConnections)
   const redis = connections.get()
-  const same = connections.get({ redis_host: '127.0.0.1', redis_port: server.port, redis_prefix: 'x:' })
+  const same = connections.get({
+    redis_host: '127.0.0.1',
+    redis_port: server.port,
+    redis_prefix: 'x:',
+  })
   const other = connections.get({ redis_database: 1 })
   await app.start()
   expect(await clientCount(server)).toBe(0)
@@ -33,7 +37,11 @@ test('nothing connects until it is used, equal settings share a socket, and shut
 
   await app.shutdown()
   await eventually(async () => (await clientCount(server)) === 0)
-  for (const late of [() => ping(redis), () => redis.duplicate(), () => ping(connections.get({ redis_database: 2 }))]) {
+  for (const late of [
+    () => ping(redis),
+    () => redis.duplicate(),
+    () => ping(connections.get({ redis_database: 2 })),
+  ]) {
     await expect(late()).rejects.toMatchObject({ code: 'E_REDIS_CLOSED' })
   }
   expect(app.logs.filter(({ level }) => level >= 40)).toEqual([])
@@ -49,7 +57,11 @@ test('closing lets a call in flight finish', async () => {
 
 test('a password of 012345 stays text, in either section', async () => {
   const server = await ownRedis({ password: '012345' })
-  const plugin = definePlugin({ name: 'visits', requires: ['redis'], config: { visits: Joi.object(redisKeys) } })
+  const plugin = definePlugin({
+    name: 'visits',
+    requires: ['redis'],
+    config: { visits: Joi.object(redisKeys) },
+  })
   const yaml = `redis:\n  port: ${server.port}\n  auth: 012345\n  timeout: 20\nvisits:\n  redis_url: ${server.url}\n  redis_auth: 012345\n`
   const app = await testApp({ 'config/config.yaml': yaml }, { plugins: [plugin] })
   const connections = app.container.get(RedisConnections)
@@ -61,7 +73,9 @@ test('a wrong or missing password is named as the cause, and is not shown', asyn
   const server = await ownRedis({ password: '012345' })
   const { redis, logs } = open({ url: `redis://:hunter2@${server.address}` })
   const error = await failure(ping(redis))
-  expect(error.message).toContain(`E_REDIS_UNAVAILABLE Redis at ${server.address} is unavailable: WRONGPASS`)
+  expect(error.message).toContain(
+    `E_REDIS_UNAVAILABLE Redis at ${server.address} is unavailable: WRONGPASS`,
+  )
   expect(inspect([error, logs], { depth: 9 })).not.toContain('hunter2')
   await expect(ping(open({ url: server.url }).redis)).rejects.toThrow('NOAUTH')
 })
@@ -76,7 +90,9 @@ test('an ACL user logs in', async () => {
 test('a database that does not exist is an error, not database 0', async () => {
   const server = await ownRedis()
   const { redis } = open({ url: `${server.url}/99` })
-  await expect(redis.run((client) => client.set('a', 1))).rejects.toThrow('DB index is out of range')
+  await expect(redis.run((client) => client.set('a', 1))).rejects.toThrow(
+    'DB index is out of range',
+  )
   await expect(redis.duplicate()).rejects.toThrow('DB index is out of range')
   expect(await server.cli('dbsize')).toBe('0')
 })
@@ -86,15 +102,24 @@ tlsTest('TLS checks the certificate and its name', async () => {
   expect(await ping(open({ url, ssl_ca: certificate }).redis)).toBe('PONG')
   expect(await ping(open({ url, ssl_verify: false }).redis)).toBe('PONG')
   await expect(ping(open({ url }).redis)).rejects.toThrow(/self.signed/)
-  await expect(ping(open({ url, ssl_ca: certificate, ssl_servername: 'a.test' }).redis)).rejects.toThrow('altnames')
+  await expect(
+    ping(open({ url, ssl_ca: certificate, ssl_servername: 'a.test' }).redis),
+  ).rejects.toThrow('altnames')
 })
 
 tlsTest('TLS presents a client certificate', async () => {
-  const { port, certificate, key } = await ownRedis({ tls: true, args: ['--tls-auth-clients', 'yes'] })
-  expect(await ping(open({ port, ssl_ca: certificate, ssl_cert: certificate, ssl_key: key }).redis)).toBe('PONG')
+  const { port, certificate, key } = await ownRedis({
+    tls: true,
+    args: ['--tls-auth-clients', 'yes'],
+  })
+  expect(
+    await ping(open({ port, ssl_ca: certificate, ssl_cert: certificate, ssl_key: key }).redis),
+  ).toBe('PONG')
   const [pem, keyPem] = [certificate, key].map((path) => readFileSync(path, 'utf8'))
   expect(await ping(open({ port, ssl_ca: pem, ssl_cert: pem, ssl_key: keyPem }).redis)).toBe('PONG')
-  await expect(ping(open({ port, ssl_ca: certificate }).redis)).rejects.toThrow('E_REDIS_UNAVAILABLE')
+  await expect(ping(open({ port, ssl_ca: certificate }).redis)).rejects.toThrow(
+    'E_REDIS_UNAVAILABLE',
+  )
 })
 
 test("the server's errors and the caller's own pass unchanged, and keep the socket", async () => {
@@ -112,7 +137,9 @@ test('a script is one command, and survives a flush of scripts', async () => {
   const { redis } = open({ url: server.url })
   const add = () => redis.script("return redis.call('incrby', KEYS[1], ARGV[1])", ['n'], [2])
   expect(await Promise.all([add(), add(), add()])).toEqual([2, 4, 6])
-  expect(await server.cli('info', 'commandstats')).toMatch(/^(?=.*cmdstat_eval:calls=1,)(?=.*evalsha:calls=2,)/s)
+  expect(await server.cli('info', 'commandstats')).toMatch(
+    /^(?=.*cmdstat_eval:calls=1,)(?=.*evalsha:calls=2,)/s,
+  )
   await server.cli('script', 'flush')
   expect(await Promise.all([add(), add()])).toEqual([8, 10])
   expect(await redis.script('return #KEYS', [], ['a'])).toBe(0)

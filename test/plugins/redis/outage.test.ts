@@ -52,7 +52,8 @@ test('calls that time out while connecting are never sent, and the server is fou
   const { redis, logs } = open({ url: server.url, timeout: 0.5 })
   server.pause()
   for (let round = 0; round < 2; round++) {
-    for (const error of await many(() => count(redis))) expect(error.code).toMatch(/^E_REDIS_(TIMEOUT|UNAVAILABLE)$/)
+    for (const error of await many(() => count(redis)))
+      expect(error.code).toMatch(/^E_REDIS_(TIMEOUT|UNAVAILABLE)$/)
   }
   await expect(redis.duplicate()).rejects.toThrow('no answer in 0.5 s')
   server.resume()
@@ -70,7 +71,9 @@ test('once a server is known to hang, calls do not wait for the one that tries i
   server.pause()
   const trial = ping(redis)
   const waiting = () => new Promise((resolve) => setImmediate(resolve, false))
-  expect(await eventually(() => Promise.race([ping(redis).catch((error) => error), waiting()]))).toBe(known)
+  expect(
+    await eventually(() => Promise.race([ping(redis).catch((error) => error), waiting()])),
+  ).toBe(known)
   server.resume()
   expect(await trial).toBe('PONG')
 })
@@ -80,7 +83,9 @@ test('work that outlives its timeout can send nothing more', async () => {
   const { redis } = open({ url: server.url, timeout: 0.5 })
   await recovered(redis)
   let kept
-  await expect(redis.run((client) => new Promise(() => (kept = client)))).rejects.toThrow('E_REDIS_TIMEOUT')
+  await expect(redis.run((client) => new Promise(() => (kept = client)))).rejects.toThrow(
+    'E_REDIS_TIMEOUT',
+  )
   await expect(kept.incr('n')).rejects.toThrow('Connection is closed')
   expect(await server.cli('exists', 'n')).toBe('0')
 })
@@ -142,6 +147,10 @@ for (const [shape, start] of Object.entries(SHAPES)) {
       () => running.child.exitCode !== null,
       () => `the exit, after:\n${running.stdout}`,
     )
-    expect(await running.exited).toMatchObject({ code: 0, stdout: 'loaded false\nconnected\nclosed\n', stderr: '' })
+    expect(await running.exited).toMatchObject({
+      code: 0,
+      stdout: 'loaded false\nconnected\nclosed\n',
+      stderr: '',
+    })
   })
 }

@@ -25,11 +25,17 @@ const ROWS = new Map(
 /** What each row of the manual is for. */
 const USES = {
   async 'Sessions and failed forms'(redis) {
-    const refuse = () => Promise.reject(new HttpError(422, 'No.', { errors: { body: ['is wrong'] } }))
-    const { client } = await sessionApp({ config: { redis }, routes: (router) => router.post('/', refuse) })
-    for (const path of ['/token', '/set/a/1', '/regenerate']) expect((await client.get(path)).ok).toBe(true)
+    const refuse = () =>
+      Promise.reject(new HttpError(422, 'No.', { errors: { body: ['is wrong'] } }))
+    const { client } = await sessionApp({
+      config: { redis },
+      routes: (router) => router.post('/', refuse),
+    })
+    for (const path of ['/token', '/set/a/1', '/regenerate'])
+      expect((await client.get(path)).ok).toBe(true)
     const form = { body: randomBytes(5000).toString('hex') }
-    const fail = () => client.post('/').accept('html').set('Referer', '/plain').type('form').send(form).expect(303)
+    const fail = () =>
+      client.post('/').accept('html').set('Referer', '/plain').type('form').send(form).expect(303)
     await fail()
     await fail()
     await client.get('/get/a').expect({ value: '1' })
@@ -44,7 +50,10 @@ const USES = {
   },
 
   async 'Cached views'(redis) {
-    const store = CacheStorageFactory.create({ storage: 'redis' }, await testApp({}, { config: { redis } }))
+    const store = CacheStorageFactory.create(
+      { storage: 'redis' },
+      await testApp({}, { config: { redis } }),
+    )
     await store.write('html/ab', 'page', 60)
     expect([await store.read('html/ab'), await store.exists('html/ab')]).toEqual(['page', true])
     expect([await store.gc(), await store.clear()]).toEqual([0, 1])
@@ -72,7 +81,11 @@ const USES = {
       tries.push(id)
       if (id !== 'good') throw new Error('no stamps')
     }
-    const app = await queuedApp({ listener, config: { redis }, queue: { attempts: 2, backoff: 0.01, lock_timeout: 1 } })
+    const app = await queuedApp({
+      listener,
+      config: { redis },
+      queue: { attempts: 2, backoff: 0.01, lock_timeout: 1 },
+    })
     await app.start()
     const stored = await app.container.get(QueueService).stored()
     for (const id of ['good', 'bad']) await app.emit({ id })
@@ -85,7 +98,9 @@ const USES = {
   },
 
   async 'Your own subscriptions'(redis) {
-    const connection = (await testApp({}, { config: { redis } })).container.get(RedisConnections).get()
+    const connection = (await testApp({}, { config: { redis } })).container
+      .get(RedisConnections)
+      .get()
     const heard = await listen(connection, 'shop:news')
     await connection.run((client) => client.publish('shop:news', 'hello'))
     await eventually(() => heard.messages.length)
@@ -98,11 +113,15 @@ async function asUser(servers, place, rules, use) {
   const notices = jest.spyOn(console, 'warn').mockImplementation(() => {})
   afterThisTest(() => notices.mockRestore())
   for (const server of servers) {
-    expect(await server.cli('acl', 'setuser', 'shop', 'reset', 'on', '>word', '~shop:*', ...rules)).toBe('OK')
+    expect(
+      await server.cli('acl', 'setuser', 'shop', 'reset', 'on', '>word', '~shop:*', ...rules),
+    ).toBe('OK')
   }
   await use({ ...place, user: 'shop', auth: 'word', prefix: 'shop:', timeout: 20 })
   for (const server of servers) {
-    const refused = [...(await server.cli('acl', 'log', 100)).matchAll(/^object\n(.*)/gm)].map(([, name]) => name)
+    const refused = [...(await server.cli('acl', 'log', 100)).matchAll(/^object\n(.*)/gm)].map(
+      ([, name]) => name,
+    )
     expect(refused.filter((name) => !/^(info|client\|.*)$/.test(name))).toEqual([])
   }
 }
@@ -119,7 +138,12 @@ testRedis('everything works for a user with +@all -@dangerous', async () => {
 for (const [part, use] of Object.entries(USES)) {
   testRedis(`the manual lists the commands for: ${part}`, async () => {
     const server = await ownRedis()
-    await asUser([server], { url: `${server.url}/1` }, [...ROWS.get('Every connection'), ...ROWS.get(part)], use)
+    await asUser(
+      [server],
+      { url: `${server.url}/1` },
+      [...ROWS.get('Every connection'), ...ROWS.get(part)],
+      use,
+    )
   })
 }
 

@@ -4,7 +4,8 @@ import { formatAddress, parseUrl } from '../../../plugins/redis/address.js'
 import { resolveTarget } from '../../../plugins/redis/target.js'
 import { testApp } from '../../support/project.js'
 
-const target = (section, keys = {}) => resolveTarget({ timeout: 2, ssl_verify: true, ...section }, keys, '.')
+const target = (section, keys = {}) =>
+  resolveTarget({ timeout: 2, ssl_verify: true, ...section }, keys, '.')
 
 test('a URL gives back whatever was encoded in it', () => {
   const text = fc.string({ unit: 'grapheme', minLength: 1 })
@@ -13,7 +14,9 @@ test('a URL gives back whatever was encoded in it', () => {
   fc.assert(
     fc.property(fc.record({ ...parts, database: fc.nat(), ssl: fc.boolean() }), (url) => {
       const login = [url.username, url.password].map(encodeURIComponent).join(':')
-      expect(parseUrl(`redis${url.ssl ? 's' : ''}://${login}@${formatAddress(url)}/${url.database}`)).toEqual(url)
+      expect(
+        parseUrl(`redis${url.ssl ? 's' : ''}://${login}@${formatAddress(url)}/${url.database}`),
+      ).toEqual(url)
     }),
   )
 })
@@ -31,7 +34,9 @@ test('with nothing set, it is the local server', () => {
 })
 
 test('a flat key replaces its own setting only', () => {
-  expect(target({ url: 'rediss://me:pw@a.test:7000/3' }, { redis_database: 0, redis_timeout: 0.5 })).toMatchObject({
+  expect(
+    target({ url: 'rediss://me:pw@a.test:7000/3' }, { redis_database: 0, redis_timeout: 0.5 }),
+  ).toMatchObject({
     addresses: [{ host: 'a.test', port: 7000 }],
     username: 'me',
     password: 'pw',
@@ -77,8 +82,12 @@ test.each([
 })
 
 test('flat keys from code are checked too', () => {
-  expect(() => new RedisConnections().get({ redis_port: 'x' })).toThrow(/E_REDIS_CONFIG.*redis_port/)
-  expect(() => new RedisConnections({ cluster: ['a.test'] }).get({ redis_port: 1 })).toThrow('needs redis_host')
+  expect(() => new RedisConnections().get({ redis_port: 'x' })).toThrow(
+    /E_REDIS_CONFIG.*redis_port/,
+  )
+  expect(() => new RedisConnections({ cluster: ['a.test'] }).get({ redis_port: 1 })).toThrow(
+    'needs redis_host',
+  )
 })
 
 test('a faulty URL stops the boot, with its place', async () => {
@@ -88,7 +97,10 @@ test('a faulty URL stops the boot, with its place', async () => {
 })
 
 test('variables give lists, and the REDIS_PORT of Kubernetes is ignored', async () => {
-  const app = await testApp({}, { env: { REDIS_CLUSTER: 'a.test:1, b.test:2', REDIS_PORT: 'tcp://a.test:6379' } })
+  const app = await testApp(
+    {},
+    { env: { REDIS_CLUSTER: 'a.test:1, b.test:2', REDIS_PORT: 'tcp://a.test:6379' } },
+  )
   expect(app.config.get('redis.cluster')).toEqual(['a.test:1', 'b.test:2'])
   expect(app.config.get('redis.port')).toBeUndefined()
 })

@@ -9,7 +9,9 @@ const test = testWith('redis')
 test('listeners share a socket, hear their own channel, and stop one by one', async () => {
   const server = await ownRedis()
   const { redis } = open({ url: server.url })
-  const [first, second, other] = await Promise.all(['news', 'news', 'sport'].map((name) => listen(redis, name)))
+  const [first, second, other] = await Promise.all(
+    ['news', 'news', 'sport'].map((name) => listen(redis, name)),
+  )
   expect(await clientCount(server)).toBe(1)
   await server.cli('publish', 'news', 'é')
   await eventually(() => first.messages.length)
@@ -47,7 +49,9 @@ test('a hang is noticed on a quiet channel', async () => {
   await eventually(() => heard.gaps.at(-1) === false)
   server.resume()
   await eventually(() => heard.gaps.at(-1))
-  await eventually(async () => (await server.cli('publish', 'news', 'back')) && heard.messages.length)
+  await eventually(
+    async () => (await server.cli('publish', 'news', 'back')) && heard.messages.length,
+  )
   expect(heard.messages[0]).toBe('back')
 })
 

@@ -44,4 +44,5 @@ export async function listen(redis, channel) {
 }
 
 /** How many clients a server has, beside the one that asks. */
-export const clientCount = async (server) => (await server.cli('client', 'list')).split('\n').length - 1
+export const clientCount = async (server) =>
+  (await server.cli('client', 'list')).split('\n').length - 1

@@ -7,7 +7,8 @@ const controller = (name) => `import { Get } from 'myelin/routing'
 test('the default folders may start with a capital', async () => {
   const { client } = await testApp({
     'src/Controllers/Admin/Home.js': controller('Home'),
-    'src/Listeners/Misses.js': 'export class Misses { event({ path }) { globalThis.missedPath = path } }',
+    'src/Listeners/Misses.js':
+      'export class Misses { event({ path }) { globalThis.missedPath = path } }',
     'config/routes.yaml': 'home: { route: /, controller: App\\Controllers\\Admin\\Home@index }',
     'config/events.yaml': 'listeners: { http_404: App\\Listeners\\Misses }',
   })

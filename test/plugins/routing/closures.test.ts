@@ -7,10 +7,15 @@ const serve = (routes) => testApp({}, { routes })
 const params = (request) => request.params
 
 describe('matching', () => {
-  test.each(['get', 'post', 'put', 'patch', 'delete'])('%s() answers its method', async (method) => {
-    const { client } = await serve((router) => router[method]('/', (request) => request.ctx.method))
-    await client[method]('/').expect(200, method.toUpperCase())
-  })
+  test.each(['get', 'post', 'put', 'patch', 'delete'])(
+    '%s() answers its method',
+    async (method) => {
+      const { client } = await serve((router) =>
+        router[method]('/', (request) => request.ctx.method),
+      )
+      await client[method]('/').expect(200, method.toUpperCase())
+    },
+  )
 
   test.each([
     ['/users/:id', '/users/7?id=8', { id: '7' }],
@@ -26,15 +31,31 @@ describe('matching', () => {
   })
 
   test('the most specific route wins, whatever the order', async () => {
-    const patterns = ['/users/*rest', '/users/:id', '/users/:id.:type', '/users/:id.json', '/users/new']
-    const { client } = await serve((router) => patterns.forEach((path) => router.get(path, () => path)))
-    for (const [index, url] of ['/users/1/2', '/users/1', '/users/1.xml', '/users/1.json', '/users/new'].entries()) {
+    const patterns = [
+      '/users/*rest',
+      '/users/:id',
+      '/users/:id.:type',
+      '/users/:id.json',
+      '/users/new',
+    ]
+    const { client } = await serve((router) =>
+      patterns.forEach((path) => router.get(path, () => path)),
+    )
+    for (const [index, url] of [
+      '/users/1/2',
+      '/users/1',
+      '/users/1.xml',
+      '/users/1.json',
+      '/users/new',
+    ].entries()) {
       await client.get(url).expect(200, patterns[index])
     }
   })
 
   test('extra joins the parameters, and the path wins', async () => {
-    const { client } = await serve((router) => router.get('/:id', params, { extra: { id: 'x', theme: 'dark' } }))
+    const { client } = await serve((router) =>
+      router.get('/:id', params, { extra: { id: 'x', theme: 'dark' } }),
+    )
     await client.get('/1').expect({ id: '1', theme: 'dark' })
   })
 
@@ -44,11 +65,17 @@ describe('matching', () => {
   })
 
   test('another method is 405, OPTIONS is 204, and HEAD has the headers of GET', async () => {
-    const { client } = await serve((router) => router.get('/a/:id', () => 'hello').put('/a/1', params))
+    const { client } = await serve((router) =>
+      router.get('/a/:id', () => 'hello').put('/a/1', params),
+    )
     await client.post('/a/1').expect(405).expect('Allow', 'GET, HEAD, OPTIONS, PUT')
     await client.options('/a/2').expect(204).expect('Allow', 'GET, HEAD, OPTIONS')
     await client.options('/b').expect(404)
-    const head = await client.head('/a/1').expect(200).expect('Content-Length', '5').expect('Content-Type', /plain/)
+    const head = await client
+      .head('/a/1')
+      .expect(200)
+      .expect('Content-Length', '5')
+      .expect('Content-Type', /plain/)
     expect(head.text).toBeUndefined()
   })
 
@@ -80,7 +107,13 @@ describe('what an action returns', () => {
     ['a response', () => new Teapot(), 418, 'text/plain', 'tea'],
     ['its own status', ({ ctx }) => ((ctx.status = 201), 'made'), 201, 'text/plain', 'made'],
     ['its own body', ({ ctx }) => void (ctx.body = '<p>'), 200, 'text/html', '<p>'],
-    ['a stream', ({ ctx }) => ((ctx.type = 'csv'), Readable.from(['a', 'b'])), 200, 'text/csv', 'ab'],
+    [
+      'a stream',
+      ({ ctx }) => ((ctx.type = 'csv'), Readable.from(['a', 'b'])),
+      200,
+      'text/csv',
+      'ab',
+    ],
   ])('%s', async (_, action, status, type, text) => {
     const { client } = await serve((router) => router.get('/', action))
     const response = await client.get('/')
@@ -152,5 +185,7 @@ test.each([
   ['must be Koa middleware', (router) => router.registerFilter('auth', {})],
   ['leave out the query', (router) => router.rewrite('/a', '/b?c=1')],
 ])('a faulty declaration fails the boot with its place: %s', async (message, routes) => {
-  await expect(serve(routes)).rejects.toThrow(new RegExp(`E_ROUTE .*closures.test.ts:\\d+: .*${message}`))
+  await expect(serve(routes)).rejects.toThrow(
+    new RegExp(`E_ROUTE .*closures.test.ts:\\d+: .*${message}`),
+  )
 })

@@ -25,7 +25,11 @@ test('each method has a decorator, and one action can carry several', async () =
     await client[method]('/v1/7').expect(`${method.toUpperCase()} 7`)
   }
   await client.get('/v2/8').expect('GET 8')
-  expect(container.get(Router).routes[0]).toMatchObject({ name: 'user', controller: 'Users', action: 'any' })
+  expect(container.get(Router).routes[0]).toMatchObject({
+    name: 'user',
+    controller: 'Users',
+    action: 'any',
+  })
 })
 
 test('a group gives its prefix and filters, to subclasses too', async () => {
@@ -68,7 +72,9 @@ test('a misspelt option names its controller', async () => {
   }
   @RouteGroup({ filter: 'auth' })
   class OnGroup {}
-  await expect(serve(OnRoute)).rejects.toThrow('OnRoute@index: unknown option "filter". Did you mean "filters"?')
+  await expect(serve(OnRoute)).rejects.toThrow(
+    'OnRoute@index: unknown option "filter". Did you mean "filters"?',
+  )
   await expect(serve(OnGroup)).rejects.toThrow('OnGroup: unknown option "filter"')
 })
 
@@ -94,7 +100,11 @@ describe('controller_paths', () => {
   test.each([
     ['defaults to src/controllers', {}, ['/default Deep/Pages']],
     ['comes from the main file', main, ['/main Pages']],
-    ['in routing.yaml wins', { ...main, 'config/routing.yaml': 'controller_paths: own' }, ['/own Pages']],
+    [
+      'in routing.yaml wins',
+      { ...main, 'config/routing.yaml': 'controller_paths: own' },
+      ['/own Pages'],
+    ],
     [
       'takes namespaces, in order',
       { 'config/routing.yaml': 'controller_paths: [{ path: own, namespace: App\\Own }, main]' },

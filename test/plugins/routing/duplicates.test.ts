@@ -10,7 +10,9 @@ test.each([
   ['/café', '/caf%c3%a9'],
   ['/*a', '/*b'],
 ])('%s and %s are one route', async (a, b) => {
-  await expect(testApp({}, { routes: (router) => router.get(a, first).get(b, second) })).rejects.toThrow(
+  await expect(
+    testApp({}, { routes: (router) => router.get(a, first).get(b, second) }),
+  ).rejects.toThrow(
     /E_DUPLICATE_ROUTE .*\n {2}first: .*test.ts:\d+.*\n {2}second: .*test.ts:\d+.*\nChange the path/,
   )
 })
@@ -35,5 +37,7 @@ test.each([
   const { client, container } = await testApp(files, { routes })
   await client.get('/a').expect('first')
   await client.get('/b').expect('second')
-  expect(container.get(Router).urls.getAvailableRoutes()).toEqual([{ name: 'a', method: 'GET', path: '/a' }])
+  expect(container.get(Router).urls.getAvailableRoutes()).toEqual([
+    { name: 'a', method: 'GET', path: '/a' },
+  ])
 })

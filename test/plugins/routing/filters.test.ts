@@ -7,7 +7,10 @@ const mark = (label) => (ctx, next) => ((ctx.state.seen ??= []).push(label), nex
 const seen = (request) => request.ctx.state.seen ?? []
 const deny = (ctx) => ctx.throw(401)
 const binding = (key, value) =>
-  definePlugin({ name: 'extension', register: ({ container }) => void container.bind(key).toConstantValue(value) })
+  definePlugin({
+    name: 'extension',
+    register: ({ container }) => void container.bind(key).toConstantValue(value),
+  })
 
 test('filters run once each: global, then groups, then the route', async () => {
   const routes = (router) => {
@@ -27,7 +30,10 @@ test('filters run once each: global, then groups, then the route', async () => {
 
 test('a global filter can go before those of the config', async () => {
   const routes = (router) => {
-    router.get('/', seen).registerFilter('config', mark('config')).addFilter(mark('first'), { first: true })
+    router
+      .get('/', seen)
+      .registerFilter('config', mark('config'))
+      .addFilter(mark('first'), { first: true })
   }
   const { client } = await testApp({ 'config/routing.yaml': 'global_filters: config' }, { routes })
   await client.get('/').expect(['first', 'config'])
@@ -38,7 +44,8 @@ test('a filter runs before the body is parsed, and can change the response', asy
     await next()
     ctx.body = ctx.body.toUpperCase()
   }
-  const routes = (router) => router.post('/', seen, { filters: [deny] }).get('/', () => 'hi', { filters: [shout] })
+  const routes = (router) =>
+    router.post('/', seen, { filters: [deny] }).get('/', () => 'hi', { filters: [shout] })
   const { client } = await testApp({}, { routes })
   await client.post('/').type('json').send('{broken').expect(401)
   await client.get('/').expect('HI')
@@ -46,11 +53,19 @@ test('a filter runs before the body is parsed, and can change the response', asy
 
 test('no spelling of a URL passes a filter by', async () => {
   const routes = (router) => {
-    router.group({ prefix: '/admin', filters: [deny] }, () => router.get('/users', seen).delete('/users', seen))
+    router.group({ prefix: '/admin', filters: [deny] }, () =>
+      router.get('/users', seen).delete('/users', seen),
+    )
     router.rewrite('/people', '/admin/users')
   }
   const { client } = await testApp({}, { routes })
-  for (const url of ['/ADMIN/users', '/admin//users', '/%61dmin/users', '/admin%2Fusers', '/admin/users//']) {
+  for (const url of [
+    '/ADMIN/users',
+    '/admin//users',
+    '/%61dmin/users',
+    '/admin%2Fusers',
+    '/admin/users//',
+  ]) {
     await client.get(url).expect(404)
   }
   for (const url of ['/admin/users', '/admin/users/', '/people']) await client.get(url).expect(401)
@@ -87,8 +102,12 @@ test('a plugin contributes a named filter, which the application can replace', a
 
 test('validation runs after the filters and the body, and fills request.dto', async () => {
   const compile = (route) => (request) => [route.request, seen(request), request.body]
-  const routes = (router) => router.post('/', (request) => request.getDto(), { request: 'x', filters: [mark('f')] })
-  const { client } = await testApp({}, { routes, plugins: [binding(RequestValidator, { compile })] })
+  const routes = (router) =>
+    router.post('/', (request) => request.getDto(), { request: 'x', filters: [mark('f')] })
+  const { client } = await testApp(
+    {},
+    { routes, plugins: [binding(RequestValidator, { compile })] },
+  )
   await client
     .post('/')
     .send({ a: 1 })
@@ -97,7 +116,8 @@ test('validation runs after the filters and the body, and fills request.dto', as
 
 test('a request option that nothing validates fails the boot', async () => {
   const routes = (router) => router.post('/', seen, { request: 'x' })
-  const rebind = (container) => container.isBound(RequestValidator) && container.unbind(RequestValidator)
+  const rebind = (container) =>
+    container.isBound(RequestValidator) && container.unbind(RequestValidator)
   await expect(testApp({}, { routes, rebind })).rejects.toThrow('nothing validates it')
 })
 
@@ -107,7 +127,9 @@ test('every unknown filter fails the boot, with its place and a suggestion', asy
     router.get('/b', seen, { filters: [class Empty {}] })
   }
   const { message } = await testApp({}, { routes }).catch((error) => error)
-  expect(message).toMatch(/filters.test.ts:\d+: route "a" uses filter "auht". Did you mean "auth"\?/)
+  expect(message).toMatch(
+    /filters.test.ts:\d+: route "a" uses filter "auht". Did you mean "auth"\?/,
+  )
   expect(message).toContain('Empty has no handle(ctx, next)')
 })
 

@@ -19,7 +19,8 @@ const files = (meta) => ({
       show(request) { return request.route.meta }
     }`,
 })
-const routes = (router) => router.get('/closure/:id/*rest', () => '', { meta: { audit: { code: 'c' }, own: 1 } })
+const routes = (router) =>
+  router.get('/closure/:id/*rest', () => '', { meta: { audit: { code: 'c' }, own: 1 } })
 
 test('a claimed key is typed and given defaults, however the route is declared', async () => {
   const app = await testApp(files('audit: { code: 007 }'), { plugins: [audit], routes })
@@ -36,7 +37,10 @@ test('a route boots when the plugin of its key is off', async () => {
 })
 
 test.each([
-  ['audit: { code: a, dais: 3 }', /routes.yaml:5: unknown key meta.audit.dais. Did you mean "days"/],
+  [
+    'audit: { code: a, dais: 3 }',
+    /routes.yaml:5: unknown key meta.audit.dais. Did you mean "days"/,
+  ],
   ['audti: { code: a }', /routes.yaml:5: unknown key meta.audti. Did you mean "audit"/],
   ['just text', /routes.yaml:\d: meta must be a map/],
 ])('meta of "%s" stops the boot', async (meta, message) => {

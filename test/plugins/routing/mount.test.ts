@@ -40,7 +40,10 @@ test.each([
   ['regular expression', (router) => router.mount(new KoaRouter().get(/a/, echo))],
   ['E_ROUTE .*must come last', (router) => router.mount(new KoaRouter().get('/*a/b', echo))],
   ['Did you mean "filters"', (router) => router.mount(new KoaRouter(), { filter: 'auth' })],
-  ['its own prefix', (router) => router.group({ prefix: '/a' }, () => router.mount(new KoaRouter()))],
+  [
+    'its own prefix',
+    (router) => router.group({ prefix: '/a' }, () => router.mount(new KoaRouter())),
+  ],
   ['E_DUPLICATE_ROUTE', (router) => router.get('/a', echo).mount(new KoaRouter().get('/a', echo))],
 ])('fails the boot: %s', async (message, routes) => {
   await expect(testApp({}, { routes })).rejects.toThrow(new RegExp(message))

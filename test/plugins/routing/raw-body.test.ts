@@ -36,7 +36,8 @@ test.each([
 
 test('neither a filter nor the search for _method takes the body', async () => {
   const reading = (ctx, next) => Request.of(ctx).readBody().then(next)
-  const routes = (router) => router.post('/', count, { body: false, filters: [reading] }).put('/', () => 'put')
+  const routes = (router) =>
+    router.post('/', count, { body: false, filters: [reading] }).put('/', () => 'put')
   const app = await testApp({}, { routes })
   await app.client.post('/').type('form').send('_method=PUT').expect(200, { length: 11 })
 })
@@ -52,7 +53,8 @@ test('_method cannot lead to a route that reads its own body', async () => {
 
 test('a request option validates the query, and OpenAPI says so', async () => {
   const action = async (request) => ({ ...request.dto, ...(await count(request)) })
-  const routes = (router) => router.post('/', action, { body: false, request: z.object({ name: z.string() }) })
+  const routes = (router) =>
+    router.post('/', action, { body: false, request: z.object({ name: z.string() }) })
   const app = await testApp({}, { routes, config: { plugins: { openapi: true } } })
   await app.client.post('/?name=a').type('json').send('{').expect(200, { name: 'a', length: 1 })
   await app.client.post('/').send({ name: 'a' }).expect(422)

@@ -12,11 +12,15 @@ const rewriting = (rules) =>
   )
 
 test('a rewrite wins over a route, keeps the query, is logged, and is no redirect', async () => {
-  const { client, logs } = await rewriting('{ /: /pages/home, /index.php: /pages/old, /café: /pages/thé }')
+  const { client, logs } = await rewriting(
+    '{ /: /pages/home, /index.php: /pages/old, /café: /pages/thé }',
+  )
   await client.get('/?a=1').expect(200, ['home', { a: '1' }, '/?a=1'])
   await client.get('/index.php').expect(200, ['old', {}, '/index.php'])
   await client.get('/caf%c3%a9').expect(200, ['thé', {}, '/caf%c3%a9'])
-  expect(logs).toContainEqual(expect.objectContaining({ level: 20, msg: 'Rewrote / to /pages/home' }))
+  expect(logs).toContainEqual(
+    expect.objectContaining({ level: 20, msg: 'Rewrote / to /pages/home' }),
+  )
 })
 
 test('a rewrite is exact, and applies once', async () => {

@@ -15,7 +15,9 @@ const path = fc
 function naiveMatch(routes, method, path) {
   const rank = ({ kinds }) => kinds.map((kind) => Object.keys(KINDS).indexOf(kind)).join('')
   for (const route of routes.toSorted((a, b) => rank(a).localeCompare(rank(b)))) {
-    const match = new RegExp(`^${route.kinds.map((kind) => `/${KINDS[kind]}`).join('')}/?$`).exec(path)
+    const match = new RegExp(`^${route.kinds.map((kind) => `/${KINDS[kind]}`).join('')}/?$`).exec(
+      path,
+    )
     if (match && route.method === method) return [route, match.slice(1)]
   }
   return [undefined, []]
@@ -34,7 +36,9 @@ test('the index agrees with trying each route in turn', () => {
     expect(values).toEqual(expectedValues)
     expect(index.methodsFor(path).includes(method)).toBe(expected !== undefined)
   }
-  fc.assert(fc.property(fc.array(route, { maxLength: 25, size: 'max' }), method, path, agrees), { numRuns: 1000 })
+  fc.assert(fc.property(fc.array(route, { maxLength: 25, size: 'max' }), method, path, agrees), {
+    numRuns: 1000,
+  })
 })
 
 test.each(['/:a/é x/{b}', '/{a}-{b}', '/v:a.:b', '/:a/x/:b.json', '/:a/*b'])(
@@ -43,7 +47,10 @@ test.each(['/:a/é x/{b}', '/{a}-{b}', '/v:a.:b', '/:a/x/:b.json', '/:a/*b'])(
     const pattern = Pattern.parse(source)
     const index = new RouteIndex()
     index.add('GET', pattern, source)
-    const unit = fc.oneof(fc.constantFrom(...'-./%?#\\ 2e'), fc.string({ unit: 'binary', minLength: 1, maxLength: 1 }))
+    const unit = fc.oneof(
+      fc.constantFrom(...'-./%?#\\ 2e'),
+      fc.string({ unit: 'binary', minLength: 1, maxLength: 1 }),
+    )
     const value = fc
       .string({ unit, minLength: 1 })
       .filter((text) => text.split('/').every((piece) => !/^\.{0,2}$/.test(piece)))

@@ -8,8 +8,10 @@ const controllers = {
 }
 const mark = (label) => (ctx, next) => ((ctx.state.seen ??= []).push(label), next())
 const routes = (router) => router.registerFilter('a', mark('a')).registerFilter('b', mark('b'))
-const load = (yaml, files = {}) => testApp({ ...controllers, 'config/routes.yaml': yaml, ...files }, { routes })
-const table = (app) => app.container.get(Router).routes.map(({ name, method, path }) => [name, method, path])
+const load = (yaml, files = {}) =>
+  testApp({ ...controllers, 'config/routes.yaml': yaml, ...files }, { routes })
+const table = (app) =>
+  app.container.get(Router).routes.map(({ name, method, path }) => [name, method, path])
 const HOME = 'route: /, controller: Home@show'
 
 test.each([
@@ -21,16 +23,22 @@ test.each([
   [`key: { name: home, ${HOME} }`, 'home'],
   [`routes: { ${HOME} }`, 'routes'],
   [`404: { ${HOME} }`, '404'],
-  [`\uFEFFroutes:\r\n  home:\r\n    route: /\r\n    controller: Home @ show\r\n    filter:\r\n`, 'home'],
+  [
+    `\uFEFFroutes:\r\n  home:\r\n    route: /\r\n    controller: Home @ show\r\n    filter:\r\n`,
+    'home',
+  ],
 ])('reads %j', async (yaml, name) => {
   const app = await load(yaml)
   expect(table(app)).toEqual([[name, 'GET', '/']])
   await app.client.get('/').expect(200, [{}, []])
 })
 
-test.each(['', '# none yet', 'routes:', 'routes: []', 'routes: {}'])('%j has no routes', async (yaml) => {
-  expect(table(await load(yaml))).toEqual([])
-})
+test.each(['', '# none yet', 'routes:', 'routes: []', 'routes: {}'])(
+  '%j has no routes',
+  async (yaml) => {
+    expect(table(await load(yaml))).toEqual([])
+  },
+)
 
 test('reads {id}, extra as it was written, and several methods', async () => {
   const app = await load(
@@ -62,7 +70,9 @@ test("the filters of a controller's group guard its YAML routes too", async () =
 
 test('system.routes_path moves the file, and must exist', async () => {
   const config = { 'config/config.yaml': 'system: { routes_path: http }' }
-  expect(table(await load('', { ...config, 'http/routes.yml': `moved: { ${HOME} }` }))).toEqual([['moved', 'GET', '/']])
+  expect(table(await load('', { ...config, 'http/routes.yml': `moved: { ${HOME} }` }))).toEqual([
+    ['moved', 'GET', '/'],
+  ])
   await expect(load('', config)).rejects.toThrow('config/config.yaml:1: there is no folder')
 })
 
@@ -82,14 +92,19 @@ describe('naming a controller', () => {
   })
 
   test('a bare name means the top folder, or else must be unique', async () => {
-    await (await load(to('UserController'), other('src/controllers'))).client.get('/').expect('other')
+    await (
+      await load(to('UserController'), other('src/controllers'))
+    ).client
+      .get('/')
+      .expect('other')
     await expect(load(to('UserController'), other('src/controllers/api'))).rejects.toThrow(
       /could be Admin\/UserController .* or Api\/UserController/,
     )
   })
 
   test('a namespace picks among folders', async () => {
-    const paths = 'controller_paths: [src/controllers/admin, { path: cms, namespace: Cms\\Controllers }]'
+    const paths =
+      'controller_paths: [src/controllers/admin, { path: cms, namespace: Cms\\Controllers }]'
     const { client } = await load(to('Cms\\Controllers\\UserController'), {
       ...other('cms'),
       'config/routing.yaml': paths,
@@ -99,12 +114,18 @@ describe('naming a controller', () => {
 })
 
 test.each([
-  ['- { route: /, controller: Hmoe@show }', /E_UNKNOWN_CONTROLLER config\/routes.yaml:2: .*Did you mean "Home"/],
+  [
+    '- { route: /, controller: Hmoe@show }',
+    /E_UNKNOWN_CONTROLLER config\/routes.yaml:2: .*Did you mean "Home"/,
+  ],
   [
     '- { route: /, controller: Api/UserController@show }',
     /E_UNKNOWN_CONTROLLER .*Did you mean "Admin\/UserController"/,
   ],
-  ['- { route: /, controller: Home@shwo }', /E_UNKNOWN_ACTION config\/routes.yaml:2: .*Did you mean "show"/],
+  [
+    '- { route: /, controller: Home@shwo }',
+    /E_UNKNOWN_ACTION config\/routes.yaml:2: .*Did you mean "show"/,
+  ],
   ['- { route: /, controller: Home@constructor }', /E_UNKNOWN_ACTION/],
   ['- { route: /, controller: Home@toString }', /E_UNKNOWN_ACTION/],
   [`- { ${HOME}, filter: nope }`, /E_UNKNOWN_FILTER config\/routes.yaml:2: /],

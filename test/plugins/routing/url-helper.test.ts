@@ -3,10 +3,16 @@ import { Router, UrlHelper } from 'myelin/routing'
 import { testApp } from '../../support/project.js'
 
 const link = (request) => request.urls.userProfileUrl({ id: 1 })
-const PATHS = { home: '/', user_profile: '/users/{id}', 'admin.user-posts': '/u/:user/p/:post', file: '/files/*path' }
+const PATHS = {
+  home: '/',
+  user_profile: '/users/{id}',
+  'admin.user-posts': '/u/:user/p/:post',
+  file: '/files/*path',
+}
 
 async function serve(server = {}) {
-  const routes = (router) => Object.entries(PATHS).forEach(([name, path]) => router.get(path, link, { name }))
+  const routes = (router) =>
+    Object.entries(PATHS).forEach(([name, path]) => router.get(path, link, { name }))
   const app = await testApp({}, { routes, config: { server } })
   return { client: app.client, container: app.container, urls: app.container.get(UrlHelper) }
 }
@@ -36,8 +42,17 @@ test('magic methods follow the name, and an unknown route gives null', async () 
   const { urls, container } = await serve()
   expect(urls.adminUserPostsPath({ user: 1, post: 2 })).toBe('/u/1/p/2')
   expect(urls.homeUrl()).toBe(`${container.get(HttpServer).url}/`)
-  expect([urls.routePath('no'), urls.routeUrl('no'), urls.noPath(), urls.noUrl()]).toEqual([null, null, null, null])
-  expect([urls.routeExists('home'), urls.routeExists('constructor'), urls.then]).toEqual([true, false, undefined])
+  expect([urls.routePath('no'), urls.routeUrl('no'), urls.noPath(), urls.noUrl()]).toEqual([
+    null,
+    null,
+    null,
+    null,
+  ])
+  expect([urls.routeExists('home'), urls.routeExists('constructor'), urls.then]).toEqual([
+    true,
+    false,
+    undefined,
+  ])
   expect(new UrlHelper(container.get(Router)).getAvailableRoutes()).toEqual(
     Object.entries(PATHS).map(([name, path]) => ({ name, method: 'GET', path })),
   )
@@ -46,19 +61,28 @@ test('magic methods follow the name, and an unknown route gives null', async () 
 test('a missing or unusable parameter is an error that names it', async () => {
   const { urls } = await serve()
   for (const id of [undefined, null, '', '.', '..', {}, [1, 2], NaN]) {
-    expect(() => urls.userProfilePath({ id })).toThrow(/E_ROUTE_PARAMETER route "user_profile".*"id"/)
+    expect(() => urls.userProfilePath({ id })).toThrow(
+      /E_ROUTE_PARAMETER route "user_profile".*"id"/,
+    )
   }
   expect(() => urls.filePath({ path: 'a/../b' })).toThrow('E_ROUTE_PARAMETER')
 })
 
-test.each(['https://example.com', 'https://example.com/'])('server.url %s wins over the Host header', async (url) => {
-  const { client, urls } = await serve({ url })
-  await client.get('/').set('Host', 'forged.test').expect('https://example.com/users/1')
-  expect(urls.routeUrl('home')).toBe('https://example.com/')
-})
+test.each(['https://example.com', 'https://example.com/'])(
+  'server.url %s wins over the Host header',
+  async (url) => {
+    const { client, urls } = await serve({ url })
+    await client.get('/').set('Host', 'forged.test').expect('https://example.com/users/1')
+    expect(urls.routeUrl('home')).toBe('https://example.com/')
+  },
+)
 
 test("without server.url the request's host is used, if it is one", async () => {
   const { client } = await serve()
-  await client.get('/').set('Host', 'a.test:81').set('X-Forwarded-Host', 'b.test').expect('http://a.test:81/users/1')
+  await client
+    .get('/')
+    .set('Host', 'a.test:81')
+    .set('X-Forwarded-Host', 'b.test')
+    .expect('http://a.test:81/users/1')
   await client.get('/').set('Host', 'a.test/"x').expect(400)
 })

@@ -79,7 +79,9 @@ browserTest(
   async () => {
     const routes = (router) => {
       router.get('/broken', () => Promise.reject(new Error('<b>broken</b>')))
-      router.get('/invalid', () => Promise.reject(new HttpError(422, 'No.', { errors: { title: ['is missing'] } })))
+      router.get('/invalid', () =>
+        Promise.reject(new HttpError(422, 'No.', { errors: { title: ['is missing'] } })),
+      )
     }
     const production = urlOf(await secured({}, { routes, env: { NODE_ENV: 'production' } }))
     const development = urlOf(await secured({}, { routes, env: { NODE_ENV: 'development' } }))
@@ -96,7 +98,9 @@ browserTest(
       expect(await page.textContent('body')).toContain(text)
       expect(await violationsOn(page)).toEqual([])
     }
-    expect(await page.evaluate(`getComputedStyle(document.querySelector('nav')).position`)).toBe('fixed')
+    expect(await page.evaluate(`getComputedStyle(document.querySelector('nav')).position`)).toBe(
+      'fixed',
+    )
   },
   90_000,
 )
@@ -104,10 +108,12 @@ browserTest(
 browserTest(
   'a listed origin can make a preflighted call and read its error, and another cannot',
   async () => {
-    const front = async () => urlOf(await testApp({}, { routes: (router) => router.get('/', () => 'front') }))
+    const front = async () =>
+      urlOf(await testApp({}, { routes: (router) => router.get('/', () => 'front') }))
     const [listed, other] = [await front(), await front()]
     let calls = 0
-    const routes = (router) => router.put('/posts', () => Promise.reject(new HttpError(409, `call ${++calls}`)))
+    const routes = (router) =>
+      router.put('/posts', () => Promise.reject(new HttpError(409, `call ${++calls}`)))
     const api = urlOf(await secured({ cors: { origins: listed, credentials: true } }, { routes }))
     const call = `fetch('${api}/posts', { method: 'PUT', credentials: 'include', headers: { 'X-Key': '1' } })
     .then((response) => response.json()).then((problem) => problem.detail, () => 'blocked')`

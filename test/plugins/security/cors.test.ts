@@ -22,14 +22,30 @@ test('it is off unless origins are listed', async () => {
 })
 
 test('only a listed origin is allowed, and every answer varies by Origin', async () => {
-  const cors = { origins: ['HTTPS://Shop.example.com:443/', 'capacitor://localhost'], expose_headers: 'X-Total' }
+  const cors = {
+    origins: ['HTTPS://Shop.example.com:443/', 'capacitor://localhost'],
+    expose_headers: 'X-Total',
+  }
   const app = await secured({ cors })
   for (const origin of [SHOP, 'capacitor://localhost']) {
     const response = await app.client.get('/').set('Origin', origin).expect('Vary', 'Origin')
-    expect(corsOf(response)).toEqual({ [ALLOW]: origin, 'access-control-expose-headers': 'X-Total' })
+    expect(corsOf(response)).toEqual({
+      [ALLOW]: origin,
+      'access-control-expose-headers': 'X-Total',
+    })
   }
-  for (const origin of [ADMIN, `${SHOP}.example.org`, `${SHOP}:8443`, 'http://shop.example.com', 'null', '*', '']) {
-    expect(corsOf(await app.client.get('/').set('Origin', origin).expect(200).expect('Vary', 'Origin'))).toEqual({})
+  for (const origin of [
+    ADMIN,
+    `${SHOP}.example.org`,
+    `${SHOP}:8443`,
+    'http://shop.example.com',
+    'null',
+    '*',
+    '',
+  ]) {
+    expect(
+      corsOf(await app.client.get('/').set('Origin', origin).expect(200).expect('Vary', 'Origin')),
+    ).toEqual({})
   }
 })
 
@@ -53,11 +69,15 @@ test('a preflight is answered before the filters, and other OPTIONS requests are
   })
   await app.client.put('/posts').set('Origin', SHOP).expect(401).expect(ALLOW, SHOP)
   await app.client.options('/posts').set('Origin', SHOP).expect(204).expect('Allow', 'OPTIONS, PUT')
-  expect(corsOf(await preflight(app, '/posts', ADMIN).expect(204).expect('Allow', 'OPTIONS, PUT'))).toEqual({})
+  expect(
+    corsOf(await preflight(app, '/posts', ADMIN).expect(204).expect('Allow', 'OPTIONS, PUT')),
+  ).toEqual({})
 })
 
 test('methods, headers and the age of a preflight come from config', async () => {
-  const app = await secured({ cors: { origins: SHOP, methods: ['get', 'put'], allow_headers: 'X-Key', max_age: 0 } })
+  const app = await secured({
+    cors: { origins: SHOP, methods: ['get', 'put'], allow_headers: 'X-Key', max_age: 0 },
+  })
   expect(corsOf(await preflight(app, '/', SHOP))).toMatchObject({
     'access-control-allow-headers': 'X-Key',
     'access-control-allow-methods': 'GET,PUT',
@@ -79,7 +99,9 @@ test('error responses keep the headers, and a shared error carries none to the n
       .expect(status)
       .expect(ALLOW, SHOP)
       .expect('Vary', 'Origin, Accept')
-    expect(corsOf(await app.client.get(`/${status}`).set('Origin', ADMIN).expect(status))).toEqual({})
+    expect(corsOf(await app.client.get(`/${status}`).set('Origin', ADMIN).expect(status))).toEqual(
+      {},
+    )
   }
 })
 
@@ -91,11 +113,18 @@ test('paths limit it to whole segments', async () => {
 })
 
 test.each([
-  [`cors: { origins: ['${SHOP}', '*'], credentials: true }`, /Any site could then act as your users/],
-  ...['example.com', 'localhost:3000', `${SHOP}/app`, 'https://*.example.com', 'null', `${SHOP}:port`].map((origin) => [
-    `cors: { origins: ['${origin}'] }`,
-    /must be "\*" or an origin/,
-  ]),
+  [
+    `cors: { origins: ['${SHOP}', '*'], credentials: true }`,
+    /Any site could then act as your users/,
+  ],
+  ...[
+    'example.com',
+    'localhost:3000',
+    `${SHOP}/app`,
+    'https://*.example.com',
+    'null',
+    `${SHOP}:port`,
+  ].map((origin) => [`cors: { origins: ['${origin}'] }`, /must be "\*" or an origin/]),
 ])('%s stops the boot, and names its line', async (yaml, message) => {
   const error = await secured({}, inYaml(yaml)).catch((thrown) => thrown)
   expect(error.message).toMatch(/E_CONFIG.*config\.yaml:2/)

@@ -116,7 +116,9 @@ describe('the policy', () => {
     ['https://example.com', undefined],
     [false, undefined],
   ])('frame_ancestors %j gives X-Frame-Options %s', async (frame_ancestors, expected) => {
-    expect((await headersWith({ csp: { directives: { frame_ancestors } } }))['x-frame-options']).toBe(expected)
+    expect(
+      (await headersWith({ csp: { directives: { frame_ancestors } } }))['x-frame-options'],
+    ).toBe(expected)
   })
 })
 
@@ -139,7 +141,10 @@ describe('HSTS', () => {
     ],
   ])('%j, with the server %j, gives %s %s', async (hsts, server, host, expected) => {
     const app = await secured({ hsts }, { config: { server } })
-    const { headers } = await app.client.get('/').set({ Host: host, 'X-Forwarded-Proto': 'https' }).expect(200)
+    const { headers } = await app.client
+      .get('/')
+      .set({ Host: host, 'X-Forwarded-Proto': 'https' })
+      .expect(200)
     expect(headers[HSTS]).toBe(expected)
   })
 })

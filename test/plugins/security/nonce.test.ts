@@ -31,7 +31,9 @@ test.each([
   for (const path of ['/page', '/page', '/page', '/keyed', '/keyed', '/keyed']) {
     const { text, headers } = await app.client.get(path).expect(200, /^([\da-f]{32}) \1$/)
     const [nonce] = text.split(' ')
-    expect(headers[CSP]).toContain(`script-src 'self' 'nonce-${nonce}'; style-src 'self' 'nonce-${nonce}'`)
+    expect(headers[CSP]).toContain(
+      `script-src 'self' 'nonce-${nonce}'; style-src 'self' 'nonce-${nonce}'`,
+    )
     seen.add(nonce)
   }
   expect(seen.size).toBe(6)
@@ -41,11 +43,17 @@ test.each([
 test.each([
   [{ script_src: 'https://example.com' }, "script-src https://example.com 'nonce-N'"],
   [{ script_src_elem: 'self' }, "script-src-elem 'self' 'nonce-N'"],
-  [{ script_src: 'strict-dynamic unsafe-inline' }, "script-src 'strict-dynamic' 'unsafe-inline' 'nonce-N'"],
+  [
+    { script_src: 'strict-dynamic unsafe-inline' },
+    "script-src 'strict-dynamic' 'unsafe-inline' 'nonce-N'",
+  ],
   [{ script_src: 'none' }, "script-src 'none'"],
   [{ style_src: 'self unsafe-inline' }, "style-src 'self' 'unsafe-inline'"],
 ])('with %j, the policy of a page with a nonce has %s', async (directives, expected) => {
-  const app = await secured({ csp: { directives, report_only: true } }, { files: NONCE_PAGE, routes: showing({}) })
+  const app = await secured(
+    { csp: { directives, report_only: true } },
+    { files: NONCE_PAGE, routes: showing({}) },
+  )
   const { text, headers } = await app.client.get('/page').expect(200)
   expect(headers[`${CSP}-report-only`].replaceAll(text, 'N').split('; ')).toContain(expected)
 })

@@ -1,7 +1,10 @@
 import { testApp } from '../../support/project.js'
 
 /** An application with the plugin on. `security` is its section. */
-export function secured(security = {}, { files = {}, config = {}, plugins = {}, routes, ...options } = {}) {
+export function secured(
+  security = {},
+  { files = {}, config = {}, plugins = {}, routes, ...options } = {},
+) {
   return testApp(files, {
     config: { plugins: { security: true, ...plugins }, security, ...config },
     routes(router, app) {

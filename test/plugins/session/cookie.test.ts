@@ -8,11 +8,16 @@ const PRODUCTION = { NODE_ENV: 'production' }
 const lineOf = async (request) => (await request).headers['set-cookie'][0]
 
 test('the cookie is HttpOnly and SameSite, hides its content, and leaves other cookies alone', async () => {
-  const both = (request) => (request.ctx.cookies.set('theme', 'dark'), Session.of(request).set('name', 'Lovelace'))
+  const both = (request) => (
+    request.ctx.cookies.set('theme', 'dark'),
+    Session.of(request).set('name', 'Lovelace')
+  )
   const { client } = await sessionApp({ routes: (router) => router.get('/', both) })
   const [theme, line] = (await client.get('/')).headers['set-cookie']
   expect(theme).toMatch(/^theme=dark/)
-  expect(line).toMatch(/^myelin_session=v1\.[\w-]+; Max-Age=259(2000|199\d); Path=\/; HttpOnly; SameSite=Lax$/)
+  expect(line).toMatch(
+    /^myelin_session=v1\.[\w-]+; Max-Age=259(2000|199\d); Path=\/; HttpOnly; SameSite=Lax$/,
+  )
   expect(Buffer.from(line.split(/[.;]/)[1], 'base64url').toString()).not.toContain('Lovelace')
 })
 
@@ -20,7 +25,11 @@ test.each([
   ['behind a trusted proxy', true, { config: { server: { trusted_proxies: ['127.0.0.1'] } } }],
   ['on the word of any other peer', false, {}],
   ['by config', true, { session: { secure: true } }],
-  ['for an HTTPS server.url', true, { config: { server: { url: 'https://shop.test' } }, env: PRODUCTION }],
+  [
+    'for an HTTPS server.url',
+    true,
+    { config: { server: { url: 'https://shop.test' } }, env: PRODUCTION },
+  ],
   ['for an HTTPS server.url in tests', false, { config: { server: { url: 'https://shop.test' } } }],
   ['for a __Host- name', true, { session: { cookie_name: '__Host-id' } }],
   ['for same_site: none', true, { session: { same_site: 'none' } }],
@@ -31,8 +40,12 @@ test.each([
 })
 
 test('the domain and SameSite can be set', async () => {
-  const { client } = await sessionApp({ session: { cookie_domain: 'shop.test', same_site: 'Strict' } })
-  expect(await lineOf(client.get('/set/a/1'))).toContain('; Domain=shop.test; HttpOnly; SameSite=Strict')
+  const { client } = await sessionApp({
+    session: { cookie_domain: 'shop.test', same_site: 'Strict' },
+  })
+  expect(await lineOf(client.get('/set/a/1'))).toContain(
+    '; Domain=shop.test; HttpOnly; SameSite=Strict',
+  )
 })
 
 test('a damaged or foreign cookie is no session, and the visitor can start another', async () => {
@@ -42,7 +55,9 @@ test('a damaged or foreign cookie is no session, and the visitor can start anoth
   const junk = ['', 'v1.', '%', '"', 'eyJhIjoxfQ=='].map((value) => `myelin_session=${value}`)
   for (const cookie of [foreign, good.slice(0, -4), good.replace('v1.', 'v2.'), ...junk]) {
     await withCookie(app, cookie, '/get/a').expect(200, {})
-    await withCookie(app, cookieOf(await withCookie(app, cookie, '/set/a/2')), '/get/a').expect({ value: '2' })
+    await withCookie(app, cookieOf(await withCookie(app, cookie, '/set/a/2')), '/get/a').expect({
+      value: '2',
+    })
   }
 })
 

@@ -44,7 +44,14 @@ test('a multipart form has its token before or after the files', async () => {
 test("a token that is missing, malformed, misplaced or another visitor's gets 403", async () => {
   const app = await start()
   const others = (await app.newClient().get('/token')).text
-  const forms = ['a=1', '_csrf=', '_csrf[a]=1', '_method=DELETE', `_csrf=${others}`, `_csrf=${app.token.slice(4)}`]
+  const forms = [
+    'a=1',
+    '_csrf=',
+    '_csrf[a]=1',
+    '_method=DELETE',
+    `_csrf=${others}`,
+    `_csrf=${app.token.slice(4)}`,
+  ]
   for (const form of forms)
     await app.client
       .post('/')
@@ -61,7 +68,8 @@ test('tokens differ each time, and last until the session is regenerated', async
   const { client, token } = await start()
   const second = (await client.get('/token')).text
   expect(second.slice(32)).not.toBe(token.slice(32))
-  for (const each of [token, second, token]) await client.post('/').set('X-CSRF-Token', each).expect(200)
+  for (const each of [token, second, token])
+    await client.post('/').set('X-CSRF-Token', each).expect(200)
   await client.get('/regenerate')
   await client.post('/').set('X-CSRF-Token', token).expect(403)
   await client

@@ -4,11 +4,25 @@ import { HttpError, HttpServer } from 'myelin/http'
 import { renderHtml } from 'myelin/mvc'
 import { browserTest, openPage } from '../../support/browser.js'
 import { eventually } from '../../support/process.js'
-import { HTML, clock, cookieOf, describeRedis, eachStorage, keysOf, sessionApp, withCookie } from './support.js'
+import {
+  HTML,
+  clock,
+  cookieOf,
+  describeRedis,
+  eachStorage,
+  keysOf,
+  sessionApp,
+  withCookie,
+} from './support.js'
 
-const schema = Joi.object({ title: Joi.string().min(3).required(), password: Joi.string().pattern(/\d/) })
+const schema = Joi.object({
+  title: Joi.string().min(3).required(),
+  password: Joi.string().pattern(/\d/),
+})
 /** Text that does not compress. */
-const LONG = Array.from({ length: 500 }, (_, at) => createHash('sha256').update(`${at}`).digest('hex')).join(' ')
+const LONG = Array.from({ length: 500 }, (_, at) =>
+  createHash('sha256').update(`${at}`).digest('hex'),
+).join(' ')
 
 function formApp(template, { errors = undefined, ...options } = {}) {
   const show = () => renderHtml(200, { post: { title: 'Stored' } }, 'form')
@@ -60,11 +74,23 @@ test('a thrown 422 returns, with nested fields and lists', async () => {
 })
 
 test('passwords and other secrets are left out, of the messages too', async () => {
-  const secret = ['password', 'password_confirmation', 'newPassword2', 'user[pass]', 'api-key', '_csrf', 'taxId']
+  const secret = [
+    'password',
+    'password_confirmation',
+    'newPassword2',
+    'user[pass]',
+    'api-key',
+    '_csrf',
+    'taxId',
+  ]
   const ordinary = ['passenger', 'shipping', 'secretary']
-  const template = [...secret, ...ordinary].map((name) => `{{old "${name}"}}`).join('') + '{{@errors.password}}'
+  const template =
+    [...secret, ...ordinary].map((name) => `{{old "${name}"}}`).join('') + '{{@errors.password}}'
   const app = await sessionApp(formApp(template, { session: { secret_fields: ['tax_id'] } }))
-  const form = [...secret.map((name) => `${name}=hunter`), ...ordinary.map((name) => `${name}=kept `)]
+  const form = [
+    ...secret.map((name) => `${name}=hunter`),
+    ...ordinary.map((name) => `${name}=kept `),
+  ]
   await submit(app, form.join('&')).expect(303)
   const { text } = await app.client.get('/new').expect(/^kept kept kept .*fails to match/)
   expect(text).not.toContain('hunter')
@@ -145,8 +171,13 @@ describeRedis('with Redis (needs TEST_REDIS_URL)', () => {
     expect(await formKeys()).toHaveLength(1)
     await app.client.get('/new').expect(LONG + 3)
 
-    const headers = { ...HTML, Referer: '/new', Cookie: cookieOf(await app.newClient().get('/token')) }
-    const withoutFormCookie = () => app.newClient().post('/posts').set(headers).type('form').send({ body: LONG })
+    const headers = {
+      ...HTML,
+      Referer: '/new',
+      Cookie: cookieOf(await app.newClient().get('/token')),
+    }
+    const withoutFormCookie = () =>
+      app.newClient().post('/posts').set(headers).type('form').send({ body: LONG })
     await Promise.all([1, 2, 3].map(() => withoutFormCookie().expect(303)))
     expect(await formKeys()).toHaveLength(1)
   })
@@ -157,7 +188,9 @@ browserTest(
   async () => {
     const form = `<form method="post" action="/posts">{{csrfField}}<p>{{@errors.title}}</p>
     <textarea name="body">{{old "body"}}</textarea><button>Save</button></form>`
-    const app = await sessionApp(formApp(form, { config: { routing: { global_filters: ['csrf'] } } }))
+    const app = await sessionApp(
+      formApp(form, { config: { routing: { global_filters: ['csrf'] } } }),
+    )
     const page = await openPage()
     await page.goto(`${urlOf(app)}/new`)
     await page.fill('textarea', 'Short & sweet')

@@ -1,7 +1,16 @@
 import { HttpServer } from 'myelin/http'
 import { renderHtml } from 'myelin/mvc'
 import { browserTest, openPage } from '../../support/browser.js'
-import { cookieOf, describeRedis, eachStorage, gate, keysOf, redisOf, sessionApp, withCookie } from './support.js'
+import {
+  cookieOf,
+  describeRedis,
+  eachStorage,
+  gate,
+  keysOf,
+  redisOf,
+  sessionApp,
+  withCookie,
+} from './support.js'
 
 const routes = (router) => router.post('/', () => 'accepted', 'csrf')
 const post = (client, token) => client.post('/').type('form').send({ _csrf: token })
@@ -34,7 +43,9 @@ eachStorage((start) => {
     await send(tokens[0]).set('Sec-Fetch-Site', 'same-origin').expect(200)
     await send(tokens[0]).set('Sec-Fetch-Site', 'same-site').expect(403)
     const login = await withCookie(app, held.join('; '), '/regenerate')
-    expect(cookiesOf(login).slice(1)).toEqual(Array(2).fill(expect.stringMatching(/^myelin_session_tab\d+=$/)))
+    expect(cookiesOf(login).slice(1)).toEqual(
+      Array(2).fill(expect.stringMatching(/^myelin_session_tab\d+=$/)),
+    )
     for (const token of tokens) await send(token, [cookieOf(login), ...held]).expect(403)
   })
 
@@ -48,7 +59,12 @@ eachStorage((start) => {
   test('a dead cookie before the live one is passed over', async () => {
     const app = await start()
     const live = cookieOf(await app.newClient().get('/set/user/ada'))
-    for (const dead of ['myelin_session=', 'myelin_session=junk', live.slice(0, -4), `old_${live}x`]) {
+    for (const dead of [
+      'myelin_session=',
+      'myelin_session=junk',
+      live.slice(0, -4),
+      `old_${live}x`,
+    ]) {
       await withCookie(app, `${dead}; ${dead}; ${live}`, '/get/user').expect({ value: 'ada' })
     }
     await withCookie(app, 'myelin_session=junk; '.repeat(3) + live, '/get/user').expect({})
@@ -58,14 +74,18 @@ eachStorage((start) => {
 test('a browser gathers a bounded number of cookies', async () => {
   const app = await sessionApp()
   const names = new Set()
-  for (let count = 0; count < 70; count++) names.add(cookiesOf(await app.newClient().get('/token'))[1].split('=')[0])
+  for (let count = 0; count < 70; count++)
+    names.add(cookiesOf(await app.newClient().get('/token'))[1].split('=')[0])
   expect(names.size).toBe(64)
 })
 
 describeRedis('in Redis (needs TEST_REDIS_URL)', () => {
-  const start = (options) => sessionApp({ routes, session: { storage: 'redis', idle_timeout: 604_800 }, ...options })
+  const start = (options) =>
+    sessionApp({ routes, session: { storage: 'redis', idle_timeout: 604_800 }, ...options })
   const minutesOf = async (app) => {
-    const seconds = await Promise.all((await keysOf(app)).map((key) => redisOf(app).run((client) => client.ttl(key))))
+    const seconds = await Promise.all(
+      (await keysOf(app)).map((key) => redisOf(app).run((client) => client.ttl(key))),
+    )
     return seconds.map((each) => Math.ceil(each / 60))
   }
   const WEEK = 7 * 24 * 60
@@ -98,7 +118,8 @@ describeRedis('in Redis (needs TEST_REDIS_URL)', () => {
   test('an ended session gives way to a live one, and a logout ends all that the browser sent', async () => {
     const app = await start()
     const cookies = []
-    for (const name of ['ended', 'ada', 'bob']) cookies.push(cookieOf(await app.newClient().get(`/set/user/${name}`)))
+    for (const name of ['ended', 'ada', 'bob'])
+      cookies.push(cookieOf(await app.newClient().get(`/set/user/${name}`)))
     await withCookie(app, cookies[0], '/destroy')
     await withCookie(app, cookies.join('; '), '/get/user').expect({ value: 'ada' })
     await withCookie(app, cookies.join('; '), '/destroy')
@@ -113,7 +134,10 @@ browserTest('in a browser, two tabs that open at once can both send their forms'
     return renderHtml(200, {}, 'form')
   }
   const app = await sessionApp({
-    files: { 'resources/views/form.hbs': '<form method="post" action="/">{{csrfField}}<button>Send</button></form>' },
+    files: {
+      'resources/views/form.hbs':
+        '<form method="post" action="/">{{csrfField}}<button>Send</button></form>',
+    },
     routes: (router) => routes(router).get('/form/:tab', show),
   })
   const context = await (await openPage()).context().browser().newContext()

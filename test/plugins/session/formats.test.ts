@@ -24,7 +24,8 @@ async function start(storage) {
   const app = await sessionApp({
     files: { 'resources/views/page.hbs': '{{@flash.notice}}|{{old "title"}}|{{@errors.title}}' },
     session: { storage },
-    routes: (router) => router.get('/', () => renderHtml(200, {}, 'page')).post('/', () => 'accepted', 'csrf'),
+    routes: (router) =>
+      router.get('/', () => renderHtml(200, {}, 'page')).post('/', () => 'accepted', 'csrf'),
   })
   clock(1_800_000_010_000)
   return app
@@ -32,7 +33,12 @@ async function start(storage) {
 
 async function expectContent(app, cookies) {
   await withCookie(app, cookies, '/get/user').expect({ value: { id: 7 } })
-  await app.newClient().post('/').set('Cookie', cookies).set('X-CSRF-Token', TOKEN).expect('accepted')
+  await app
+    .newClient()
+    .post('/')
+    .set('Cookie', cookies)
+    .set('X-CSRF-Token', TOKEN)
+    .expect('accepted')
   await withCookie(app, cookies, '/').expect('Saved|Hi|is short')
 }
 

@@ -13,9 +13,15 @@ import { HTML, sessionApp } from './support.js'
 
 /** nginx in front of `url`, with the block that the manual gives. */
 async function nginxFor(url) {
-  const [, block] = /```nginx\n([^`]+)```/.exec(readFileSync(join(REPOSITORY, 'docs/deployment.md'), 'utf8'))
-  const folders = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`)
-  const configFor = (port) => `daemon off; master_process off; pid nginx.pid; error_log stderr notice; events {}
+  const [, block] = /```nginx\n([^`]+)```/.exec(
+    readFileSync(join(REPOSITORY, 'docs/deployment.md'), 'utf8'),
+  )
+  const folders = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (name) => `${name}_temp_path ${name};`,
+  )
+  const configFor = (
+    port,
+  ) => `daemon off; master_process off; pid nginx.pid; error_log stderr notice; events {}
     http { access_log off; ${folders.join(' ')}
       server { listen 127.0.0.1:${port}; ${block.replace('http://127.0.0.1:3000', url)} } }`
   const server = await Server.create({
@@ -28,28 +34,33 @@ async function nginxFor(url) {
   return server
 }
 
-testWith('nginx')("the largest session and failed form pass the manual's nginx block, both ways", async () => {
-  const app = await sessionApp({
-    config: { plugins: { session: true, security: true } },
-    routes: (router) =>
-      router.post('/refuse', (request) => {
-        Session.of(request).set('a', 'y'.repeat(2900))
-        throw new HttpError(422, 'No.', { errors: { body: ['is wrong'] } })
-      }),
-  })
-  const browser = supertest.agent((await nginxFor(app.container.get(HttpServer).url)).url)
-  for (const size of [2600, 2900]) {
-    await browser.get(`/set/a/${'x'.repeat(size)}`).expect(204)
-    await browser.get('/get/a').expect({ value: 'x'.repeat(size) })
-  }
-  const body = Array.from({ length: 60 }, (_, at) => createHash('sha256').update(`${at}`).digest('hex')).join('')
-  const { headers } = await browser
-    .post('/refuse')
-    .set(HTML)
-    .set('Referer', '/')
-    .type('form')
-    .send({ body })
-    .expect(303)
-  expect(headers['set-cookie'].join().length).toBeGreaterThan(6500)
-  await browser.get('/get/a').expect({ value: 'y'.repeat(2900) })
-})
+testWith('nginx')(
+  "the largest session and failed form pass the manual's nginx block, both ways",
+  async () => {
+    const app = await sessionApp({
+      config: { plugins: { session: true, security: true } },
+      routes: (router) =>
+        router.post('/refuse', (request) => {
+          Session.of(request).set('a', 'y'.repeat(2900))
+          throw new HttpError(422, 'No.', { errors: { body: ['is wrong'] } })
+        }),
+    })
+    const browser = supertest.agent((await nginxFor(app.container.get(HttpServer).url)).url)
+    for (const size of [2600, 2900]) {
+      await browser.get(`/set/a/${'x'.repeat(size)}`).expect(204)
+      await browser.get('/get/a').expect({ value: 'x'.repeat(size) })
+    }
+    const body = Array.from({ length: 60 }, (_, at) =>
+      createHash('sha256').update(`${at}`).digest('hex'),
+    ).join('')
+    const { headers } = await browser
+      .post('/refuse')
+      .set(HTML)
+      .set('Referer', '/')
+      .type('form')
+      .send({ body })
+      .expect(303)
+    expect(headers['set-cookie'].join().length).toBeGreaterThan(6500)
+    await browser.get('/get/a').expect({ value: 'y'.repeat(2900) })
+  },
+)

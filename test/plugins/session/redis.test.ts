@@ -2,15 +2,26 @@ import { HttpServer } from 'myelin/http'
 import { Session } from 'myelin/session'
 import { eventually } from '../../support/process.js'
 import { ownServer, testWith } from '../../support/servers/index.js'
-import { SECRET, cookieOf, describeRedis, gate, keysOf, redisOf, sessionApp, withCookie } from './support.js'
+import {
+  SECRET,
+  cookieOf,
+  describeRedis,
+  gate,
+  keysOf,
+  redisOf,
+  sessionApp,
+  withCookie,
+} from './support.js'
 
-const start = (options = {}) => sessionApp({ ...options, session: { storage: 'redis', ...options.session } })
+const start = (options = {}) =>
+  sessionApp({ ...options, session: { storage: 'redis', ...options.session } })
 
 /** An application whose /slow waits at a gate, with its session loaded, before it acts. */
 async function withSlowRequest(act) {
   const { reached, open, wait } = gate()
   const app = await start({
-    routes: (router) => router.get('/slow', (request) => wait().then(() => act(Session.of(request)))),
+    routes: (router) =>
+      router.get('/slow', (request) => wait().then(() => act(Session.of(request)))),
   })
   const cookie = cookieOf(await app.client.get('/set/user/ada'))
   const slow = withCookie(app, cookie, '/slow').then((response) => response)
@@ -29,7 +40,11 @@ describeRedis('sessions in Redis (needs TEST_REDIS_URL)', () => {
     const ttl = await redisOf(first).run((client) => client.ttl(key))
     expect(ttl).toBeGreaterThan(500)
     expect(ttl).toBeLessThanOrEqual(600)
-    await withCookie(await sessionApp({ config, session: { storage: 'cookie' } }), cookie, '/get/a').expect(200, {})
+    await withCookie(
+      await sessionApp({ config, session: { storage: 'cookie' } }),
+      cookie,
+      '/get/a',
+    ).expect(200, {})
   })
 
   test('a cookie of an old secret is replaced', async () => {
@@ -60,7 +75,9 @@ describeRedis('sessions in Redis (needs TEST_REDIS_URL)', () => {
     expect(cookieOf(await finish())).toBeUndefined()
     expect(await keysOf(app)).toEqual([])
     await withCookie(app, cookie, '/get/user').expect({})
-    expect(app.logs.map((line) => line.msg)).toContainEqual(expect.stringContaining('A session ended'))
+    expect(app.logs.map((line) => line.msg)).toContainEqual(
+      expect.stringContaining('A session ended'),
+    )
   })
 
   test('nor does it carry the login over to a new id', async () => {
@@ -94,19 +111,22 @@ testWith('redis')('only a routed request with a genuine cookie reads Redis, and 
   expect([await calls('hgetall'), await calls('expire')]).toEqual([1, 1])
 })
 
-testWith('redis')('while Redis hangs, what needs the session gets 503, and nobody is logged out', async () => {
-  const server = await ownServer('redis')
-  const app = await start({ config: { redis: { url: server.url, timeout: 1 } } })
-  await app.client.get('/set/user/ada').expect(204)
-  await server.pause()
-  for (const path of ['/get/user', '/set/a/1', '/destroy', '/regenerate']) {
-    expect(cookieOf(await app.client.get(path).expect(503))).toBeUndefined()
-  }
-  expect(cookieOf(await app.newClient().get('/set/a/1').expect(503))).toBeUndefined()
-  await app.client.get('/plain').expect(200)
-  await server.resume()
-  await eventually(async () => (await app.client.get('/get/user')).body.value === 'ada')
-})
+testWith('redis')(
+  'while Redis hangs, what needs the session gets 503, and nobody is logged out',
+  async () => {
+    const server = await ownServer('redis')
+    const app = await start({ config: { redis: { url: server.url, timeout: 1 } } })
+    await app.client.get('/set/user/ada').expect(204)
+    await server.pause()
+    for (const path of ['/get/user', '/set/a/1', '/destroy', '/regenerate']) {
+      expect(cookieOf(await app.client.get(path).expect(503))).toBeUndefined()
+    }
+    expect(cookieOf(await app.newClient().get('/set/a/1').expect(503))).toBeUndefined()
+    await app.client.get('/plain').expect(200)
+    await server.resume()
+    await eventually(async () => (await app.client.get('/get/user')).body.value === 'ada')
+  },
+)
 
 testWith('redis')('a write that fails replaces the answer', async () => {
   const server = await ownServer('redis')
@@ -115,7 +135,10 @@ testWith('redis')('a write that fails replaces the answer', async () => {
     await server.stop()
     return 'saved'
   }
-  const app = await start({ config: { redis: { url: server.url } }, routes: (router) => router.get('/act', act) })
+  const app = await start({
+    config: { redis: { url: server.url } },
+    routes: (router) => router.get('/act', act),
+  })
   await app.client.get('/set/a/1').expect(204)
   await app.client.get('/act').expect(503)
   expect(JSON.stringify(app.logs)).toContain('E_REDIS_UNAVAILABLE')

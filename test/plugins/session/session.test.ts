@@ -26,9 +26,11 @@ eachStorage((start) => {
 
   test('a cookie is set only when something changes', async () => {
     const { client } = await start()
-    for (const path of ['/plain', '/get/a', '/destroy']) expect(cookieOf(await client.get(path))).toBeUndefined()
+    for (const path of ['/plain', '/get/a', '/destroy'])
+      expect(cookieOf(await client.get(path))).toBeUndefined()
     expect(cookieOf(await client.get('/set/a/1'))).toMatch(/^myelin_session=v1\./)
-    for (const path of ['/get/a', '/set/a/1', '/token']) expect(cookieOf(await client.get(path))).toBeUndefined()
+    for (const path of ['/get/a', '/set/a/1', '/token'])
+      expect(cookieOf(await client.get(path))).toBeUndefined()
   })
 
   test('a change is saved when the action throws, and the error is not cached', async () => {
@@ -45,7 +47,10 @@ eachStorage((start) => {
     const app = await start({
       config: { routing: { global_filters: ['peek'] } },
       routes(router, app) {
-        router.registerFilter('peek', (ctx, next) => (ctx.set('X-A', Session.of(ctx).get('a') ?? ''), next()))
+        router.registerFilter(
+          'peek',
+          (ctx, next) => (ctx.set('X-A', Session.of(ctx).get('a') ?? ''), next()),
+        )
         app.container.get(HttpServer).use(async (ctx, next) => {
           if (ctx.path === '/hasty') ctx.body = Session.of(ctx).get('a')
           else if (ctx.path === '/patient') ctx.body = (await Session.of(ctx).load()).get('a')
@@ -83,8 +88,13 @@ eachStorage((start) => {
       await Session.of(request).destroy()
       Session.of(request).flash('notice', 'Bye')
     }
-    const read = (request) => [Session.of(request).flashed('notice'), Session.of(request).get('user')]
-    const { client } = await start({ routes: (router) => router.get('/logout', logOut).get('/read', read) })
+    const read = (request) => [
+      Session.of(request).flashed('notice'),
+      Session.of(request).get('user'),
+    ]
+    const { client } = await start({
+      routes: (router) => router.get('/logout', logOut).get('/read', read),
+    })
     await client.get('/set/user/ada')
     await client.get('/destroy').expect('Set-Cookie', /^myelin_session=; Max-Age=0;/)
     await client.get('/set/user/ada')
@@ -112,7 +122,10 @@ eachStorage((start) => {
   })
 
   test('personal responses stay out of shared caches', async () => {
-    const cached = (act) => (request) => (request.ctx.set('Cache-Control', 'public, max-age=60'), act(request))
+    const cached = (act) => (request) => (
+      request.ctx.set('Cache-Control', 'public, max-age=60'),
+      act(request)
+    )
     const { client } = await start({
       routes(router) {
         router.get(
@@ -129,10 +142,14 @@ eachStorage((start) => {
         )
       },
     })
-    expect((await client.get('/get/a').expect('Vary', 'Cookie')).headers['cache-control']).toBeUndefined()
+    expect(
+      (await client.get('/get/a').expect('Vary', 'Cookie')).headers['cache-control'],
+    ).toBeUndefined()
     for (const path of ['/sets', '/shows', '/get/a'])
       await client.get(path).expect('Cache-Control', 'private, no-cache')
-    expect((await client.get('/ignores').expect('Cache-Control', 'public, max-age=60')).headers.vary).toBeUndefined()
+    expect(
+      (await client.get('/ignores').expect('Cache-Control', 'public, max-age=60')).headers.vary,
+    ).toBeUndefined()
   })
 
   test('an action that streams saves first, and is told if it does not', async () => {
@@ -194,7 +211,10 @@ test('a session too large for its cookie fails the request, and keeps what it ha
 })
 
 test('with the plugin off, Session.of() says so', async () => {
-  const app = await testApp({}, { routes: (router) => router.get('/', (request) => Session.of(request)) })
+  const app = await testApp(
+    {},
+    { routes: (router) => router.get('/', (request) => Session.of(request)) },
+  )
   await app.client.get('/').expect(500)
   expect(errorsIn(app)).toContain('needs the session plugin')
 })

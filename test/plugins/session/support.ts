@@ -9,16 +9,29 @@ export const SECRET = '6f1d0c5be29a4873b7c1f04e9d82a6353c9e7b10'
 export const HTML = { Accept: 'text/html' }
 
 /** An application with sessions, and routes that read and write them. Redis keys get a prefix of their own. */
-export function sessionApp({ files = {}, session = {}, config = {}, routes = undefined, ...options } = {}) {
-  const redis = session.storage === 'redis' && { url: process.env.TEST_REDIS_URL, prefix: `${randomUUID()}:` }
+export function sessionApp({
+  files = {},
+  session = {},
+  config = {},
+  routes = undefined,
+  ...options
+} = {}) {
+  const redis = session.storage === 'redis' && {
+    url: process.env.TEST_REDIS_URL,
+    prefix: `${randomUUID()}:`,
+  }
   const settings = { secret: SECRET, idle_timeout: 600, ...session }
   return testApp(files, {
     config: { plugins: { session: true }, session: settings, ...(redis && { redis }), ...config },
     routes(router, app) {
       router.get('/plain', () => 'plain')
       router.get('/get/:key', (request) => ({ value: Session.of(request).get(request.params.key) }))
-      router.get('/set/:key/:value', (request) => Session.of(request).set(request.params.key, request.params.value))
-      router.get('/flash/:text', (request) => Session.of(request).flash('notice', request.params.text))
+      router.get('/set/:key/:value', (request) =>
+        Session.of(request).set(request.params.key, request.params.value),
+      )
+      router.get('/flash/:text', (request) =>
+        Session.of(request).flash('notice', request.params.text),
+      )
       router.get('/token', (request) => Session.of(request).csrfToken())
       router.get('/regenerate', (request) => Session.of(request).regenerate())
       router.get('/destroy', (request) => Session.of(request).destroy())

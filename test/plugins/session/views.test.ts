@@ -5,14 +5,18 @@ import { ViewCacheHit, cached } from 'myelin/view-cache'
 import { HTML, eachStorage, sessionApp } from './support.js'
 
 const views = (pages) =>
-  Object.fromEntries(Object.entries(pages).map(([name, text]) => [`resources/views/${name}.hbs`, text]))
+  Object.fromEntries(
+    Object.entries(pages).map(([name, text]) => [`resources/views/${name}.hbs`, text]),
+  )
 const tokenIn = ({ text }) => /name="_csrf" value="([\w-]+)"/.exec(text)[1]
 const page = () => renderHtml(200, {}, 'page')
 const accept = (router) => router.post('/', () => 'accepted', 'csrf')
 const userData = definePlugin({
   name: 'user-data',
   register({ container }) {
-    container.bind(ViewData).toConstantValue({ name: 'name', value: (request) => Session.of(request).get('name') })
+    container
+      .bind(ViewData)
+      .toConstantValue({ name: 'name', value: (request) => Session.of(request).get('name') })
   },
 })
 
@@ -33,7 +37,10 @@ eachStorage((start) => {
   })
 
   test('a flash that its own request shows does not come again', async () => {
-    const refuse = (request) => (Session.of(request).flash('notice', 'No'), renderHtml(401, {}, 'page'))
+    const refuse = (request) => (
+      Session.of(request).flash('notice', 'No'),
+      renderHtml(401, {}, 'page')
+    )
     const { client } = await start({
       files: views({ page: '[{{@flash.notice}}]' }),
       routes: (router) => router.get('/', page).get('/refuse', refuse),
@@ -45,7 +52,11 @@ eachStorage((start) => {
   test('an error page without a route knows the visitor, and its form works', async () => {
     const files = views({ 'http_codes/404': '{{@name}} {{csrfField}}' })
     const app = await start({ files, plugins: [userData], routes: accept })
-    const shown = await app.client.get('/missing').set(HTML).expect(404).expect('Cache-Control', 'private, no-cache')
+    const shown = await app.client
+      .get('/missing')
+      .set(HTML)
+      .expect(404)
+      .expect('Cache-Control', 'private, no-cache')
     await app.client.post('/').set('X-CSRF-Token', tokenIn(shown)).expect('accepted')
     await app.client.get('/set/name/Ada')
     await app.client
@@ -95,7 +106,11 @@ test('the helpers work outside a request, and name a faulty argument', async () 
     old: '{{old title}}',
   })
   const renderer = (await sessionApp({ files })).container.get(Views)
-  expect(await renderer.render({ page: 'page' })).toBe('b<input type="hidden" name="_method" value="DELETE">')
-  await expect(renderer.render({ page: 'method' })).rejects.toThrow(/method\.hbs.*methodField takes one of/)
+  expect(await renderer.render({ page: 'page' })).toBe(
+    'b<input type="hidden" name="_method" value="DELETE">',
+  )
+  await expect(renderer.render({ page: 'method' })).rejects.toThrow(
+    /method\.hbs.*methodField takes one of/,
+  )
   await expect(renderer.render({ page: 'old' })).rejects.toThrow(/old\.hbs.*in quotes/)
 })

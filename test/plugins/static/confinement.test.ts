@@ -23,7 +23,13 @@ async function expectNotFound(app, paths) {
 test('no dotfile is served, except the folder .well-known at the top', async () => {
   const app = await site(FILES)
   expect((await app.get('/.well-known/security.txt')).body).toBe('contact')
-  await expectNotFound(app, ['/.env', '/%2eenv', '/.git/config', '/sub/.well-known/a.txt', '/.well-known/.env'])
+  await expectNotFound(app, [
+    '/.env',
+    '/%2eenv',
+    '/.git/config',
+    '/sub/.well-known/a.txt',
+    '/.well-known/.env',
+  ])
 })
 
 test('no spelling of a path leaves the folder', async () => {
@@ -50,12 +56,17 @@ test('no spelling of a path leaves the folder', async () => {
 
 test('no mix of such pieces gives a secret or a server error', async () => {
   const app = await site(FILES)
-  const pieces = '/ / .. . %2e %2f \\ %5c %00 % # sub .well-known .env secret.txt public-old'.split(' ')
-  const property = fc.asyncProperty(fc.array(fc.constantFrom(...pieces), { maxLength: 8 }), async (chosen) => {
-    const { status, body } = await app.get(`/${chosen.join('')}`)
-    expect([400, 404]).toContain(status)
-    expect(body).not.toContain('SECRET')
-  })
+  const pieces = '/ / .. . %2e %2f \\ %5c %00 % # sub .well-known .env secret.txt public-old'.split(
+    ' ',
+  )
+  const property = fc.asyncProperty(
+    fc.array(fc.constantFrom(...pieces), { maxLength: 8 }),
+    async (chosen) => {
+      const { status, body } = await app.get(`/${chosen.join('')}`)
+      expect([400, 404]).toContain(status)
+      expect(body).not.toContain('SECRET')
+    },
+  )
   await fc.assert(property, { numRuns: 200 })
 })
 
@@ -71,12 +82,20 @@ test('a link is followed only to what is public', async () => {
     loop: 'loop',
     dangling: 'nowhere',
   }
-  for (const [name, target] of Object.entries(links)) symlinkSync(target, join(app.root, 'public', name))
+  for (const [name, target] of Object.entries(links))
+    symlinkSync(target, join(app.root, 'public', name))
   expect(await app.get('/inside.css')).toMatchObject({
     body: 'a',
     headers: { 'content-type': 'text/css; charset=utf-8' },
   })
-  await expectNotFound(app, ['/outside.txt', '/old', '/old/', '/old/secret.txt', '/up/secret.txt', '/env.txt'])
+  await expectNotFound(app, [
+    '/outside.txt',
+    '/old',
+    '/old/',
+    '/old/secret.txt',
+    '/up/secret.txt',
+    '/env.txt',
+  ])
   await expectNotFound(app, ['/sub/', '/loop', '/dangling'])
 })
 

@@ -21,10 +21,16 @@ test('a request that a route answers, or that no file could, causes no disk acce
     router.get('/gone', ({ ctx }) => ctx.throw(404))
     router.mount(legacy)
   }
-  const app = await site({ 'public/file': 'file', 'public/legacy': 'file', 'public/gone': 'file' }, {}, { routes })
+  const app = await site(
+    { 'public/file': 'file', 'public/legacy': 'file', 'public/gone': 'file' },
+    {},
+    { routes },
+  )
   const server = app.container.get(HttpServer)
   const touched = new Set()
-  const hook = createHook({ init: (_, type) => type.startsWith('FSREQ') && touched.add(server.currentContext?.path) })
+  const hook = createHook({
+    init: (_, type) => type.startsWith('FSREQ') && touched.add(server.currentContext?.path),
+  })
   afterThisTest(() => hook.disable())
   hook.enable()
 
@@ -44,7 +50,8 @@ describe('descriptors', () => {
     fs.truncateSync(join(app.root, 'public/large.bin'), 256 * 1024 ** 2)
     const spy = jest.spyOn(fs, 'createReadStream')
     const streams = () => spy.mock.results.map((result) => result.value)
-    const allClosed = () => eventually(() => streams().length && streams().every((stream) => stream.closed))
+    const allClosed = () =>
+      eventually(() => streams().length && streams().every((stream) => stream.closed))
     return Object.assign(app, { streams, allClosed })
   }
 
@@ -82,7 +89,9 @@ describe('descriptors', () => {
 
   test('one is closed when middleware fails afterwards', async () => {
     const app = await watchedSite()
-    app.container.get(HttpServer).use((_, next) => next().then(() => Promise.reject(new Error('late'))))
+    app.container
+      .get(HttpServer)
+      .use((_, next) => next().then(() => Promise.reject(new Error('late'))))
     const { status, headers } = await app.get('/large.bin')
     expect([status, headers.etag, headers['cache-control']]).toEqual([500, undefined, undefined])
     await app.allClosed()

@@ -32,14 +32,28 @@ test.each([
   ['html', 'application/octet-stream'],
 ])('an empty %s is %s', async (name, type) => {
   const app = await site({ [`public/${name}`]: '' })
-  expect(await app.get(`/${name}`)).toMatchObject({ status: 200, body: '', headers: { 'content-type': type } })
+  expect(await app.get(`/${name}`)).toMatchObject({
+    status: 200,
+    body: '',
+    headers: { 'content-type': type },
+  })
 })
 
 test('names may have spaces, accents and signs, and are decoded once', async () => {
-  const names = ['crème brûlée.txt', '写真/😀.txt', '100%.txt', 'a%20b.txt', 'a b.txt', 'a+b#c?.txt', 'a..b.txt']
+  const names = [
+    'crème brûlée.txt',
+    '写真/😀.txt',
+    '100%.txt',
+    'a%20b.txt',
+    'a b.txt',
+    'a+b#c?.txt',
+    'a..b.txt',
+  ]
   const app = await site(Object.fromEntries(names.map((name) => [`public/${name}`, name])))
   for (const name of names) {
-    expect(await app.get(`/${name.split('/').map(encodeURIComponent).join('/')}`)).toMatchObject({ body: name })
+    expect(await app.get(`/${name.split('/').map(encodeURIComponent).join('/')}`)).toMatchObject({
+      body: name,
+    })
   }
 })
 
@@ -49,19 +63,31 @@ test('a copy that is still good gives 304, until the file changes', async () => 
   const conditions = [{ 'If-None-Match': `"other", ${etag}` }, { 'If-Modified-Since': modified }]
   for (const condition of conditions) {
     const answer = await app.get('/digits.txt', condition)
-    expect(answer).toMatchObject({ status: 304, body: '', headers: { etag, 'cache-control': 'public, max-age=60' } })
+    expect(answer).toMatchObject({
+      status: 304,
+      body: '',
+      headers: { etag, 'cache-control': 'public, max-age=60' },
+    })
   }
   writeFiles(app.root, { 'public/digits.txt': '9876543210' })
   utimesSync(join(app.root, 'public/digits.txt'), new Date(), new Date(Date.parse(modified) + 5000))
   for (const condition of conditions) {
-    expect(await app.get('/digits.txt', condition)).toMatchObject({ status: 200, body: '9876543210' })
+    expect(await app.get('/digits.txt', condition)).toMatchObject({
+      status: 200,
+      body: '9876543210',
+    })
   }
   expect((await app.get('/digits.txt', { 'If-Match': etag })).status).toBe(412)
 })
 
 test('immutable paths are kept for a year', async () => {
-  const app = await site({ 'public/assets/a.js': '', 'public/assets.js': '' }, { immutable: '/assets', max_age: 5 })
-  expect((await app.get('/assets/a.js')).headers['cache-control']).toBe('public, max-age=31536000, immutable')
+  const app = await site(
+    { 'public/assets/a.js': '', 'public/assets.js': '' },
+    { immutable: '/assets', max_age: 5 },
+  )
+  expect((await app.get('/assets/a.js')).headers['cache-control']).toBe(
+    'public, max-age=31536000, immutable',
+  )
   expect((await app.get('/assets.js')).headers['cache-control']).toBe('public, max-age=5')
   expect((await app.get('/assets/missing.js')).headers['cache-control']).toBeUndefined()
 })
@@ -70,11 +96,22 @@ describe('ranges', () => {
   test('any range gives those bytes, or 416 if it starts past the end', async () => {
     const app = await site(DIGITS)
     const property = fc.asyncProperty(fc.nat(12), fc.nat(12), async (start, more) => {
-      const { status, body, headers } = await app.get('/digits.txt', { Range: `bytes=${start}-${start + more}` })
+      const { status, body, headers } = await app.get('/digits.txt', {
+        Range: `bytes=${start}-${start + more}`,
+      })
       const range = headers['content-range']
-      if (start > 9) return void expect([status, range, JSON.parse(body).status]).toEqual([416, 'bytes */10', 416])
+      if (start > 9)
+        return void expect([status, range, JSON.parse(body).status]).toEqual([
+          416,
+          'bytes */10',
+          416,
+        ])
       const end = Math.min(start + more, 9)
-      expect([status, range, body]).toEqual([206, `bytes ${start}-${end}/10`, '0123456789'.slice(start, end + 1)])
+      expect([status, range, body]).toEqual([
+        206,
+        `bytes ${start}-${end}/10`,
+        '0123456789'.slice(start, end + 1),
+      ])
     })
     await fc.assert(property, { numRuns: 40 })
   })
@@ -102,18 +139,30 @@ describe('ranges', () => {
       .set('Accept-Encoding', 'gzip')
       .expect('Content-Encoding', 'gzip')
       .expect(200, '0123456789')
-    expect((await app.get('/digits.txt', { 'Accept-Encoding': 'gzip', Range: 'bytes=2-4' })).body).toBe('234')
+    expect(
+      (await app.get('/digits.txt', { 'Accept-Encoding': 'gzip', Range: 'bytes=2-4' })).body,
+    ).toBe('234')
   })
 })
 
 describe('folders', () => {
-  const FILES = { 'public/index.html': 'top', 'public/my docs/index.html': 'docs', 'public/bare/a.txt': 'a' }
+  const FILES = {
+    'public/index.html': 'top',
+    'public/my docs/index.html': 'docs',
+    'public/bare/a.txt': 'a',
+  }
 
   test('one with an index.html shows it, under a path with a slash; none is listed', async () => {
     const app = await site(FILES)
-    expect(await app.get('/')).toMatchObject({ body: 'top', headers: { 'content-type': 'text/html; charset=utf-8' } })
+    expect(await app.get('/')).toMatchObject({
+      body: 'top',
+      headers: { 'content-type': 'text/html; charset=utf-8' },
+    })
     expect((await app.get('/my%20docs/')).body).toBe('docs')
-    expect(await app.get('/my%20docs?a=1')).toMatchObject({ status: 302, headers: { location: '/my%20docs/?a=1' } })
+    expect(await app.get('/my%20docs?a=1')).toMatchObject({
+      status: 302,
+      headers: { location: '/my%20docs/?a=1' },
+    })
     for (const path of ['/bare', '/bare/', '/bare/a.txt/', '/bare/a.txt/b', '//my%20docs']) {
       expect((await app.get(path)).status).toBe(404)
     }
@@ -121,7 +170,8 @@ describe('folders', () => {
 
   test('static.index turns that off', async () => {
     const app = await site(FILES, { index: false })
-    for (const path of ['/', '/my%20docs', '/my%20docs/']) expect((await app.get(path)).status).toBe(404)
+    for (const path of ['/', '/my%20docs', '/my%20docs/'])
+      expect((await app.get(path)).status).toBe(404)
     expect((await app.get('/index.html')).body).toBe('top')
   })
 })
@@ -166,7 +216,9 @@ describe('static.path', () => {
     ['config', /would publish/],
     ['package.json', /is not a folder/],
   ])('%s stops the boot', async (path, message) => {
-    const error = await site({ 'config/config.yaml': `static:\n  path: ${path}` }).catch((thrown) => thrown)
+    const error = await site({ 'config/config.yaml': `static:\n  path: ${path}` }).catch(
+      (thrown) => thrown,
+    )
     expect(error.message).toMatch(/E_CONFIG.*config\.yaml:2/)
     expect(error.message).toMatch(message)
   })

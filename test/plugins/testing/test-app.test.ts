@@ -33,7 +33,8 @@ async function start(options = {}, yaml = '') {
 }
 
 test('rebinding takes effect before anything is resolved, in that application alone', async () => {
-  const rebind = async (container) => container.rebind(Mailer).toConstantValue(await Promise.resolve('fake'))
+  const rebind = async (container) =>
+    container.rebind(Mailer).toConstantValue(await Promise.resolve('fake'))
   const [faked, plain] = await Promise.all([start({ rebind }), start()])
   await faked.client.get('/mailer').expect(200, 'fake')
   await plain.client.get('/mailer').expect(200, 'real')
@@ -48,7 +49,10 @@ test('each client keeps cookies of its own', async () => {
 
 test('listens on a free loopback port whatever the config says, and leaves signals alone', async () => {
   const listeners = process.listenerCount('SIGTERM')
-  const app = await start({ env: { PORT: '1' }, config: { server: { max_files: 2 } } }, 'server: { host: localhost }')
+  const app = await start(
+    { env: { PORT: '1' }, config: { server: { max_files: 2 } } },
+    'server: { host: localhost }',
+  )
   const { url } = app.container.get(HttpServer)
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d{4,5}$/)
   expect(app.config.get('server.max_files')).toBe(2)
@@ -58,7 +62,10 @@ test('listens on a free loopback port whatever the config says, and leaves signa
 })
 
 test('boots without http, and says why there is no client', async () => {
-  const app = await start({ plugins: [] }, 'plugins: { http: false, routing: false, mvc: false, dto: false }')
+  const app = await start(
+    { plugins: [] },
+    'plugins: { http: false, routing: false, mvc: false, dto: false }',
+  )
   expect(() => app.client).toThrow(/^E_PLUGIN_DISABLED .*http/)
 })
 

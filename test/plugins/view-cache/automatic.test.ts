@@ -13,7 +13,11 @@ test('a page is rendered once for the same data', async () => {
   let calls = 0
   const helpers = [{ name: 'count', pure: true, call: () => void calls++ }]
   const app = await site({ 'index.hbs': '{{count}}{{n}}' }, { helpers })
-  expect([await app.show({ n: 1 }), await app.show({ n: 1 }), await app.show({ n: 2 })]).toEqual(['1', '1', '2'])
+  expect([await app.show({ n: 1 }), await app.show({ n: 1 }), await app.show({ n: 2 })]).toEqual([
+    '1',
+    '1',
+    '2',
+  ])
   expect(app.seen).toEqual(['miss', 'hit', 'miss'])
   expect(calls).toBe(2)
 })
@@ -31,17 +35,26 @@ test.each([
 })
 
 test('pages, layouts and folders do not mix', async () => {
-  const app = await site({ 'a/index.hbs': 'a', 'b/index.hbs': 'b', 'layouts/x.hbs': '[{{content}}]' })
+  const app = await site({
+    'a/index.hbs': 'a',
+    'b/index.hbs': 'b',
+    'layouts/x.hbs': '[{{content}}]',
+  })
   expect(await app.show({}, { folder: 'a' })).toBe('a')
   expect(await app.show({}, { folder: 'b' })).toBe('b')
   expect(await app.show({}, { folder: 'a', layout: 'x' })).toBe('[a]')
 })
 
 test('a Buffer is passed through', async () => {
-  const format = { name: 'bytes', contentType: 'application/octet-stream', render: () => Buffer.from([255]) }
+  const format = {
+    name: 'bytes',
+    contentType: 'application/octet-stream',
+    render: () => Buffer.from([255]),
+  }
   const bind = (container) => container.bind(ViewFormat).toConstantValue(format)
   const app = await site({}, { bind, cache: { views: { bytes: true } } })
-  for (const _ of [1, 2]) expect(await app.show({ _: typeof _ }, { format: 'bytes' })).toEqual(Buffer.from([255]))
+  for (const _ of [1, 2])
+    expect(await app.show({ _: typeof _ }, { format: 'bytes' })).toEqual(Buffer.from([255]))
 })
 
 describe('what is personal', () => {
@@ -76,7 +89,9 @@ describe('what is personal', () => {
           ],
           shared: { ambient: Object.defineProperty({}, 'name', { get: () => current.getStore() }) },
           routes: (router) =>
-            router.get('/', () => renderHtml(200), { filters: [(ctx, next) => current.run(ctx.get('x-user'), next)] }),
+            router.get('/', () => renderHtml(200), {
+              filters: [(ctx, next) => current.run(ctx.get('x-user'), next)],
+            }),
         },
       )
       for (const user of ['ann', 'bob', 'cyd']) expect(await app.visit(user)).toContain(user)
@@ -87,7 +102,8 @@ describe('what is personal', () => {
   test('the host of one request does not reach another', async () => {
     const routes = (router) => router.get('/', () => renderHtml(200), { name: 'home' })
     const app = await site({ 'index.hbs': '{{homeUrl}}' }, { routes })
-    for (const host of ['a.test', 'b.test']) await app.client.get('/').set('Host', host).expect(`http://${host}/`)
+    for (const host of ['a.test', 'b.test'])
+      await app.client.get('/').set('Host', host).expect(`http://${host}/`)
   })
 })
 
@@ -97,7 +113,10 @@ describe('a deploy', () => {
     'partials/part.hbs': 'p',
     'doc.md': '<b>',
   }
-  const deploy = (path, { files, route = '/', url = 'http://a.test', html = false, ...options } = {}) =>
+  const deploy = (
+    path,
+    { files, route = '/', url = 'http://a.test', html = false, ...options } = {},
+  ) =>
     site(
       { ...views, ...files },
       {
@@ -116,10 +135,20 @@ describe('a deploy', () => {
     ['the page', { files: { 'index.hbs': 'new' } }, 'new', 'miss'],
     ['a partial', { files: { 'partials/part.hbs': 'new' } }, 'new s w http://a.test/', 'miss'],
     ['a constant', { shared: { site: { name: 'new' } } }, 'p new w http://a.test/', 'miss'],
-    ['a helper', { helpers: [{ name: 'word', pure: true, call: () => 'new' }] }, 'p s new http://a.test/', 'miss'],
+    [
+      'a helper',
+      { helpers: [{ name: 'word', pure: true, call: () => 'new' }] },
+      'p s new http://a.test/',
+      'miss',
+    ],
     ['a route', { route: '/new' }, 'p s w http://a.test/new', 'miss'],
     ['server.url', { url: 'http://new.test' }, 'p s w http://new.test/', 'miss'],
-    ['the lock file', { files: { '../../package-lock.json': '{}' } }, 'p s w http://a.test/', 'miss'],
+    [
+      'the lock file',
+      { files: { '../../package-lock.json': '{}' } },
+      'p s w http://a.test/',
+      'miss',
+    ],
   ])('that changes %s', async (_, change, output, event) => {
     const path = project()
     await (await deploy(path)).show({})
@@ -184,5 +213,7 @@ test('events name the view, and a listener that fails is only logged', async () 
   expect([await app.visit('ann'), await app.visit('bob')]).toEqual(['a', 'a'])
   expect(events).toMatchObject([{ format: 'html', page: 'index.hbs', key: undefined }])
   expect(events[0].request.ctx.get('x-user')).toBe('bob')
-  expect(app.logs).toContainEqual(expect.objectContaining({ msg: 'A listener of ViewCacheHit failed' }))
+  expect(app.logs).toContainEqual(
+    expect.objectContaining({ msg: 'A listener of ViewCacheHit failed' }),
+  )
 })

@@ -34,12 +34,20 @@ test.each([
   ['a Set', '{{#each v}}{{this}}{{/each}}', (n) => new Set([n])],
   ['a BigInt', '{{v}}', (n) => 2n ** 64n + BigInt(n)],
   ['a getter of a class', '{{v.cents}}', (n) => new Money(n)],
-  ['a getter that is not listed', '{{v.n}}', (n) => Object.defineProperty({}, 'n', { get: () => n })],
+  [
+    'a getter that is not listed',
+    '{{v.n}}',
+    (n) => Object.defineProperty({}, 'n', { get: () => n }),
+  ],
   ['an inherited value', '{{v.n}}', (n) => Object.create({ n })],
   ['a Buffer', '{{v}}', (n) => Buffer.from(String(n))],
   ['a URL', '{{v}}', (n) => new URL(`http://a.test/${n}`)],
   ['its being markup', '{{v}}', (n) => (n === 1 ? new SafeHtml('<b>') : '<b>')],
-  ['the order of keys', '{{#each v}}{{@key}}{{/each}}', (n) => (n === 1 ? { a: 0, b: 0 } : { b: 0, a: 0 })],
+  [
+    'the order of keys',
+    '{{#each v}}{{@key}}{{/each}}',
+    (n) => (n === 1 ? { a: 0, b: 0 } : { b: 0, a: 0 }),
+  ],
   ['NaN and null', '{{v}}', (n) => (n === 1 ? NaN : null)],
   ['identity', '{{eq v.[0] v.[1]}}', (n) => (n === 1 ? Array(2).fill({}) : [{}, {}])],
   ['the end of long text', '{{v}}', (n) => 'x'.repeat(20_000) + n],
@@ -101,10 +109,17 @@ test('a DTO is keyed and copied by its values, and by the defaults of absent obj
     `dto:\n  name: { type: string }\n  tags: { type: array, items: { type: string } }\n` +
     `  address: { type: object, properties: { city: { type: string, default: ${city} } } }`
   const root = project({ 'a.yaml': yaml('Oslo'), 'b.yaml': yaml('Rome') })
-  const make = (file, name) => new DtoFactory(`${root}/${file}.yaml`).create().fill({ name, tags: ['t'] })
+  const make = (file, name) =>
+    new DtoFactory(`${root}/${file}.yaml`).create().fill({ name, tags: ['t'] })
   const app = await site({ 'index.hbs': '{{name}} {{tags}} {{address.city}}' })
   const outputs = []
-  for (const dto of [make('a', 'x'), make('a', 'y'), make('b', 'x'), make('a', 'x'), copyOf(make('b', 'z'))]) {
+  for (const dto of [
+    make('a', 'x'),
+    make('a', 'y'),
+    make('b', 'x'),
+    make('a', 'x'),
+    copyOf(make('b', 'z')),
+  ]) {
     outputs.push(await app.show(dto))
   }
   expect(outputs).toEqual(['x t Oslo', 'y t Oslo', 'x t Rome', 'x t Oslo', 'z t Rome'])
@@ -112,7 +127,13 @@ test('a DTO is keyed and copied by its values, and by the defaults of absent obj
   expect(keyOf(new Dto())).toBeDefined()
 })
 
-const anything = fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, stringUnit: 'binary' })
+const anything = fc.anything({
+  withBigInt: true,
+  withDate: true,
+  withMap: true,
+  withSet: true,
+  stringUnit: 'binary',
+})
 
 test('any built-in data survives a copy, so that no two share a key', () => {
   fc.assert(
@@ -150,8 +171,14 @@ eachDatabase(
 
     test('a model is keyed by its loaded relations and hidden columns', async () => {
       const helpers = [{ name: 'hint', pure: true, call: ({ args }) => args[0].secret[0] }]
-      const app = await site({ 'index.hbs': '{{title}} {{author.name}} {{author.secret}}{{hint author}}' }, { helpers })
-      expect([await app.show(await book()), await app.show(await book())]).toEqual(['One Ann h', 'One Ann h'])
+      const app = await site(
+        { 'index.hbs': '{{title}} {{author.name}} {{author.secret}}{{hint author}}' },
+        { helpers },
+      )
+      expect([await app.show(await book()), await app.show(await book())]).toEqual([
+        'One Ann h',
+        'One Ann h',
+      ])
       await (await Author.find(1)).update({ name: 'Bea' })
       expect(await app.show(await book())).toBe('One Bea h')
       await (await Author.find(1)).update({ secret: 'x' })
@@ -161,14 +188,18 @@ eachDatabase(
     })
 
     test('a keyed hit under a personal layout sends no query, and stores no hidden column', async () => {
-      const layout = '{{@user}}{{book.title}} by {{book.author.name}}{{book.author.secret}}: {{content}}'
+      const layout =
+        '{{@user}}{{book.title}} by {{book.author.name}}{{book.author.secret}}: {{content}}'
       const app = await site({ 'index.hbs': '{{book.id}}', 'layouts/default.hbs': layout })
       const show = async () =>
-        expect(await app.show(cached('book', async () => ({ book: await book() })))).toBe('One by Ann: 1')
+        expect(await app.show(cached('book', async () => ({ book: await book() })))).toBe(
+          'One by Ann: 1',
+        )
       expect(await context.queries(show)).toHaveLength(2)
       expect(await context.queries(show)).toEqual([])
       let stored = ''
-      for await (const { key } of app.cache.store.entries()) stored += await app.cache.store.read(key)
+      for await (const { key } of app.cache.store.entries())
+        stored += await app.cache.store.read(key)
       expect(stored).toContain('Ann')
       expect(stored).not.toContain('hunter2')
     })

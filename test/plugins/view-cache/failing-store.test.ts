@@ -16,32 +16,41 @@ async function withFaults(cache) {
       state.calls.push(args[0])
       return state.fault ? state.fault(name) : memory[name](...args)
     }
-  const store = Object.fromEntries(['read', 'write', 'delete', 'clear', 'gc'].map((name) => [name, method(name)]))
-  const bind = (container) => container.bind(CacheStoreProvider).toConstantValue({ name: 'own', create: () => store })
-  return [await site(VIEWS, { bind, cache: { storage: 'own', gc_probability: 0, ...cache } }), state]
+  const store = Object.fromEntries(
+    ['read', 'write', 'delete', 'clear', 'gc'].map((name) => [name, method(name)]),
+  )
+  const bind = (container) =>
+    container.bind(CacheStoreProvider).toConstantValue({ name: 'own', create: () => store })
+  return [
+    await site(VIEWS, { bind, cache: { storage: 'own', gc_probability: 0, ...cache } }),
+    state,
+  ]
 }
 
 test.each([
   ['rejects', () => Promise.reject(new Error('gone'))],
   ['throws', () => JSON.parse('')],
   ['hangs', () => new Promise(() => {})],
-])('a store that %s fails no page, is left alone, and is used again when it is back', async (_, fault) => {
-  const [app, state] = await withFaults()
-  state.fault = fault
-  for (let n = 0; n < 20; n++) {
-    expect(await app.show({ n })).toBe(String(n))
-    expect(await app.show(cached('k', () => ({ n })))).toBe(String(n))
-  }
-  expect(state.calls.filter((key) => key.startsWith('html/'))).toEqual([])
-  await app.show({ n: 0 })
-  expect(app.seen.at(-1)).toBe('hit')
-  expect(logged(app, 'without its store')).toBe(1)
+])(
+  'a store that %s fails no page, is left alone, and is used again when it is back',
+  async (_, fault) => {
+    const [app, state] = await withFaults()
+    state.fault = fault
+    for (let n = 0; n < 20; n++) {
+      expect(await app.show({ n })).toBe(String(n))
+      expect(await app.show(cached('k', () => ({ n })))).toBe(String(n))
+    }
+    expect(state.calls.filter((key) => key.startsWith('html/'))).toEqual([])
+    await app.show({ n: 0 })
+    expect(app.seen.at(-1)).toBe('hit')
+    expect(logged(app, 'without its store')).toBe(1)
 
-  state.fault = undefined
-  await eventually(() => logged(app, 'store works again'))
-  await app.show(cached('k', () => ({ n: 'kept' })))
-  expect(await app.show(cached('k', () => ({ n: 'not loaded' })))).toBe('kept')
-})
+    state.fault = undefined
+    await eventually(() => logged(app, 'store works again'))
+    await app.show(cached('k', () => ({ n: 'kept' })))
+    expect(await app.show(cached('k', () => ({ n: 'not loaded' })))).toBe('kept')
+  },
+)
 
 test('an invalidation that the store missed is made up for before anything is read', async () => {
   const [app, state] = await withFaults()
@@ -53,11 +62,14 @@ test('an invalidation that the store missed is made up for before anything is re
   expect(await app.show(cached('k', () => ({ n: 'new' })))).toBe('new')
 })
 
-test.each(['not JSON', 'null', '{"version":2,"page":"x","expiresAt":9e15}'])('the entry %s is a miss', async (text) => {
-  const [app, state] = await withFaults()
-  state.fault = async () => text
-  expect([await app.show({ n: 1 }), ...app.seen]).toEqual(['1', 'miss'])
-})
+test.each(['not JSON', 'null', '{"version":2,"page":"x","expiresAt":9e15}'])(
+  'the entry %s is a miss',
+  async (text) => {
+    const [app, state] = await withFaults()
+    state.fault = async () => text
+    expect([await app.show({ n: 1 }), ...app.seen]).toEqual(['1', 'miss'])
+  },
+)
 
 test('the tier answers without the store, and drops pages past its limit', async () => {
   const [app, state] = await withFaults({ memory_limit: '4kb' })

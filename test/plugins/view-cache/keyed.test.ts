@@ -6,7 +6,10 @@ import { project, testApp, writeFiles } from '../../support/project.js'
 import { gate, inViews, site } from './site.js'
 
 const PLAIN = { 'index.hbs': '{{title}}', 'layouts/default.hbs': '[{{content}}]' }
-const PERSONAL = { 'index.hbs': '{{title}}', 'layouts/default.hbs': '{{@user}} {{@csrf}} {{title}} [{{content}}]' }
+const PERSONAL = {
+  'index.hbs': '{{title}}',
+  'layouts/default.hbs': '{{@user}} {{@csrf}} {{title}} [{{content}}]',
+}
 
 /** Serves `load` at / under the key "post". */
 async function blog(views, load, options) {
@@ -18,7 +21,10 @@ async function blog(views, load, options) {
       cached('post', () => load(++counts.loads)),
     )
   }
-  return Object.assign(await site(views, { routes: (router) => router.get('/', action), ...options }), { counts })
+  return Object.assign(
+    await site(views, { routes: (router) => router.get('/', action), ...options }),
+    { counts },
+  )
 }
 const numbered = (n) => ({ title: `v${n}` })
 
@@ -50,7 +56,9 @@ describe.each(['file', 'memory'])('on the %s store', (storage) => {
 
   test('an invalidation during a miss is not overwritten by it', async () => {
     const { open, opened } = gate()
-    const app = await blog(PLAIN, async (n) => (n === 1 && (await opened)) || numbered(n), { cache: { storage } })
+    const app = await blog(PLAIN, async (n) => (n === 1 && (await opened)) || numbered(n), {
+      cache: { storage },
+    })
     const slow = app.visit('a')
     await eventually(() => app.counts.loads)
     await app.cache.invalidate('post')
@@ -64,18 +72,28 @@ describe.each(['file', 'memory'])('on the %s store', (storage) => {
 test('a burst with no pause loads once', async () => {
   const app = await site(PLAIN)
   let loads = 0
-  const pages = await Promise.all(Array.from({ length: 200 }, () => app.show(cached('k', () => numbered(++loads)))))
+  const pages = await Promise.all(
+    Array.from({ length: 200 }, () => app.show(cached('k', () => numbered(++loads)))),
+  )
   expect(new Set(pages)).toEqual(new Set(['[v1]']))
 })
 
 test('a new process skips the function under a personal layout, whichever branch that takes', async () => {
-  const layout = '{{#if @user}}{{#each tags}}{{> tag size=1}}{{/each}} {{at}} {{badge}} {{big}}{{/if}} {{title}}'
+  const layout =
+    '{{#if @user}}{{#each tags}}{{> tag size=1}}{{/each}} {{at}} {{badge}} {{big}}{{/if}} {{title}}'
   const views = { ...PLAIN, 'layouts/default.hbs': layout, 'partials/tag.hbs': '{{name}}{{size}}' }
   class Tag {
     name = 't'
   }
   const at = new Date(0)
-  const data = { title: 'T', tags: new Set([new Tag()]), at, badge: new SafeHtml('<b>'), big: 1n, unused() {} }
+  const data = {
+    title: 'T',
+    tags: new Set([new Tag()]),
+    at,
+    badge: new SafeHtml('<b>'),
+    big: 1n,
+    unused() {},
+  }
   data.self = data
   const options = { cache: { path: project() } }
   expect(await (await blog(views, () => data, options)).visit('')).toBe(' T')
@@ -115,7 +133,8 @@ test.each([
 test('a failed load is not cached, and leaves nothing in the store', async () => {
   const app = await blog(PLAIN, (n) => (n === 1 ? Promise.reject(new HttpError(404)) : numbered(n)))
   await app.show({ title: () => '' })
-  const count = async () => (await app.cache.store.clear('html')) + (await app.cache.store.clear('_stamps'))
+  const count = async () =>
+    (await app.cache.store.clear('html')) + (await app.cache.store.clear('_stamps'))
   await app.client.get('/').expect(404)
   // The one entry is the stamp of the tier.
   expect(await count()).toBe(1)
@@ -175,7 +194,9 @@ test('a key must be text, and the data a function', async () => {
 
 test('a shared load goes on when the client that began it leaves', async () => {
   const line = new WaitingLine({ turns: 0, awaited: 'a turn', limit: { requests: 9, key: 'test' } })
-  const app = await blog(PLAIN, (n) => line.enter().then(() => numbered(n)), { config: { server: { port: 0 } } })
+  const app = await blog(PLAIN, (n) => line.enter().then(() => numbered(n)), {
+    config: { server: { port: 0 } },
+  })
   let hasLeft = false
   const server = app.container.get(HttpServer).use((ctx, next) => {
     ctx.res.once('close', () => (hasLeft = true))

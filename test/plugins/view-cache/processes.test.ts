@@ -56,6 +56,8 @@ async function invalidateAcrossProcesses(cache) {
 test('an invalidation reaches another process, and a miss under way there, on files', () =>
   invalidateAcrossProcesses({ storage: 'file' }))
 
-testWith('redis')('an invalidation reaches another process, and a miss under way there, on Redis', async () =>
-  invalidateAcrossProcesses({ storage: 'redis', redis_url: (await ownServer('redis')).url }),
+testWith('redis')(
+  'an invalidation reaches another process, and a miss under way there, on Redis',
+  async () =>
+    invalidateAcrossProcesses({ storage: 'redis', redis_url: (await ownServer('redis')).url }),
 )

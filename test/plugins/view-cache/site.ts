@@ -7,7 +7,10 @@ export const inViews = (views) =>
   Object.fromEntries(Object.entries(views).map(([name, text]) => [`resources/views/${name}`, text]))
 
 /** An application with a view cache. `@user` and `@csrf` come from headers. `seen` lists its hits and misses. */
-export async function site(views, { cache = {}, config = {}, helpers = [], shared = {}, bind, ...options } = {}) {
+export async function site(
+  views,
+  { cache = {}, config = {}, helpers = [], shared = {}, bind, ...options } = {},
+) {
   const values = {
     user: (request) => request.ctx.get('x-user'),
     csrf: async (request) => `token-of-${request.ctx.get('x-user')}`,
@@ -16,7 +19,8 @@ export async function site(views, { cache = {}, config = {}, helpers = [], share
   const extensions = definePlugin({
     name: 'extensions',
     register({ container }) {
-      for (const [name, value] of Object.entries(values)) container.bind(ViewData).toConstantValue({ name, value })
+      for (const [name, value] of Object.entries(values))
+        container.bind(ViewData).toConstantValue({ name, value })
       for (const helper of helpers) container.bind(ViewHelper).toConstantValue(helper)
       bind?.(container)
     },
@@ -32,7 +36,8 @@ export async function site(views, { cache = {}, config = {}, helpers = [], share
     seen,
     cache: app.container.get(ViewCache),
     show: (data, view) => app.container.get(Views).render({ data, ...view }),
-    visit: async (user, path = '/') => (await app.client.get(path).set('x-user', user).expect(200)).text,
+    visit: async (user, path = '/') =>
+      (await app.client.get(path).set('x-user', user).expect(200)).text,
   })
 }
 

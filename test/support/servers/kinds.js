@@ -9,7 +9,10 @@ const postgres = {
   url: (port) => `postgres://postgres@127.0.0.1:${port}/test`,
   async prepare(server) {
     const locale = process.platform === 'linux' ? 'C.UTF-8' : 'en_US.UTF-8'
-    await server.run('initdb', words(`-D data -U postgres --auth=trust --encoding=UTF8 --locale=${locale} --no-sync`))
+    await server.run(
+      'initdb',
+      words(`-D data -U postgres --auth=trust --encoding=UTF8 --locale=${locale} --no-sync`),
+    )
     await server.run('postgres', words('--single -F -D data postgres'), 'CREATE DATABASE test\n')
   },
   command: ({ folder, port, certificate, key }) => [
@@ -33,7 +36,9 @@ const mariadbOptions = (folder) => [...mysqlOptions(folder), '--innodb-log-file-
 
 const mysqlListening = ({ folder, port, certificate, key }) => [
   `--socket=${join(folder, 'socket')}`,
-  ...words(`--bind-address=127.0.0.1 --port=${port} --max-connections=300 --character-set-server=utf8mb4`),
+  ...words(
+    `--bind-address=127.0.0.1 --port=${port} --max-connections=300 --character-set-server=utf8mb4`,
+  ),
   ...(certificate ? [`--ssl-cert=${certificate}`, `--ssl-key=${key}`] : []),
 ]
 
@@ -41,7 +46,10 @@ const mariadb = {
   url: (port) => `mysql://root@127.0.0.1:${port}/test`,
   // This makes the database "test" as well.
   prepare: (server) =>
-    server.run('mariadb-install-db', [...mariadbOptions(server.folder), '--auth-root-authentication-method=normal']),
+    server.run('mariadb-install-db', [
+      ...mariadbOptions(server.folder),
+      '--auth-root-authentication-method=normal',
+    ]),
   command: (server) => ['mariadbd', ...mariadbOptions(server.folder), ...mysqlListening(server)],
   ready: /ready for connections/,
 }
@@ -50,16 +58,27 @@ const mariadb = {
 function oracleMysql(need) {
   const options = (folder) => [
     ...mysqlOptions(folder),
-    ...words('--skip-log-bin --innodb-doublewrite=OFF --innodb-flush-method=nosync --performance-schema=OFF'),
+    ...words(
+      '--skip-log-bin --innodb-doublewrite=OFF --innodb-flush-method=nosync --performance-schema=OFF',
+    ),
   ]
   return {
     url: mariadb.url,
     prepare(server) {
       const setUp = join(server.folder, 'set-up.sql')
       writeFileSync(setUp, 'CREATE DATABASE test;\n')
-      return server.run(programOf(need), [...options(server.folder), '--initialize-insecure', `--init-file=${setUp}`])
+      return server.run(programOf(need), [
+        ...options(server.folder),
+        '--initialize-insecure',
+        `--init-file=${setUp}`,
+      ])
     },
-    command: (server) => [programOf(need), ...options(server.folder), '--mysqlx=OFF', ...mysqlListening(server)],
+    command: (server) => [
+      programOf(need),
+      ...options(server.folder),
+      '--mysqlx=OFF',
+      ...mysqlListening(server),
+    ],
     ready: /ready for connections/,
   }
 }
@@ -81,8 +100,14 @@ export function pgbouncerFor(url, settings = {}) {
       }
       const lines = Object.entries(all).map(([name, value]) => `${name} = ${value}`)
       const databases = `* = host=${hostname} port=${port || 5432}`
-      writeFileSync(join(folder, 'pgbouncer.ini'), ['[databases]', databases, '[pgbouncer]', ...lines, ''].join('\n'))
-      writeFileSync(join(folder, 'users.txt'), `"${decodeURIComponent(username)}" "${decodeURIComponent(password)}"\n`)
+      writeFileSync(
+        join(folder, 'pgbouncer.ini'),
+        ['[databases]', databases, '[pgbouncer]', ...lines, ''].join('\n'),
+      )
+      writeFileSync(
+        join(folder, 'users.txt'),
+        `"${decodeURIComponent(username)}" "${decodeURIComponent(password)}"\n`,
+      )
     },
     command: () => ['pgbouncer', 'pgbouncer.ini'],
     ready: /process up/,

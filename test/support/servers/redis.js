@@ -31,7 +31,10 @@ export function ownRedis({ tls = false, password, args = [] } = {}) {
     ...(password ? ['--requirepass', password] : []),
     ...args,
   ]
-  return start({ command, url: (port) => `${tls ? 'rediss' : 'redis'}://127.0.0.1:${port}` }, { tls, password })
+  return start(
+    { command, url: (port) => `${tls ? 'rediss' : 'redis'}://127.0.0.1:${port}` },
+    { tls, password },
+  )
 }
 
 /** Three masters. `addresses` is the value for `redis.cluster`. The keys `b`, `c` and `a` live on `nodes` 0, 1 and 2. */
@@ -39,27 +42,35 @@ export async function ownCluster({ password } = {}) {
   const nodes = []
   for (const slots of ['0 5460', '5461 10922', '10923 16383']) {
     const bus = await freePort()
-    const args = words(`--cluster-enabled yes --cluster-port ${bus} --cluster-require-full-coverage no`)
+    const args = words(
+      `--cluster-enabled yes --cluster-port ${bus} --cluster-require-full-coverage no`,
+    )
     const node = await ownRedis({ password, args })
     await node.cli('cluster', 'addslotsrange', ...words(slots))
     for (const other of nodes) await other.cli('cluster', 'meet', '127.0.0.1', node.port, bus)
     nodes.push(node)
   }
   for (const node of nodes) {
-    await eventually(async () => /cluster_state:ok.*cluster_slots_ok:16384/s.test(await node.cli('cluster', 'info')))
+    await eventually(async () =>
+      /cluster_state:ok.*cluster_slots_ok:16384/s.test(await node.cli('cluster', 'info')),
+    )
   }
   return { nodes, addresses: nodes.map((node) => node.address) }
 }
 
 /** A sentinel that watches `master` under the name "main", and fails over only when it is told to. */
 export function ownSentinel(master, { password } = {}) {
-  const lines = [`sentinel monitor main 127.0.0.1 ${master.port} 1`, 'sentinel down-after-milliseconds main 600000']
+  const lines = [
+    `sentinel monitor main 127.0.0.1 ${master.port} 1`,
+    'sentinel down-after-milliseconds main 600000',
+  ]
   if (password) lines.push(`requirepass ${password}`)
   const kind = {
     // A sentinel rewrites its file, so the file must belong to the server's user.
     prepare: (server) => server.run('tee', ['sentinel.conf'], `${lines.join('\n')}\n`),
     ready: /\+monitor master/,
-    command: ({ port }) => words(`redis-server sentinel.conf --sentinel --bind 127.0.0.1 --port ${port}`),
+    command: ({ port }) =>
+      words(`redis-server sentinel.conf --sentinel --bind 127.0.0.1 --port ${port}`),
   }
   return start(kind, { password })
 }

@@ -27,6 +27,9 @@ export async function relayTo(url) {
     server.close()
     for (const socket of sockets) socket.destroy()
   })
-  relay.url = Object.assign(new URL(url), { hostname: '127.0.0.1', port: server.address().port }).href
+  relay.url = Object.assign(new URL(url), {
+    hostname: '127.0.0.1',
+    port: server.address().port,
+  }).href
   return relay
 }

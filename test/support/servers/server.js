@@ -23,7 +23,9 @@ export async function freePort() {
     const port = randomInt(12_000, 32_000)
     const probe = createServer()
     const free = await new Promise((resolve) => {
-      probe.once('error', () => resolve(false)).listen(port, '127.0.0.1', () => probe.close(() => resolve(true)))
+      probe
+        .once('error', () => resolve(false))
+        .listen(port, '127.0.0.1', () => probe.close(() => resolve(true)))
     })
     if (free) return port
   }
@@ -67,7 +69,11 @@ export class Server {
   }
 
   get #options() {
-    return { ...this.#account, cwd: this.folder, env: { PATH: process.env.PATH, HOME: this.folder, LC_ALL: 'C' } }
+    return {
+      ...this.#account,
+      cwd: this.folder,
+      env: { PATH: process.env.PATH, HOME: this.folder, LC_ALL: 'C' },
+    }
   }
 
   /** Runs a program to its end, as the server's user and in its folder. */
@@ -81,17 +87,26 @@ export class Server {
     this.certificate = join(this.folder, 'certificate.pem')
     this.key = join(this.folder, 'key.pem')
     const request = `req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=${names}`
-    await this.run('openssl', [...request.split(' '), '-out', this.certificate, '-keyout', this.key])
+    await this.run('openssl', [
+      ...request.split(' '),
+      '-out',
+      this.certificate,
+      '-keyout',
+      this.key,
+    ])
   }
 
   async start() {
     const [name, ...args] = this.#kind.command(this)
-    const child = spawn(program(name), args, { ...this.#options, stdio: ['ignore', 'pipe', 'pipe'] })
+    const child = spawn(program(name), args, {
+      ...this.#options,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    })
     let [ready, ended] = [false, false]
     this.#child = child
-    this.#exited = new Promise((resolve) => child.once('close', resolve).once('error', resolve)).then(
-      () => (ended = true),
-    )
+    this.#exited = new Promise((resolve) =>
+      child.once('close', resolve).once('error', resolve),
+    ).then(() => (ended = true))
     this.output = ''
     for (const stream of [child.stdout, child.stderr]) {
       stream.on('data', (text) => {
@@ -100,7 +115,8 @@ export class Server {
       })
     }
     for (const began = Date.now(); !ready; await sleep(20)) {
-      if (ended || Date.now() - began > START_LIMIT) throw new Error(`${name} did not start:\n${this.output}`)
+      if (ended || Date.now() - began > START_LIMIT)
+        throw new Error(`${name} did not start:\n${this.output}`)
     }
   }
 

@@ -9,7 +9,10 @@ import type { LoginRequest, PostFormRequest, PostSearchRequest } from '../../mye
 // /openapi describes these routes.
 @RouteGroup({ prefix: '/api', filters: ['api_limit'] })
 export class BlogController {
-  @Get('/posts', { request: 'post_search', meta: { openapi: { summary: 'List posts, a page at a time' } } })
+  @Get('/posts', {
+    request: 'post_search',
+    meta: { openapi: { summary: 'List posts, a page at a time' } },
+  })
   index(request: Request<PostSearchRequest>) {
     return Post.search(request.dto)
   }
@@ -22,10 +25,15 @@ export class BlogController {
   @PostRoute('/posts', {
     filters: ['auth:token'],
     request: 'post_form',
-    meta: { openapi: { summary: 'Publish a post, with a bearer token', responses: { 201: 'post' } } },
+    meta: {
+      openapi: { summary: 'Publish a post, with a bearer token', responses: { 201: 'post' } },
+    },
   })
   async create(request: Request<PostFormRequest>) {
-    return renderJson(201, await Post.fromArray({ author: Auth.of(request).user<User>() }).write(request.dto))
+    return renderJson(
+      201,
+      await Post.fromArray({ author: Auth.of(request).user<User>() }).write(request.dto),
+    )
   }
 
   @PostRoute('/token', {

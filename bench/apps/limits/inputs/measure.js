@@ -12,8 +12,11 @@ export const SMALL_HEAP = { NODE_OPTIONS: '--max-old-space-size=256' }
 
 /** Of all its threads, so the garbage collector and zlib count. */
 function cpuMillisecondsOf({ pid }) {
-  const nanoseconds = (thread) => Number.parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'))
-  return readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + nanoseconds(thread), 0) / 1e6
+  const nanoseconds = (thread) =>
+    Number.parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'))
+  return (
+    readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + nanoseconds(thread), 0) / 1e6
+  )
 }
 
 /** Sends the bytes as they are, which no HTTP client would, and waits for the whole answer. */
@@ -23,7 +26,8 @@ async function send(socket, { bytes, status }) {
   for await (const text of socket.iterator({ destroyOnReturn: false })) {
     received += text
     const start = received.indexOf('\r\n\r\n') + 4
-    if (start >= 4 && received.length >= start + Number(/content-length: (\d+)/i.exec(received)[1])) break
+    if (start >= 4 && received.length >= start + Number(/content-length: (\d+)/i.exec(received)[1]))
+      break
   }
   assert.equal(Number(received.split(' ')[1]), status, received.slice(0, 500))
 }
@@ -63,7 +67,9 @@ export function measureYaml(text) {
   try {
     const file = join(folder, 'file.yaml')
     writeFileSync(file, text)
-    return JSON.parse(execFileSync(process.execPath, [inBench('harness/load-yaml.js'), file], { env: SMALL_HEAP }))
+    return JSON.parse(
+      execFileSync(process.execPath, [inBench('harness/load-yaml.js'), file], { env: SMALL_HEAP }),
+    )
   } finally {
     rmSync(folder, { recursive: true })
   }

@@ -16,7 +16,8 @@ function fields(size, field) {
 }
 const FIELD_SHAPES = {
   'Fields of text': (size) => fields(size, plainField),
-  '`[1023]` 31 times in each name': (size) => fields(size, (index) => `a${index}${'[1023]'.repeat(31)}=`),
+  '`[1023]` 31 times in each name': (size) =>
+    fields(size, (index) => `a${index}${'[1023]'.repeat(31)}=`),
   '`[a]` 31 times in each name': (size) => fields(size, (index) => `a${index}${'[a]'.repeat(31)}=`),
   '`[]` 31 times in each name': (size) => fields(size, (index) => `a${index}${'[]'.repeat(31)}=`),
   'Tiny fields that are not UTF-8': (size) =>
@@ -25,12 +26,20 @@ const FIELD_SHAPES = {
   'Separators alone': (size) => fill(size, '&'),
 }
 const mapShapes = (shapes, wrap) =>
-  Object.fromEntries(Object.entries(shapes).map(([name, make]) => [name, (size) => wrap(make(size))]))
+  Object.fromEntries(
+    Object.entries(shapes).map(([name, make]) => [name, (size) => wrap(make(size))]),
+  )
 
-const row = (id) => JSON.stringify({ id, email: `user${id}@example.com`, note: 'A line of text, as people write it.' })
+const row = (id) =>
+  JSON.stringify({
+    id,
+    email: `user${id}@example.com`,
+    note: 'A line of text, as people write it.',
+  })
 const json = (body, options) => post('application/json', body, options)
 const items = (size, item) => `[${fill(size - 2, item, ',')}]`
-const compressed = (coding, body, status) => json(body, { headers: { 'Content-Encoding': coding }, status })
+const compressed = (coding, body, status) =>
+  json(body, { headers: { 'Content-Encoding': coding }, status })
 const validated = (name, value, status) => json(`{"${name}":${value}}`, { path: '/lists', status })
 const chunked = (text, size) => {
   const frames = text.replace(
@@ -40,24 +49,34 @@ const chunked = (text, size) => {
   return post('text/plain', `${frames}0\r\n\r\n`, { headers: { 'Transfer-Encoding': 'chunked' } })
 }
 
-const part = (name, content, more = '') => `Content-Disposition: form-data; name="${name}"${more}\r\n\r\n${content}`
+const part = (name, content, more = '') =>
+  `Content-Disposition: form-data; name="${name}"${more}\r\n\r\n${content}`
 const multipart = (parts, boundary = BOUNDARY, preamble = '') =>
   post(
     `multipart/form-data; boundary=${boundary}`,
     `${preamble}${parts.map((each) => `--${boundary}\r\n${each}\r\n`).join('')}--${boundary}--\r\n`,
   )
 const parts = (size, make, boundary = 'a') =>
-  multipart(list(Math.floor(size / (make(MOST_FIELDS).length + boundary.length + 6)), make), boundary)
-const upload = (content, boundary, more = '') => multipart([part('f', content, `; filename="a"${more}`)], boundary)
+  multipart(
+    list(Math.floor(size / (make(MOST_FIELDS).length + boundary.length + 6)), make),
+    boundary,
+  )
+const upload = (content, boundary, more = '') =>
+  multipart([part('f', content, `; filename="a"${more}`)], boundary)
 const encodedAs = (coding) => `\r\nContent-Transfer-Encoding: ${coding}`
 
 /** One header, on a path that reads it. */
-const header = (name, make, options) => (size) => request({ ...options, headers: { [name]: make(size) } })
+const header = (name, make, options) => (size) =>
+  request({ ...options, headers: { [name]: make(size) } })
 const MISSING = { path: '/.missing', status: 404 }
 const FILE = { path: '/file.txt' }
 
 export const READERS = [
-  { name: 'Query', size: 16_000, shapes: mapShapes(FIELD_SHAPES, (query) => request({ path: `/read?${query}` })) },
+  {
+    name: 'Query',
+    size: 16_000,
+    shapes: mapShapes(FIELD_SHAPES, (query) => request({ path: `/read?${query}` })),
+  },
   {
     name: 'Form',
     size: 1e6,
@@ -78,12 +97,15 @@ export const READERS = [
       'Rows of three fields': (size) => json(items(size, row)),
       'Empty objects': (size) => json(items(size, '{}')),
       'Lists 31 deep': (size) => json(items(size, '['.repeat(31) + ']'.repeat(31))),
-      'Numbered keys, 31 deep': (size) => json(items(size, `${'{"34":'.repeat(31)}0${'}'.repeat(31)}`)),
+      'Numbered keys, 31 deep': (size) =>
+        json(items(size, `${'{"34":'.repeat(31)}0${'}'.repeat(31)}`)),
       'A new key in each object': (size) => json(items(size, (index) => `{"_${short(index)}":0}`)),
-      'One object of many keys': (size) => json(`{${fill(size, (index) => `"${short(index)}":0`, ',')}}`),
+      'One object of many keys': (size) =>
+        json(`{${fill(size, (index) => `"${short(index)}":0`, ',')}}`),
       'Escapes alone': (size) => json(items(size, '"\\""')),
       'Too deep (413)': (size) => json(fill(size, '['), { status: 413 }),
-      'Line ends, then a byte that is not UTF-8 (400)': (size) => json(`${fill(size, '\n')}\xE9`, { status: 400 }),
+      'Line ends, then a byte that is not UTF-8 (400)': (size) =>
+        json(`${fill(size, '\n')}\xE9`, { status: 400 }),
     },
   },
   {
@@ -91,8 +113,10 @@ export const READERS = [
     size: 1e6,
     shapes: {
       'Rows of three fields': (size) => compressed('gzip', gzipSync(items(size, row))),
-      'Empty gzip members': (size) => compressed('gzip', fill(size, gzipSync('').toString('latin1'))),
-      'gzip of 20 times the limit (413)': (size) => compressed('gzip', gzipSync(Buffer.alloc(size * 20, ' ')), 413),
+      'Empty gzip members': (size) =>
+        compressed('gzip', fill(size, gzipSync('').toString('latin1'))),
+      'gzip of 20 times the limit (413)': (size) =>
+        compressed('gzip', gzipSync(Buffer.alloc(size * 20, ' ')), 413),
       'Brotli with a window of 16 MB (413)': (size) => {
         const params = { [constants.BROTLI_PARAM_LGWIN]: 24, [constants.BROTLI_PARAM_QUALITY]: 4 }
         return compressed('br', brotliCompressSync(Buffer.alloc(size * 20, ' '), { params }), 413)
@@ -103,15 +127,18 @@ export const READERS = [
     name: 'JSON with a DTO',
     size: 1e6,
     shapes: {
-      'Rows of three fields': (size) => json(`{"rows":${items(size, row)}}`, { path: '/validated' }),
+      'Rows of three fields': (size) =>
+        json(`{"rows":${items(size, row)}}`, { path: '/validated' }),
       'One-digit numbers': (size) => validated('ids', items(size, '1')),
       'Wrong types (422)': (size) => validated('ids', items(size, '""'), 422),
       'Short email addresses': (size) => validated('emails', items(size, '"a@b.cd"')),
       'Empty objects': (size) => validated('options', items(size, '{}')),
-      'Undeclared keys': (size) => json(`{${fill(size, (index) => `"_${short(index)}":0`, ',')}}`, { path: '/lists' }),
+      'Undeclared keys': (size) =>
+        json(`{${fill(size, (index) => `"_${short(index)}":0`, ',')}}`, { path: '/lists' }),
       'Lists 29 deep in a free object': (size) =>
         validated('free', `{"a":${items(size, '['.repeat(29) + ']'.repeat(29))}}`),
-      'Numbered keys in a free object': (size) => validated('free', `{"a":${items(size, '{"1023":0}')}}`),
+      'Numbered keys in a free object': (size) =>
+        validated('free', `{"a":${items(size, '{"1023":0}')}}`),
     },
   },
   {
@@ -119,9 +146,11 @@ export const READERS = [
     size: 1e6,
     shapes: {
       'Rows of three fields': (size) => json(`{"rows":${items(size, row)}}`, { path: '/joi' }),
-      'Wrong types (422)': (size) => json(`{"rows":${items(size, '1')}}`, { path: '/joi', status: 422 }),
+      'Wrong types (422)': (size) =>
+        json(`{"rows":${items(size, '1')}}`, { path: '/joi', status: 422 }),
       'Empty objects': (size) => json(`{"rows":${items(size, '{}')}}`, { path: '/joi' }),
-      'Numbered keys (413)': (size) => json(`{"rows":${items(size, '{"1023":0}')}}`, { path: '/joi', status: 413 }),
+      'Numbered keys (413)': (size) =>
+        json(`{"rows":${items(size, '{"1023":0}')}}`, { path: '/joi', status: 413 }),
       'As many of those as are allowed': (size) =>
         json(`{"rows":${items(size / 15, '{"1023":0}')}}`.padEnd(size), { path: '/joi' }),
     },
@@ -130,7 +159,8 @@ export const READERS = [
     name: 'Multipart fields',
     size: 1e6,
     shapes: {
-      'Fields of text': (size) => parts(size, (index) => part(`rows[${index}][note]`, fill(100, 'text ')), BOUNDARY),
+      'Fields of text': (size) =>
+        parts(size, (index) => part(`rows[${index}][note]`, fill(100, 'text ')), BOUNDARY),
       'Empty file inputs': (size) => parts(size, () => 'Content-Disposition:;name=;filename=\r\n'),
       'Many header lines': (size) => parts(size, () => part('a', '', fill(8000, '\r\na:'))),
       'Many parameters': (size) =>
@@ -141,9 +171,12 @@ export const READERS = [
             fill(8000, (index) => `;${short(index)}=`),
           ),
         ),
-      '`[1023]` 31 times in each name': (size) => parts(size, (index) => part(`a${index}${'[1023]'.repeat(31)}`, '')),
+      '`[1023]` 31 times in each name': (size) =>
+        parts(size, (index) => part(`a${index}${'[1023]'.repeat(31)}`, '')),
       'Invalid names and charsets': (size) =>
-        parts(size, (index) => part(`\xE9${index}`, fill(110, '\xFF'), '\r\nContent-Type: text/plain; charset=sjis')),
+        parts(size, (index) =>
+          part(`\xE9${index}`, fill(110, '\xFF'), '\r\nContent-Type: text/plain; charset=sjis'),
+        ),
     },
   },
   {
@@ -152,12 +185,14 @@ export const READERS = [
     shapes: {
       'Random bytes': (size) => upload(randomBytes(size).toString('latin1')),
       'CRLF alone': (size) => upload(fill(size, '\r\n')),
-      'The boundary less its last letter': (size) => upload(fill(size, `\r\n--${BOUNDARY.slice(0, -1)}`)),
+      'The boundary less its last letter': (size) =>
+        upload(fill(size, `\r\n--${BOUNDARY.slice(0, -1)}`)),
       'CR alone, with a boundary of one letter': (size) => upload(fill(size, '\r'), 'a'),
       'That boundary with a letter more': (size) => upload(fill(size, '\r\n--ab'), 'a'),
       'A preamble of hyphens': (size) => multipart([], 'a', fill(size, '-')),
       base64: (size) => upload(fill(size, 'Y Q'), BOUNDARY, encodedAs('base64')),
-      'quoted-printable': (size) => upload(fill(size, '=41'), BOUNDARY, encodedAs('quoted-printable')),
+      'quoted-printable': (size) =>
+        upload(fill(size, '=41'), BOUNDARY, encodedAs('quoted-printable')),
     },
   },
   {
@@ -177,10 +212,17 @@ export const READERS = [
       'Many forged session cookies': header('Cookie', (size) =>
         fill(size, `myelin_session=v1.${'A'.repeat(200)}`, '; '),
       ),
-      '`X-Forwarded-For` of commas': header('X-Forwarded-For', (size) => `${fill(size, ',')}192.0.2.1`),
-      '`X-Forwarded-For` of trusted hops': header('X-Forwarded-For', (size) => fill(size, '::1', ',')),
+      '`X-Forwarded-For` of commas': header(
+        'X-Forwarded-For',
+        (size) => `${fill(size, ',')}192.0.2.1`,
+      ),
+      '`X-Forwarded-For` of trusted hops': header('X-Forwarded-For', (size) =>
+        fill(size, '::1', ','),
+      ),
       'Many headers': (size) =>
-        request({ headers: Object.fromEntries(list(size / 9, (index) => [`x${short(index)}`, 1])) }),
+        request({
+          headers: Object.fromEntries(list(size / 9, (index) => [`x${short(index)}`, 1])),
+        }),
     },
   },
   {
@@ -204,7 +246,8 @@ export const READERS = [
       'One long header': header('X-Note', (size) => fill(size, 'a'), FILE),
       'Many ranges': header(
         'Range',
-        (size) => `bytes=${fill(size, (index) => `${(index % 400) * 2}-${(index % 400) * 2}`, ',')}`,
+        (size) =>
+          `bytes=${fill(size, (index) => `${(index % 400) * 2}-${(index % 400) * 2}`, ',')}`,
         FILE,
       ),
       'Many ETags': header('If-None-Match', (size) => fill(size, 'a', ','), FILE),

@@ -19,12 +19,16 @@ async function compare(reader, shapes, measure) {
     plain ??= { ms, megabytes }
     const ratios = [ms / plain.ms, megabytes / plain.megabytes].map((ratio) => ratio.toFixed(1))
     const name = figures.error ? `${shape} (refused)` : shape
-    console.log(`| ${reader} | ${name} | ${ms.toFixed(2)} | ${ratios[0]} | ${megabytes.toFixed(0)} | ${ratios[1]} |`)
+    console.log(
+      `| ${reader} | ${name} | ${ms.toFixed(2)} | ${ratios[0]} | ${megabytes.toFixed(0)} | ${ratios[1]} |`,
+    )
   }
 }
 
 export async function worstAgainstPlain() {
-  console.log('\n| Reader | Input | CPU ms | Ratio | MB | Ratio |\n| --- | --- | ---: | ---: | ---: | ---: |')
+  console.log(
+    '\n| Reader | Input | CPU ms | Ratio | MB | Ratio |\n| --- | --- | ---: | ---: | ---: | ---: |',
+  )
   for (const { name, size, shapes } of READERS) {
     const small = Object.values(shapes)[0](1000)
     await compare(`${name}, ${size / 1000} KB`, shapes, (make) =>

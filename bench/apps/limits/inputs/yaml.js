@@ -1,7 +1,8 @@
 // A plain file and then the worst ones that are known. Each is made for a size, in characters.
 import { fill, list } from './build.js'
 
-const route = (index) => `route${index}:\n  route: /items${index}/{id}\n  controller: ItemController@show\n`
+const route = (index) =>
+  `route${index}:\n  route: /items${index}/{id}\n  controller: ItemController@show\n`
 const flow = (item) => (size) => `[${fill(size, item, ',')}]`
 const doubling = list(15, (level) => `- &a${level + 1} [*a${level}, *a${level}]\n`).join('')
 

@@ -15,9 +15,13 @@ export const devTool: Tool = {
     if (obstacle) throw obstacle
 
     // The listeners stay, as those of `serve` do: npm repeats the terminal's signal.
-    const signalled = new Promise((resolve) => SIGNALS.forEach((signal) => process.on(signal, resolve)))
+    const signalled = new Promise((resolve) =>
+      SIGNALS.forEach((signal) => process.on(signal, resolve)),
+    )
     const supervisor = new Supervisor(project)
-    const watcher = await watchProject(project, (path) => supervisor.restart(`${project.display(path)} changed`))
+    const watcher = await watchProject(project, (path) =>
+      supervisor.restart(`${project.display(path)} changed`),
+    )
     supervisor.restart()
     await signalled
     await Promise.all([supervisor.close(), watcher.close()])

@@ -23,7 +23,10 @@ export class Supervisor {
       await this.#stop()
       if (this.#latest === timer) this.#start()
     }
-    const timer = setTimeout(() => (this.#turns = this.#turns.then(turn)), reason ? QUIET_MILLISECONDS : 0)
+    const timer = setTimeout(
+      () => (this.#turns = this.#turns.then(turn)),
+      reason ? QUIET_MILLISECONDS : 0,
+    )
     this.#latest = timer
   }
 
@@ -36,8 +39,19 @@ export class Supervisor {
 
   #start(): void {
     const { project } = this
-    const env = { ...process.env, NODE_ENV: project.variable('NODE_ENV') ?? 'development', SYSTEM_LOAD: 'source' }
-    const args = [SERVER, String(process.pid), String(GRACE_MILLISECONDS), 'serve', '--config', project.configDirectory]
+    const env = {
+      ...process.env,
+      NODE_ENV: project.variable('NODE_ENV') ?? 'development',
+      SYSTEM_LOAD: 'source',
+    }
+    const args = [
+      SERVER,
+      String(process.pid),
+      String(GRACE_MILLISECONDS),
+      'serve',
+      '--config',
+      project.configDirectory,
+    ]
     const child = spawn(process.execPath, args, { env, stdio: 'inherit' })
     const gone = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(error.message))
@@ -56,7 +70,9 @@ export class Supervisor {
     this.#server = undefined
     server.process.kill('SIGTERM')
     const deadline = setTimeout(() => {
-      console.error(`The application did not stop in ${GRACE_MILLISECONDS / 1000} seconds, and is killed.`)
+      console.error(
+        `The application did not stop in ${GRACE_MILLISECONDS / 1000} seconds, and is killed.`,
+      )
       server.process.kill('SIGKILL')
     }, GRACE_MILLISECONDS)
     await server.gone

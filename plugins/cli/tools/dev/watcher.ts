@@ -20,24 +20,39 @@ export async function watchProject(project: Project, onChange: (path: string) =>
     return !isWithin(root, path) || skipped.some((folder) => isWithin(folder, path))
   }
   // Elsewhere, JSON may be data that the application itself writes.
-  const isImportedJson = (path: string) => path.endsWith('.json') && path.startsWith(project.path('src') + sep)
+  const isImportedJson = (path: string) =>
+    path.endsWith('.json') && path.startsWith(project.path('src') + sep)
   const matters = (path: string) =>
-    path === dotEnv || CODE_OR_CONFIG.test(path) || MANIFEST.test(basename(path)) || isImportedJson(path)
+    path === dotEnv ||
+    CODE_OR_CONFIG.test(path) ||
+    MANIFEST.test(basename(path)) ||
+    isImportedJson(path)
 
   const watcher = watch([...new Set([root, dirname(dotEnv)])], {
     ignored: (path, stats) => isSkipped(path) || (!!stats?.isFile() && !matters(path)),
     ignoreInitial: true,
     ignorePermissionErrors: true,
   })
-  for (const event of ['add', 'change', 'unlink'] as const) watcher.on(event, (path) => matters(path) && onChange(path))
-  watcher.on('error', (error) => console.error(`Warning: some files are not watched: ${messageOf(error)}`))
+  for (const event of ['add', 'change', 'unlink'] as const)
+    watcher.on(event, (path) => matters(path) && onChange(path))
+  watcher.on('error', (error) =>
+    console.error(`Warning: some files are not watched: ${messageOf(error)}`),
+  )
   await new Promise<void>((resolve) => watcher.once('ready', resolve))
   return watcher
 }
 
 async function skippedFolders(project: Project): Promise<string[]> {
   // The server reports a faulty tsconfig.json.
-  const layout = project.isTypeScript ? await BuildLayout.of(project).catch(() => undefined) : undefined
-  const folders = [...NOT_CODE, project.setting('views.path') ?? 'resources/views', layout?.outDir ?? 'dist']
-  return folders.map((folder) => project.path(folder)).filter((folder) => !isWithin(folder, project.path('src')))
+  const layout = project.isTypeScript
+    ? await BuildLayout.of(project).catch(() => undefined)
+    : undefined
+  const folders = [
+    ...NOT_CODE,
+    project.setting('views.path') ?? 'resources/views',
+    layout?.outDir ?? 'dist',
+  ]
+  return folders
+    .map((folder) => project.path(folder))
+    .filter((folder) => !isWithin(folder, project.path('src')))
 }

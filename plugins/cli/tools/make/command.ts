@@ -1,7 +1,8 @@
 import { type Maker, extensionIn } from './maker.js'
 
 /** A second command of one name stops every command that boots. */
-const BUILT_IN = /^(new|dev|build|serve|types|help|make:(controller|model|dto|listener|command|plugin|migration))$/
+const BUILT_IN =
+  /^(new|dev|build|serve|types|help|make:(controller|model|dto|listener|command|plugin|migration))$/
 
 const typeScript = (className: string, command: string) => `import { injectable } from 'myelin'
 import type { Command, CommandContext } from 'myelin/cli'

@@ -9,7 +9,9 @@ export const controllerMaker: Maker = {
     const folder = project.setting('routing.controller_paths') ?? 'src/controllers'
     const views = project.setting('views.path') ?? 'resources/views'
     const route = `/${name.join()}`
-    const viewFolder = name.reference.replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, '_').toLowerCase()
+    const viewFolder = name.reference
+      .replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, '_')
+      .toLowerCase()
     const { isTypeScript } = project
     const lines = [
       "import { Controller } from 'myelin/mvc'",
@@ -28,7 +30,9 @@ export const controllerMaker: Maker = {
       path: `${folder}/${name.join()}-controller.${extensionIn(project)}`,
       text: lines.join('\n'),
       companions: { [`${views}/${viewFolder}/index.hbs`]: '<h1>{{title}}</h1>\n' },
-      next: isTypeScript ? `It answers GET ${route}` : `Add it to the routes in routes.yaml:\n  ${entry}`,
+      next: isTypeScript
+        ? `It answers GET ${route}`
+        : `Add it to the routes in routes.yaml:\n  ${entry}`,
     }
   },
 }

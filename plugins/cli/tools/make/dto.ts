@@ -11,7 +11,9 @@ export const dtoMaker: Maker = {
   plan: (name, project) => ({
     path: `${project.setting('dto.paths') ?? usualFolder(project)}/${name.join('_')}.yaml`,
     text: 'dto:\n  name: { type: string, required: true, length: { max: 255 } }\n',
-    next: project.isTypeScript ? 'Declare its fields, and then write its type:\n  myelin types' : undefined,
+    next: project.isTypeScript
+      ? 'Declare its fields, and then write its type:\n  myelin types'
+      : undefined,
   }),
 }
 
@@ -19,5 +21,7 @@ export const dtoMaker: Maker = {
 function usualFolder(project: Project): string {
   const parents = [project.configDirectory, project.path('src')].filter(existsSync)
   const folders = parents.flatMap((parent) => readdirSync(parent).map((name) => join(parent, name)))
-  return folders.find((folder) => /[\\/]dtos$/i.test(folder)) ?? join(project.configDirectory, 'Dtos')
+  return (
+    folders.find((folder) => /[\\/]dtos$/i.test(folder)) ?? join(project.configDirectory, 'Dtos')
+  )
 }

@@ -29,7 +29,8 @@ export const listenerMaker: Maker = {
   description: 'Write a listener of events',
 
   plan(name, project) {
-    if (TAKEN.includes(name.className)) throw name.refusal(`Its file needs the name ${name.className} itself.`)
+    if (TAKEN.includes(name.className))
+      throw name.refusal(`Its file needs the name ${name.className} itself.`)
     return {
       path: `${project.setting('events.listener_paths') ?? 'src/listeners'}/${name.join()}.${extensionIn(project)}`,
       text: (project.isTypeScript ? typeScript : javaScript)(name.className),

@@ -39,10 +39,19 @@ export function toolFor(maker: Maker): Tool {
 
     async run({ project, args: [typed], output }) {
       project.assertExists()
-      const { path, text, companions, next } = await maker.plan(new Name(typed, maker.kind, maker.dropsKind), project)
-      for (const fault of project.faults) console.error(`Warning: folders named in this file are not used: ${fault}`)
-      const missing = Object.entries(companions ?? {}).filter(([other]) => !existsSync(project.path(other)))
-      const files = [[path, text], ...missing].map(([file, content]) => [project.path(file), content])
+      const { path, text, companions, next } = await maker.plan(
+        new Name(typed, maker.kind, maker.dropsKind),
+        project,
+      )
+      for (const fault of project.faults)
+        console.error(`Warning: folders named in this file are not used: ${fault}`)
+      const missing = Object.entries(companions ?? {}).filter(
+        ([other]) => !existsSync(project.path(other)),
+      )
+      const files = [[path, text], ...missing].map(([file, content]) => [
+        project.path(file),
+        content,
+      ])
       for (const [file] of files) checkPlace(project, file)
       for (const [file, content] of files) {
         createFile(file, content)
@@ -64,10 +73,17 @@ function checkPlace(project: Project, path: string): void {
   while (!existsSync(existing)) existing = dirname(existing)
   const homes = [project.root, project.configDirectory].filter(existsSync)
   if (!homes.some((home) => isWithin(realpathSync(home), realpathSync(existing)))) {
-    throw new MyelinError('E_MAKE', `${path} lies outside the application. Check the folder in the config.`)
+    throw new MyelinError(
+      'E_MAKE',
+      `${path} lies outside the application. Check the folder in the config.`,
+    )
   }
   const extension = extname(path)
   const others = ALIKE.find((group) => group.includes(extension)) ?? []
   const taken = others.map((other) => path.slice(0, -extension.length) + other).find(existsSync)
-  if (taken) throw new MyelinError('E_FILE', `${project.display(taken)} exists already, and is left as it is.`)
+  if (taken)
+    throw new MyelinError(
+      'E_FILE',
+      `${project.display(taken)} exists already, and is left as it is.`,
+    )
 }

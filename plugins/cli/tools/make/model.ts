@@ -10,10 +10,12 @@ export const modelMaker: Maker = {
 
   async plan(name, project) {
     if (!project.isTypeScript) {
-      const reason = 'a model is declared with decorators, which need TypeScript, and there is no tsconfig.json.'
+      const reason =
+        'a model is declared with decorators, which need TypeScript, and there is no tsconfig.json.'
       throw new MyelinError('E_MAKE', reason)
     }
-    if (TAKEN.includes(name.className)) throw name.refusal(`Its file needs the name ${name.className} itself.`)
+    if (TAKEN.includes(name.className))
+      throw name.refusal(`Its file needs the name ${name.className} itself.`)
     const { Utils } = await import('sequelize')
     const table = name.join('_', '_').replace(/[^_]+$/, (word) => Utils.pluralize(word))
     return {

@@ -20,7 +20,9 @@ export class Name {
       const rule = `Use up to ${LONGEST} ASCII letters, digits, "-" and "_", with "/" after a folder`
       throw this.refusal(`${rule}, and start each part with a letter: admin/blog-post.`)
     }
-    this.#segments = segments.map((segment) => segment.split(WORD_BREAK).map((word) => word.toLowerCase()))
+    this.#segments = segments.map((segment) =>
+      segment.split(WORD_BREAK).map((word) => word.toLowerCase()),
+    )
     const own = this.#segments.at(-1)!
     if (dropsKind && own.at(-1) === kind) own.pop()
     if (!own.length) throw this.refusal('Say what it is for.')
@@ -42,7 +44,10 @@ export class Name {
   }
 
   refusal(reason: string): MyelinError {
-    return new MyelinError('E_MAKE', `${JSON.stringify(this.typed)} cannot name a ${this.kind}. ${reason}`)
+    return new MyelinError(
+      'E_MAKE',
+      `${JSON.stringify(this.typed)} cannot name a ${this.kind}. ${reason}`,
+    )
   }
 }
 

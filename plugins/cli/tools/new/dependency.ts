@@ -43,7 +43,8 @@ function recordedOrigin(): string | undefined {
   const entry = readJson<Lockfile>(lockfile).packages?.[`node_modules/${basename(OWN_FOLDER)}`]
   const { resolved = '', integrity = '' } = entry ?? {}
   // A git URL comes with its commit. A password in a URL must not get into a file that will be committed.
-  if (/^(git(\+\w+)?|https?):\/\//.test(resolved)) return hasCredentials(resolved) ? undefined : resolved
+  if (/^(git(\+\w+)?|https?):\/\//.test(resolved))
+    return hasCredentials(resolved) ? undefined : resolved
   if (!resolved.startsWith('file:') || !integrity) return undefined
   const tarball = resolve(modules, '..', resolved.slice('file:'.length))
   return isUnchanged(tarball, integrity) ? fileSpec(tarball) : undefined
@@ -55,7 +56,9 @@ function hasCredentials(url: string): boolean {
 
 function isUnchanged(tarball: string, integrity: string): boolean {
   if (!existsSync(tarball)) return false
-  return integrity.includes(`sha512-${createHash('sha512').update(readFileSync(tarball)).digest('base64')}`)
+  return integrity.includes(
+    `sha512-${createHash('sha512').update(readFileSync(tarball)).digest('base64')}`,
+  )
 }
 
 function fileSpec(path: string): string {
@@ -66,11 +69,20 @@ function fileSpec(path: string): string {
 function packInto(target: string): string {
   const copy = mkdtempSync(join(tmpdir(), 'myelin-pack-'))
   try {
-    cpSync(OWN_FOLDER, copy, { recursive: true, filter: (path) => path !== join(OWN_FOLDER, 'node_modules') })
+    cpSync(OWN_FOLDER, copy, {
+      recursive: true,
+      filter: (path) => path !== join(OWN_FOLDER, 'node_modules'),
+    })
     const manifest = { ...readJson(join(copy, 'package.json')), scripts: undefined }
     writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest, null, 2))
     // Under npx, npm's settings arrive as variables, and some of them would move or suppress the tarball.
-    const args = ['pack', '--loglevel=error', '--pack-destination=.', '--dry-run=false', '--global=false']
+    const args = [
+      'pack',
+      '--loglevel=error',
+      '--pack-destination=.',
+      '--dry-run=false',
+      '--global=false',
+    ]
     const { error, stderr } = spawnSync('npm', args, {
       cwd: copy,
       encoding: 'utf8',

@@ -1,5 +1,14 @@
 import { randomBytes } from 'node:crypto'
-import { appendFileSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { basename, join, relative, resolve } from 'node:path'
 import { MyelinError, messageOf } from '../../../../kernel/index.js'
 import { OWN_FOLDER } from '../../project/packages.js'
@@ -11,7 +20,16 @@ const STARTER = join(OWN_FOLDER, 'app-template')
 /** What running an application leaves in its folder. */
 const GATHERED = ['node_modules', 'dist', 'coverage', 'storage', 'cache', '.env']
 const NOT_COPIED = [...GATHERED, 'package-lock.json']
-const GITIGNORE = ['node_modules/', '/dist/', '/coverage/', '/storage/', '/cache/', '.env', '*.log', '']
+const GITIGNORE = [
+  'node_modules/',
+  '/dist/',
+  '/coverage/',
+  '/storage/',
+  '/cache/',
+  '.env',
+  '*.log',
+  '',
+]
 const LONGEST_PACKAGE_NAME = 214
 
 export const newTool: Tool = {
@@ -22,11 +40,15 @@ export const newTool: Tool = {
   run({ args: [directory], output }) {
     const target = resolve(directory)
     if (existsSync(target) && (!statSync(target).isDirectory() || readdirSync(target).length)) {
-      throw new MyelinError('E_NEW', `${target} exists, and is not an empty folder. Choose another.`)
+      throw new MyelinError(
+        'E_NEW',
+        `${target} exists, and is not an empty folder. Choose another.`,
+      )
     }
     const dependency = inNewFolder(target, () => writeApplication(target))
     output.line(`Created ${target}, with Myelin from ${dependency}\n\nNext:`)
-    if (target !== process.cwd()) output.line(`  cd ${/^[\w./-]+$/.test(directory) ? directory : `"${directory}"`}`)
+    if (target !== process.cwd())
+      output.line(`  cd ${/^[\w./-]+$/.test(directory) ? directory : `"${directory}"`}`)
     const manager = process.env.npm_config_user_agent?.startsWith('pnpm/') ? 'pnpm' : 'npm'
     output.line(`  ${manager} install\n  ${manager} start`)
   },
@@ -47,8 +69,13 @@ function inNewFolder<T>(target: string, fill: () => T): T {
 
 /** Gives the dependency on Myelin. */
 function writeApplication(target: string): string {
-  cpSync(STARTER, target, { recursive: true, filter: (path) => !NOT_COPIED.includes(relative(STARTER, path)) })
-  const manifest = readJson<{ dependencies?: object; allowScripts?: object }>(join(STARTER, 'package.json'))
+  cpSync(STARTER, target, {
+    recursive: true,
+    filter: (path) => !NOT_COPIED.includes(relative(STARTER, path)),
+  })
+  const manifest = readJson<{ dependencies?: object; allowScripts?: object }>(
+    join(STARTER, 'package.json'),
+  )
   const myelin = dependOnOwnCopy(target)
   const own = {
     ...manifest,
@@ -61,17 +88,24 @@ function writeApplication(target: string): string {
   if (myelin.startsWith('git')) allowPnpmToBuild(target, myelin)
   // npm leaves this file out of a tarball, so the starter cannot bring it.
   writeFileSync(join(target, '.gitignore'), GITIGNORE.join('\n'))
-  writeFileSync(join(target, '.env'), `SESSION_SECRET=${randomBytes(32).toString('hex')}\n`, { mode: 0o600 })
+  writeFileSync(join(target, '.env'), `SESSION_SECRET=${randomBytes(32).toString('hex')}\n`, {
+    mode: 0o600,
+  })
   return myelin
 }
 
 /** pnpm knows a git dependency by its name, URL and commit together. The starter's list of them ends its file. */
 function allowPnpmToBuild(target: string, spec: string): void {
-  appendFileSync(join(target, 'pnpm-workspace.yaml'), `  ${JSON.stringify(`myelin@${spec}`)}: true\n`)
+  appendFileSync(
+    join(target, 'pnpm-workspace.yaml'),
+    `  ${JSON.stringify(`myelin@${spec}`)}: true\n`,
+  )
 }
 
 function packageName(folder: string): string {
   const plain = basename(folder).normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
-  const name = (plain.match(/[a-z\d]+([._][a-z\d]+)*/g) ?? ['app']).join('-').slice(0, LONGEST_PACKAGE_NAME)
+  const name = (plain.match(/[a-z\d]+([._][a-z\d]+)*/g) ?? ['app'])
+    .join('-')
+    .slice(0, LONGEST_PACKAGE_NAME)
   return name === 'myelin' ? 'myelin-app' : name
 }

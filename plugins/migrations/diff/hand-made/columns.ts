@@ -19,14 +19,22 @@ export function alignColumns(
     return { found, declared, from, to: carryOver(from, declared) }
   })
   const counted = dropped.find(hasOwnCounter)
-  if (counted) throw refusal(`"${table.name}.${counted.name}" would be dropped, and its counter cannot be brought back`)
+  if (counted)
+    throw refusal(
+      `"${table.name}.${counted.name}" would be dropped, and its counter cannot be brought back`,
+    )
   // No model can have made a generated column, so one that is not declared was not removed from a model either.
   const current = table.columns.filter((column) => !column.generated || !dropped.includes(column))
   return new TableChange(
-    { ...table, columns: current.map((column) => pairs.find(({ found }) => found === column)?.from ?? column) },
+    {
+      ...table,
+      columns: current.map((column) => pairs.find(({ found }) => found === column)?.from ?? column),
+    },
     {
       ...wanted,
-      columns: wanted.columns.map((column) => pairs.find(({ declared }) => declared === column)?.to ?? column),
+      columns: wanted.columns.map(
+        (column) => pairs.find(({ declared }) => declared === column)?.to ?? column,
+      ),
     },
     renames,
   )
@@ -45,9 +53,11 @@ function reread(
 ): InspectedColumn {
   let column = hasOwnCounter(found) ? { ...found, autoIncrement: undefined } : found
   const lists = attachments.filter(({ isList, columns }) => isList && columns[0] === found.name)
-  const isHandMadeList = found.type === 'enum' && lists.length > 0 && !lists.some(({ isPlain }) => isPlain)
+  const isHandMadeList =
+    found.type === 'enum' && lists.length > 0 && !lists.some(({ isPlain }) => isPlain)
   if (isHandMadeList && declared.type !== 'enum') column = withoutList(dialect, column)
-  if (column.type === 'enum' || declared.type === 'enum' || (table.strict && column.autoIncrement)) return column
+  if (column.type === 'enum' || declared.type === 'enum' || (table.strict && column.autoIncrement))
+    return column
 
   const native = column.nativeType?.toUpperCase().replace('INTEGER', 'INT') ?? strictTypeOf(column)
   const standsFor = table.strict
@@ -56,10 +66,17 @@ function reread(
   return standsFor ? readAs(dialect, column, declared) : column
 }
 
-function checkChange(table: InspectedTable, found: InspectedColumn, from: InspectedColumn, to: InspectedColumn): void {
+function checkChange(
+  table: InspectedTable,
+  found: InspectedColumn,
+  from: InspectedColumn,
+  to: InspectedColumn,
+): void {
   const place = `"${table.name}.${from.name}"`
   if (from.generated && typeOf(from) !== typeOf(to)) {
-    throw refusal(`${place} would change from ${typeOf(from)} to ${typeOf(to)}, but it is generated`)
+    throw refusal(
+      `${place} would change from ${typeOf(from)} to ${typeOf(to)}, but it is generated`,
+    )
   }
   if (hasOwnCounter(found) && to.type !== 'int' && to.type !== 'bigint') {
     throw refusal(`${place} would change to ${typeOf(to)}, which cannot keep its counter`)
@@ -73,6 +90,7 @@ function carryOver(from: InspectedColumn, declared: InspectedColumn): InspectedC
   if (from.generated) return { ...from, name: declared.name }
   const to = { ...declared }
   if (typeOf(from) === typeOf(to)) to.nativeType = from.nativeType
-  if (to.default == null && !to.autoIncrement && familyOf(from) === familyOf(to)) to.nativeDefault = from.nativeDefault
+  if (to.default == null && !to.autoIncrement && familyOf(from) === familyOf(to))
+    to.nativeDefault = from.nativeDefault
   return to
 }

@@ -1,4 +1,9 @@
-import { Ddl, type Dialect, type ForeignKeyDefinition, type IndexDefinition } from '../../../orm/index.js'
+import {
+  Ddl,
+  type Dialect,
+  type ForeignKeyDefinition,
+  type IndexDefinition,
+} from '../../../orm/index.js'
 import { isOwnName } from '../../inspect/definitions.js'
 import { type Attachment, describe } from '../../inspect/index.js'
 import type { TableChange } from '../table-change.js'
@@ -9,10 +14,16 @@ import { refusal } from './refusal.js'
 
 const without = <T>(list: T[], item: T | undefined) => list.filter((each) => each !== item)
 
-export function setKeysAside(changes: TableChange[], change: TableChange, attachments: Attachment[]): void {
+export function setKeysAside(
+  changes: TableChange[],
+  change: TableChange,
+  attachments: Attachment[],
+): void {
   const { from, to } = change
   for (const key of from.foreignKeys) {
-    const attachment = attachments.find(({ kind, name }) => kind === 'foreign key' && name === key.name)!
+    const attachment = attachments.find(
+      ({ kind, name }) => kind === 'foreign key' && name === key.name,
+    )!
     const { isPlain, isUnnamed } = attachment
     const hasSameEnds = ({ column, references }: ForeignKeyDefinition) => {
       const parent = changes.find(({ name }) => name === key.references.table)
@@ -20,7 +31,9 @@ export function setKeysAside(changes: TableChange[], change: TableChange, attach
       const isSameTarget = references.table === key.references.table && references.column === target
       return isSameTarget && column === change.newName(key.column)
     }
-    const declared = to.foreignKeys.find((each) => each.name === key.name || (isUnnamed && hasSameEnds(each)))
+    const declared = to.foreignKeys.find(
+      (each) => each.name === key.name || (isUnnamed && hasSameEnds(each)),
+    )
     const isDropped = change.dropped.some(({ name }) => name === key.column)
     if (isPlain && !isUnnamed && (declared || isOwnName(key.name) || isDropped)) continue
     if (declared) {
@@ -36,7 +49,12 @@ export function setKeysAside(changes: TableChange[], change: TableChange, attach
 }
 
 /** `referred` are the columns that a foreign key which stays in place refers to. */
-export function setIndexesAside(dialect: Dialect, change: TableChange, attachments: Attachment[], referred: string[]) {
+export function setIndexesAside(
+  dialect: Dialect,
+  change: TableChange,
+  attachments: Attachment[],
+  referred: string[],
+) {
   const { from, to } = change
   const indexes = attachments.filter(({ kind }) => kind === 'index')
   const namesake = indexes.find(({ name }) => named(to.indexes, name) && !named(from.indexes, name))
@@ -46,8 +64,10 @@ export function setIndexesAside(dialect: Dialect, change: TableChange, attachmen
     const attachment = named(indexes, index.name)
     const declared = named(to.indexes, index.name)
     const next = { ...index, columns: index.columns.map((name) => change.newName(name) ?? '') }
-    const isSame = declared && !declared.unique === !index.unique && `${declared.columns}` === `${next.columns}`
-    const isNeeded = index.unique && index.columns.length === 1 && referred.includes(index.columns[0])
+    const isSame =
+      declared && !declared.unique === !index.unique && `${declared.columns}` === `${next.columns}`
+    const isNeeded =
+      index.unique && index.columns.length === 1 && referred.includes(index.columns[0])
     const losesColumn = change.dropped.some(({ name }) => index.columns.includes(name))
     if (attachment?.isPlain && (declared || isOwnName(index.name) || losesColumn)) {
       if (!isNeeded) continue
@@ -65,10 +85,16 @@ export function setIndexesAside(dialect: Dialect, change: TableChange, attachmen
   }
 }
 
-const named = <T extends { name: string }>(list: T[], name: string) => list.find((each) => each.name === name)
+const named = <T extends { name: string }>(list: T[], name: string) =>
+  list.find((each) => each.name === name)
 
 /** MySQL indexes only the start of long text, so a plain index is made anew for a column that grows or shrinks so far. */
-function changesPrefix(dialect: Dialect, change: TableChange, index: IndexDefinition, next: IndexDefinition): boolean {
+function changesPrefix(
+  dialect: Dialect,
+  change: TableChange,
+  index: IndexDefinition,
+  next: IndexDefinition,
+): boolean {
   const prefixesOf = (sql: string) => `${sql.match(/`(\(\d+\))?(?=, `|\)$)/g)}`
   const [before, after] = [
     Ddl.createIndexSql(dialect, change.from, index),

@@ -11,9 +11,13 @@ export function checkDependents(change: TableChange, attachments: Attachment[]):
   const hasSteps = ({ kind, name }: Attachment) =>
     (kind === 'index' && change.from.indexes.some((index) => index.name === name)) ||
     (kind === 'foreign key' && change.from.foreignKeys.some((key) => key.name === name))
-  const on = ({ name }: ComparedColumn) => attachments.filter(({ columns }) => columns.includes(name))
+  const on = ({ name }: ComparedColumn) =>
+    attachments.filter(({ columns }) => columns.includes(name))
   const refuse = ({ name }: ComparedColumn, fate: string, user: Attachment) =>
-    refusal(`"${change.name}.${name}" would ${fate}, but ${describe(user)} depends on it`, DROP_FIRST)
+    refusal(
+      `"${change.name}.${name}" would ${fate}, but ${describe(user)} depends on it`,
+      DROP_FIRST,
+    )
 
   for (const column of change.dropped) {
     const own = on(column).filter((each) => !hasSteps(each) && !(each.isList && each.isPlain))
@@ -29,11 +33,18 @@ export function checkDependents(change: TableChange, attachments: Attachment[]):
     const naming = from.name !== to.name && staying.find(({ blocks }) => blocks?.includes('rename'))
     if (naming) throw refuse(from, 'be renamed', naming)
     // Other values of an enum are another check, on the same type.
-    const isSameType = typeOf(from) === typeOf(to) || (from.type === 'enum' && to.type === 'enum' && !from.nativeType)
+    const isSameType =
+      typeOf(from) === typeOf(to) ||
+      (from.type === 'enum' && to.type === 'enum' && !from.nativeType)
     if (isSameType && !to.followsAt) continue
     const isLost = ({ admits, needsFamily }: Attachment) =>
       admits?.(from.name, to) === false || (needsFamily && familyOf(from) !== familyOf(to))
     const user = staying.find(isLost)
-    if (user) throw refuse(from, to.followsAt ? 'change with the key it refers to' : `change to ${typeOf(to)}`, user)
+    if (user)
+      throw refuse(
+        from,
+        to.followsAt ? 'change with the key it refers to' : `change to ${typeOf(to)}`,
+        user,
+      )
   }
 }

@@ -1,5 +1,11 @@
 import type { Database, TableDefinition } from '../../../orm/index.js'
-import { type InspectedColumn, type Reference, inspectTable, listTables, referencesTo } from '../../inspect/index.js'
+import {
+  type InspectedColumn,
+  type Reference,
+  inspectTable,
+  listTables,
+  referencesTo,
+} from '../../inspect/index.js'
 import { isRetyped } from '../columns.js'
 import type { ColumnPair, TableChange } from '../table-change.js'
 import { refusal } from './refusal.js'
@@ -16,22 +22,34 @@ export async function linksOf(db: Database, changes: TableChange[]): Promise<Lin
   for (const parent of await listTables(db)) {
     for (const link of await referencesTo(db, parent)) {
       const child = changes.find(({ name }) => name === link.table)
-      links.push({ ...link, parent, staysInPlace: !child?.from.foreignKeys.some(({ name }) => name === link.name) })
+      links.push({
+        ...link,
+        parent,
+        staysInPlace: !child?.from.foreignKeys.some(({ name }) => name === link.name),
+      })
     }
   }
   return links
 }
 
-const changeOf = (changes: TableChange[], table: string) => changes.find(({ name }) => name === table)
+const changeOf = (changes: TableChange[], table: string) =>
+  changes.find(({ name }) => name === table)
 const pairOf = (changes: TableChange[], table: string, column: string) =>
   changeOf(changes, table)?.kept.find(([from]) => from.name === column)
 
 /** Refuses a change that would break a foreign key which stays in place. */
-export async function checkLinks(db: Database, changes: TableChange[], links: Link[]): Promise<void> {
+export async function checkLinks(
+  db: Database,
+  changes: TableChange[],
+  links: Link[],
+): Promise<void> {
   for (const link of links.filter(({ staysInPlace }) => staysInPlace)) {
     const { table, column, parent, target, name } = link
     if (changeOf(changes, parent)?.dropped.some((each) => each.name === target)) {
-      throw refusal(`"${parent}.${target}" would be dropped, but "${table}.${column}" refers to it`, dropFirst(link))
+      throw refusal(
+        `"${parent}.${target}" would be dropped, but "${table}.${column}" refers to it`,
+        dropFirst(link),
+      )
     }
     const [child, referred] = [pairOf(changes, table, column), pairOf(changes, parent, target)]
     if (!child || ![child, referred].some((pair) => pair && pair[0].type !== pair[1].type)) continue
@@ -74,16 +92,19 @@ export function markFollowers(changes: TableChange[], links: Link[]): void {
         throw refusal(problem, dropFirst(link))
       }
       const child = pairOf(changes, link.table, link.column)
-      const isDroppedMeanwhile = !link.staysInPlace && (isRetyped(...pair) || (child && isRetyped(...child)))
+      const isDroppedMeanwhile =
+        !link.staysInPlace && (isRetyped(...pair) || (child && isRetyped(...child)))
       if (!child || isDroppedMeanwhile || path.includes(child)) continue
       for (const column of child) column.followsAt = Math.max(column.followsAt ?? 0, path.length)
       follow(link.table, child, [...path, child])
     }
   }
-  for (const { name, kept } of changes) for (const pair of kept) if (isRetyped(...pair)) follow(name, pair, [pair])
+  for (const { name, kept } of changes)
+    for (const pair of kept) if (isRetyped(...pair)) follow(name, pair, [pair])
 }
 
-const dropFirst = ({ name }: Link) => `First drop the foreign key "${name}" in a migration of your own.`
+const dropFirst = ({ name }: Link) =>
+  `First drop the foreign key "${name}" in a migration of your own.`
 
 async function columnIn(db: Database, table: string, column: string): Promise<InspectedColumn> {
   return (await inspectTable(db, table))!.columns.find(({ name }) => name === column)!

@@ -1,11 +1,30 @@
-import { type ColumnDefinition, type Database, Ddl, type ForeignKeyDefinition } from '../../../orm/index.js'
+import {
+  type ColumnDefinition,
+  type Database,
+  Ddl,
+  type ForeignKeyDefinition,
+} from '../../../orm/index.js'
 import type { IndexDefinition } from '../../../orm/index.js'
-import { type Clause, type Definition, definitionsOf, isEnumCheck, isOwnName } from '../../inspect/definitions.js'
+import {
+  type Clause,
+  type Definition,
+  definitionsOf,
+  isEnumCheck,
+  isOwnName,
+} from '../../inspect/definitions.js'
 import { listedIn, nameOf, sqlOf, withName } from '../../inspect/definitions.js'
 import type { InspectedColumn, InspectedTable, Reference } from '../../inspect/index.js'
 import { isStandIn } from '../../inspect/mysql.js'
 import { definitionOf } from '../../inspect/mysql-definition.js'
-import { type Alterer, type Apply, type ColumnChange, type NewColumn, keySql, newKey, textRows } from '../alterer.js'
+import {
+  type Alterer,
+  type Apply,
+  type ColumnChange,
+  type NewColumn,
+  keySql,
+  newKey,
+  textRows,
+} from '../alterer.js'
 import { changesType, isNumeric, stagedSql } from '../conversion.js'
 import { redefinitionOf } from './column.js'
 import { checkRestorable, indexesOf, renamesBack } from './keys.js'
@@ -17,7 +36,8 @@ const UPDATE_TRIGGERS = `SELECT trigger_name FROM information_schema.triggers
 const INDEXES = `SELECT index_name, column_name, seq_in_index FROM information_schema.statistics
   WHERE table_schema = DATABASE() AND table_name = ?`
 
-const constraintsOf = (all: Definition[]) => all.flatMap(({ column, clauses }) => (column ? [] : clauses))
+const constraintsOf = (all: Definition[]) =>
+  all.flatMap(({ column, clauses }) => (column ? [] : clauses))
 
 export class MysqlAlterer implements Alterer {
   constructor(
@@ -41,8 +61,12 @@ export class MysqlAlterer implements Alterer {
     const last: string[] = []
     const retyped = changes.filter((change) => changesType(this.db.dialect, change))
     for (const table of new Set(changes.map((change) => change.table.name))) {
-      for (const key of constraintsOf(await this.#definitions(table)).filter(({ kind }) => kind === 'FOREIGN')) {
-        const own = retyped.filter((each) => each.table.name === table && listedIn(key.sql).includes(each.before.name))
+      for (const key of constraintsOf(await this.#definitions(table)).filter(
+        ({ kind }) => kind === 'FOREIGN',
+      )) {
+        const own = retyped.filter(
+          (each) => each.table.name === table && listedIn(key.sql).includes(each.before.name),
+        )
         const isLink = links.some(({ name }) => name === nameOf(key))
         if (!own.length && !isLink) continue
         await checkRestorable(this.db, table, key, isLink ? [] : own)
@@ -52,18 +76,21 @@ export class MysqlAlterer implements Alterer {
     }
     const dropped = steps.length
     const indexes = new Map<string, string[][]>()
-    for (const { table } of dropped ? changes : []) indexes.set(table.name, await indexesOf(this.db, table.name))
+    for (const { table } of dropped ? changes : [])
+      indexes.set(table.name, await indexesOf(this.db, table.name))
     for (const change of changes) steps.push(...(await this.#changeSql(change)))
     let done = 0
     try {
       for (; done < steps.length; done++) await this.apply(steps[done])
     } catch (error) {
       // The keys come back if the columns still allow it. If not, the steps that were reported say what is missing.
-      for (const sql of last.slice(0, Math.min(done, dropped))) await this.apply(sql).catch(() => {})
+      for (const sql of last.slice(0, Math.min(done, dropped)))
+        await this.apply(sql).catch(() => {})
       throw error
     }
     for (const sql of last) await this.apply(sql)
-    for (const [table, earlier] of indexes) await this.#alter(table, await renamesBack(this.db, table, earlier))
+    for (const [table, earlier] of indexes)
+      await this.#alter(table, await renamesBack(this.db, table, earlier))
   }
 
   /** MySQL renames no column under a check, so the checks are written anew. Myelin's own takes the new name too. */
@@ -75,14 +102,22 @@ export class MysqlAlterer implements Alterer {
       const condition = sqlOf([check]).slice(`CONSTRAINT ${this.#quote(nameOf(check))}`.length)
       return `ADD CONSTRAINT ${this.#quote(nameOf(check))}${withName(condition, old, next)}`
     })
-    await this.#alter(table.name, [...this.#dropChecks(checks), `RENAME COLUMN ${old} TO ${next}`, ...renamed])
+    await this.#alter(table.name, [
+      ...this.#dropChecks(checks),
+      `RENAME COLUMN ${old} TO ${next}`,
+      ...renamed,
+    ])
   }
 
   async dropColumn(table: InspectedTable, column: InspectedColumn) {
     const parts = await textRows(this.db, INDEXES, table.name)
-    const indexes = parts.filter(([index, name]) => name === column.name && index !== 'PRIMARY').map(([index]) => index)
+    const indexes = parts
+      .filter(([index, name]) => name === column.name && index !== 'PRIMARY')
+      .map(([index]) => index)
     const written = constraintsOf(await this.#definitions(table.name))
-    const keys = written.filter(({ kind, sql }) => kind === 'FOREIGN' && listedIn(sql).includes(column.name))
+    const keys = written.filter(
+      ({ kind, sql }) => kind === 'FOREIGN' && listedIn(sql).includes(column.name),
+    )
     const others = table.foreignKeys.filter((key) => key.column !== column.name)
     await this.#alter(table.name, [
       ...keys.map((key) => `DROP FOREIGN KEY ${this.#quote(nameOf(key))}`),
@@ -96,7 +131,8 @@ export class MysqlAlterer implements Alterer {
   async addIndex(table: InspectedTable, index: IndexDefinition) {
     await this.apply(Ddl.createIndexSql(this.db.dialect, table, index))
     for (const key of table.foreignKeys.filter(({ column }) => column === index.columns[0])) {
-      if (key.name !== index.name) await this.#alter(table.name, await this.#dropStandIn(table, key))
+      if (key.name !== index.name)
+        await this.#alter(table.name, await this.#dropStandIn(table, key))
     }
   }
 
@@ -119,7 +155,8 @@ export class MysqlAlterer implements Alterer {
     const { table, before, after, fill, staged, staleChecks } = change
     const { dialect } = this.db
     const definitions = await this.#definitions(table.name)
-    if (before.generated) throw refusal(table.name, `"${before.name}" is generated. Change it with raw().`)
+    if (before.generated)
+      throw refusal(table.name, `"${before.name}" is generated. Change it with raw().`)
     const { clauses } = definitions.find(({ column }) => column === before.name)!
     const { definition, charset } = redefinitionOf(dialect, clauses, change)
     const column = this.#quote(before.name)
@@ -127,26 +164,48 @@ export class MysqlAlterer implements Alterer {
     const steps: string[] = []
     const checks = constraintsOf(definitions).filter(({ kind }) => kind === 'CHECK')
     let first = this.#dropChecks(checks.filter((check) => staleChecks.includes(nameOf(check))))
-    const isNative = (isNumeric(before) && isNumeric(after)) || [before, after].every(({ type }) => /^date/.test(type))
+    const isNative =
+      (isNumeric(before) && isNumeric(after)) ||
+      [before, after].every(({ type }) => /^date/.test(type))
     const respells = staged !== undefined && !isNative
     const fills =
       fill &&
-      (await textRows(this.db, `SELECT 1 FROM ${this.#quote(table.name)} WHERE ${column} IS NULL LIMIT 1`)).length
+      (
+        await textRows(
+          this.db,
+          `SELECT 1 FROM ${this.#quote(table.name)} WHERE ${column} IS NULL LIMIT 1`,
+        )
+      ).length
     if (respells || fills) {
       const [trigger] = await textRows(this.db, UPDATE_TRIGGERS, table.name)
       if (trigger)
-        throw refusal(table.name, `changing ${column} would fire the trigger "${trigger[0]}". Drop it first.`)
+        throw refusal(
+          table.name,
+          `changing ${column} would fire the trigger "${trigger[0]}". Drop it first.`,
+        )
       // Text holds both the old spelling and the new.
-      const isLong = [before, after].some(({ type, length = 0 }) => type === 'text' || type === 'json' || length > 255)
+      const isLong = [before, after].some(
+        ({ type, length = 0 }) => type === 'text' || type === 'json' || length > 255,
+      )
       const between = respells ? (isLong ? 'LONGTEXT' : 'VARCHAR(255)') : typeSql(dialect, after)
       const nullable = before.nullable ? 'NULL' : 'NOT NULL'
-      steps.push(this.#alterSql(table.name, [...first, `MODIFY ${column} ${between} ${charset} ${nullable}`]))
+      steps.push(
+        this.#alterSql(table.name, [
+          ...first,
+          `MODIFY ${column} ${between} ${charset} ${nullable}`,
+        ]),
+      )
       first = []
       const sources = [respells && stagedSql(dialect, staged, column), column, fill].filter(Boolean)
       const stamps = definitions.filter(
-        (other) => other.column && other.column !== before.name && other.clauses.some(({ kind }) => kind === 'ON'),
+        (other) =>
+          other.column &&
+          other.column !== before.name &&
+          other.clauses.some(({ kind }) => kind === 'ON'),
       )
-      const untouched = stamps.map((stamp) => `, ${this.#quote(stamp.column!)} = ${this.#quote(stamp.column!)}`)
+      const untouched = stamps.map(
+        (stamp) => `, ${this.#quote(stamp.column!)} = ${this.#quote(stamp.column!)}`,
+      )
       steps.push(
         `UPDATE ${this.#quote(table.name)} SET ${column} = COALESCE(${sources.join(', ')})${untouched.join('')}`,
       )
@@ -160,7 +219,9 @@ export class MysqlAlterer implements Alterer {
 
   /** InnoDB wants an index for each foreign key. One that loses its last gets a stand-in, named as InnoDB would. */
   #dropIndexes(parts: string[][], names: string[], keys: ForeignKeyDefinition[]): string[] {
-    const leading = parts.filter(([index, , place]) => Number(place) === 1 && !names.includes(index))
+    const leading = parts.filter(
+      ([index, , place]) => Number(place) === 1 && !names.includes(index),
+    )
     const bare = keys.filter((key) => !leading.some(([, column]) => column === key.column))
     return [
       ...names.map((name) => `DROP INDEX ${this.#quote(name)}`),
@@ -169,7 +230,9 @@ export class MysqlAlterer implements Alterer {
   }
 
   async #dropStandIn(table: InspectedTable, key: ForeignKeyDefinition): Promise<string[]> {
-    const exists = (await definitionOf(this.db, table.name)).some((line) => isStandIn(this.db, [key], line))
+    const exists = (await definitionOf(this.db, table.name)).some((line) =>
+      isStandIn(this.db, [key], line),
+    )
     return exists ? [`DROP INDEX ${this.#quote(key.name)}`] : []
   }
 
@@ -192,7 +255,9 @@ export class MysqlAlterer implements Alterer {
 
   async #checksOn(table: InspectedTable, { name }: ColumnDefinition): Promise<Clause[]> {
     const all = constraintsOf(await this.#definitions(table.name))
-    return all.filter(({ kind, sql }) => kind === 'CHECK' && withName(sql, this.#quote(name), '') !== sql)
+    return all.filter(
+      ({ kind, sql }) => kind === 'CHECK' && withName(sql, this.#quote(name), '') !== sql,
+    )
   }
 
   #dropChecks(checks: Clause[]): string[] {

@@ -11,9 +11,15 @@ const INDEXES = `SELECT index_name, GROUP_CONCAT(column_name ORDER BY seq_in_ind
  * MySQL cannot undo the drop of a foreign key, so this refuses one that could not be added again. `alone` are the
  * changes to its columns that the other end does not share.
  */
-export async function checkRestorable(db: Database, table: string, key: Clause, alone: ColumnChange[]): Promise<void> {
+export async function checkRestorable(
+  db: Database,
+  table: string,
+  key: Clause,
+  alone: ColumnChange[],
+): Promise<void> {
   const quote = (name: string) => db.dialect.quote(name)
-  const refuse = (problem: string) => refusal(table, `the foreign key "${nameOf(key)}" could not be kept: ${problem}.`)
+  const refuse = (problem: string) =>
+    refusal(table, `the foreign key "${nameOf(key)}" could not be kept: ${problem}.`)
   const stray = alone.find(({ before, after }) => before.type !== after.type)
   if (stray) throw refuse(`"${stray.before.name}" would no longer be of the type that it refers to`)
 
@@ -27,18 +33,28 @@ export async function checkRestorable(db: Database, table: string, key: Clause, 
   const equal = columns.map((column, at) => `parent.${targets[at]} = ${column}`)
   const orphans = `SELECT 1 FROM ${quote(table)} AS child WHERE ${columns.join(' IS NOT NULL AND ')} IS NOT NULL
     AND NOT EXISTS (SELECT 1 FROM ${parent.join('.')} AS parent WHERE ${equal.join(' AND ')}) LIMIT 1`
-  if ((await textRows(db, orphans)).length) throw refuse('some rows break it already. Correct them first')
+  if ((await textRows(db, orphans)).length)
+    throw refuse('some rows break it already. Correct them first')
 }
 
 /** The name of each index of a table, and its columns as one text. */
-export const indexesOf = (db: Database, table: string): Promise<string[][]> => textRows(db, INDEXES, table)
+export const indexesOf = (db: Database, table: string): Promise<string[][]> =>
+  textRows(db, INDEXES, table)
 
 /** When a foreign key is added again, InnoDB gives the key's name to the index that it once made for it. */
-export async function renamesBack(db: Database, table: string, earlier: string[][]): Promise<string[]> {
+export async function renamesBack(
+  db: Database,
+  table: string,
+  earlier: string[][],
+): Promise<string[]> {
   const present = await indexesOf(db, table)
   const isIn = (list: string[][], name: string) => list.some(([other]) => other === name)
   return earlier.flatMap(([name, columns]) => {
-    const successor = !isIn(present, name) && present.find(([other, own]) => own === columns && !isIn(earlier, other))
-    return successor ? `RENAME INDEX ${db.dialect.quote(successor[0])} TO ${db.dialect.quote(name)}` : []
+    const successor =
+      !isIn(present, name) &&
+      present.find(([other, own]) => own === columns && !isIn(earlier, other))
+    return successor
+      ? `RENAME INDEX ${db.dialect.quote(successor[0])} TO ${db.dialect.quote(name)}`
+      : []
   })
 }

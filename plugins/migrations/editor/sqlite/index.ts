@@ -1,10 +1,28 @@
-import { type ColumnDefinition, type Database, Ddl, type ForeignKeyDefinition } from '../../../orm/index.js'
+import {
+  type ColumnDefinition,
+  type Database,
+  Ddl,
+  type ForeignKeyDefinition,
+} from '../../../orm/index.js'
 import type { IndexDefinition } from '../../../orm/index.js'
-import { type Clause, type Definition, commentsIn, definitionsOf, listedIn } from '../../inspect/definitions.js'
+import {
+  type Clause,
+  type Definition,
+  commentsIn,
+  definitionsOf,
+  listedIn,
+} from '../../inspect/definitions.js'
 import { mentions, nameOf, sameName } from '../../inspect/definitions.js'
 import type { InspectedColumn, InspectedTable } from '../../inspect/index.js'
 import { writtenKeysOf } from '../../inspect/sqlite-keys.js'
-import { type Alterer, type Apply, type ColumnChange, type NewColumn, keySql, newKey } from '../alterer.js'
+import {
+  type Alterer,
+  type Apply,
+  type ColumnChange,
+  type NewColumn,
+  keySql,
+  newKey,
+} from '../alterer.js'
 import { stagedSql } from '../conversion.js'
 import { columnSql, needsCheck } from '../native.js'
 import { refusal } from '../options.js'
@@ -18,21 +36,28 @@ const BIGINT_MARK = 'CONSTRAINT "bigint"'
 const parse = (sql: string) => definitionsOf(`(${sql})`).definitions[0]
 
 function remove({ definitions }: Draft, test: (clause: Clause, column?: string) => boolean): void {
-  for (const each of definitions) each.clauses = each.clauses.filter((clause) => !test(clause, each.column))
+  for (const each of definitions)
+    each.clauses = each.clauses.filter((clause) => !test(clause, each.column))
 }
 
 /** The columns of a key, whether it stands beside its column or by itself. */
-const columnsOf = (clause: Clause, column?: string) => (column === undefined ? listedIn(clause.sql) : [column])
+const columnsOf = (clause: Clause, column?: string) =>
+  column === undefined ? listedIn(clause.sql) : [column]
 
 /** Gives a column its new type, default and NOT NULL. All else stays as it was written, even comments. */
 function rewrite(definition: Definition, fresh: Clause[]): void {
   const required = definition.clauses.find(({ kind }) => kind === 'NOT')
   // The old NOT NULL may have a name or an ON CONFLICT.
   const clauses = fresh.map((clause) => (clause.kind === 'NOT' && required) || clause)
-  const replaced = definition.clauses.filter((clause) => REWRITTEN.includes(clause.kind) && !clauses.includes(clause))
+  const replaced = definition.clauses.filter(
+    (clause) => REWRITTEN.includes(clause.kind) && !clauses.includes(clause),
+  )
   const comments = commentsIn(replaced).map((sql) => ({ kind: '', sql }))
   // Those in front of its name are about the line before, or head this one.
-  const leading = comments.splice(0, commentsIn([{ kind: '', sql: LEADING.exec(replaced[0].sql)![0] }]).length)
+  const leading = comments.splice(
+    0,
+    commentsIn([{ kind: '', sql: LEADING.exec(replaced[0].sql)![0] }]).length,
+  )
   const others = definition.clauses.filter(({ kind }) => !REWRITTEN.includes(kind))
   definition.clauses = [...leading, ...clauses, ...others, ...comments]
 }
@@ -54,7 +79,11 @@ export class SqliteAlterer implements Alterer {
   async addColumn(table: InspectedTable, column: NewColumn, fill?: string) {
     const sql = `${columnSql(this.db.dialect, column)} ${column.clauses ?? ''}`.trim()
     const isPlain =
-      fill === undefined && !column.primary && column.type !== 'enum' && !column.clauses && !column.nativeDefault
+      fill === undefined &&
+      !column.primary &&
+      column.type !== 'enum' &&
+      !column.clauses &&
+      !column.nativeDefault
     if (isPlain && (column.nullable || column.default != null)) {
       return this.apply(`ALTER TABLE ${this.#quote(table.name)} ADD COLUMN ${sql}`)
     }
@@ -67,16 +96,20 @@ export class SqliteAlterer implements Alterer {
   }
 
   async changeColumns(changes: ColumnChange[]) {
-    for (const change of changes) await this.#rebuild(change.table, (draft) => this.#change(draft, change))
+    for (const change of changes)
+      await this.#rebuild(change.table, (draft) => this.#change(draft, change))
   }
 
   renameColumn(table: InspectedTable, { name }: InspectedColumn, to: string) {
-    return this.apply(`ALTER TABLE ${this.#quote(table.name)} RENAME COLUMN ${this.#quote(name)} TO ${this.#quote(to)}`)
+    return this.apply(
+      `ALTER TABLE ${this.#quote(table.name)} RENAME COLUMN ${this.#quote(name)} TO ${this.#quote(to)}`,
+    )
   }
 
   dropColumn(table: InspectedTable, { name }: InspectedColumn) {
     const uses = (sql: string) => mentions(sql.slice(sql.indexOf('(')), name)
-    const refuse = (sql: string) => refusal(table.name, `"${name}" is used by ${sql.trim()}. Change that first.`)
+    const refuse = (sql: string) =>
+      refusal(table.name, `"${name}" is used by ${sql.trim()}. Change that first.`)
     return this.#rebuild(table, (draft) => {
       draft.definitions = draft.definitions.filter(({ column }) => column !== name)
       draft.sources.delete(name)
@@ -84,7 +117,8 @@ export class SqliteAlterer implements Alterer {
       if (key) this.#setKey(draft, table, key)
       remove(draft, (clause, column) => {
         const { kind, sql } = clause
-        if (kind === 'UNIQUE' || kind === 'FOREIGN') return columnsOf(clause, column).some((c) => sameName(c, name))
+        if (kind === 'UNIQUE' || kind === 'FOREIGN')
+          return columnsOf(clause, column).some((c) => sameName(c, name))
         return kind === 'CHECK' && uses(sql)
       })
       draft.objects = draft.objects.filter(({ type, sql }) => {
@@ -103,41 +137,61 @@ export class SqliteAlterer implements Alterer {
     if (!name.startsWith('sqlite_autoindex_')) return this.apply(`DROP INDEX ${this.#quote(name)}`)
     const { columns } = table.indexes.find((index) => index.name === name)!
     return this.#rebuild(table, (draft) => {
-      remove(draft, (clause, own) => clause.kind === 'UNIQUE' && sameName(`${columnsOf(clause, own)}`, `${columns}`))
+      remove(
+        draft,
+        (clause, own) =>
+          clause.kind === 'UNIQUE' && sameName(`${columnsOf(clause, own)}`, `${columns}`),
+      )
     })
   }
 
   addForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
-    return this.#rebuild(table, (draft) => draft.definitions.push(parse(Ddl.foreignKeySql(this.db.dialect, key))))
+    return this.#rebuild(table, (draft) =>
+      draft.definitions.push(parse(Ddl.foreignKeySql(this.db.dialect, key))),
+    )
   }
 
   dropForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
     return this.#rebuild(table, (draft) => {
-      const written = writtenKeysOf(table.name, draft.definitions).find(({ name }) => name === key.name)!
+      const written = writtenKeysOf(table.name, draft.definitions).find(
+        ({ name }) => name === key.name,
+      )!
       remove(draft, (clause) => clause === written.clause)
     })
   }
 
-  #change(draft: Draft, { table, before, after, fill, staged, staleChecks, addsCheck }: ColumnChange): void {
+  #change(
+    draft: Draft,
+    { table, before, after, fill, staged, staleChecks, addsCheck }: ColumnChange,
+  ): void {
     const { dialect } = this.db
     const { name } = before
-    if (!draft.sources.has(name)) throw refusal(table.name, `"${name}" is generated. Change it with raw().`)
+    if (!draft.sources.has(name))
+      throw refusal(table.name, `"${name}" is generated. Change it with raw().`)
     remove(draft, (clause) => clause.kind === 'CHECK' && staleChecks.includes(nameOf(clause)))
     const key = newKey(table, name, after.primary)
     const definition = draft.definitions.find(({ column }) => column === name)!
     if (before.autoIncrement && after.autoIncrement) markSize(definition, after)
     else {
-      if (key || before.autoIncrement || after.autoIncrement) this.#setKey(draft, table, key ?? table.primaryKey, after)
+      if (key || before.autoIncrement || after.autoIncrement)
+        this.#setKey(draft, table, key ?? table.primaryKey, after)
       rewrite(definition, parse(columnSql(dialect, after)).clauses)
     }
     if (addsCheck) this.#addEnumCheck(draft, table, after)
     const column = this.#quote(name)
-    const sources = [staged !== undefined && stagedSql(dialect, staged, column), column, fill, 'NULL']
+    const sources = [
+      staged !== undefined && stagedSql(dialect, staged, column),
+      column,
+      fill,
+      'NULL',
+    ]
     draft.sources.set(name, `COALESCE(${sources.filter(Boolean).join(', ')})`)
   }
 
   #setKey(draft: Draft, table: InspectedTable, key: string[], column?: ColumnDefinition): void {
-    const counted = table.columns.find((other) => other.autoIncrement && other.name !== column?.name)
+    const counted = table.columns.find(
+      (other) => other.autoIncrement && other.name !== column?.name,
+    )
     if (key.length > 1 && (counted || column?.autoIncrement)) {
       throw refusal(table.name, 'an autoIncrement column must be the whole primary key.')
     }

@@ -3,7 +3,8 @@ import { type Apply, textRows } from '../alterer.js'
 import { type Definition, definitionsOf, sameName, sqlOf } from '../../inspect/definitions.js'
 import { refusal } from '../options.js'
 
-const OBJECTS = 'SELECT type, name, sql FROM sqlite_master WHERE tbl_name = ? COLLATE NOCASE AND sql IS NOT NULL'
+const OBJECTS =
+  'SELECT type, name, sql FROM sqlite_master WHERE tbl_name = ? COLLATE NOCASE AND sql IS NOT NULL'
 const STORED = 'SELECT name FROM pragma_table_xinfo(?) WHERE hidden = 0'
 
 /** A table on its way to being made anew. What is not edited stays as it was written. */
@@ -15,23 +16,36 @@ export interface Draft {
   sources: Map<string, string>
 }
 
-export async function rebuild(db: Database, apply: Apply, table: string, edit: (draft: Draft) => void): Promise<void> {
+export async function rebuild(
+  db: Database,
+  apply: Apply,
+  table: string,
+  edit: (draft: Draft) => void,
+): Promise<void> {
   const quote = (name: string) => db.dialect.quote(name)
-  const objects = (await textRows(db, OBJECTS, table)).map(([type, name, sql]) => ({ type, name, sql }))
+  const objects = (await textRows(db, OBJECTS, table)).map(([type, name, sql]) => ({
+    type,
+    name,
+    sql,
+  }))
   const { sql } = objects.find(({ type }) => type === 'table')!
-  if (/^CREATE VIRTUAL/i.test(sql)) throw refusal(table, 'it is a virtual table. Change it with raw().')
+  if (/^CREATE VIRTUAL/i.test(sql))
+    throw refusal(table, 'it is a virtual table. Change it with raw().')
   const { head, definitions, tail } = definitionsOf(sql)
   const sources = new Map((await textRows(db, STORED, table)).map(([name]) => [name, quote(name)]))
   const draft = { definitions, sources, objects: objects.filter(({ type }) => type !== 'table') }
   edit(draft)
 
   const columns = draft.definitions.filter(({ column }) => column !== undefined)
-  const constraints = draft.definitions.filter(({ column, clauses }) => column === undefined && clauses.length)
+  const constraints = draft.definitions.filter(
+    ({ column, clauses }) => column === undefined && clauses.length,
+  )
   const body = [...columns, ...constraints].map(({ clauses }) => sqlOf(clauses)).join(',\n  ')
   const counter = await counterOf(db, table)
   const kept = [...sources].map(([name, source]) => [quote(name), source])
   // Full-text indexes refer to rows by rowid. Of two values for it, SQLite takes the later: that of an INTEGER key.
-  const hasRowid = !/without\s+rowid/i.test(tail) && !columns.some(({ column }) => sameName(column, '_rowid_'))
+  const hasRowid =
+    !/without\s+rowid/i.test(tail) && !columns.some(({ column }) => sameName(column, '_rowid_'))
   if (hasRowid) kept.unshift(['_rowid_', '_rowid_'])
 
   // The rows step aside, not the table: a rename would rewrite or trip over the views and keys that name it.
@@ -40,7 +54,9 @@ export async function rebuild(db: Database, apply: Apply, table: string, edit: (
   await db.execute(`DROP TABLE ${quote(table)}`)
   await apply(`${head}(\n  ${body}\n)${tail}`)
   // OR ABORT overrules an ON CONFLICT clause, which would drop rows.
-  await db.execute(`INSERT OR ABORT INTO ${quote(table)} (${kept.map(([name]) => name)}) SELECT * FROM myelin_copy`)
+  await db.execute(
+    `INSERT OR ABORT INTO ${quote(table)} (${kept.map(([name]) => name)}) SELECT * FROM myelin_copy`,
+  )
   await db.execute('DROP TABLE myelin_copy')
   for (const object of draft.objects) await db.execute(object.sql)
   if (counter && /\bAUTOINCREMENT\b/i.test(body)) {

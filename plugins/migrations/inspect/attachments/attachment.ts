@@ -26,7 +26,8 @@ export interface Attachment {
 
 type Dependent = 'view' | 'trigger' | 'policy' | 'generated column'
 
-export const describe = ({ kind, name }: Attachment): string => (kind === 'attribute' ? name : `the ${kind} "${name}"`)
+export const describe = ({ kind, name }: Attachment): string =>
+  kind === 'attribute' ? name : `the ${kind} "${name}"`
 
 export function checkOf(name: string, columns: string[], isList: boolean): Attachment {
   const isPlain = isList && isOwnName(name)

@@ -7,7 +7,11 @@ import { sqliteAttachments } from './sqlite.js'
 
 export { type Attachment, describe } from './attachment.js'
 
-const READERS = { sqlite: sqliteAttachments, postgres: postgresAttachments, mysql: mysqlAttachments }
+const READERS = {
+  sqlite: sqliteAttachments,
+  postgres: postgresAttachments,
+  mysql: mysqlAttachments,
+}
 
 /** All that depends on the columns of a table, but for its primary key and the foreign keys that refer to it. */
 export function attachmentsOf(db: Database, table: InspectedTable): Promise<Attachment[]> {

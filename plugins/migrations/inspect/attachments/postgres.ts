@@ -42,15 +42,34 @@ const ATTRIBUTES = `SELECT attname, CASE WHEN attcollation <> typcollation THEN 
 const KINDS: Record<string, Attachment['kind']> = { f: 'foreign key', u: 'index', x: 'constraint' }
 
 type Head = [name: string, columns: string]
-type IndexRow = [...Head, sql: string, comment: string | null, keys: string, isUsual: boolean, isComputed: boolean]
-type ConstraintRow = [...Head, type: string, sql: string, comment: string | null, check: string, isUsual: boolean]
+type IndexRow = [
+  ...Head,
+  sql: string,
+  comment: string | null,
+  keys: string,
+  isUsual: boolean,
+  isComputed: boolean,
+]
+type ConstraintRow = [
+  ...Head,
+  type: string,
+  sql: string,
+  comment: string | null,
+  check: string,
+  isUsual: boolean,
+]
 
-export async function postgresAttachments(db: Database, { name: table }: InspectedTable): Promise<Attachment[]> {
+export async function postgresAttachments(
+  db: Database,
+  { name: table }: InspectedTable,
+): Promise<Attachment[]> {
   const dependents = await select<[Attachment['kind'], ...Head]>(db, DEPENDENTS, table)
   const statistics = await select<[...Head, string]>(db, STATISTICS, table)
   return [
     ...dependents.map(([kind, name, used]): Attachment => {
-      const columns = (JSON.parse(used) as string[]).filter((column) => kind !== 'generated column' || column !== name)
+      const columns = (JSON.parse(used) as string[]).filter(
+        (column) => kind !== 'generated column' || column !== name,
+      )
       return { kind, name, columns, blocks: ['drop'], admits: () => false }
     }),
     ...(await select<IndexRow>(db, INDEXES, table)).map(indexOf),
@@ -58,7 +77,9 @@ export async function postgresAttachments(db: Database, { name: table }: Inspect
     ...statistics.map(([name, columns, sql]): Attachment => {
       return { kind: 'statistics', name, columns: JSON.parse(columns), statements: [sql] }
     }),
-    ...(await select<[string, string | null, string | null]>(db, ATTRIBUTES, table)).flatMap(attributesOf),
+    ...(await select<[string, string | null, string | null]>(db, ATTRIBUTES, table)).flatMap(
+      attributesOf,
+    ),
   ]
 }
 
@@ -73,14 +94,32 @@ function indexOf([name, columns, sql, comment, keys, isUsual, isComputed]: Index
   }
 }
 
-function constraintOf([name, names, type, sql, comment, check, isUsual]: ConstraintRow): Attachment {
+function constraintOf([
+  name,
+  names,
+  type,
+  sql,
+  comment,
+  check,
+  isUsual,
+]: ConstraintRow): Attachment {
   const columns: string[] = JSON.parse(names)
   const statements = comment ? [sql, comment] : [sql]
   if (type === 'c') return { ...checkOf(name, columns, valuesOf(check) !== undefined), statements }
-  return { kind: KINDS[type], name, columns, isPlain: type === 'f' && isUsual && !comment, statements }
+  return {
+    kind: KINDS[type],
+    name,
+    columns,
+    isPlain: type === 'f' && isUsual && !comment,
+    statements,
+  }
 }
 
-function attributesOf([column, collation, comment]: [string, string | null, string | null]): Attachment[] {
+function attributesOf([column, collation, comment]: [
+  string,
+  string | null,
+  string | null,
+]): Attachment[] {
   const attribute = { kind: 'attribute' as const, columns: [column] }
   return [
     ...(collation ? [{ ...attribute, name: collation, clause: collation, needsFamily: true }] : []),

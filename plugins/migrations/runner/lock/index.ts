@@ -17,7 +17,11 @@ interface Waiting {
 }
 
 /** Runs `work` while no other process migrates. Call it in a session. */
-export function withLock<T>(db: Database, waiting: Waiting, work: (checkHeld: CheckHeld) => Promise<T>): Promise<T> {
+export function withLock<T>(
+  db: Database,
+  waiting: Waiting,
+  work: (checkHeld: CheckHeld) => Promise<T>,
+): Promise<T> {
   return LOCKS[db.dialect.name](db, async (lock) => {
     await take(lock, waiting)
     return lock.hold(work)

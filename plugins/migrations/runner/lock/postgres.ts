@@ -70,8 +70,11 @@ class AdvisoryLock implements Lock {
   /** A pooler with one connection has lent it to the lock, and would keep the migrations waiting for it. */
   async #checkSecondConnection(): Promise<void> {
     let timer: NodeJS.Timeout | undefined
-    const late = new Promise<void>((resolve) => (timer = setTimeout(resolve, SECOND_CONNECTION_WAIT_MS)))
-    if (await Promise.race([this.db.raw('SELECT 1'), late]).finally(() => clearTimeout(timer))) return
+    const late = new Promise<void>(
+      (resolve) => (timer = setTimeout(resolve, SECOND_CONNECTION_WAIT_MS)),
+    )
+    if (await Promise.race([this.db.raw('SELECT 1'), late]).finally(() => clearTimeout(timer)))
+      return
     throw new MyelinError(
       'E_MIGRATION_LOCKED',
       `migrating takes two connections, and the pooler gave no second one in ${SECOND_CONNECTION_WAIT_MS / 1000} s. ` +

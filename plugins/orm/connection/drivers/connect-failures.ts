@@ -23,5 +23,7 @@ export function explainRefusal(error: unknown): string {
       'with sslmode=no-verify in the URL or database.ssl_verify: false.'
     )
   }
-  return NEEDS_TLS.test(message) ? `${message}. If the server demands TLS, set database.ssl: true.` : messageOf(error)
+  return NEEDS_TLS.test(message)
+    ? `${message}. If the server demands TLS, set database.ssl: true.`
+    : messageOf(error)
 }

@@ -9,7 +9,12 @@ export interface Result {
   insertId?: number | string
 }
 
-export const ISOLATION_LEVELS = ['read uncommitted', 'read committed', 'repeatable read', 'serializable'] as const
+export const ISOLATION_LEVELS = [
+  'read uncommitted',
+  'read committed',
+  'repeatable read',
+  'serializable',
+] as const
 export type IsolationLevel = (typeof ISOLATION_LEVELS)[number]
 
 /** `replica` and `read` only read, and `read` sees every commit. */
@@ -29,7 +34,12 @@ export interface Connection {
   isBroken: boolean
   run(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result>
   /** If `isShared`, the connection is needed afterwards, so that it cannot be dropped to end the stream early. */
-  stream(sql: string, values: readonly SqlValue[], batchSize: number, isShared: boolean): AsyncGenerator<Result, void>
+  stream(
+    sql: string,
+    values: readonly SqlValue[],
+    batchSize: number,
+    isShared: boolean,
+  ): AsyncGenerator<Result, void>
   /** The milliseconds that the server gives a statement, where 0 is no limit. Nothing if it is not ours to know. */
   timeLimit(): Promise<number | undefined>
   /** Takes 0, or what `timeLimit()` gave. */

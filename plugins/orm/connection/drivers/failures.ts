@@ -22,7 +22,12 @@ const WRITTEN_TABLE = new RegExp(String.raw`^\s*(?:${VERB})\s+(?:(?:${NAME})\.)?
 /** What a driver's error means, in terms that hold for every database. */
 export type Failure = keyof typeof CONSTRAINTS | 'deadlock' | 'timeout' | 'aborted' | 'lost'
 
-export function errorFor(failure: Failure | undefined, sql: string, cause: unknown, columns?: string[]): Error {
+export function errorFor(
+  failure: Failure | undefined,
+  sql: string,
+  cause: unknown,
+  columns?: string[],
+): Error {
   switch (failure) {
     case undefined:
       return new QueryError(messageOf(cause), sql, cause)
@@ -33,7 +38,10 @@ export function errorFor(failure: Failure | undefined, sql: string, cause: unkno
     case 'timeout':
       return new DatabaseTimeoutError(`a statement was stopped: ${messageOf(cause)}`, cause)
     case 'lost':
-      return new ConnectionError(`the connection to the database was lost: ${messageOf(cause)}`, cause)
+      return new ConnectionError(
+        `the connection to the database was lost: ${messageOf(cause)}`,
+        cause,
+      )
     default:
       return new CONSTRAINTS[failure]({ sql, cause, table: writtenTable(sql), columns })
   }

@@ -10,9 +10,15 @@ const DRIVERS = {
 }
 
 /** Loads Sequelize and the one driver that is needed. It opens no connection. */
-export async function loadDriver(addresses: Address[], settings: DatabaseSettings): Promise<Driver> {
+export async function loadDriver(
+  addresses: Address[],
+  settings: DatabaseSettings,
+): Promise<Driver> {
   const { dialect } = addresses[0]
   const { library, load } = DRIVERS[dialect]
-  const { default: module } = await importPeer<{ default: never }>(library, `the ${dialect} adapter`)
+  const { default: module } = await importPeer<{ default: never }>(
+    library,
+    `the ${dialect} adapter`,
+  )
   return (await load()).createDriver(module, addresses, settings)
 }

@@ -1,5 +1,11 @@
 import type { Socket } from 'node:net'
-import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader } from 'mysql2'
+import type {
+  Connection as Client,
+  FieldPacket,
+  QueryError,
+  QueryOptions,
+  ResultSetHeader,
+} from 'mysql2'
 import type { SqlValue } from '../../dialects/dialect.js'
 import type { DatabaseSettings } from '../../settings.js'
 import type { Result, StatementKind } from './driver.js'
@@ -47,7 +53,9 @@ export class MysqlConnection implements ServerConnection<Client> {
     settings: DatabaseSettings,
   ) {
     // MariaDB takes each value for what it is, whatever the statement was run with before.
-    this.#statements = new MysqlStatements(settings, !thread.isMariadb, (options) => this.#unprepare(options))
+    this.#statements = new MysqlStatements(settings, !thread.isMariadb, (options) =>
+      this.#unprepare(options),
+    )
   }
 
   run(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
@@ -60,7 +68,9 @@ export class MysqlConnection implements ServerConnection<Client> {
       }
       // Not every statement can be prepared, and one without values has no need of it.
       if (values.length) this.#statements.beforeRun(sql, values)
-      const command = values.length ? this.client.execute(options, values as SqlValue[], done) : undefined
+      const command = values.length
+        ? this.client.execute(options, values as SqlValue[], done)
+        : undefined
       if (!command) this.client.query(options, done)
     })
   }
@@ -151,7 +161,8 @@ export class MysqlConnection implements ServerConnection<Client> {
 
   #unprepare(options: QueryOptions): void {
     // mysql2 keys a statement by its options too, though its types ask for the text alone.
-    if (!this.isBroken && !socketOf(this.client).destroyed) this.client.unprepare(options as unknown as string)
+    if (!this.isBroken && !socketOf(this.client).destroyed)
+      this.client.unprepare(options as unknown as string)
   }
 
   async #explain(error: QueryError, sql: string): Promise<Error> {
@@ -159,7 +170,8 @@ export class MysqlConnection implements ServerConnection<Client> {
     if (failure === 'lost') this.isBroken = true
     // After a failover it leads to a replica. A new connection finds the primary.
     if (READ_ONLY.has(error.errno ?? 0) && /read.only/i.test(error.message)) this.isBroken = true
-    if (failure === 'notNull') return errorFor(failure, sql, error, /'(.+?)' /.exec(error.message)?.slice(1))
+    if (failure === 'notNull')
+      return errorFor(failure, sql, error, /'(.+?)' /.exec(error.message)?.slice(1))
     if (failure !== 'unique') return errorFor(failure, sql, error)
     // The error names the index, and not its columns.
     const names = [writtenTable(sql) ?? '', /.*'(.+)'$/s.exec(error.message)?.[1] ?? '']

@@ -22,7 +22,8 @@ const SURVIVAL_BY_TYPE: Record<number, Survives> = {
 const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i
 
 /** MySQL prepares a statement again after its table has changed, and does not say so. Any type may have been a number. */
-const survivesAnyType: Survives = (value) => typeof value !== 'string' || !NUMBER.test(value) || SURVIVES.decimal(value)
+const survivesAnyType: Survives = (value) =>
+  typeof value !== 'string' || !NUMBER.test(value) || SURVIVES.decimal(value)
 
 interface Prepared {
   options: QueryOptions
@@ -41,7 +42,9 @@ export class MysqlStatements {
     private readonly remembersTypes: boolean,
     private readonly unprepare: (options: QueryOptions) => void,
   ) {
-    this.#kept = new StatementCache(settings.max_prepared_statements, ({ options }) => unprepare(options))
+    this.#kept = new StatementCache(settings.max_prepared_statements, ({ options }) =>
+      unprepare(options),
+    )
   }
 
   /** Closes the prepared statement if it could change one of these values. */
@@ -56,7 +59,9 @@ export class MysqlStatements {
     const parameters = parametersOf(command)
     if (!parameters || this.#kept.get(options.sql)) return
     if (!isWorthKeeping(options.sql, this.settings)) return this.unprepare(options)
-    const checks = parameters.map(({ columnType = 0 }) => SURVIVAL_BY_TYPE[columnType] ?? survivesAnyType)
+    const checks = parameters.map(
+      ({ columnType = 0 }) => SURVIVAL_BY_TYPE[columnType] ?? survivesAnyType,
+    )
     noteTypes(this.#kept.add(options.sql, { options, checks, boundTypes: [] }), values)
   }
 }
@@ -68,5 +73,7 @@ function parametersOf(command: object): FieldPacket[] | undefined {
 
 /** Gives false at a value of another type than its parameter has had. */
 function noteTypes({ boundTypes }: Prepared, values: readonly SqlValue[]): boolean {
-  return values.every((value, at) => value === null || (boundTypes[at] ??= typeof value) === typeof value)
+  return values.every(
+    (value, at) => value === null || (boundTypes[at] ??= typeof value) === typeof value,
+  )
 }

@@ -32,7 +32,8 @@ export async function threadOf(client: Client, connectAgain: () => Client): Prom
 }
 
 async function identify(client: Client): Promise<RowDataPacket> {
-  const sql = "SELECT VERSION() AS version, CONNECTION_ID() AS id, CONCAT_WS(':', @@hostname, @@port) AS server"
+  const sql =
+    "SELECT VERSION() AS version, CONNECTION_ID() AS id, CONCAT_WS(':', @@hostname, @@port) AS server"
   const [[row]] = await client.promise().query<RowDataPacket[]>(sql)
   return row
 }

@@ -7,11 +7,16 @@ import { MysqlConnection, socketOf } from './mysql-connection.js'
 import { threadOf } from './mysql-thread.js'
 import { KEEP_ALIVE_DELAY, type Opening, ServerDriver } from './server-driver.js'
 
-const SQL_MODE = 'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'
+const SQL_MODE =
+  'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'
 /** What each client was opened with. */
 const OPTIONS = new WeakMap<Client, mysql.ConnectionOptions>()
 
-export function createDriver(library: typeof mysql, addresses: Address[], settings: DatabaseSettings): Driver {
+export function createDriver(
+  library: typeof mysql,
+  addresses: Address[],
+  settings: DatabaseSettings,
+): Driver {
   return new ServerDriver<Client>(
     {
       library: (onClient) => adapt(library, onClient),
@@ -40,9 +45,14 @@ export function createDriver(library: typeof mysql, addresses: Address[], settin
         const thread = await threadOf(client, () => open(library, OPTIONS.get(client)!))
         const connection = new MysqlConnection(client, thread, settings)
         await connection.run(`SET sql_mode = '${SQL_MODE}', autocommit = 1`, [], 'control')
-        if (settings.query_timeout) await connection.setTimeLimit(Math.ceil(settings.query_timeout * 1000))
+        if (settings.query_timeout)
+          await connection.setTimeLimit(Math.ceil(settings.query_timeout * 1000))
         // As on PostgreSQL. Under MySQL's default, a read after waiting for a lock misses what its holder wrote.
-        await connection.run('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED', [], 'control')
+        await connection.run(
+          'SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED',
+          [],
+          'control',
+        )
         return connection
       },
     },

@@ -24,7 +24,10 @@ export const SURVIVES = {
 } satisfies Record<string, Survives>
 
 /** `checks` has a gap for each parameter whose type takes any value as it is. */
-export function allSurvive(checks: readonly (Survives | undefined)[], values: readonly SqlValue[]): boolean {
+export function allSurvive(
+  checks: readonly (Survives | undefined)[],
+  values: readonly SqlValue[],
+): boolean {
   for (let at = 0; at < checks.length; at++) if (checks[at]?.(values[at]) === false) return false
   return true
 }

@@ -61,7 +61,9 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     private readonly session: PostgresSession,
     private readonly shared: SharedState,
   ) {
-    this.#statements = new StatementCache(shared.settings.max_prepared_statements, ({ name }) => this.#deallocate(name))
+    this.#statements = new StatementCache(shared.settings.max_prepared_statements, ({ name }) =>
+      this.#deallocate(name),
+    )
   }
 
   run(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
@@ -78,7 +80,11 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     return this.#send(preface, sql, values, kind)
   }
 
-  async *stream(sql: string, values: readonly SqlValue[], batchSize: number): AsyncGenerator<Result, void> {
+  async *stream(
+    sql: string,
+    values: readonly SqlValue[],
+    batchSize: number,
+  ): AsyncGenerator<Result, void> {
     const needsTransaction = !this.inTransaction
     if (needsTransaction) await this.run('BEGIN', [], 'control')
     this.inTransaction = true
@@ -92,15 +98,21 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     } finally {
       this.inTransaction = !needsTransaction
       // CLOSE fails only in a transaction that has failed already, whose rollback closes the cursor.
-      await this.run(needsTransaction ? 'ROLLBACK' : 'CLOSE myelin_rows', [], 'control').catch(() => {
-        this.isBroken ||= needsTransaction
-      })
+      await this.run(needsTransaction ? 'ROLLBACK' : 'CLOSE myelin_rows', [], 'control').catch(
+        () => {
+          this.isBroken ||= needsTransaction
+        },
+      )
     }
   }
 
   async timeLimit(): Promise<number | undefined> {
     if (this.session.hasPooler) return this.session.timeoutMs
-    const { rows } = await this.run("SELECT setting FROM pg_settings WHERE name = 'statement_timeout'", [], 'control')
+    const { rows } = await this.run(
+      "SELECT setting FROM pg_settings WHERE name = 'statement_timeout'",
+      [],
+      'control',
+    )
     return Number(rows[0][0])
   }
 
@@ -121,7 +133,12 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     this.client.connection.stream.destroy()
   }
 
-  #send(preface: string[], sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
+  #send(
+    preface: string[],
+    sql: string,
+    values: readonly SqlValue[],
+    kind: StatementKind,
+  ): Promise<Result> {
     const statement = this.#statementFor(sql, values, kind)
     const wasKnown = statement.hasRun
     return new Promise((resolve, reject) => {
@@ -131,7 +148,8 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
           const mustPrepareAgain = statement.name && this.#forget(sql, code, wasKnown)
           if (!this.inTransaction) {
             if (mustPrepareAgain) return resolve(this.run(sql, values, kind))
-            if (preface.length && MUST_RUN_ALONE.test(code)) return resolve(this.#runAlone(sql, values, kind))
+            if (preface.length && MUST_RUN_ALONE.test(code))
+              return resolve(this.#runAlone(sql, values, kind))
           }
           return reject(this.#explain(error as pg.DatabaseError, sql))
         }
@@ -148,7 +166,8 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
   #statementFor(sql: string, values: readonly SqlValue[], kind: StatementKind): Statement {
     const { parsers, settings, schemaVersion } = this.shared
     const types = kind === 'raw' ? parsers.friendly : parsers.primitive
-    if (kind !== 'model' || this.session.hasPooler || !isWorthKeeping(sql, settings)) return newStatement('', types)
+    if (kind !== 'model' || this.session.hasPooler || !isWorthKeeping(sql, settings))
+      return newStatement('', types)
     if (this.#schemaVersion !== schemaVersion) this.#statements.clear()
     this.#schemaVersion = schemaVersion
     const known = this.#statements.get(sql)
@@ -168,9 +187,16 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
   /** Runs a statement that can have no settings sent along, provided that it will find the same tables. */
   async #runAlone(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
     const { schema } = this.session
-    if (schema && (await this.#send(NOTHING, 'SELECT current_schema()', [], 'control')).rows[0][0] !== schema) {
-      const advice = 'Make it the default with ALTER ROLE … SET search_path, or connect past the pooler'
-      throw new QueryError(`behind a pooler, this statement cannot be given the schema "${schema}". ${advice}`, sql)
+    if (
+      schema &&
+      (await this.#send(NOTHING, 'SELECT current_schema()', [], 'control')).rows[0][0] !== schema
+    ) {
+      const advice =
+        'Make it the default with ALTER ROLE … SET search_path, or connect past the pooler'
+      throw new QueryError(
+        `behind a pooler, this statement cannot be given the schema "${schema}". ${advice}`,
+        sql,
+      )
     }
     return this.#send(NOTHING, sql, values, kind)
   }

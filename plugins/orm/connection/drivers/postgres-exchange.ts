@@ -84,7 +84,8 @@ export class Exchange implements pg.Submittable {
     if (this.#prefacesLeft) return
     const { parsers } = this.#statement
     try {
-      for (let at = 0; at < row.length; at++) if (row[at] !== null) row[at] = parsers[at](row[at] as string)
+      for (let at = 0; at < row.length; at++)
+        if (row[at] !== null) row[at] = parsers[at](row[at] as string)
       this.#rows.push(row)
     } catch (error) {
       // A parser of the application's may throw, and here that would end the process.
@@ -99,11 +100,17 @@ export class Exchange implements pg.Submittable {
 
   handleReadyForQuery(): void {
     this.#stopListening?.()
-    if (this.#failure) return this.callback(new QueryError(messageOf(this.#failure), this.text, this.#failure))
+    if (this.#failure)
+      return this.callback(new QueryError(messageOf(this.#failure), this.text, this.#failure))
     this.#statement.hasRun = true
     const words = this.#summary.split(' ')
     const count = Number(words.at(-1)) || 0
-    this.callback(null, { command: words[0], columns: this.#statement.columns, rows: this.#rows, count })
+    this.callback(null, {
+      command: words[0],
+      columns: this.#statement.columns,
+      rows: this.#rows,
+      count,
+    })
   }
 
   handleError(error: Error): void {
@@ -123,7 +130,8 @@ export class Exchange implements pg.Submittable {
 
   /** The answer describes the columns too. pg passes those on, but not the parameters. */
   #askForParameters(wire: pg.Connection): void {
-    const note = ({ dataTypeIDs }: { dataTypeIDs: number[] }) => (this.#statement.checks = dataTypeIDs.map(survivalOf))
+    const note = ({ dataTypeIDs }: { dataTypeIDs: number[] }) =>
+      (this.#statement.checks = dataTypeIDs.map(survivalOf))
     wire.once('parameterDescription', note)
     this.#stopListening = () => wire.off('parameterDescription', note)
     wire.describe({ type: 'S', name: this.#statement.name }, true)

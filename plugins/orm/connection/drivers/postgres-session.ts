@@ -30,7 +30,9 @@ export class PostgresSession {
 
   /** For a connection of its own. */
   get setUp(): string {
-    return ['client_min_messages = warning', ...this.#assignments].map((setting) => `SET ${setting}`).join(';')
+    return ['client_min_messages = warning', ...this.#assignments]
+      .map((setting) => `SET ${setting}`)
+      .join(';')
   }
 
   /** To follow BEGIN. Unlike a SELECT, these take no snapshot. */
@@ -43,7 +45,8 @@ export class PostgresSession {
     const settings = [...this.#fixed]
     if (this.timeoutMs !== undefined) settings.push(['statement_timeout', String(this.timeoutMs)])
     const calls = settings.map(([name, value]) => `set_config('${name}', '${value}', true)`)
-    if (this.schema) calls.push(`set_config('search_path', ${literal(identifier(this.schema))}, true)`)
+    if (this.schema)
+      calls.push(`set_config('search_path', ${literal(identifier(this.schema))}, true)`)
     return [`SELECT ${calls.join(', ')}`]
   }
 

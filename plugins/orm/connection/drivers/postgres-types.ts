@@ -27,7 +27,8 @@ export const survivalOf = (oid: number): Survives | undefined => SURVIVAL_BY_OID
 
 /** How results are read. Models' parsers do not depend on those that the application may have given to `pg`. */
 export function parsersOf({ types }: typeof pg): Parsers {
-  const { BOOL, BYTEA, DATE, FLOAT4, FLOAT8, INT2, INT4, INT8, TIMESTAMP, TIMESTAMPTZ } = types.builtins
+  const { BOOL, BYTEA, DATE, FLOAT4, FLOAT8, INT2, INT4, INT8, TIMESTAMP, TIMESTAMPTZ } =
+    types.builtins
   const primitive = new Map<number, Parser>([
     [BOOL, (text) => text === 't'],
     [BYTEA, types.getTypeParser(BYTEA)],
@@ -37,7 +38,10 @@ export function parsersOf({ types }: typeof pg): Parsers {
   const friendly = new Map<number, Parser>([
     [INT8, (text) => (Number.isSafeInteger(Number(text)) ? Number(text) : text)],
     [DATE, asText],
-    [TIMESTAMP, (text) => types.getTypeParser(TIMESTAMPTZ)(text.replace(/(?<=\d)( BC)?$/, '+00$1'))],
+    [
+      TIMESTAMP,
+      (text) => types.getTypeParser(TIMESTAMPTZ)(text.replace(/(?<=\d)( BC)?$/, '+00$1')),
+    ],
   ])
   return {
     primitive: (oid) => primitive.get(oid) ?? asText,

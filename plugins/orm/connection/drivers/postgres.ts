@@ -8,14 +8,25 @@ import { PostgresSession } from './postgres-session.js'
 import { parsersOf } from './postgres-types.js'
 import { KEEP_ALIVE_DELAY, type Opening, ServerDriver } from './server-driver.js'
 
-export function createDriver(library: typeof pg, addresses: Address[], settings: DatabaseSettings): Driver {
-  const shared: SharedState = { settings, parsers: parsersOf(library), schemaVersion: 0, hasMetPooler: false }
+export function createDriver(
+  library: typeof pg,
+  addresses: Address[],
+  settings: DatabaseSettings,
+): Driver {
+  const shared: SharedState = {
+    settings,
+    parsers: parsersOf(library),
+    schemaVersion: 0,
+    hasMetPooler: false,
+  }
   return new ServerDriver<pg.Client>(
     {
       library: (onClient) => adapt(library, onClient),
       // Sequelize's own SET statements would stay on a pooler's connection.
       sequelizeOptions: { keepDefaultTimezone: true, standardConformingStrings: false },
-      begin: (isolation) => [isolation ? `BEGIN ISOLATION LEVEL ${isolation.toUpperCase()}` : 'BEGIN'],
+      begin: (isolation) => [
+        isolation ? `BEGIN ISOLATION LEVEL ${isolation.toUpperCase()}` : 'BEGIN',
+      ],
       optionsFor: ({ ssl, applicationName, serverOptions }) => ({
         ssl,
         application_name: applicationName,

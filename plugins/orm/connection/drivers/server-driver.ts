@@ -38,7 +38,11 @@ interface ConnectConfig {
 
 /** The parts of Sequelize's connection manager that its types leave out. */
 interface Manager<Client> {
-  pool: { acquire(type?: 'SELECT'): Promise<Client>; release(client: Client): void; destroy(client: Client): unknown }
+  pool: {
+    acquire(type?: 'SELECT'): Promise<Client>
+    release(client: Client): void
+    destroy(client: Client): unknown
+  }
   connect(config: ConnectConfig): Promise<Client>
   disconnect(client: Client): Promise<void>
 }
@@ -63,9 +67,11 @@ export class ServerDriver<Client extends object> implements Driver {
     private readonly addresses: Address[],
     private readonly settings: DatabaseSettings,
   ) {
-    const [write, ...read] = addresses.map(({ database, host, port, username, password }, addressIndex) => {
-      return { database, host, port, username, password, dialectOptions: { addressIndex } }
-    })
+    const [write, ...read] = addresses.map(
+      ({ database, host, port, username, password }, addressIndex) => {
+        return { database, host, port, username, password, dialectOptions: { addressIndex } }
+      },
+    )
     const options: Options = {
       ...write,
       ...server.sequelizeOptions,
@@ -73,7 +79,11 @@ export class ServerDriver<Client extends object> implements Driver {
       dialectModule: server.library((client) => this.#limitOpening(client)),
       logging: false,
       replication: read.length ? { write, read } : false,
-      pool: { max: settings.pool_size, idle: settings.idle_timeout * 1000, acquire: settings.acquire_timeout * 1000 },
+      pool: {
+        max: settings.pool_size,
+        idle: settings.idle_timeout * 1000,
+        acquire: settings.acquire_timeout * 1000,
+      },
     }
     this.sequelize = new Sequelize(options)
     this.begin = server.begin
@@ -125,7 +135,10 @@ export class ServerDriver<Client extends object> implements Driver {
     const connect = manager.connect.bind(manager)
     const open = (config: ConnectConfig, address: Address) => {
       this.#opening = address
-      return connect({ ...config, dialectOptions: this.server.optionsFor(address) as ConnectConfig['dialectOptions'] })
+      return connect({
+        ...config,
+        dialectOptions: this.server.optionsFor(address) as ConnectConfig['dialectOptions'],
+      })
     }
     manager.connect = async (config) => {
       const address = this.addresses[config.dialectOptions.addressIndex]
@@ -142,7 +155,9 @@ export class ServerDriver<Client extends object> implements Driver {
   #limitOpening(client: Client): Address {
     const { connect_timeout: seconds } = this.settings
     const giveUp = () => {
-      this.server.socketOf(client).destroy(new Error(`no answer in ${seconds} s (database.connect_timeout)`))
+      this.server
+        .socketOf(client)
+        .destroy(new Error(`no answer in ${seconds} s (database.connect_timeout)`))
     }
     const deadline = setTimeout(giveUp, seconds * 1000).unref()
     this.#deadlines.set(client, deadline)
@@ -186,6 +201,9 @@ export class ServerDriver<Client extends object> implements Driver {
     const [{ dialect, database, host, port }, replica] = this.addresses
     const place = replica && access === 'replica' ? 'a replica' : `"${database}" at ${host}:${port}`
     const reason = Object(cause).parent ?? cause
-    return new ConnectionError(`cannot connect to ${place} (${dialect}): ${explainRefusal(reason)}`, reason)
+    return new ConnectionError(
+      `cannot connect to ${place} (${dialect}): ${explainRefusal(reason)}`,
+      reason,
+    )
   }
 }

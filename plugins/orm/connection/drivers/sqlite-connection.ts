@@ -33,12 +33,15 @@ export class SqliteConnection implements Connection {
     private readonly client: Client,
     private readonly settings: DatabaseSettings,
   ) {
-    this.#statements = new StatementCache(settings.max_prepared_statements, (prepared) => this.#discard(prepared))
+    this.#statements = new StatementCache(settings.max_prepared_statements, (prepared) =>
+      this.#discard(prepared),
+    )
   }
 
   async run(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
     // Many a PRAGMA takes effect when it is prepared, and not when it is run again.
-    const isKept = kind === 'model' && isWorthKeeping(sql, this.settings) && !/^\s*pragma/i.test(sql)
+    const isKept =
+      kind === 'model' && isWorthKeeping(sql, this.settings) && !/^\s*pragma/i.test(sql)
     let prepared = isKept ? this.#statements.get(sql) : undefined
     try {
       if (!prepared) {
@@ -55,7 +58,11 @@ export class SqliteConnection implements Connection {
   }
 
   /** sqlite3 can pause a statement only by fetching each row in a call of its own. Paging a copy is far faster. */
-  async *stream(sql: string, values: readonly SqlValue[], batchSize: number): AsyncGenerator<Result, void> {
+  async *stream(
+    sql: string,
+    values: readonly SqlValue[],
+    batchSize: number,
+  ): AsyncGenerator<Result, void> {
     const page = 'SELECT * FROM temp.myelin_rows WHERE _rowid_ > ? ORDER BY _rowid_ LIMIT ?'
     await this.run(`CREATE TEMP TABLE myelin_rows AS ${sql}`, values, 'control')
     try {
@@ -109,9 +116,12 @@ export class SqliteConnection implements Connection {
 
   #prepare(sql: string): Promise<Prepared> {
     const code = codeOf(sql, 'sqlite')
-    const givesRows = !/^\s*(insert|update|delete|replace)\b/i.test(code) || /\breturning\b/i.test(code)
+    const givesRows =
+      !/^\s*(insert|update|delete|replace)\b/i.test(code) || /\breturning\b/i.test(code)
     return new Promise((resolve, reject) => {
-      const statement = this.client.prepare(sql, (error) => (error ? reject(error) : resolve({ statement, givesRows })))
+      const statement = this.client.prepare(sql, (error) =>
+        error ? reject(error) : resolve({ statement, givesRows }),
+      )
     })
   }
 
@@ -141,7 +151,10 @@ function countChanges(statement: Statement, values: readonly SqlValue[]): Promis
 
 function explain(error: Error, sql: string): Error {
   const failure = FAILURES.find(([pattern]) => pattern.test(error.message))?.[1]
-  const names = failure === 'unique' || failure === 'notNull' ? /failed: (?!index ')(.+)/.exec(error.message) : null
+  const names =
+    failure === 'unique' || failure === 'notNull'
+      ? /failed: (?!index ')(.+)/.exec(error.message)
+      : null
   const columns = names?.[1].split(', ').map((name) => name.slice(name.indexOf('.') + 1))
   return errorFor(failure, sql, error, columns)
 }

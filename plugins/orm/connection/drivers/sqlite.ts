@@ -20,7 +20,11 @@ interface Lane {
   idle: SqliteConnection[]
 }
 
-export function createDriver(library: object, [{ database }]: Address[], settings: DatabaseSettings): Driver {
+export function createDriver(
+  library: object,
+  [{ database }]: Address[],
+  settings: DatabaseSettings,
+): Driver {
   return new SqliteDriver(library, database, settings)
 }
 
@@ -40,10 +44,18 @@ class SqliteDriver implements Driver {
     private readonly file: string,
     private readonly settings: DatabaseSettings,
   ) {
-    this.sequelize = new Sequelize({ dialect: 'sqlite', dialectModule: library, storage: file, logging: false })
+    this.sequelize = new Sequelize({
+      dialect: 'sqlite',
+      dialectModule: library,
+      storage: file,
+      logging: false,
+    })
     this.#writer = { turns: connectionLine(1, WRITER, settings), idle: [] }
     const readerCount = Math.min(settings.pool_size, MOST_READERS)
-    const readers = { turns: connectionLine(readerCount, 'an SQLite connection', settings), idle: [] }
+    const readers = {
+      turns: connectionLine(readerCount, 'an SQLite connection', settings),
+      idle: [],
+    }
     this.#readers = file === MEMORY ? this.#writer : readers
   }
 
@@ -62,7 +74,10 @@ class SqliteDriver implements Driver {
       return lane.idle.pop() ?? (await (this.#opening = this.#opening.then(open, open)))
     } catch (cause) {
       lane.turns.leave()
-      throw new ConnectionError(`cannot open ${this.file} (sqlite): ${messageOf(Object(cause).cause ?? cause)}`, cause)
+      throw new ConnectionError(
+        `cannot open ${this.file} (sqlite): ${messageOf(Object(cause).cause ?? cause)}`,
+        cause,
+      )
     }
   }
 

@@ -31,14 +31,19 @@ export class MemcachedStore implements SingletonStore {
 
   swap(key: string, text: string, lifetime: number, seen: Entry | undefined): Promise<boolean> {
     if (!seen) return this.#try(key, (client, full) => client.add(full, text, { lifetime }))
-    return this.#try(key, (client, full) => client.cas(full, text, { lifetime, casUniq: seen.stamp }))
+    return this.#try(key, (client, full) =>
+      client.cas(full, text, { lifetime, casUniq: seen.stamp }),
+    )
   }
 
   async remove(key: string): Promise<void> {
     await this.#try(key, (client, full) => client.delete(full))
   }
 
-  #try(key: string, command: (client: MemcacheClient, full: string) => Promise<unknown>): Promise<boolean> {
+  #try(
+    key: string,
+    command: (client: MemcacheClient, full: string) => Promise<unknown>,
+  ): Promise<boolean> {
     return this.connection.run(key, async (client) => {
       try {
         await command(client, this.#full(key))

@@ -17,11 +17,19 @@ export class RedisStore implements SingletonStore {
 
   async write(key: string, text: string, ttl: number): Promise<void> {
     const full = this.#full(key)
-    await this.connection.run((client) => (ttl ? client.set(full, text, 'EX', ttl) : client.set(full, text)))
+    await this.connection.run((client) =>
+      ttl ? client.set(full, text, 'EX', ttl) : client.set(full, text),
+    )
   }
 
   async swap(key: string, text: string, ttl: number, seen: Entry | undefined): Promise<boolean> {
-    return (await this.connection.script<number>(SWAP, [this.#full(key)], [text, ttl, seen?.stamp ?? ''])) === 1
+    return (
+      (await this.connection.script<number>(
+        SWAP,
+        [this.#full(key)],
+        [text, ttl, seen?.stamp ?? ''],
+      )) === 1
+    )
   }
 
   async remove(key: string): Promise<void> {

@@ -18,21 +18,25 @@ export interface PartHeader {
 
 const NOT_ASCII = /[\u0080-\u00FF]/
 const NOT_A_HEADER = /\r\n(?![ \t]|[!-9;-~]+:|$)|\r(?!\n)/
-const WANTED_HEADER = /\r\ncontent-(disposition|type|transfer-encoding):([^\r]*(?:\r\n[ \t][^\r]*)*)/gi
+const WANTED_HEADER =
+  /\r\ncontent-(disposition|type|transfer-encoding):([^\r]*(?:\r\n[ \t][^\r]*)*)/gi
 const EXTENDED_VALUE = /^([^']*)'[^']*'(.*)/s
 /** What HTTP once prescribed for headers, and what the clients that do not send UTF-8 mostly send. */
 const FALLBACK_CHARSET = 'windows-1252'
 
 /** Reads the headers of one part. Each character stands for one byte, and each line has CRLF before and after it. */
 export function parsePartHeader(lines: string, charset: string): PartHeader {
-  if (NOT_A_HEADER.test(lines)) throw damaged('a part has a line among its headers that is no header')
+  if (NOT_A_HEADER.test(lines))
+    throw damaged('a part has a line among its headers that is no header')
   // Decoded first where possible, since in Shift_JIS a character may hold the byte of a backslash.
   const decoded = textOf(lines, charset)
   const headers = wantedHeaders(decoded ?? lines)
   const parameters = parametersOf(headers.disposition ?? '')
   const exactly = (value: string) => (decoded === undefined ? textOf(value, charset) : value)
   const readName = (value: string) =>
-    unescapeName(exactly(value) ?? decodeLeniently(Buffer.from(value, 'latin1'), fallbackFor(charset)))
+    unescapeName(
+      exactly(value) ?? decodeLeniently(Buffer.from(value, 'latin1'), fallbackFor(charset)),
+    )
 
   const name = parameters.get('name') ?? extendedParameter(parameters, 'name')
   if (name === undefined) throw new HttpError(400, 'A part of the multipart body has no name.')
@@ -82,7 +86,9 @@ function extendedParameter(parameters: Map<string, string>, name: string): strin
 function joinedPieces(parameters: Map<string, string>, name: string): string | undefined {
   let joined = parameters.has(`${name}*0`) ? "''" : undefined
   for (let index = 0; ; index++) {
-    const piece = parameters.get(`${name}*${index}*`) ?? parameters.get(`${name}*${index}`)?.replaceAll('%', '%25')
+    const piece =
+      parameters.get(`${name}*${index}*`) ??
+      parameters.get(`${name}*${index}`)?.replaceAll('%', '%25')
     if (piece === undefined) return joined
     joined = (joined ?? '') + piece
   }
@@ -95,5 +101,7 @@ function knownCharset(label: string): string | undefined {
 
 /** Browsers escape these three characters, and no others. */
 function unescapeName(name: string): string {
-  return name.includes('%') ? name.replaceAll('%22', '"').replaceAll('%0D', '\r').replaceAll('%0A', '\n') : name
+  return name.includes('%')
+    ? name.replaceAll('%22', '"').replaceAll('%0D', '\r').replaceAll('%0A', '\n')
+    : name
 }

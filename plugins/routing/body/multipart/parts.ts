@@ -4,7 +4,8 @@ import { type PartHeader, parsePartHeader } from './part-header.js'
 import { type Piece, Splitter, damaged } from './splitter.js'
 import { type TransferDecoder, transferDecoderOf } from './transfer-encoding.js'
 
-export type PartEvent = { kind: 'header'; header: PartHeader } | { kind: 'data'; bytes: Buffer } | { kind: 'end' }
+export type PartEvent =
+  { kind: 'header'; header: PartHeader } | { kind: 'data'; bytes: Buffer } | { kind: 'end' }
 
 const HEADER_LIMIT = 8 * 1024
 const BLANK_LINE = '\r\n\r\n'
@@ -38,7 +39,8 @@ export class PartReader {
     for (const piece of pieces) {
       if (piece === 'end') {
         // A part with no content may lack the blank line.
-        if (this.#isInHeader && !this.#lines.endsWith('\r\n')) throw damaged('the headers of a part do not end')
+        if (this.#isInHeader && !this.#lines.endsWith('\r\n'))
+          throw damaged('the headers of a part do not end')
         if (this.#isInHeader) yield this.#endHeader()
         this.#decoder?.end()
         this.#isInHeader = true
@@ -61,7 +63,11 @@ export class PartReader {
   #addToHeader(piece: Buffer): number | undefined {
     const before = this.#lines.length
     const inPiece = piece.indexOf(BLANK_LINE_BYTES)
-    const added = piece.toString('latin1', 0, inPiece < 0 ? HEADER_LIMIT * 2 : inPiece + BLANK_LINE.length)
+    const added = piece.toString(
+      'latin1',
+      0,
+      inPiece < 0 ? HEADER_LIMIT * 2 : inPiece + BLANK_LINE.length,
+    )
     this.#lines += added
     const blank = this.#lines.indexOf(BLANK_LINE, before - BLANK_LINE.length)
     if (blank >= 0) this.#lines = this.#lines.slice(0, blank + 2)

@@ -45,7 +45,8 @@ export class Splitter {
     if (this.#place === 'preamble') throw damaged('it lacks the boundary that Content-Type names')
     // Some clients leave the two hyphens off the last boundary.
     const start = this.#held.length - this.#delimiter.length
-    if (start < 0 || !this.#held.subarray(start).equals(this.#delimiter)) throw damaged('it has no closing boundary')
+    if (start < 0 || !this.#held.subarray(start).equals(this.#delimiter))
+      throw damaged('it has no closing boundary')
     if (start > 0) yield this.#held.subarray(0, start)
     yield 'end'
   }
@@ -85,7 +86,10 @@ export class Splitter {
 
   /** Keeps back what may be the start of a delimiter, and gives the place where that begins. */
   #holdTail(bytes: Buffer, start: number): number {
-    const tail = bytes.indexOf(CR, Math.max(start, bytes.length - this.#delimiter.length - SUFFIX_LENGTH + 1))
+    const tail = bytes.indexOf(
+      CR,
+      Math.max(start, bytes.length - this.#delimiter.length - SUFFIX_LENGTH + 1),
+    )
     if (tail < 0) return bytes.length
     this.#held = bytes.subarray(tail)
     return tail

@@ -11,17 +11,26 @@ export interface TransferDecoder {
 
 const [CR, LF, SPACE, TAB, EQUALS] = Buffer.from('\r\n \t=')
 const BASE64_ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
-const BASE64_DIGITS = Int8Array.from({ length: 256 }, (_, code) => BASE64_ALPHABET.indexOf(String.fromCharCode(code)))
+const BASE64_DIGITS = Int8Array.from({ length: 256 }, (_, code) =>
+  BASE64_ALPHABET.indexOf(String.fromCharCode(code)),
+)
 
 /** Undefined for content that is sent as it is. */
-export function transferDecoderOf({ name, transferEncoding }: PartHeader): TransferDecoder | undefined {
+export function transferDecoderOf({
+  name,
+  transferEncoding,
+}: PartHeader): TransferDecoder | undefined {
   const coding = transferEncoding?.toLowerCase()
-  if (coding === undefined || coding === 'binary' || coding === '7bit' || coding === '8bit') return undefined
+  if (coding === undefined || coding === 'binary' || coding === '7bit' || coding === '8bit')
+    return undefined
   const field = describeField('form', name)
   const invalid = () => new HttpError(400, `The ${field} is not valid ${coding}.`)
   if (coding === 'base64') return new Base64Decoder(invalid)
   if (coding === 'quoted-printable') return new QuotedPrintableDecoder(invalid)
-  throw new HttpError(415, `The transfer encoding "${transferEncoding}" of the ${field} is not supported.`)
+  throw new HttpError(
+    415,
+    `The transfer encoding "${transferEncoding}" of the ${field} is not supported.`,
+  )
 }
 
 /** Node's own decoder passes over what is not base64, and would store a damaged file as if it were whole. */

@@ -28,7 +28,8 @@ export class UploadFolder {
 
   /** Lists a file, and chooses its path. Nothing is written yet. */
   async add({ name, filename = '', type }: PartHeader): Promise<UploadedFile> {
-    if (name.split(/[[\]]/).includes('__proto__')) throw new HttpError(400, 'The form has a key called "__proto__".')
+    if (name.split(/[[\]]/).includes('__proto__'))
+      throw new HttpError(400, 'The form has a key called "__proto__".')
     this.#path ??= await this.#make()
     const file = {
       name: filename.split(/[/\\]/).at(-1)!,
@@ -43,7 +44,9 @@ export class UploadFolder {
 
   async #make(): Promise<string> {
     const folder = await mkdtemp(join(tmpdir(), 'myelin-upload-'))
-    this.server.afterResponse(this.ctx, () => rm(folder, { recursive: true, force: true, maxRetries: 5 }))
+    this.server.afterResponse(this.ctx, () =>
+      rm(folder, { recursive: true, force: true, maxRetries: 5 }),
+    )
     return folder
   }
 }

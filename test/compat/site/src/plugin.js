@@ -57,7 +57,10 @@ function singletonRoutes(router, app) {
     redis: () => Visits.getInstance(app),
     memcached: () => Scores.getInstance(app),
   }
-  router.get('/singletons/:store', async (request) => (await open[request.params.store](request)).items)
+  router.get(
+    '/singletons/:store',
+    async (request) => (await open[request.params.store](request)).items,
+  )
   router.post('/singletons/:store', async (request) => {
     const singleton = await open[request.params.store](request)
     singleton.items.push(request.body)
@@ -75,7 +78,8 @@ function viewRoutes(router) {
 
 function limitedRoutes(router, limiters) {
   limiters.define('by_function', { key: () => 'tenant 7' })
-  for (const name of ['by_address', 'by_route', 'by_function']) router.get(`/limited/${name}`, () => 'Counted', name)
+  for (const name of ['by_address', 'by_route', 'by_function'])
+    router.get(`/limited/${name}`, () => 'Counted', name)
 }
 
 /** A job fails unless something on the bus listens for its outcome, as a test does. */

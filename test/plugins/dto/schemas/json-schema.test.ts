@@ -6,7 +6,9 @@ import { DtoFactory, jsonSchemaOf } from 'myelin/dto'
 import { project } from '../../../support/project.js'
 
 function compile(fields) {
-  const factory = new DtoFactory(join(project({ 'thing.yaml': `dto:\n  ${fields.join('\n  ')}` }), 'thing.yaml'))
+  const factory = new DtoFactory(
+    join(project({ 'thing.yaml': `dto:\n  ${fields.join('\n  ')}` }), 'thing.yaml'),
+  )
   const schema = jsonSchemaOf(factory.field)
   const ajv = addFormats(new Ajv2020({ keywords: ['x-pattern', 'x-precision'] }))
   const byDto = (input) => {
@@ -37,15 +39,24 @@ test.each([
   ],
   ['{ type: dto, ref: thing.yaml }', node],
   ['{ type: string, enum: [a, b], nullable: true, required: true }', fc.option(word)],
-  ['{ type: array, nullable: true, items: { type: integer, nullable: true } }', fc.option(fc.array(fc.option(number)))],
+  [
+    '{ type: array, nullable: true, items: { type: integer, nullable: true } }',
+    fc.option(fc.array(fc.option(number))),
+  ],
   ['{ type: array, items: { type: integer } }', fc.array(fc.option(number), { maxLength: 2 })],
-  ['{ type: dto, ref: thing.yaml, nullable: true, required: true }', fc.option(fc.record({ value: fc.option(node) }))],
+  [
+    '{ type: dto, ref: thing.yaml, nullable: true, required: true }',
+    fc.option(fc.record({ value: fc.option(node) })),
+  ],
   ['{ type: uuid }', fc.oneof(fc.uuid({ version: 4 }), word)],
   ['{ type: date }', fc.constantFrom('2024-02-29', '2023-02-29', '1/2/2024')],
 ])('ajv and validation agree on %s', (rules, values) => {
   const { bySchema, byDto } = compile([`value: ${rules}`])
   fc.assert(
-    fc.property(fc.record({ value: values }, { requiredKeys: [] }), (input) => bySchema(input) === byDto(input)),
+    fc.property(
+      fc.record({ value: values }, { requiredKeys: [] }),
+      (input) => bySchema(input) === byDto(input),
+    ),
   )
 })
 
@@ -54,6 +65,9 @@ test('rules that JSON Schema cannot state refuse nothing valid', () => {
     "code: { type: string, pattern: '/^a$/i' }",
     'price: { type: float, precision: 2 }',
   ])
-  expect(schema.properties).toMatchObject({ code: { 'x-pattern': '/^a$/i' }, price: { 'x-precision': 2 } })
+  expect(schema.properties).toMatchObject({
+    code: { 'x-pattern': '/^a$/i' },
+    price: { 'x-precision': 2 },
+  })
   expect(bySchema({ code: 'A', price: 0.07 })).toBe(true)
 })

@@ -27,7 +27,8 @@ export class UserController extends Controller {
 }`
 
 const DEFINITIONS = {
-  'config/Dtos/address.yaml': 'dto:\n  city: { type: string }\n  parent: { type: dto, ref: address.yaml }',
+  'config/Dtos/address.yaml':
+    'dto:\n  city: { type: string }\n  parent: { type: dto, ref: address.yaml }',
   'config/requests/user_create.yaml': `request:
   properties:
     email: { type: email, required: true, description: 'Ends a comment: */' }
@@ -40,7 +41,11 @@ const DEFINITIONS = {
 
 const typeScriptProject = (body) =>
   installedProject(
-    { ...DEFINITIONS, 'tsconfig.json': JSON.stringify(tsconfig), 'src/controllers/user.ts': controller(body) },
+    {
+      ...DEFINITIONS,
+      'tsconfig.json': JSON.stringify(tsconfig),
+      'src/controllers/user.ts': controller(body),
+    },
     ['typescript', '@types'],
   )
 
@@ -57,15 +62,24 @@ test('with no build yet, it writes types that refuse each mistake and nothing el
   }
   const root = typeScriptProject(Object.keys(mistakes).join('\n'))
   expect(await myelin(root, ['types'])).toMatchObject({ code: 0, stdout: `Wrote ${GENERATED}.\n` })
-  const { stdout } = await launch(process.execPath, ['node_modules/typescript/bin/tsc'], { cwd: root }).exited
-  expect(stdout.match(/^\S.*/gm)).toEqual(Object.values(mistakes).map((text) => expect.stringContaining(text)))
+  const { stdout } = await launch(process.execPath, ['node_modules/typescript/bin/tsc'], {
+    cwd: root,
+  }).exited
+  expect(stdout.match(/^\S.*/gm)).toEqual(
+    Object.values(mistakes).map((text) => expect.stringContaining(text)),
+  )
 }, 180_000)
 
 test('a route that is changed is seen with no build, and a syntax error is reported', async () => {
   const root = typeScriptProject('')
   await myelin(root, ['types'])
-  writeFiles(root, { 'src/controllers/user.ts': controller('').replace('/users/:id', '/users/:id/:tab') })
-  expect(await myelin(root, ['types', '--check'])).toMatchObject({ code: 1, stderr: expect.stringMatching(/is stale/) })
+  writeFiles(root, {
+    'src/controllers/user.ts': controller('').replace('/users/:id', '/users/:id/:tab'),
+  })
+  expect(await myelin(root, ['types', '--check'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/is stale/),
+  })
   writeFiles(root, { 'src/controllers/broken.ts': 'export const = ' })
   expect((await myelin(root, ['types'])).stderr).toMatch(/E_IMPORT[^]*broken.ts:1/)
 }, 180_000)
@@ -75,12 +89,17 @@ test('--check writes nothing, and takes Windows line ends', async () => {
   expect((await myelin(root, ['types', '--check'])).stderr).toMatch(/E_TYPES_STALE .* is missing/)
   expect(existsSync(join(root, GENERATED))).toBe(false)
   await myelin(root, ['types'])
-  writeFiles(root, { [GENERATED]: readFileSync(join(root, GENERATED), 'utf8').replaceAll('\n', '\r\n') })
+  writeFiles(root, {
+    [GENERATED]: readFileSync(join(root, GENERATED), 'utf8').replaceAll('\n', '\r\n'),
+  })
   expect((await myelin(root, ['types', '--check'])).code).toBe(0)
 })
 
 test('a file that somebody wrote is not replaced', async () => {
   const root = installedProject({ [GENERATED]: 'export const mine = 1' })
-  expect(await myelin(root, ['types'])).toMatchObject({ code: 1, stderr: expect.stringMatching(/E_FILE/) })
+  expect(await myelin(root, ['types'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/E_FILE/),
+  })
   expect(readFileSync(join(root, GENERATED), 'utf8')).toBe('export const mine = 1')
 })

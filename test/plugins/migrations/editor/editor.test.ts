@@ -14,8 +14,12 @@ eachDatabase(
     const read = async (table, name) => {
       const { dialect } = t.db
       const column = (await inspectTable(t.db, table)).columns.find((each) => each.name === name)
-      const { rows } = await t.db.execute(`SELECT ${dialect.readable(column, name)} FROM ${table} ORDER BY id`)
-      return rows.map(([value]) => (value === null ? null : (dialect.decoder(column)?.(value) ?? value)))
+      const { rows } = await t.db.execute(
+        `SELECT ${dialect.readable(column, name)} FROM ${table} ORDER BY id`,
+      )
+      return rows.map(([value]) =>
+        value === null ? null : (dialect.decoder(column)?.(value) ?? value),
+      )
     }
     const holding = (type, values, indexes = []) =>
       edit((s) =>
@@ -35,7 +39,13 @@ eachDatabase(
         await s.createTable('posts', {
           columns: { id, user_id: int },
           indexes: [{ columns: ['user_id'] }],
-          foreignKeys: [{ column: 'user_id', references: { table: 'users', column: 'id' }, onDelete: 'cascade' }],
+          foreignKeys: [
+            {
+              column: 'user_id',
+              references: { table: 'users', column: 'id' },
+              onDelete: 'cascade',
+            },
+          ],
           rows: [{ user_id: 1 }, { user_id: 2 }],
         })
         await s.deleteRows('users', { id: 9 })
@@ -101,7 +111,9 @@ eachDatabase(
     ])('refuses %j %j as %j, and changes nothing', async (from, values, to) => {
       await holding(from, values, [{ columns: ['v'], unique: true }])
       const before = await inspectTable(t.db, 't')
-      await expect(edit((s) => s.changeColumn('t', 'v', to))).rejects.toThrow(/does not fit|unique|nulls/i)
+      await expect(edit((s) => s.changeColumn('t', 'v', to))).rejects.toThrow(
+        /does not fit|unique|nulls/i,
+      )
       expect(await inspectTable(t.db, 't')).toEqual(before)
       expect(await read('t', 'v')).toEqual(values)
     })
@@ -150,9 +162,15 @@ eachDatabase(
         await s.addIndex('posts', { columns: ['user_id', 'id'], name: 'wide' })
         await s.dropForeignKey('posts', 'posts__user_id__foreign')
       })
-      expect(await inspectTable(t.db, 'posts')).toMatchObject({ indexes: [{ name: 'wide' }], foreignKeys: [] })
+      expect(await inspectTable(t.db, 'posts')).toMatchObject({
+        indexes: [{ name: 'wide' }],
+        foreignKeys: [],
+      })
       await edit(async (s) => {
-        await s.addForeignKey('posts', { column: 'user_id', references: { table: 'users', column: 'id' } })
+        await s.addForeignKey('posts', {
+          column: 'user_id',
+          references: { table: 'users', column: 'id' },
+        })
         await s.dropColumn('posts', 'user_id')
       })
       expect(await inspectTable(t.db, 'posts')).toMatchObject({ indexes: [], foreignKeys: [] })
@@ -160,7 +178,8 @@ eachDatabase(
 
     test('a prepared statement outlives a change', async () => {
       await holding(int, [1])
-      const query = () => t.db.execute(`SELECT v FROM t WHERE id = ${t.db.dialect.placeholder(1)}`, [1])
+      const query = () =>
+        t.db.execute(`SELECT v FROM t WHERE id = ${t.db.dialect.placeholder(1)}`, [1])
       await query()
       await edit((s) => s.changeColumn('t', 'v', string))
       expect((await t.db.transaction(query)).rows).toEqual([['1']])
@@ -169,7 +188,10 @@ eachDatabase(
     test.each([
       [(s) => s.dropTable('user'), 'Did you mean "users"?'],
       [(s) => s.dropColumn('users', 'nmae'), 'Did you mean "name"?'],
-      [(s) => s.addColumn('users', 'x', { type: 'int', nulable: true }), 'Did you mean "nullable"?'],
+      [
+        (s) => s.addColumn('users', 'x', { type: 'int', nulable: true }),
+        'Did you mean "nullable"?',
+      ],
       [(s) => s.addColumn('users', 'x', int), 'need a value'],
       [(s) => s.dropTable('users'), '"posts.user_id" refers to it'],
     ])('explains mistake %#', async (work, message) => {
@@ -189,14 +211,17 @@ eachDatabase(
         "INSERT INTO t (id, a, b, c) VALUES (7, 'A', 1, 5)",
       ])
         await t.db.raw(sql)
-      const objects = () => t.db.raw("SELECT sql FROM sqlite_master WHERE type <> 'table' ORDER BY name")
+      const objects = () =>
+        t.db.raw("SELECT sql FROM sqlite_master WHERE type <> 'table' ORDER BY name")
       const before = await objects()
       await edit(async (s) => {
         await s.changeColumn('t', 'a', string)
         await s.dropColumn('t', 'd')
       })
       expect(await objects()).toEqual(before)
-      expect(await t.db.raw("SELECT * FROM t WHERE a = 'a'")).toEqual([{ id: 7, a: 'A', b: 1, c: 6, twice: 2 }])
+      expect(await t.db.raw("SELECT * FROM t WHERE a = 'a'")).toEqual([
+        { id: 7, a: 'A', b: 1, c: 6, twice: 2 },
+      ])
       for (const change of ["a = 'x,'", 'b = 9'])
         await expect(t.db.raw(`UPDATE t SET ${change}`)).rejects.toThrow(/check/i)
       for (const name of ['a', 'b', 'c'])

@@ -14,7 +14,9 @@ eachDatabase((context) => {
       await schema.createTable('users', { columns, rows: [{ role: 'a' }, { role: 'a' }] })
       await schema.createTable('posts', {
         columns: { id, user_id: { type: 'int' } },
-        foreignKeys: [{ column: 'user_id', references: { table: 'users', column: 'id' }, onDelete: 'cascade' }],
+        foreignKeys: [
+          { column: 'user_id', references: { table: 'users', column: 'id' }, onDelete: 'cascade' },
+        ],
         rows: [{ user_id: 1 }, { user_id: 2 }],
       })
     })
@@ -35,10 +37,16 @@ eachDatabase((context) => {
       await schema.raw('DELETE FROM posts WHERE id = ?', [1])
       await schema.dropColumn('users', 'rloe')
     }
-    const running = withEditor(context.db, work, { transaction: false, onApplied: (step) => steps.push(step) })
+    const running = withEditor(context.db, work, {
+      transaction: false,
+      onApplied: (step) => steps.push(step),
+    })
     await expect(running).rejects.toThrow('Did you mean "role"?')
     expect(steps).toEqual([expect.stringContaining('users'), expect.stringContaining('posts')])
-    expect(await context.db.raw('SELECT role FROM users ORDER BY id')).toEqual([{ role: 'a' }, { role: 'b' }])
+    expect(await context.db.raw('SELECT role FROM users ORDER BY id')).toEqual([
+      { role: 'a' },
+      { role: 'b' },
+    ])
     expect(await context.db.raw('SELECT id FROM posts')).toEqual([{ id: 2 }])
   })
 })
@@ -49,11 +57,14 @@ test('CREATE TABLE is split at its own commas only, and no text is lost', () => 
   fc.assert(
     fc.property(fc.array(fc.tuple(text, text), { minLength: 1 }), (pairs) => {
       const parts = pairs.map(
-        ([name, value]) => `${quoted('"', `c${name}`)} DECIMAL(9,2) /* ,) */ DEFAULT ${quoted("'", value)} NOT NULL`,
+        ([name, value]) =>
+          `${quoted('"', `c${name}`)} DECIMAL(9,2) /* ,) */ DEFAULT ${quoted("'", value)} NOT NULL`,
       )
       const { definitions, tail } = definitionsOf(`CREATE TABLE t (${parts.join(',')}) STRICT`)
       expect(definitions.map(({ column }) => column)).toEqual(pairs.map(([name]) => `c${name}`))
-      expect(definitions.map(({ clauses }) => clauses.map(({ sql }) => sql).join(''))).toEqual(parts)
+      expect(definitions.map(({ clauses }) => clauses.map(({ sql }) => sql).join(''))).toEqual(
+        parts,
+      )
       expect(tail).toBe(' STRICT')
     }),
   )

@@ -5,7 +5,9 @@ import { withEditor } from '../../../../plugins/migrations/editor/with-editor.js
 import { listTables } from '../../../../plugins/migrations/inspect/index.js'
 import { testApp } from '../../../support/project.js'
 
-export const [int, bigint, text, datetime] = ['int', 'bigint', 'text', 'datetime'].map((type) => ({ type }))
+export const [int, bigint, text, datetime] = ['int', 'bigint', 'text', 'datetime'].map((type) => ({
+  type,
+}))
 export const string = (length) => ({ type: 'string', length })
 export const optional = (column) => ({ ...column, nullable: true })
 
@@ -14,7 +16,8 @@ export function model(table, columns, parents = {}) {
   @Table(table)
   class Row extends Model {}
   for (const [name, options] of Object.entries(columns)) Column(options)(Row.prototype, name)
-  for (const [name, [parent, options]] of Object.entries(parents)) BelongsTo(() => parent, options)(Row.prototype, name)
+  for (const [name, [parent, options]] of Object.entries(parents))
+    BelongsTo(() => parent, options)(Row.prototype, name)
   return Row
 }
 
@@ -33,9 +36,12 @@ const POSTGRES_SCHEMA = `SELECT concat_ws(' ', attrelid::regclass, attname, form
 /** The schema in the database's own words, as sorted lines. It uses nothing of Myelin's inspection but the table names. */
 async function schemaOf(db) {
   let lines = []
-  if (db.dialect.name === 'postgres') lines = (await db.raw(POSTGRES_SCHEMA)).map(({ line }) => line)
+  if (db.dialect.name === 'postgres')
+    lines = (await db.raw(POSTGRES_SCHEMA)).map(({ line }) => line)
   else if (db.dialect.name === 'sqlite') {
-    const objects = await db.raw("SELECT sql FROM sqlite_master WHERE sql NOT NULL AND name NOT LIKE 'myelin%'")
+    const objects = await db.raw(
+      "SELECT sql FROM sqlite_master WHERE sql NOT NULL AND name NOT LIKE 'myelin%'",
+    )
     lines = objects.flatMap(({ sql }) => sql.split(/,?\n/))
   } else {
     for (const name of (await listTables(db)).filter((table) => table !== 'myelin_migrations')) {
@@ -52,14 +58,22 @@ export function harness(context) {
   let app
   beforeEach(async () => {
     await context.reset()
-    app = await testApp({}, { config: { plugins: { migrations: true }, database: { url: context.url } } })
+    app = await testApp(
+      {},
+      { config: { plugins: { migrations: true }, database: { url: context.url } } },
+    )
   })
   const schema = () => schemaOf(context.db)
 
   async function diff(models, options = {}) {
     app.container.get(Schema).tables = async () => Ddl.tablesOf(models)
     const lines = []
-    await new DbDiffCommand().run({ app, args: ['change'], options, output: { line: (line) => lines.push(line) } })
+    await new DbDiffCommand().run({
+      app,
+      args: ['change'],
+      options,
+      output: { line: (line) => lines.push(line) },
+    })
     return lines
   }
   const expectNoDrift = (models) => diff(models, { check: true })
@@ -82,7 +96,13 @@ export function harness(context) {
       const up = await schema()
       await whileUp?.()
       await migrator.rollback()
-      return { before, up, down: await schema(), losses, changed: up.filter((line) => !before.includes(line)) }
+      return {
+        before,
+        up,
+        down: await schema(),
+        losses,
+        changed: up.filter((line) => !before.includes(line)),
+      }
     },
     /** Even with --allow-destructive, and with no file written. */
     async expectRefusal(models, message) {

@@ -31,7 +31,9 @@ eachDatabase(
       const models = [model('t', columns), model('parents', { id: bigint })]
       const { before, up, down } = await roundTrip(models, { allowDestructive: true })
       const outline = (line) =>
-        line.replace(/\b(\w*int|varchar|longtext|decimal)\b(\([\d,]+\))?/, 'type').replace(/( NOT| DEFAULT)? NULL/, '')
+        line
+          .replace(/\b(\w*int|varchar|longtext|decimal)\b(\([\d,]+\))?/, 'type')
+          .replace(/( NOT| DEFAULT)? NULL/, '')
       expect(up.map(outline).sort()).toEqual(before.map(outline).sort())
       expect(down).toEqual(before)
     })
@@ -44,11 +46,18 @@ eachDatabase(
     })
 
     test('an unsigned int stands for an int, and takes no signed column to refer to it', async () => {
-      await run('create table parents (id int unsigned auto_increment primary key, n int unsigned not null default 3)')
+      await run(
+        'create table parents (id int unsigned auto_increment primary key, n int unsigned not null default 3)',
+      )
       const Parent = model('parents', { n: { ...int, default: 3 } })
       await expectNoDrift([Parent])
-      await expectRefusal([model('t', { parentId: int }, { parent: [Parent] })], 'only one of them is unsigned')
-      const { changed } = await roundTrip([model('parents', { n: optional({ ...int, default: 4 }) })])
+      await expectRefusal(
+        [model('t', { parentId: int }, { parent: [Parent] })],
+        'only one of them is unsigned',
+      )
+      const { changed } = await roundTrip([
+        model('parents', { n: optional({ ...int, default: 4 }) }),
+      ])
       expect(changed).toEqual([expect.stringMatching(/^`n` int(\(10\))? unsigned DEFAULT '?4/)])
     })
 
@@ -60,7 +69,9 @@ eachDatabase(
       })
       const lines = (await schema()).join('\n')
       expect(lines).toMatch(/`n` bigint(\(20\))? unsigned/)
-      expect(lines).toMatch(/datetime\(3\) NOT NULL DEFAULT current_timestamp\(3\) ON UPDATE current_timestamp\(3\)/i)
+      expect(lines).toMatch(
+        /datetime\(3\) NOT NULL DEFAULT current_timestamp\(3\) ON UPDATE current_timestamp\(3\)/i,
+      )
     })
 
     test.each([
@@ -107,7 +118,9 @@ eachDatabase(
       )
       const before = await schema()
       const key = { ...bigint, primary: true, autoIncrement: true }
-      await expect(edit((s) => s.changeColumn('parents', 'id', key))).rejects.toThrow('some rows break it already')
+      await expect(edit((s) => s.changeColumn('parents', 'id', key))).rejects.toThrow(
+        'some rows break it already',
+      )
       expect(await schema()).toEqual(before)
     })
 
@@ -117,7 +130,9 @@ eachDatabase(
         `create table t (${id}, parent_id int, key owner (parent_id, id),
           constraint owner foreign key (parent_id) references parents (id))`,
       )
-      const { before, changed, down } = await roundTrip([model('t', { parentId: { ...optional(int), index: true } })])
+      const { before, changed, down } = await roundTrip([
+        model('t', { parentId: { ...optional(int), index: true } }),
+      ])
       expect(changed).toEqual(['KEY `t__parent_id__index` (`parent_id`)'])
       expect(down).toEqual(before)
     })
@@ -127,8 +142,13 @@ eachDatabase(
     test('an index on an expression, an invisible one and a check that is not enforced stay', async () => {
       await run(`create table t (${id}, n int not null, m int not null, key doubled ((n * 2)), key unseen (m) invisible,
         constraint loose check (m > 0) not enforced)`)
-      await expectRefusal([model('t', { k: { ...int, renamedFrom: 'n' }, m: int })], 'the index "doubled"')
-      const { before, down } = await roundTrip([model('t', { n: bigint, k: { ...bigint, renamedFrom: 'm' } })])
+      await expectRefusal(
+        [model('t', { k: { ...int, renamedFrom: 'n' }, m: int })],
+        'the index "doubled"',
+      )
+      const { before, down } = await roundTrip([
+        model('t', { n: bigint, k: { ...bigint, renamedFrom: 'm' } }),
+      ])
       expect(down).toEqual(before)
     })
   },

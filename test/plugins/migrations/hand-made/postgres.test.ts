@@ -29,8 +29,12 @@ eachDatabase(
         serialNo: bigint,
         during: optional(bigint),
       }
-      const { before, up, down } = await roundTrip([model('t', columns), model('parents', { id: bigint })])
-      const widen = (line) => line.replace(/(?<!^t id) integer/, ' bigint').replace('varying(5)', 'varying(9)')
+      const { before, up, down } = await roundTrip([
+        model('t', columns),
+        model('parents', { id: bigint }),
+      ])
+      const widen = (line) =>
+        line.replace(/(?<!^t id) integer/, ' bigint').replace('varying(5)', 'varying(9)')
       expect(up).toEqual(before.map(widen))
       expect(down).toEqual(before)
     })
@@ -53,12 +57,16 @@ eachDatabase(
         "insert into t (host, tags, at) values ('10.0.0.1', '{a}', '2026-01-01 00:00:00.123456Z')",
       )
       const mood = { type: 'enum', values: ['up', 'down'], default: 'up' }
-      const { before, up, down } = await roundTrip([model('t', { host: text, tags: text, at: datetime, mood })])
+      const { before, up, down } = await roundTrip([
+        model('t', { host: text, tags: text, at: datetime, mood }),
+      ])
       expect(up.map((line) => line.replace(' NOT NULL', ''))).toEqual(
         before.map((line) => line.replace(' NOT NULL', '')),
       )
       expect(down).toEqual(before)
-      expect(await context.db.raw("select to_char(at, 'US') as digits from t")).toEqual([{ digits: '123456' }])
+      expect(await context.db.raw("select to_char(at, 'US') as digits from t")).toEqual([
+        { digits: '123456' },
+      ])
     })
 
     test.each([
@@ -74,7 +82,9 @@ eachDatabase(
       await run('create table t (id serial primary key, n int not null)', sql)
       const before = await schema()
       await expectRefusal([model('t', { n: bigint })], `the ${kind} "user_of_n"`)
-      await expect(edit((s) => s.changeColumn('t', 'n', bigint))).rejects.toThrow(`the ${kind} "user_of_n"`)
+      await expect(edit((s) => s.changeColumn('t', 'n', bigint))).rejects.toThrow(
+        `the ${kind} "user_of_n"`,
+      )
       expect(await schema()).toEqual(before)
     })
 
@@ -82,7 +92,10 @@ eachDatabase(
       await run('create table t (id serial primary key, n text collate "C" not null)')
       await run("create index t__n__index on t (n) where n <> ''")
       await expectNoDrift([model('t', { n: text })])
-      await expectRefusal([model('t', { n: { ...text, index: true } })], 'would replace the index "t__n__index"')
+      await expectRefusal(
+        [model('t', { n: { ...text, index: true } })],
+        'would replace the index "t__n__index"',
+      )
       await expectRefusal([model('t', { n: int })], 'COLLATE "C" depends on it')
     })
 
@@ -93,9 +106,14 @@ eachDatabase(
         'create schema other',
         'create table other.t (parent_id int references parents)',
       )
-      await expectRefusal([model('parents', { id: bigint }), model('t', { parentId: optional(int) })], '"other.t"')
+      await expectRefusal(
+        [model('parents', { id: bigint }), model('t', { parentId: optional(int) })],
+        '"other.t"',
+      )
       const key = { ...bigint, primary: true, autoIncrement: true }
-      await expect(edit((s) => s.changeColumn('parents', 'id', key))).rejects.toThrow('"other.t.parent_id"')
+      await expect(edit((s) => s.changeColumn('parents', 'id', key))).rejects.toThrow(
+        '"other.t.parent_id"',
+      )
     })
   },
   { only: ['postgres'], models: false },

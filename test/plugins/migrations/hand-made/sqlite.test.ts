@@ -4,7 +4,8 @@ import { bigint, datetime, harness, int, model, optional, string, text } from '.
 eachDatabase(
   (context) => {
     const { run, edit, schema, expectNoDrift, expectRefusal, roundTrip } = harness(context)
-    const expectAll = (lines, parts) => parts.forEach((part) => expect(lines.join('\n')).toContain(part))
+    const expectAll = (lines, parts) =>
+      parts.forEach((part) => expect(lines.join('\n')).toContain(part))
 
     test('a rebuild keeps every clause, index, trigger and comment, up and down', async () => {
       const clauses = [
@@ -28,7 +29,12 @@ eachDatabase(
           weight int ${clauses[5]})`,
         ...objects,
       )
-      const columns = { id: bigint, parentId: optional(bigint), code: string(9), weight: optional(bigint) }
+      const columns = {
+        id: bigint,
+        parentId: optional(bigint),
+        code: string(9),
+        weight: optional(bigint),
+      }
       const { up, down } = await roundTrip([model('t', columns), model('parents', { id: bigint })])
       for (const lines of [up, down]) expectAll(lines, [...clauses, ...objects])
       expect([...up, ...down].join()).not.toContain('AUTOINCREMENT')
@@ -43,7 +49,11 @@ eachDatabase(
       const Parent = model('parents', {})
       await expectNoDrift([model('t', { parentId: { ...int, index: true } })])
       await expectNoDrift([model('t', { parentId: int }, { parent: [Parent] })])
-      const renamed = model('t', { ownerId: { ...int, renamedFrom: 'parent_id' } }, { owner: [Parent] })
+      const renamed = model(
+        't',
+        { ownerId: { ...int, renamedFrom: 'parent_id' } },
+        { owner: [Parent] },
+      )
       expectAll((await roundTrip([renamed])).up, ['on delete cascade'])
     })
 
@@ -71,23 +81,44 @@ eachDatabase(
         'create table t (id integer primary key, name text not null, at text, n integer, other any) strict',
         "insert into t values (1, 'a', null, 5, '007')",
       )
-      const columns = { name: string(20), at: optional(datetime), n: optional(bigint), other: optional(text) }
+      const columns = {
+        name: string(20),
+        at: optional(datetime),
+        n: optional(bigint),
+        other: optional(text),
+      }
       await expectNoDrift([model('t', columns)])
-      const added = { done: { type: 'bool', default: false }, kind: optional({ type: 'enum', values: ['a'] }) }
-      const next = { ...columns, ...added, id: bigint, name: optional(string(20)), n: optional(text) }
+      const added = {
+        done: { type: 'bool', default: false },
+        kind: optional({ type: 'enum', values: ['a'] }),
+      }
+      const next = {
+        ...columns,
+        ...added,
+        id: bigint,
+        name: optional(string(20)),
+        n: optional(text),
+      }
       const { up, down } = await roundTrip([model('t', next)])
       for (const lines of [up, down]) expect(lines).toContain(') strict')
       expect(await context.db.raw('select n, other from t')).toEqual([{ n: 5, other: '007' }])
     })
 
     test('a table stays WITHOUT ROWID, and so takes no counter', async () => {
-      await run('create table t (id int primary key, n int) without rowid', 'insert into t values (3, 4)')
+      await run(
+        'create table t (id int primary key, n int) without rowid',
+        'insert into t values (3, 4)',
+      )
       const before = await schema()
       await expectRefusal([model('t', { n: optional(int) })], 'WITHOUT ROWID')
       const counted = { ...int, primary: true, autoIncrement: true }
-      await expect(edit((s) => s.changeColumn('t', 'id', counted))).rejects.toThrow('it is WITHOUT ROWID')
+      await expect(edit((s) => s.changeColumn('t', 'id', counted))).rejects.toThrow(
+        'it is WITHOUT ROWID',
+      )
       expect(await schema()).toEqual(before)
-      const { up } = await roundTrip([model('t', { id: { ...bigint, autoIncrement: false }, n: bigint })])
+      const { up } = await roundTrip([
+        model('t', { id: { ...bigint, autoIncrement: false }, n: bigint }),
+      ])
       expect(up).toContain(') without rowid')
     })
   },

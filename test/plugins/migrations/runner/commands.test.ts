@@ -39,7 +39,9 @@ eachDatabase((context) => {
     await killed.exited
     writeFiles(root, { go: '' })
     if (context.name === 'mysql') {
-      expect((await start(root).exited).stderr).toMatch(/1_a was interrupted[^]*1\. [^]*db:resolve 1_a applied/)
+      expect((await start(root).exited).stderr).toMatch(
+        /1_a was interrupted[^]*1\. [^]*db:resolve 1_a applied/,
+      )
       await start(root, ['db:resolve', '1_a', 'applied']).exited
     }
     expect((await start(root).exited).code).toBe(0)
@@ -52,14 +54,22 @@ const env = { DATABASE_URL: 'sqlite:test.sqlite' }
 test('make:migration writes a file that migrates and rolls back', async () => {
   const root = installedProject(CONFIG)
   await myelin(root, ['make:migration', 'AddPosts'], env)
-  expect(readdirSync(join(root, 'src/migrations'))).toEqual([expect.stringMatching(/^\d{14}_add_posts\.js$/)])
+  expect(readdirSync(join(root, 'src/migrations'))).toEqual([
+    expect.stringMatching(/^\d{14}_add_posts\.js$/),
+  ])
   expect((await myelin(root, ['db:migrate'], env)).stdout).toMatch(/^Applied \d+_add_posts\n$/)
-  expect((await myelin(root, ['db:rollback', '--steps', '1', '--force'], env)).stdout).toMatch(/^Rolled back/)
+  expect((await myelin(root, ['db:rollback', '--steps', '1', '--force'], env)).stdout).toMatch(
+    /^Rolled back/,
+  )
 })
 
 test('a build that is shipped alone has the names of its source', async () => {
   const tsconfig = '{ "compilerOptions": { "rootDir": "src", "outDir": "dist" } }'
-  const root = installedProject({ ...CONFIG, 'tsconfig.json': tsconfig, 'dist/migrations/1_a.js': creating('a') })
+  const root = installedProject({
+    ...CONFIG,
+    'tsconfig.json': tsconfig,
+    'dist/migrations/1_a.js': creating('a'),
+  })
   await myelin(root, ['db:migrate'], env)
   writeFiles(root, { 'src/migrations/1_a.ts': creating('a') })
   const { stdout } = await myelin(root, ['db:status', '--json'], env)

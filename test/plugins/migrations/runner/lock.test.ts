@@ -2,7 +2,8 @@ import { withLock } from '../../../../plugins/migrations/runner/lock/index.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { FIRST_RELEASE_LOCK } from './fixtures.js'
 
-const locked = (db, work) => db.session(() => withLock(db, { seconds: 0, onWait() {} }, work), { timeout: false })
+const locked = (db, work) =>
+  db.session(() => withLock(db, { seconds: 0, onWait() {} }, work), { timeout: false })
 
 eachDatabase((context) => {
   test('the lock has one holder, and is free once its work has thrown', async () => {

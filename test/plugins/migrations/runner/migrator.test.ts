@@ -17,7 +17,8 @@ async function open(files, database, options = {}) {
 }
 
 eachDatabase((context) => {
-  const migratorOf = async (files, options?) => (await open(files, { url: context.url }, options)).migrator
+  const migratorOf = async (files, options?) =>
+    (await open(files, { url: context.url }, options)).migrator
   beforeEach(() => context.reset())
 
   test('applies in batches, and rolls back a batch or a number of steps', async () => {
@@ -43,7 +44,10 @@ eachDatabase((context) => {
   })
 
   test('undoes a failed migration where the dialect can', async () => {
-    const migrator = await migratorOf({ ...A, 'src/migrations/2_b.js': migration(`${create('b')} throw Error('no')`) })
+    const migrator = await migratorOf({
+      ...A,
+      'src/migrations/2_b.js': migration(`${create('b')} throw Error('no')`),
+    })
     await expect(migrator.migrate()).rejects.toThrow('migration 2_b failed: no')
     const isAtomic = context.name !== 'mysql'
     expect(await tablesIn(context.db)).toEqual(isAtomic ? ['a'] : ['a', 'b'])
@@ -66,7 +70,9 @@ eachDatabase((context) => {
     expect(await context.db.raw('SELECT * FROM myelin_migrations')).toEqual([
       { name: '1_a', format: 1, batch: 1, state: 'applied', changed_at: time, progress: null },
     ])
-    await context.db.raw("UPDATE myelin_migrations SET state = 'down', progress = ?", ['{"count":3,"steps":["x"]}'])
+    await context.db.raw("UPDATE myelin_migrations SET state = 'down', progress = ?", [
+      '{"count":3,"steps":["x"]}',
+    ])
     await expect(migrator.migrate()).rejects.toThrow(/rollback of 1_a was interrupted[^]*3\. x/)
     await context.db.raw('UPDATE myelin_migrations SET format = 2')
     await expect(migrator.migrate()).rejects.toThrow(/format 2.*Upgrade/)
@@ -74,7 +80,11 @@ eachDatabase((context) => {
 
   test('seeds only with the first migrations, and undoes all seeds if one fails', async () => {
     await (await migratorOf({ ...A, ...SEED })).migrate({ seed: true })
-    const migrator = await migratorOf({ ...AB, ...SEED, 'src/seeds/two.js': 'export default () => { throw 1 }' })
+    const migrator = await migratorOf({
+      ...AB,
+      ...SEED,
+      'src/seeds/two.js': 'export default () => { throw 1 }',
+    })
     await migrator.migrate({ seed: true })
     await expect(migrator.seed()).rejects.toThrow('seed two failed')
     expect(await context.db.raw('SELECT n FROM a')).toEqual([{ n: 1 }])
@@ -84,10 +94,15 @@ eachDatabase((context) => {
     const slow = {
       postgres: 'SELECT pg_sleep(1.6)',
       mysql: 'SELECT SLEEP(1.6) FROM (SELECT 1 UNION SELECT 2) t',
-      sqlite: 'WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM c WHERE n < 8e6) SELECT max(n) FROM c',
+      sqlite:
+        'WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM c WHERE n < 8e6) SELECT max(n) FROM c',
     }[context.name]
     const files = { 'src/migrations/slow.js': migration(`await schema.raw('${slow}')`) }
-    const { migrator, db } = await open(files, { url: context.url, query_timeout: 0.3, pool_size: 1 })
+    const { migrator, db } = await open(files, {
+      url: context.url,
+      query_timeout: 0.3,
+      pool_size: 1,
+    })
     expect(await migrator.migrate()).toEqual(['slow'])
     await expect(db.raw(slow)).rejects.toMatchObject({ name: 'DatabaseTimeoutError' })
   })
@@ -95,7 +110,10 @@ eachDatabase((context) => {
 
 test('migrates and seeds a database in memory, from two callers at once', async () => {
   const { migrator, db } = await open({ ...A, ...SEED }, { url: 'sqlite::memory:' })
-  const runs = await Promise.all([migrator.migrate({ seed: true }), migrator.migrate({ seed: true })])
+  const runs = await Promise.all([
+    migrator.migrate({ seed: true }),
+    migrator.migrate({ seed: true }),
+  ])
   expect(runs.flat()).toEqual(['1_a'])
   expect(await db.raw('SELECT n FROM a')).toEqual([{ n: 1 }])
 })
@@ -105,7 +123,10 @@ test.each([
   ['x.js', migration('', '', 'transacton: false'), 'Did you mean "transaction"?'],
   ['old/1_a.js', creating('a'), 'has the same name'],
 ])('refuses the faulty file %s before anything runs', async (name, text, message) => {
-  const { migrator, db } = await open({ ...A, [`src/migrations/${name}`]: text }, { url: 'sqlite::memory:' })
+  const { migrator, db } = await open(
+    { ...A, [`src/migrations/${name}`]: text },
+    { url: 'sqlite::memory:' },
+  )
   await expect(migrator.migrate()).rejects.toThrow(message)
   expect(await tablesIn(db)).toEqual([])
 })

@@ -1,4 +1,12 @@
-import { BelongsTo, BelongsToMany, Column, DependentStrategy, HasMany, Model, Table } from 'myelin/orm'
+import {
+  BelongsTo,
+  BelongsToMany,
+  Column,
+  DependentStrategy,
+  HasMany,
+  Model,
+  Table,
+} from 'myelin/orm'
 import { eachDatabase } from '../../../support/databases.js'
 import { byHand } from './by-hand.js'
 
@@ -6,8 +14,13 @@ import { byHand } from './by-hand.js'
 class Country extends Model {
   @Column() declare code: string
   @Column({ nullable: true }) declare status: string
-  @HasMany(() => City, { foreignKey: 'country_code', dependent: DependentStrategy.Destroy }) declare cities
-  @BelongsToMany(() => Country, { pivotTable: 'allies', foreignPivotKey: 'one', relatedPivotKey: 'other' })
+  @HasMany(() => City, { foreignKey: 'country_code', dependent: DependentStrategy.Destroy })
+  declare cities
+  @BelongsToMany(() => Country, {
+    pivotTable: 'allies',
+    foreignPivotKey: 'one',
+    relatedPivotKey: 'other',
+  })
   declare allies
 }
 
@@ -21,7 +34,8 @@ class City extends Model {
 class Folder extends Model {
   @Column() declare name: string
   @Column() declare parentName: string
-  @HasMany(() => Folder, { foreignKey: 'parent_name', dependent: DependentStrategy.Destroy }) declare children
+  @HasMany(() => Folder, { foreignKey: 'parent_name', dependent: DependentStrategy.Destroy })
+  declare children
 }
 
 const lower = (code) => code.toLowerCase()
@@ -71,7 +85,9 @@ eachDatabase((context) => {
         const countries = await Country.with('cities', 'allies').orderBy('code').get()
         expect(countries.map(({ cities }) => ids(cities))).toEqual([[3], [], [1, 2]])
         expect(countries.map(({ allies }) => codes(allies))).toEqual([[], [], ['DE']])
-        const last = await Country.with('cities', (cities) => cities.orderBy('id', 'desc').limit(1)).find('US')
+        const last = await Country.with('cities', (cities) =>
+          cities.orderBy('id', 'desc').limit(1),
+        ).find('US')
         expect(ids(last.cities)).toEqual([2])
         const cities = await City.orderBy('id').get()
         await cities[0].load('country')
@@ -80,14 +96,18 @@ eachDatabase((context) => {
         await context.db.raw(
           `INSERT INTO countries (code) VALUES ${Array.from({ length: 2100 }, (_, n) => `('C${n}')`)}`,
         )
-        expect((await Country.with('cities').get()).flatMap(({ cities }) => ids(cities)).sort()).toEqual([1, 2, 3])
+        expect(
+          (await Country.with('cities').get()).flatMap(({ cities }) => ids(cities)).sort(),
+        ).toEqual([1, 2, 3])
       })
 
       test('a link is made once, kept by sync, and removed in any spelling', async () => {
         const us = await Country.with('allies').find('US')
         await us.relation('allies').attach(['DE', 'EU', spell('EU')])
         expect([codes(us.allies), await links()]).toEqual([['DE', 'EU'], 2])
-        const statements = await context.queries(() => us.relation('allies').sync(['DE', spell('EU')]))
+        const statements = await context.queries(() =>
+          us.relation('allies').sync(['DE', spell('EU')]),
+        )
         expect(statements.filter((sql) => /^(INSERT|DELETE)/.test(sql))).toEqual([])
         expect(codes(us.allies)).toEqual(['DE', 'EU'])
         await us.relation('allies').detach(spell('DE'))
@@ -106,7 +126,9 @@ eachDatabase((context) => {
         await db.raw(
           `CREATE TABLE folders (name ${type} PRIMARY KEY, parent_name ${type}, FOREIGN KEY (parent_name) REFERENCES folders (name))`,
         )
-        await db.raw(`INSERT INTO folders VALUES ('DE', NULL), ('EU', '${spell('DE')}'), ('US', '${spell('EU')}')`)
+        await db.raw(
+          `INSERT INTO folders VALUES ('DE', NULL), ('EU', '${spell('DE')}'), ('US', '${spell('EU')}')`,
+        )
         expect([await Folder.destroyMany(['DE']), await Folder.count()]).toEqual([1, 0])
       })
     },
@@ -117,7 +139,9 @@ eachDatabase((context) => {
     await Country.createMany([{ code: 'US' }, { code: 'us' }])
     await City.createMany([{ countryCode: 'US' }, { countryCode: 'us' }])
     let countries
-    expect(await context.queries(async () => (countries = await Country.with('cities').get()))).toHaveLength(2)
+    expect(
+      await context.queries(async () => (countries = await Country.with('cities').get())),
+    ).toHaveLength(2)
     expect(countries.map(({ cities }) => cities.length)).toEqual([1, 1])
   })
 

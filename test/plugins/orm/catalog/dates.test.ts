@@ -18,7 +18,8 @@ const TESTS = {
   '>': (a, b) => a > b,
   '>=': (a, b) => a >= b,
 }
-const tableOf = (type) => `CREATE TABLE events (id INT PRIMARY KEY, at ${type}, day DATE, note VARCHAR(20))`
+const tableOf = (type) =>
+  `CREATE TABLE events (id INT PRIMARY KEY, at ${type}, day DATE, note VARCHAR(20))`
 const INDEX = 'CREATE INDEX by_time ON events (at)'
 const NINE = new Date('2026-01-01T09:00:00Z')
 
@@ -28,15 +29,21 @@ async function expectAsRead() {
   const times = events.map(({ at }) => +at).sort((a, b) => a - b)
   const { at } = events[0]
   for (const [operator, holds] of Object.entries(TESTS)) {
-    const ids = (wanted) => events.filter((event) => holds(+event.at, +at) === wanted).map(({ id }) => id)
+    const ids = (wanted) =>
+      events.filter((event) => holds(+event.at, +at) === wanted).map(({ id }) => id)
     expect(await idsOf(Event.where('at', operator, at).orderBy('id'))).toEqual(ids(true))
     expect(await idsOf(Event.whereNot('at', operator, at).orderBy('id'))).toEqual(ids(false))
     expect(await Event.where('at', operator, at).update({ note: operator })).toBe(ids(true).length)
   }
   const some = [at, events.at(-1).at]
-  expect(await Event.whereIn('at', some).count()).toBe(times.filter((time) => some.map(Number).includes(time)).length)
+  expect(await Event.whereIn('at', some).count()).toBe(
+    times.filter((time) => some.map(Number).includes(time)).length,
+  )
   expect((await Event.orderBy('at').pluck('at')).map(Number)).toEqual(times)
-  expect([+(await Event.query().min('at')), +(await Event.query().max('at'))]).toEqual([times[0], times.at(-1)])
+  expect([+(await Event.query().min('at')), +(await Event.query().max('at'))]).toEqual([
+    times[0],
+    times.at(-1),
+  ])
 }
 
 eachDatabase(
@@ -65,7 +72,9 @@ eachDatabase(
         .replace(/'.*?'/g, '')
         .match(/\?/g)
         .map(() => 1)
-      return (await context.db.raw(`EXPLAIN QUERY PLAN ${sql}`, values)).map(({ detail }) => detail).join('\n')
+      return (await context.db.raw(`EXPLAIN QUERY PLAN ${sql}`, values))
+        .map(({ detail }) => detail)
+        .join('\n')
     }
 
     test('deleting what is before 09:00 keeps the evening, however it is spelt', async () => {
@@ -80,34 +89,57 @@ eachDatabase(
       expect(await idsOf(Event.query().join('logs', 'logs.at', 'events.at'))).toContain(1)
     })
 
-    test.each([[[]], [[INDEX]]])('what reads as a date compares and sorts as that date, with %j', async (index) => {
-      await byHand(context, tableOf('DATETIME'), index)
-      const offsets = fc.oneof(fc.integer({ min: -2, max: 2 }), fc.integer({ min: -2e8, max: 2e8 }))
-      const stored = fc.tuple(offsets, fc.constantFrom(...SPELLINGS)).map(([ms, spell]) => spell(+NINE + ms))
-      const property = fc.asyncProperty(fc.array(stored, { minLength: 1, maxLength: 14 }), async (values) => {
-        await Event.query().delete()
-        await context.db.raw(`INSERT INTO events (id, at) VALUES ${values.map((_, id) => `(${id}, ?)`)}`, values)
-        await expectAsRead()
-      })
-      await fc.assert(property, { numRuns: 40 })
-    })
+    test.each([[[]], [[INDEX]]])(
+      'what reads as a date compares and sorts as that date, with %j',
+      async (index) => {
+        await byHand(context, tableOf('DATETIME'), index)
+        const offsets = fc.oneof(
+          fc.integer({ min: -2, max: 2 }),
+          fc.integer({ min: -2e8, max: 2e8 }),
+        )
+        const stored = fc
+          .tuple(offsets, fc.constantFrom(...SPELLINGS))
+          .map(([ms, spell]) => spell(+NINE + ms))
+        const property = fc.asyncProperty(
+          fc.array(stored, { minLength: 1, maxLength: 14 }),
+          async (values) => {
+            await Event.query().delete()
+            await context.db.raw(
+              `INSERT INTO events (id, at) VALUES ${values.map((_, id) => `(${id}, ?)`)}`,
+              values,
+            )
+            await expectAsRead()
+          },
+        )
+        await fc.assert(property, { numRuns: 40 })
+      },
+    )
 
     test('a day may be stored as its midnight', async () => {
       const days = `(1, '2026-01-02 00:00:00'), (2, ${Date.parse('2026-01-03')}), (3, '2026-01-01')`
       await byHand(context, tableOf('DATETIME'), `INSERT INTO events (id, day) VALUES ${days}`)
-      expect(await Event.orderBy('day').pluck('day')).toEqual(['2026-01-01', '2026-01-02', '2026-01-03'])
+      expect(await Event.orderBy('day').pluck('day')).toEqual([
+        '2026-01-01',
+        '2026-01-02',
+        '2026-01-03',
+      ])
       expect(await idsOf(Event.whereBetween('day', ['2026-01-02', '2026-01-02']))).toEqual([1])
       expect(await idsOf(Event.whereIn('day', ['2026-01-03']))).toEqual([2])
     })
 
-    test.each([1767290400, 2461042.25, 'now', '01/02/2026'])('%p is no date, and passes no test', async (stored) => {
-      await byHand(context, tableOf('DATETIME'))
-      await context.db.raw('INSERT INTO events (id, at) VALUES (1, ?)', [stored])
-      await expect(Event.find(1)).rejects.toThrow('E_INVALID_VALUE Column "events.at" holds a value that is not ISO')
-      expect(await Event.where('at', '<', NINE).orWhere('at', '>=', NINE).delete()).toBe(0)
-      expect(await Event.query().whereNotBetween('at', [NINE, NINE]).delete()).toBe(0)
-      expect(await Event.whereNotIn('at', [NINE]).delete()).toBe(0)
-    })
+    test.each([1767290400, 2461042.25, 'now', '01/02/2026'])(
+      '%p is no date, and passes no test',
+      async (stored) => {
+        await byHand(context, tableOf('DATETIME'))
+        await context.db.raw('INSERT INTO events (id, at) VALUES (1, ?)', [stored])
+        await expect(Event.find(1)).rejects.toThrow(
+          'E_INVALID_VALUE Column "events.at" holds a value that is not ISO',
+        )
+        expect(await Event.where('at', '<', NINE).orWhere('at', '>=', NINE).delete()).toBe(0)
+        expect(await Event.query().whereNotBetween('at', [NINE, NINE]).delete()).toBe(0)
+        expect(await Event.whereNotIn('at', [NINE]).delete()).toBe(0)
+      },
+    )
 
     test("an index serves every condition, and also the order while the dates have Myelin's spelling", async () => {
       await byHand(context, tableOf('DATETIME'), INDEX)
@@ -117,9 +149,13 @@ eachDatabase(
       await context.db.raw(`INSERT INTO events VALUES (2, '2026-01-01 18:00:00', NULL, NULL)`)
       expect((await latest()).id).toBe(2)
       for (const operator of ['=', '<', '>=']) {
-        expect(await planOf(() => Event.where('at', operator, NINE).get())).toMatch(/SEARCH events USING INDEX by_time/)
+        expect(await planOf(() => Event.where('at', operator, NINE).get())).toMatch(
+          /SEARCH events USING INDEX by_time/,
+        )
       }
-      expect(await planOf(() => Event.where('at', '<', NINE).delete())).toMatch(/SEARCH events USING .*INDEX by_time/)
+      expect(await planOf(() => Event.where('at', '<', NINE).delete())).toMatch(
+        /SEARCH events USING .*INDEX by_time/,
+      )
     })
 
     test('a large column with no index is compared as it is, until a raw write spells a date otherwise', async () => {
@@ -135,7 +171,9 @@ eachDatabase(
       await byHand(context, tableOf('DATETIME'), INDEX)
       await Event.create({ id: 1, at: NINE })
       expect(await Event.where('at', '<', NINE).count()).toBe(0)
-      await (await context.connect()).raw(`INSERT INTO events (id, at) VALUES (2, '2026-01-01 18:00:00')`)
+      await (
+        await context.connect()
+      ).raw(`INSERT INTO events (id, at) VALUES (2, '2026-01-01 18:00:00')`)
       expect(await Event.where('at', '<', NINE).delete()).toBe(0)
       await Event.orderBy('at').limit(1).delete()
       expect(await idsOf(Event.query())).toEqual([2])
@@ -161,18 +199,25 @@ eachDatabase((context) => {
     expect(await groups.getRaw()).toEqual([{ id: 2 }])
 
     await event.update({ note: 'saved', at: event.at.toISOString() })
-    expect(await idsOf(Event.whereRaw(`at = '2026-01-01 10:00:00.123456'`).where('note', 'saved'))).toEqual([0])
+    expect(
+      await idsOf(Event.whereRaw(`at = '2026-01-01 10:00:00.123456'`).where('note', 'saved')),
+    ).toEqual([0])
   })
 
   test('a row with a zero or infinite date is saved, and keeps it', async () => {
-    const [at, day] = context.name === 'postgres' ? ['infinity', '-infinity'] : ['0000-00-00 00:00:00', '0000-00-00']
+    const [at, day] =
+      context.name === 'postgres'
+        ? ['infinity', '-infinity']
+        : ['0000-00-00 00:00:00', '0000-00-00']
     await byHand(context, tableOf(context.name === 'postgres' ? 'TIMESTAMPTZ' : 'DATETIME'))
     const insert = context.name === 'mysql' ? 'INSERT IGNORE' : 'INSERT'
     await context.db.raw(`${insert} INTO events VALUES (1, '${at}', '${day}', NULL)`)
     const event = await Event.find(1)
     expect([event.at.getTime(), event.day, event.isDirty()]).toEqual([NaN, day, false])
     await event.update({ note: 'saved' })
-    expect((await context.db.execute('SELECT at, day, note FROM events')).rows).toEqual([[at, day, 'saved']])
+    expect((await context.db.execute('SELECT at, day, note FROM events')).rows).toEqual([
+      [at, day, 'saved'],
+    ])
     await event.update({ at: NINE })
     expect((await Event.find(1)).at).toEqual(NINE)
   })

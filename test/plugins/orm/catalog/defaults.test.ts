@@ -11,14 +11,17 @@ class Item extends Model {
   @Column({ nullable: true }) declare doubled: number
 }
 
-const PLAIN = 'price INT, note VARCHAR(20) DEFAULT NULL, status VARCHAR(20), seen_at TIMESTAMP NULL, doubled INT'
+const PLAIN =
+  'price INT, note VARCHAR(20) DEFAULT NULL, status VARCHAR(20), seen_at TIMESTAMP NULL, doubled INT'
 const TRIGGERS = {
-  sqlite: 'CREATE TRIGGER doubles AFTER UPDATE OF price ON items BEGIN UPDATE items SET doubled = price * 2; END',
+  sqlite:
+    'CREATE TRIGGER doubles AFTER UPDATE OF price ON items BEGIN UPDATE items SET doubled = price * 2; END',
   postgres: [
     `CREATE FUNCTION doubles() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.doubled = NEW.price * 2; RETURN NEW; END'`,
     'CREATE TRIGGER doubles BEFORE UPDATE ON items FOR EACH ROW EXECUTE FUNCTION doubles()',
   ],
-  mysql: 'CREATE TRIGGER doubles BEFORE UPDATE ON items FOR EACH ROW SET NEW.doubled = NEW.price * 2',
+  mysql:
+    'CREATE TRIGGER doubles BEFORE UPDATE ON items FOR EACH ROW SET NEW.doubled = NEW.price * 2',
 }
 
 eachDatabase((context) => {
@@ -39,7 +42,12 @@ eachDatabase((context) => {
       { price: 5, status: null },
       { price: 6, status: 'old' },
     ])
-    expect(others.map(({ status, doubled }) => `${status} ${doubled}`)).toEqual(['new 6', 'new 8', 'null 10', 'old 12'])
+    expect(others.map(({ status, doubled }) => `${status} ${doubled}`)).toEqual([
+      'new 6',
+      'new 8',
+      'null 10',
+      'old 12',
+    ])
     expect(await Item.orderBy('id').get()).toEqual([item, ...others])
     expect(item.isDirty()).toBe(false)
   })
@@ -69,7 +77,9 @@ eachDatabase((context) => {
   test('a table that fills nothing in costs one statement a write, until it is altered', async () => {
     await tableOf(PLAIN)
     let item
-    expect(await context.queries(async () => (item = await Item.create({ price: 1 })))).toHaveLength(1)
+    expect(
+      await context.queries(async () => (item = await Item.create({ price: 1 }))),
+    ).toHaveLength(1)
     expect(await context.queries(() => item.update({ price: 2 }))).toHaveLength(1)
     await context.db.execute('ALTER TABLE items DROP COLUMN status')
     await context.db.execute(`ALTER TABLE items ADD COLUMN status VARCHAR(20) DEFAULT 'added'`)

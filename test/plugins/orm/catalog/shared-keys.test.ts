@@ -27,7 +27,8 @@ class Product extends Model {
   @HasMany(() => Line, { dependent: DependentStrategy.Destroy }) declare lines
 }
 
-const SHARED = 'E_MODEL_WRITE several rows of order_lines have this value of Line.orderId, so nothing was changed'
+const SHARED =
+  'E_MODEL_WRITE several rows of order_lines have this value of Line.orderId, so nothing was changed'
 const second = () => Line.where({ orderId: 7, lineNo: 2 })
 const WRITES = {
   update: async () => (await second().first()).update({ quantity: 9 }),
@@ -112,7 +113,9 @@ eachDatabase((context) => {
     await other.raw('DROP TABLE orders')
     await other.raw('CREATE TABLE orders (id INT, total INT)')
     await other.raw('INSERT INTO orders VALUES (7, 0), (7, 0)')
-    await expect(Model.transaction(() => order.delete())).rejects.toThrow('a write to one row of orders reached 2')
+    await expect(Model.transaction(() => order.delete())).rejects.toThrow(
+      'a write to one row of orders reached 2',
+    )
     await expect(order.delete()).rejects.toThrow('several rows of orders')
     expect(await Order.count()).toBe(2)
   })
@@ -122,7 +125,10 @@ eachDatabase((context) => {
       context,
       context.name === 'mysql'
         ? 'CREATE TABLE orders (id INT, total INT) ENGINE = MyISAM'
-        : ['CREATE TABLE orders (id INT, total INT)', 'CREATE UNIQUE INDEX open_orders ON orders (id) WHERE total = 0'],
+        : [
+            'CREATE TABLE orders (id INT, total INT)',
+            'CREATE UNIQUE INDEX open_orders ON orders (id) WHERE total = 0',
+          ],
       'INSERT INTO orders VALUES (7, 0), (7, 1)',
     )
     await expect((await Order.find(7)).delete()).rejects.toThrow('several rows of orders')
@@ -150,5 +156,7 @@ test('a model with two keys is told what is safe', () => {
     @Column({ primary: true }) declare left: number
     @Column({ primary: true }) declare right: number
   }
-  expect(() => Pair.query()).toThrow(/has two keys.*unique by itself.*Pair\.where\(\{ … \}\)\.update\(\)/)
+  expect(() => Pair.query()).toThrow(
+    /has two keys.*unique by itself.*Pair\.where\(\{ … \}\)\.update\(\)/,
+  )
 })

@@ -27,7 +27,14 @@ test.each(
     decimal: ['$1.00', 'NaN', '', bytes],
     bool: [2, -1, '', 'f', 'false', 'N', bytes, Buffer.from([2])],
     date: ['soon', '2026-02-30', '2026-01-01 10:00:00', 20260101],
-    datetime: ['', '2026-02-30 10:00:00', '2026-01-01 25:00:00', '2026-01-01 10:00:0x', '2026-01-01T10:00+20:00', 1e15],
+    datetime: [
+      '',
+      '2026-02-30 10:00:00',
+      '2026-01-01 25:00:00',
+      '2026-01-01 10:00:0x',
+      '2026-01-01T10:00+20:00',
+      1e15,
+    ],
     json: ['', '{a:1}', bytes],
   }),
 )('a stored %s is never guessed at', (type, values) => {
@@ -58,7 +65,9 @@ test('JSON that JavaScript wrote is never taken for rounded, whatever its string
     (value, text) => {
       const json = JSON.stringify([text, value, 9007199254740992])
       expect(() => assertNoRoundedNumber({ name: 'c' }, json, json)).not.toThrow()
-      expect(() => assertNoRoundedNumber({ name: 'c' }, json.replace(/2]$/, '3]'), json)).toThrow('would round')
+      expect(() => assertNoRoundedNumber({ name: 'c' }, json.replace(/2]$/, '3]'), json)).toThrow(
+        'would round',
+      )
     },
   )
   fc.assert(property)
@@ -76,10 +85,9 @@ eachDatabase((context) => {
     const Thing = modelOf('bool')
     await tableWith('BIT(1)', ...(context.name === 'sqlite' ? [0, 1] : ["b'0'", "b'1'"]))
     expect((await Thing.orderBy('id').get()).map(({ v }) => v)).toEqual([false, true])
-    expect(await Thing.query().selectRaw('v as flag', [], 'bool').orderBy('id').getRaw()).toMatchObject([
-      { flag: false },
-      { flag: true },
-    ])
+    expect(
+      await Thing.query().selectRaw('v as flag', [], 'bool').orderBy('id').getRaw(),
+    ).toMatchObject([{ flag: false }, { flag: true }])
     if (context.name === 'postgres') return
     expect([await Thing.query().min('v'), await Thing.query().max('v')]).toEqual([false, true])
     await (await Thing.find(2)).update({ v: false })
@@ -91,7 +99,11 @@ eachDatabase((context) => {
   test('a value that is not understood is an error wherever it is read', async () => {
     const Thing = modelOf('bool')
     await tableWith('VARCHAR(5)', "'no'")
-    for (const read of [() => Thing.all(), () => Thing.query().getRaw(), () => Thing.query().pluck('v')]) {
+    for (const read of [
+      () => Thing.all(),
+      () => Thing.query().getRaw(),
+      () => Thing.query().pluck('v'),
+    ]) {
       await expect(read()).rejects.toThrow('Column "things.v" holds a value that is not 0 or 1')
     }
   })
@@ -111,25 +123,32 @@ eachDatabase((context) => {
     const uuid = 'ABCDEF00-0000-4000-8000-000000000000'
     await tableWith(context.name === 'postgres' ? 'UUID' : 'CHAR(36)', `'${uuid}'`)
     const { v } = await Thing.find(1)
-    expect([await Thing.where('v', v).count(), await Thing.whereIn('v', [v]).count()]).toEqual([1, 1])
+    expect([await Thing.where('v', v).count(), await Thing.whereIn('v', [v]).count()]).toEqual([
+      1, 1,
+    ])
     expect(await Thing.where('v', '!=', v).count()).toBe(0)
   })
 
-  test.each([false, true])('a long number in JSON is never rounded by a save (identity map: %p)', async (isOn) => {
-    const Thing = modelOf('json')
-    await tableWith('JSON', `'{"ref":9007199254740993,"n":1}'`)
-    const db = await context.connect({ identity_map: isOn })
-    Model.useDatabase(db)
-    await db.scope(async () => {
-      const thing = await Thing.find(1)
-      await Thing.all()
-      await thing.update({ note: 'other column' })
-      thing.v.n = 2
-      await expect(thing.save()).rejects.toThrow('Column "things.v" holds a number with more digits')
-      await expect(thing.update({ v: { ...thing.v, n: 3 } })).rejects.toThrow(InvalidValueError)
-      expect((await db.execute('SELECT v FROM things')).rows[0][0]).toContain('9007199254740993')
-      await thing.update({ v: { ref: '9007199254740993' } })
-      expect(await Thing.query().pluck('v')).toEqual([{ ref: '9007199254740993' }])
-    })
-  })
+  test.each([false, true])(
+    'a long number in JSON is never rounded by a save (identity map: %p)',
+    async (isOn) => {
+      const Thing = modelOf('json')
+      await tableWith('JSON', `'{"ref":9007199254740993,"n":1}'`)
+      const db = await context.connect({ identity_map: isOn })
+      Model.useDatabase(db)
+      await db.scope(async () => {
+        const thing = await Thing.find(1)
+        await Thing.all()
+        await thing.update({ note: 'other column' })
+        thing.v.n = 2
+        await expect(thing.save()).rejects.toThrow(
+          'Column "things.v" holds a number with more digits',
+        )
+        await expect(thing.update({ v: { ...thing.v, n: 3 } })).rejects.toThrow(InvalidValueError)
+        expect((await db.execute('SELECT v FROM things')).rows[0][0]).toContain('9007199254740993')
+        await thing.update({ v: { ref: '9007199254740993' } })
+        expect(await Thing.query().pluck('v')).toEqual([{ ref: '9007199254740993' }])
+      })
+    },
+  )
 })

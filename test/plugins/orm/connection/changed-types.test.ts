@@ -10,14 +10,17 @@ eachDatabase(
   (context) => {
     const type = (name) => TYPES[context.name][name] ?? name
     let db
-    const insert = (value) => db.execute(`INSERT INTO t (v) VALUES (${db.dialect.placeholder(1)})`, [value])
+    const insert = (value) =>
+      db.execute(`INSERT INTO t (v) VALUES (${db.dialect.placeholder(1)})`, [value])
     const stored = async () => (await db.execute('SELECT v FROM t')).rows.flat()
 
     /** As another process would: `db` is not told. */
     async function changeTo(name) {
       await context.db.raw('DELETE FROM t')
       const change = context.name === 'mysql' ? 'MODIFY v' : 'ALTER v TYPE'
-      await context.db.raw(`ALTER TABLE t ${change} ${type(name)}${context.name === 'mysql' ? '' : ' USING NULL'}`)
+      await context.db.raw(
+        `ALTER TABLE t ${change} ${type(name)}${context.name === 'mysql' ? '' : ' USING NULL'}`,
+      )
     }
 
     beforeEach(async () => {
@@ -38,14 +41,17 @@ eachDatabase(
       ['date', '2026-01-02', 'varchar(40)', '2026-1-2'],
       ['datetime', '2026-01-02 03:04:05.000', 'varchar(40)', '2026-01-02'],
       ['boolean', true, 'varchar(40)', 'yes'],
-    ])('a column that was %s and took %j, and is now %s, stores %j', async (was, first, is, second) => {
-      await changeTo(was)
-      for (let run = 0; run < 2; run++) await insert(first)
-      await changeTo(is)
-      await db.transaction(() => insert(second))
-      await insert(second)
-      expect(await stored()).toEqual([second, second])
-    })
+    ])(
+      'a column that was %s and took %j, and is now %s, stores %j',
+      async (was, first, is, second) => {
+        await changeTo(was)
+        for (let run = 0; run < 2; run++) await insert(first)
+        await changeTo(is)
+        await db.transaction(() => insert(second))
+        await insert(second)
+        expect(await stored()).toEqual([second, second])
+      },
+    )
 
     test('a date that has become a time keeps its hour', async () => {
       await changeTo('date')
@@ -67,7 +73,8 @@ eachDatabase(
     test('raw() binds each value as it is, whatever it bound before', async () => {
       await changeTo('decimal(20,2)')
       const amounts = fc.constantFrom(5, 2.5, 1e15, null, '7', '4999847412109375.01', '0.10')
-      const exact = (value) => (typeof value === 'number' ? value.toFixed(2) : value === '7' ? '7.00' : value)
+      const exact = (value) =>
+        typeof value === 'number' ? value.toFixed(2) : value === '7' ? '7.00' : value
       await fc.assert(
         fc.asyncProperty(fc.array(amounts, { minLength: 2, maxLength: 5 }), async (values) => {
           for (const value of values) {

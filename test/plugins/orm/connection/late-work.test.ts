@@ -54,17 +54,20 @@ eachDatabase((context) => {
       ['a transaction', () => db.transaction(() => add(2))],
       ['a manual transaction', () => db.beginTransaction()],
       ['afterCommit()', () => db.afterCommit(() => context.db.separateScope(() => add(2)))],
-    ])('%s that was started in the transaction is refused, and the caller goes on', async (_, work) => {
-      const slowCall = gate()
-      await db.scope(async () => {
-        const [outcome] = await failBeside(() => slowCall.passed().then(work))
-        await add(3)
-        slowCall.open()
-        expect(await outcome).toBe('E_TRANSACTION_ENDED')
-        await add(4)
-      })
-      expect(await stored()).toEqual([3, 4])
-    })
+    ])(
+      '%s that was started in the transaction is refused, and the caller goes on',
+      async (_, work) => {
+        const slowCall = gate()
+        await db.scope(async () => {
+          const [outcome] = await failBeside(() => slowCall.passed().then(work))
+          await add(3)
+          slowCall.open()
+          expect(await outcome).toBe('E_TRANSACTION_ENDED')
+          await add(4)
+        })
+        expect(await stored()).toEqual([3, 4])
+      },
+    )
 
     test('it is refused after the scope has ended too, and from a bare timer', async () => {
       let hasEnded = false
@@ -80,7 +83,9 @@ eachDatabase((context) => {
     test('it can neither join nor end the next transaction', async () => {
       const slowCall = gate()
       await db.scope(async () => {
-        const [outcome] = await failBeside(() => slowCall.passed().then(() => add(2).catch(() => db.rollBack())))
+        const [outcome] = await failBeside(() =>
+          slowCall.passed().then(() => add(2).catch(() => db.rollBack())),
+        )
         await db.beginTransaction()
         await add(3)
         slowCall.open()
@@ -106,8 +111,15 @@ eachDatabase((context) => {
       const forms = [
         rollBackLater,
         async () => void (await rollBackLater(), await nextTurn()),
-        () => new Promise((resolve) => setImmediate(() => db.rollBack().then(() => setImmediate(resolve)))),
-        () => Promise.all([db.rollBack(), nextTurn().then(() => eventually(() => !db.inTransaction()))]),
+        () =>
+          new Promise((resolve) =>
+            setImmediate(() => db.rollBack().then(() => setImmediate(resolve))),
+          ),
+        () =>
+          Promise.all([
+            db.rollBack(),
+            nextTurn().then(() => eventually(() => !db.inTransaction())),
+          ]),
         async () => {
           const pending = rollBackLater()
           await eventually(() => !db.inTransaction())
@@ -129,7 +141,9 @@ eachDatabase((context) => {
       const slowCall = gate()
       await db.scope(async () => {
         const earlier = slowCall.passed().then(() => add(2))
-        const [separate] = await failBeside(() => db.separateScope(() => slowCall.passed().then(() => add(3))))
+        const [separate] = await failBeside(() =>
+          db.separateScope(() => slowCall.passed().then(() => add(3))),
+        )
         slowCall.open()
         await Promise.all([earlier, separate])
       })
@@ -170,7 +184,9 @@ eachDatabase((context) => {
         })
         ctx.body = 'stored'
       }
-      const app = await testApp({ 'config/config.yaml': `database: { url: "${context.url}" }\nserver: { port: 0 }` })
+      const app = await testApp({
+        'config/config.yaml': `database: { url: "${context.url}" }\nserver: { port: 0 }`,
+      })
       db = app.container.get(Database)
       const server = app.container.get(HttpServer).use(upload)
       await app.start()

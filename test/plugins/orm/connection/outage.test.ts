@@ -11,18 +11,21 @@ eachDatabase(
     test.each([
       ['the first', /pg_backend_pid|SET time_zone/],
       ['the last', /DateStyle|sql_mode/],
-    ])('a server that falls silent at %s step of the set-up keeps no place in the pool', async (_, statement) => {
-      const relay = await relayTo(context.url)
-      const db = await context.connect({ url: relay.url, pool_size: 2, connect_timeout: 2 })
-      const needsTwo = () => db.session(() => db.separateScope(() => db.raw('SELECT 1 AS n')))
-      relay.silentAt = statement
-      await expect(needsTwo()).rejects.toMatchObject({
-        status: 503,
-        message: expect.stringContaining('no answer in 2 s (database.connect_timeout)'),
-      })
-      relay.silentAt = undefined
-      expect(await needsTwo()).toEqual([{ n: 1 }])
-    })
+    ])(
+      'a server that falls silent at %s step of the set-up keeps no place in the pool',
+      async (_, statement) => {
+        const relay = await relayTo(context.url)
+        const db = await context.connect({ url: relay.url, pool_size: 2, connect_timeout: 2 })
+        const needsTwo = () => db.session(() => db.separateScope(() => db.raw('SELECT 1 AS n')))
+        relay.silentAt = statement
+        await expect(needsTwo()).rejects.toMatchObject({
+          status: 503,
+          message: expect.stringContaining('no answer in 2 s (database.connect_timeout)'),
+        })
+        relay.silentAt = undefined
+        expect(await needsTwo()).toEqual([{ n: 1 }])
+      },
+    )
 
     test('a stream from a silent server ends at query_timeout', async () => {
       const relay = await relayTo(context.url)
@@ -42,7 +45,10 @@ eachDatabase(
       const transaction = db.transaction(async () => {
         outcomes = await Promise.allSettled([db.raw('SELECT 1 AS first'), db.raw('SELECT 2')])
       })
-      await expect(transaction).rejects.toMatchObject({ code: 'E_TRANSACTION_ABORTED', status: 503 })
+      await expect(transaction).rejects.toMatchObject({
+        code: 'E_TRANSACTION_ABORTED',
+        status: 503,
+      })
       expect(outcomes.map(({ reason }) => reason.status)).toEqual([503, 503])
     })
 

@@ -14,7 +14,9 @@ eachDatabase((context) => {
     await context.reset()
     await context.db.raw('CREATE TABLE t (n int)')
     const database = JSON.stringify({ url: context.url, pool_size: 1, max_waiting: maxWaiting })
-    const app = await testApp({ 'config/config.yaml': `database: ${database}\nserver: { port: 0 }` })
+    const app = await testApp({
+      'config/config.yaml': `database: ${database}\nserver: { port: 0 }`,
+    })
     const db = app.container.get(Database)
     const add = (n) => db.raw('INSERT INTO t (n) VALUES (?)', [n])
     const counts = { begun: 0, ended: 0, left: 0 }
@@ -25,7 +27,8 @@ eachDatabase((context) => {
       ctx.body = 'stored'
     })
     await app.start()
-    const occupy = () => new Promise((resolve) => db.separateScope(() => db.transaction(() => new Promise(resolve))))
+    const occupy = () =>
+      new Promise((resolve) => db.separateScope(() => db.transaction(() => new Promise(resolve))))
     const post = (n, signal) => fetch(`${server.url}/?n=${n}`, { method: 'POST', signal })
     return { app, counts, occupy, post }
   }
@@ -49,7 +52,10 @@ eachDatabase((context) => {
     const waiting = range(3).map((n) => post(n))
     await eventually(() => counts.begun === 3)
     const refused = await post(9)
-    expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, expect.stringMatching(/^\d+$/)])
+    expect([refused.status, refused.headers.get('retry-after')]).toEqual([
+      503,
+      expect.stringMatching(/^\d+$/),
+    ])
     free()
     expect((await Promise.all(waiting)).map(({ status }) => status)).toEqual([200, 200, 200])
     expect(await stored()).toEqual([0, 1, 2])

@@ -8,7 +8,10 @@ test('a request runs in a scope, which rolls back what it left open', async () =
       await container.get(Database).beginTransaction()
       await container.get(Database).raw('INSERT INTO t VALUES (1)')
     })
-  const app = await testApp({ 'config/config.yaml': 'database:\n  url: sqlite:data/app.sqlite' }, { routes })
+  const app = await testApp(
+    { 'config/config.yaml': 'database:\n  url: sqlite:data/app.sqlite' },
+    { routes },
+  )
   const db = app.container.get(Database)
   await db.raw('CREATE TABLE t (n int)')
   await app.client.get('/').expect(204)

@@ -4,13 +4,16 @@ import { eachDatabase } from '../../../support/databases.js'
 import { ownPgbouncer, testWith } from '../../../support/servers/index.js'
 
 const test = testWith('pgbouncer')
-const SETTINGS = "SELECT name, setting FROM pg_settings WHERE name <> 'application_name' ORDER BY name"
+const SETTINGS =
+  "SELECT name, setting FROM pg_settings WHERE name <> 'application_name' ORDER BY name"
 
 eachDatabase(
   (context) => {
     let pooler
-    const connect = (options = {}, query = '') => context.connect({ url: pooler.url + query, ...options })
-    const ids = async (table) => (await context.db.raw(`SELECT id FROM ${table} ORDER BY id`)).map(({ id }) => id)
+    const connect = (options = {}, query = '') =>
+      context.connect({ url: pooler.url + query, ...options })
+    const ids = async (table) =>
+      (await context.db.raw(`SELECT id FROM ${table} ORDER BY id`)).map(({ id }) => id)
     const timeLimit = async (db) => (await db.raw('SHOW statement_timeout'))[0].statement_timeout
 
     /** Gives a client that is not Myelin, of a pooler that has one connection for everyone. */
@@ -35,7 +38,8 @@ eachDatabase(
       test(`no instance runs the statement of another (${query || 'default settings'})`, async () => {
         await startPooler()
         const [one, other] = [await connect({}, query), await connect({}, query)]
-        const read = async (db) => (await db.execute('SELECT id FROM orders WHERE id = $1', [1], 'read')).rows
+        const read = async (db) =>
+          (await db.execute('SELECT id FROM orders WHERE id = $1', [1], 'read')).rows
         await one.execute('DELETE FROM invoices WHERE id = $1', [99])
         for (const db of [other, other, one, one, other]) expect(await read(db)).toEqual([[1]])
         expect([await ids('invoices'), await ids('orders')]).toEqual([[1], [1, 99]])
@@ -61,7 +65,9 @@ eachDatabase(
         for (const use of uses) {
           await use()
           expect(await ask(SETTINGS)).toEqual(before)
-          expect(await ask('SELECT name FROM pg_prepared_statements UNION SELECT name FROM pg_cursors')).toEqual([])
+          expect(
+            await ask('SELECT name FROM pg_prepared_statements UNION SELECT name FROM pg_cursors'),
+          ).toEqual([])
         }
       })
     }
@@ -72,7 +78,9 @@ eachDatabase(
       await ask('SET statement_timeout = 0')
       const insert = () => db.raw('INSERT INTO orders SELECT 5 FROM pg_sleep(2)')
       await expect(insert()).rejects.toThrow('canceling statement due to statement timeout')
-      await expect(db.transaction(insert)).rejects.toThrow('canceling statement due to statement timeout')
+      await expect(db.transaction(insert)).rejects.toThrow(
+        'canceling statement due to statement timeout',
+      )
       expect(await ask('SELECT id FROM orders WHERE id = 5')).toEqual([])
     })
 
@@ -80,7 +88,9 @@ eachDatabase(
       const ask = await startPooler()
       const db = await connect({ query_timeout: 0.2 })
       await ask('BEGIN')
-      await expect(db.raw('INSERT INTO orders VALUES (5)')).rejects.toMatchObject({ code: 'E_DATABASE_TIMEOUT' })
+      await expect(db.raw('INSERT INTO orders VALUES (5)')).rejects.toMatchObject({
+        code: 'E_DATABASE_TIMEOUT',
+      })
       await ask('COMMIT')
       // The pooler serves in order, and the lock waits for a write that is still open.
       await ask('BEGIN; LOCK orders; COMMIT')
@@ -90,7 +100,11 @@ eachDatabase(
     test("values are read alike whatever the server's defaults are", async () => {
       const name = new URL(context.url).pathname.slice(1)
       afterThisTest(() => context.db.raw(`ALTER DATABASE ${name} RESET ALL`))
-      for (const setting of ["timezone = 'Asia/Tokyo'", "datestyle = 'SQL, DMY'", 'extra_float_digits = -3']) {
+      for (const setting of [
+        "timezone = 'Asia/Tokyo'",
+        "datestyle = 'SQL, DMY'",
+        'extra_float_digits = -3',
+      ]) {
         await context.db.raw(`ALTER DATABASE ${name} SET ${setting}`)
       }
       await startPooler()
@@ -108,7 +122,11 @@ eachDatabase(
       const untimed = (work) => db.session(work, { timeout: false })
       expect(await untimed(() => timeLimit(db))).toBe('0')
       expect(await untimed(() => db.transaction(() => timeLimit(db)))).toBe('0')
-      const inside = async () => [await timeLimit(db), await untimed(() => timeLimit(db)), await timeLimit(db)]
+      const inside = async () => [
+        await timeLimit(db),
+        await untimed(() => timeLimit(db)),
+        await timeLimit(db),
+      ]
       expect(await db.transaction(inside)).toEqual(['7s', '0', '7s'])
       expect(await timeLimit(db)).toBe('7s')
     })
@@ -118,7 +136,9 @@ eachDatabase(
       const db = await connect({ query_timeout: 7 })
       await db.raw('CREATE INDEX CONCURRENTLY by_id ON orders (id)')
       await db.raw('VACUUM orders')
-      await db.raw('DO $$ BEGIN INSERT INTO orders VALUES (2); COMMIT; INSERT INTO orders VALUES (3); END $$')
+      await db.raw(
+        'DO $$ BEGIN INSERT INTO orders VALUES (2); COMMIT; INSERT INTO orders VALUES (3); END $$',
+      )
       expect(await db.raw("SELECT 1 FROM pg_indexes WHERE indexname = 'by_id'")).toHaveLength(1)
       expect(await ids('orders')).toEqual([1, 2, 3, 99])
     })
@@ -130,12 +150,17 @@ eachDatabase(
       await context.db.raw(`CREATE SCHEMA ${quoted}`)
       afterThisTest(() => context.db.raw(`DROP SCHEMA ${quoted} CASCADE`))
       const query = `?schema=${encodeURIComponent(schema)}`
-      const [pooled, direct] = [await connect({}, query), await context.connect({ url: context.url + query })]
+      const [pooled, direct] = [
+        await connect({}, query),
+        await context.connect({ url: context.url + query }),
+      ]
       await pooled.raw('CREATE TABLE orders (id int)')
       await pooled.transaction(() => pooled.raw('INSERT INTO orders VALUES (7)'))
       await direct.raw('INSERT INTO orders VALUES (8)')
       expect(await ids(`${quoted}.orders`)).toEqual([7, 8])
-      await expect(pooled.raw('CREATE INDEX CONCURRENTLY ON orders (id)')).rejects.toThrow('ALTER ROLE')
+      await expect(pooled.raw('CREATE INDEX CONCURRENTLY ON orders (id)')).rejects.toThrow(
+        'ALTER ROLE',
+      )
     })
   },
   { only: ['postgres'], models: false },

@@ -14,15 +14,18 @@ eachDatabase(
       await context.db.raw('INSERT INTO t VALUES (1, true), (2, NULL)')
     })
 
-    test.each([true, false])('each run gives names and typed values (prepared: %s)', async (prepared_statements) => {
-      const db = await connect({ prepared_statements })
-      const sql = 'SELECT n, flag FROM t WHERE n = $1'
-      const columns = ['n', 'flag']
-      expect(await db.execute(sql, [3])).toEqual({ columns, rows: [], count: 0 })
-      expect(await db.execute(sql, [1])).toEqual({ columns, rows: [[1, true]], count: 1 })
-      expect(await db.execute(sql, [2])).toEqual({ columns, rows: [[2, null]], count: 1 })
-      expect(await kept(db)).toEqual(prepared_statements ? [sql] : [])
-    })
+    test.each([true, false])(
+      'each run gives names and typed values (prepared: %s)',
+      async (prepared_statements) => {
+        const db = await connect({ prepared_statements })
+        const sql = 'SELECT n, flag FROM t WHERE n = $1'
+        const columns = ['n', 'flag']
+        expect(await db.execute(sql, [3])).toEqual({ columns, rows: [], count: 0 })
+        expect(await db.execute(sql, [1])).toEqual({ columns, rows: [[1, true]], count: 1 })
+        expect(await db.execute(sql, [2])).toEqual({ columns, rows: [[2, null]], count: 1 })
+        expect(await kept(db)).toEqual(prepared_statements ? [sql] : [])
+      },
+    )
 
     test('a kept statement follows columns that another process changes', async () => {
       const db = await connect()

@@ -10,7 +10,10 @@ test.each([
   [{ url: 'oracle://u:hunter2@localhost/a' }, 'must start with sqlite:'],
   [{ url: 'postgres://u:hun#ter2@localhost/a' }, 'Percent-encode'],
   [{ url: 'postgres://localhost/a?sslmod=require' }, 'Did you mean "sslmode"?'],
-  [{ url: 'postgres://localhost/a', ssl_ca: 'missing.pem' }, 'database.ssl_ca: must name a PEM file'],
+  [
+    { url: 'postgres://localhost/a', ssl_ca: 'missing.pem' },
+    'database.ssl_ca: must name a PEM file',
+  ],
   [{ url: 'mysql://localhost' }, 'database.name: is missing'],
   [{ host: 'localhost', name: 'a' }, 'database.adapter: is missing'],
   [{ url: 'sqlite::memory:', replicas: ['sqlite::memory:'] }, 'SQLite has no replicas'],
@@ -21,8 +24,13 @@ test.each([
 })
 
 test('a certificate may be saved as UTF-16', () => {
-  const root = project({ 'ca.pem': Buffer.from('\uFEFF-----BEGIN CERTIFICATE-----\r\n', 'utf16le') })
-  const [{ ssl }] = addressesOf({ url: 'postgres://localhost/a', ssl_ca: 'ca.pem', replicas: [] }, root)
+  const root = project({
+    'ca.pem': Buffer.from('\uFEFF-----BEGIN CERTIFICATE-----\r\n', 'utf16le'),
+  })
+  const [{ ssl }] = addressesOf(
+    { url: 'postgres://localhost/a', ssl_ca: 'ca.pem', replicas: [] },
+    root,
+  )
   expect(ssl.ca).toBe('-----BEGIN CERTIFICATE-----\n')
 })
 
@@ -32,12 +40,18 @@ test('a missing driver gives the line that installs it', async () => {
   mkdirSync(own, { recursive: true })
   for (const part of ['dist', 'config', 'package.json'])
     cpSync(join(REPOSITORY, part), join(own, part), { recursive: true })
-  for (const name of readdirSync(join(REPOSITORY, 'node_modules')).filter((other) => other !== 'pg')) {
+  for (const name of readdirSync(join(REPOSITORY, 'node_modules')).filter(
+    (other) => other !== 'pg',
+  )) {
     symlinkSync(join(REPOSITORY, 'node_modules', name), join(root, 'node_modules', name))
   }
-  const { code, stderr } = await launch(process.execPath, [join(own, 'dist/plugins/cli/bin.js'), 'plugins:list'], {
-    cwd: root,
-  }).exited
+  const { code, stderr } = await launch(
+    process.execPath,
+    [join(own, 'dist/plugins/cli/bin.js'), 'plugins:list'],
+    {
+      cwd: root,
+    },
+  ).exited
   expect([code, stderr]).toEqual([1, expect.stringContaining('Run: npm install pg')])
 })
 
@@ -60,7 +74,8 @@ eachDatabase((context) => {
   test('a statement past query_timeout is stopped, and the next one runs', async () => {
     const db = await context.connect({ query_timeout: 0.2, pool_size: 1 })
     const slow = {
-      sqlite: 'WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n',
+      sqlite:
+        'WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n',
       postgres: 'SELECT pg_sleep(20)',
       mysql: 'SELECT n FROM (SELECT 20 AS n UNION SELECT 21) AS two WHERE sleep(n) = 0',
     }
@@ -78,8 +93,21 @@ eachDatabase((context) => {
   })
 
   test('it connects by separate keys as it does by URL', async () => {
-    const { protocol, hostname: host, port, username: user, password: pass, pathname } = new URL(context.url)
-    const server = { host, port: Number(port), user, pass: decodeURIComponent(pass), name: pathname.slice(1) }
+    const {
+      protocol,
+      hostname: host,
+      port,
+      username: user,
+      password: pass,
+      pathname,
+    } = new URL(context.url)
+    const server = {
+      host,
+      port: Number(port),
+      user,
+      pass: decodeURIComponent(pass),
+      name: pathname.slice(1),
+    }
     const keys = context.name === 'sqlite' ? { name: pathname } : server
     await context.db.raw('CREATE TABLE here (n int)')
     const db = await context.connect({ url: undefined, adapter: protocol.slice(0, -1), ...keys })

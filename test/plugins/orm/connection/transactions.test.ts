@@ -8,7 +8,8 @@ function behaviours(name, connect) {
   let db
   const add = (n) => db.raw('INSERT INTO t (n) VALUES (?)', [n])
   const stored = async () => (await db.raw('SELECT n FROM t ORDER BY n')).map(({ n }) => n)
-  const undone = (work) => db.transaction(() => work().then(() => Promise.reject(new Error('undo')))).catch(String)
+  const undone = (work) =>
+    db.transaction(() => work().then(() => Promise.reject(new Error('undo')))).catch(String)
   beforeEach(async () => {
     db = await connect({ pool_size: name === 'sqlite' ? 1 : 2, max_prepared_statements: 3 })
     await db.raw('DROP TABLE IF EXISTS t')
@@ -34,14 +35,20 @@ function behaviours(name, connect) {
 
   test('work that outlives its transaction fails', async () => {
     let resume, late
-    await undone(async () => void (late = new Promise((resolve) => (resume = resolve)).then(() => add(1))))
+    await undone(
+      async () => void (late = new Promise((resolve) => (resume = resolve)).then(() => add(1))),
+    )
     resume()
     await expect(late).rejects.toThrow('E_TRANSACTION_ENDED')
   })
 
   test('a caught failure never loses rows in silence', async () => {
-    const outcome = await db.transaction(() => add(1).then(() => add(1).catch(() => 'kept'))).catch(({ code }) => code)
-    expect([outcome, await stored()]).toEqual(name === 'postgres' ? ['E_TRANSACTION_ABORTED', []] : ['kept', [1]])
+    const outcome = await db
+      .transaction(() => add(1).then(() => add(1).catch(() => 'kept')))
+      .catch(({ code }) => code)
+    expect([outcome, await stored()]).toEqual(
+      name === 'postgres' ? ['E_TRANSACTION_ABORTED', []] : ['kept', [1]],
+    )
   })
 
   test('the manual form nests, and calls back for committed work only', async () => {
@@ -60,8 +67,16 @@ function behaviours(name, connect) {
 
   test('constraint errors are alike', async () => {
     await add(1)
-    await expect(add(1)).rejects.toMatchObject({ code: 'E_UNIQUE_CONSTRAINT', table: 't', columns: ['n'] })
-    await expect(add(null)).rejects.toMatchObject({ code: 'E_NOT_NULL_CONSTRAINT', table: 't', columns: ['n'] })
+    await expect(add(1)).rejects.toMatchObject({
+      code: 'E_UNIQUE_CONSTRAINT',
+      table: 't',
+      columns: ['n'],
+    })
+    await expect(add(null)).rejects.toMatchObject({
+      code: 'E_NOT_NULL_CONSTRAINT',
+      table: 't',
+      columns: ['n'],
+    })
     await expect(add(-1)).rejects.toMatchObject({ code: 'E_CHECK_CONSTRAINT', table: 't' })
   })
 
@@ -85,7 +100,8 @@ function behaviours(name, connect) {
       const sql = `SELECT ${n} AS n WHERE 'a' = ${db.dialect.placeholder(1)}`
       expect(String((await db.execute(sql, ['a'], 'read')).rows)).toBe(String(n))
     }
-    if (name === 'postgres') expect(await db.raw('SELECT name FROM pg_prepared_statements')).toHaveLength(3)
+    if (name === 'postgres')
+      expect(await db.raw('SELECT name FROM pg_prepared_statements')).toHaveLength(3)
   })
 }
 

@@ -12,15 +12,27 @@ function tlsOf(url, more) {
 }
 
 test.each([
-  ['postgres://app@/shop?host=/run/postgresql', { host: '/run/postgresql', username: 'app', database: 'shop' }],
-  ['postgres://app:p%40ss@:5433/shop?host=/cloudsql/a:b:c', { host: '/cloudsql/a:b:c', port: 5433, password: 'p@ss' }],
+  [
+    'postgres://app@/shop?host=/run/postgresql',
+    { host: '/run/postgresql', username: 'app', database: 'shop' },
+  ],
+  [
+    'postgres://app:p%40ss@:5433/shop?host=/cloudsql/a:b:c',
+    { host: '/cloudsql/a:b:c', port: 5433, password: 'p@ss' },
+  ],
   ['postgresql:///shop', { host: 'localhost', port: 5432, database: 'shop' }],
   ['postgres://%2Frun%2Fpostgresql/shop', { host: '/run/postgresql' }],
-  ['postgres://?dbname=shop&user=a&password=b&port=6432', { database: 'shop', password: 'b', port: 6432 }],
+  [
+    'postgres://?dbname=shop&user=a&password=b&port=6432',
+    { database: 'shop', password: 'b', port: 6432 },
+  ],
   ['postgres://[::1]:5433/shop', { host: '::1', port: 5433 }],
   ['postgres://db/a?pgbouncer=true&schema=crm', { hasPooler: true, schema: 'crm' }],
   ['postgres://db/a?options=endpoint%3Dep-1', { serverOptions: 'endpoint=ep-1' }],
-  ['mysql2://app@localhost/shop?socket=/run/mysqld.sock', { dialect: 'mysql', host: '/run/mysqld.sock' }],
+  [
+    'mysql2://app@localhost/shop?socket=/run/mysqld.sock',
+    { dialect: 'mysql', host: '/run/mysqld.sock' },
+  ],
   ['mysql://db/a', { mayAskForPublicKey: false }],
   ['mysql://127.0.0.1.example.com/a', { mayAskForPublicKey: false }],
   ['mysql://127.0.0.1/a', { mayAskForPublicKey: true }],
@@ -56,8 +68,14 @@ test.each([
   ['mysql://db/a?schema=crm', {}, 'has the parameter "schema"'],
   ['postgres://db/a?constructor=1', {}, 'has the parameter "constructor"'],
   ['postgres://db/a?sslmode=disable&channel_binding=require', {}, 'needs TLS'],
-  ['postgres://db/a', { replicas: ['postgres://b/a?connection_limit=1'] }, 'replicas.0: cannot have a pool_size'],
-])('%s with %j is refused', (url, more, message) => expect(() => addressOf(url, more)).toThrow(message))
+  [
+    'postgres://db/a',
+    { replicas: ['postgres://b/a?connection_limit=1'] },
+    'replicas.0: cannot have a pool_size',
+  ],
+])('%s with %j is refused', (url, more, message) =>
+  expect(() => addressOf(url, more)).toThrow(message),
+)
 
 test('any encoded login comes back whole, with a host or a socket', () => {
   const word = fc.string({ unit: 'grapheme', minLength: 1 })
@@ -65,7 +83,12 @@ test('any encoded login comes back whole, with a host or a socket', () => {
     fc.property(word, word, fc.boolean(), (username, password, hasHost) => {
       const login = [username, password].map(encodeURIComponent).join(':')
       const address = addressOf(`postgres://${login}@${hasHost ? 'db/a' : '/a?host=/run'}`)
-      expect(address).toMatchObject({ username, password, host: hasHost ? 'db' : '/run', database: 'a' })
+      expect(address).toMatchObject({
+        username,
+        password,
+        host: hasHost ? 'db' : '/run',
+        database: 'a',
+      })
     }),
   )
 })
@@ -77,7 +100,10 @@ test('any other text is read or refused as config, and the refusal does not quot
       try {
         expect(addressOf(`postgres://u:hunter2${rest.join('')}`).dialect).toBe('postgres')
       } catch (error) {
-        expect([error.code, error.message]).toEqual(['E_CONFIG', expect.not.stringContaining('hunter2')])
+        expect([error.code, error.message]).toEqual([
+          'E_CONFIG',
+          expect.not.stringContaining('hunter2'),
+        ])
       }
     }),
     { numRuns: 2000 },

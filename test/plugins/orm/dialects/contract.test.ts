@@ -20,10 +20,13 @@ eachDatabase((context) => {
   async function forAnyRows(kind, check) {
     const [definition, arbitrary] = sampleOf(kind)
     const table = await probe(context.db, definition)
-    const property = fc.asyncProperty(fc.array(arbitrary, { minLength: 1, maxLength: 12 }), async (values) => {
-      await table.fill([...values, null])
-      await check(table, values)
-    })
+    const property = fc.asyncProperty(
+      fc.array(arbitrary, { minLength: 1, maxLength: 12 }),
+      async (values) => {
+        await table.fill([...values, null])
+        await check(table, values)
+      },
+    )
     await fc.assert(property, { numRuns: 15 })
   }
 
@@ -37,9 +40,13 @@ eachDatabase((context) => {
     forAnyRows(kind, async (table, values) => {
       expect(await table.read()).toEqual([...values, null])
       if (kind === 'json') return
-      expect(await table.where('=', values[0])).toEqual(values.filter((value) => same(value, values[0])))
+      expect(await table.where('=', values[0])).toEqual(
+        values.filter((value) => same(value, values[0])),
+      )
       const some = values.slice(0, 5)
-      expect(await table.whereIn(some)).toEqual(values.filter((value) => some.some((other) => same(value, other))))
+      expect(await table.whereIn(some)).toEqual(
+        values.filter((value) => some.some((other) => same(value, other))),
+      )
     }),
   )
 
@@ -52,13 +59,20 @@ eachDatabase((context) => {
     }
   })
 
-  test.each([...NUMBERS, 'float', 'bool', 'date', 'datetime', 'uuid'])('%s sorts, with a min and a max', (kind) =>
-    forAnyRows(kind, async (table, values) => {
-      const sorted = values.toSorted(ascending(kind))
-      expect([await table.aggregate('min'), await table.aggregate('max')]).toEqual([sorted[0], sorted.at(-1)])
-      expect((await table.sorted()).filter((value) => value !== null)).toEqual(sorted)
-      expect(await table.where('>', values[0])).toEqual(values.filter((value) => ascending(kind)(value, values[0]) > 0))
-    }),
+  test.each([...NUMBERS, 'float', 'bool', 'date', 'datetime', 'uuid'])(
+    '%s sorts, with a min and a max',
+    (kind) =>
+      forAnyRows(kind, async (table, values) => {
+        const sorted = values.toSorted(ascending(kind))
+        expect([await table.aggregate('min'), await table.aggregate('max')]).toEqual([
+          sorted[0],
+          sorted.at(-1),
+        ])
+        expect((await table.sorted()).filter((value) => value !== null)).toEqual(sorted)
+        expect(await table.where('>', values[0])).toEqual(
+          values.filter((value) => ascending(kind)(value, values[0]) > 0),
+        )
+      }),
   )
 
   test.each(NUMBERS)('%s sums exactly', (kind) =>
@@ -74,7 +88,8 @@ eachDatabase((context) => {
   )
 
   test.each(['sum', 'avg', 'min', 'max'])('the %s of nothing is null', async (name) => {
-    for (const kind of NUMBERS) expect(await (await tableOf(SAMPLES[kind][0], [null])).aggregate(name)).toBeNull()
+    for (const kind of NUMBERS)
+      expect(await (await tableOf(SAMPLES[kind][0], [null])).aggregate(name)).toBeNull()
   })
 
   test('a sum compares by its exact value', async () => {
@@ -82,7 +97,9 @@ eachDatabase((context) => {
     const { dialect } = context.db
     const sum = dialect.aggregate('sum', column, 'v').comparable
     const operand = (bind) => dialect.comparable(column, bind(dialect.encodeOperand(column, 0.3)))
-    const { rows } = await run((bind) => `SELECT COUNT(*) AS n FROM probe HAVING ${sum} = ${operand(bind)}`)
+    const { rows } = await run(
+      (bind) => `SELECT COUNT(*) AS n FROM probe HAVING ${sum} = ${operand(bind)}`,
+    )
     expect(rows).toHaveLength(1)
   })
 
@@ -149,7 +166,9 @@ eachDatabase((context) => {
     const table = await tableOf({ type: 'string' }, ['a', 'A', 'a ', 'á'])
     expect(await table.where('=', 'a')).toEqual(['a'])
     expect(await table.whereIn(['a ', 'b'])).toEqual(['a '])
-    expect(await table.whereIn(['A', 'a', ...Array.from({ length: 5000 }, (_, n) => `x${n}`)])).toEqual(['a', 'A'])
+    expect(
+      await table.whereIn(['A', 'a', ...Array.from({ length: 5000 }, (_, n) => `x${n}`)]),
+    ).toEqual(['a', 'A'])
   })
 
   test.each([
@@ -178,7 +197,9 @@ eachDatabase((context) => {
     const expected = stored.filter((_, n) => n % 2 === 0 && n * 101 < 200_000)
     expect(await table.whereIn(list)).toEqual(expected)
     const listed = (bind) => context.db.dialect.inList(table.column, 'v', list, bind)
-    expect((await table.run((bind) => `DELETE FROM probe WHERE ${listed(bind)}`)).count).toBe(expected.length)
+    expect((await table.run((bind) => `DELETE FROM probe WHERE ${listed(bind)}`)).count).toBe(
+      expected.length,
+    )
   })
 
   test('lists of any length share a few statements', () => {
@@ -186,13 +207,17 @@ eachDatabase((context) => {
     const statements = new Set()
     for (let length = 1; length < 5000; length += Math.ceil(length / 20)) {
       const values = Array.from({ length }, (_, n) => n)
-      statements.add(dialect.inList({ name: 'v', type: 'int' }, 'v', values, () => dialect.placeholder(1)))
+      statements.add(
+        dialect.inList({ name: 'v', type: 'int' }, 'v', values, () => dialect.placeholder(1)),
+      )
     }
     expect(statements.size).toBeLessThanOrEqual(dialect.name === 'mysql' ? 13 : 1)
   })
 
   test('a quoted name stays a name', async () => {
     const name = 'a"b`c d'
-    expect((await context.db.execute(`SELECT 1 AS ${context.db.dialect.quote(name)}`, [])).columns).toEqual([name])
+    expect(
+      (await context.db.execute(`SELECT 1 AS ${context.db.dialect.quote(name)}`, [])).columns,
+    ).toEqual([name])
   })
 })

@@ -11,13 +11,21 @@ export async function probe(db, definition) {
   }
   const decode = dialect.decoder(column) ?? ((raw) => raw)
   const read = async (rest = () => 'ORDER BY id') => {
-    const { rows } = await run((bind) => `SELECT ${dialect.readable(column, 'v')} AS r FROM probe ${rest(bind)}`)
+    const { rows } = await run(
+      (bind) => `SELECT ${dialect.readable(column, 'v')} AS r FROM probe ${rest(bind)}`,
+    )
     return rows.map(([raw]) => (raw === null ? null : decode(raw)))
   }
 
   await run(() => 'DROP TABLE IF EXISTS probe')
   const id = { name: 'id', type: 'int', autoIncrement: true }
-  const table = { name: 'probe', columns: [id, column], primaryKey: ['id'], indexes: [], foreignKeys: [] }
+  const table = {
+    name: 'probe',
+    columns: [id, column],
+    primaryKey: ['id'],
+    indexes: [],
+    foreignKeys: [],
+  }
   for (const sql of createTableSql(dialect, table)) await run(() => sql)
 
   return {
@@ -32,9 +40,11 @@ export async function probe(db, definition) {
     },
     where: (operator, value) =>
       read((bind) => `WHERE ${dialect.compare(column, 'v', operator, value, bind)} ORDER BY id`),
-    whereIn: (values) => read((bind) => `WHERE ${dialect.inList(column, 'v', values, bind)} ORDER BY id`),
+    whereIn: (values) =>
+      read((bind) => `WHERE ${dialect.inList(column, 'v', values, bind)} ORDER BY id`),
     sorted: () => read(() => `ORDER BY ${dialect.sortable(column, 'v')}`),
-    add: (amount) => run((bind) => `UPDATE probe SET v = ${dialect.plus(column, 'v', amount, bind)}`),
+    add: (amount) =>
+      run((bind) => `UPDATE probe SET v = ${dialect.plus(column, 'v', amount, bind)}`),
     async aggregate(name) {
       const { readable, decode } = dialect.aggregate(name, column, 'v')
       const [[raw]] = (await run(() => `SELECT ${readable} AS r FROM probe`)).rows

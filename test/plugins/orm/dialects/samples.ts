@@ -13,7 +13,9 @@ export const dates = fc.date({
 })
 const decimals = (digits, scale) => {
   const most = 10n ** BigInt(digits) - 1n
-  return fc.oneof(fc.bigInt(-most, most), fc.bigInt(-200n, 200n)).map((units) => fromUnits(units, scale))
+  return fc
+    .oneof(fc.bigInt(-most, most), fc.bigInt(-200n, 200n))
+    .map((units) => fromUnits(units, scale))
 }
 const floats = fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number || 0)
 const jsonOf = (numbers) => {

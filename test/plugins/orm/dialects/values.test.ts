@@ -25,7 +25,8 @@ const REFUSED = {
 
 describe.each(['sqlite', 'postgres', 'mysql'])('%s', (name) => {
   const dialect = dialectOf(name)
-  const encode = (type, value) => dialect.encode({ table: 't', name: 'c', type, length: 3, values: ['draft'] }, value)
+  const encode = (type, value) =>
+    dialect.encode({ table: 't', name: 'c', type, length: 3, values: ['draft'] }, value)
 
   test.each(Object.keys(REFUSED))('%s takes null, and refuses what it cannot hold', (type) => {
     expect(encode(type, null)).toBeNull()
@@ -41,9 +42,12 @@ describe.each(['sqlite', 'postgres', 'mysql'])('%s', (name) => {
     ['json', ['\0']],
     ['json', { '\ud800': 1 }],
   ])('%s refuses %j as the fault of a client', (type, value) => {
-    const message = 'E_INVALID_VALUE Column "c" takes text without NUL characters or lone surrogates.'
+    const message =
+      'E_INVALID_VALUE Column "c" takes text without NUL characters or lone surrogates.'
     expect(() => encode(type, value)).toThrow(InvalidValueError)
-    expect(() => encode(type, value)).toThrow(expect.objectContaining({ status: 400, expose: true, message }))
+    expect(() => encode(type, value)).toThrow(
+      expect.objectContaining({ status: 400, expose: true, message }),
+    )
   })
 
   test.each([
@@ -67,7 +71,9 @@ describe.each(['sqlite', 'postgres', 'mysql'])('%s', (name) => {
   })
 
   test('an error does not show the value', () => {
-    expect(() => encode('string', 'hunter2')).toThrow(/^E_INVALID_VALUE Column "t.c" takes at most 3 characters.$/)
+    expect(() => encode('string', 'hunter2')).toThrow(
+      /^E_INVALID_VALUE Column "t.c" takes at most 3 characters.$/,
+    )
   })
 
   test('only numbers are summed and added to', () => {
@@ -82,7 +88,14 @@ test('a datetime is read in the spelling of each database', () => {
     const date = new Date(Math.floor(exact / step) * step)
     const plain = date.toISOString().slice(0, -1).replace('T', ' ')
     const short = plain.replace(/\.?0*$/, '')
-    for (const text of [date.toISOString(), plain, short, `${short}+00`, `${plain}999+00`, `${plain} +00:00`]) {
+    for (const text of [
+      date.toISOString(),
+      plain,
+      short,
+      `${short}+00`,
+      `${plain}999+00`,
+      `${plain} +00:00`,
+    ]) {
       expect(decodeDatetime(text)).toEqual(date)
     }
     expect(decodeDatetime(`${short}+05:30`).getTime()).toBe(date - 330 * 60_000)
@@ -101,9 +114,12 @@ test('the quick reading of a datetime takes nothing that the full one refuses', 
   fc.assert(property, { numRuns: 2000 })
 })
 
-test.each(['infinity', '0000-00-00 00:00:00', 'not a date, 19 long', ''])('%p is read as an invalid Date', (text) => {
-  expect(decodeDatetime(text).getTime()).toBeNaN()
-})
+test.each(['infinity', '0000-00-00 00:00:00', 'not a date, 19 long', ''])(
+  '%p is read as an invalid Date',
+  (text) => {
+    expect(decodeDatetime(text).getTime()).toBeNaN()
+  },
+)
 
 test('a decimal keeps its value when it is spelt out', () => {
   const property = fc.property(fc.double({ noNaN: true, noDefaultInfinity: true }), (number) => {

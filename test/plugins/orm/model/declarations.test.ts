@@ -5,7 +5,8 @@ import { testApp } from '../../../support/project.js'
 /** Declares a model without decorator syntax, as plain JavaScript would. */
 function declare(columns, table = {}, Base = Model) {
   class Thing extends Base {}
-  for (const [property, options] of Object.entries(columns)) Column(options)(Thing.prototype, property)
+  for (const [property, options] of Object.entries(columns))
+    Column(options)(Thing.prototype, property)
   return Table('things', table)(Thing)
 }
 
@@ -16,8 +17,16 @@ test.each([
   [{ a: { type: 'int', default: () => 1 } }, {}, 'Give it as "generate"'],
   [{ save: { type: 'int' } }, {}, 'Thing.save would hide a method'],
   [{ a: { type: 'int' }, b: { type: 'int', name: 'a' } }, {}, 'two columns called "a"'],
-  [{ a: { type: 'int', primary: true }, b: { type: 'int', primary: true } }, {}, 'Thing has two keys'],
-  [{ title: { type: 'int' } }, { indexes: [{ columns: ['titel'] }] }, 'no column "titel". Did you mean "title"?'],
+  [
+    { a: { type: 'int', primary: true }, b: { type: 'int', primary: true } },
+    {},
+    'Thing has two keys',
+  ],
+  [
+    { title: { type: 'int' } },
+    { indexes: [{ columns: ['titel'] }] },
+    'no column "titel". Did you mean "title"?',
+  ],
 ])('a faulty model is refused: %#', (columns, table, message) => {
   expect(() => declare(columns, table).fromArray({})).toThrow(message)
 })
@@ -53,7 +62,8 @@ describe('in an application', () => {
   }
 
   test('views and JSON show no hidden column, and a missing row is a 404', async () => {
-    const page = '{{person.name}}:{{person.boss.name}}:{{person.password}}{{#each person}}{{this}},{{/each}}'
+    const page =
+      '{{person.name}}:{{person.boss.name}}:{{person.password}}{{#each person}}{{this}},{{/each}}'
     const find = async ({ params }) => (await Person.findOrFail(params.id)).load('boss', 'staff')
     const app = await testApp(
       { 'resources/views/index.hbs': page },
@@ -61,7 +71,9 @@ describe('in an application', () => {
         config: { database: { url: 'sqlite::memory:' } },
         routes(router) {
           router.get('/json/:id', find)
-          router.get('/html/:id', async (request) => renderHtml(200, { person: await find(request) }))
+          router.get('/html/:id', async (request) =>
+            renderHtml(200, { person: await find(request) }),
+          )
         },
       },
     )
@@ -70,12 +82,16 @@ describe('in an application', () => {
     await Person.create({ name: 'Bo', password: 'hunter2', boss })
 
     const ada = { id: 1, name: 'Ada', bossId: null }
-    await app.client.get('/json/2').expect(200, { id: 2, name: 'Bo', bossId: 1, boss: ada, staff: [] })
+    await app.client
+      .get('/json/2')
+      .expect(200, { id: 2, name: 'Bo', bossId: 1, boss: ada, staff: [] })
     const { text } = await app.client.get('/html/2')
     expect(text).toMatch(/^Bo:Ada:/)
     expect(text).not.toContain('hunter2')
     for (const id of [3, 'abc']) {
-      await app.client.get(`/json/${id}`).expect(404, { type: 'about:blank', title: 'Not Found', status: 404 })
+      await app.client
+        .get(`/json/${id}`)
+        .expect(404, { type: 'about:blank', title: 'Not Found', status: 404 })
     }
 
     boss.boss = boss

@@ -48,7 +48,11 @@ eachDatabase((context) => {
     })
 
     test('cannot be written', async () => {
-      for (const write of [() => Fuel.None.delete(), () => Fuel.None.save(), () => Fuel.create({ name: 'x' })]) {
+      for (const write of [
+        () => Fuel.None.delete(),
+        () => Fuel.None.save(),
+        () => Fuel.create({ name: 'x' }),
+      ]) {
         await expect(write()).rejects.toThrow('Fuel is an enum')
       }
     })
@@ -65,7 +69,9 @@ eachDatabase((context) => {
     test('reads through the parent give each class, whole, at one query a table', async () => {
       const made = await fleet()
       let read
-      expect(await context.queries(async () => (read = await Vehicle.orderBy('id').get()))).toHaveLength(3)
+      expect(
+        await context.queries(async () => (read = await Vehicle.orderBy('id').get())),
+      ).toHaveLength(3)
       expect(read).toStrictEqual(made)
       expect(read.map(({ kind }) => kind)).toEqual(['vehicles', 'cars', 'cab', 'bikes'])
       expect(read.some((vehicle) => vehicle.isDirty())).toBe(false)
@@ -73,7 +79,9 @@ eachDatabase((context) => {
 
     test('a sub-type finds its own rows and those of its sub-types', async () => {
       const [, car, taxi, bike] = await fleet()
-      expect(await Car.where('doors', '>', 2).where('name', '!=', 'x').orderBy('id').get()).toStrictEqual([car, taxi])
+      expect(
+        await Car.where('doors', '>', 2).where('name', '!=', 'x').orderBy('id').get(),
+      ).toStrictEqual([car, taxi])
       expect(await Car.find(bike.id)).toBeNull()
     })
 
@@ -83,13 +91,17 @@ eachDatabase((context) => {
       expect(await Taxi.find(taxi.id)).toMatchObject({ name: 'u', doors: 5, fare: '1.25' })
       await expect(Taxi.create({ name: 'twin', doors: 1, fare: '1.25' })).rejects.toThrow(/UNIQUE/)
       await taxi.delete()
-      expect([await count('vehicles'), await count('cars'), await count('taxis')]).toEqual([3, 1, 0])
+      expect([await count('vehicles'), await count('cars'), await count('taxis')]).toEqual([
+        3, 1, 0,
+      ])
     })
 
     test('a row of an unknown type is an error', async () => {
       await fleet()
       await context.db.raw("UPDATE vehicles SET kind = 'boats'")
-      await expect(Vehicle.all()).rejects.toThrow('a row of type "boats", which is no sub-type of Vehicle')
+      await expect(Vehicle.all()).rejects.toThrow(
+        'a row of type "boats", which is no sub-type of Vehicle',
+      )
     })
   })
 

@@ -18,14 +18,18 @@ eachDatabase((context) => {
 
   test('concurrent calls get one row, in transactions too', async () => {
     const call = () => Tag.findOrCreate({ name: 'news' })
-    const tags = await Promise.all(Array.from({ length: 16 }, (_, n) => (n % 2 ? call() : Model.transaction(call))))
+    const tags = await Promise.all(
+      Array.from({ length: 16 }, (_, n) => (n % 2 ? call() : Model.transaction(call))),
+    )
     expect(new Set(tags.map(({ id }) => id)).size).toBe(1)
     expect(await Tag.count()).toBe(1)
   })
 
   test('a clash on another column is an error, and so is matching nothing', async () => {
     await Tag.create({ name: 'news', colour: 'red' })
-    await expect(Tag.findOrCreate({ name: 'sport' }, { colour: 'red' })).rejects.toThrow(UniqueConstraintError)
+    await expect(Tag.findOrCreate({ name: 'sport' }, { colour: 'red' })).rejects.toThrow(
+      UniqueConstraintError,
+    )
     await expect(Tag.findOrCreate({})).rejects.toThrow('needs a value to match')
     await expect(Tag.findOrCreate({ name: undefined })).rejects.toThrow('undefined')
   })

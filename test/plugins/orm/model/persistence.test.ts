@@ -68,9 +68,20 @@ eachDatabase((context) => {
 
   describe('creating', () => {
     test('a new model is what reading it gives', async () => {
-      const given = { title: 'a $$ b?', price: 125, meta: 'text', publishedAt: '2026-01-02T03:04:05.678Z' }
+      const given = {
+        title: 'a $$ b?',
+        price: 125,
+        meta: 'text',
+        publishedAt: '2026-01-02T03:04:05.678Z',
+      }
       const article = await Article.create(given)
-      expect(article).toMatchObject({ id: 1, viewCount: 0, price: '125.00', meta: 'text', isFeatured: false })
+      expect(article).toMatchObject({
+        id: 1,
+        viewCount: 0,
+        price: '125.00',
+        meta: 'text',
+        isFeatured: false,
+      })
       expect(article.publishedAt.toISOString()).toBe(given.publishedAt)
       expect(await Article.find(1)).toEqual(article)
       expect([article.isStored(), article.isDirty()]).toEqual([true, false])
@@ -82,7 +93,10 @@ eachDatabase((context) => {
       expect(second.isStored()).toBe(false)
       await first.save()
       await second.save()
-      expect(await Article.orderBy('id').get()).toMatchObject([{ isFeatured: true }, { viewCount: 3 }])
+      expect(await Article.orderBy('id').get()).toMatchObject([
+        { isFeatured: true },
+        { viewCount: 3 },
+      ])
     })
 
     test('createMany gives each model its own key, in few statements', async () => {
@@ -97,7 +111,9 @@ eachDatabase((context) => {
 
     test('createMany is all or none', async () => {
       const rows = [{ title: 'a' }, { id: 50, title: 'b' }, { title: 'a' }]
-      await expect(Article.createMany(rows)).rejects.toMatchObject({ code: expect.stringContaining('UNIQUE') })
+      await expect(Article.createMany(rows)).rejects.toMatchObject({
+        code: expect.stringContaining('UNIQUE'),
+      })
       expect(await Article.count()).toBe(0)
     })
 
@@ -107,7 +123,9 @@ eachDatabase((context) => {
       expect(await Token.find(token.id)).toEqual(token)
       await (await Country.create({ isoCode: 'NO' })).update({ name: 'Norway' })
       expect((await Country.findOrFail('NO')).toJSON()).toEqual({ isoCode: 'NO', name: 'Norway' })
-      await expect(Country.create({ name: 'x' })).rejects.toThrow('needs a value for its key "isoCode"')
+      await expect(Country.create({ name: 'x' })).rejects.toThrow(
+        'needs a value for its key "isoCode"',
+      )
       expect((await Tick.createMany([{}, {}])).map(({ id }) => id)).toEqual(['1', '2'])
     })
 
@@ -130,7 +148,8 @@ eachDatabase((context) => {
     test('a key may be text, and one that cannot exist finds nothing', async () => {
       await Article.create({ title: 'a' })
       expect((await Article.find('1')).title).toBe('a')
-      for (const key of [2, 'abc', '1abc', '', 1.5, '99999999999999999999']) expect(await Article.find(key)).toBeNull()
+      for (const key of [2, 'abc', '1abc', '', 1.5, '99999999999999999999'])
+        expect(await Article.find(key)).toBeNull()
       expect(await Token.find('no uuid')).toBeNull()
       await expect(Article.findOrFail(2)).rejects.toThrow(ModelNotFoundError)
     })
@@ -142,9 +161,20 @@ eachDatabase((context) => {
 
   describe('updating', () => {
     test('sends the changed columns only, or nothing', async () => {
-      await Article.create({ title: 'a', price: '1.50', meta: { a: [1] }, publishedAt: new Date(5) })
+      await Article.create({
+        title: 'a',
+        price: '1.50',
+        meta: { a: [1] },
+        publishedAt: new Date(5),
+      })
       const article = await Article.find(1)
-      const same = { title: 'a', price: 1.5, viewCount: '0', meta: { a: [1] }, publishedAt: new Date(5) }
+      const same = {
+        title: 'a',
+        price: 1.5,
+        viewCount: '0',
+        meta: { a: [1] },
+        publishedAt: new Date(5),
+      }
       expect(await context.queries(() => article.update(same))).toEqual([])
       const [sql, ...more] = await context.queries(() => article.update({ viewCount: 2 }))
       expect(sql.match(/\w+(?=["`] =)/g)).toEqual(['view_count', 'updated_at', 'id'])
@@ -157,11 +187,11 @@ eachDatabase((context) => {
       for (const article of [made, await Article.find(1)]) {
         article.meta.a.push(article === made ? 1 : 2)
         article.publishedAt.setTime(1000)
-        expect([article.isDirty('meta'), article.isDirty('publishedAt'), article.isDirty('title')]).toEqual([
-          true,
-          true,
-          false,
-        ])
+        expect([
+          article.isDirty('meta'),
+          article.isDirty('publishedAt'),
+          article.isDirty('title'),
+        ]).toEqual([true, true, false])
         await article.save()
         expect(await Article.find(1)).toEqual(article)
       }
@@ -186,7 +216,11 @@ eachDatabase((context) => {
 
     test('moves updatedAt, and not createdAt', async () => {
       const old = new Date(1000)
-      const article = await Object.assign(new Article(), { title: 'a', createdAt: old, updatedAt: old }).save()
+      const article = await Object.assign(new Article(), {
+        title: 'a',
+        createdAt: old,
+        updatedAt: old,
+      }).save()
       await article.update({ title: 'b' })
       const { createdAt, updatedAt } = await Article.find(1)
       expect([+createdAt, updatedAt > old]).toEqual([1000, true])
@@ -199,7 +233,10 @@ eachDatabase((context) => {
     })
 
     test('after a rollback, saving again writes again', async () => {
-      const [stored, fresh] = [await Article.create({ title: 'a' }), Article.fromArray({ title: 'new' })]
+      const [stored, fresh] = [
+        await Article.create({ title: 'a' }),
+        Article.fromArray({ title: 'new' }),
+      ]
       const attempt = Model.transaction(async () => {
         await stored.update({ title: 'b' })
         await fresh.save()
@@ -215,11 +252,17 @@ eachDatabase((context) => {
 
   describe('guards', () => {
     test('mass assignment skips what is undeclared, read-only or a stored key', async () => {
-      const hostile = JSON.parse('{"title":"b","isFeatured":true,"is_featured":true,"save":1,"__proto__":{"x":1}}')
+      const hostile = JSON.parse(
+        '{"title":"b","isFeatured":true,"is_featured":true,"save":1,"__proto__":{"x":1}}',
+      )
       const article = await Article.create({ ...hostile, createdAt: new Date(0) })
       await article.update({ ...hostile, id: 9, title: 'c' })
       expect(await Article.all()).toMatchObject([{ id: 1, title: 'c', isFeatured: false }])
-      expect([article.x, typeof article.save, +article.createdAt > 0]).toEqual([undefined, 'function', true])
+      expect([article.x, typeof article.save, +article.createdAt > 0]).toEqual([
+        undefined,
+        'function',
+        true,
+      ])
     })
 
     test.each([
@@ -241,7 +284,11 @@ eachDatabase((context) => {
 
   test('delete says whether there was a row', async () => {
     const [article, copy] = [await Article.create({ title: 'a' }), await Article.find(1)]
-    expect([await article.delete(), await article.delete(), await copy.delete()]).toEqual([true, false, false])
+    expect([await article.delete(), await article.delete(), await copy.delete()]).toEqual([
+      true,
+      false,
+      false,
+    ])
     expect([article.isStored(), await Article.count()]).toEqual([false, 0])
   })
 

@@ -41,7 +41,11 @@ eachDatabase((context) => {
     query.where('id', 0)
     expect(() => JSON.stringify(drafts)).toThrow('toArray()')
     const ran = await context.queries(async () => {
-      const [count, last, all] = await Promise.all([drafts.count(), drafts.at(-1), drafts.toArray()])
+      const [count, last, all] = await Promise.all([
+        drafts.count(),
+        drafts.at(-1),
+        drafts.toArray(),
+      ])
       expect([count, last.id]).toEqual([2, 5])
       for await (const post of drafts) expect(post).toBe(all.shift())
       expect(all).toEqual([])
@@ -63,7 +67,8 @@ eachDatabase((context) => {
   ])('a stream %s a transaction loads relations for each batch', async (_, around) => {
     const authors = []
     const read = async () => {
-      for await (const post of Post.with('author').orderBy('id', 'desc').stream(2)) authors.push(post.author?.username)
+      for await (const post of Post.with('author').orderBy('id', 'desc').stream(2))
+        authors.push(post.author?.username)
     }
     const ran = await context.queries(() => around(read))
     expect(authors).toEqual([undefined, 'bob', 'ada', 'ada', 'ada'])
@@ -90,8 +95,11 @@ eachDatabase((context) => {
     )
     const cwd = installedProject({ 'stream.js': STREAMER })
     const flags = ['--expose-gc', '--max-old-space-size=80']
-    const { code, stdout, stderr } = await launch(process.execPath, [...flags, 'stream.js', context.url], { cwd })
-      .exited
+    const { code, stdout, stderr } = await launch(
+      process.execPath,
+      [...flags, 'stream.js', context.url],
+      { cwd },
+    ).exited
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
     const { count, sum, growth } = JSON.parse(stdout)
     expect([count, sum]).toEqual([1_000_000, 499_999_500_000])

@@ -24,7 +24,13 @@ eachDatabase((context) => {
     [() => Post.whereBetween('publishedAt', [day(2), day(4)]), [2, 4]],
     [() => Post.query().whereNotBetween('viewCount', [5, 200]), [3, 4]],
     [() => Post.query().whereColumn('authorId', '<', 'categoryId'), [3]],
-    [() => Post.where('id', '<', 4).whereRaw("id = ? or title = '?' or id = ? -- why", [1, 5]).limit(9), [1]],
+    [
+      () =>
+        Post.where('id', '<', 4)
+          .whereRaw("id = ? or title = '?' or id = ? -- why", [1, 5])
+          .limit(9),
+      [1],
+    ],
     [() => Post.where('id', 1).orWhereRaw('published_at > ?', [day(3)]), [1, 4]],
     [() => Post.where('title', 'one'), []],
     [() => Post.where('title', 'like', 'T%'), [2, 3]],
@@ -35,15 +41,31 @@ eachDatabase((context) => {
     [() => Product.where('price', 125), [2]],
     [() => Product.where('serial', 9007199254740993n), [1]],
     [() => User.where(Condition.EQUAL('active', true)).limit(50), [1, 2]],
-    [() => Post.where(Condition.OR(Condition.IN('id', [1]), Condition.BETWEEN('viewCount', [0, 5]))), [1, 3, 5]],
-    [() => Post.where(Condition.AND(Condition.GREATER('id', 1), Condition.NOT(Condition.LIKE('title', 'F%')))), [2, 3]],
+    [
+      () =>
+        Post.where(Condition.OR(Condition.IN('id', [1]), Condition.BETWEEN('viewCount', [0, 5]))),
+      [1, 3, 5],
+    ],
+    [
+      () =>
+        Post.where(
+          Condition.AND(Condition.GREATER('id', 1), Condition.NOT(Condition.LIKE('title', 'F%'))),
+        ),
+      [2, 3],
+    ],
     [() => Post.where(Condition.OR()), []],
     [() => User.whereHas('posts'), [1, 2]],
     [() => User.whereDoesntHave('posts', (q) => q.where('status', 'draft')), [2, 3]],
     [() => User.whereHas('posts', (q) => q.where('id', 0).orWhere('posts.id', 4)), [2]],
     [() => User.where('id', 3).orWhereHas('posts.tags', (q) => q.where('name', 'blue')), [1, 3]],
     [() => User.whereHas('reports'), [1, 2]],
-    [() => User.whereHas('reports', (q) => q.whereHas('reports', (r) => r.where('users.username', 'cy'))), [1]],
+    [
+      () =>
+        User.whereHas('reports', (q) =>
+          q.whereHas('reports', (r) => r.where('users.username', 'cy')),
+        ),
+      [1],
+    ],
     [() => User.whereHas('manager.manager'), [3]],
     [() => Post.whereHas('tags.posts', (q) => q.where('id', 4)), [1, 4]],
     [
@@ -73,7 +95,9 @@ eachDatabase((context) => {
   test('orWhere stays inside a relation', async () => {
     const [bob, blue] = [await User.find(2), await Tag.find(2)]
     expect(await ids(bob.relation('posts').where('id', 0).orWhere('id', '>', 0))).toEqual([4])
-    expect(await ids(blue.relation('posts').orWhere('id', 4).orWhereRaw('1 = 0 or 1 = 1'))).toEqual([1, 2])
+    expect(await ids(blue.relation('posts').orWhere('id', 4).orWhereRaw('1 = 0 or 1 = 1'))).toEqual(
+      [1, 2],
+    )
     expect(await bob.relation('posts').find(1)).toBeNull()
   })
 

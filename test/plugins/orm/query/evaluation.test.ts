@@ -33,7 +33,10 @@ const columns = Object.keys(VALUES)
 const rankOf = (column, value) => VALUES[column].indexOf(value)
 const value = (column) => fc.constantFrom(...VALUES[column])
 const nullable = (column) => fc.option(value(column))
-const ROWS = fc.sample(fc.record(Object.fromEntries(columns.map((column) => [column, nullable(column)]))), 40)
+const ROWS = fc.sample(
+  fc.record(Object.fromEntries(columns.map((column) => [column, nullable(column)]))),
+  40,
+)
 
 // A test gives true, false or, as SQL does for NULL, unknown.
 const [FALSE, UNKNOWN, TRUE] = [0, 0.5, 1]
@@ -42,13 +45,23 @@ const leaf = fc
   .constantFrom(...columns)
   .chain((column) =>
     fc.oneof(
-      fc.record({ column: fc.constant(column), operator: fc.constantFrom(...Object.keys(COMPARE)), to: value(column) }),
-      fc.record({ column: fc.constant(column), among: fc.array(nullable(column), { maxLength: 3 }) }),
+      fc.record({
+        column: fc.constant(column),
+        operator: fc.constantFrom(...Object.keys(COMPARE)),
+        to: value(column),
+      }),
+      fc.record({
+        column: fc.constant(column),
+        among: fc.array(nullable(column), { maxLength: 3 }),
+      }),
     ),
   )
 const { links } = fc.letrec((tie) => ({
   test: fc.oneof({ maxDepth: 2 }, leaf, fc.record({ group: tie('links'), negated: fc.boolean() })),
-  links: fc.array(fc.record({ or: fc.boolean(), test: tie('test') }), { minLength: 1, maxLength: 3 }),
+  links: fc.array(fc.record({ or: fc.boolean(), test: tie('test') }), {
+    minLength: 1,
+    maxLength: 3,
+  }),
 }))
 
 function apply(query, links) {

@@ -37,7 +37,9 @@ eachDatabase((context) => {
   })
 
   test.each([Post, Visit])('the star of a table that is joined to %p has none', async (Type) => {
-    const query = Type.select('u.*').selectRaw('1 + 1 as two', [], 'int').join('users u', 'u.id', 'author_id')
+    const query = Type.select('u.*')
+      .selectRaw('1 + 1 as two', [], 'int')
+      .join('users u', 'u.id', 'author_id')
     expect(await query.getRaw()).toEqual([{ ...ada, two: 2 }])
     expect((await query.first()).toJSON()).toEqual({ ...ada, two: 2 })
     for await (const model of query) expect(model.toJSON()).toEqual({ ...ada, two: 2 })
@@ -47,7 +49,9 @@ eachDatabase((context) => {
     const whole = [{ ...ada, password_hash: 'secret' }]
     expect(await User.select('*', 'password_hash').getRaw()).toEqual(whole)
     expect(await User.select('password_hash', '*').getRaw()).toEqual(whole)
-    expect(await Post.select('u.*', 'u.password_hash').join('users u', 'u.id', 'author_id').getRaw()).toEqual(whole)
+    expect(
+      await Post.select('u.*', 'u.password_hash').join('users u', 'u.id', 'author_id').getRaw(),
+    ).toEqual(whole)
     expect(await User.query().pluck('passwordHash')).toEqual(['secret'])
   })
 })

@@ -8,8 +8,13 @@ eachDatabase((context) => {
   beforeAll(() => seed(context))
 
   test('sorts, slices and loads relations', async () => {
-    const query = Post.where('status', 'published').with(['author', 'tags']).orderBy('published_at', 'DESC').limit(5)
-    expect((await query.get()).map((post) => [post.id, post.author.username, post.tags.length])).toEqual([
+    const query = Post.where('status', 'published')
+      .with(['author', 'tags'])
+      .orderBy('published_at', 'DESC')
+      .limit(5)
+    expect(
+      (await query.get()).map((post) => [post.id, post.author.username, post.tags.length]),
+    ).toEqual([
       [2, 'ada', 1],
       [1, 'ada', 2],
     ])
@@ -17,7 +22,11 @@ eachDatabase((context) => {
     expect(await Post.offset(3).orderBy('id').pluck('id')).toEqual([4, 5])
     expect(await Post.with('author').all()).toHaveLength(5)
     expect(await Post.limit(0).first()).toBeNull()
-    expect(Post.where('title', 'x').limit(7).offset(8).toSql().values.map(String)).toEqual(['x', '7', '8'])
+    expect(Post.where('title', 'x').limit(7).offset(8).toSql().values.map(String)).toEqual([
+      'x',
+      '7',
+      '8',
+    ])
   })
 
   test('running a query leaves it as it is, and a clone goes its own way', async () => {
@@ -41,13 +50,19 @@ eachDatabase((context) => {
 
   test('selects columns', async () => {
     const ada = { id: 1, username: 'ada', email: 'ada@example.com' }
-    expect(plain(await User.select(['id', 'username', 'email']).where('active', true).find(1))).toEqual(ada)
-    expect(plain(await User.query().select('id').addSelect(['username', 'email_address']).find(1))).toEqual(ada)
+    expect(
+      plain(await User.select(['id', 'username', 'email']).where('active', true).find(1)),
+    ).toEqual(ada)
+    expect(
+      plain(await User.query().select('id').addSelect(['username', 'email_address']).find(1)),
+    ).toEqual(ada)
     expect(plain(await User.select('role').distinct().orderBy('role').get())).toEqual([
       { role: 'admin' },
       { role: 'author' },
     ])
-    const longest = Post.select(['posts.*']).selectRaw('LENGTH(title) as title_length').orderBy('title_length', 'desc')
+    const longest = Post.select(['posts.*'])
+      .selectRaw('LENGTH(title) as title_length')
+      .orderBy('title_length', 'desc')
     // Raw SQL comes as the driver gives it, and on MySQL a length is a BIGINT.
     const length = context.server === 'mysql8' ? '5' : 5
     expect(await longest.first()).toMatchObject({ title: 'Three', title_length: length })
@@ -59,7 +74,9 @@ eachDatabase((context) => {
       .where('posts.status', 'featured')
       .get()
     expect(posts).toEqual([expect.objectContaining({ id: 4, username: 'bob' })])
-    const all = Post.query().leftJoin('users', 'posts.author_id', '=', 'users.id').orderBy('users.username')
+    const all = Post.query()
+      .leftJoin('users', 'posts.author_id', '=', 'users.id')
+      .orderBy('users.username')
     expect((await all.orderBy('id').get()).map(({ id }) => id)).toEqual([5, 1, 2, 3, 4])
     const aliased = Post.query()
       .from('posts', 'p')
@@ -67,21 +84,36 @@ eachDatabase((context) => {
       .join('users u', 'p.author_id', '=', 'u.id')
       .leftJoin('categories c', 'p.category_id', '=', 'c.id')
       .orderBy('p.published_at', 'DESC')
-    expect(await aliased.first()).toMatchObject({ id: 4, active: true, category_name: 'News', publishedAt: day(4) })
+    expect(await aliased.first()).toMatchObject({
+      id: 4,
+      active: true,
+      category_name: 'News',
+      publishedAt: day(4),
+    })
     expect(await Product.query().crossJoin('tags').get()).toHaveLength(6)
-    const tagged = Post.select('title', 'post_tags.tag_id').join('post_tags', 'post_tags.post_id', 'id')
-    expect(await tagged.where('post_tags.tag_id', 1).whereIn('post_tags.post_id', [4]).getRaw()).toEqual([
-      { title: 'Four', tag_id: 1 },
-    ])
+    const tagged = Post.select('title', 'post_tags.tag_id').join(
+      'post_tags',
+      'post_tags.post_id',
+      'id',
+    )
+    expect(
+      await tagged.where('post_tags.tag_id', 1).whereIn('post_tags.post_id', [4]).getRaw(),
+    ).toEqual([{ title: 'Four', tag_id: 1 }])
   })
 
   test('a joined value never replaces a column or a member of the model', async () => {
     const joined = () => Post.query().join('users', 'author_id', 'users.id')
     await attempt(() => joined().select('posts.*', 'users.id').get()).toMatchObject(refusal('"id"'))
     await attempt(() => joined().select('users.id').get()).toMatchObject(refusal('"id"'))
-    await attempt(() => joined().addSelect('users.age as save').get()).toMatchObject(refusal('"save"'))
-    await attempt(() => joined().select('*').selectRaw('7 as id').get()).toMatchObject(refusal('id'))
-    await attempt(() => User.query().join('users', 'id', 'id').get()).toMatchObject(refusal('alias'))
+    await attempt(() => joined().addSelect('users.age as save').get()).toMatchObject(
+      refusal('"save"'),
+    )
+    await attempt(() => joined().select('*').selectRaw('7 as id').get()).toMatchObject(
+      refusal('id'),
+    )
+    await attempt(() => User.query().join('users', 'id', 'id').get()).toMatchObject(
+      refusal('alias'),
+    )
   })
 
   test('aggregates have the type of their column', async () => {
@@ -95,7 +127,13 @@ eachDatabase((context) => {
     expect(await Product.query().sum('serial')).toBe('18014398509481987')
     expect(await Product.query().max('serial')).toBe('9007199254740993')
     const none = Product.where('id', 0)
-    const results = [none.sum('id'), none.sum('price'), none.sum('serial'), none.avg('price'), none.min('price')]
+    const results = [
+      none.sum('id'),
+      none.sum('price'),
+      none.sum('serial'),
+      none.avg('price'),
+      none.min('price'),
+    ]
     expect(await Promise.all(results)).toEqual([0, '0.00', '0', null, null])
     await attempt(() => Post.query().sum('title')).toMatchObject(refusal('SUM(title)'))
   })
@@ -111,8 +149,14 @@ eachDatabase((context) => {
 
   test('groups', async () => {
     const counts = Post.select(['category_id', 'COUNT(*) as post_count']).groupBy('category_id')
-    expect(await counts.having('post_count', '>', 1).first()).toMatchObject({ categoryId: 1, post_count: 3 })
-    const pairs = Post.select(['category_id', 'status', 'COUNT(*) as count']).groupBy(['category_id', 'status'])
+    expect(await counts.having('post_count', '>', 1).first()).toMatchObject({
+      categoryId: 1,
+      post_count: 3,
+    })
+    const pairs = Post.select(['category_id', 'status', 'COUNT(*) as count']).groupBy([
+      'category_id',
+      'status',
+    ])
     expect(await pairs.havingRaw('COUNT(*) = ?', [2]).getRaw()).toEqual([
       { category_id: 1, status: 'published', count: 2 },
     ])
@@ -126,7 +170,11 @@ eachDatabase((context) => {
       { name: 'Empty', post_count: 0 },
     ])
     expect(await categories.first()).toMatchObject({ name: 'News', post_count: 3 })
-    const stats = Post.select('category_id', 'SUM(view_count) as total_views', 'AVG(view_count) as avg_views')
+    const stats = Post.select(
+      'category_id',
+      'SUM(view_count) as total_views',
+      'AVG(view_count) as avg_views',
+    )
       .groupBy('category_id')
       .having('avg_views', '>', 169.5)
       .orHaving('total_views', 5)
@@ -134,14 +182,20 @@ eachDatabase((context) => {
       { category_id: 1, total_views: 510, avg_views: 170 },
       { category_id: null, total_views: 5, avg_views: 5 },
     ])
-    const report = User.select(['users.role', 'COUNT(DISTINCT posts.id) as n', 'MAX(posts.published_at) as latest'])
+    const report = User.select([
+      'users.role',
+      'COUNT(DISTINCT posts.id) as n',
+      'MAX(posts.published_at) as latest',
+    ])
       .leftJoin('posts', 'users.id', '=', 'posts.author_id')
       .groupBy('users.role')
     expect(await report.orderBy('latest').getRaw()).toEqual([
       { role: 'admin', n: 3, latest: day(2) },
       { role: 'author', n: 1, latest: day(4) },
     ])
-    const stock = Product.select('inStock', 'SUM(price) as worth').groupBy('inStock').having('worth', '>', '20')
+    const stock = Product.select('inStock', 'SUM(price) as worth')
+      .groupBy('inStock')
+      .having('worth', '>', '20')
     expect(await stock.getRaw()).toEqual([{ inStock: true, worth: '134.10' }])
   })
 
@@ -151,7 +205,9 @@ eachDatabase((context) => {
       .selectRaw('COUNT(CASE WHEN view_count > ? THEN 1 END) as popular', [100])
       .selectRaw('SUM(view_count * 2) as doubledViews', [], 'int')
       .selectRaw('MAX(COALESCE(published_at, published_at)) as latest', [], 'datetime')
-    expect(await query.getRaw()).toEqual([{ total: 5, popular: 2, doubledViews: 1030, latest: day(4) }])
+    expect(await query.getRaw()).toEqual([
+      { total: 5, popular: 2, doubledViews: 1030, latest: day(4) },
+    ])
   })
 
   test('getRaw decodes columns as models do', async () => {
@@ -162,7 +218,8 @@ eachDatabase((context) => {
 
   test('a limit on an eager load counts for each owner', async () => {
     const top = (q) => q.orderBy('viewCount', 'desc').limit(1)
-    const firsts = async (query) => (await query.orderBy('id').get()).map(({ posts }) => posts.map(({ id }) => id))
+    const firsts = async (query) =>
+      (await query.orderBy('id').get()).map(({ posts }) => posts.map(({ id }) => id))
     expect(await firsts(User.with('posts', top))).toEqual([[2], [4], []])
     expect(await firsts(Tag.with('posts', (q) => top(q).offset(1)))).toEqual([[1], [1]])
   })
@@ -185,8 +242,16 @@ eachDatabase((context) => {
       previousPage: null,
       nextPage: null,
     })
-    expect(await Post.paginate('9007199254740991')).toMatchObject({ data: [], total: 5, perPage: 20 })
-    expect(await Post.where('id', 0).paginate('')).toMatchObject({ data: [], total: 0, lastPage: 1 })
+    expect(await Post.paginate('9007199254740991')).toMatchObject({
+      data: [],
+      total: 5,
+      perPage: 20,
+    })
+    expect(await Post.where('id', 0).paginate('')).toMatchObject({
+      data: [],
+      total: 0,
+      lastPage: 1,
+    })
     const groups = await Post.select('status', 'COUNT(*) as n').groupBy('status').paginate(2, 2)
     expect(groups).toMatchObject({ data: [{ status: 'published', n: 2 }], total: 3 })
     expect(await Post.select('status').distinct().paginate(1, 1)).toMatchObject({
@@ -198,7 +263,10 @@ eachDatabase((context) => {
   test('a page that makes no sense is a 400', async () => {
     const list = ({ query }) => Post.paginate(query.page, 2)
     const app = await testApp({}, { routes: (router) => router.get('/posts', list) })
-    expect((await app.client.get('/posts?page=3').expect(200)).body.data).toMatchObject([{ title: 'Five' }])
-    for (const page of ['0', '-1', '1.5', 'two', '1&page=2']) await app.client.get(`/posts?page=${page}`).expect(400)
+    expect((await app.client.get('/posts?page=3').expect(200)).body.data).toMatchObject([
+      { title: 'Five' },
+    ])
+    for (const page of ['0', '-1', '1.5', 'two', '1&page=2'])
+      await app.client.get(`/posts?page=${page}`).expect(400)
   })
 })

@@ -62,13 +62,36 @@ export async function seed(context) {
   await Category.createMany([{ name: 'News' }, { name: 'Tips' }, { name: 'Empty' }])
   await Tag.createMany([{ name: 'red' }, { name: 'blue' }])
   await Post.createMany([
-    { title: 'One', status: 'published', viewCount: 10, authorId: 1, categoryId: 1, publishedAt: day(1) },
-    { title: 'Two', status: 'published', viewCount: 200, authorId: 1, categoryId: 1, publishedAt: day(2) },
+    {
+      title: 'One',
+      status: 'published',
+      viewCount: 10,
+      authorId: 1,
+      categoryId: 1,
+      publishedAt: day(1),
+    },
+    {
+      title: 'Two',
+      status: 'published',
+      viewCount: 200,
+      authorId: 1,
+      categoryId: 1,
+      publishedAt: day(2),
+    },
     { title: 'Three', status: 'draft', viewCount: 0, authorId: 1, categoryId: 2 },
-    { title: 'Four', status: 'featured', viewCount: 300, authorId: 2, categoryId: 1, publishedAt: day(4) },
+    {
+      title: 'Four',
+      status: 'featured',
+      viewCount: 300,
+      authorId: 2,
+      categoryId: 1,
+      publishedAt: day(4),
+    },
     { title: 'Five', status: 'draft', viewCount: 5 },
   ])
-  await context.db.raw('insert into post_tags (post_id, tag_id) values (1, 1), (1, 2), (2, 2), (4, 1)')
+  await context.db.raw(
+    'insert into post_tags (post_id, tag_id) values (1, 1), (1, 2), (2, 2), (4, 1)',
+  )
   await Product.createMany([
     { price: '9.10', serial: '9007199254740993' },
     { price: '125.00', serial: '9007199254740992' },

@@ -73,7 +73,12 @@ const WRONG = [
 test('the compiler takes joins and aliases, and refuses misspelt columns and relations', () => {
   const source = [MODELS, ...RIGHT, ...WRONG].join('\n')
   const path = join(project({ 'use.ts': source }), 'use.ts')
-  const options = { strict: true, module: ts.ModuleKind.NodeNext, skipLibCheck: true, experimentalDecorators: true }
+  const options = {
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    skipLibCheck: true,
+    experimentalDecorators: true,
+  }
   const program = ts.createProgram([path], options)
   const file = program.getSourceFile(path)
   const lineOf = ({ start }) => source.split('\n')[file.getLineAndCharacterOfPosition(start).line]

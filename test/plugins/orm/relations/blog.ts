@@ -41,14 +41,17 @@ export class Tag extends Model {
 
 export const BLOG = [User, Profile, Post, Category, Tag]
 export const ids = (models) => models.map((model) => model.id)
-export const failure = (code, text = '') => expect.objectContaining({ code, message: expect.stringContaining(text) })
+export const failure = (code, text = '') =>
+  expect.objectContaining({ code, message: expect.stringContaining(text) })
 
 /** Ada has a profile and posts 1 and 2, Bob has post 3, Cy has nothing, and post 4 has no author. */
 export async function seedBlog(context) {
   await context.reset(BLOG)
   await User.createMany(['ada', 'bob', 'cy'].map((username) => ({ username })))
   await Profile.create({ userId: 1, bio: 'Counts' })
-  await Post.createMany([1, 1, 2, null].map((authorId, index) => ({ title: `post ${index + 1}`, authorId })))
+  await Post.createMany(
+    [1, 1, 2, null].map((authorId, index) => ({ title: `post ${index + 1}`, authorId })),
+  )
   for (const type of [Tag, Category]) await type.createMany([...'abcde'].map((name) => ({ name })))
   await context.db.raw('insert into post_tags (post_id, tag_id) values (1, 1), (1, 2), (2, 2)')
   await context.db.raw('insert into post_categories (post_id, category_id) values (1, 1)')

@@ -60,24 +60,30 @@ const files = {
     }`,
 }
 
-test.each([true, false])('models that import each other work with useDefineForClassFields %s', async (define) => {
-  const compilerOptions = {
-    target: 'es2023',
-    module: 'nodenext',
-    strict: true,
-    skipLibCheck: true,
-    experimentalDecorators: true,
-    emitDecoratorMetadata: true,
-    useDefineForClassFields: define,
-    rootDir: 'src',
-    outDir: 'dist',
-  }
-  const cwd = installedProject({ ...files, 'tsconfig.json': JSON.stringify({ compilerOptions }) })
-  const node = (file) => launch(process.execPath, [file], { cwd }).exited
+test.each([true, false])(
+  'models that import each other work with useDefineForClassFields %s',
+  async (define) => {
+    const compilerOptions = {
+      target: 'es2023',
+      module: 'nodenext',
+      strict: true,
+      skipLibCheck: true,
+      experimentalDecorators: true,
+      emitDecoratorMetadata: true,
+      useDefineForClassFields: define,
+      rootDir: 'src',
+      outDir: 'dist',
+    }
+    const cwd = installedProject({ ...files, 'tsconfig.json': JSON.stringify({ compilerOptions }) })
+    const node = (file) => launch(process.execPath, [file], { cwd }).exited
 
-  expect(await node(join(REPOSITORY, 'node_modules/typescript/bin/tsc'))).toMatchObject({ stdout: '', code: 0 })
-  for (const entry of ['dist/main.js', 'dist/user-first.js']) {
-    const stdout = '[["Notes","More"],"ada","Notes","E_RELATION_NOT_LOADED"]\n'
-    expect(await node(entry)).toMatchObject({ stdout, stderr: '', code: 0 })
-  }
-})
+    expect(await node(join(REPOSITORY, 'node_modules/typescript/bin/tsc'))).toMatchObject({
+      stdout: '',
+      code: 0,
+    })
+    for (const entry of ['dist/main.js', 'dist/user-first.js']) {
+      const stdout = '[["Notes","More"],"ada","Notes","E_RELATION_NOT_LOADED"]\n'
+      expect(await node(entry)).toMatchObject({ stdout, stderr: '', code: 0 })
+    }
+  },
+)

@@ -45,7 +45,8 @@ class Profile extends Watched {
 class Post extends Watched {
   @Column() declare authorId: number
   @BelongsTo(() => User) declare author
-  @BelongsToMany(() => Category, { pivotTable: 'post_categories', dependent: DeleteAll }) declare categories
+  @BelongsToMany(() => Category, { pivotTable: 'post_categories', dependent: DeleteAll })
+  declare categories
   @HasMany(() => Comment, { dependent: Nullify }) declare comments
 }
 
@@ -77,7 +78,12 @@ class Player extends Watched {
   @Column({ nullable: true, readOnly: true }) declare mentorId: number
   @HasMany(() => Player, { foreignKey: 'mentorId', dependent: Destroy }) declare pupils
   @HasMany(() => Team, { foreignKey: 'captainId', dependent: Destroy }) declare led
-  @BelongsToMany(() => Player, { pivotTable: 'twins', relatedPivotKey: 'twin_id', dependent: Destroy }) declare twins
+  @BelongsToMany(() => Player, {
+    pivotTable: 'twins',
+    relatedPivotKey: 'twin_id',
+    dependent: Destroy,
+  })
+  declare twins
 }
 
 @Table('folders')
@@ -112,10 +118,19 @@ eachDatabase((context) => {
 
     test('destroy() follows each strategy, and runs the hooks of what it destroys', async () => {
       const user = await User.find(1)
-      expect([await user.destroy(), user.isStored(), await user.destroy()]).toEqual([true, false, false])
-      expect([await counts(User, Post, Profile, Category), await links()]).toEqual([[2, 1, 0, 1], 1])
+      expect([await user.destroy(), user.isStored(), await user.destroy()]).toEqual([
+        true,
+        false,
+        false,
+      ])
+      expect([await counts(User, Post, Profile, Category), await links()]).toEqual([
+        [2, 1, 0, 1],
+        1,
+      ])
       expect((await Comment.orderBy('id').get()).map(({ postId }) => postId)).toEqual([null, 3])
-      expect(events.join()).toBe('before User 1,before Post 1,before Post 2,after Post 2,after Post 1,after User 1')
+      expect(events.join()).toBe(
+        'before User 1,before Post 1,before Post 2,after Post 2,after Post 1,after User 1',
+      )
     })
 
     test('delete() follows none, so the foreign keys refuse it', async () => {
@@ -151,7 +166,11 @@ eachDatabase((context) => {
 
     test('of concurrent destroys, one does the work', async () => {
       const copies = [await User.find(1), await User.find(1), await User.find(1)]
-      expect((await Promise.all(copies.map((user) => user.destroy()))).sort()).toEqual([false, false, true])
+      expect((await Promise.all(copies.map((user) => user.destroy()))).sort()).toEqual([
+        false,
+        false,
+        true,
+      ])
       expect(events).toHaveLength(6)
     })
 
@@ -179,7 +198,9 @@ eachDatabase((context) => {
     await Team.createMany([{}, {}, {}])
     await Player.createMany([1, 1, 2, 2, 3].map((teamId) => ({ teamId })))
     await context.db.raw('update teams set captain_id = id * 2 - 1')
-    await context.db.raw('update players set mentor_id = case id when 1 then 2 when 2 then 1 else id end')
+    await context.db.raw(
+      'update players set mentor_id = case id when 1 then 2 when 2 then 1 else id end',
+    )
     await context.db.raw('insert into twins (player_id, twin_id) values (2, 3), (3, 2)')
     await Team.destroyMany(1)
     expect(await counts(Team, Player)).toEqual([1, 1])
@@ -189,7 +210,9 @@ eachDatabase((context) => {
 
   test('a tree whose key is required goes leaves first, and a required cycle is all or nothing', async () => {
     await context.reset([Folder])
-    await context.db.raw('insert into folders (id, parent_id) values (1, 1), (2, 1), (3, 2), (4, 3), (5, 2), (6, 1)')
+    await context.db.raw(
+      'insert into folders (id, parent_id) values (1, 1), (2, 1), (3, 2), (4, 3), (5, 2), (6, 1)',
+    )
     expect(await Folder.destroyMany([2, 3])).toBe(2)
     expect(await Folder.count()).toBe(2)
 

@@ -8,7 +8,11 @@ class BookShop extends Model {
   @HasMany(() => Book) declare books
   @HasOne(() => Book) declare firstBook
   @BelongsToMany(() => Book) declare wanted
-  @BelongsToMany(() => BookShop, { pivotTable: 'rivals', foreignPivotKey: 'shop_id', relatedPivotKey: 'rival_id' })
+  @BelongsToMany(() => BookShop, {
+    pivotTable: 'rivals',
+    foreignPivotKey: 'shop_id',
+    relatedPivotKey: 'rival_id',
+  })
   declare rivals
 }
 
@@ -63,7 +67,9 @@ eachDatabase((context) => {
     await Book.createMany([{ bookShopId: 2 }, { bookShopId: 1 }, { bookShopId: 1 }])
     await rival.relation('wanted').attach(3)
     await shop.relation('rivals').attach(rival)
-    expect(await context.db.raw('select * from book_book_shop')).toEqual([{ book_id: 3, book_shop_id: 2 }])
+    expect(await context.db.raw('select * from book_book_shop')).toEqual([
+      { book_id: 3, book_shop_id: 2 },
+    ])
 
     await shop.load(['books.wantedBy', 'firstBook.bookShop', 'rivals.rivals'])
     expect(shop.books.map((book) => ids(book.wantedBy))).toEqual([[], [2]])
@@ -79,7 +85,9 @@ eachDatabase((context) => {
       { slug: 'oslo', countryCode: 'no' },
     ])
     await norway.relation('embassies').sync(['abidjan'])
-    expect(await context.db.raw('select * from embassies')).toEqual([{ sender: 'no', host: 'abidjan' }])
+    expect(await context.db.raw('select * from embassies')).toEqual([
+      { sender: 'no', host: 'abidjan' },
+    ])
 
     await norway.load(['cities', 'firstCity', 'embassies.country'])
     expect([ids(norway.cities), norway.firstCity.slug]).toEqual([[2], 'oslo'])
@@ -93,7 +101,9 @@ eachDatabase((context) => {
     await Account.createMany(numbers.map((number) => ({ number })))
     await Device.createMany(serials.map((serial, index) => ({ serial, accountId: numbers[index] })))
     const accounts = await Account.with(['devices.account', 'trusted']).orderBy('number').get()
-    expect(accounts.map(({ devices }) => devices.map(({ account }) => account.number))).toEqual(numbers.map((n) => [n]))
+    expect(accounts.map(({ devices }) => devices.map(({ account }) => account.number))).toEqual(
+      numbers.map((n) => [n]),
+    )
 
     await accounts[1].relation('trusted').attach([serials[0], serials[0].toUpperCase()])
     await accounts[1].relation('trusted').sync([serials[0].toUpperCase(), serials[1]])

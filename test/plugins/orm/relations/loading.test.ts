@@ -8,7 +8,9 @@ eachDatabase((context) => {
 
   test('reading a relation that is not loaded throws, and names the fix', async () => {
     const post = await Post.find(1)
-    expect(() => post.author).toThrow(/E_RELATION_NOT_LOADED Post\.author .*with\('author'\).*load\('author'\)/)
+    expect(() => post.author).toThrow(
+      /E_RELATION_NOT_LOADED Post\.author .*with\('author'\).*load\('author'\)/,
+    )
     expect(() => post.tags).toThrow(failure('E_RELATION_NOT_LOADED'))
     expect(post.toJSON()).toEqual({ id: 1, title: 'post 1', authorId: 1 })
   })
@@ -16,12 +18,22 @@ eachDatabase((context) => {
   test('with() costs one query for each relation, and nests', async () => {
     let posts
     const paths = ['author', 'author.profile', 'categories', 'tags']
-    expect(await context.queries(async () => (posts = await Post.with(paths).orderBy('id').all()))).toHaveLength(5)
-    expect(posts.map((post) => post.author && post.author.username)).toEqual(['ada', 'ada', 'bob', null])
+    expect(
+      await context.queries(async () => (posts = await Post.with(paths).orderBy('id').all())),
+    ).toHaveLength(5)
+    expect(posts.map((post) => post.author && post.author.username)).toEqual([
+      'ada',
+      'ada',
+      'bob',
+      null,
+    ])
     expect(posts.map((post) => ids(post.tags))).toEqual([[1, 2], [2], [], []])
     expect(ids(posts[0].categories)).toEqual([1])
     expect([posts[0].author.profile.bio, posts[2].author.profile]).toEqual(['Counts', null])
-    expect(JSON.parse(JSON.stringify(posts[1]))).toMatchObject({ author: { username: 'ada' }, tags: [{ name: 'b' }] })
+    expect(JSON.parse(JSON.stringify(posts[1]))).toMatchObject({
+      author: { username: 'ada' },
+      tags: [{ name: 'b' }],
+    })
   })
 
   test('with() loads a hasMany, and the far side of a pivot', async () => {
@@ -31,22 +43,29 @@ eachDatabase((context) => {
   })
 
   test('there is no query for a relation without keys', async () => {
-    expect(await context.queries(() => Post.where('id', 4).with('author.profile').get())).toHaveLength(1)
+    expect(
+      await context.queries(() => Post.where('id', 4).with('author.profile').get()),
+    ).toHaveLength(1)
   })
 
   test('an unknown name is an error, even with no rows', async () => {
-    await expect(async () => Post.where('id', 0).with('author.profil').get()).rejects.toThrow('Did you mean "profile"')
+    await expect(async () => Post.where('id', 0).with('author.profil').get()).rejects.toThrow(
+      'Did you mean "profile"',
+    )
     await expect((await Post.find(1)).load('autor')).rejects.toThrow('Did you mean "author"')
   })
 
   test('a key that was not selected is named', async () => {
     const missing = failure('E_RELATION_KEY', 'Post.authorId, which was not selected')
     await expect(Post.query().select(['id', 'title']).with('author').get()).rejects.toThrow(missing)
-    await expect((await Post.query().select('title').first()).load('author')).rejects.toThrow(missing)
+    await expect((await Post.query().select('title').first()).load('author')).rejects.toThrow(
+      missing,
+    )
   })
 
   test('a constraint narrows, sorts and selects, and its orWhere stays inside the relation', async () => {
-    const narrow = (query) => query.select('title').where('id', 1).orWhere('id', '>', 1).orderBy('id', 'desc')
+    const narrow = (query) =>
+      query.select('title').where('id', 1).orWhere('id', '>', 1).orderBy('id', 'desc')
     const [ada] = await User.where('id', 1).with('posts', narrow).get()
     expect(ada.posts.map((post) => post.title)).toEqual(['post 2', 'post 1'])
     const posts = await Post.with('author', (query) => query.where('username', 'bob'))
@@ -153,7 +172,9 @@ eachDatabase((context) => {
   test("a relation's query stays inside the relation", async () => {
     const [ada, post] = [await User.find(1), await Post.find(2)]
     expect(ids(await ada.relation('posts').where('id', 1).orWhere('id', 3).get())).toEqual([1])
-    expect(await post.relation('tags').where('name', 'a').orWhere('name', 'b').update({ name: 'z' })).toBe(1)
+    expect(
+      await post.relation('tags').where('name', 'a').orWhere('name', 'b').update({ name: 'z' }),
+    ).toBe(1)
     expect(await ada.relation('posts').where('id', 2).orWhere('id', 4).delete()).toBe(1)
     expect(await (await Post.find(4)).relation('author').first()).toBeNull()
   })
@@ -161,15 +182,22 @@ eachDatabase((context) => {
   test('50,000 parents load with one query for each relation', async () => {
     await context.reset(BLOG)
     const numbers = Array.from({ length: 50_000 }, (_, index) => index + 1)
-    const fill = (into, row) => context.db.raw(`insert into ${into} values ${numbers.map(row).join(',')}`)
+    const fill = (into, row) =>
+      context.db.raw(`insert into ${into} values ${numbers.map(row).join(',')}`)
     await fill('users (id, username)', (n) => `(${n}, 'u${n}')`)
-    await context.db.raw("insert into posts (id, title, author_id) select id, 'post', 50001 - id from users")
+    await context.db.raw(
+      "insert into posts (id, title, author_id) select id, 'post', 50001 - id from users",
+    )
     await Tag.create({ name: 'only' })
     await context.db.raw('insert into post_tags (post_id, tag_id) select id, 1 from posts')
 
     let posts
-    expect(await context.queries(async () => (posts = await Post.with(['author', 'tags']).get()))).toHaveLength(3)
-    expect(await context.queries(() => Promise.all(posts.map((post) => post.author.load('posts'))))).toHaveLength(1)
+    expect(
+      await context.queries(async () => (posts = await Post.with(['author', 'tags']).get())),
+    ).toHaveLength(3)
+    expect(
+      await context.queries(() => Promise.all(posts.map((post) => post.author.load('posts')))),
+    ).toHaveLength(1)
     const isRight = ({ id, author, tags }) =>
       author.username === `u${50_001 - id}` && author.posts[0].id === id && tags.length === 1
     expect(posts.filter(isRight).length).toBe(50_000)

@@ -1,4 +1,13 @@
-import { BelongsTo, BelongsToMany, Column, DependentStrategy, EnumModel, HasMany, Model, Table } from 'myelin/orm'
+import {
+  BelongsTo,
+  BelongsToMany,
+  Column,
+  DependentStrategy,
+  EnumModel,
+  HasMany,
+  Model,
+  Table,
+} from 'myelin/orm'
 import { eachDatabase } from '../../../support/databases.js'
 import { failure, ids } from './blog.js'
 
@@ -54,7 +63,11 @@ eachDatabase((context) => {
 
   test('in a mixed result, an inherited relation loads for all, and an own one for that sub-type', async () => {
     const [car, truck, other] = await Vehicle.orderBy('id').get()
-    const loads = [() => car.load('garage'), () => truck.load('garage', 'crates'), () => other.load('crates')]
+    const loads = [
+      () => car.load('garage'),
+      () => truck.load('garage', 'crates'),
+      () => other.load('crates'),
+    ]
     expect(await context.queries(() => Promise.all(loads.map((load) => load())))).toHaveLength(2)
     expect([other.garage.id, ids(truck.crates), ids(other.crates)]).toEqual([2, [1, 2], [3]])
     await truck.load('tows', 'garage.vehicles')
@@ -65,7 +78,12 @@ eachDatabase((context) => {
   test("destroy() follows a sub-type's own dependents, and empties every table", async () => {
     await Garage.destroyMany(1)
     const rows = (table) => context.db.raw(`select id from ${table}`).then(ids)
-    expect(await Promise.all(['vehicles', 'cars', 'trucks', 'crates'].map(rows))).toEqual([[3], [], [3], [3]])
+    expect(await Promise.all(['vehicles', 'cars', 'trucks', 'crates'].map(rows))).toEqual([
+      [3],
+      [],
+      [3],
+      [3],
+    ])
   })
 
   test('a belongsTo to an enum needs no query', async () => {
@@ -74,7 +92,10 @@ eachDatabase((context) => {
     expect(await context.queries(() => car.load('colour'))).toEqual([])
     car.colour = Colour.Blue
     await car.save()
-    expect((await Car.with('colour').first()).toJSON()).toMatchObject({ colourId: 2, colour: { name: 'blue' } })
+    expect((await Car.with('colour').first()).toJSON()).toMatchObject({
+      colourId: 2,
+      colour: { name: 'blue' },
+    })
   })
 
   test('an enum can be linked and queried, but holds nothing between requests', async () => {
@@ -82,6 +103,8 @@ eachDatabase((context) => {
     await garage.relation('paints').sync([Colour.Blue])
     expect((await garage.load('paints')).paints[0]).toBe(Colour.Blue)
     expect(await Colour.Red.relation('vehicles').count()).toBe(2)
-    await expect(Colour.Red.load('vehicles')).rejects.toThrow(failure('E_RELATION_USAGE', "relation('vehicles')"))
+    await expect(Colour.Red.load('vehicles')).rejects.toThrow(
+      failure('E_RELATION_USAGE', "relation('vehicles')"),
+    )
   })
 })

@@ -5,8 +5,11 @@ import { Category, Post, Tag, User, failure, ids, rolledBack, seedBlog } from '.
 
 eachDatabase((context) => {
   const linked = async (id = 1) =>
-    (await context.db.raw('select tag_id from post_tags where post_id = ? order by 1', [id])).map((row) => row.tag_id)
-  const withTags = (constrain = (query) => query) => Post.where('id', 1).with('tags', constrain).first()
+    (await context.db.raw('select tag_id from post_tags where post_id = ? order by 1', [id])).map(
+      (row) => row.tag_id,
+    )
+  const withTags = (constrain = (query) => query) =>
+    Post.where('id', 1).with('tags', constrain).first()
   beforeEach(() => seedBlog(context))
 
   test('attach, detach and sync take one key or many', async () => {
@@ -36,7 +39,10 @@ eachDatabase((context) => {
       fc.integer({ min: 1, max: 5 }),
       fc.constantFrom(Number, String, (id) => tags[id - 1]),
     )
-    const step = fc.tuple(fc.constantFrom('attach', 'detach', 'sync', 'assign'), fc.array(member, { maxLength: 4 }))
+    const step = fc.tuple(
+      fc.constantFrom('attach', 'detach', 'sync', 'assign'),
+      fc.array(member, { maxLength: 4 }),
+    )
     const property = fc.asyncProperty(fc.array(step, { maxLength: 6 }), async (steps) => {
       const post = await withTags()
       let expected = await linked()
@@ -55,32 +61,49 @@ eachDatabase((context) => {
     await fc.assert(property, { numRuns: 15 })
   })
 
-  test.each(['attach', 'sync'])('%s with a key that does not exist changes nothing', async (method) => {
-    const post = await withTags()
-    await expect(post.relation('tags')[method]([3, 99])).rejects.toThrow(/E_FOREIGN_KEY_CONSTRAINT/)
-    expect([await linked(), ids(post.tags)]).toEqual([
-      [1, 2],
-      [1, 2],
-    ])
-  })
+  test.each(['attach', 'sync'])(
+    '%s with a key that does not exist changes nothing',
+    async (method) => {
+      const post = await withTags()
+      await expect(post.relation('tags')[method]([3, 99])).rejects.toThrow(
+        /E_FOREIGN_KEY_CONSTRAINT/,
+      )
+      expect([await linked(), ids(post.tags)]).toEqual([
+        [1, 2],
+        [1, 2],
+      ])
+    },
+  )
 
   test('what is neither a key nor a stored model of the relation is refused', async () => {
     const post = await Post.find(1)
-    for (const bad of [undefined, null, [undefined], { id: 1 }, await Category.find(1), new Tag(), 'one']) {
+    for (const bad of [
+      undefined,
+      null,
+      [undefined],
+      { id: 1 },
+      await Category.find(1),
+      new Tag(),
+      'one',
+    ]) {
       for (const method of ['attach', 'detach', 'sync']) {
         await expect(post.relation('tags')[method](bad)).rejects.toThrow(/^E_/)
       }
     }
     await expect(post.relation('tags').where('name', 'a').detach()).rejects.toThrow('narrowed')
     await expect(new Post().relation('tags').attach(1)).rejects.toThrow('Save the Post first')
-    await expect((await User.find(1)).relation('posts').attach(1)).rejects.toThrow('Only a belongsToMany')
+    await expect((await User.find(1)).relation('posts').attach(1)).rejects.toThrow(
+      'Only a belongsToMany',
+    )
     expect(await linked()).toEqual([1, 2])
   })
 
   test('concurrent attaches, from both sides, make each link once', async () => {
     const [post, tag] = [await withTags(), await Tag.find(3)]
     const attach = (_, n) =>
-      n % 3 ? post.relation('tags').attach(n % 2 ? [3, 4] : [4, 3]) : tag.relation('posts').attach(1)
+      n % 3
+        ? post.relation('tags').attach(n % 2 ? [3, 4] : [4, 3])
+        : tag.relation('posts').attach(1)
     await Promise.all(Array.from({ length: 18 }, attach))
     expect([await linked(), ids(post.tags).sort()]).toEqual([
       [1, 2, 3, 4],
@@ -90,7 +113,8 @@ eachDatabase((context) => {
 
   test('of concurrent syncs one wins whole, also in transactions that have read before', async () => {
     const sets = [[1], [2, 3], [4], [3, 5], [1, 5]]
-    const sync = (set) => Model.transaction(async () => (await Post.find(3)).relation('tags').sync(set))
+    const sync = (set) =>
+      Model.transaction(async () => (await Post.find(3)).relation('tags').sync(set))
     for (let round = 0; round < 4; round++) {
       await Promise.all(sets.map(sync))
       expect(sets).toContainEqual(await linked(3))
@@ -110,14 +134,18 @@ eachDatabase((context) => {
   test('concurrent changes inside one transaction all count', async () => {
     const post = await withTags()
     const tags = () => post.relation('tags')
-    await Model.transaction(() => Promise.all([tags().attach(3), tags().attach([3, 4]), tags().detach(1)]))
+    await Model.transaction(() =>
+      Promise.all([tags().attach(3), tags().attach([3, 4]), tags().detach(1)]),
+    )
     expect(await linked()).toEqual([2, 3, 4])
     expect(ids(post.tags).sort()).toEqual([2, 3, 4])
   })
 
   test('a collection that was loaded without its keys says so, and nothing changes', async () => {
     const post = await withTags((query) => query.select('name'))
-    await expect(post.relation('tags').detach(1)).rejects.toThrow(failure('E_RELATION_KEY', 'Tag.id'))
+    await expect(post.relation('tags').detach(1)).rejects.toThrow(
+      failure('E_RELATION_KEY', 'Tag.id'),
+    )
     expect(await linked()).toEqual([1, 2])
   })
 
@@ -212,7 +240,11 @@ eachDatabase((context) => {
     const post = await bob.relation('posts').create({ title: 'new', authorId: 1 })
     const profile = await bob.relation('profile').create({ bio: 'Builds' })
     const tag = await post.relation('tags').create({ name: 'f' })
-    expect([post.authorId, ids(bob.posts), await linked(post.id)]).toEqual([2, [3, post.id], [tag.id]])
+    expect([post.authorId, ids(bob.posts), await linked(post.id)]).toEqual([
+      2,
+      [3, post.id],
+      [tag.id],
+    ])
     expect(bob.profile).toBe(profile)
     expect(() => (bob.posts = [])).toThrow("relation('posts').create()")
   })

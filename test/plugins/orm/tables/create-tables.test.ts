@@ -45,10 +45,17 @@ class Wordy extends Model {
 }
 
 describe('tablesOf', () => {
-  const byName = (models) => Object.fromEntries(tablesOf(models).map((table) => [table.name, table]))
+  const byName = (models) =>
+    Object.fromEntries(tablesOf(models).map((table) => [table.name, table]))
 
   test('gives the same tables from any model that reaches them', () => {
-    expect(Object.keys(byName([Team])).sort()).toEqual(['fans', 'keepers', 'players', 'ranks', 'teams'])
+    expect(Object.keys(byName([Team])).sort()).toEqual([
+      'fans',
+      'keepers',
+      'players',
+      'ranks',
+      'teams',
+    ])
     expect(byName([Keeper])).toEqual(byName([Team]))
   })
 
@@ -125,7 +132,10 @@ eachDatabase((context) => {
     await run('INSERT INTO fans (player_id, team_id) VALUES (1, 1)')
     await run('UPDATE teams SET captain_id = 1')
     await run('DELETE FROM players')
-    expect([await rows('SELECT * FROM keepers'), await rows('SELECT * FROM fans')]).toEqual([[], []])
+    expect([await rows('SELECT * FROM keepers'), await rows('SELECT * FROM fans')]).toEqual([
+      [],
+      [],
+    ])
     expect(await rows('SELECT captain_id FROM teams')).toEqual([[null]])
   })
 

@@ -83,11 +83,21 @@ describe.each([SESSION, REDIS, MEMCACHED])('JSON in $name', ({ test, Base, open,
 
   test('any text is a key of its own', async () => {
     const { source } = await open()
-    const keys = ['a', 'a b', 'a\r\nget b', '日本', '__proto__', 'x'.repeat(235), 'x'.repeat(236), 'x'.repeat(5000)]
+    const keys = [
+      'a',
+      'a b',
+      'a\r\nget b',
+      '日本',
+      '__proto__',
+      'x'.repeat(235),
+      'x'.repeat(236),
+      'x'.repeat(5000),
+    ]
     const types = keys.map(keyed)
     for (const [count, type] of types.entries())
       await Object.assign(await type.getInstance(source), { count }).serialize()
-    for (const [count, type] of types.entries()) expect((await type.getInstance(source)).count).toBe(count)
+    for (const [count, type] of types.entries())
+      expect((await type.getInstance(source)).count).toBe(count)
     await refusal(() => keyed('').getInstance(source)).toThrow('must be text that is not empty')
   })
 
@@ -153,7 +163,9 @@ describe.each([SESSION, REDIS, MEMCACHED])('JSON in $name', ({ test, Base, open,
       }
     }
     await raw.set('singleton:State', FIXTURE)
-    await refusal(() => Second.getInstance(source)).toThrow('it has version 1, and no upgrade() gives version 2')
+    await refusal(() => Second.getInstance(source)).toThrow(
+      'it has version 1, and no upgrade() gives version 2',
+    )
     await (await Upgrading.getInstance(source)).serialize()
     expect((await Upgrading.getInstance(again())).count).toBe(301)
     await refusal(() => State.getInstance(source)).toThrow('it has version 2, which is newer')
@@ -207,7 +219,9 @@ describe.each([REDIS, MEMCACHED])('on a $name server', ({ test, Base, open, conf
 
   test('update() stores nothing if the change throws, or is always overtaken', async () => {
     const { source } = await open()
-    await refusal(() => State.update(source, (state) => state.add().then(() => state.invalidate()))).toThrow('update()')
+    await refusal(() =>
+      State.update(source, (state) => state.add().then(() => state.invalidate())),
+    ).toThrow('update()')
     expect((await State.getInstance(source)).count).toBe(0)
     const overtaken = State.update(source, async (state) => {
       state.values.mine = true
@@ -225,7 +239,10 @@ describe.each([REDIS, MEMCACHED])('on a $name server', ({ test, Base, open, conf
         return ttl ?? super.getTtl()
       }
     }
-    const writes = [async () => (await Timed.getInstance(source)).add(), () => Timed.update(source, () => {})]
+    const writes = [
+      async () => (await Timed.getInstance(source)).add(),
+      () => Timed.update(source, () => {}),
+    ]
     for (const write of writes) {
       ttl = 7200
       await write()
@@ -233,14 +250,17 @@ describe.each([REDIS, MEMCACHED])('on a $name server', ({ test, Base, open, conf
       ttl = undefined
       await write()
       expect(await raw.ttl('singleton:Timed')).toBe(-1)
-      for (ttl of [-1, 0.5, 31 * 86_400]) await refusal(write).toThrow('Timed.getTtl() must give whole seconds')
+      for (ttl of [-1, 0.5, 31 * 86_400])
+        await refusal(write).toThrow('Timed.getTtl() must give whole seconds')
     }
   })
 
   test('text that is not JSON is refused', async () => {
     const { source, raw } = await open()
     await raw.set('singleton:State', 'O:5:"State":0:{}')
-    await expect(State.update(source, () => {})).rejects.toThrow('it is not the state of a singleton')
+    await expect(State.update(source, () => {})).rejects.toThrow(
+      'it is not the state of a singleton',
+    )
   })
 
   test('an application uses the connection of its config, until it shuts down', async () => {
@@ -250,7 +270,9 @@ describe.each([REDIS, MEMCACHED])('on a $name server', ({ test, Base, open, conf
     expect((await State.getInstance(source)).count).toBe(1)
     await app.shutdown()
     await expect(State.getInstance(app)).rejects.toThrow('was used after shutdown')
-    await expect(State.getInstance(await testApp())).rejects.toThrow('State needs an application with the')
+    await expect(State.getInstance(await testApp())).rejects.toThrow(
+      'State needs an application with the',
+    )
   })
 
   test('an outage is an error, never an empty state, and the next call connects again', async () => {

@@ -43,7 +43,11 @@ test('a session that was emptied, as by a logout, gives a new instance', () => {
 
 test('a session that keeps objects as they are shares none with the instance', () => {
   const data = new Map()
-  const session = () => ({ get: (key) => data.get(key), set: (key, value) => data.set(key, value), forget() {} })
+  const session = () => ({
+    get: (key) => data.get(key),
+    set: (key, value) => data.set(key, value),
+    forget() {},
+  })
   const cart = Cart.getInstance(session())
   cart.serialize()
   cart.items.push('tea')

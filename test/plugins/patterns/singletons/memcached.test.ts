@@ -10,16 +10,19 @@ class Note extends MemcacheSingleton {
   text = ''
 }
 
-serverTest('a large state comes back whole, and one that is too large leaves the stored one alone', async () => {
-  const connection = memcachedAt((await ownServer('memcached')).url, { timeout: 30 })
-  const text = '日'.repeat(300_000)
-  const note = await Note.update(connection, (note) => (note.text = text))
-  note.text = text + text
-  const refusal = /^E_MEMCACHED .* refused "Note": SERVER_ERROR object too large/
-  await expect(note.serialize()).rejects.toThrow(refusal)
-  await expect(Note.update(connection, (note) => (note.text += text))).rejects.toThrow(refusal)
-  expect((await Note.getInstance(connection)).text === text).toBe(true)
-})
+serverTest(
+  'a large state comes back whole, and one that is too large leaves the stored one alone',
+  async () => {
+    const connection = memcachedAt((await ownServer('memcached')).url, { timeout: 30 })
+    const text = '日'.repeat(300_000)
+    const note = await Note.update(connection, (note) => (note.text = text))
+    note.text = text + text
+    const refusal = /^E_MEMCACHED .* refused "Note": SERVER_ERROR object too large/
+    await expect(note.serialize()).rejects.toThrow(refusal)
+    await expect(Note.update(connection, (note) => (note.text += text))).rejects.toThrow(refusal)
+    expect((await Note.getInstance(connection)).text === text).toBe(true)
+  },
+)
 
 serverTest('a hung server gives a timeout, and its late reply goes to no other call', async () => {
   class Other extends Note {}
@@ -29,7 +32,9 @@ serverTest('a hung server gives a timeout, and its late reply goes to no other c
   await Other.update(writer, (other) => (other.text = 'other'))
   const connection = memcachedAt(server.url, { timeout: 0.2 })
   server.pause()
-  await expect(Note.getInstance(connection)).rejects.toThrow(/^E_MEMCACHED_TIMEOUT .* did not answer in 0.2 s/)
+  await expect(Note.getInstance(connection)).rejects.toThrow(
+    /^E_MEMCACHED_TIMEOUT .* did not answer in 0.2 s/,
+  )
   server.resume()
   expect((await eventually(() => Other.getInstance(connection).catch(() => {}))).text).toBe('other')
 })

@@ -80,7 +80,10 @@ export const MEMCACHED = {
   test: testWith('memcached'),
   Base: MemcacheSingleton,
   keyMethod: 'getMemcacheKey',
-  configFor: (url) => ({ plugins: { patterns: true }, patterns: { memcached: { url, prefix: 'shop:', timeout: 30 } } }),
+  configFor: (url) => ({
+    plugins: { patterns: true },
+    patterns: { memcached: { url, prefix: 'shop:', timeout: 30 } },
+  }),
   async open() {
     const server = await ownServer('memcached')
     const connect = (prefix) => memcachedAt(server.url, { prefix, timeout: 30 })
@@ -96,6 +99,12 @@ export const MEMCACHED = {
         return Number(/ t(-?\d+)/.exec(reply)[1])
       },
     }
-    return { server, source: connect('shop:'), again: () => connect('shop:'), stranger: connect('blog:'), raw }
+    return {
+      server,
+      source: connect('shop:'),
+      again: () => connect('shop:'),
+      stranger: connect('blog:'),
+      raw,
+    }
   },
 }

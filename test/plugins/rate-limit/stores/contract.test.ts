@@ -5,7 +5,11 @@ import { storeOpener } from './open-store.js'
 const STORES = [
   ['memory', test, () => ({})],
   ['file', test, () => ({})],
-  ['redis', testWith('redis'), async () => ({ redis_url: (await ownServer('redis')).url, redis_timeout: 30 })],
+  [
+    'redis',
+    testWith('redis'),
+    async () => ({ redis_url: (await ownServer('redis')).url, redis_timeout: 30 }),
+  ],
 ]
 
 describe.each(STORES)('the %s store', (storage, test, place) => {
@@ -14,18 +18,22 @@ describe.each(STORES)('the %s store', (storage, test, place) => {
   test('gives each of 1,000 concurrent hits its own count', async () => {
     const store = (await opener())()
     const counters = await Promise.all(Array.from({ length: 1000 }, () => store.hit('a')))
-    expect(counters.map(({ count }) => count - 1).sort((a, b) => a - b)).toEqual([...Array(1000).keys()])
+    expect(counters.map(({ count }) => count - 1).sort((a, b) => a - b)).toEqual([
+      ...Array(1000).keys(),
+    ])
   })
 
   test('keeps keys apart, whatever their text', async () => {
     const store = (await opener())()
     const keys = ['', 'a', 'A', '../a', '__proto__', 'a b\n', '*', '{a}', 'é', '2001:db8::/64']
-    for (const count of [1, 2]) for (const key of keys) expect(await store.hit(key)).toMatchObject({ count })
+    for (const count of [1, 2])
+      for (const key of keys) expect(await store.hit(key)).toMatchObject({ count })
   })
 
   test('keeps limiters apart', async () => {
     const open = await opener()
-    for (const name of ['login', 'Login', 'search']) expect(await open({ name }).hit('a')).toMatchObject({ count: 1 })
+    for (const name of ['login', 'Login', 'search'])
+      expect(await open({ name }).hit('a')).toMatchObject({ count: 1 })
   })
 
   test('opens a window at the first hit', async () => {

@@ -50,7 +50,9 @@ test('the lock of a process that died is waited out, and its counts stay', async
 })
 
 test('a path that cannot be written is a failure of the store, until it can', async () => {
-  const app = await limitedApp({ rate_limit: { storage: 'file', file_path: 'taken', on_error: 'deny' } })
+  const app = await limitedApp({
+    rate_limit: { storage: 'file', file_path: 'taken', on_error: 'deny' },
+  })
   writeFileSync(app.path('taken'), '')
   const { body } = await app.from('192.0.2.1').expect(503).expect('Retry-After', '5')
   expect(body).toMatchObject({ status: 503 })

@@ -30,7 +30,9 @@ test('no counter is forgotten while a lower one is kept', () => {
       const before = [...store.counters].filter(([other]) => other !== key)
       store.hit(key)
       const counts = (isKept) =>
-        before.filter(([other]) => store.counters.has(other) === isKept).map(([, { count }]) => count)
+        before
+          .filter(([other]) => store.counters.has(other) === isKept)
+          .map(([, { count }]) => count)
       expect(Math.max(...counts(false))).toBeLessThanOrEqual(Math.min(...counts(true)))
       expect(store.counters.size).toBeLessThanOrEqual(8)
     }

@@ -38,7 +38,11 @@ test('the flat keys place the counter, and a request is one round trip', async (
   await statuses(10, () => app.from(CLIENT))
   const calls = [...(await redis.info('commandstats')).matchAll(/cmdstat_(\w+):calls=(\d+)/g)]
   // The script itself calls INCR and PTTL.
-  expect(calls.map(([, name, count]) => `${name} ${count}`).sort()).toEqual(['evalsha 10', 'incr 10', 'pttl 10'])
+  expect(calls.map(([, name, count]) => `${name} ${count}`).sort()).toEqual([
+    'evalsha 10',
+    'incr 10',
+    'pttl 10',
+  ])
 })
 
 test('a counter that has no expiry is given one', async () => {
@@ -53,7 +57,11 @@ test('a counter that has no expiry is given one', async () => {
 
 test('a value that is no counter is replaced', async () => {
   const { app, redis } = await appWithRedis()
-  for (const damage of [() => redis.set(KEY, 'text'), () => redis.set(KEY, -50), () => redis.hset(KEY, 'a', 1)]) {
+  for (const damage of [
+    () => redis.set(KEY, 'text'),
+    () => redis.set(KEY, -50),
+    () => redis.hset(KEY, 'a', 1),
+  ]) {
     await redis.del(KEY)
     await damage()
     await app.from(CLIENT).expect(200).expect('X-RateLimit-Remaining', '4')
@@ -64,10 +72,15 @@ test('a value that is no counter is replaced', async () => {
 for (const [on_error, status] of Object.entries({ allow: 200, deny: 503 })) {
   test(`when Redis stops or hangs, ${on_error} gives ${status}, and counting resumes when it returns`, async () => {
     const server = await ownServer('redis')
-    const app = await limitedApp({ rate_limit: { redis_url: server.url, redis_timeout: 0.3, requests: 1, on_error } })
-    const untilLimited = (address) => eventually(async () => (await app.from(address)).status === 429)
+    const app = await limitedApp({
+      rate_limit: { redis_url: server.url, redis_timeout: 0.3, requests: 1, on_error },
+    })
+    const untilLimited = (address) =>
+      eventually(async () => (await app.from(address)).status === 429)
     const expectPolicy = async () => {
-      const responses = await Promise.all(Array.from({ length: 20 }, () => app.from(CLIENT).timeout(10_000)))
+      const responses = await Promise.all(
+        Array.from({ length: 20 }, () => app.from(CLIENT).timeout(10_000)),
+      )
       for (const response of responses) {
         expect(response.status).toBe(status)
         expect(response.headers).not.toHaveProperty('x-ratelimit-limit')

@@ -18,12 +18,27 @@ test.each([
   ['a form', FORM, 'a[b]=1+2&c[]=%C3%A9&d=100%', { a: { b: '1 2' }, c: ['é'], d: '100%' }],
   ['text', 'text/csv', 'a,b\r\n', 'a,b\r\n'],
   ['XML', 'application/atom+xml', '<a/>', '<a/>'],
-  ['XML in the encoding that it declares', 'application/xml', latin1(xml('ISO-8859-1')), xml('ISO-8859-1')],
-  ['XML in the charset of its header', 'text/xml; charset=utf-8', xml('ISO-8859-1'), xml('ISO-8859-1')],
+  [
+    'XML in the encoding that it declares',
+    'application/xml',
+    latin1(xml('ISO-8859-1')),
+    xml('ISO-8859-1'),
+  ],
+  [
+    'XML in the charset of its header',
+    'text/xml; charset=utf-8',
+    xml('ISO-8859-1'),
+    xml('ISO-8859-1'),
+  ],
   ['XML that is wrong to declare UTF-16', 'application/xml', xml('utf-16'), xml('utf-16')],
   ['Latin-1 JSON', `${JSON_TYPE}; charset=iso-8859-1`, latin1('"é"'), 'é'],
   ['windows-1252 text', 'text/plain; Charset="windows-1252"', latin1('\x80'), '€'],
-  ['legacy escapes and raw bytes', `${FORM}; charset=windows-1252`, latin1('a=%80&b=\x80'), { a: '€', b: '€' }],
+  [
+    'legacy escapes and raw bytes',
+    `${FORM}; charset=windows-1252`,
+    latin1('a=%80&b=\x80'),
+    { a: '€', b: '€' },
+  ],
   ['a Shift_JIS form', `${FORM}; charset=shift_jis`, 'a=%93%FA%96%7B', { a: '日本' }],
   ['JSON with a mark', JSON_TYPE, '\uFEFF{"a":"é"}', { a: 'é' }],
   ['a form with a mark', `${FORM}; charset=utf-8`, '\uFEFFa=é', { a: 'é' }],
@@ -59,19 +74,27 @@ test('keeps a key called constructor as data', async () => {
   const pair = 'constructor[prototype][admin]=1'
   const form = await app.send(FORM, pair, { path: `/echo?${pair}` })
   const json = await app.send(JSON_TYPE, expected)
-  for (const parsed of [form.body, form.query, json.body]) expect(JSON.stringify(parsed)).toBe(expected)
+  for (const parsed of [form.body, form.query, json.body])
+    expect(JSON.stringify(parsed)).toBe(expected)
   expect({}.admin).toBeUndefined()
 })
 
 test.each(['PUT', 'PATCH', 'DELETE'])('reads a body on %s', async (method) => {
   const app = await echoApp()
-  expect(await app.send(JSON_TYPE, '{"a":1}', { method, path: '/item' })).toMatchObject({ method, body: { a: 1 } })
+  expect(await app.send(JSON_TYPE, '{"a":1}', { method, path: '/item' })).toMatchObject({
+    method,
+    body: { a: 1 },
+  })
 })
 
 test('parses a query, and refuses a bad one', async () => {
   const app = await echoApp()
   const get = (query) => app.send(undefined, undefined, { method: 'GET', path: `/item?${query}` })
-  expect((await get('a[b]=%C3%A9&c=1&c=2&flag')).query).toEqual({ a: { b: 'é' }, c: ['1', '2'], flag: '' })
+  expect((await get('a[b]=%C3%A9&c=1&c=2&flag')).query).toEqual({
+    a: { b: 'é' },
+    c: ['1', '2'],
+    flag: '',
+  })
   expect(await get('a=%E0%A4')).toMatchObject(refusal(400, 'query field "a"'))
   expect(await get('%5F_proto__[admin]=1')).toMatchObject(refusal(400, '__proto__'))
 })
@@ -100,7 +123,9 @@ test('leaves another type for the action to stream', async () => {
   const app = await echoApp({ body_limit: '1kb' }, (router) =>
     router.post('/raw', async ({ ctx }) => ({ size: (await buffer(ctx.req)).length })),
   )
-  expect(await app.send('image/png', Buffer.alloc(5000), { path: '/raw' })).toMatchObject({ size: 5000 })
+  expect(await app.send('image/png', Buffer.alloc(5000), { path: '/raw' })).toMatchObject({
+    size: 5000,
+  })
 })
 
 test('a filter and the action share one reading, and its exact bytes', async () => {
@@ -108,9 +133,15 @@ test('a filter and the action share one reading, and its exact bytes', async () 
     ctx.state.seen = await Request.of(ctx).readBody()
     await next()
   }
-  const action = ({ ctx, body }) => ({ isSame: ctx.state.seen === body, raw: String(ctx.request.rawBody) })
+  const action = ({ ctx, body }) => ({
+    isSame: ctx.state.seen === body,
+    raw: String(ctx.request.rawBody),
+  })
   const app = await echoApp({}, (router) => router.post('/hook', action, { filters: [peek] }))
-  expect(await app.send(JSON_TYPE, '{ "a": 1 }', { path: '/hook' })).toMatchObject({ isSame: true, raw: '{ "a": 1 }' })
+  expect(await app.send(JSON_TYPE, '{ "a": 1 }', { path: '/hook' })).toMatchObject({
+    isSame: true,
+    raw: '{ "a": 1 }',
+  })
 })
 
 test('an aborted body ends the request without running the action', async () => {
@@ -119,7 +150,9 @@ test('an aborted body ends the request without running the action', async () => 
     steps.push('began')
     return next().catch((error) => steps.push(error.status))
   }
-  const app = await echoApp({}, (router) => router.post('/slow', () => steps.push('action'), { filters: [watch] }))
+  const app = await echoApp({}, (router) =>
+    router.post('/slow', () => steps.push('action'), { filters: [watch] }),
+  )
   const socket = await app.begin('/slow', 'text/plain', 100)
   socket.write('abc')
   await eventually(() => steps.length)

@@ -24,7 +24,8 @@ export async function echoApp(server = {}, routes = () => {}) {
       config: { server },
       routes(router, app) {
         router.post('/echo', echo)
-        for (const method of ['get', 'post', 'put', 'patch', 'delete']) router[method]('/item', echo)
+        for (const method of ['get', 'post', 'put', 'patch', 'delete'])
+          router[method]('/item', echo)
         routes(router, app)
       },
     },
@@ -47,8 +48,11 @@ export async function echoApp(server = {}, routes = () => {}) {
     await once(socket, 'connect')
     let received = ''
     socket.on('data', (data) => (received += data))
-    const framing = length === undefined ? 'Transfer-Encoding: chunked' : `Content-Length: ${length}`
-    socket.write(`POST ${path} HTTP/1.1\r\nHost: localhost\r\nContent-Type: ${type}\r\n${framing}\r\n\r\n`)
+    const framing =
+      length === undefined ? 'Transfer-Encoding: chunked' : `Content-Length: ${length}`
+    socket.write(
+      `POST ${path} HTTP/1.1\r\nHost: localhost\r\nContent-Type: ${type}\r\n${framing}\r\n\r\n`,
+    )
     const answer = (pattern) =>
       eventually(
         () => pattern.test(received) && received,
@@ -60,8 +64,10 @@ export async function echoApp(server = {}, routes = () => {}) {
   return Object.assign(app, { send, begin })
 }
 
-export const field = (name, value, more = '') => `Content-Disposition: form-data; name="${name}"${more}\r\n\r\n${value}`
+export const field = (name, value, more = '') =>
+  `Content-Disposition: form-data; name="${name}"${more}\r\n\r\n${value}`
 export const file = (name, filename, content) => field(name, content, `; filename="${filename}"`)
-export const multipart = (...parts) => `${parts.map((part) => `--edge\r\n${part}\r\n`).join('')}--edge--\r\n`
+export const multipart = (...parts) =>
+  `${parts.map((part) => `--edge\r\n${part}\r\n`).join('')}--edge--\r\n`
 export const chunk = (text) => `${text.length.toString(16)}\r\n${text}\r\n`
 export const refusal = (status, words) => ({ status, detail: expect.stringContaining(words) })

@@ -5,7 +5,8 @@ import { parseFields, parseForm } from '../../../../plugins/routing/body/fields.
 
 const LIMITS = { max_parameters: 5000, max_depth: 32 }
 const parse = (text) => parseFields(text, 'form', LIMITS)
-const leavesOf = (value) => (typeof value === 'string' ? [value] : Object.values(value).flatMap(leavesOf))
+const leavesOf = (value) =>
+  typeof value === 'string' ? [value] : Object.values(value).flatMap(leavesOf)
 const text = fc.string({ unit: 'binary' })
 const key = text.map((name) => `k${name.replace(/[[\]]/g, '')}`)
 
@@ -32,15 +33,33 @@ test('gives back what URLSearchParams encoded', () => {
 test('gives back any nesting that qs encoded', () => {
   const size = { minLength: 1, maxLength: 3, minKeys: 1, maxKeys: 3 }
   const { value } = fc.letrec((tie) => ({
-    value: fc.oneof({ maxDepth: 4 }, text, fc.array(tie('value'), size), fc.dictionary(key, tie('value'), size)),
+    value: fc.oneof(
+      { maxDepth: 4 },
+      text,
+      fc.array(tie('value'), size),
+      fc.dictionary(key, tie('value'), size),
+    ),
   }))
   fc.assert(
-    fc.property(fc.dictionary(key, value, size), (data) => void expect(parse(qs.stringify(data))).toEqual(data)),
+    fc.property(
+      fc.dictionary(key, value, size),
+      (data) => void expect(parse(qs.stringify(data))).toEqual(data),
+    ),
   )
 })
 
 test('loses no value, however the names collide', () => {
-  const segment = fc.constantFrom('[]', '[0]', '[1]', '[7]', '[a]', '[length]', '[constructor]', '[', ']')
+  const segment = fc.constantFrom(
+    '[]',
+    '[0]',
+    '[1]',
+    '[7]',
+    '[a]',
+    '[length]',
+    '[constructor]',
+    '[',
+    ']',
+  )
   const name = fc.array(segment, { maxLength: 4 }).map((segments) => `a${segments.join('')}`)
   fc.assert(
     fc.property(fc.array(name), (names) => {
@@ -52,7 +71,15 @@ test('loses no value, however the names collide', () => {
 })
 
 test('any text is parsed or refused, and changes no prototype', () => {
-  const piece = fc.constantFrom(...'[]=&%+a', '__proto__', 'constructor', '[prototype]', '[__proto__]', '%5B', '%FF')
+  const piece = fc.constantFrom(
+    ...'[]=&%+a',
+    '__proto__',
+    'constructor',
+    '[prototype]',
+    '[__proto__]',
+    '%5B',
+    '%FF',
+  )
   const before = Object.getOwnPropertyNames(Object.prototype)
   const outcomeOf = (sent) => {
     try {
@@ -62,42 +89,63 @@ test('any text is parsed or refused, and changes no prototype', () => {
     }
   }
   fc.assert(
-    fc.property(fc.string({ unit: piece }), (sent) => void expect([null, 400]).toContain(outcomeOf(sent))),
+    fc.property(
+      fc.string({ unit: piece }),
+      (sent) => void expect([null, 400]).toContain(outcomeOf(sent)),
+    ),
     { numRuns: 1000 },
   )
   expect(Object.getOwnPropertyNames(Object.prototype)).toEqual(before)
 })
 
 test('decodes any escapes as URLSearchParams does, and throws where that puts U+FFFD', () => {
-  const piece = fc.constantFrom(...'%+=a4', '%C3', '%a9', '%E9', '%F0%9F', '%98%80', '%00', '%ED%A0%80')
+  const piece = fc.constantFrom(
+    ...'%+=a4',
+    '%C3',
+    '%a9',
+    '%E9',
+    '%F0%9F',
+    '%98%80',
+    '%00',
+    '%ED%A0%80',
+  )
   fc.assert(
     fc.property(fc.string({ unit: piece }), (value) => {
-      const [fields, expected] = [parse(`a=${value}&b=1`), new URLSearchParams(`a=${value}`).get('a')]
+      const [fields, expected] = [
+        parse(`a=${value}&b=1`),
+        new URLSearchParams(`a=${value}`).get('a'),
+      ]
       expect(fields.b).toBe('1')
-      if (expected.includes('\uFFFD')) expect(() => fields.a).toThrow('field "a" is not valid utf-8')
+      if (expected.includes('\uFFFD'))
+        expect(() => fields.a).toThrow('field "a" is not valid utf-8')
       else expect(fields.a).toBe(expected)
     }),
     { numRuns: 500 },
   )
 })
 
-test.each(['shift_jis', 'euc-kr', 'gb18030', 'big5', 'windows-1253'])('reads %s only where it is valid', (charset) => {
-  const outcomeOf = (read) => {
-    try {
-      return read()
-    } catch {
-      return null
+test.each(['shift_jis', 'euc-kr', 'gb18030', 'big5', 'windows-1253'])(
+  'reads %s only where it is valid',
+  (charset) => {
+    const outcomeOf = (read) => {
+      try {
+        return read()
+      } catch {
+        return null
+      }
     }
-  }
-  fc.assert(
-    fc.property(fc.uint8Array({ maxLength: 4 }), (bytes) => {
-      const sent = Buffer.from(`a=${Buffer.from(bytes).toString('hex').replace(/../g, '%$&')}`)
-      const fields = parseForm(sent, charset, LIMITS)
-      expect(outcomeOf(() => fields.a)).toBe(outcomeOf(() => new TextDecoder(charset, { fatal: true }).decode(bytes)))
-    }),
-    { numRuns: 300 },
-  )
-})
+    fc.assert(
+      fc.property(fc.uint8Array({ maxLength: 4 }), (bytes) => {
+        const sent = Buffer.from(`a=${Buffer.from(bytes).toString('hex').replace(/../g, '%$&')}`)
+        const fields = parseForm(sent, charset, LIMITS)
+        expect(outcomeOf(() => fields.a)).toBe(
+          outcomeOf(() => new TextDecoder(charset, { fatal: true }).decode(bytes)),
+        )
+      }),
+      { numRuns: 300 },
+    )
+  },
+)
 
 test('a field that is not text fails alone, with its list, and can be replaced or deleted', () => {
   const fields = parse('a[x]=%E9&a[y]=1&b=1&b=%E9&c[0][x]=%E9&c[0][y]=2&d=%E9&pr%E9nom=Ada')
@@ -111,5 +159,8 @@ test('a field that is not text fails alone, with its list, and can be replaced o
 })
 
 test('keeps the index that also marks an object as sparse', () => {
-  expect(parse('a[1000000000]=1&a[7]=2&b[7]=3')).toEqual({ a: { 7: '2', 1000000000: '1' }, b: { 7: '3' } })
+  expect(parse('a[1000000000]=1&a[7]=2&b[7]=3')).toEqual({
+    a: { 7: '2', 1000000000: '1' },
+    b: { 7: '3' },
+  })
 })

@@ -2,16 +2,27 @@ import fc from 'fast-check'
 import { parseJson } from '../../../../plugins/routing/body/json.js'
 
 const isContainer = (value) => typeof value === 'object' && value !== null
-const depthOf = (value) => (isContainer(value) ? 1 + Math.max(0, ...Object.values(value).map(depthOf)) : 0)
+const depthOf = (value) =>
+  isContainer(value) ? 1 + Math.max(0, ...Object.values(value).map(depthOf)) : 0
 const hasProto = (value) =>
   isContainer(value) && (Object.hasOwn(value, '__proto__') || Object.values(value).some(hasProto))
 
-const piece = fc.constantFrom(...'[]{}:, a', '\\"', '\\\\', '__proto__', '\\u005f_pr\\u006Fto__', '\\"__proto__\\":')
+const piece = fc.constantFrom(
+  ...'[]{}:, a',
+  '\\"',
+  '\\\\',
+  '__proto__',
+  '\\u005f_pr\\u006Fto__',
+  '\\"__proto__\\":',
+)
 const string = fc.string({ unit: piece, maxLength: 3 }).map((content) => `"${content}"`)
 const { json } = fc.letrec((tie) => ({
   list: fc.array(tie('json'), { maxLength: 3 }).map((items) => `[${items}]`),
   object: fc
-    .uniqueArray(fc.tuple(string, tie('json')), { maxLength: 3, selector: ([key]) => JSON.parse(key) })
+    .uniqueArray(fc.tuple(string, tie('json')), {
+      maxLength: 3,
+      selector: ([key]) => JSON.parse(key),
+    })
     .map((members) => `{${members.map((member) => member.join(' \n:'))}}`),
   json: fc.oneof({ maxDepth: 5 }, string, tie('list'), tie('object')),
 }))

@@ -1,6 +1,22 @@
-import { FORM, JSON_TYPE, MULTIPART, chunk, echoApp, field, file, multipart, refusal } from './echo-app.js'
+import {
+  FORM,
+  JSON_TYPE,
+  MULTIPART,
+  chunk,
+  echoApp,
+  field,
+  file,
+  multipart,
+  refusal,
+} from './echo-app.js'
 
-const LIMITS = { body_limit: '1kb', upload_limit: '4kb', max_files: 2, max_parameters: 5, max_depth: 3 }
+const LIMITS = {
+  body_limit: '1kb',
+  upload_limit: '4kb',
+  max_files: 2,
+  max_parameters: 5,
+  max_depth: 3,
+}
 const text = (size) => 'a'.repeat(size)
 const nested = (depth) => `a${'[b]'.repeat(depth - 1)}`
 const times = (count, part) => multipart(...Array(count).fill(part))
@@ -10,7 +26,12 @@ test.each([
   ['body_limit', JSON_TYPE, 1024, (size) => `"${text(size - 2)}"`],
   ['body_limit', FORM, 1024, text],
   ['body_limit', MULTIPART, 983, (size) => multipart(field('a', text(size)))],
-  ['upload_limit', MULTIPART, 4096, (size) => multipart(file('a', 'a', text(96)), file('b', 'b', text(size - 96)))],
+  [
+    'upload_limit',
+    MULTIPART,
+    4096,
+    (size) => multipart(file('a', 'a', text(96)), file('b', 'b', text(size - 96))),
+  ],
   ['max_files', MULTIPART, 2, (count) => times(count, file('a', 'a.txt', 'a'))],
   ['max_parameters', FORM, 5, (count) => 'a[]=1&'.repeat(count)],
   ['max_parameters', MULTIPART, 5, (count) => times(count, field('a', '1'))],
@@ -28,13 +49,18 @@ test.each([
   ['max_depth', nested(4)],
 ])('server.%s holds for a query', async (key, query) => {
   const app = await echoApp(LIMITS)
-  expect(await app.send(JSON_TYPE, '1', { path: `/echo?${query}` })).toMatchObject(refusal(400, `server.${key}`))
+  expect(await app.send(JSON_TYPE, '1', { path: `/echo?${query}` })).toMatchObject(
+    refusal(400, `server.${key}`),
+  )
 })
 
-test.each([JSON_TYPE, MULTIPART])('refuses %s by its length, before any of it is sent', async (type) => {
-  const socket = await (await echoApp(LIMITS)).begin('/echo', type, 10 ** 9)
-  expect(await socket.answer(/server\.body_limit/)).toMatch(/^HTTP\/1.1 413/)
-})
+test.each([JSON_TYPE, MULTIPART])(
+  'refuses %s by its length, before any of it is sent',
+  async (type) => {
+    const socket = await (await echoApp(LIMITS)).begin('/echo', type, 10 ** 9)
+    expect(await socket.answer(/server\.body_limit/)).toMatch(/^HTTP\/1.1 413/)
+  },
+)
 
 test.each([
   ['text', 'text/plain', text(2000), /server\.body_limit/],
@@ -55,13 +81,19 @@ test.each([
 ])('the default of server.%s holds exactly', async (key, type, most, bodyOf) => {
   const app = await echoApp({}, (router) => router.post('/quiet', () => ({})))
   expect(await app.send(type, bodyOf(most), { path: '/quiet' })).toEqual({ status: 200 })
-  expect(await app.send(type, bodyOf(most + 1), { path: '/quiet' })).toMatchObject(refusal(413, `server.${key}`))
+  expect(await app.send(type, bodyOf(most + 1), { path: '/quiet' })).toMatchObject(
+    refusal(413, `server.${key}`),
+  )
 })
 
 test('refuses oversized part headers and very deep nesting at the default limits', async () => {
   const app = await echoApp()
-  expect(await app.send(MULTIPART, multipart(field(text(9000), '')))).toMatchObject(refusal(413, 'headers'))
-  expect(await app.send(JSON_TYPE, '['.repeat(4e5) + ']'.repeat(4e5))).toMatchObject(refusal(413, 'max_depth'))
+  expect(await app.send(MULTIPART, multipart(field(text(9000), '')))).toMatchObject(
+    refusal(413, 'headers'),
+  )
+  expect(await app.send(JSON_TYPE, '['.repeat(4e5) + ']'.repeat(4e5))).toMatchObject(
+    refusal(413, 'max_depth'),
+  )
   expect(await app.send(FORM, nested(3e5))).toMatchObject(refusal(413, 'max_depth'))
 })
 

@@ -31,16 +31,34 @@ test('reads what FormData wrote, wherever it is cut', async () => {
       const form = new FormData()
       for (const [name, filename, bytes] of files) form.append(name, new Blob([bytes]), filename)
       const message = new Response(form)
-      expect(read(message.headers.get('Content-Type'), Buffer.from(await message.arrayBuffer()), sizes)).toEqual(
-        files.map(([name, filename, bytes]) => ({ name, filename, content: Buffer.from(bytes).toString('latin1') })),
+      expect(
+        read(message.headers.get('Content-Type'), Buffer.from(await message.arrayBuffer()), sizes),
+      ).toEqual(
+        files.map(([name, filename, bytes]) => ({
+          name,
+          filename,
+          content: Buffer.from(bytes).toString('latin1'),
+        })),
       )
     }),
   )
 })
 
 test('what is nearly a boundary stays content', () => {
-  const piece = fc.constantFrom('\r', '\n', '\r\n', '-', '--', 'x', '--edge', '\r\n--edg', '\r\n--edge')
-  const content = fc.string({ unit: piece }).filter((text) => !/\r\n--edge(\r\n|--)/.test(`\r\n${text}\r\n`))
+  const piece = fc.constantFrom(
+    '\r',
+    '\n',
+    '\r\n',
+    '-',
+    '--',
+    'x',
+    '--edge',
+    '\r\n--edg',
+    '\r\n--edge',
+  )
+  const content = fc
+    .string({ unit: piece })
+    .filter((text) => !/\r\n--edge(\r\n|--)/.test(`\r\n${text}\r\n`))
   fc.assert(
     fc.property(fc.array(content, { maxLength: 3 }), cuts, (contents, sizes) => {
       const body = `preamble --edg${multipart(...contents.map((text) => file('f', 'a', text)))}epilogue\r\n--edge\r\n`
@@ -52,7 +70,10 @@ test('what is nearly a boundary stays content', () => {
 
 test.each([
   ['base64', (bytes) => bytes.toString('base64').replace(/.{7}/g, '$&\r\n')],
-  ['quoted-printable', (bytes) => bytes.toString('hex').replace(/../g, '=$&').replace(/.{9}/g, '$&=\r\n')],
+  [
+    'quoted-printable',
+    (bytes) => bytes.toString('hex').replace(/../g, '=$&').replace(/.{9}/g, '$&=\r\n'),
+  ],
 ])('decodes %s, wherever it is cut', (coding, encode) => {
   fc.assert(
     fc.property(fc.uint8Array({ maxLength: 60 }).map(Buffer.from), cuts, (bytes, sizes) => {
@@ -63,8 +84,21 @@ test.each([
 })
 
 test('any body is read or refused, and the same however it is cut', () => {
-  const headers = ['Content-Disposition: form-data; name=a\r\n', 'Content-Transfer-Encoding: base64\r\n']
-  const piece = fc.constantFrom('\r\n', '\r', '--', '\r\n--edge', '\xE9', 'YQ', ': ', `\r\n${headers[0]}`, ...headers)
+  const headers = [
+    'Content-Disposition: form-data; name=a\r\n',
+    'Content-Transfer-Encoding: base64\r\n',
+  ]
+  const piece = fc.constantFrom(
+    '\r\n',
+    '\r',
+    '--',
+    '\r\n--edge',
+    '\xE9',
+    'YQ',
+    ': ',
+    `\r\n${headers[0]}`,
+    ...headers,
+  )
   const outcomeOf = (body, sizes) => {
     try {
       return read(MULTIPART, body, sizes)
@@ -83,5 +117,7 @@ test('any body is read or refused, and the same however it is cut', () => {
 })
 
 test('takes a last boundary without its hyphens', () => {
-  expect(read(MULTIPART, `--edge\r\n${field('a', '1\r')}\r\n--edge`)).toEqual([{ name: 'a', content: '1\r' }])
+  expect(read(MULTIPART, `--edge\r\n${field('a', '1\r')}\r\n--edge`)).toEqual([
+    { name: 'a', content: '1\r' },
+  ])
 })

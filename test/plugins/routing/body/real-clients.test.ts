@@ -9,7 +9,9 @@ const typed = (type) => `\r\nContent-Type: ${type}`
 const JPEG = '\xFF\xD8\xFF\xE0\0\x10'
 
 function routes(router) {
-  router.post('/pick/:name', ({ query, body, params }) => ({ value: query[params.name] ?? body[params.name] }))
+  router.post('/pick/:name', ({ query, body, params }) => ({
+    value: query[params.name] ?? body[params.name],
+  }))
   router.post('/files', ({ files }) => ({
     sizes: Object.values(files).flatMap((list) => list.map(({ size }) => size)),
   }))
@@ -21,12 +23,22 @@ describe.each([
   ['a query with a bare percent sign', '?id=7&city=foo%bar', JSON_TYPE, '{}'],
   ['a form in windows-1252', '', FORM, 'id=7&city=caf%E9+%80'],
   ['the same, not escaped', '', FORM, latin1('id=7&city=caf\xE9')],
-  ['the same, as multipart', '', MULTIPART, latin1(multipart(field('id', '7'), field('city', 'caf\xE9')))],
+  [
+    'the same, as multipart',
+    '',
+    MULTIPART,
+    latin1(multipart(field('id', '7'), field('city', 'caf\xE9'))),
+  ],
 ])('%s', (_, query, type, body) => {
   test('fails only where the field is read', async () => {
     const app = await echoApp({}, routes)
-    expect(await app.send(type, body, { path: `/pick/id${query}` })).toEqual({ status: 200, value: '7' })
-    expect(await app.send(type, body, { path: `/pick/city${query}` })).toMatchObject(refusal(400, 'field "city"'))
+    expect(await app.send(type, body, { path: `/pick/id${query}` })).toEqual({
+      status: 200,
+      value: '7',
+    })
+    expect(await app.send(type, body, { path: `/pick/city${query}` })).toMatchObject(
+      refusal(400, 'field "city"'),
+    )
   })
 
   test('fails validation only where the field is declared or kept', async () => {
@@ -46,10 +58,15 @@ describe.each([
       failing.forEach((request, at) => router.post(`/failing/${at}`, () => ({}), { request }))
     })
     for (const at of passing.keys()) {
-      expect(await app.send(type, body, { path: `/passing/${at}${query}` })).toEqual({ status: 200, id: 7 })
+      expect(await app.send(type, body, { path: `/passing/${at}${query}` })).toEqual({
+        status: 200,
+        id: 7,
+      })
     }
     for (const at of failing.keys()) {
-      expect(await app.send(type, body, { path: `/failing/${at}${query}` })).toMatchObject(refusal(400, '"city"'))
+      expect(await app.send(type, body, { path: `/failing/${at}${query}` })).toMatchObject(
+        refusal(400, '"city"'),
+      )
     }
   })
 })
@@ -59,17 +76,36 @@ test('a filter can name the charset that a webhook leaves out', async () => {
     ctx.req.headers['content-type'] += '; charset=windows-1252'
     return next()
   }
-  const app = await echoApp({}, (router) => router.post('/hook', ({ body }) => body, { filters: [windows1252] }))
-  expect(await app.send(FORM, 'city=caf%E9+%80', { path: '/hook' })).toEqual({ status: 200, city: 'café €' })
+  const app = await echoApp({}, (router) =>
+    router.post('/hook', ({ body }) => body, { filters: [windows1252] }),
+  )
+  expect(await app.send(FORM, 'city=caf%E9+%80', { path: '/hook' })).toEqual({
+    status: 200,
+    city: 'café €',
+  })
 })
 
 test.each([
-  ['bytes with no file name', field('f', JPEG, typed('image/jpeg')), { name: '', type: 'image/jpeg' }],
+  [
+    'bytes with no file name',
+    field('f', JPEG, typed('image/jpeg')),
+    { name: '', type: 'image/jpeg' },
+  ],
   ['a Latin-1 file name', file('f', 'caf\xE9 \x80.jpg', JPEG), { name: 'café €.jpg' }],
-  ['Content-MD5', field('f', JPEG, '; filename=a\r\nContent-MD5: Q2hlY2s=\r\nX_Id.2: 1'), { name: 'a' }],
-  ['base64', field('f', btoa(JPEG), '; filename=a\r\nContent-Transfer-Encoding: base64'), { name: 'a' }],
+  [
+    'Content-MD5',
+    field('f', JPEG, '; filename=a\r\nContent-MD5: Q2hlY2s=\r\nX_Id.2: 1'),
+    { name: 'a' },
+  ],
+  [
+    'base64',
+    field('f', btoa(JPEG), '; filename=a\r\nContent-Transfer-Encoding: base64'),
+    { name: 'a' },
+  ],
 ])('%s gives a file', async (_, part, expected) => {
-  const { body, files } = await (await echoApp()).send(MULTIPART, latin1(multipart(part, field('a', '1'))))
+  const { body, files } = await (
+    await echoApp()
+  ).send(MULTIPART, latin1(multipart(part, field('a', '1'))))
   expect(body).toEqual({ a: '1' })
   expect(files).toMatchObject({ f: [{ ...expected, content: JPEG, size: JPEG.length }] })
 })
@@ -80,7 +116,9 @@ test('a valid name beside a Latin-1 file name is kept, and one that is not valid
   expect(files).toMatchObject({ é: [{ name: 'é' }] })
   const form = latin1(multipart(field('\xE9', 'a'), field('id', '7')))
   expect(await app.send(MULTIPART, form, { path: '/pick/id' })).toMatchObject({ value: '7' })
-  expect(await app.send(MULTIPART, form, { path: '/pick/é' })).toMatchObject(refusal(400, 'name of the form field'))
+  expect(await app.send(MULTIPART, form, { path: '/pick/é' })).toMatchObject(
+    refusal(400, 'name of the form field'),
+  )
 })
 
 test.each([
@@ -90,9 +128,13 @@ test.each([
   ['an empty file name, past the limit of fields', '; filename=""', 50_000],
 ])('bytes with %s are a file', async (_, more, times) => {
   const app = await echoApp({ body_limit: '1kb' }, routes)
-  const { content } = await app.send(MULTIPART, latin1(multipart(field('f', JPEG.repeat(times), more))), {
-    path: '/content',
-  })
+  const { content } = await app.send(
+    MULTIPART,
+    latin1(multipart(field('f', JPEG.repeat(times), more))),
+    {
+      path: '/content',
+    },
+  )
   expect(content).toBe(JPEG.repeat(times))
 })
 

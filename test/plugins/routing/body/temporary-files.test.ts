@@ -5,13 +5,18 @@ import os from 'node:os'
 
 // Other suites upload at the same time, so this one has a temporary folder of its own.
 let folder
-jest.unstable_mockModule('node:os', () => ({ ...os, default: os, tmpdir: () => folder ?? os.tmpdir() }))
+jest.unstable_mockModule('node:os', () => ({
+  ...os,
+  default: os,
+  tmpdir: () => folder ?? os.tmpdir(),
+}))
 const { eventually } = await import('../../../support/process.js')
 const { project } = await import('../../../support/project.js')
 const { MULTIPART, echo, echoApp, field, file, multipart } = await import('./echo-app.js')
 
 const UPLOAD = file('f', 'a.bin', 'a'.repeat(600_000))
-const written = () => readdirSync(folder, { recursive: true }).filter((name) => name.startsWith('myelin-upload-'))
+const written = () =>
+  readdirSync(folder, { recursive: true }).filter((name) => name.startsWith('myelin-upload-'))
 
 async function uploadApp(routes = () => {}) {
   const app = await echoApp({ max_files: 2 }, (router) => {

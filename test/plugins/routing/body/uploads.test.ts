@@ -17,7 +17,12 @@ test('reads the fields and files of FormData, in order and byte for byte', async
   const { body, files } = await (await echoApp()).send(undefined, form)
   expect(body).toEqual({ post: { title: 'Smörgås & 100%25' } })
   expect(files.photos).toEqual([
-    { name: '日本 "1".png', type: 'image/png', size: large.length, content: large.toString('latin1') },
+    {
+      name: '日本 "1".png',
+      type: 'image/png',
+      size: large.length,
+      content: large.toString('latin1'),
+    },
     { name: 'empty.bin', type: 'application/octet-stream', size: 0, content: '' },
   ])
 })
@@ -26,13 +31,21 @@ test.each([
   ['a typed field', field('a', 'é', '\r\nContent-Type: text/plain'), { a: 'é' }],
   ['an 8bit field', field('a', 'é', '\r\nContent-Transfer-Encoding: 8bit'), { a: 'é' }],
   ['a binary field', field('a', 'é', '\r\nContent-Transfer-Encoding: binary'), { a: 'é' }],
-  ['a charset of its own', field('a', 'é', '\r\nContent-Type: text/plain; charset=latin1'), { a: 'Ã©' }],
+  [
+    'a charset of its own',
+    field('a', 'é', '\r\nContent-Type: text/plain; charset=latin1'),
+    { a: 'Ã©' },
+  ],
   ['a bare name', 'content-disposition:form-data;name=a\r\n\r\n1', { a: '1' }],
   ['base64', field('a', 'w6\r\nk=', encodedAs('BASE64')), { a: 'é' }],
   ['quoted-printable', field('a', '=C3=\r\n=a9 =3D=', encodedAs('quoted-printable')), { a: 'é =' }],
   ['a folded header', 'Content-Disposition: form-data;\r\n name="a"\r\n\r\n1', { a: '1' }],
   ['headers alone', 'Content-Disposition: form-data; name="a"\r\n', { a: '' }],
-  ['text that is typed as bytes', field('a', 'é', '\r\nContent-Type: application/octet-stream'), { a: 'é' }],
+  [
+    'text that is typed as bytes',
+    field('a', 'é', '\r\nContent-Type: application/octet-stream'),
+    { a: 'é' },
+  ],
   ['an empty file input', file('a', '', ''), {}],
 ])('reads %s', async (_, part, expected) => {
   const { body, files } = await (await echoApp()).send(MULTIPART, multipart(part))
@@ -51,22 +64,32 @@ test.each([
   ['filename*0*=utf-8\'\'%C3;\r\n filename*1*=%A9; filename*2="%41.txt"', 'é%41.txt'],
   ['filename=""', ''],
 ])('names a file sent with %s', async (parameter, name) => {
-  const { files } = await (await echoApp()).send(MULTIPART, multipart(field('f', 'x', `; ${parameter}`)))
+  const { files } = await (
+    await echoApp()
+  ).send(MULTIPART, multipart(field('f', 'x', `; ${parameter}`)))
   expect(files).toMatchObject({ f: [{ name, content: 'x' }] })
 })
 
 test('takes a boundary that holds the name of another type', async () => {
   const body = multipart(field('a', '1')).replaceAll('edge', 'json-urlencoded')
-  expect((await (await echoApp()).send('multipart/form-data; boundary="json-urlencoded"', body)).body).toEqual({
+  expect(
+    (await (await echoApp()).send('multipart/form-data; boundary="json-urlencoded"', body)).body,
+  ).toEqual({
     a: '1',
   })
 })
 
 test('reads a body that arrives byte by byte', async () => {
   const socket = await (await echoApp()).begin('/item', MULTIPART)
-  const body = multipart(field('é', '日本'), field('_method', 'PUT'), file('f', 'é.txt', 'a\r\n--edg\r\nb'))
+  const body = multipart(
+    field('é', '日本'),
+    field('_method', 'PUT'),
+    file('f', 'é.txt', 'a\r\n--edg\r\nb'),
+  )
   for (const byte of Buffer.from(body)) {
-    await new Promise((sent) => socket.write(chunk(String.fromCharCode(byte)), 'latin1', () => setImmediate(sent)))
+    await new Promise((sent) =>
+      socket.write(chunk(String.fromCharCode(byte)), 'latin1', () => setImmediate(sent)),
+    )
   }
   socket.write(chunk(''))
   expect(JSON.parse((await socket.answer(/}]}}$/)).split('\r\n\r\n')[1])).toMatchObject({
@@ -80,16 +103,70 @@ test.each([
   ['no boundary', 'multipart/form-data', 'a', 400, 'boundary'],
   ['another boundary', `${MULTIPART}2`, multipart(field('a', '1')), 400, 'damaged'],
   ['a cut file', MULTIPART, `--edge\r\n${file('a', 'a', 'abc')}`, 400, 'incomplete'],
-  ['a cut between parts', MULTIPART, `--edge\r\n${field('a', '1')}\r\n--edge\r\n`, 400, 'incomplete'],
+  [
+    'a cut between parts',
+    MULTIPART,
+    `--edge\r\n${field('a', '1')}\r\n--edge\r\n`,
+    400,
+    'incomplete',
+  ],
   ['a nameless part', MULTIPART, multipart('Content-Type: text/plain\r\n\r\na'), 400, 'no name'],
-  ['bytes that are not UTF-8', MULTIPART, Buffer.from(multipart(field('a', 'é')), 'latin1'), 400, 'field "a"'],
-  ['an unknown transfer encoding', MULTIPART, multipart(field('a', 'a', encodedAs('uuencode'))), 415, 'uuencode'],
-  ['damaged base64', MULTIPART, multipart(field('a', 'Y*Q=', encodedAs('base64'))), 400, '"a" is not valid base64'],
-  ['cut base64', MULTIPART, multipart(field('a', 'YWJjZ', encodedAs('base64'))), 400, '"a" is not valid base64'],
-  ['a broken escape', MULTIPART, multipart(field('a', '1=2 ', encodedAs('quoted-printable'))), 400, 'quoted-printable'],
-  ['a cut escape', MULTIPART, multipart(field('a', '1=2', encodedAs('quoted-printable'))), 400, 'quoted-printable'],
-  ['content among the headers', MULTIPART, multipart(field('a', '', '\r\nsome text')), 400, 'no header'],
-  ['headers with no end', MULTIPART, multipart('Content-Disposition: form-data; name=a'), 400, 'do not end'],
+  [
+    'bytes that are not UTF-8',
+    MULTIPART,
+    Buffer.from(multipart(field('a', 'é')), 'latin1'),
+    400,
+    'field "a"',
+  ],
+  [
+    'an unknown transfer encoding',
+    MULTIPART,
+    multipart(field('a', 'a', encodedAs('uuencode'))),
+    415,
+    'uuencode',
+  ],
+  [
+    'damaged base64',
+    MULTIPART,
+    multipart(field('a', 'Y*Q=', encodedAs('base64'))),
+    400,
+    '"a" is not valid base64',
+  ],
+  [
+    'cut base64',
+    MULTIPART,
+    multipart(field('a', 'YWJjZ', encodedAs('base64'))),
+    400,
+    '"a" is not valid base64',
+  ],
+  [
+    'a broken escape',
+    MULTIPART,
+    multipart(field('a', '1=2 ', encodedAs('quoted-printable'))),
+    400,
+    'quoted-printable',
+  ],
+  [
+    'a cut escape',
+    MULTIPART,
+    multipart(field('a', '1=2', encodedAs('quoted-printable'))),
+    400,
+    'quoted-printable',
+  ],
+  [
+    'content among the headers',
+    MULTIPART,
+    multipart(field('a', '', '\r\nsome text')),
+    400,
+    'no header',
+  ],
+  [
+    'headers with no end',
+    MULTIPART,
+    multipart('Content-Disposition: form-data; name=a'),
+    400,
+    'do not end',
+  ],
   ['bare line feeds', MULTIPART, multipart(field('a', '1')).replaceAll('\r', ''), 400, 'CRLF'],
   ['__proto__ as a field', MULTIPART, multipart(field('__proto__[admin]', '1')), 400, '__proto__'],
   ['__proto__ as a file', MULTIPART, multipart(file('__proto__', 'a', '1')), 400, '__proto__'],
@@ -101,7 +178,9 @@ test.each([
 
 test('refuses a compressed upload', async () => {
   const headers = { 'Content-Encoding': 'gzip' }
-  const answer = await (await echoApp()).send(MULTIPART, gzipSync(multipart(field('a', '1'))), { headers })
+  const answer = await (
+    await echoApp()
+  ).send(MULTIPART, gzipSync(multipart(field('a', '1'))), { headers })
   expect(answer).toMatchObject(refusal(415, 'gzip'))
 })
 

@@ -13,7 +13,10 @@ async function withGc(gc, cache) {
     name: 'own-store',
     register: ({ container }) => container.bind(CacheStoreProvider).toConstantValue(provider),
   })
-  const app = await testApp({}, { plugins: [plugin], config: { cache: { storage: 'own', ...cache } } })
+  const app = await testApp(
+    {},
+    { plugins: [plugin], config: { cache: { storage: 'own', ...cache } } },
+  )
   return { app, store: app.container.get(ViewCache).store }
 }
 
@@ -39,11 +42,15 @@ test.each([
 
 test('one collection runs at a time, no write waits for it, and its failure is logged', async () => {
   const running = []
-  const { app, store } = await withGc(() => new Promise((_, fail) => running.push(fail)), { gc_probability: 1 })
+  const { app, store } = await withGc(() => new Promise((_, fail) => running.push(fail)), {
+    gc_probability: 1,
+  })
   for (const key of ['a', 'b']) await store.write(key, '', 1)
   expect(running).toHaveLength(1)
   running[0](new Error('disk on fire'))
-  await eventually(() => app.logs.some(({ msg }) => msg.includes('could not be removed: disk on fire')))
+  await eventually(() =>
+    app.logs.some(({ msg }) => msg.includes('could not be removed: disk on fire')),
+  )
 })
 
 test('a write removes expired files', async () => {

@@ -25,7 +25,11 @@ describe.each(STORES)('the $name store', ({ it, open, expiresByItself }) => {
     const store = await open()
     expect(await store.read('html/a')).toBeUndefined()
     expect([await store.exists('html/a'), await store.isExpired('html/a')]).toEqual([false, true])
-    expect([await store.delete('html/a'), await store.clear(), await store.gc()]).toEqual([false, 0, 0])
+    expect([await store.delete('html/a'), await store.clear(), await store.gc()]).toEqual([
+      false,
+      0,
+      0,
+    ])
     expect(await entriesOf(store)).toEqual([])
   })
 
@@ -51,12 +55,16 @@ describe.each(STORES)('the $name store', ({ it, open, expiresByItself }) => {
       ['html/*', '\uFEFF\r\n\0'],
       ['\0'.repeat(250), 'x'.repeat(1_000_000)],
     ]
-    const roundTrip = fc.asyncProperty(anyKey, fc.string({ unit: 'binary' }), async (key, content) => {
-      await store.write(key, content, 1e15)
-      expect(await store.read(key)).toBe(content)
-      expect(await keysOf(store)).toEqual([key])
-      expect(await store.clear()).toBe(1)
-    })
+    const roundTrip = fc.asyncProperty(
+      anyKey,
+      fc.string({ unit: 'binary' }),
+      async (key, content) => {
+        await store.write(key, content, 1e15)
+        expect(await store.read(key)).toBe(content)
+        expect(await keysOf(store)).toEqual([key])
+        expect(await store.clear()).toBe(1)
+      },
+    )
     await fc.assert(roundTrip, { numRuns: 40, examples })
   })
 
@@ -104,7 +112,12 @@ describe.each(STORES)('the $name store', ({ it, open, expiresByItself }) => {
     const store = await open()
     await store.write('html/a', 'kept', 600)
     const times = [0, -1, NaN, Infinity, undefined, '60'].map((ttl) => ['html/a', 'page', ttl])
-    for (const entry of [...times, ['', 'page', 1], ['k'.repeat(251), 'page', 1], ['html/a', {}, 1]]) {
+    for (const entry of [
+      ...times,
+      ['', 'page', 1],
+      ['k'.repeat(251), 'page', 1],
+      ['html/a', {}, 1],
+    ]) {
       await expect(store.write(...entry)).rejects.toMatchObject({ code: 'E_CACHE_ENTRY' })
     }
     expect(await store.read('html/a')).toBe('kept')

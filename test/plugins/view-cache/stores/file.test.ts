@@ -74,7 +74,8 @@ test('an entry copied under another name is a miss', async () => {
 })
 
 test('reads an entry of version 1', async () => {
-  const header = '{"version":1,"key":"html/a","size":9,"createdAt":1,"expiresAt":8000000000000,"checksum":3421780262}'
+  const header =
+    '{"version":1,"key":"html/a","size":9,"createdAt":1,"expiresAt":8000000000000,"checksum":3421780262}'
   const path = project({ [nameOf('html/a')]: `${header}\n123456789` })
   expect(await openStore({ path }).read('html/a')).toBe('123456789')
 })
@@ -98,7 +99,11 @@ test('makes its folder again, and keeps entries from other users', async () => {
 test('a path that is a file is named in the error', async () => {
   const path = join(project(), 'package.json')
   const store = openStore({ path })
-  for (const use of [() => store.write('html/a', '', 1), () => store.read('html/a'), () => store.clear()]) {
+  for (const use of [
+    () => store.write('html/a', '', 1),
+    () => store.read('html/a'),
+    () => store.clear(),
+  ]) {
     await expect(use()).rejects.toThrow(`E_CACHE_STORE the cache folder ${path} cannot be used`)
   }
 })

@@ -5,7 +5,13 @@ const it = testWith('redis')
 
 it('clears its own keys only, whatever the prefix, and never sends KEYS or a flush', async () => {
   const { client, keys } = await ownRedis()
-  const foreign = ['session:1', 'app', `app${digest('a')}`, 'myelin:view:notes', `myelin:view:${digest('a')}:lock`]
+  const foreign = [
+    'session:1',
+    'app',
+    `app${digest('a')}`,
+    'myelin:view:notes',
+    `myelin:view:${digest('a')}:lock`,
+  ]
   for (const name of foreign) await client.set(name, 'mine')
   const prefixes = [undefined, '*', '???', '[a-z]pp', 'a\\pp', '[', 'myelin:view:', 'app', 'app2']
   const stores = prefixes.map((prefix) => openStore({ ...keys, redis_prefix: prefix }))
@@ -19,8 +25,18 @@ it('clears its own keys only, whatever the prefix, and never sends KEYS or a flu
 
 it('takes the flat keys, and leaves expiry to Redis', async () => {
   const { server, client } = await ownRedis()
-  const address = { redis_host: '127.0.0.1', redis_port: server.port, redis_database: 3, redis_auth: null }
-  const store = openStore({ storage: 'redis', ...address, redis_prefix: 'shop_', redis_persistent: false })
+  const address = {
+    redis_host: '127.0.0.1',
+    redis_port: server.port,
+    redis_database: 3,
+    redis_auth: null,
+  }
+  const store = openStore({
+    storage: 'redis',
+    ...address,
+    redis_prefix: 'shop_',
+    redis_persistent: false,
+  })
   await store.write('html/a', 'page', 600)
   await client.select(3)
   const ttl = await client.ttl(`shop_myelin:view:${digest('html/a')}`)
@@ -32,7 +48,11 @@ it('misses a damaged entry, and gc removes it', async () => {
   const { client, keys } = await ownRedis()
   const store = openStore(keys)
   await client.set(`myelin:view:${digest('html/a')}`, 'not an entry')
-  expect([await store.read('html/a'), await keysOf(store), await store.gc()]).toEqual([undefined, [], 1])
+  expect([await store.read('html/a'), await keysOf(store), await store.gc()]).toEqual([
+    undefined,
+    [],
+    1,
+  ])
 })
 
 it('starts no scan on a write', async () => {
