@@ -93,5 +93,7 @@ function readValue(path: string, origin: string): string {
   if (text === undefined) throw refusal('is a device, or is larger than 1 MB')
   let end = text.length
   while (text[end - 1] === '\n') end--
+  // A secret that was mounted too early is empty, and the key's default would then be used.
+  if (!end) throw refusal('is empty')
   return text.slice(0, end)
 }

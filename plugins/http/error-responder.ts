@@ -30,6 +30,9 @@ export class ErrorResponder {
     const error = interruptionOf(thrown) ?? thrown
     // Work that several requests share may have been dropped for the client of another.
     if (error instanceof ClientLeftError && hasClientLeft(ctx)) return this.#abandon(ctx, error)
+    // What reads `ctx.req` itself gets Node's own error when the client leaves.
+    if (error && error === ctx.req.errored && hasClientLeft(ctx))
+      return this.#abandon(ctx, new ClientLeftError())
     if (error instanceof DrainingError && endIfEventStream(ctx.res)) return
     const {
       status = 0,

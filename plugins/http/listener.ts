@@ -4,6 +4,7 @@ import { type AddressInfo, Server as NetServer, type Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { MyelinError, messageOf } from '../../kernel/index.js'
 import { continueOnRead } from './expect-continue.js'
+import { lingerOnClose } from './lingering-close.js'
 import { endIfEventStream } from './responses/event-streams.js'
 import type { ServerSettings } from './settings.js'
 
@@ -94,6 +95,7 @@ export class Listener {
     this.#server.on('connection', (socket) => {
       this.#connections.set(socket, undefined)
       socket.once('close', () => this.#connections.delete(socket))
+      lingerOnClose(socket, () => this.#connections.get(socket)?.req)
     })
     this.#server.prependListener('request', ({ socket }, response) =>
       this.#connections.set(socket, response),

@@ -41,7 +41,11 @@ export function builtInHelpers(router: Router): ViewHelper[] {
 /** Applications may have data of these names, so these helpers give way to it. */
 export function yieldingHelpers(router: Router): ViewHelper[] {
   const calls: Record<string, ViewHelper['call']> = {
-    pathTo: ({ args }) => router.urls.pathTo(String(args[0])),
+    pathTo: ({ args, hash }) => {
+      if (typeof args[0] === 'string' && !Object.keys(hash).length)
+        return router.urls.pathTo(args[0])
+      throw new Error('pathTo takes one path, as text. Write any query into that path.')
+    },
     safeHref: ({ args }) => safeHref(args[0]),
     scriptJson: ({ args }) => scriptJson(args[0]),
   }

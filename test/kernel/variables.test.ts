@@ -156,6 +156,7 @@ describe('NAME_FILE', () => {
   test.each([
     ['hunter2', 'cannot be read (ENOENT)'],
     ['config', 'cannot be read (EISDIR)'],
+    ['empty', 'is empty'],
     ['binary', 'is neither UTF-8 nor UTF-16 text'],
     ['large', 'is a device, or is larger than 1 MB'],
   ])('stops the boot for %s, and does not quote the variable', async (path, reason) => {

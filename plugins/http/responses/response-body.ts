@@ -110,15 +110,9 @@ export function streamsOf(response: Koa.Response): Readable[] {
 /** Whether it is sent as JSON. */
 function isData(body: unknown): body is object {
   if (typeof body !== 'object' || body === null) return false
-  const { pipe, getReader, arrayBuffer, byteLength } = body as Record<string, unknown>
-  if (!(
-    pipe ||
-    getReader ||
-    arrayBuffer ||
-    byteLength !== undefined ||
-    Symbol.asyncIterator in body
-  ))
-    return true
+  const { pipe, getReader, arrayBuffer, next, byteLength } = body as Record<string, unknown>
+  const hasTellingMember = pipe || getReader || arrayBuffer || next || byteLength !== undefined
+  if (!hasTellingMember && !(Symbol.asyncIterator in body)) return true
   return !(
     typeof pipe === 'function' ||
     isBytes(body) ||

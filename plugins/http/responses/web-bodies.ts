@@ -40,9 +40,12 @@ export function isWebResponse(body: object): body is WebResponse {
   )
 }
 
-/** A web stream, or an async iterable that does not say how it looks as JSON. */
-export function isFlow(body: object): body is ReadableStream | AsyncIterable<unknown> {
-  return has(body, 'getReader') || (has(body, Symbol.asyncIterator) && !has(body, 'toJSON'))
+type Flow = ReadableStream | AsyncIterable<unknown> | Generator
+
+/** A web stream, a generator, or an async iterable that does not say how it looks as JSON. */
+export function isFlow(body: object): body is Flow {
+  if (has(body, 'getReader') || types.isGeneratorObject(body)) return true
+  return has(body, Symbol.asyncIterator) && !has(body, 'toJSON')
 }
 
 export function bufferOf(bytes: ArrayBufferView | ArrayBufferLike): Buffer {
@@ -65,12 +68,21 @@ export function bytesOrTextOf(chunk: unknown): string | Buffer {
  * A Node stream that cancels its source as soon as it is destroyed. `Readable.from()` would wait for the next chunk,
  * which an idle source never gives.
  */
-export function streamOf(source: ReadableStream | AsyncIterable<unknown>): Readable {
+export function streamOf(source: Flow): Readable {
   const { next, cancel } = 'getReader' in source ? readerOf(source) : iteratorOf(source)
+  // Text that was cut by its length may end in half an emoji, which has no bytes by itself.
+  let halfCharacter = ''
   return new Readable({
     async read() {
       try {
         const { done, value } = await next()
+        if (typeof value === 'string' && !done) {
+          const text = halfCharacter + value
+          halfCharacter = isHighSurrogate(text.charCodeAt(text.length - 1)) ? text.slice(-1) : ''
+          return void this.push(text.slice(0, text.length - halfCharacter.length))
+        }
+        if (halfCharacter) this.push(halfCharacter)
+        halfCharacter = ''
         this.push(done ? null : bytesOrTextOf(value))
       } catch (error) {
         this.destroy((error as Error) || new Error('The source of a body failed without a reason.'))
@@ -84,12 +96,19 @@ export function streamOf(source: ReadableStream | AsyncIterable<unknown>): Reada
   })
 }
 
+function isHighSurrogate(code: number): boolean {
+  return code >= 0xd800 && code <= 0xdbff
+}
+
 function readerOf(stream: ReadableStream) {
   const reader = stream.getReader()
   return { next: () => reader.read(), cancel: () => reader.cancel() }
 }
 
-function iteratorOf(iterable: AsyncIterable<unknown>) {
-  const iterator = iterable[Symbol.asyncIterator]()
-  return { next: () => iterator.next(), cancel: async () => void (await iterator.return?.()) }
+function iteratorOf(iterable: AsyncIterable<unknown> | Generator) {
+  const iterator = Symbol.asyncIterator in iterable ? iterable[Symbol.asyncIterator]() : iterable
+  return {
+    next: () => iterator.next(),
+    cancel: async () => void (await iterator.return?.(undefined)),
+  }
 }

@@ -28,6 +28,9 @@ describe.each(['plain', 'compressed'])('sent %s', (mode) => {
       'an ArrayBuffer': () => bytesOf(TEXT).buffer,
       'a Blob': () => new Blob([TEXT]),
       'a web stream': () => webStreamOf(bytesOf(TEXT.slice(0, 7)), '', TEXT.slice(7)),
+      'a generator': function* () {
+        yield* [TEXT.slice(0, 7), '', bytesOf(TEXT.slice(7))]
+      },
       'an async generator': async function* () {
         yield* [TEXT.slice(0, 7), '', bytesOf(TEXT.slice(7))]
       },
@@ -208,4 +211,24 @@ test.each(
   await app.client.head('/').expect(200)
   await eventually(() => seen.cancelled === 2)
   expect(app.logs.filter(({ level }) => level > 20)).toEqual([])
+})
+
+test('text may be cut inside an emoji', async () => {
+  const app = await returning(function* () {
+    yield* 'a😀😀b'.split('')
+  })
+  expect(await (await fetch(app.http.url)).text()).toBe('a😀😀b')
+})
+
+test('a Map, which JSON leaves empty, logs a warning, and a function is an error', async () => {
+  const results = [new Map([['a', 1]]), () => 1]
+  const app = await returning(() => results.shift())
+  await app.client.get('/').expect(200, {})
+  await app.client
+    .get('/')
+    .expect(500)
+    .expect('Content-Type', /problem/)
+  expect(JSON.stringify(app.logs)).toMatch(
+    /GET \/ returned a value of type Map.*returned a function/,
+  )
 })

@@ -141,6 +141,10 @@ test('pathTo keeps the path of server.url', async () => {
   expect(await render({})).toBe('/blog/a.css')
 })
 
+test.each(['{{pathTo absent}}', '{{pathTo "/a.css" v=3}}'])('%s is an error', async (source) => {
+  await expect((await renderer(source))({})).rejects.toThrow('pathTo takes one path')
+})
+
 test.each(['scriptJson', 'safeHref', 'pathTo'])(
   "an application's own %s keeps its meaning",
   async (name) => {

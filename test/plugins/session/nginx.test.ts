@@ -64,3 +64,16 @@ testWith('nginx')(
     await browser.get('/get/a').expect({ value: 'y'.repeat(2900) })
   },
 )
+
+testWith('nginx')(
+  "a download that fails half-way is cut behind the manual's block too",
+  async () => {
+    async function* failing() {
+      yield 'x'.repeat(100_000)
+      throw new Error('The export failed.')
+    }
+    const app = await sessionApp({ routes: (router) => router.get('/export', failing) })
+    const { url } = await nginxFor(app.container.get(HttpServer).url)
+    await expect(fetch(`${url}/export`).then((answer) => answer.text())).rejects.toThrow()
+  },
+)
