@@ -160,7 +160,11 @@ describe('NAME_FILE', () => {
     ['binary', 'is neither UTF-8 nor UTF-16 text'],
     ['large', 'is a device, or is larger than 1 MB'],
   ])('stops the boot for %s, and does not quote the variable', async (path, reason) => {
-    const files = { binary: Buffer.from([0xc3, 0x28, 0xff]), large: 'a'.repeat(1024 * 1024 + 1) }
+    const files = {
+      empty: '\n',
+      binary: Buffer.from([0xc3, 0x28, 0xff]),
+      large: 'a'.repeat(1024 * 1024 + 1),
+    }
     await expect(configOf({ SHOP_PASSWORD_FILE: path }, files)).rejects.toMatchObject({
       message: `E_CONFIG environment (SHOP_PASSWORD_FILE): the file that it names ${reason}.`,
     })
