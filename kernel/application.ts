@@ -1,11 +1,11 @@
 import { resolve } from 'node:path'
 import { Container } from 'inversify'
-import { Config } from './config.js'
+import { Config } from './config/config.js'
 import { MyelinError, throwAll } from './errors.js'
 import { EventEmitter } from './event-emitter.js'
-import { Lifecycle } from './lifecycle.js'
-import { type Plugin, sectionsOf } from './plugin.js'
-import type { Sources } from './sources.js'
+import { Lifecycle } from './plugin/lifecycle.js'
+import { type Plugin, sectionsOf } from './plugin/plugin.js'
+import type { Sources } from './sources/sources.js'
 
 /** Emitted once every plugin has booted. A listener that fails, fails the boot. */
 export class ApplicationBooted {

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
-import { parseDotEnv, readDotEnv } from '../../kernel/dot-env.js'
+import { parseDotEnv, readDotEnv } from '../../kernel/config/dot-env.js'
 import { project } from '../support/project.js'
 
 let path

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { orderPlugins } from '../../kernel/plugin-graph.js'
+import { orderPlugins } from '../../kernel/plugin/order.js'
 
 const order = (plugins) =>
   orderPlugins(new Map(plugins.map((each) => [each.name, each]))).map(({ name }) => name)

@@ -1,4 +1,4 @@
-import { Sources } from '../../kernel/sources.js'
+import { Sources } from '../../kernel/sources/sources.js'
 import { project } from '../support/project.js'
 
 const says = (word) => `export default '${word}'`

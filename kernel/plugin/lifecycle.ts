@@ -1,4 +1,4 @@
-import { MyelinError, messageOf, throwAll } from './errors.js'
+import { MyelinError, messageOf, throwAll } from '../errors.js'
 import type { Hook, Plugin, PluginContext } from './plugin.js'
 
 const UNDO = { boot: 'shutdown', start: 'stop' } as const

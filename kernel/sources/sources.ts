@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs'
 import { dirname, extname, join, relative, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import { MyelinError, messageOf } from './errors.js'
-import { displayPath } from './yaml-file.js'
+import { MyelinError, messageOf } from '../errors.js'
+import { displayPath } from '../config/yaml/file.js'
 
 const KERNEL = dirname(fileURLToPath(import.meta.url))
 const TYPESCRIPT = /\.([cm]?)ts$/

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { type Variables, readDotEnv } from './dot-env.js'
-import { MyelinError, messageOf } from './errors.js'
+import { MyelinError, messageOf } from '../errors.js'
 import { isServiceLink } from './service-links.js'
-import { readText } from './text.js'
+import { readText } from '../text.js'
 
 export interface Variable {
   text: string

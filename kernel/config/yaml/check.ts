@@ -1,7 +1,7 @@
 import type { Schema, ValidationErrorItem } from 'joi'
-import { MyelinError, suggest } from './errors.js'
-import { isSecret } from './schema-meta.js'
-import { type YamlNode, declaredKeys, memberSchema, objectIn } from './yaml-node.js'
+import { MyelinError, suggest } from '../../errors.js'
+import { isSecret } from '../joi-internals.js'
+import { type YamlNode, declaredKeys, memberSchema, objectIn } from './node.js'
 
 export interface Findings {
   errors: string[]

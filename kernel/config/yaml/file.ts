@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
 import { isAbsolute, relative } from 'node:path'
 import { type Node, type YAMLMap, isAlias, isMap, isScalar, isSeq } from 'yaml'
-import { MyelinError } from './errors.js'
-import { readText } from './text.js'
+import { MyelinError } from '../../errors.js'
+import { readText } from '../../text.js'
 import {
   FALSE_SPACE,
   MAX_DEPTH,
@@ -10,8 +10,8 @@ import {
   RETYPE,
   TOO_DEEP,
   parseYaml,
-} from './yaml-document.js'
-import { YamlNode } from './yaml-node.js'
+} from './document.js'
+import { YamlNode } from './node.js'
 
 const MAX_CHARACTERS = 5_000_000
 const MAX_VALUES = 500_000

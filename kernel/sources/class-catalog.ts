@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs'
 import { basename, dirname, join, relative, sep } from 'node:path'
 import type { Newable } from 'inversify'
 import Joi from 'joi'
-import { type Application, MyelinError, type YamlNode, suggest } from '../../kernel/index.js'
+import { type Application, MyelinError, type YamlNode, suggest } from '../index.js'
 
 interface Family {
   /** Such as `controller`. Its folders have the namespace `App\Controllers` unless they name another. */

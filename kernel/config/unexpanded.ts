@@ -1,7 +1,7 @@
 import type { ConfigEntry } from './config.js'
 import type { Environment } from './environment.js'
-import type { Findings } from './yaml-check.js'
-import { isPlainObject } from './yaml-node.js'
+import type { Findings } from './yaml/check.js'
+import { isPlainObject } from './yaml/node.js'
 
 /** A whole value that a shell, Compose or a CI service was meant to replace: `${name}`, `${{ name }}`, `$(command)`. */
 const WHOLE = /^\$(\{[a-z_][\w.]*(:?[-?+=:].*)?\}|\{\{.+\}\}|\([a-z_<][\w-]*( .*)?\))$/i

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs'
-import { MyelinError } from './errors.js'
-import { readText } from './text.js'
+import { MyelinError } from '../errors.js'
+import { readText } from '../text.js'
 
 /** One layer of variables, by name. */
 export type Variables = Map<string, { text: string; origin: string }>

@@ -1,6 +1,6 @@
 import type { Container } from 'inversify'
 import type { Schema } from 'joi'
-import type { Application } from './application.js'
+import type { Application } from '../application.js'
 
 export type Hook = 'register' | 'boot' | 'start' | 'stop' | 'shutdown'
 

@@ -2,12 +2,12 @@ import { statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Schema } from 'joi'
 import { Environment, variableName } from './environment.js'
-import { MyelinError } from './errors.js'
+import { MyelinError } from '../errors.js'
 import { overridesOf } from './overrides.js'
-import { metaOf } from './schema-meta.js'
-import { PACKAGE_ROOT } from './sources.js'
-import { findYaml, loadYaml } from './yaml-file.js'
-import { YamlNode } from './yaml-node.js'
+import { metaOf } from './joi-internals.js'
+import { PACKAGE_ROOT } from '../sources/sources.js'
+import { findYaml, loadYaml } from './yaml/file.js'
+import { YamlNode } from './yaml/node.js'
 
 /** Every source of config, unvalidated. Sections are merged on demand, since variable names depend on the schema. */
 export class ConfigLayers {

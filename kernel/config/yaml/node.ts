@@ -1,5 +1,5 @@
 import type { Schema } from 'joi'
-import { MyelinError } from './errors.js'
+import { MyelinError } from '../../errors.js'
 
 const TRUE = /^(true|yes|y|on|1)$/i
 const FALSE = /^(false|no|n|off|0)$/i

@@ -1,4 +1,4 @@
-import { MyelinError } from './errors.js'
+import { MyelinError } from '../errors.js'
 import type { Plugin } from './plugin.js'
 
 /** Puts each plugin after those it `requires` or comes `after`. Otherwise the given order holds. */

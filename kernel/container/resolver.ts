@@ -1,6 +1,6 @@
 import 'reflect-metadata'
 import { type Container, type Newable, type ServiceIdentifier, injectable } from 'inversify'
-import { MyelinError, messageOf } from './errors.js'
+import { MyelinError, messageOf } from '../errors.js'
 
 /** Names a service of type `T` in the container. */
 export type Token<T> = ServiceIdentifier<T>

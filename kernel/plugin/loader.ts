@@ -2,12 +2,12 @@ import { createRequire } from 'node:module'
 import { extname, isAbsolute, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import Joi from 'joi'
-import type { ConfigLayers } from './config-layers.js'
-import { MyelinError, messageOf, suggest } from './errors.js'
+import type { ConfigLayers } from '../config/layers.js'
+import { MyelinError, messageOf, suggest } from '../errors.js'
 import { type Plugin, sectionsOf } from './plugin.js'
-import type { Sources } from './sources.js'
-import { validateYaml } from './yaml-check.js'
-import type { YamlNode } from './yaml-node.js'
+import type { Sources } from '../sources/sources.js'
+import { validateYaml } from '../config/yaml/check.js'
+import type { YamlNode } from '../config/yaml/node.js'
 
 type Switch = boolean | { when: string[] }
 

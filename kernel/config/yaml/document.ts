@@ -8,8 +8,8 @@ import {
   Parser,
   type Tags,
 } from 'yaml'
-import { MyelinError } from './errors.js'
-import { HeapBudget } from './yaml-heap-budget.js'
+import { MyelinError } from '../../errors.js'
+import { HeapBudget } from './heap-budget.js'
 
 export const MAX_DEPTH = 100
 export const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep, or an alias contains itself`

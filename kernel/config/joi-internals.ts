@@ -1,5 +1,5 @@
 import type { Schema } from 'joi'
-import { declaredKeys } from './yaml-node.js'
+import { declaredKeys } from './yaml/node.js'
 
 /** A value given with Joi's `meta()`, such as `{ secret: true }`. */
 export function metaOf(schema: Schema | undefined, key: 'env' | 'secret' | 'file'): unknown {

@@ -1,11 +1,11 @@
 import Joi, { type Schema } from 'joi'
-import type { ConfigLayers } from './config-layers.js'
+import type { ConfigLayers } from './layers.js'
 import { variableName } from './environment.js'
-import { MyelinError } from './errors.js'
-import { isSecret } from './schema-meta.js'
+import { MyelinError } from '../errors.js'
+import { isSecret } from './joi-internals.js'
 import { findUnexpanded } from './unexpanded.js'
-import { type Findings, check } from './yaml-check.js'
-import { YamlNode, declaredKeys, isPlainObject, memberSchema } from './yaml-node.js'
+import { type Findings, check } from './yaml/check.js'
+import { YamlNode, declaredKeys, isPlainObject, memberSchema } from './yaml/node.js'
 
 export interface ConfigEntry {
   key: string
