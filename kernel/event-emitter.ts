@@ -1,6 +1,11 @@
+import { token } from './container/token.js'
 import { throwAll } from './errors.js'
 
 export type EventClass<E extends object = object> = abstract new (...args: never[]) => E
+
+/** Extension point: an event class of a plugin, which YAML may then name. */
+export const PluginEvent = token<EventClass>('PluginEvent')
+
 type EventKey = string | EventClass
 type Listener = (...args: never[]) => unknown
 

@@ -2,10 +2,11 @@ import Joi, { type Schema } from 'joi'
 import type { ConfigLayers } from './layers.js'
 import { variableName } from './environment.js'
 import { MyelinError } from '../errors.js'
-import { isSecret } from './joi-internals.js'
+import { declaredKeys, memberSchema } from './joi-internals.js'
+import { isSecret } from './secrets.js'
 import { findUnexpanded } from './unexpanded.js'
 import { type Findings, check } from './yaml/check.js'
-import { YamlNode, declaredKeys, isPlainObject, memberSchema } from './yaml/node.js'
+import { YamlNode, isPlainObject } from './yaml/node.js'
 
 export interface ConfigEntry {
   key: string
@@ -20,7 +21,7 @@ export interface ConfigEntry {
 
 /** The validated config of one application. */
 export class Config {
-  /** Unknown keys, and values such as `${NAME}` that are no secrets. Anything worse stops the boot. */
+  /** Unknown keys, sections that nothing reads, and values such as `${NAME}` that are no secrets. Anything worse stops the boot. */
   readonly warnings: string[]
   readonly #layers: ConfigLayers
   readonly #sections = new Map<string, { value: unknown; node: YamlNode; schema?: Schema }>()

@@ -5,7 +5,7 @@ import { Environment, variableName } from './environment.js'
 import { MyelinError } from '../errors.js'
 import { overridesOf } from './overrides.js'
 import { metaOf } from './joi-internals.js'
-import { PACKAGE_ROOT } from '../sources/sources.js'
+import { PACKAGE_ROOT } from '../sources/package-root.js'
 import { findYaml, loadYaml } from './yaml/file.js'
 import { YamlNode } from './yaml/node.js'
 
@@ -39,6 +39,11 @@ export class ConfigLayers {
   get sectionNames(): string[] {
     const layers = [this.#main, this.#perEnvironment, this.#options]
     return [...new Set(layers.flatMap((layer) => [...(layer?.entries?.keys() ?? [])]))]
+  }
+
+  /** The sections that the application's YAML files set. */
+  get sectionsInFiles(): Map<string, YamlNode> {
+    return new Map([...(this.#main?.entries ?? []), ...(this.#perEnvironment?.entries ?? [])])
   }
 
   /** Whether anything could set this section. It needs no schema, so it spares loading a plugin to ask. */

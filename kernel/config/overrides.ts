@@ -1,9 +1,9 @@
 import type { Schema } from 'joi'
 import type { Variables } from './dot-env.js'
 import { type Environment, type Variable, variableName } from './environment.js'
-import { metaOf } from './joi-internals.js'
+import { declaredKeys, memberSchema, metaOf, objectIn } from './joi-internals.js'
 import { isServiceLink } from './service-links.js'
-import { YamlNode, declaredKeys, memberSchema, objectIn } from './yaml/node.js'
+import { YamlNode } from './yaml/node.js'
 
 /** A key of the config, with what the schema and the lower layers say of it. */
 interface Key {

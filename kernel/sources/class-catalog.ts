@@ -2,7 +2,9 @@ import { existsSync, readdirSync } from 'node:fs'
 import { basename, dirname, join, relative, sep } from 'node:path'
 import type { Newable } from 'inversify'
 import Joi from 'joi'
-import { type Application, MyelinError, type YamlNode, suggest } from '../index.js'
+import type { Application } from '../application.js'
+import type { YamlNode } from '../config/yaml/node.js'
+import { MyelinError, suggest } from '../errors.js'
 
 interface Family {
   /** Such as `controller`. Its folders have the namespace `App\Controllers` unless they name another. */

@@ -1,7 +1,7 @@
 import Joi from 'joi'
 import { sizeSchema } from '../http/index.js'
 import { type RedisKeys, redisKeys } from '../redis/index.js'
-import { ClassCatalog, type ClassFolder } from '../routing/index.js'
+import { ClassCatalog, type ClassFolder } from '../../kernel/index.js'
 
 export interface QueueSettings extends RedisKeys {
   storage: 'auto' | 'redis' | 'memory'

@@ -1,5 +1,5 @@
 export type { UploadedFile } from './body/multipart.js'
-export { ClassCatalog, type ClassFolder } from '../../kernel/sources/class-catalog.js'
+export { ClassCatalog, type ClassFolder } from '../../kernel/index.js'
 export { Delete, Get, Patch, Post, Put, RouteGroup } from './decorators.js'
 export { default } from './plugin.js'
 export { Request } from './request.js'

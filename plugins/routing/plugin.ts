@@ -1,4 +1,4 @@
-import { ApplicationBooted, definePlugin } from '../../kernel/index.js'
+import { ApplicationBooted, Joi, definePlugin } from '../../kernel/index.js'
 import { Command } from '../cli/index.js'
 import { loadRoutes } from './route-loader.js'
 import { Router } from './router.js'
@@ -9,7 +9,7 @@ import { UrlHelper } from './url-helper.js'
 export default definePlugin({
   name: 'routing',
   requires: ['http'],
-  config: { routing: routingSchema },
+  config: { routing: routingSchema, 'system.routes_path': Joi.string() },
 
   register({ app, container }) {
     container

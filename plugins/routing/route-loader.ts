@@ -9,7 +9,7 @@ import {
   loadYaml,
 } from '../../kernel/index.js'
 import { throwAll, validateYaml } from '../../kernel/index.js'
-import { ClassCatalog } from '../../kernel/sources/class-catalog.js'
+import { ClassCatalog } from '../../kernel/index.js'
 import { groupsOf } from './decorators.js'
 import type { RouteOptions } from './route.js'
 import type { Router } from './router.js'

@@ -1,5 +1,5 @@
 import Joi from 'joi'
-import { ClassCatalog, type ClassFolder } from '../../kernel/sources/class-catalog.js'
+import { ClassCatalog, type ClassFolder } from '../../kernel/index.js'
 import { PLAIN_PATH } from './pattern.js'
 
 export interface RoutingSettings {

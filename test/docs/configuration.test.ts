@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { parse } from 'yaml'
-import { systemSchema } from '../../kernel/boot.js'
 import { Environment } from '../../kernel/config/environment.js'
 import { overridesOf } from '../../kernel/config/overrides.js'
+import { collectSchemas } from '../../kernel/config/sections.js'
 import { metaOf } from '../../kernel/config/joi-internals.js'
 import { REPOSITORY } from '../support/process.js'
 import { PAGES, codeIn, pageAt, rowsUnder } from './manual.js'
@@ -12,7 +12,9 @@ import { PAGES, codeIn, pageAt, rowsUnder } from './manual.js'
 const SWITCHES = parse(readFileSync(join(REPOSITORY, 'config/default.yaml'), 'utf8')).plugins
 const PLUGINS = []
 for (const name of Object.keys(SWITCHES)) PLUGINS.push((await import(`myelin/${name}`)).default)
-const SECTIONS = Object.assign({ system: systemSchema }, ...PLUGINS.map((plugin) => plugin.config))
+const SECTIONS = Object.fromEntries(
+  [...collectSchemas(PLUGINS)].filter(([name]) => name !== 'plugins'),
+)
 
 /** Every key that takes a value. `<name>` stands for a name that the application chooses. */
 function keysIn(schema, key) {
@@ -158,4 +160,14 @@ test('the table of plugins gives the default, the sections and the requirements 
     return [name, { byDefault, sections, requires }]
   })
   expect(Object.fromEntries(stated)).toEqual(Object.fromEntries(actual))
+})
+
+test('config/sections.yaml names the plugin of every built-in section', () => {
+  const owners = PLUGINS.flatMap(({ name, config = {} }) =>
+    Object.keys(config)
+      .filter((section) => !section.includes('.'))
+      .map((section) => [section, name]),
+  )
+  const listed = parse(readFileSync(join(REPOSITORY, 'config/sections.yaml'), 'utf8'))
+  expect(listed).toEqual(Object.fromEntries(owners))
 })

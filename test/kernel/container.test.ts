@@ -1,4 +1,15 @@
-import { inject, injectable, resolverFor, token } from 'myelin'
+import {
+  Application,
+  Config,
+  EventEmitter,
+  Scope,
+  inject,
+  injectable,
+  providedBy,
+  resolverFor,
+  token,
+} from 'myelin'
+import { isInjectable, parametersOf } from '../../kernel/container/inversify-internals.js'
 import { bareApp } from './bare-app.js'
 
 const Word = token('Word')
@@ -65,4 +76,48 @@ test('a token that nothing binds is named', () => {
 test('a class bound by hand needs no metadata', () => {
   container.bind(Undecorated).toDynamicValue(() => new Undecorated('mine'))
   expect(resolverFor(container, Undecorated)().clock).toBe('mine')
+})
+
+test('a token that only swc can infer is refused, as it is in a build', () => {
+  @injectable()
+  class Inferred {
+    constructor(readonly word: Word) {}
+  }
+  container.bind(Word).toConstantValue('hello')
+  expect(() => resolverFor(container, Inferred)).toThrow(/parameter 1 .*@inject\(Token\)/)
+})
+
+test("a plugin's class is never built by the container, but a subclass can be", () => {
+  @providedBy('shop')
+  class Till {}
+  @injectable()
+  class Cashier {
+    constructor(readonly till: Till) {}
+  }
+  class OwnTill extends Till {}
+  expect(() => container.get(Till)).toThrow('E_PLUGIN_DISABLED Till needs the shop plugin')
+  expect(() => resolverFor(container, Cashier)).toThrow(/Cashier.*Till needs the shop plugin/)
+  container.rebind(Till).to(OwnTill)
+  expect(resolverFor(container, Cashier)().till).toBeInstanceOf(OwnTill)
+  expect(resolverFor(container, OwnTill)()).toBeInstanceOf(Till)
+})
+
+test.each([Application, Config, EventEmitter, Scope])('%p cannot be rebound', async (type) => {
+  const booting = bareApp({}, { rebind: (own) => own.rebind(type).toConstantValue({}) })
+  await expect(booting).rejects.toThrow(`E_INJECTION ${type.name} cannot be rebound: `)
+})
+
+test('Inversify still keeps its metadata where Myelin reads it', () => {
+  @injectable()
+  class Known {
+    constructor(
+      readonly clock: Clock,
+      @inject(Word) readonly word,
+    ) {}
+  }
+  expect([isInjectable(Known), isInjectable(Undecorated)]).toEqual([true, false])
+  expect(parametersOf(Known)).toEqual([
+    { service: Clock, isInferred: true },
+    { service: Word, isInferred: false },
+  ])
 })

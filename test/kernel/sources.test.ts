@@ -1,16 +1,17 @@
-import { Sources } from '../../kernel/sources/sources.js'
+import { applicationRoot } from '../../kernel/sources/root.js'
 import { project } from '../support/project.js'
 
+const sourcesIn = (folder, mode) => applicationRoot(folder, folder, mode).sources
 const says = (word) => `export default '${word}'`
 const tsconfig = {
   'tsconfig.json': '{ "compilerOptions": { "rootDir": "src", "outDir": "out" } } // note',
 }
 const built = { ...tsconfig, 'src/a.ts': says('source'), 'out/a.js': says('build') }
 const scan = async (files, mode) =>
-  (await new Sources(project(files), mode).scan('src')).map(({ file }) => file)
+  (await sourcesIn(project(files), mode).scan('src')).map(({ file }) => file)
 
 test.each(['source', 'build'])('imports the %s by the name of the source', async (mode) => {
-  const { file, exports } = await new Sources(project(built), mode).import('src/a')
+  const { file, exports } = await sourcesIn(project(built), mode).import('src/a')
   expect([file, exports.default]).toEqual(['src/a.ts', mode])
 })
 
@@ -32,5 +33,5 @@ test.each([
   ['c.js', 'E_FILE c.js'],
 ])('names %s when it cannot be imported', async (name, message) => {
   const root = project({ 'a.ts': '', 'b.js': "throw new Error('oops')" })
-  await expect(new Sources(root, 'build').import(name)).rejects.toThrow(message)
+  await expect(sourcesIn(root, 'build').import(name)).rejects.toThrow(message)
 })

@@ -1,7 +1,8 @@
 import type { Schema, ValidationErrorItem } from 'joi'
 import { MyelinError, suggest } from '../../errors.js'
-import { isSecret } from '../joi-internals.js'
-import { type YamlNode, declaredKeys, memberSchema, objectIn } from './node.js'
+import { declaredKeys, itemsOf, memberSchema, objectIn } from '../joi-internals.js'
+import { isSecret } from '../secrets.js'
+import type { YamlNode } from './node.js'
 
 export interface Findings {
   errors: string[]
@@ -33,9 +34,7 @@ function describe(
   const schemas: (Schema | undefined)[] = [schema]
   for (const key of detail.path) {
     const parent = schemas.at(-1)
-    schemas.push(
-      parent?.type === 'array' ? parent.$_terms.items[0] : memberSchema(parent, String(key)),
-    )
+    schemas.push(parent?.type === 'array' ? itemsOf(parent)[0] : memberSchema(parent, String(key)))
   }
   if (detail.type !== 'object.unknown') {
     // Joi quotes a value that fails a pattern.

@@ -1,5 +1,6 @@
 import type { Schema } from 'joi'
 import { MyelinError } from '../../errors.js'
+import { alternativesOf, itemsOf, memberSchema } from '../joi-internals.js'
 
 const TRUE = /^(true|yes|y|on|1)$/i
 const FALSE = /^(false|no|n|off|0)$/i
@@ -71,7 +72,7 @@ export class YamlNode {
     if (this.isEmpty) return undefined
     if (schema.type === 'alternatives') return this.typedBy(alternativeFor(schema, this))
     if (schema.type === 'array')
-      return (items ?? [this]).map((item) => item.typedBy(schema.$_terms.items[0]))
+      return (items ?? [this]).map((item) => item.typedBy(itemsOf(schema)[0]))
     if (entries && schema.type === 'object') {
       const typed = [...entries].map(([key, child]) => [
         key,
@@ -94,44 +95,10 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null
 }
 
-function alternativesOf(schema: Schema | undefined): Schema[] {
-  return ((schema?.$_terms.matches ?? []) as { schema?: Schema }[]).flatMap(
-    (match) => match.schema ?? [],
-  )
-}
-
-/** An object schema itself, or the object among alternatives. */
-export function objectIn(schema: Schema | undefined): Schema | undefined {
-  return [schema, ...alternativesOf(schema)].find((option) => option?.type === 'object')
-}
-
 function alternativeFor(schema: Schema, node: YamlNode): Schema | undefined {
   const options = alternativesOf(schema)
   const shape = node.entries ? 'object' : node.items ? 'array' : undefined
   return options.find((option) =>
     shape ? option.type === shape : !option.validate(node.typedBy(option)).error,
   )
-}
-
-/** The named members of an object schema. */
-export function declaredKeys(schema: Schema | undefined): Map<string, Schema> {
-  const keys = (schema?.type === 'object' ? (schema.$_terms.keys ?? []) : []) as {
-    key: string
-    schema: Schema
-  }[]
-  return new Map(keys.map((member) => [member.key, member.schema]))
-}
-
-/** The schema of one member of an object, whether it is named or falls under a pattern. */
-export function memberSchema(schema: Schema | undefined, key: string): Schema | undefined {
-  const object = objectIn(schema)
-  const patterns = (object?.$_terms.patterns ?? []) as {
-    regex?: RegExp
-    schema?: Schema
-    rule: Schema
-  }[]
-  const pattern = patterns.find(
-    (each) => each.regex?.test(key) ?? !each.schema?.validate(key).error,
-  )
-  return declaredKeys(object).get(key) ?? pattern?.rule
 }

@@ -1,7 +1,12 @@
 import type { Newable } from 'inversify'
-import type { Application, EventClass, YamlNode } from '../../../kernel/index.js'
-import { ClassCatalog } from '../../routing/index.js'
-import { FRAMEWORK_EVENTS, PluginEvent } from './framework-events.js'
+import {
+  type Application,
+  ClassCatalog,
+  type EventClass,
+  PluginEvent,
+  type YamlNode,
+} from '../../../kernel/index.js'
+import { FRAMEWORK_EVENTS } from './framework-events.js'
 
 /** Gives what YAML means by a name, or rejects with the place of `node`. */
 type Finder<T> = (written: string, node: YamlNode) => Promise<T>

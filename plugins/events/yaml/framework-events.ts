@@ -1,7 +1,4 @@
-import { ApplicationBooted, type EventClass, token } from '../../../kernel/index.js'
-
-/** Extension point: an event class of a plugin, which YAML may then name. */
-export const PluginEvent = token<EventClass>('PluginEvent')
+import { ApplicationBooted, type EventClass } from '../../../kernel/index.js'
 
 const http = () => import('../../http/index.js')
 const viewCache = () => import('../../view-cache/index.js')
