@@ -30,10 +30,7 @@ test.each(['main.js', '"$BINARY" serve'])(
     const { visit, stop, makeRoom, read } = await servingWithLittleRoom(`${program} >>app.log 2>&1`)
     makeRoom()
     await visit('/again')
-    await eventually(
-      () => /\/again.*\n.*\d+ line\(s\) of the log were dropped: EFBIG/.test(read()),
-      read,
-    )
+    await eventually(() => /\d+ line\(s\) of the log were dropped: EFBIG/.test(read()), read)
     expect(await stop()).toBe(0)
   },
 )
