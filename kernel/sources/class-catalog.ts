@@ -5,6 +5,8 @@ import Joi from 'joi'
 import type { Application } from '../application.js'
 import type { YamlNode } from '../config/yaml/node.js'
 import { MyelinError, suggest } from '../errors.js'
+import { scanPlugins } from './scan-plugins.js'
+import type { SourceModule } from './sources.js'
 
 interface Family {
   /** Such as `controller`. Its folders have the namespace `App\Controllers` unless they name another. */
@@ -15,6 +17,8 @@ interface Family {
   code: `E_${string}`
   /** Whether arrow and async functions count too. */
   includesFunctions?: boolean
+  /** Where plugins keep theirs, such as `src/controllers`. Without it, plugins are not searched. */
+  pluginFolder?: string
 }
 
 interface Entry {
@@ -24,6 +28,8 @@ interface Entry {
   namespace?: string
   /** Where it comes from, for messages. */
   place: string
+  /** The plugin that brought it, if one did. */
+  plugin?: string
 }
 
 export type ClassFolder = string | { path: string; namespace?: string }
@@ -42,6 +48,7 @@ export class ClassCatalog {
   /** Push to it what no folder holds. */
   readonly entries: Entry[] = []
   readonly #family: Family
+  readonly #known = new Set<unknown>()
 
   private constructor(family: Family) {
     this.#family = family
@@ -49,23 +56,38 @@ export class ClassCatalog {
 
   static async scan(app: Application, family: Family): Promise<ClassCatalog> {
     const catalog = new ClassCatalog(family)
-    for (const folder of app.config.get<ClassFolder[]>(family.key, [])) {
-      const given = typeof folder === 'string' ? { path: folder } : folder
-      await catalog.#scan(app, given)
-      if (app.config.origin(family.key) === 'default')
-        await catalog.#scanCapitalised(app, given.path)
+    const folders = app.config
+      .get<ClassFolder[]>(family.key, [])
+      .map((folder) => (typeof folder === 'string' ? { path: folder } : folder))
+    const isDefault = app.config.origin(family.key) === 'default'
+    for (const folder of folders) {
+      await catalog.#scan(app, folder)
+      if (isDefault) await catalog.#scanCapitalised(app, folder.path)
+    }
+    if (family.pluginFolder) {
+      const ownPaths = folders.map(({ path }) => path)
+      for (const module of indexLast(await scanPlugins(app, family.pluginFolder, ownPaths))) {
+        const { plugin } = module.root
+        catalog.#add(module, dirname(module.name), { namespace: plugin, plugin })
+      }
     }
     return catalog
   }
 
-  /** Finds `App\Controllers\Admin\UserController`, `Admin/UserController`, or `user` if there is only one. */
-  find(written: string, node: YamlNode): Entry {
+  /**
+   * Finds `App\Controllers\Admin\UserController`, `Admin/UserController`, or `user` if there is only one.
+   * The classes of `plugin`, whose YAML this is, are tried first, then the application's, then the rest.
+   */
+  find(written: string, node: YamlNode, plugin?: string): Entry {
     const { kind, key, code } = this.#family
     const wanted = fold(written)
     // A name may end in a word such as "Listener" where its class does not, or the other way round.
     const spellings = [wanted, wanted + kind, wanted.replace(new RegExp(`${kind}$`), '')]
-    const matches =
-      spellings.map((spelling) => this.#match(spelling)).find((list) => list.length) ?? []
+    const broughtBy = (owner?: string) => this.entries.filter((entry) => entry.plugin === owner)
+    const attempts = [broughtBy(plugin), broughtBy(undefined), this.entries].flatMap((entries) =>
+      spellings.map((spelling) => this.#match(spelling, entries)),
+    )
+    const matches = attempts.find((list) => list.length) ?? []
     if (matches.length === 1) return matches[0]
     if (matches.length > 1) {
       const candidates = matches.map(({ name, place }) => `${name} (${place})`).join(' or ')
@@ -82,14 +104,14 @@ export class ClassCatalog {
     throw node.error(code, `there is no ${kind} "${written}". ${hint}`)
   }
 
-  #match(wanted: string): Entry[] {
+  #match(wanted: string, entries: Entry[]): Entry[] {
     const belowFolder = wanted.replace(new RegExp(`^(.*/)?${this.#family.kind}s/`), '')
     const tests: ((entry: Entry) => boolean)[] = [
       ({ namespace = '', name }) => fold(`${namespace}/${name}`) === wanted,
       ({ name }) => fold(name) === belowFolder,
       ({ name }) => fold(classNameOf(name)) === wanted,
     ]
-    return tests.map((test) => this.entries.filter(test)).find((list) => list.length) ?? []
+    return tests.map((test) => entries.filter(test)).find((list) => list.length) ?? []
   }
 
   /** PHP's applications have `src/Controllers`, which would otherwise be found only where letter case does not count. */
@@ -103,33 +125,35 @@ export class ClassCatalog {
   }
 
   async #scan(app: Application, { path, namespace }: Exclude<ClassFolder, string>): Promise<void> {
-    const { kind, key, includesFunctions } = this.#family
+    const { kind, key } = this.#family
     const modules = await app.sources.scan(path)
     const origin = app.config.origin(key)
     if (!modules.length && origin !== 'default' && !existsSync(app.path(path))) {
       throw new MyelinError('E_CONFIG', `${origin}: the ${kind} folder "${path}" does not exist.`)
     }
-    const known = new Set<unknown>(this.entries.map(({ type }) => type))
-    // An index file may re-export a class, and must not decide which folder it belongs to.
-    const inOrder = modules.toSorted(
-      (a, b) => Number(INDEX_FILE.test(a.file)) - Number(INDEX_FILE.test(b.file)),
-    )
-    for (const { file, exports } of inOrder) {
-      const folders = relative(app.path(path), dirname(app.path(file))).split(sep)
-      for (const type of Object.values(exports)) {
-        if (typeof type !== 'function' || known.has(type) || !(type.prototype || includesFunctions))
-          continue
-        known.add(type)
-        const name = [...folders.filter(Boolean).map(pascalCase), type.name].join('/')
-        this.entries.push({
-          type: type as Newable,
-          name,
-          namespace: namespace ?? `App/${kind}s`,
-          place: file,
-        })
-      }
+    for (const module of indexLast(modules)) {
+      const below = relative(app.path(path), dirname(app.path(module.file)))
+      this.#add(module, below, { namespace: namespace ?? `App/${kind}s` })
     }
   }
+
+  /** `below` is the module's folder within the one that was scanned. */
+  #add({ file, exports }: SourceModule, below: string, owner: Pick<Entry, 'namespace' | 'plugin'>) {
+    const folders = below.split(sep).filter((folder) => folder !== '' && folder !== '.')
+    for (const type of Object.values(exports) as Newable[]) {
+      if (typeof type !== 'function' || this.#known.has(type)) continue
+      if (!type.prototype && !this.#family.includesFunctions) continue
+      this.#known.add(type)
+      const name = [...folders.map(pascalCase), type.name].join('/')
+      this.entries.push({ type, name, place: file, ...owner })
+    }
+  }
+}
+
+/** An index file may re-export a class, and must not decide which folder it belongs to. */
+function indexLast<Module extends SourceModule>(modules: Module[]): Module[] {
+  const rank = ({ file }: Module) => Number(INDEX_FILE.test(file))
+  return modules.toSorted((a, b) => rank(a) - rank(b))
 }
 
 /** Letter case and word separators differ between PHP namespaces, YAML keys and folder names, and mean nothing. */

@@ -12,6 +12,7 @@ import { Admission } from './load/admission.js'
 import { protect, servers } from './load/current-request.js'
 import { RequestSignals } from './load/request-signals.js'
 import { Pipeline, type Stage } from './pipeline.js'
+import { linkContexts, scopeOf } from './request-scope.js'
 import { EventStreams } from './responses/event-streams.js'
 import { defineBody } from './responses/response-body.js'
 import { sendResponse } from './responses/send-response.js'
@@ -48,6 +49,7 @@ export class HttpServer {
     this.#pipeline = new Pipeline(app, this.#logger, this.#eventStreams)
     this.#signals = new RequestSignals(koa)
     trustProxies(koa, new AddressList(settings.trusted_proxies))
+    linkContexts(koa, app)
     defineBody(koa)
     this.basePath = basePathOf(settings.url)
     if (this.basePath) redirectThrough(koa, (url) => this.pathTo(url))
@@ -173,7 +175,9 @@ export class HttpServer {
       this.#beforeFlush(ctx)
       flushHeaders.call(response)
     }
-    this.#logContext.run(ctx, this.#serve)
+    const scope = scopeOf(ctx)
+    this.#logContext.attach(scope, ctx)
+    scope.enter(this.#serve, ctx)
   }
 
   #beforeFlush(ctx: Koa.Context): void {
