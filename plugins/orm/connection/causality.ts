@@ -14,12 +14,14 @@ interface Milestone<Value> {
 }
 
 /** Tells which of an owner's milestones the calling code comes after. */
-export class Causality<Value> {
+export class Causality<Value extends object | undefined> {
   readonly #latest = new AsyncLocalStorage<Milestone<Value>>()
   readonly #awaited = new WeakMap<object, object>()
   readonly #settledAfter = new WeakMap<object, Milestone<Value>>()
   readonly #resumption = createHook({ before: () => this.#resume() })
   readonly #followed = new Set<object>()
+  /** The values of the milestones that code may have awaited before the hooks were on, and so without learning of them. */
+  readonly #untraced = new WeakSet<object>()
   #stopHooks: (() => void) | undefined
   #milestones = 0
 
@@ -30,14 +32,25 @@ export class Causality<Value> {
   follow(owner: object): void {
     this.#followed.add(owner)
     if (this.#stopHooks) return
+    const seen = new WeakSet<object>()
+    const lastChild = new WeakMap<object, object>()
+    // V8 also makes an async function's promise the parent of the wrapper for a plain value that the function awaits.
+    // Unlike the promise of an await, that wrapper has a child.
+    const isTraced = (promise: object) =>
+      seen.has(promise) || (lastChild.has(promise) && !lastChild.has(lastChild.get(promise)!))
     this.#resumption.enable()
     this.#stopHooks = promiseHooks.createHook({
       init: (promise, awaited) => {
-        if (awaited) this.#awaited.set(promise, awaited)
+        seen.add(promise)
+        if (!awaited) return
+        lastChild.set(awaited, promise)
+        this.#awaited.set(promise, awaited)
       },
       settled: (promise) => {
         const milestone = this.#latest.getStore()
-        if (milestone) this.#settledAfter.set(promise, milestone)
+        if (!milestone) return
+        this.#settledAfter.set(promise, milestone)
+        if (milestone.value && !isTraced(promise)) this.#untraced.add(milestone.value)
       },
     }) as () => void
   }
@@ -54,6 +67,11 @@ export class Causality<Value> {
   latest(owner: object): Value | undefined {
     const milestone = this.#latest.getStore()
     return milestone?.owner === owner ? milestone.value : undefined
+  }
+
+  /** Whether code may come after the milestone of `value` although `latest()` does not say so. */
+  isUntraced(value: NonNullable<Value>): boolean {
+    return this.#untraced.has(value)
   }
 
   close(): void {

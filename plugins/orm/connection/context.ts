@@ -3,6 +3,8 @@ import type { Causality } from './causality.js'
 import { Frame, type TransactionOptions } from './frame.js'
 import type { Pool } from './pool.js'
 
+const SIDE_BY_SIDE = 'Await that task first, or run each task in db.separateScope(fn).'
+
 /** What one request, command or `db.scope()` remembers. */
 export class Scope {
   hasWritten = false
@@ -17,6 +19,8 @@ export class Context {
   #hasEnded = false
   /** Whether a transaction that was begun by hand has been rolled back. */
   #hasUndone = false
+  /** A commit that fails has rolled back, so the rollBack() in the caller's `catch` may find nothing to do. */
+  #hasFailedCommit = false
 
   constructor(
     readonly scope: Scope | undefined,
@@ -43,6 +47,14 @@ export class Context {
         `another beginTransaction() of this scope is under way. ${advice}`,
       )
     }
+    this.#outlived?.checkOpen()
+    if (this.#isAnotherTasks) {
+      throw new MyelinError(
+        'E_TRANSACTION',
+        `another task of this scope has a transaction open, and its rollback would undo this one. ${SIDE_BY_SIDE}`,
+      )
+    }
+    this.#hasFailedCommit = false
     this.causality.follow(this)
     const opening = Frame.transaction(pool, this.frame, options).then(
       (frame) => (this.#frame = frame),
@@ -53,9 +65,13 @@ export class Context {
 
   /** Gives the callbacks that are now due. */
   async commit(): Promise<(() => unknown)[]> {
+    if (this.#isEntangled) return this.#refuseEntangled('commit')
     const frame = this.#take('commit')
     try {
       return await frame.commit()
+    } catch (error) {
+      this.#hasFailedCommit = true
+      throw error
     } finally {
       this.#hasUndone ||= frame.isUndone
       if (!this.#hasUndone && !this.#beginning && this.#frame === this.base)
@@ -64,6 +80,11 @@ export class Context {
   }
 
   async rollBack(): Promise<void> {
+    if (this.#hasFailedCommit && this.#frame === this.base) {
+      this.#hasFailedCommit = false
+      return
+    }
+    if (this.#isEntangled) return this.#refuseEntangled('rollBack')
     const frame = this.#take('rollBack')
     this.#hasUndone = true
     await frame.rollBack()
@@ -89,6 +110,35 @@ export class Context {
     return undefined
   }
 
+  /** Whether the latest transaction that is open by hand was begun by code that the caller has not awaited. */
+  get #isAnotherTasks(): boolean {
+    const latest = this.#frame
+    if (!latest || latest === this.base || this.causality.isUntraced(latest)) return false
+    for (let known = this.causality.latest(this); known; known = known.parent)
+      if (known === latest) return false
+    return true
+  }
+
+  /** Whether the caller would end another task's savepoint in place of its own transaction. */
+  get #isEntangled(): boolean {
+    const parent = this.#frame?.parent
+    return Boolean(parent) && parent !== this.base && !this.#outlived && this.#isAnotherTasks
+  }
+
+  /** The writes of both tasks are in the savepoint, so neither task's can be kept alone. */
+  async #refuseEntangled(verb: string): Promise<never> {
+    const innermost = this.#frame
+    this.#frame = this.base
+    this.#hasUndone = true
+    this.#hasFailedCommit = verb === 'commit'
+    this.causality.pass(this, this.base)
+    await this.#rollBackFrom(innermost)
+    throw new MyelinError(
+      'E_TRANSACTION',
+      `${verb}() found a transaction that another task began inside this one. Both are rolled back. ${SIDE_BY_SIDE}`,
+    )
+  }
+
   /** Takes off the latest transaction that was begun by hand. */
   #take(verb: string): Frame {
     const frame = this.#frame
@@ -102,7 +152,11 @@ export class Context {
 
   async #rollBackAll(): Promise<void> {
     await this.#beginning?.catch(() => {})
-    for (let frame = this.#frame; frame && frame !== this.base; frame = frame.parent)
+    await this.#rollBackFrom(this.#frame)
+  }
+
+  async #rollBackFrom(innermost: Frame | undefined): Promise<void> {
+    for (let frame = innermost; frame && frame !== this.base; frame = frame.parent)
       await frame.rollBack()
   }
 }

@@ -5,6 +5,8 @@ export interface Violation {
   cause: unknown
   table?: string
   columns?: string[]
+  /** The constraint's name, or on SQLite the text of a check that has none. */
+  constraint?: string
 }
 
 /** A write broke a rule of its table. */
@@ -18,10 +20,11 @@ export abstract class ConstraintError extends QueryError {
   constructor(
     code: `E_${string}`,
     problem: string,
-    { sql, cause, table, columns = [] }: Violation,
+    { sql, cause, table, columns = [], constraint }: Violation,
   ) {
-    const place = `${table ?? 'a table'}${columns.length ? ` (${columns.join(', ')})` : ''}`
-    super(`${place}: ${problem}`, sql, cause, code)
+    const source = table ?? (sql === 'COMMIT' ? 'the commit failed' : 'a table')
+    const place = `${source}${columns.length ? ` (${columns.join(', ')})` : ''}`
+    super(`${place}: ${problem}${constraint ? ` (${constraint})` : ''}`, sql, cause, code)
     this.table = table
     this.columns = columns
   }

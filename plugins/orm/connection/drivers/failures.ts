@@ -18,6 +18,9 @@ const CONSTRAINTS = {
 const NAME = '"(?:[^"]|"")+"|`(?:[^`]|``)+`|[\\p{L}\\d_$]+'
 const VERB = String.raw`(?:insert|replace)\b[a-z\s]*?\binto|update(?:\s+or\s+\w+)?|delete\s+from`
 const WRITTEN_TABLE = new RegExp(String.raw`^\s*(?:${VERB})\s+(?:(?:${NAME})\.)?(${NAME})`, 'iu')
+/** Where SQLite, MySQL and MariaDB name a constraint in their messages. */
+const CONSTRAINT_NAME =
+  /CHECK constraint failed: (.+)|Check constraint '(.+)' is violated|CONSTRAINT `(.+?)` (?:failed|FOREIGN)/s
 
 /** What a driver's error means, in terms that hold for every database. */
 export type Failure = keyof typeof CONSTRAINTS | 'deadlock' | 'timeout' | 'aborted' | 'lost'
@@ -43,8 +46,20 @@ export function errorFor(
         cause,
       )
     default:
-      return new CONSTRAINTS[failure]({ sql, cause, table: writtenTable(sql), columns })
+      return new CONSTRAINTS[failure]({
+        sql,
+        cause,
+        // PostgreSQL tells the table of a deferred constraint, whose statement is the COMMIT.
+        table: writtenTable(sql) ?? Object(cause).table,
+        columns,
+        constraint:
+          failure === 'check' || failure === 'foreignKey' ? constraintOf(cause) : undefined,
+      })
   }
+}
+
+function constraintOf(cause: unknown): string | undefined {
+  return Object(cause).constraint ?? CONSTRAINT_NAME.exec(messageOf(cause))?.slice(1).find(Boolean)
 }
 
 export function writtenTable(sql: string): string | undefined {
