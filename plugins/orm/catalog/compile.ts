@@ -1,5 +1,6 @@
 import type { Database } from '../connection/database.js'
 import type { Dialect } from '../dialects/dialect.js'
+import type { NumericAffinity } from '../dialects/sqlite-affinity.js'
 import type { Collate, StoredColumns } from '../dialects/stored-columns.js'
 import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
 import { catalogOf } from './catalog.js'
@@ -48,6 +49,10 @@ class Lookup implements StoredColumns {
 
   collate(column: ColumnDefinition): Collate | undefined {
     return this.#tableOf(column)?.column(column.name)?.collate
+  }
+
+  affinity(column: ColumnDefinition): NumericAffinity | undefined {
+    return this.#tableOf(column)?.column(column.name)?.affinity
   }
 
   #tableOf(column: ColumnDefinition): StoredTable | undefined {

@@ -1,3 +1,4 @@
+import { roundingOf } from './rounding.js'
 import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js'
 
 // The defaults behind a view or a foreign table cannot be seen. A domain is taken for the type that it is based on.
@@ -9,6 +10,8 @@ const COLUMNS = `SELECT a.attname,
     format_type(COALESCE(NULLIF(t.typbasetype, 0), t.oid), -1),
     a.atttypmod,
     CASE WHEN NOT l.collisdeterministic THEN format('%s.%I', l.collnamespace::regnamespace, l.collname) END,
+    a.attidentity <> '' OR COALESCE(t.typcategory = 'N' AND pg_get_expr(d.adbin, d.adrelid) ~ '^nextval', false),
+    format_type(COALESCE(NULLIF(t.typbasetype, 0), t.oid), GREATEST(a.atttypmod, t.typtypmod)),
     c.relhastriggers AND EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal)
   FROM pg_attribute a
   JOIN pg_class c ON c.oid = a.attrelid
@@ -24,9 +27,21 @@ const KEYS = `SELECT i.indexrelid, a.attname
   LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = i.indkey[place]
   WHERE c.oid = to_regclass($1) AND i.indisunique AND i.indisvalid AND i.indpred IS NULL
     AND NOT (c.relhassubclass AND c.relkind = 'r')`
+const MICROSECOND_DIGITS = 6
 const EXACT_TYPES = ['text', 'character varying']
 
-type ColumnRow = [string, boolean, boolean, boolean, string, number, string | null, boolean]
+type ColumnRow = [
+  string,
+  boolean,
+  boolean,
+  boolean,
+  string,
+  number,
+  string | null,
+  boolean,
+  string,
+  boolean,
+]
 
 export const describePostgresTable: DescribeTable = async (db, table) => {
   const name = [db.dialect.quote(table)]
@@ -46,12 +61,16 @@ function columnOf([
   type,
   precision,
   collation,
+  isCounter,
+  sizedType,
 ]: ColumnRow): StoredColumn {
   const isLoose = isText && (collation !== null || !EXACT_TYPES.includes(type))
   return {
     hasDefault,
     isComputed,
+    isCounter,
     isText,
+    rounding: roundingOf(sizedType, MICROSECOND_DIGITS),
     makesIrregularDates: type.startsWith('timestamp') && (precision < 0 || precision > 3),
     collate: isLoose
       ? (sql) => `CAST(${sql} AS ${type})${collation ? ` COLLATE ${collation}` : ''}`

@@ -1,4 +1,5 @@
 import type { Database } from '../connection/database.js'
+import { affinityOf } from '../dialects/sqlite-affinity.js'
 import { isRegularSql } from '../dialects/sqlite-dates.js'
 import type { Collate } from '../dialects/stored-columns.js'
 import { QueryError } from '../errors/query-error.js'
@@ -7,7 +8,7 @@ import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js
 
 const OBJECTS = `SELECT type, sql FROM sqlite_master WHERE tbl_name = ? COLLATE NOCASE`
 const COLUMNS = `SELECT name, type, dflt_value, hidden, pk FROM pragma_table_xinfo(?)`
-const INDEXES = `SELECT list.name AS "index", part.name AS "column", list."unique" AND NOT list.partial AS is_key, part.coll
+const INDEXES = `SELECT list.name AS "index", part.name AS "column", list."unique" AND NOT list.partial AS is_key, part.coll, list.origin
   FROM pragma_index_list(?) AS list, pragma_index_xinfo(list.name) AS part WHERE part.key`
 /** From this value of `hidden` up, a column is generated. */
 const GENERATED = 2
@@ -30,14 +31,19 @@ export const describeSqliteTable: DescribeTable = async (db, table) => {
   const indexes = (await db.inspect(INDEXES, [table])).rows
   const definition = objects.find(([type]) => type === 'table')?.[1] as string | undefined
   const mayCollate = definition === undefined || /\bcollate\b/i.test(definition)
+  const isStrict = /\bstrict\b/i.test(definition?.slice(definition.lastIndexOf(')')) ?? '')
+  const hasKeyIndex = indexes.some(([, , , , origin]) => origin === 'pk')
 
   const columns: [string, StoredColumn][] = []
-  for (const [name, type, written, hidden] of rows) {
+  for (const [name, type, written, hidden, placeInKey] of rows) {
     const fallback = written?.toUpperCase() === 'NULL' ? null : written
     const isComputed = hidden >= GENERATED
     const column = {
       hasDefault: isComputed || fallback !== null || definition === undefined,
       isComputed,
+      // Only the rowid is a primary key without an index.
+      isCounter: placeInKey > 0 && !hasKeyIndex,
+      affinity: affinityOf(type, isStrict),
       isText: /char|clob|text/i.test(type),
       makesIrregularDates: isComputed || (fallback !== null && !REGULAR_DATE.test(fallback)),
       collate: mayCollate ? await collationOf(db, table, name) : undefined,

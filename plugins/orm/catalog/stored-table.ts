@@ -1,5 +1,9 @@
 import type { Database } from '../connection/database.js'
+import type { SqlValue } from '../dialects/dialect.js'
+import { type NumericAffinity, assertSurvivesAffinity } from '../dialects/sqlite-affinity.js'
 import type { Collate } from '../dialects/stored-columns.js'
+import type { ColumnDefinition } from '../schema/column.js'
+import { type Rounding, mayRound } from './rounding.js'
 
 /** What a column does in the database, whatever a model says of it. */
 export interface StoredColumn {
@@ -7,7 +11,11 @@ export interface StoredColumn {
   hasDefault: boolean
   /** Whether the database changes it when others change: it is generated, or has ON UPDATE. */
   isComputed: boolean
+  /** Whether the database numbers the rows in it. On MySQL, any column of a view is taken for one. */
+  isCounter: boolean
   isText: boolean
+  rounding?: Rounding
+  affinity?: NumericAffinity
   /** Whether its type or its default makes dates that Myelin would not write, such as those with microseconds. */
   makesIrregularDates: boolean
   /** Set if texts that differ can be equal in it. */
@@ -61,6 +69,19 @@ export class StoredTable {
   /** Whether an insert that leaves the column out may give it another value than NULL. */
   mayFill(name: string): boolean {
     return this.hasTriggers || (this.column(name)?.hasDefault ?? true)
+  }
+
+  /** Whether the column may store a value of the model's with fewer digits. */
+  mayRound(column: ColumnDefinition): boolean {
+    const rounding = this.column(column.name)?.rounding
+    return rounding !== undefined && mayRound(rounding, column)
+  }
+
+  /** Throws if SQLite would change one of these values by storing it as a number. */
+  assertKeeps(column: ColumnDefinition, valuesOf: () => SqlValue[]): void {
+    const affinity = this.column(column.name)?.affinity
+    if (!affinity) return
+    for (const value of valuesOf()) assertSurvivesAffinity(column, value, () => affinity)
   }
 
   isIndexed(name: string): boolean {

@@ -6,6 +6,7 @@ import { normalizeDecimal, scaleOf } from './decimal.js'
 export type Decode = (raw: unknown) => unknown
 
 const DAY_MS = 86_400_000
+const UUID_DIGITS = 32
 const WHOLE_NUMBER = /^(0|-?[1-9]\d*)$/
 const BOOLEANS = new Map<unknown, boolean>([
   ...[true, 1, '1'].map((stored) => [stored, true] as const),
@@ -22,7 +23,11 @@ const DECODERS: Record<
   string: textDecoder,
   text: textDecoder,
   enum: textDecoder,
-  uuid: (refuse) => (raw) => (typeof raw === 'string' ? raw : refuse('a UUID as text')),
+  uuid: (refuse) => (raw) => {
+    if (typeof raw !== 'string') return refuse('a UUID as text')
+    // No condition on a uuid would find it.
+    return raw.length === UUID_DIGITS ? refuse('a UUID with hyphens (a string can hold it)') : raw
+  },
   int: (refuse) => (raw) => {
     const number = typeof raw === 'number' ? raw : exactNumber(raw)
     return Math.abs(number) <= Number.MAX_SAFE_INTEGER

@@ -24,6 +24,13 @@ const LIST_TYPES: Partial<Record<ColumnType, string>> = {
 
 const nextPowerOfTwo = (count: number) => 2 ** Math.ceil(Math.log2(count))
 
+/** Whether it is a bigint that only a BIGINT UNSIGNED can hold. */
+function needsUnsigned(column: ColumnDefinition, value: unknown): boolean {
+  if (column.type !== 'bigint' || (typeof value !== 'string' && typeof value !== 'bigint'))
+    return false
+  return /^[1-9]\d{18,19}$/.test(String(value)) && BigInt(value) >> 63n === 1n
+}
+
 function wideDecimal(column: ColumnDefinition): string {
   return `DECIMAL(65,${Math.min(30, 65 - precisionOf(column) + scaleOf(column))})`
 }
@@ -62,6 +69,28 @@ export class MysqlDialect extends BaseDialect {
     return column.type === 'decimal' ? `CAST(? AS ${wideDecimal(column)})` : sql
   }
 
+  override encodeOperand(column: ColumnDefinition, value: unknown): SqlValue {
+    return needsUnsigned(column, value) ? String(value) : super.encodeOperand(column, value)
+  }
+
+  override compareTerm(
+    column: ColumnDefinition,
+    term: string,
+    operator: string,
+    value: unknown,
+    bind: Bind,
+  ): string {
+    if (!needsUnsigned(column, value)) return super.compareTerm(column, term, operator, value, bind)
+    return `${term} ${operator} ${this.#operand(column, String(value), bind)}`
+  }
+
+  #operand(column: ColumnDefinition, encoded: SqlValue, bind: Bind): string {
+    const placeholder = bind(encoded)
+    return needsUnsigned(column, encoded)
+      ? `CAST(${placeholder} AS DECIMAL(20,0))`
+      : this.comparable(column, placeholder)
+  }
+
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
     if (column.type !== 'datetime' || this.stored.isRegular(column))
       return this.#among(column, sql, values, bind)
@@ -88,7 +117,7 @@ export class MysqlDialect extends BaseDialect {
     }
     // The last value is repeated, so that lists of all lengths share a dozen prepared statements.
     const placeholders = Array.from({ length: nextPowerOfTwo(items.length) }, (_, index) =>
-      this.comparable(column, bind(items[Math.min(index, items.length - 1)])),
+      this.#operand(column, items[Math.min(index, items.length - 1)], bind),
     )
     return `${this.comparable(column, sql)} IN (${placeholders.join(', ')})`
   }
@@ -96,6 +125,7 @@ export class MysqlDialect extends BaseDialect {
 
 function listType(column: ColumnDefinition, items: SqlValue[]): string {
   if (column.type === 'decimal') return wideDecimal(column)
+  if (items.some((item) => needsUnsigned(column, item))) return 'DECIMAL(20,0)'
   return LIST_TYPES[column.type] ?? textType(items)
 }
 

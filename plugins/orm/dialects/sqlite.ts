@@ -3,9 +3,10 @@ import { type Aggregate, type AggregateName, BaseDialect } from './base-dialect.
 import { isTemporal } from './datetime.js'
 import { precisionOf } from './decimal.js'
 import type { Bind, Dialect, SqlValue } from './dialect.js'
+import { assertSurvivesAffinity } from './sqlite-affinity.js'
 import { decimalText, exactAggregate, exactPlus, operandKey, sortKey } from './sqlite-arithmetic.js'
 import { nearDates, regularDate } from './sqlite-dates.js'
-import type { StoredColumns } from './stored-columns.js'
+import { type StoredColumns, UNKNOWN_COLUMNS } from './stored-columns.js'
 import type { Canonical } from './values.js'
 
 const outgrowsDouble = (column: ColumnDefinition) =>
@@ -23,6 +24,13 @@ export class SqliteDialect extends BaseDialect {
 
   placeholder(): string {
     return '?'
+  }
+
+  override encode(column: ColumnDefinition, value: unknown): SqlValue {
+    const encoded = super.encode(column, value)
+    if (this.stored !== UNKNOWN_COLUMNS)
+      assertSurvivesAffinity(column, encoded, () => this.stored.affinity(column))
+    return encoded
   }
 
   protected bindable(column: ColumnDefinition, value: Canonical): SqlValue {

@@ -1,4 +1,5 @@
 import type { ColumnDefinition } from '../schema/column.js'
+import type { NumericAffinity } from './sqlite-affinity.js'
 
 /** Gives the SQL of a text the type and collation of one column. */
 export type Collate = (sql: string) => string
@@ -9,9 +10,11 @@ export interface StoredColumns {
   isRegular(column: ColumnDefinition): boolean
   /** Undefined if only the very same texts are equal in the column. */
   collate(column: ColumnDefinition): Collate | undefined
+  affinity(column: ColumnDefinition): NumericAffinity | undefined
 }
 
 export const UNKNOWN_COLUMNS: StoredColumns = {
   isRegular: () => false,
   collate: () => undefined,
+  affinity: () => undefined,
 }

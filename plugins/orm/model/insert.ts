@@ -8,6 +8,7 @@ import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { identityOfModel } from './identity-map.js'
 import type { AnyModel } from './model-types.js'
+import { type KeySource, newKeys, sourceOfMissingKey } from './new-keys.js'
 import { readWritten } from './read-columns.js'
 import { restoreOnRollback, setStoredValue, stateOf } from './state.js'
 import { run } from './statements.js'
@@ -29,8 +30,12 @@ export async function insertModels(
   for (const { table: name, ownColumns } of schema.lineage) {
     const table = await catalogOf(db).table(name)
     fillNulls(table, ownColumns, models)
-    for (const batch of batchesOf(db, ownColumns, models))
-      await insertBatch(db, table, ownColumns, batch)
+    for (const batch of batchesOf(db, ownColumns, models)) {
+      const [key] = ownColumns
+      const source = isGiven(batch[0], key) ? 'model' : sourceOfMissingKey(db, table, key)
+      if (source === 'default') await insertWithDefaultKeys(db, table, ownColumns, batch)
+      else await insertBatch(db, table, ownColumns, batch, source)
+    }
   }
   const identities = db.identityMap && (await isUnique(db, schema.key)) ? db.identityMap : undefined
   for (const model of models) {
@@ -89,19 +94,33 @@ function isGiven(model: AnyModel, column: ColumnSchema): boolean {
   return fieldsOf(model)[column.property] !== undefined
 }
 
-async function insertBatch(
+/** In a transaction, so that a row whose key the model cannot hold is not stored. */
+function insertWithDefaultKeys(
   db: Database,
   table: StoredTable,
   columns: ColumnSchema[],
   models: AnyModel[],
 ): Promise<void> {
+  // SQLite promises no order of the returned keys.
+  const batches = db.dialect.name === 'sqlite' ? models.map((model) => [model]) : [models]
+  return db.transaction(async () => {
+    for (const batch of batches) await insertBatch(db, table, columns, batch, 'default')
+  })
+}
+
+async function insertBatch(
+  db: Database,
+  table: StoredTable,
+  columns: ColumnSchema[],
+  models: AnyModel[],
+  source: KeySource,
+): Promise<void> {
   const { dialect } = db
   const [key] = columns
   const given = columns.filter((column) => isGiven(models[0], column))
-  const needsKey = !given.includes(key)
-  // SQLite would let a key that is not an integer be null, or number it unasked.
-  if (needsKey && !key.autoIncrement) throw missingKey(key)
+  const needsKey = source !== 'model'
   const rows = models.map((model) => given.map((column) => encodeInto(db, model, column)))
+  given.forEach((column, at) => table.assertKeeps(column, () => rows.map((row) => row[at])))
 
   const names = (given.length ? given : [key])
     .map((column) => dialect.quote(column.name))
@@ -110,24 +129,27 @@ async function insertBatch(
   const returns = needsKey && dialect.name !== 'mysql'
   const returning = returns ? ` RETURNING ${dialect.readable(key, dialect.quote(key.name))}` : ''
   const result = await run(db, (bind) => {
+    const into = `INSERT INTO ${dialect.quote(key.table)}`
+    if (!given.length && source === 'default' && models.length === 1)
+      return `${into} DEFAULT VALUES${returning}`
     const tuples = rows.map((row) => `(${row.map((value) => bind(value)).join(', ') || blank})`)
-    return `INSERT INTO ${dialect.quote(key.table)} (${names}) VALUES ${tuples.join(', ')}${returning}`
+    return `${into} (${names}) VALUES ${tuples.join(', ')}${returning}`
   })
+  // A trigger may store the rows elsewhere, and those are not counted.
+  const isCounted = returns || (dialect.name === 'sqlite' && !table.hasTriggers)
+  if (isCounted && (returns ? result.rows.length : result.count) < rows.length)
+    throw skippedRows(key)
+  const keys = needsKey && (await newKeys(db, key, source, result, rows.length))
 
   const recorders = given.map((column) => recorder(dialect, column))
   models.forEach((model, row) =>
     given.forEach((column, at) => setStoredValue(model, column, recorders[at](rows[row][at]))),
   )
-  if (needsKey) {
-    const keys = returns
-      ? result.rows.map(([id]) => BigInt(id as string))
-      : await keysFrom(db, result.insertId!, rows.length)
-    // SQLite promises no order of the returned rows, but it numbers them upwards.
-    if (dialect.name === 'sqlite') keys.sort((a, b) => (a < b ? -1 : 1))
-    setKeys(db, key, models, keys)
-  }
+  if (keys) setKeys(db, key, models, keys)
   const others = columns.slice(1)
-  const unknown = others.filter((column) => !given.includes(column) || table.mayChange(column.name))
+  const unknown = others.filter(
+    (column) => !given.includes(column) || table.mayChange(column.name) || table.mayRound(column),
+  )
   if (unknown.length)
     await readWritten(
       db,
@@ -137,10 +159,11 @@ async function insertBatch(
     )
 }
 
-function missingKey(key: ColumnSchema): Error {
+function skippedRows({ table }: ColumnSchema): Error {
   return new MyelinError(
     'E_MODEL_WRITE',
-    `a new row of ${key.table} needs a value for its key "${key.property}".`,
+    `${table} skipped a new row, as ON CONFLICT IGNORE or a trigger does. ` +
+      'Use findOrCreate() for a row that may exist, or raw() to let the table skip it.',
   )
 }
 
@@ -161,21 +184,10 @@ export function encodeInto(db: Database, model: AnyModel, column: ColumnSchema):
   return encoded
 }
 
-function setKeys(db: Database, key: ColumnSchema, models: AnyModel[], keys: bigint[]): void {
+function setKeys(db: Database, key: ColumnSchema, models: AnyModel[], keys: unknown[]): void {
   models.forEach((model, at) => {
-    const value = key.type === 'bigint' ? String(keys[at]) : Number(keys[at])
-    fieldsOf(model)[key.property] = value
-    setStoredValue(model, key, value)
+    fieldsOf(model)[key.property] = keys[at]
+    setStoredValue(model, key, snapshot(key, keys[at]))
   })
   db.afterRollback(() => models.forEach((model) => (fieldsOf(model)[key.property] = undefined)))
-}
-
-/** MySQL gives the first key only. It numbers the rows of one INSERT … VALUES without gaps, by the server's step. */
-async function keysFrom(db: Database, first: number | string, count: number): Promise<bigint[]> {
-  const step =
-    count > 1 ? (await db.execute('SELECT @@auto_increment_increment', [])).rows[0][0] : 1
-  return Array.from(
-    { length: count },
-    (_, at) => BigInt(first) + BigInt(at) * BigInt(step as string),
-  )
 }

@@ -15,7 +15,7 @@ const READY: Partial<Record<ColumnType, string>> = {
   string: IS_TEXT,
   text: IS_TEXT,
   enum: IS_TEXT,
-  uuid: IS_TEXT,
+  uuid: `${IS_TEXT} && raw.length === 36`,
   int: 'Number.isSafeInteger(raw)',
   bool: "typeof raw === 'boolean'",
   float: "typeof raw === 'number'",

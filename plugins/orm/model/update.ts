@@ -46,6 +46,7 @@ async function updateTable(
     return value
   })
   const table = await catalogOf(db).table(level.table)
+  columns.forEach((column, at) => table.assertKeeps(column, () => [values[at]]))
   const wasThere = await writeRow(db, level, table, model, (bind) => {
     const assignments = columns.map(
       (column, at) => `${dialect.quote(column.name)} = ${bind(values[at])}`,
@@ -60,7 +61,9 @@ async function updateTable(
 
   const outdated = level.ownColumns.filter(
     (column) =>
-      table.mayChange(column.name) && column !== key && storedValue(model, column) !== undefined,
+      (table.mayChange(column.name) || (columns.includes(column) && table.mayRound(column))) &&
+      column !== key &&
+      storedValue(model, column) !== undefined,
   )
   if (outdated.length) await readWritten(db, [model], [key], outdated)
 }
