@@ -5,6 +5,7 @@ import { HealthCheck } from '../health/index.js'
 import { HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { Database } from './connection/database.js'
+import { variablesIgnoredForUrl } from './connection/ignored-variables.js'
 import { bindBodyListeners } from './connection/request-listeners.js'
 import { Model } from './model/model.js'
 import { databaseSchema } from './settings.js'
@@ -26,17 +27,17 @@ export default definePlugin({
     const inScope: CommandWrapper = (run, { name }) =>
       name === 'serve' ? run() : container.get(Database).scope(run)
     container.bind(CommandWrapper).toConstantValue(inScope)
-    container
-      .bind(HealthCheck)
-      .toConstantValue({
-        name: 'database',
-        check: (signal) => container.get(Database).ping(signal),
-      })
+    container.bind(HealthCheck).toConstantValue({
+      name: 'database',
+      check: (signal) => container.get(Database).ping(signal),
+    })
   },
 
   async boot({ app, container, config }) {
     const db = container.get(Database)
     Model.useDatabase(db)
+    for (const variable of variablesIgnoredForUrl(config.database, app.config))
+      container.get(Logger).warn(`${variable} is ignored, because database.url is set`)
     for (const folder of config.database.model_paths) await app.sources.scan(folder)
     if (app.plugins.some(({ name }) => name === 'http')) {
       const inScope: Middleware = (ctx, next) => {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { messageOf, readText } from '../../../kernel/index.js'
 import type { DialectName } from '../dialects/dialect.js'
@@ -25,7 +26,14 @@ export interface Address extends Pick<
 const DEFAULT_FILE = 'storage/database.sqlite'
 const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/i
 /** The primary and the replicas share these. */
-const POOL_KEYS = ['pool_size', 'connect_timeout', 'acquire_timeout'] as const
+const POOL_KEYS = [
+  'pool_size',
+  'connect_timeout',
+  'acquire_timeout',
+  'query_timeout',
+  'prepared_statements',
+  'max_prepared_statements',
+] as const
 
 /** The settings, overlaid with what `url` says. */
 export function withUrl(settings: DatabaseSettings): UrlSettings {
@@ -79,11 +87,23 @@ function addressOf(settings: UrlSettings, root: string): Address {
   }
 }
 
+/** The files that MySQL generates end in a NUL byte, which no other text file has. */
+function readPem(path: string, name: string): string {
+  try {
+    return readText(path, name)
+  } catch (error) {
+    if (Object(error).code !== 'E_ENCODING') throw error
+    const text = readFileSync(path, 'latin1')
+    if (!text.includes('-----BEGIN') || text.indexOf('\0') !== text.length - 1) throw error
+    return text.slice(0, -1)
+  }
+}
+
 function tlsOf(settings: UrlSettings, root: string): Pick<Address, 'ssl' | 'isTlsOptional'> {
   const read = (key: 'ssl_ca' | 'ssl_cert' | 'ssl_key') => {
     const value = settings[key]
     try {
-      return !value || value.includes('-----BEGIN') ? value : readText(resolve(root, value), value)
+      return !value || value.includes('-----BEGIN') ? value : readPem(resolve(root, value), value)
     } catch (error) {
       return refuse(key, `must name a PEM file. ${messageOf(error)}`)
     }

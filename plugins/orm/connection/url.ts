@@ -34,6 +34,8 @@ export const DIALECTS = new Map<string, DialectName>([
 ])
 
 const SECONDS_IN_A_DAY = 86_400
+const SEVERAL_HOSTS =
+  'names several hosts, but takes one. Name the primary, and list the others in database.replicas.'
 const NO_TLS: Found = { ssl: false, prefersTls: false }
 const VERIFIED: Found = { ssl: true, ssl_verify: true }
 const UNVERIFIED: Found = { ssl: true, ssl_verify: false }
@@ -74,6 +76,34 @@ function seconds(key: keyof UrlSettings): Parameter {
   }
 }
 
+/** For a parameter that changes nothing, since these values ask for what Myelin does anyway. */
+function harmless(...values: string[]): Parameter {
+  return oneOf(Object.fromEntries(values.map((value) => [value, {}])))
+}
+
+/** Myelin probes a silent connection at times of its own. */
+const keepAliveTuning: Parameter = {
+  read: (value) => (/^\d+$/.test(value) ? {} : undefined),
+  expected: 'a whole number',
+}
+
+function orZero({ read, expected }: Parameter, zero: Found): Parameter {
+  return { read: (value) => (value === '0' ? zero : read(value)), expected: `0, or ${expected}` }
+}
+
+/** mysql2 takes its TLS options as JSON. */
+const ssl: Parameter = {
+  read(value) {
+    const verifies = /^\{\s*"rejectUnauthorized"\s*:\s*(true|false)\s*\}$/.exec(value)?.[1]
+    if (!verifies) return flag('ssl').read(value)
+    return verifies === 'true' ? VERIFIED : UNVERIFIED
+  },
+  expected: 'true or false, or {"rejectUnauthorized":true}',
+}
+
+/** Other clients count these spellings in milliseconds, so they are not taken for seconds. */
+const IN_MILLISECONDS = ['connectTimeout', 'socketTimeout']
+
 /** In the spellings of libpq, MySQL's clients and Prisma. Case, `-` and `_` do not count in a name. */
 const PARAMETERS: Record<string, Parameter> = {
   host: text('host'),
@@ -87,7 +117,11 @@ const PARAMETERS: Record<string, Parameter> = {
   connect_timeout: seconds('connect_timeout'),
   pool_timeout: seconds('acquire_timeout'),
   connection_limit: count('pool_size', 10_000),
-  ssl: flag('ssl'),
+  socket_timeout: orZero(count('query_timeout', SECONDS_IN_A_DAY), { query_timeout: 0 }),
+  statement_cache_size: orZero(count('max_prepared_statements', 100_000), {
+    prepared_statements: false,
+  }),
+  ssl,
   sslmode: oneOf({
     disable: NO_TLS,
     disabled: NO_TLS,
@@ -121,6 +155,16 @@ const PARAMETERS: Record<string, Parameter> = {
   options: only('postgres', text('serverOptions')),
   pgbouncer: only('postgres', flag('hasPooler')),
   schema: only('postgres', text('schema')),
+  reconnect: harmless('true'),
+  client_encoding: only('postgres', harmless('utf8')),
+  gssencmode: only('postgres', harmless('disable', 'prefer')),
+  target_session_attrs: only('postgres', harmless('any')),
+  keepalives: only('postgres', harmless('1')),
+  keepalives_idle: only('postgres', keepAliveTuning),
+  keepalives_interval: only('postgres', keepAliveTuning),
+  keepalives_count: only('postgres', keepAliveTuning),
+  // Supabase's label for where the URL was copied from.
+  supa: only('postgres', { read: () => ({}) }),
 }
 
 /** The settings that the URL in `database.<key>` stands for. No error quotes the URL, which may hold a password. */
@@ -134,12 +178,20 @@ export function readUrl(url: string, key: string): Found {
       refuse(key, 'must be sqlite::memory:, or sqlite: and a path with no parameters.')
     return { adapter, name: name === `/${MEMORY}` ? MEMORY : name }
   }
+  if (hasSeveralHosts(rest)) refuse(key, SEVERAL_HOSTS)
   const { parameters, ...parts } = split(rest, key)
   const settings: Found = Object.fromEntries(Object.entries(parts).filter(([, value]) => value))
   for (const [name, value] of parameters)
     Object.assign(settings, readParameter(name, value, adapter, key))
+  if (settings.host?.includes(',') && !settings.host.startsWith('/')) refuse(key, SEVERAL_HOSTS)
   // A URL with no port means the usual one, and not that of another server in the settings.
   return { adapter, port: undefined, ...settings }
+}
+
+function hasSeveralHosts(afterScheme: string): boolean {
+  // An @ further on means that a password with a / or a ? was not encoded.
+  const [, authority = '', rest = ''] = /^\/\/([^/?#]*)(.*)$/s.exec(afterScheme) ?? []
+  return !rest.includes('@') && authority.slice(authority.lastIndexOf('@') + 1).includes(',')
 }
 
 function split(afterScheme: string, key: string) {
@@ -179,8 +231,7 @@ function readParameter(name: string, value: string, dialect: DialectName, key: s
     (other) => (PARAMETERS[other].only ?? dialect) === dialect,
   )
   const match = known.find((other) => fold(other) === fold(name))
-  // mysql2 counts its connectTimeout in milliseconds, so that spelling is not taken for seconds.
-  if (!match || name === 'connectTimeout') {
+  if (!match || IN_MILLISECONDS.includes(name)) {
     refuse(
       key,
       `has the parameter "${name}", which is none of ${known.join(', ')}.${suggest(name, known)}`,

@@ -1,7 +1,8 @@
 import { messageOf } from '../../../../kernel/index.js'
 
 const NO_TLS = /does not support (SSL|secure) connection/
-const BAD_CERTIFICATE = /certificate|altnames/i
+const WRONG_HOST = /Hostname\/IP does not match|altnames/i
+const BAD_CERTIFICATE = /certificate/i
 const NEEDS_TLS = /no encryption|SSL off|SSL required|insecure transport|connection is insecure/i
 
 export const lacksTls = (error: unknown): boolean => NO_TLS.test(messageOf(error))
@@ -17,6 +18,12 @@ export function explainRefusal(error: unknown): string {
   }
   // The server's own refusals, such as that of a client's certificate, have a state code.
   const isServers = 'severity' in Object(error) || 'sqlState' in Object(error)
+  if (!isServers && WRONG_HOST.test(message)) {
+    return (
+      `the server's certificate is for another host name (${message.trim()}). Connect by a name that it lists, ` +
+      'or skip the check with sslmode=no-verify in the URL or database.ssl_verify: false.'
+    )
+  }
   if (!isServers && BAD_CERTIFICATE.test(message)) {
     return (
       `${message.split('; if the root CA')[0]}. Name the certificate's authority in database.ssl_ca, or skip the check ` +

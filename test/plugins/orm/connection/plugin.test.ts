@@ -20,3 +20,12 @@ test('a request runs in a scope, which rolls back what it left open', async () =
   await app.shutdown()
   await expect(db.raw('SELECT 1')).rejects.toThrow('E_DATABASE_CLOSED')
 })
+
+test('a variable that the URL overrides is warned of', async () => {
+  const app = await testApp(
+    { 'config/config.yaml': 'database: { url: "sqlite::memory:", user: app }' },
+    { env: { DATABASE_NAME: 'other.sqlite', DATABASE_ADAPTER: 'sqlite' } },
+  )
+  const warnings = app.logs.map(({ msg }) => msg).filter((msg) => msg.includes('is ignored'))
+  expect(warnings).toEqual(['DATABASE_NAME is ignored, because database.url is set'])
+})

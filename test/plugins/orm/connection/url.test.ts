@@ -1,5 +1,8 @@
+import { checkServerIdentity } from 'node:tls'
 import fc from 'fast-check'
 import { addressesOf, withUrl } from '../../../../plugins/orm/connection/address.js'
+import { explainRefusal } from '../../../../plugins/orm/connection/drivers/connect-failures.js'
+import { project } from '../../../support/project.js'
 import { databaseSchema } from '../../../../plugins/orm/settings.js'
 
 const settingsOf = (url, more) => databaseSchema.validate({ url, ...more }).value
@@ -58,6 +61,7 @@ test.each([
   ['mysql://db/a?sslMode=VERIFY_IDENTITY', { ssl_verify: false }, 'verified'],
   ['mysql://db/a?ssl-mode=PREFERRED', {}, 'tried'],
   ['mysql://db/a?ssl-mode=DISABLED', {}, 'off'],
+  ['mysql://db/a?ssl={"rejectUnauthorized":true}', { ssl_verify: false }, 'verified'],
   ['mysql://db/a?sslaccept=strict', {}, 'verified'],
 ])('TLS for %s with %j is %s', (url, more, expected) => expect(tlsOf(url, more)).toBe(expected))
 
@@ -65,6 +69,13 @@ test.each([
   ['postgres://db/a?sslmode=sometimes', {}, 'sslmode must be one of disable'],
   ['postgres://db/a?connect_timeout=10s', {}, 'connect_timeout must be a whole number of seconds'],
   ['mysql://db/a?connectTimeout=10000', {}, 'Did you mean "connect_timeout"?'],
+  ['mysql://db/a?socketTimeout=10000', {}, 'Did you mean "socket_timeout"?'],
+  ['mysql://db/a?ssl={"ca":"x"}', {}, 'ssl must be true or false'],
+  ['postgres://db/a?gssencmode=require', {}, 'gssencmode must be one of disable, prefer'],
+  ['postgres://db/a?client_encoding=latin1', {}, 'client_encoding must be'],
+  ['postgres://u:p@a:5432,b:5432/a', {}, 'names several hosts'],
+  ['postgres:///a?host=a,b', {}, 'names several hosts'],
+  ['postgres://u:p,q/r@db/a', {}, 'Percent-encode'],
   ['mysql://db/a?schema=crm', {}, 'has the parameter "schema"'],
   ['postgres://db/a?constructor=1', {}, 'has the parameter "constructor"'],
   ['postgres://db/a?sslmode=disable&channel_binding=require', {}, 'needs TLS'],
@@ -76,6 +87,37 @@ test.each([
 ])('%s with %j is refused', (url, more, message) =>
   expect(() => addressOf(url, more)).toThrow(message),
 )
+
+test.each([
+  'supa=base-pooler.x',
+  'reconnect=true',
+  'client_encoding=UTF-8',
+  'gssencmode=disable',
+  'keepalives=1&keepalives_idle=30&keepalives_interval=5&keepalives_count=3',
+  'target_session_attrs=any',
+])('%s changes nothing', (query) =>
+  expect(addressOf(`postgres://db/a?${query}`)).toEqual(addressOf('postgres://db/a')),
+)
+
+test.each([
+  ['socket_timeout=5', { query_timeout: 5 }],
+  ['statement_cache_size=0', { prepared_statements: false }],
+  ['statement_cache_size=7', { max_prepared_statements: 7 }],
+])('%s means %j', (query, expected) =>
+  expect(withUrl(settingsOf(`postgres://db/a?${query}`))).toMatchObject(expected),
+)
+
+test('a PEM file may end in a NUL byte', () => {
+  const root = project({ 'ca.pem': `${PEM}\n\0`, 'bad.pem': `${PEM}\0\n` })
+  expect(addressOf('mysql://db/a', { ssl_ca: `${root}/ca.pem` }).ssl.ca).toBe(`${PEM}\n`)
+  expect(() => addressOf('mysql://db/a', { ssl_ca: `${root}/bad.pem` })).toThrow('must name a PEM')
+})
+
+test('a certificate for another host is told from one of an unknown authority', () => {
+  const advice = explainRefusal(checkServerIdentity('db', { subject: { CN: 'other' } }))
+  expect(advice).toContain('is for another host name')
+  expect(advice).not.toContain('ssl_ca')
+})
 
 test('any encoded login comes back whole, with a host or a socket', () => {
   const word = fc.string({ unit: 'grapheme', minLength: 1 })
