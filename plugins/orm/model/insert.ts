@@ -147,8 +147,10 @@ async function insertBatch(
   )
   if (keys) setKeys(db, key, models, keys)
   const others = columns.slice(1)
+  const mayBeRounded = (column: ColumnSchema) =>
+    table.mayRound(column) && rows.some((row) => row[given.indexOf(column)] !== null)
   const unknown = others.filter(
-    (column) => !given.includes(column) || table.mayChange(column.name) || table.mayRound(column),
+    (column) => !given.includes(column) || table.mayChange(column.name) || mayBeRounded(column),
   )
   if (unknown.length)
     await readWritten(
