@@ -15,6 +15,9 @@ type Member = FieldText | Branch
 const OPEN = 0x5b
 const CLOSE = 0x5d
 const LONGEST_NAME_SHOWN = 100
+/** A list or an object costs about as much as a value, and one deep name makes dozens. */
+const BRANCHES_PER_VALUE = 7
+const FEWEST_BRANCHES_ALLOWED = 35_000
 
 /** How messages name a field. */
 export function describeField(place: Place, name: string): string {
@@ -25,6 +28,7 @@ export function describeField(place: Place, name: string): string {
 export class FieldTree {
   readonly #root = new Branch()
   #count = 0
+  #branches = 0
 
   constructor(
     readonly place: Place,
@@ -44,6 +48,7 @@ export class FieldTree {
     let key = name.slice(0, open)
     let branch = this.#root
     while (open < name.length) {
+      if (!branch.hasBranchAt(key)) this.#countBranch()
       branch = branch.branchAt(this.#checked(key))
       const close = name.indexOf(']', open)
       key = name.slice(open + 1, close) || branch.freeIndex()
@@ -54,6 +59,12 @@ export class FieldTree {
 
   toFields(): Fields {
     return this.#root.toFields()
+  }
+
+  #countBranch(): void {
+    const most = Math.max(this.limits.max_parameters * BRANCHES_PER_VALUE, FEWEST_BRANCHES_ALLOWED)
+    if (++this.#branches <= most) return
+    throw this.#tooLarge(`has more than ${most} nested lists and objects (server.max_parameters)`)
   }
 
   #checked(key: string): string {
@@ -100,6 +111,10 @@ class Branch {
     if (this.#get(key) === undefined) return this.#set(key, value)
     const list = this.branchAt(key)
     list.#set(list.freeIndex(), value)
+  }
+
+  hasBranchAt(key: string): boolean {
+    return this.#get(key) instanceof Branch
   }
 
   branchAt(key: string): Branch {

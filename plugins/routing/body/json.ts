@@ -1,5 +1,6 @@
 import { messageOf } from '../../../kernel/index.js'
 import { HttpError } from '../../http/index.js'
+import { JsonCost } from './json-cost.js'
 
 const QUOTE = 0x22
 const BACKSLASH = 0x5c
@@ -12,9 +13,9 @@ const spellingsOf = (letter: string) => {
 }
 const PROTO_KEY = new RegExp(`"${[...'__proto__'].map(spellingsOf).join('')}"\\s*:`, 'y')
 
-export function parseJson(text: string, maxDepth: number): unknown {
+export function parseJson(text: string, maxDepth: number, bodyLimit = 0): unknown {
   if (text.trim() === '') return undefined
-  inspect(text, maxDepth)
+  inspect(text, maxDepth, JsonCost.of(text, bodyLimit))
   try {
     return JSON.parse(text)
   } catch (cause) {
@@ -23,21 +24,25 @@ export function parseJson(text: string, maxDepth: number): unknown {
 }
 
 /** Reads the text and not the data, so that nothing is built for a body that is refused, and no shape is slow to walk. */
-function inspect(text: string, maxDepth: number): void {
+function inspect(text: string, maxDepth: number, cost: JsonCost | undefined): void {
   let depth = 0
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at)
     if (code === QUOTE) {
       // JSON.parse keeps this key as plain data, but the application's next Object.assign would not.
       if (isProtoKey(text, at)) throw new HttpError(400, 'The body has a key called "__proto__".')
-      at = endOfString(text, at)
+      const end = endOfString(text, at)
+      cost?.string(at, end)
+      at = end
     } else if (code === OPEN_LIST || code === OPEN_OBJECT) {
+      cost?.open()
       if (++depth > maxDepth)
         throw new HttpError(
           413,
           `The body is nested more than ${maxDepth} deep (server.max_depth).`,
         )
     } else if (code === CLOSE_LIST || code === CLOSE_OBJECT) {
+      cost?.close()
       depth--
     }
   }

@@ -42,7 +42,8 @@ export async function readBody(ctx: Context, server: HttpServer): Promise<Body> 
   const charset = charsetOf(ctx.get('Content-Type'))
   const bytes = await readBytes(ctx.req, limits.body_limit)
   parsed.rawBody = bytes
-  if (kind === 'json') parsed.body = parseJson(decodeBody(bytes, charset), limits.max_depth)
+  if (kind === 'json')
+    parsed.body = parseJson(decodeBody(bytes, charset), limits.max_depth, limits.body_limit)
   else if (kind === 'form') parsed.body = parseForm(bytes, charset, limits)
   else parsed.body = decodeBody(bytes, charset ?? xmlCharsetOf(bytes))
   return { value: parsed.body }

@@ -14,12 +14,17 @@ function fields(size, field) {
   const count = Math.min(MOST_FIELDS, Math.floor(size / (field(MOST_FIELDS).length + 1)))
   return list(count, (index) => field(index).padEnd(size / count - 1, '+text')).join('&')
 }
+/** Fields with 31 nested keys in each name, as many as are allowed, and then plain ones. */
+const deepField = (key) => (index) => (index < 1120 ? `a${index}${key.repeat(31)}=` : `a${index}=`)
+function deepFields(key) {
+  const longest = deepField(key)(1000).length
+  return (size) => fields(size, (index) => deepField(key)(index).padEnd(longest, 'a'))
+}
 const FIELD_SHAPES = {
   'Fields of text': (size) => fields(size, plainField),
-  '`[1023]` 31 times in each name': (size) =>
-    fields(size, (index) => `a${index}${'[1023]'.repeat(31)}=`),
-  '`[a]` 31 times in each name': (size) => fields(size, (index) => `a${index}${'[a]'.repeat(31)}=`),
-  '`[]` 31 times in each name': (size) => fields(size, (index) => `a${index}${'[]'.repeat(31)}=`),
+  '`[1023]` 31 times in each name': deepFields('[1023]'),
+  '`[a]` 31 times in each name': deepFields('[a]'),
+  '`[]` 31 times in each name': deepFields('[]'),
   'Tiny fields that are not UTF-8': (size) =>
     fields(size, (index) => `\xE9${short(index)}=\xE9`.replaceAll('\xE9', '%E9')),
   'Escapes alone': (size) => `a=${fill(size - 2, '%41')}`,
@@ -38,6 +43,16 @@ const row = (id) =>
   })
 const json = (body, options) => post('application/json', body, options)
 const items = (size, item) => `[${fill(size - 2, item, ',')}]`
+/** As many items of this weight as json-cost.ts allows, and then numbers. */
+function mostItems(size, weight, item, filler = '1') {
+  const count = Math.floor(1_040_000 / weight)
+  const allowed = list(count, (index) => (typeof item === 'string' ? item : item(index))).join()
+  return `[${allowed},${fill(size - allowed.length - 3, filler, ',')}]`
+}
+const manyKeys = (size) => `{${list(43_000, (index) => `"_${short(index)}":0`)}}`.padEnd(size)
+const SHUFFLED = [...'abcdefghijklmnopqrstuvwxyz']
+const shuffledKeys = () =>
+  `{${SHUFFLED.sort(() => Math.random() - 0.5).map((key) => `"${key}":0`)}}`
 const compressed = (coding, body, status) =>
   json(body, { headers: { 'Content-Encoding': coding }, status })
 const validated = (name, value, status) => json(`{"${name}":${value}}`, { path: '/lists', status })
@@ -95,13 +110,16 @@ export const READERS = [
     size: 1e6,
     shapes: {
       'Rows of three fields': (size) => json(items(size, row)),
-      'Empty objects': (size) => json(items(size, '{}')),
-      'Lists 31 deep': (size) => json(items(size, '['.repeat(31) + ']'.repeat(31))),
+      'Empty objects': (size) => json(mostItems(size, 5, '{}')),
+      'Lists 31 deep': (size) => json(mostItems(size, 5 * 31, '['.repeat(31) + ']'.repeat(31))),
       'Numbered keys, 31 deep': (size) =>
-        json(items(size, `${'{"34":'.repeat(31)}0${'}'.repeat(31)}`)),
-      'A new key in each object': (size) => json(items(size, (index) => `{"_${short(index)}":0}`)),
-      'One object of many keys': (size) =>
-        json(`{${fill(size, (index) => `"${short(index)}":0`, ',')}}`),
+        json(mostItems(size, 29 * 31, `${'{"34":'.repeat(31)}0${'}'.repeat(31)}`)),
+      'A new key in each object': (size) =>
+        json(mostItems(size, 29, (index) => `{"_${short(index)}":0}`)),
+      'A new order of keys in each object': (size) =>
+        json(mostItems(size, 5 + 24 * 26, shuffledKeys)),
+      'One object of many keys': (size) => json(manyKeys(size)),
+      'Too many objects (413)': (size) => json(items(size, '{}'), { status: 413 }),
       'Escapes alone': (size) => json(items(size, '"\\""')),
       'Too deep (413)': (size) => json(fill(size, '['), { status: 413 }),
       'Line ends, then a byte that is not UTF-8 (400)': (size) =>
@@ -132,13 +150,12 @@ export const READERS = [
       'One-digit numbers': (size) => validated('ids', items(size, '1')),
       'Wrong types (422)': (size) => validated('ids', items(size, '""'), 422),
       'Short email addresses': (size) => validated('emails', items(size, '"a@b.cd"')),
-      'Empty objects': (size) => validated('options', items(size, '{}')),
-      'Undeclared keys': (size) =>
-        json(`{${fill(size, (index) => `"_${short(index)}":0`, ',')}}`, { path: '/lists' }),
+      'Empty objects': (size) => validated('options', items(size * 0.62, '{}').padEnd(size)),
+      'Undeclared keys': (size) => json(manyKeys(size), { path: '/lists' }),
       'Lists 29 deep in a free object': (size) =>
-        validated('free', `{"a":${items(size, '['.repeat(29) + ']'.repeat(29))}}`),
+        validated('free', `{"a":${mostItems(size, 5 * 29, '['.repeat(29) + ']'.repeat(29))}}`),
       'Numbered keys in a free object': (size) =>
-        validated('free', `{"a":${items(size, '{"1023":0}')}}`),
+        validated('free', `{"a":${mostItems(size, 29, '{"1023":0}')}}`),
     },
   },
   {
@@ -148,7 +165,8 @@ export const READERS = [
       'Rows of three fields': (size) => json(`{"rows":${items(size, row)}}`, { path: '/joi' }),
       'Wrong types (422)': (size) =>
         json(`{"rows":${items(size, '1')}}`, { path: '/joi', status: 422 }),
-      'Empty objects': (size) => json(`{"rows":${items(size, '{}')}}`, { path: '/joi' }),
+      'Empty objects': (size) =>
+        json(`{"rows":${items(size * 0.62, '{}')}}`.padEnd(size), { path: '/joi' }),
       'Numbered keys (413)': (size) =>
         json(`{"rows":${items(size, '{"1023":0}')}}`, { path: '/joi', status: 413 }),
       'As many of those as are allowed': (size) =>
@@ -172,7 +190,9 @@ export const READERS = [
           ),
         ),
       '`[1023]` 31 times in each name': (size) =>
-        parts(size, (index) => part(`a${index}${'[1023]'.repeat(31)}`, '')),
+        parts(size, (index) =>
+          part(deepField('[1023]')(index).slice(0, -1), index < 1120 ? '' : fill(190, 'a')),
+        ),
       'Invalid names and charsets': (size) =>
         parts(size, (index) =>
           part(`\xE9${index}`, fill(110, '\xFF'), '\r\nContent-Type: text/plain; charset=sjis'),

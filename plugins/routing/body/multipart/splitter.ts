@@ -13,8 +13,7 @@ export function damaged(fault: string): HttpError {
 }
 
 /**
- * Cuts a multipart body at its boundaries, in time that does not depend on what the parts hold. The libraries do not:
- * docs/limits.md has the comparison.
+ * Cuts a multipart body at its boundaries, in linear time whatever the parts hold.
  */
 export class Splitter {
   readonly #delimiter: Buffer

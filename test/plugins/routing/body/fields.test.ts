@@ -164,3 +164,13 @@ test('keeps the index that also marks an object as sparse', () => {
     b: { 7: '3' },
   })
 })
+
+test('deep names may make 35,000 lists and objects, and shared ones count once', () => {
+  const limits = { max_parameters: 5000, max_depth: 32 }
+  const parse = (count, name) =>
+    parseFields(Array.from({ length: count }, (_, index) => name(index)).join('&'), 'form', limits)
+  const apart = (index) => `a${index}${'[1023]'.repeat(31)}=`
+  expect(Object.keys(parse(1000, apart))).toHaveLength(1000)
+  expect(() => parse(1200, apart)).toThrow('more than 35000 nested lists and objects')
+  expect(Object.keys(parse(5000, (index) => `a${'[b]'.repeat(30)}[${index}]=`))).toEqual(['a'])
+})

@@ -43,3 +43,27 @@ test('the text gives the depth and the keys that a walk of the data finds', () =
 test.each(['"a', '"a\\"', '["\\', ']['])('refuses %s', (text) => {
   expect(() => parseJson(text, 32)).toThrow('not valid JSON')
 })
+
+describe('a megabyte of JSON', () => {
+  const many = (count, item) => Array.from({ length: count }, (_, index) => item(index)).join()
+
+  test.each([
+    ['empty objects', `[${many(330_000, () => '{}')}]`],
+    ['numbered keys', `[${many(90_000, () => '{"1023":0}')}]`],
+    ['numbered keys in escapes', `[${many(60_000, () => '{"\\u00311" :0}')}]`],
+    ['different keys', `{${many(90_000, (index) => `"k${index}":0`)}}`],
+  ])('of %s is refused, unless the body limit is higher', (_, text) => {
+    expect(() => parseJson(text, 32, 1024 ** 2)).toThrow(
+      'too many objects, lists or different keys',
+    )
+    expect(parseJson(text, 32, 4 * 1024 ** 2)).toBeInstanceOf(Object)
+  })
+
+  test.each([
+    ['pairs', 170_000, () => '[1,2]'],
+    ['small rows', 70_000, () => '{"x":1,"y":2}'],
+    ['strings of digits', 120_000, (index) => `"${index}"`],
+  ])('of %s is read', (_, count, item) => {
+    expect(parseJson(`[${many(count, item)}]`, 32, 1024 ** 2)).toHaveLength(count)
+  })
+})
