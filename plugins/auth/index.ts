@@ -1,5 +1,5 @@
 export { Auth } from './auth.js'
-export { hashPassword, needsRehash, verifyPassword } from './passwords.js'
+export { hashPassword, needsRehash, verifyPassword } from './passwords/passwords.js'
 export { default } from './plugin.js'
 export { createToken } from './tokens.js'
 export { type AuthUser, UserProvider } from './user-provider.js'

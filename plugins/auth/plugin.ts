@@ -5,7 +5,7 @@ import { NamedFilter, type Request } from '../routing/index.js'
 import { authFilters, checkFilterUse } from './filters.js'
 import { AppGuards, Guards } from './guards/guards.js'
 import { Identity } from './identity.js'
-import { limitWaiting } from './scrypt.js'
+import { limitWaiting } from './passwords/derive-key.js'
 import { sessionScheme, tokenScheme } from './security-schemes.js'
 import { authSchema } from './settings.js'
 

@@ -5,13 +5,13 @@ export {
   type CircuitBreakerStats,
   CircuitOpenError,
   type CircuitState,
-} from './circuit-breaker.js'
-export type { Command, UndoableCommand } from './commands/command.js'
-export { CommandFactory } from './commands/command-factory.js'
-export { CommandHistory } from './commands/command-history.js'
-export { Invoker } from './commands/invoker.js'
-export { MacroCommand } from './commands/macro-command.js'
-export { Container } from './container.js'
+} from './resilience/circuit-breaker.js'
+export type { Command, UndoableCommand } from './command-pattern/command.js'
+export { CommandFactory } from './command-pattern/command-factory.js'
+export { CommandHistory } from './command-pattern/command-history.js'
+export { Invoker } from './command-pattern/invoker.js'
+export { MacroCommand } from './command-pattern/macro-command.js'
+export { Container } from './classic/container.js'
 export {
   AndCriteria,
   BaseCriteria,
@@ -19,15 +19,15 @@ export {
   KeyValue,
   NotCriteria,
   OrCriteria,
-} from './criteria.js'
-export { Observable, type Observer } from './observable.js'
+} from './classic/criteria.js'
+export { Observable, type Observer } from './classic/observable.js'
 export { Pipeline } from './pipeline.js'
 export { default } from './plugin.js'
-export { Policies } from './policies.js'
-export { Registry } from './registry.js'
+export { Policies } from './resilience/policies.js'
+export { Registry } from './classic/registry.js'
 export { Err, Ok, Result } from './result.js'
-export { Retry } from './retry.js'
-export { type Runnable, TaskRunner } from './runnable.js'
+export { Retry } from './resilience/retry.js'
+export { type Runnable, TaskRunner } from './classic/runnable.js'
 export { MemcacheSingleton } from './singletons/memcache-singleton.js'
 export { MemcachedConnection } from './singletons/memcached-connection.js'
 export { MemorySingleton } from './singletons/memory-singleton.js'

@@ -1,7 +1,7 @@
 import { definePlugin } from '../../kernel/index.js'
-import { CommandFactory } from './commands/command-factory.js'
-import { Policies } from './policies.js'
-import { Registry } from './registry.js'
+import { CommandFactory } from './command-pattern/command-factory.js'
+import { Policies } from './resilience/policies.js'
+import { Registry } from './classic/registry.js'
 import { patternsSchema } from './settings.js'
 import { MemcachedConnection } from './singletons/memcached-connection.js'
 

@@ -1,5 +1,5 @@
 import { MyelinError } from '../../../kernel/index.js'
-import { Retry } from '../retry.js'
+import { Retry } from '../resilience/retry.js'
 import { builtByHand } from './misuse.js'
 import { StoredSingleton } from './stored-singleton.js'
 import type { Entry, SingletonStore } from './stores/singleton-store.js'

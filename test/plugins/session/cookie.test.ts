@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { Session } from 'myelin/session'
-import { Seal } from '../../../plugins/session/seal.js'
+import { Seal } from '../../../plugins/session/cookies/seal.js'
 import { SECRET, cookieOf, sessionApp, withCookie } from './support.js'
 
 const NEWER = 'b83a59d0c47e12f6a09d3e5c718b24f6d1a7c039'

@@ -1,6 +1,6 @@
 import type { Context } from 'koa'
-import { MyelinError } from '../../kernel/index.js'
-import type { SessionSettings } from './settings.js'
+import { MyelinError } from '../../../kernel/index.js'
+import type { SessionSettings } from '../settings.js'
 
 /** What browsers keep of a name and its value. They drop a larger cookie without a word. */
 const LARGEST = 4096

@@ -1,7 +1,7 @@
 import { scrypt } from 'node:crypto'
-import { WaitingLine } from '../http/index.js'
-import { type Cost, KEY_BYTES, MOST_MEMORY } from './password-hash.js'
-import { DEFAULT_MAX_WAITING } from './settings.js'
+import { WaitingLine } from '../../http/index.js'
+import { type Cost, KEY_BYTES, MOST_MEMORY } from './scrypt-format.js'
+import { DEFAULT_MAX_WAITING } from '../settings.js'
 
 /** Files, DNS and SQLite use the same threads, so a burst of logins gets half of them. */
 const MOST_AT_ONCE = Math.max(1, Math.floor((Number(process.env.UV_THREADPOOL_SIZE) || 4) / 2))

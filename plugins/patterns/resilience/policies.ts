@@ -1,7 +1,7 @@
-import { MyelinError, suggest } from '../../kernel/index.js'
+import { MyelinError, suggest } from '../../../kernel/index.js'
 import { CircuitBreaker } from './circuit-breaker.js'
 import { Retry } from './retry.js'
-import type { BreakerSettings, PatternsSettings, RetrySettings } from './settings.js'
+import type { BreakerSettings, PatternsSettings, RetrySettings } from '../settings.js'
 
 /** The retries and circuit breakers that the config names. */
 export class Policies {

@@ -1,4 +1,4 @@
-import { type Application, MyelinError } from '../../kernel/index.js'
+import { type Application, MyelinError } from '../../../kernel/index.js'
 
 const SHORTEST = 32
 const FEWEST_CHARACTERS = 8

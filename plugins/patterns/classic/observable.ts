@@ -1,5 +1,5 @@
-import { MyelinError, throwAll } from '../../kernel/index.js'
-import { isThenable } from './thenable.js'
+import { MyelinError, throwAll } from '../../../kernel/index.js'
+import { isThenable } from '../thenable.js'
 
 export interface Observer<Params extends unknown[] = unknown[], Source = unknown> {
   observableUpdate(observable: Source, ...params: Params): unknown

@@ -1,4 +1,4 @@
-import { MyelinError } from '../../kernel/index.js'
+import { MyelinError } from '../../../kernel/index.js'
 
 /** scrypt's parameters, with N as its logarithm. */
 export interface Cost {

@@ -1,6 +1,6 @@
-import { MyelinError } from '../../kernel/index.js'
-import { isPlainObject } from './plain-object.js'
-import { MemorySingleton } from './singletons/memory-singleton.js'
+import { MyelinError } from '../../../kernel/index.js'
+import { isPlainObject } from '../plain-object.js'
+import { MemorySingleton } from '../singletons/memory-singleton.js'
 
 const MISSING = Symbol('missing')
 

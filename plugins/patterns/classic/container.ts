@@ -1,6 +1,6 @@
 import { Container as Inversify } from 'inversify'
-import { MyelinError, type Token, suggest } from '../../kernel/index.js'
-import { isThenable } from './thenable.js'
+import { MyelinError, type Token, suggest } from '../../../kernel/index.js'
+import { isThenable } from '../thenable.js'
 
 type Factory<T> = (container: Container) => T
 

@@ -1,5 +1,5 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto'
-import { MyelinError } from '../../kernel/index.js'
+import { MyelinError } from '../../../kernel/index.js'
 import {
   type Cost,
   SALT_BYTES,
@@ -7,8 +7,8 @@ import {
   memoryOf,
   parseHash,
   unreadableHash,
-} from './password-hash.js'
-import { deriveKey } from './scrypt.js'
+} from './scrypt-format.js'
+import { deriveKey } from './derive-key.js'
 
 /** Of the settings that OWASP rates as equal, the one that takes 32 MiB. The first takes 128 MiB for each login. */
 const COST: Cost = { ln: 15, r: 8, p: 3 }

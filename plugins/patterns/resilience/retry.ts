@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
-import { MyelinError } from '../../kernel/index.js'
-import { Err, type Result, settle, toError } from './result.js'
-import { LONGEST_WAIT } from './settings.js'
+import { MyelinError } from '../../../kernel/index.js'
+import { Err, type Result, settle, toError } from '../result.js'
+import { LONGEST_WAIT } from '../settings.js'
 
 type Operation<T> = (attempt: number, signal: AbortSignal | undefined) => T
 type Condition = (error: Error, attempt: number) => boolean | PromiseLike<boolean>

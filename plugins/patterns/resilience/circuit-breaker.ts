@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import Joi from 'joi'
-import { MyelinError, messageOf, suggest } from '../../kernel/index.js'
-import { Err, type Result, settle } from './result.js'
+import { MyelinError, messageOf, suggest } from '../../../kernel/index.js'
+import { Err, type Result, settle } from '../result.js'
 
 export type CircuitState = 'closed' | 'open' | 'half_open'
 type Listener = (from: CircuitState, to: CircuitState) => unknown
