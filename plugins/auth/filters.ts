@@ -2,8 +2,9 @@ import type { Context, Middleware } from 'koa'
 import type { Application } from '../../kernel/index.js'
 import { HttpError, prefersHtml } from '../http/index.js'
 import { type NamedFilter, Request, Router } from '../routing/index.js'
+import { askReplacedAuth } from './auth.js'
 import type { Guard } from './guards/guard.js'
-import { AppGuards, type GuardName, type Guards } from './guards/guards.js'
+import { type GuardName, Guards } from './guards/guards.js'
 import { hasBearer } from './guards/token-guard.js'
 import { Identity } from './identity.js'
 import { keepIntendedUrl } from './intended-url.js'
@@ -35,7 +36,7 @@ export function filtersNeeding(guard: GuardName): string[] {
 
 /** Stops the boot for a filter that could let nobody in. */
 export function checkFilterUse({ config, container }: Application): void {
-  const guards = container.get(AppGuards)
+  const guards = container.get(Guards)
   const check = (filters: unknown[], user: string) => {
     for (const [name, names] of Object.entries(GUARDS_OF)) {
       if (filters.includes(name)) guards.select(names, `${user} uses filter "${name}"`)
@@ -59,7 +60,7 @@ function usersOnly(
   return async (ctx, next) => {
     const guards = select()
     const identity = Identity.of(ctx)
-    const user = await identity.ask(guards)
+    const user = await (askReplacedAuth(ctx) ?? identity.ask(guards))
     ctx.set('Cache-Control', settings.cache_control)
     if (user) {
       identity.become(user)
@@ -80,7 +81,7 @@ function usersOnly(
 
 function guestsOnly(select: () => Guard[], settings: AuthSettings): Middleware {
   return async (ctx, next) => {
-    const user = await Identity.of(ctx).find(select())
+    const user = await (askReplacedAuth(ctx) ?? Identity.of(ctx).find(select()))
     return user ? redirect(ctx, settings.home_path) : next()
   }
 }

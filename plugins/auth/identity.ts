@@ -1,9 +1,10 @@
 import type { Context } from 'koa'
+import { ScopeKey } from '../../kernel/index.js'
+import { scopeOf } from '../http/index.js'
 import type { Guard } from './guards/guard.js'
 import type { AuthUser } from './user-provider.js'
 
-const IDENTITY = Symbol('identity')
-type Carrier = Context & { [IDENTITY]?: Identity }
+const IDENTITY = new ScopeKey<Identity>()
 
 /** Who sent one request. Each guard is asked once at most. */
 export class Identity {
@@ -14,7 +15,8 @@ export class Identity {
   private constructor(private readonly ctx: Context) {}
 
   static of(ctx: Context): Identity {
-    return ((ctx as Carrier)[IDENTITY] ??= new Identity(ctx))
+    const scope = scopeOf(ctx)
+    return IDENTITY.get(scope) ?? IDENTITY.set(scope, new Identity(ctx))
   }
 
   /** Not async, so that a guest's page is rendered without a wait. */

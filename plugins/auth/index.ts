@@ -1,5 +1,7 @@
 export { Auth } from './auth.js'
+export { PasswordHasher } from './passwords/password-hasher.js'
 export { hashPassword, needsRehash, verifyPassword } from './passwords/passwords.js'
+export { scryptHasher } from './passwords/scrypt-hasher.js'
 export { default } from './plugin.js'
 export { createToken } from './tokens.js'
 export { type AuthUser, UserProvider } from './user-provider.js'

@@ -4,14 +4,14 @@ import { localUrl } from './local-url.js'
 
 const KEY = 'auth.intended'
 /** The session may have to fit a cookie. */
-const LONGEST = 1500
+const MAX_URL_LENGTH = 1500
 
 /** Keeps the address of a page that the visitor asked for: not that of a form's target, an image or a prefetch. */
 export function keepIntendedUrl(ctx: Context): void {
   const isDocument = ['', 'document'].includes(ctx.get('Sec-Fetch-Dest'))
   if (ctx.method !== 'GET' || !isDocument || ctx.get('Sec-Purpose')) return
   const url = localUrl(ctx.originalUrl)
-  if (url && url.length <= LONGEST) Session.of(ctx).set(KEY, url)
+  if (url && url.length <= MAX_URL_LENGTH) Session.of(ctx).set(KEY, url)
   else Session.of(ctx).forget(KEY)
 }
 

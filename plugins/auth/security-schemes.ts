@@ -1,7 +1,7 @@
 import type { Application } from '../../kernel/index.js'
 import type { SecurityScheme } from '../openapi/index.js'
 import { filtersNeeding } from './filters.js'
-import { UserProvider } from './user-provider.js'
+import { boundProvider } from './user-provider.js'
 
 export function sessionScheme({ config }: Application): SecurityScheme {
   const description =
@@ -19,7 +19,7 @@ export function sessionScheme({ config }: Application): SecurityScheme {
 }
 
 export function tokenScheme({ container }: Application): SecurityScheme {
-  const takesTokens = container.isBound(UserProvider) && container.get(UserProvider).findByToken
+  const takesTokens = boundProvider(container)?.findByToken
   return {
     name: 'token',
     filters: takesTokens ? filtersNeeding('token') : [],

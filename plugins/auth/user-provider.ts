@@ -1,3 +1,4 @@
+import type { Container } from 'inversify'
 import { token } from '../../kernel/index.js'
 
 /** Anything with an id. */
@@ -17,3 +18,7 @@ export interface UserProvider<User extends AuthUser = AuthUser> {
   sessionStamp?(user: User): string | number | null
 }
 export const UserProvider = token<UserProvider>('UserProvider')
+
+export function boundProvider(container: Container): UserProvider | undefined {
+  return container.isBound(UserProvider) ? container.get(UserProvider) : undefined
+}

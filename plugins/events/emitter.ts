@@ -1,5 +1,11 @@
 import type { Container } from 'inversify'
-import { type EventClass, EventEmitter, MyelinError, throwAll } from '../../kernel/index.js'
+import {
+  type EventClass,
+  EventEmitter,
+  MyelinError,
+  providedBy,
+  throwAll,
+} from '../../kernel/index.js'
 import { type Broadcaster, BusBroadcaster } from './broadcasters/broadcaster.js'
 import { Generic } from './broadcasters/generic.js'
 import {
@@ -10,6 +16,7 @@ import {
 } from './listener.js'
 
 /** Adds listener classes and broadcasters to an event bus. The listeners stay on the bus, whoever emits there. */
+@providedBy('events')
 export class Emitter {
   readonly #bus: EventEmitter
   readonly #resolver: ListenerResolver

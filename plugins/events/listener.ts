@@ -25,7 +25,7 @@ export type ListenerSource<E extends Event = Event, Method extends string = 'eve
   | Record<Method, ListenerFunction<E>>
   | (new (...args: never[]) => Record<Method, ListenerFunction<E>>)
 
-const DEFAULT_METHOD = 'event'
+export const DEFAULT_METHOD = 'event'
 
 /** Turns listeners into functions. One listener always gives the same function, by which the bus knows a repeat. */
 export class ListenerResolver {
@@ -59,11 +59,10 @@ export class ListenerResolver {
     }
     const source = listener as object
     const { method = DEFAULT_METHOD } = options
-    const owner = (typeof source === 'function' ? source : source.constructor) as
-      ListenerOptions | undefined
-    const ownName = owner?.name === 'Object' ? undefined : owner?.name
-    const name = ownName && method !== DEFAULT_METHOD ? `${ownName}.${method}` : ownName
-    const filled = { queued: options.queued ?? owner?.queued, name: options.name ?? name }
+    const filled = {
+      queued: options.queued ?? ownerOf(source)?.queued,
+      name: options.name ?? defaultNameOf(source, method),
+    }
     if (typeof source === 'function' && !isClass(source, method))
       return [source as ListenerFunction, filled]
 
@@ -78,13 +77,36 @@ export class ListenerResolver {
       typeof source === 'function'
         ? resolverFor(this.#container, source as Newable<object>)
         : () => source
-    const sample = get()
+    const sample = typeof source === 'function' ? sampleOf(source, get) : source
     if (typeof Reflect.get(sample, method) !== 'function') {
       const hint = suggest(method, Object.getOwnPropertyNames(Object.getPrototypeOf(sample) ?? {}))
       const name = sample.constructor?.name ?? 'Object'
       throw new MyelinError('E_LISTENER', `the listener ${name} has no method "${method}".${hint}`)
     }
     return (event) => (get() as Record<string, ListenerFunction>)[method](event)
+  }
+}
+
+/** What stored jobs call a listener that was given no `name`. */
+export function defaultNameOf(listener: object, method: string): string | undefined {
+  const name = ownerOf(listener)?.name
+  if (!name || name === 'Object') return undefined
+  return method === DEFAULT_METHOD ? name : `${name}.${method}`
+}
+
+/** The function or class, which may have a static `queued`. */
+function ownerOf(listener: object): ListenerOptions | undefined {
+  return typeof listener === 'function' ? listener : listener.constructor
+}
+
+/** An instance to look for methods in. A class that needs a scope is judged by its prototype. */
+function sampleOf(type: { prototype: object }, build: () => object): object {
+  try {
+    return build()
+  } catch (error) {
+    const needsScope = error instanceof MyelinError && error.code === 'E_NO_SCOPE'
+    if (needsScope) return Object.create(type.prototype)
+    throw error
   }
 }
 

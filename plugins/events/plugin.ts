@@ -1,14 +1,12 @@
-import { ApplicationBooted, definePlugin } from '../../kernel/index.js'
+import { ApplicationBooted, PluginEvent, definePlugin } from '../../kernel/index.js'
 import { Command, CommandWrapper } from '../cli/index.js'
-import { Logger, Redactor } from '../logging/index.js'
-import { Generic } from './broadcasters/generic.js'
-import { Log } from './broadcasters/log.js'
 import { Queue } from './broadcasters/queue.js'
 import { FailedCommand } from './commands/failed.js'
 import { ForgetCommand, RetryCommand } from './commands/resolve-failed.js'
 import { WorkCommand } from './commands/work.js'
+import { createEmitter } from './create-emitter.js'
 import { Emitter } from './emitter.js'
-import { QueueService } from './queue/queue-service.js'
+import { QueueService, createQueueService } from './queue/queue-service.js'
 import { eventsSchema } from './settings.js'
 import { loadListeners } from './yaml/load-listeners.js'
 
@@ -20,20 +18,14 @@ export default definePlugin({
   config: { events: eventsSchema },
 
   register({ app, container, config }) {
-    const service = new QueueService(app, config.events.queue)
+    const service = createQueueService(app, config.events.queue)
     container.bind(QueueService).toConstantValue(service)
     container.bind(Queue).toConstantValue(new Queue(app.events, service))
     container
       .bind(Emitter)
-      .toDynamicValue(() => {
-        const emitter = new Emitter(app.events, container)
-        emitter.registerBroadcaster(new Generic())
-        emitter.registerBroadcaster(container.get(Queue))
-        if (config.events.log)
-          emitter.registerBroadcaster(new Log(container.get(Logger), container.get(Redactor)))
-        return emitter
-      })
+      .toDynamicValue(() => createEmitter(app, config.events))
       .inSingletonScope()
+    container.bind(PluginEvent).toConstantValue(ApplicationBooted)
     for (const Type of [WorkCommand, FailedCommand, RetryCommand, ForgetCommand]) {
       container.bind(Command).toConstantValue(new Type(service))
     }

@@ -1,7 +1,7 @@
 import Joi from 'joi'
+import { ClassCatalog, type ClassFolder } from '../../kernel/index.js'
 import { sizeSchema } from '../http/index.js'
 import { type RedisKeys, redisKeys } from '../redis/index.js'
-import { ClassCatalog, type ClassFolder } from '../../kernel/index.js'
 
 export interface QueueSettings extends RedisKeys {
   storage: 'auto' | 'redis' | 'memory'
@@ -27,10 +27,10 @@ export interface EventsSettings {
   queue: QueueSettings
 }
 
-const DAY = 86_400
+const DAY_SECONDS = 86_400
 
 export const attemptsSchema = Joi.number().integer().min(1).max(25)
-export const backoffSchema = Joi.number().min(0).max(DAY)
+export const backoffSchema = Joi.number().min(0).max(DAY_SECONDS)
 
 export const eventsSchema = Joi.object<EventsSettings>({
   listeners: Joi.object().pattern(Joi.string(), Joi.any()).default({}),
@@ -47,8 +47,8 @@ export const eventsSchema = Joi.object<EventsSettings>({
     concurrency: Joi.number().integer().min(1).default(5),
     attempts: attemptsSchema.default(5),
     backoff: backoffSchema.default(5),
-    lock_timeout: Joi.number().min(1).max(DAY).default(30),
-    shutdown_timeout: Joi.number().min(0).max(DAY).default(10),
+    lock_timeout: Joi.number().min(1).max(DAY_SECONDS).default(30),
+    shutdown_timeout: Joi.number().min(0).max(DAY_SECONDS).default(10),
     on_error: Joi.string().valid('run', 'throw').default('run'),
     max_memory: sizeSchema.default(64 * 1024 ** 2),
     ...redisKeys,

@@ -25,10 +25,10 @@ export interface PatternsSettings {
 }
 
 /** In seconds: 24 days. Node fires a much longer timer at once. */
-export const LONGEST_WAIT = 24 * 86_400
+export const MAX_WAIT_SECONDS = 24 * 86_400
 
 const count = Joi.number().integer().min(1)
-const wait = Joi.number().min(0).max(LONGEST_WAIT)
+const wait = Joi.number().min(0).max(MAX_WAIT_SECONDS)
 
 const retry = Joi.object<RetrySettings>({
   attempts: count,

@@ -5,7 +5,7 @@ export const FLASH = 'flash:'
 export const CSRF = 'csrf'
 /** Marks a session that was never regenerated. Tokens of the visitor's other first tabs are valid in it. */
 export const FIRST = 'first'
-/** Marks a session in Redis whose cookie has not come back yet. */
+/** Marks a session on the server whose cookie has not come back yet. */
 export const UNCONFIRMED = 'unconfirmed'
 
 /** Where the auth plugin notes the page that led to the login. */

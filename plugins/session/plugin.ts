@@ -1,12 +1,16 @@
-import { definePlugin } from '../../kernel/index.js'
+import { Scope, definePlugin } from '../../kernel/index.js'
 import { ErrorPage } from '../http/index.js'
 import { ViewData, ViewHelper } from '../mvc/index.js'
+import { RedisConnections } from '../redis/index.js'
 import { NamedFilter, RouteMetaSchema, Router } from '../routing/index.js'
+import { createSessions } from './create-sessions.js'
 import { csrfFilter, csrfMeta } from './forms/csrf-filter.js'
 import { VIEW_DATA, VIEW_HELPERS } from './forms/view-extensions.js'
 import { errorPageLoader, routeFilter } from './route-filter.js'
-import { Sessions } from './sessions.js'
+import { Session, sessionIn } from './session.js'
 import { sessionSchema } from './settings.js'
+import { configuredStore } from './stores/configured-store.js'
+import { SessionStore } from './stores/session-store.js'
 
 export default definePlugin({
   name: 'session',
@@ -15,7 +19,12 @@ export default definePlugin({
   after: ['mvc'],
   config: { session: sessionSchema },
 
-  register({ container }) {
+  register({ container, config }) {
+    container.bind(Session).toResolvedValue(sessionIn, [Scope])
+    container
+      .bind(SessionStore)
+      .toDynamicValue(() => configuredStore(container.get(RedisConnections), config.session))
+      .inSingletonScope()
     container.bind(NamedFilter).toConstantValue({ name: 'csrf', filter: csrfFilter })
     container.bind(RouteMetaSchema).toConstantValue(csrfMeta)
     container.bind(ErrorPage).toConstantValue(errorPageLoader)
@@ -24,7 +33,7 @@ export default definePlugin({
   },
 
   boot({ app, container, config }) {
-    new Sessions(app, config.session).install()
+    createSessions(app, config.session).install()
     container.get(Router).addFilter(routeFilter, { first: true })
   },
 })

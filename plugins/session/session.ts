@@ -1,24 +1,35 @@
 import type { Context } from 'koa'
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, type Scope, ScopeKey, messageOf, providedBy } from '../../kernel/index.js'
+import { contextOf, scopeOf } from '../http/index.js'
 import { Request } from '../routing/index.js'
 import { DATA, FLASH } from './fields.js'
+import { Sessions } from './sessions.js'
 import { Visit } from './visit.js'
 
-const sessions = new WeakMap<Visit, Session>()
+const BUILT_IN = new ScopeKey<Session>()
+/** What the container gave, which differs where `Session` is rebound. */
+const RESOLVED = new ScopeKey<Session>()
 
 /** The state of one visitor, as JSON values. Changes are saved before the response is sent. */
+@providedBy('session')
 export class Session {
   readonly #visit: Visit
 
-  private constructor(visit: Visit) {
+  /** @internal */
+  constructor(visit: Visit) {
     this.#visit = visit
   }
 
-  /** The same object throughout a request. */
+  /** The same object throughout a request, and the one that is injected. */
   static of(source: Request | Context): Session {
-    const visit = Visit.of(source instanceof Request ? source.ctx : source)
-    if (!sessions.has(visit)) sessions.set(visit, new Session(visit))
-    return sessions.get(visit)!
+    const ctx = source instanceof Request ? source.ctx : source
+    const scope = scopeOf(ctx)
+    const known = RESOLVED.get(scope)
+    if (known) return known
+    // Throws if the plugin is off.
+    Sessions.of(ctx)
+    const resolve = () => scope.app.container.get(Session)
+    return RESOLVED.set(scope, scope.enter(resolve))
   }
 
   /** Gives a copy: after changing it, `set()` it again. */
@@ -72,6 +83,16 @@ export class Session {
   }
 }
 
+/** What the container gives for `Session`. */
+export function sessionIn(scope: Scope): Session {
+  const ctx = contextOf(scope)
+  if (ctx) return BUILT_IN.get(scope) ?? BUILT_IN.set(scope, new Session(Visit.of(ctx)))
+  throw new MyelinError(
+    'E_NO_SCOPE',
+    `Session was asked for outside a request, in a ${scope.kind}. Pass that code the values it needs.`,
+  )
+}
+
 function parse<T>(json: string | undefined): T | undefined {
   return json === undefined ? undefined : JSON.parse(json)
 }
@@ -83,9 +104,7 @@ function stringify(key: string, value: unknown): string | undefined {
     throw new MyelinError(
       'E_SESSION',
       `the value for "${key}" cannot be stored as JSON: ${messageOf(cause)}`,
-      {
-        cause,
-      },
+      { cause },
     )
   }
 }

@@ -14,18 +14,18 @@ export interface SessionSettings extends RedisKeys {
   secret_fields: string[]
 }
 
-const DAY = 86_400
+const DAY_SECONDS = 86_400
 // Browsers keep no cookie for longer.
 const seconds = Joi.number()
   .integer()
   .min(1)
-  .max(400 * DAY)
+  .max(400 * DAY_SECONDS)
 
 export const sessionSchema = Joi.object<SessionSettings>({
   secret: Joi.array().items(Joi.string()).default([]).meta({ secret: true }),
   storage: Joi.string().valid('cookie', 'redis'),
-  idle_timeout: seconds.default(7 * DAY),
-  max_lifetime: seconds.default(30 * DAY),
+  idle_timeout: seconds.default(7 * DAY_SECONDS),
+  max_lifetime: seconds.default(30 * DAY_SECONDS),
   cookie_name: Joi.string()
     .pattern(/^[\w-]{1,64}$/, 'name of up to 64 letters, digits, - and _')
     .default('myelin_session'),

@@ -1,13 +1,14 @@
 import type { Context } from 'koa'
-import { MyelinError } from '../../kernel/index.js'
+import { MyelinError, ScopeKey } from '../../kernel/index.js'
+import { scopeOf } from '../http/index.js'
 import { isSeen, keepPrivate } from './caching.js'
 import { maskedToken, newCsrfSecret } from './csrf-token.js'
 import { CSRF, FIRST, UNCONFIRMED, isExpendable } from './fields.js'
-import { needsRenewal, now, secondsLeft, secondsToStore } from './lifetime.js'
 import { Sessions } from './sessions.js'
+import { cookieStore } from './stores/cookie-store.js'
 import type { SessionRecord } from './stores/session-store.js'
 
-const VISIT = Symbol('visit')
+const VISIT = new ScopeKey<Visit>()
 
 /** One request's copy of a session: it loads the record, notes what changes, and saves that before the response. */
 export class Visit {
@@ -15,11 +16,11 @@ export class Visit {
   readonly #changed = new Set<string>()
   /** Flash fields that were read from an earlier request. */
   readonly #shown = new Set<string>()
-  #record = emptyRecord()
+  #record: SessionRecord
   /** Undefined while the record is not stored. */
-  #ticket: string | undefined
+  #id: string | undefined
   /** Of further cookies of the same name. They end with this session, or one would take its place after a logout. */
-  #otherTickets: string[] = []
+  #otherIds: string[] = []
   #hasOldKey = false
   /** Whether this request is the first to bring the cookie back. */
   #isConfirming = false
@@ -35,12 +36,14 @@ export class Visit {
 
   private constructor(private readonly ctx: Context) {
     this.#sessions = Sessions.of(ctx)
+    this.#record = this.#emptyRecord()
     if (this.#sessions.cookie.isSent(ctx)) this.#fault = notLoaded
     this.#sessions.server.beforeResponse(ctx, () => this.#finish())
   }
 
   static of(ctx: Context): Visit {
-    return ((ctx as { [VISIT]?: Visit })[VISIT] ??= new Visit(ctx))
+    const scope = scopeOf(ctx)
+    return VISIT.get(scope) ?? VISIT.set(scope, new Visit(ctx))
   }
 
   /** Never rejects. A failure is thrown by each use, so that a page that needs no session outlives the store. */
@@ -75,8 +78,8 @@ export class Visit {
   }
 
   /** What the store knows the session by. Undefined while it is not stored. */
-  get ticket(): string | undefined {
-    return this.#ticket
+  get id(): string | undefined {
+    return this.#id
   }
 
   get csrfSecret(): string | undefined {
@@ -92,7 +95,7 @@ export class Visit {
 
   async regenerate(): Promise<void> {
     // What the store held last, and not this copy: a session that was logged out meanwhile must pass nothing on.
-    const record = { ...emptyRecord(), fields: (await this.#take())?.fields ?? new Map() }
+    const record = { ...this.#emptyRecord(), fields: (await this.#take())?.fields ?? new Map() }
     for (const name of this.#changed) {
       const json = this.#record.fields.get(name)
       if (json === undefined) record.fields.delete(name)
@@ -107,7 +110,7 @@ export class Visit {
 
   async destroy(): Promise<void> {
     await this.#take()
-    this.#record = emptyRecord()
+    this.#record = this.#emptyRecord()
     this.#changed.clear()
     this.#isDestroyed = true
   }
@@ -115,12 +118,12 @@ export class Visit {
   async save(): Promise<void> {
     if (!this.#isUsed) return
     const { ctx } = this
-    const { cookie, firstTokens, settings } = this.#sessions
+    const { cookie, firstTokens, lifetime } = this.#sessions
     const hasEnded = this.#isRegenerated || this.#isDestroyed
-    if (this.#ticket) {
+    if (this.#id) {
       if (this.#isConfirming) this.write(UNCONFIRMED, undefined)
-      const isDue = !ctx.headerSent && (this.#hasOldKey || needsRenewal(this.#record, settings))
-      if (isDue || this.#changed.size) await this.#update(this.#ticket)
+      const isDue = !ctx.headerSent && (this.#hasOldKey || lifetime.needsRenewal(this.#record))
+      if (isDue || this.#changed.size) await this.#update(this.#id)
     } else if (this.#record.fields.size) {
       await this.#create(!hasEnded)
     } else if (this.#isDestroyed && cookie.isSent(ctx)) {
@@ -134,16 +137,16 @@ export class Visit {
   }
 
   async #read(): Promise<void> {
-    const { cookie, seal, store, settings } = this.#sessions
+    const { cookie, lifetime, seal, store } = this.#sessions
     const genuine = cookie.read(this.ctx).flatMap((value) => seal.open(value) ?? [])
-    const tickets = genuine.map(({ bytes }) => bytes.toString())
-    for (const [at, ticket] of tickets.entries()) {
-      const record = await store.read(ticket)
+    const ids = genuine.map(({ bytes }) => bytes.toString())
+    for (const [at, id] of ids.entries()) {
+      const record = await store.read(id)
       // A dead cookie is not cleared: this answer could arrive after one that brings its successor.
-      if (!record || !(secondsLeft(record, settings) > 0)) continue
+      if (!record || !(lifetime.secondsLeft(record) > 0)) continue
       this.#record = record
-      this.#ticket = ticket
-      this.#otherTickets = tickets.slice(at + 1).filter((other) => other !== ticket)
+      this.#id = id
+      this.#otherIds = ids.slice(at + 1).filter((other) => other !== id)
       this.#hasOldKey = genuine[at].hasOldKey
       this.#isConfirming = record.fields.has(UNCONFIRMED)
       return
@@ -155,52 +158,54 @@ export class Visit {
     void this.fields
     this.#assertOpen()
     const { store } = this.#sessions
-    for (const other of this.#otherTickets.splice(0)) await store.take(other)
-    const record = this.#ticket ? await store.take(this.#ticket) : this.#record
-    this.#ticket = undefined
+    for (const other of this.#otherIds.splice(0)) await store.take(other)
+    const record = this.#id ? await store.take(this.#id) : this.#record
+    this.#id = undefined
     return record
   }
 
   async #create(isFirst: boolean): Promise<void> {
-    const { firstTokens, redis, settings, store } = this.#sessions
+    const { firstTokens, settings, store } = this.#sessions
     const { fields } = this.#record
     // Made now, so that two tabs never each make one for the same session.
     if (!this.csrfSecret) this.#renewCsrfSecret()
     if (isFirst) fields.set(FIRST, '1')
-    if (isFirst && redis && isExpendable(fields)) fields.set(UNCONFIRMED, '1')
+    const isOnServer = store.name !== cookieStore.name
+    if (isFirst && isOnServer && isExpendable(fields)) fields.set(UNCONFIRMED, '1')
     this.#changed.clear()
     this.#hold(await store.create(this.#record, this.#touch()))
     if (isFirst && this.#hasGivenToken)
       firstTokens.remember(this.ctx, this.csrfSecret!, settings.idle_timeout)
   }
 
-  async #update(ticket: string): Promise<void> {
+  async #update(id: string): Promise<void> {
     const changed = [...this.#changed]
     const hasChanges = changed.some((name) => name !== UNCONFIRMED)
     this.#changed.clear()
-    const next = await this.#sessions.store.update(ticket, this.#record, changed, this.#touch())
+    const next = await this.#sessions.store.update(id, this.#record, this.#touch(), changed)
     if (next === undefined) {
       if (hasChanges)
         this.#sessions.logger.warn('A session ended during a request, whose changes to it are void')
-    } else if (next !== ticket || this.#hasOldKey) {
+    } else if (next !== id || this.#hasOldKey) {
       this.#hold(next)
     }
   }
 
-  /** Notes the use, and gives the seconds for which to store the record. */
+  /** Sets the last-used time, and gives the seconds for which to store the record. */
   #touch(): number {
-    this.#record.usedAt = now()
-    return secondsToStore(this.#record, this.#sessions.settings)
+    const { lifetime } = this.#sessions
+    this.#record.usedAt = lifetime.now()
+    return lifetime.secondsToStore(this.#record)
   }
 
-  #hold(ticket: string): void {
-    const { cookie, seal, settings } = this.#sessions
+  #hold(id: string): void {
+    const { cookie, lifetime, seal, settings } = this.#sessions
     cookie.write(
       this.ctx,
-      seal.close(Buffer.from(ticket)),
-      this.#record.createdAt + settings.max_lifetime - now(),
+      seal.close(Buffer.from(id)),
+      this.#record.createdAt + settings.max_lifetime - lifetime.now(),
     )
-    this.#ticket = ticket
+    this.#id = id
     this.#hasOldKey = false
     this.#isSecret = true
   }
@@ -214,7 +219,7 @@ export class Visit {
   #guardFromCaches(): void {
     const { ctx } = this
     ctx.vary('Cookie')
-    if (this.#isSecret || (this.#ticket && !ctx.res.hasHeader('Cache-Control'))) keepPrivate(ctx)
+    if (this.#isSecret || (this.#id && !ctx.res.hasHeader('Cache-Control'))) keepPrivate(ctx)
   }
 
   async #finish(): Promise<void> {
@@ -228,6 +233,11 @@ export class Visit {
     }
   }
 
+  #emptyRecord(): SessionRecord {
+    const now = this.#sessions.lifetime.now()
+    return { createdAt: now, usedAt: now, fields: new Map() }
+  }
+
   #assertOpen(): void {
     if (!this.#isOver) return
     throw new MyelinError(
@@ -235,10 +245,6 @@ export class Visit {
       'the session was changed after its request had been answered. Await that work.',
     )
   }
-}
-
-function emptyRecord(): SessionRecord {
-  return { createdAt: now(), usedAt: now(), fields: new Map() }
 }
 
 function notLoaded(): MyelinError {

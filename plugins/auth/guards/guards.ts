@@ -1,5 +1,5 @@
-import { type Application, MyelinError, token } from '../../../kernel/index.js'
-import { UserProvider } from '../user-provider.js'
+import { MyelinError, providedBy } from '../../../kernel/index.js'
+import type { UserProvider } from '../user-provider.js'
 import type { Guard } from './guard.js'
 import { SessionGuard } from './session-guard.js'
 import { TokenGuard } from './token-guard.js'
@@ -7,19 +7,20 @@ import { TokenGuard } from './token-guard.js'
 export type GuardName = 'session' | 'token'
 
 /** The guards of one application. */
+@providedBy('auth')
 export class Guards {
   /** Undefined while the session plugin is off. */
   readonly session: SessionGuard | undefined
   readonly #token: TokenGuard
-  readonly #app: Application
 
-  constructor(app: Application) {
+  /** `findProvider` is a function, since the application binds its provider after this is built. */
+  constructor(
+    private readonly findProvider: () => UserProvider | undefined,
+    hasSessions: boolean,
+  ) {
     const users = () => this.#users('a user must be looked up')
-    this.#app = app
     this.#token = new TokenGuard(users)
-    this.session = app.plugins.some(({ name }) => name === 'session')
-      ? new SessionGuard(users)
-      : undefined
+    this.session = hasSessions ? new SessionGuard(users) : undefined
   }
 
   /** In the order they are asked. */
@@ -44,17 +45,13 @@ export class Guards {
   }
 
   #users(need: string): UserProvider {
-    const { container } = this.#app
-    if (!container.isBound(UserProvider)) {
+    const users = this.findProvider()
+    if (!users) {
       const advice =
         "Bind one in a plugin's register hook: container.bind(UserProvider).toConstantValue({ findById })."
       throw new MyelinError('E_AUTH', `${need}, but no UserProvider is bound. ${advice}`)
     }
-    const users = container.get(UserProvider)
-    if (typeof users?.findById === 'function') return users
+    if (typeof users.findById === 'function') return users
     throw new MyelinError('E_AUTH', `${need}, but the UserProvider has no findById method.`)
   }
 }
-
-/** A token, since the container would build the class by itself while the plugin is off. */
-export const AppGuards = token<Guards>('AuthGuards')

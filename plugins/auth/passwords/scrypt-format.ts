@@ -16,8 +16,8 @@ export interface PasswordHash {
 export const SALT_BYTES = 16
 export const KEY_BYTES = 32
 /** Bounds on what a stored hash may ask for, so that one bad row cannot exhaust the process. */
-export const MOST_MEMORY = 256 * 1024 ** 2
-const MOST_PASSES = 16
+export const MAX_MEMORY_BYTES = 256 * 1024 ** 2
+const MAX_PASSES = 16
 
 const FORMAT =
   /^\$scrypt\$v=1\$ln=([1-9]\d?),r=([1-9]\d?),p=([1-9]\d?)\$([A-Za-z\d+/]{22})\$([A-Za-z\d+/]{43})$/
@@ -38,7 +38,7 @@ export function parseHash(text: unknown): PasswordHash | undefined {
   const [, ln, r, p, salt, key] = match
   const cost = { ln: Number(ln), r: Number(r), p: Number(p) }
   const isScrypt = cost.ln < 16 * cost.r
-  if (!isScrypt || memoryOf(cost) > MOST_MEMORY || cost.p > MOST_PASSES) return undefined
+  if (!isScrypt || memoryOf(cost) > MAX_MEMORY_BYTES || cost.p > MAX_PASSES) return undefined
   return { cost, salt: Buffer.from(salt, 'base64'), key: Buffer.from(key, 'base64') }
 }
 

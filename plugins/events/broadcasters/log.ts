@@ -3,7 +3,7 @@ import { type Logger, Redactor } from '../../logging/index.js'
 import type { Event } from '../listener.js'
 import type { Broadcaster } from './broadcaster.js'
 
-const DEEPEST = 8
+const MAX_DEPTH = 8
 
 /** Logs each event's class and fields at level `info`, with secrets masked whatever the logger does. */
 export class Log implements Broadcaster {
@@ -27,7 +27,7 @@ function toData(value: unknown, ancestors: unknown[]): unknown {
   if (typeof value === 'bigint') return String(value)
   if (typeof value === 'function' || typeof value === 'symbol') return undefined
   if (typeof value !== 'object' || value === null) return value
-  if (ancestors.length > DEEPEST) return '[too deep]'
+  if (ancestors.length > MAX_DEPTH) return '[too deep]'
   if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`
 
   const path = [...ancestors, value]

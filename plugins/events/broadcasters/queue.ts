@@ -1,9 +1,10 @@
-import type { EventClass, EventEmitter } from '../../../kernel/index.js'
+import { type EventClass, type EventEmitter, providedBy } from '../../../kernel/index.js'
 import type { ListenerFunction, ListenerOptions } from '../listener.js'
 import type { QueueService } from '../queue/queue-service.js'
 import { type Broadcaster, BusBroadcaster } from './broadcaster.js'
 
 /** Takes the listeners that are marked as queued. The application's emitter has one: get it from the container. */
+@providedBy('events')
 export class Queue extends BusBroadcaster implements Broadcaster {
   readonly #service: QueueService
 

@@ -3,7 +3,7 @@ import type { QueueService } from '../queue/queue-service.js'
 import { countOption } from './count-option.js'
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const
-const HOUR = 3_600_000
+const HOUR_MS = 3_600_000
 
 export class WorkCommand implements Command<{ concurrency?: string }> {
   readonly name = 'events:work'
@@ -20,7 +20,7 @@ export class WorkCommand implements Command<{ concurrency?: string }> {
     await this.service.work(countOption('--concurrency', options.concurrency))
     output.line('Waiting for events')
     // Signal listeners do not keep Node running, and during an outage nothing else may.
-    const keepAlive = setInterval(() => {}, HOUR)
+    const keepAlive = setInterval(() => {}, HOUR_MS)
     await Promise.race([signalled, app.closed]).finally(() => clearInterval(keepAlive))
     await this.service.stop()
   }

@@ -1,12 +1,13 @@
 import type { Context } from 'koa'
-import { MyelinError } from '../../../kernel/index.js'
+import { MyelinError, ScopeKey } from '../../../kernel/index.js'
+import { scopeOf } from '../../http/index.js'
 import { Request, type Route, type Router } from '../../routing/index.js'
 import type { Payload } from './payload.js'
 
 /** Estimates of the heap that one takes, beside its event or its body. */
 const JOB_BYTES = 2 * 1024
 const REQUEST_BYTES = 16 * 1024
-const LARGEST_COUNTED_BODY = 1024 * 1024
+const MAX_COUNTED_BODY_BYTES = 1024 * 1024
 const OVERLOADED = { status: 503, expose: false, headers: { 'Retry-After': '1' } }
 
 /**
@@ -15,7 +16,7 @@ const OVERLOADED = { status: 503, expose: false, headers: { 'Retry-After': '1' }
  */
 export class Backlog {
   /** A request stays in memory, with its body, until the last of its jobs ends. */
-  readonly #requests = new Map<Context, { jobs: number; bytes: number }>()
+  readonly #held = new ScopeKey<{ jobs: number; bytes: number }>()
   readonly #emittingRoutes = new WeakSet<Route>()
   #bytes = 0
 
@@ -44,20 +45,19 @@ export class Backlog {
   }
 
   #hold(ctx: Context): void {
-    const held = this.#requests.get(ctx)
-    if (held) return void held.jobs++
+    const scope = scopeOf(ctx)
+    const held = this.#held.get(scope)
+    if (held?.jobs) return void held.jobs++
     const bytes = REQUEST_BYTES + bodyBytesOf(ctx)
-    this.#requests.set(ctx, { jobs: 1, bytes })
+    this.#held.set(scope, { jobs: 1, bytes })
     this.#bytes += bytes
     const route = this.router && Request.of(ctx).route
     if (route) this.#emittingRoutes.add(route)
   }
 
   #release(ctx: Context): void {
-    const held = this.#requests.get(ctx)!
-    if (--held.jobs > 0) return
-    this.#requests.delete(ctx)
-    this.#bytes -= held.bytes
+    const held = this.#held.get(scopeOf(ctx))!
+    if (--held.jobs === 0) this.#bytes -= held.bytes
   }
 
   #mayEmit(ctx: Context): boolean {
@@ -69,7 +69,7 @@ export class Backlog {
 /** A larger body is an upload, which is on disk. One of unknown length is at most what its socket has read. */
 function bodyBytesOf(ctx: Context): number {
   const length = ctx.get('Transfer-Encoding') ? ctx.req.socket.bytesRead : (ctx.request.length ?? 0)
-  return Math.min(length, LARGEST_COUNTED_BODY)
+  return Math.min(length, MAX_COUNTED_BODY_BYTES)
 }
 
 function refuse(): never {

@@ -1,16 +1,15 @@
 import { randomUUID } from 'node:crypto'
-import { MyelinError } from '../../../kernel/index.js'
+import { MyelinError, type Scope } from '../../../kernel/index.js'
 import type { LogContext } from '../../logging/index.js'
-import type { Database } from '../../orm/index.js'
 import { type Payload, checkVersion, eventOf } from './payload.js'
 import type { QueuedListeners } from './queued-listeners.js'
 
-/** Gives a job's event to its listener, in the same way wherever the job has waited. */
+/** Gives a job's event to its listener in a new scope, in the same way wherever the job has waited. */
 export class JobRunner {
   constructor(
     private readonly listeners: QueuedListeners,
     private readonly logContext: LogContext,
-    private readonly database: Database | undefined,
+    private readonly inJobScope: (work: (scope: Scope) => unknown) => Promise<unknown>,
   ) {}
 
   async run(payload: Payload): Promise<void> {
@@ -21,10 +20,9 @@ export class JobRunner {
       const message = `this process has no queued listener "${payload.listener}" of ${payload.event}. ${advice}`
       throw new MyelinError('E_UNKNOWN_LISTENER', message)
     }
-    const work = () => listener.run(eventOf(payload, listener.event))
-    const source = { requestId: payload.requestId ?? randomUUID() }
-    await this.logContext.run(source, () =>
-      this.database ? this.database.separateScope(work) : work(),
-    )
+    await this.inJobScope((scope) => {
+      this.logContext.attach(scope, { requestId: payload.requestId ?? randomUUID() })
+      return listener.run(eventOf(payload, listener.event))
+    })
   }
 }

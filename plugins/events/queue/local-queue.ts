@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { withTimeLimit } from '../../../kernel/index.js'
 import type { HttpServer } from '../../http/index.js'
 import type { Logger } from '../../logging/index.js'
 import type { Backlog } from './backlog.js'
 import type { JobRunner } from './job-runner.js'
 import type { Payload } from './payload.js'
-import { endsWithin } from './time-limit.js'
 
 /** Runs each job once in this process: after the response, or outside a request on the next turn of the event loop. */
 export class LocalQueue {
@@ -51,13 +51,17 @@ export class LocalQueue {
   async finishRunning(seconds: number): Promise<void> {
     await nextTurn()
     const began = performance.now()
-    await endsWithin(seconds, Promise.all(this.#running))
+    await withTimeLimit(Promise.all(this.#running), seconds, () => {})
     this.#secondsWaited += (performance.now() - began) / 1000
   }
 
   /** Waits for all jobs, for what `finishRunning` has left of the time. */
   async drain(seconds: number): Promise<void> {
-    if (await endsWithin(Math.max(seconds - this.#secondsWaited, 0), this.settled())) return
+    const secondsLeft = Math.max(seconds - this.#secondsWaited, 0)
+    await withTimeLimit(this.settled(), secondsLeft, () => this.#abandonJobs(seconds))
+  }
+
+  #abandonJobs(seconds: number): void {
     const limit = `${seconds} s (events.queue.shutdown_timeout)`
     this.logger.warn(
       `${this.#pending.size} queued listener(s) did not finish within ${limit}, and may be lost`,

@@ -1,4 +1,9 @@
-import { type Application, type EventClass, MyelinError } from '../../../kernel/index.js'
+import {
+  type Application,
+  type EventClass,
+  MyelinError,
+  providedBy,
+} from '../../../kernel/index.js'
 import { Logger } from '../../logging/index.js'
 import type { ListenerFunction, ListenerOptions } from '../listener.js'
 import type { QueueSettings } from '../settings.js'
@@ -8,9 +13,30 @@ import { QueuedListeners } from './queued-listeners.js'
 import type { RedisQueue } from './redis-queue.js'
 
 /** Of `system.hook_timeout`, the part that a drain may take. The rest is for closing. */
-const SHARE_OF_HOOK = 0.9
+const DRAIN_SHARE_OF_HOOK_TIMEOUT = 0.9
+
+interface QueueServiceOptions {
+  /** How long a shutdown waits for jobs. */
+  drainSeconds: number
+  loadDispatcher(listeners: QueuedListeners): Promise<Dispatcher>
+  /** A function, since the logger may still be rebound when this is built. */
+  logger(): Logger
+}
+
+export function createQueueService(app: Application, settings: QueueSettings): QueueService {
+  const hookSeconds = app.config.get<number>('system.hook_timeout')!
+  return new QueueService(settings, {
+    drainSeconds: Math.min(settings.shutdown_timeout, hookSeconds * DRAIN_SHARE_OF_HOOK_TIMEOUT),
+    async loadDispatcher(listeners) {
+      const { createDispatcher } = await import('./create-dispatcher.js')
+      return createDispatcher(app, settings, listeners)
+    },
+    logger: () => app.container.get(Logger),
+  })
+}
 
 /** Takes the queue through the life of the application. Until there is a queued listener, it loads nothing. */
+@providedBy('events')
 export class QueueService {
   readonly #listeners: QueuedListeners
   #loading: Promise<Dispatcher> | undefined
@@ -19,8 +45,8 @@ export class QueueService {
   #isServing = false
 
   constructor(
-    private readonly app: Application,
     private readonly settings: QueueSettings,
+    private readonly options: QueueServiceOptions,
   ) {
     this.#listeners = new QueuedListeners(settings, async (listener, event) => {
       await (this.#dispatcher ?? (await this.#load())).dispatch(listener, event)
@@ -32,7 +58,7 @@ export class QueueService {
     const { relay } = this.#listeners.add(event, run, options)
     if (this.#isServing) {
       this.#serve().catch((err) =>
-        this.app.container.get(Logger).error({ err }, 'The event worker cannot start'),
+        this.options.logger().error({ err }, 'The event worker cannot start'),
       )
     }
     return relay
@@ -89,21 +115,16 @@ export class QueueService {
   async stop(): Promise<void> {
     this.#isServing = false
     await Promise.all([
-      this.#worker?.drain(this.#patience),
-      this.#dispatcher?.local.finishRunning(this.#patience),
+      this.#worker?.drain(this.options.drainSeconds),
+      this.#dispatcher?.local.finishRunning(this.options.drainSeconds),
     ])
   }
 
   async shutdown(): Promise<void> {
     await Promise.all([
-      this.#worker?.drain(this.#patience),
-      this.#dispatcher?.local.drain(this.#patience),
+      this.#worker?.drain(this.options.drainSeconds),
+      this.#dispatcher?.local.drain(this.options.drainSeconds),
     ])
-  }
-
-  get #patience(): number {
-    const hookTimeout = this.app.config.get<number>('system.hook_timeout')!
-    return Math.min(this.settings.shutdown_timeout, hookTimeout * SHARE_OF_HOOK)
   }
 
   async #serve(): Promise<void> {
@@ -118,8 +139,8 @@ export class QueueService {
   }
 
   #load(): Promise<Dispatcher> {
-    return (this.#loading ??= import('./dispatcher.js').then(async ({ Dispatcher }) => {
-      return (this.#dispatcher = await Dispatcher.load(this.app, this.settings, this.#listeners))
-    }))
+    return (this.#loading ??= this.options
+      .loadDispatcher(this.#listeners)
+      .then((dispatcher) => (this.#dispatcher = dispatcher)))
   }
 }

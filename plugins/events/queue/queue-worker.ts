@@ -1,22 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Job, Worker } from 'bullmq'
-import { messageOf } from '../../../kernel/index.js'
+import { messageOf, withTimeLimit } from '../../../kernel/index.js'
 import { type Logger, OutageLog, type Redactor } from '../../logging/index.js'
 import type { RedisClient } from '../../redis/index.js'
 import type { QueueSettings } from '../settings.js'
 import type { JobRunner } from './job-runner.js'
 import type { Payload } from './payload.js'
 import type { RedisQueue } from './redis-queue.js'
-import { endsWithin } from './time-limit.js'
 
-const RETRY_PAUSE = 1000
+const RETRY_PAUSE_MS = 1000
 /**
  * After these refusals BullMQ asks again at once, and for ever on the same socket. Connecting anew makes a pause, and
  * after a failover finds the new master.
  */
 const TAKES_NO_WRITES = /(^|-)(READONLY|NOREPLICAS|MISCONF|OOM|BUSY) /
 
-interface Session {
+interface OpenWorker {
   worker: Worker<Payload>
   client: RedisClient
   /** Set once it takes jobs. */
@@ -27,7 +26,7 @@ interface Session {
 export class QueueWorker {
   readonly #outages: OutageLog
   readonly #stopping = new AbortController()
-  #session: Session | undefined
+  #current: OpenWorker | undefined
   #running = 0
 
   constructor(
@@ -51,7 +50,7 @@ export class QueueWorker {
       } catch (error) {
         this.#report(error)
         await this.#close()
-        await sleep(RETRY_PAUSE, undefined, { signal }).catch(() => {})
+        await sleep(RETRY_PAUSE_MS, undefined, { signal }).catch(() => {})
       }
     }
   }
@@ -59,7 +58,7 @@ export class QueueWorker {
   /** Takes no more jobs. Those that outlast the limit keep their place in Redis, and run again. */
   async drain(seconds: number): Promise<void> {
     this.#stopping.abort()
-    if (this.#session?.ended) await this.#finishJobs(this.#session, seconds)
+    if (this.#current?.ended) await this.#finishJobs(this.#current, seconds)
     await this.#close()
   }
 
@@ -77,26 +76,26 @@ export class QueueWorker {
       disconnectTimeout: 0,
     })
     if (signal.aborted) return client.disconnect()
-    const session: Session = { client, worker: this.#createWorker(client, mayAskInfo) }
-    this.#session = session
+    const current: OpenWorker = { client, worker: this.#createWorker(client, mayAskInfo) }
+    this.#current = current
     // BullMQ opens a second connection, and never recovers if that fails the first time.
-    await session.worker.waitUntilReady()
-    if (!signal.aborted) session.ended = session.worker.run().catch((error) => this.#report(error))
+    await current.worker.waitUntilReady()
+    if (!signal.aborted) current.ended = current.worker.run().catch((error) => this.#report(error))
   }
 
   async #close(): Promise<void> {
-    const session = this.#session
-    this.#session = undefined
-    await session?.worker.close(true)
-    session?.client.disconnect()
+    const current = this.#current
+    this.#current = undefined
+    await current?.worker.close(true)
+    current?.client.disconnect()
   }
 
-  async #finishJobs({ worker, client, ended }: Session, seconds: number): Promise<void> {
+  async #finishJobs({ worker, client, ended }: OpenWorker, seconds: number): Promise<void> {
     // BullMQ's own close() would wait without limit, and cannot be hurried once it has begun.
     await worker.pause(true)
     if (this.#running > 0 || client.status === 'ready') {
       const idle = worker.getBackend().disconnectBlocking(false)
-      await endsWithin(seconds, Promise.allSettled([idle, ended]))
+      await withTimeLimit(Promise.allSettled([idle, ended]), seconds, () => {})
     }
     if (this.#running > 0) {
       const limit = `${seconds} s (events.queue.shutdown_timeout)`
@@ -114,7 +113,7 @@ export class QueueWorker {
       lockDuration,
       stalledInterval: lockDuration,
       maxStalledCount: attempts,
-      runRetryDelay: RETRY_PAUSE,
+      runRetryDelay: RETRY_PAUSE_MS,
       skipVersionCheck: !mayAskInfo,
     })
     worker.on('error', (error) => this.#report(error))

@@ -3,6 +3,7 @@ import Joi from 'joi'
 import {
   type Application,
   type Config,
+  type Root,
   YamlNode,
   findYaml,
   loadYaml,
@@ -17,9 +18,15 @@ export interface Reference {
   node: YamlNode
 }
 
+export interface DeclaredListener extends Reference {
+  options: ListenerOptions
+}
+
 export interface Declaration {
   event: Reference
-  listeners: (Reference & { options: ListenerOptions })[]
+  listeners: DeclaredListener[]
+  /** The plugin whose YAML this is. Undefined for the application's. */
+  plugin?: string
 }
 
 const name = Joi.string().trim()
@@ -35,15 +42,41 @@ const listenerSchema = Joi.object<ListenerOptions & { class: string }>({
 })
 
 const fileSchema = Joi.object({ events: Joi.object() })
+const pluginFileSchema = Joi.object({ listeners: Joi.object() })
 const eventSchema = Joi.object<{ class?: string; listeners: unknown }>({
   class: name,
   listeners: Joi.any().required(),
 })
 
-/** `events.listeners`, which events.yaml sets: listeners by the name of their event. */
-export function configuredListeners(app: Application): Declaration[] {
+/** The application's declarations, then those of its plugins in the order they run. */
+export function declaredListeners(app: Application): Declaration[] {
   if (app.config.warnings.length) refuseLabels(app)
-  return [...configNode(app.config, 'events.listeners').entries!].map(([event, node]) => ({
+  const [own, ...pluginRoots] = app.roots
+  const declaredBy = (root: Root) =>
+    [...pluginEventsFile(root, app.root), ...listenersFile(root, app.root)].map((declaration) => ({
+      ...declaration,
+      plugin: root.plugin,
+    }))
+  return [
+    ...byEventName(configNode(app.config, 'events.listeners')),
+    ...listenersFile(own, app.root),
+    ...pluginRoots.reverse().flatMap(declaredBy),
+  ]
+}
+
+/** A plugin's events.yaml may hold `listeners` alone: the other settings are the application's. */
+function pluginEventsFile(root: Root, applicationRoot: string): Declaration[] {
+  const path = findYaml(join(root.configDirectory, 'events'))
+  if (!path) return []
+  const file = loadYaml(path, applicationRoot)
+  const section = (file.entries?.size === 1 && file.get('events')) || file
+  validateYaml(section, pluginFileSchema, 'E_LISTENER')
+  return byEventName(section.get('listeners'))
+}
+
+/** The `listeners` of events.yaml. */
+function byEventName(listeners: YamlNode | undefined): Declaration[] {
+  return [...(listeners?.entries ?? [])].map(([event, node]) => ({
     event: { name: event, node },
     listeners: listenersIn(node, `listeners.${event}`),
   }))
@@ -55,10 +88,10 @@ export function watchedEvents(config: Config): Reference[] {
 }
 
 /** event-listeners.yaml: under each label, an event's class and its listeners. */
-export function listenersFile(app: Application): Declaration[] {
-  const path = findYaml(join(app.configDirectory, 'event-listeners'))
+function listenersFile(root: Root, applicationRoot: string): Declaration[] {
+  const path = findYaml(join(root.configDirectory, 'event-listeners'))
   if (!path) return []
-  const file = loadYaml(path, app.root)
+  const file = loadYaml(path, applicationRoot)
   validateYaml(file, fileSchema, 'E_LISTENER')
   return [...(file.get('events')?.entries ?? [])].map(([label, node]) => {
     const entry = validateYaml(node, eventSchema, 'E_LISTENER', `events.${label}`)
@@ -83,7 +116,7 @@ function refuseLabels(app: Application): void {
 }
 
 /** One listener or a list of them, each a class's name or a map. */
-function listenersIn(node: YamlNode, label: string): Declaration['listeners'] {
+function listenersIn(node: YamlNode, label: string): DeclaredListener[] {
   return (node.items ?? (node.isEmpty ? [] : [node])).map((item) => {
     const map =
       item.text === undefined ? item : new YamlNode(item.origin, new Map([['class', item]]))

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import { MyelinError } from '../../../kernel/index.js'
 import { Err, type Result, settle, toError } from '../result.js'
-import { LONGEST_WAIT } from '../settings.js'
+import { MAX_WAIT_SECONDS } from '../settings.js'
 
 type Operation<T> = (attempt: number, signal: AbortSignal | undefined) => T
 type Condition = (error: Error, attempt: number) => boolean | PromiseLike<boolean>
@@ -22,7 +22,7 @@ interface Plan {
   hooks: Hook[]
 }
 
-const LONGEST_DELAY = LONGEST_WAIT * 1000
+const MAX_DELAY_MS = MAX_WAIT_SECONDS * 1000
 
 /** Repeats an operation that fails. It never changes: each option gives a new one, so a policy can be shared. */
 export class Retry {
@@ -62,7 +62,7 @@ export class Retry {
 
   /** The first wait. */
   delay(milliseconds: number): Retry {
-    return this.#with({ delay: within('delay', milliseconds, 0, LONGEST_DELAY) })
+    return this.#with({ delay: within('delay', milliseconds, 0, MAX_DELAY_MS) })
   }
 
   /** How many times longer each wait is than the last. */
@@ -71,7 +71,7 @@ export class Retry {
   }
 
   maxDelay(milliseconds: number): Retry {
-    return this.#with({ maxDelay: within('maxDelay', milliseconds, 0, LONGEST_DELAY) })
+    return this.#with({ maxDelay: within('maxDelay', milliseconds, 0, MAX_DELAY_MS) })
   }
 
   /** Shortens each wait by a random part of it, up to `fraction`, so that callers do not all come back together. */

@@ -1,15 +1,16 @@
 import type { MemcacheClient } from 'memcache-client'
-import { MyelinError, importPeer, messageOf } from '../../../kernel/index.js'
+import { MyelinError, importPeer, messageOf, providedBy } from '../../../kernel/index.js'
 import { type MemcachedSettings, addressIn, memcachedSchema } from './memcached-settings.js'
 
 type Library = typeof import('memcache-client')
 
 /** One socket to one server, opened by the first call that needs it. If you build it, close it. */
+@providedBy('patterns')
 export class MemcachedConnection {
   /** @internal */
   readonly prefix: string
   readonly #address: string
-  readonly #milliseconds: number
+  readonly #timeoutMs: number
   readonly #calls = new Set<Promise<unknown>>()
   #client: Promise<MemcacheClient> | undefined
   #isClosed = false
@@ -21,7 +22,7 @@ export class MemcachedConnection {
     if (error) throw new MyelinError('E_MEMCACHED', `Memcached setting ${error.message}.`)
     this.prefix = value.prefix ?? ''
     this.#address = addressIn(value.url!)!
-    this.#milliseconds = value.timeout! * 1000
+    this.#timeoutMs = value.timeout! * 1000
   }
 
   /**
@@ -30,7 +31,7 @@ export class MemcachedConnection {
    */
   load(): Promise<MemcacheClient> {
     // The client has no limit of its own on connecting. After any failure it drops its socket, and resends nothing.
-    const limits = { connectTimeout: this.#milliseconds, cmdTimeout: this.#milliseconds }
+    const limits = { connectTimeout: this.#timeoutMs, cmdTimeout: this.#timeoutMs }
     return (this.#client ??= importPeer<{ default: Library }>('memcache-client', 'Memcached').then(
       ({ default: library }) =>
         new library.MemcacheClient({ server: this.#address, noDelay: true, ...limits }),
@@ -63,7 +64,7 @@ export class MemcachedConnection {
   #explain(key: string, cause: unknown): MyelinError {
     const [server, reason] = [`Memcached at ${this.#address}`, messageOf(cause)]
     if (/^(Command|connect) timeout$/.test(reason)) {
-      const message = `${server} did not answer in ${this.#milliseconds / 1000} s.`
+      const message = `${server} did not answer in ${this.#timeoutMs / 1000} s.`
       return new MyelinError('E_MEMCACHED_TIMEOUT', message, { cause })
     }
     if (/^((CLIENT|SERVER)_)?ERROR/.test(reason)) {

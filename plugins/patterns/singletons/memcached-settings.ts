@@ -26,10 +26,8 @@ export const memcachedSchema = Joi.object<MemcachedSettings>({
       '{{#label}} must be memcached://host:port, with one host name or IPv4 address, and no password'
     return addressIn(url) ? url : helpers.message({ custom: fault })
   }),
-  prefix: text
-    .pattern(/^[!-~]{1,100}$/)
-    .messages({
-      'string.pattern.base': '{{#label}} must be up to 100 ASCII characters, with no spaces',
-    }),
+  prefix: text.pattern(/^[!-~]{1,100}$/).messages({
+    'string.pattern.base': '{{#label}} must be up to 100 ASCII characters, with no spaces',
+  }),
   timeout: Joi.number().min(0.001).max(86_400).default(2),
 }).default()

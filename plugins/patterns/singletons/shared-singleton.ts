@@ -7,7 +7,7 @@ import type { Entry, SingletonStore } from './stores/singleton-store.js'
 const ATTEMPTS = 50
 const RETRY = Retry.of().attempts(ATTEMPTS).delay(2).maxDelay(100).jitter()
 /** Memcached reads a larger number as a date. One limit for both servers lets a class move between them. */
-const LONGEST_TTL = 30 * 86_400
+const MAX_TTL_SECONDS = 30 * 86_400
 
 /** Where a singleton is kept. */
 export interface Place {
@@ -83,8 +83,8 @@ export abstract class SharedSingleton extends StoredSingleton {
 
   get #ttl(): number {
     const ttl = this.getTtl()
-    if (Number.isInteger(ttl) && ttl >= 0 && ttl <= LONGEST_TTL) return ttl
-    const fault = `must give whole seconds from 0 to ${LONGEST_TTL}, but gave ${ttl}.`
+    if (Number.isInteger(ttl) && ttl >= 0 && ttl <= MAX_TTL_SECONDS) return ttl
+    const fault = `must give whole seconds from 0 to ${MAX_TTL_SECONDS}, but gave ${ttl}.`
     throw new MyelinError('E_SINGLETON', `${this.constructor.name}.getTtl() ${fault}`)
   }
 

@@ -3,9 +3,9 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { SessionSettings } from '../settings.js'
 
 /** What browsers keep of a name and its value. They drop a larger cookie without a word. */
-const LARGEST = 4096
+const MAX_COOKIE_BYTES = 4096
 /** Each one that is tried may cost a decryption and a call to Redis. */
-const MOST_OF_ONE_NAME = 3
+const MAX_COOKIES_OF_ONE_NAME = 3
 
 /** One HttpOnly cookie. Koa's own setter refuses `Secure` where TLS ends at a proxy that it does not know of. */
 export class Cookie {
@@ -55,7 +55,7 @@ export class Cookie {
     const header = ctx.req.headers.cookie
     const values: string[] = []
     this.#pattern.lastIndex = 0
-    while (header && values.length < MOST_OF_ONE_NAME) {
+    while (header && values.length < MAX_COOKIES_OF_ONE_NAME) {
       const match = this.#pattern.exec(header)
       if (!match) break
       values.push(match[1])
@@ -65,8 +65,8 @@ export class Cookie {
 
   write(ctx: Context, value: string, seconds: number): void {
     const size = this.name.length + value.length
-    if (size > LARGEST) {
-      const fault = `the session needs a cookie of ${size} bytes, and browsers keep ${LARGEST}.`
+    if (size > MAX_COOKIE_BYTES) {
+      const fault = `the session needs a cookie of ${size} bytes, and browsers keep ${MAX_COOKIE_BYTES}.`
       throw new MyelinError(
         'E_SESSION_TOO_LARGE',
         `${fault} Store less, or set session.storage to redis.`,

@@ -2,8 +2,8 @@ import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:cr
 
 const VERSION = 'v1.'
 const CIPHER = 'aes-256-gcm'
-const NONCE_SIZE = 12
-const TAG_SIZE = 16
+const NONCE_BYTES = 12
+const TAG_BYTES = 16
 
 export interface Opened {
   bytes: Buffer
@@ -21,7 +21,7 @@ export class Seal {
   }
 
   close(bytes: Buffer): string {
-    const nonce = randomBytes(NONCE_SIZE)
+    const nonce = randomBytes(NONCE_BYTES)
     const cipher = createCipheriv(CIPHER, this.#keys[0], nonce)
     const sealed = Buffer.concat([nonce, cipher.update(bytes), cipher.final(), cipher.getAuthTag()])
     return VERSION + sealed.toString('base64url')
@@ -31,7 +31,7 @@ export class Seal {
   open(text: string): Opened | undefined {
     if (!text.startsWith(VERSION)) return undefined
     const sealed = Buffer.from(text.slice(VERSION.length), 'base64url')
-    if (sealed.length < NONCE_SIZE + TAG_SIZE) return undefined
+    if (sealed.length < NONCE_BYTES + TAG_BYTES) return undefined
     for (const [at, key] of this.#keys.entries()) {
       const bytes = decrypt(sealed, key)
       if (bytes) return { bytes, hasOldKey: at > 0 }
@@ -41,13 +41,13 @@ export class Seal {
 }
 
 function decrypt(sealed: Buffer, key: Buffer): Buffer | undefined {
-  const decipher = createDecipheriv(CIPHER, key, sealed.subarray(0, NONCE_SIZE), {
-    authTagLength: TAG_SIZE,
+  const decipher = createDecipheriv(CIPHER, key, sealed.subarray(0, NONCE_BYTES), {
+    authTagLength: TAG_BYTES,
   })
-  decipher.setAuthTag(sealed.subarray(-TAG_SIZE))
+  decipher.setAuthTag(sealed.subarray(-TAG_BYTES))
   try {
     return Buffer.concat([
-      decipher.update(sealed.subarray(NONCE_SIZE, -TAG_SIZE)),
+      decipher.update(sealed.subarray(NONCE_BYTES, -TAG_BYTES)),
       decipher.final(),
     ])
   } catch {

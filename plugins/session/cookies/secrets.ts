@@ -1,7 +1,7 @@
 import { type Application, MyelinError } from '../../../kernel/index.js'
 
-const SHORTEST = 32
-const FEWEST_CHARACTERS = 8
+const MIN_LENGTH = 32
+const MIN_DISTINCT_CHARACTERS = 8
 const PLACEHOLDER =
   /change[ _-]?(me|this|it)|replace[ _-]?(me|this)|example|insecure|your[ _-]?secret/i
 const REMEDY = `Set SESSION_SECRET to the output of: node -p "crypto.randomBytes(32).toString('hex')"`
@@ -29,8 +29,8 @@ export function checkedSecrets(app: Application, secrets: string[]): string[] {
 }
 
 function faultOf(secret: string): string | undefined {
-  if (secret.length < SHORTEST) return `is shorter than ${SHORTEST} characters`
-  if (PLACEHOLDER.test(secret) || new Set(secret).size < FEWEST_CHARACTERS)
+  if (secret.length < MIN_LENGTH) return `is shorter than ${MIN_LENGTH} characters`
+  if (PLACEHOLDER.test(secret) || new Set(secret).size < MIN_DISTINCT_CHARACTERS)
     return 'looks like a placeholder'
   return undefined
 }

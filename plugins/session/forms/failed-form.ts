@@ -2,9 +2,10 @@ import { createHash, randomBytes } from 'node:crypto'
 import { promisify } from 'node:util'
 import { brotliCompress, brotliDecompressSync, constants } from 'node:zlib'
 import type { Context } from 'koa'
+import { ScopeKey } from '../../../kernel/index.js'
+import { scopeOf } from '../../http/index.js'
 import type { RedisConnection } from '../../redis/index.js'
 import { isSeen, keepPrivate } from '../caching.js'
-import { now } from '../lifetime.js'
 import { Sessions } from '../sessions.js'
 import { unavailable } from '../stores/redis-store.js'
 import { Visit } from '../visit.js'
@@ -28,25 +29,25 @@ interface Received {
   opened?: { form: FailedForm | undefined }
 }
 
-const LIFETIME = 300
+const LIFETIME_SECONDS = 300
 /** Of its JSON, before compression. It bounds what a visitor can put into Redis, and what a small cookie unpacks to. */
 const MAX_BYTES = 64 * 1024
 /** With the session's cookie, it must fit the 8 KB that proxies allow one header of a request. */
-const LARGEST_COOKIE = 3000
+const MAX_COOKIE_BYTES = 3000
 const REFERENCE = /^redis\.([\w-]{32})$/
 const COMPRESSION = { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } }
 
-const received = new WeakMap<Context, Received>()
+const RECEIVED = new ScopeKey<Received>()
 
 /** Gives false if there is no room for it. */
 export async function keepFailedForm(ctx: Context, form: FailedForm): Promise<boolean> {
-  const { formCookie, formSeal } = Sessions.of(ctx)
-  const json = JSON.stringify({ ...form, expiresAt: now() + LIFETIME })
+  const { formCookie, formSeal, lifetime } = Sessions.of(ctx)
+  const json = JSON.stringify({ ...form, expiresAt: lifetime.now() + LIFETIME_SECONDS })
   if (Buffer.byteLength(json) > MAX_BYTES) return false
   const sealed = formSeal.close(await promisify(brotliCompress)(json, COMPRESSION))
-  const value = sealed.length > LARGEST_COOKIE ? await keepInRedis(ctx, sealed) : sealed
+  const value = sealed.length > MAX_COOKIE_BYTES ? await keepInRedis(ctx, sealed) : sealed
   if (!value) return false
-  formCookie.write(ctx, value, LIFETIME)
+  formCookie.write(ctx, value, LIFETIME_SECONDS)
   keepPrivate(ctx)
   return true
 }
@@ -55,16 +56,14 @@ export async function keepFailedForm(ctx: Context, form: FailedForm): Promise<bo
 async function keepInRedis(ctx: Context, sealed: string): Promise<string | undefined> {
   const { formCookie, redis, logger } = Sessions.of(ctx)
   if (!redis) return undefined
-  const { ticket } = Visit.of(ctx)
-  const bytes = ticket
-    ? createHash('sha256').update(ticket).digest().subarray(0, 24)
-    : randomBytes(24)
+  const { id } = Visit.of(ctx)
+  const bytes = id ? createHash('sha256').update(id).digest().subarray(0, 24) : randomBytes(24)
   const reference = `redis.${bytes.toString('base64url')}`
   const earlierKeys = formCookie.read(ctx).flatMap((value) => keyOf(redis, value) ?? [])
   try {
     await redis.run(async (client) => {
       for (const key of earlierKeys) await client.del(key)
-      await client.set(keyOf(redis, reference)!, sealed, 'EX', LIFETIME)
+      await client.set(keyOf(redis, reference)!, sealed, 'EX', LIFETIME_SECONDS)
     })
     return reference
   } catch (err) {
@@ -87,7 +86,7 @@ export async function loadFailedForm(ctx: Context): Promise<void> {
 
 function receive(ctx: Context, entry: Received, key: string | undefined): void {
   const { formCookie, redis, server } = Sessions.of(ctx)
-  received.set(ctx, entry)
+  RECEIVED.set(scopeOf(ctx), entry)
   server.beforeResponse(ctx, () => {
     if (!entry.opened?.form) return
     keepPrivate(ctx)
@@ -99,16 +98,15 @@ function receive(ctx: Context, entry: Received, key: string | undefined): void {
 
 /** Reading it spends it: the next request no longer has it. It is unpacked only now, which most requests are spared. */
 export function readFailedForm(ctx: Context): FailedForm | undefined {
-  const entry = received.get(ctx)
+  const entry = RECEIVED.get(scopeOf(ctx))
   return entry && (entry.opened ??= { form: formFor(ctx, entry.compressed) }).form
 }
 
 function formFor(ctx: Context, compressed: Buffer): FailedForm | undefined {
   const { expiresAt, ...form } = JSON.parse(String(brotliDecompressSync(compressed)))
   // The browser's path is the longer one where a proxy takes a prefix off.
-  return expiresAt > now() && form.path.endsWith(ctx.originalUrl.split('?', 1)[0])
-    ? form
-    : undefined
+  const isItsPage = form.path.endsWith(ctx.originalUrl.split('?', 1)[0])
+  return isItsPage && expiresAt > Sessions.of(ctx).lifetime.now() ? form : undefined
 }
 
 /** The key that a cookie's value refers to, if it is a reference. */

@@ -1,6 +1,6 @@
 import type { SessionRecord, SessionStore } from './session-store.js'
 
-/** The ticket is the record itself, so the server keeps nothing and can end nothing. */
+/** The id is the record itself, so the server keeps nothing and can end nothing. */
 export const cookieStore: SessionStore = {
   name: 'cookie',
   read: decode,
@@ -14,8 +14,8 @@ async function encode({ createdAt, usedAt, fields }: SessionRecord): Promise<str
   return JSON.stringify({ createdAt, usedAt, ...Object.fromEntries(values) })
 }
 
-async function decode(ticket: string): Promise<SessionRecord> {
-  const { createdAt, usedAt, ...values } = JSON.parse(ticket)
+async function decode(id: string): Promise<SessionRecord> {
+  const { createdAt, usedAt, ...values } = JSON.parse(id)
   const fields = new Map(
     Object.entries(values).map(([name, value]) => [name, JSON.stringify(value)]),
   )

@@ -37,11 +37,11 @@ export class RedisStore implements SessionStore {
     return recordOf(await this.#run(TAKE, id))
   }
 
-  async create({ createdAt, usedAt, fields }: SessionRecord, ttl: number): Promise<string> {
+  async create({ createdAt, usedAt, fields }: SessionRecord, ttlSeconds: number): Promise<string> {
     const id = randomBytes(24).toString('base64url')
     await this.#run(WRITE, id, [
       'create',
-      ttl,
+      ttlSeconds,
       'createdAt',
       createdAt,
       'usedAt',
@@ -54,13 +54,13 @@ export class RedisStore implements SessionStore {
   async update(
     id: string,
     record: SessionRecord,
+    ttlSeconds: number,
     changed: string[],
-    ttl: number,
   ): Promise<string | undefined> {
     const pairs = changed.flatMap((name) => [name, record.fields.get(name) ?? ''])
     const isAlive = await this.#run<number>(WRITE, id, [
       'update',
-      ttl,
+      ttlSeconds,
       'usedAt',
       record.usedAt,
       ...pairs,

@@ -9,7 +9,7 @@ const SAFE_KEY = /^[!-~]{1,250}$/
 /** The client rejects with these, though they only say that a condition did not hold. */
 const DECLINED = /^(NOT_STORED|NOT_FOUND|EXISTS)$/
 /** A write takes another round only if the key appears between its two commands. */
-const ROUNDS = 20
+const MAX_WRITE_ROUNDS = 20
 
 /** Every write names its lifetime: the client's own default is a minute. */
 export class MemcachedStore implements SingletonStore {
@@ -22,11 +22,14 @@ export class MemcachedStore implements SingletonStore {
 
   /** Not by `set`: when Memcached refuses one for its size, it also deletes the value that it had. */
   async write(key: string, text: string, lifetime: number): Promise<void> {
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < MAX_WRITE_ROUNDS; round++) {
       if (await this.#try(key, (client, full) => client.replace(full, text, { lifetime }))) return
       if (await this.swap(key, text, lifetime, undefined)) return
     }
-    throw new MyelinError('E_MEMCACHED', `Memcached declined ${ROUNDS} times to store "${key}".`)
+    throw new MyelinError(
+      'E_MEMCACHED',
+      `Memcached declined ${MAX_WRITE_ROUNDS} times to store "${key}".`,
+    )
   }
 
   swap(key: string, text: string, lifetime: number, seen: Entry | undefined): Promise<boolean> {
