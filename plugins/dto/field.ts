@@ -1,4 +1,4 @@
-import type { DtoType } from './dto-type.js'
+import type { DtoType } from './types/dto-type.js'
 
 export interface Bounds {
   min?: number

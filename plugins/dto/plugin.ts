@@ -1,5 +1,5 @@
 import { definePlugin } from '../../kernel/index.js'
-import { DtoCatalog } from './dto-catalog.js'
+import { DtoCatalog } from './catalog/dto-catalog.js'
 import { dtoSchema } from './settings.js'
 
 export default definePlugin({
@@ -14,7 +14,7 @@ export default definePlugin({
     // Imported late, so that DTOs alone load no HTTP library.
     if (app.plugins.some(({ name }) => name === 'cli')) {
       const { Command } = await import('../cli/index.js')
-      const { TypesCommand } = await import('./schemas/types-command.js')
+      const { TypesCommand } = await import('./commands/types.js')
       container.bind(Command).toConstantValue(new TypesCommand())
     }
     if (!app.plugins.some(({ name }) => name === 'routing')) return

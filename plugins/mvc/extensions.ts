@@ -1,6 +1,6 @@
 import { token } from '../../kernel/index.js'
 import type { Request } from '../routing/index.js'
-import type { View } from './view.js'
+import type { View } from './views/view.js'
 
 /** Extension point: a kind of output. One with the name of a built-in format replaces it. */
 export interface ViewFormat {

@@ -1,8 +1,8 @@
 import { definePlugin } from '../../kernel/index.js'
 import { ErrorPage } from '../http/index.js'
-import { ErrorViews } from './error-views.js'
+import { ErrorViews } from './views/error-views.js'
 import { viewsSchema } from './settings.js'
-import { Views } from './views.js'
+import { Views } from './views/views.js'
 
 export default definePlugin({
   name: 'mvc',

@@ -1,7 +1,7 @@
 import { isRegExp } from 'node:util/types'
 import { type YamlNode, messageOf, suggest } from '../../../kernel/index.js'
 import type { Field, RuleName, Validator } from '../field.js'
-import { parsePattern } from '../php-pattern.js'
+import { parsePattern } from './php-pattern.js'
 import { booleanOf, countOf, numberOf, refusal, textOf } from './nodes.js'
 import type { Rule } from './spellings.js'
 

@@ -1,4 +1,4 @@
-import { type Dto, fieldOf, guardIn, nameOf } from '../dto.js'
+import { type Dto, fieldOf, guardIn, nameOf } from '../instances/dto.js'
 import { isRecord } from '../records.js'
 import { type Mapping, parseMapping, resolveTarget } from './mapping.js'
 import { PASSES, transfer } from './transfer.js'

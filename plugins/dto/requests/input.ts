@@ -1,6 +1,6 @@
 import type { Request } from '../../routing/index.js'
 import type { Field } from '../field.js'
-import { fromText } from '../from-text.js'
+import { fromText } from '../validation/from-text.js'
 import { type Data, isRecord, put } from '../records.js'
 import { assertCopyFits } from './copy-cost.js'
 import { UnreadField, readFields } from './unread-field.js'

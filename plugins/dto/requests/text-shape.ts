@@ -1,6 +1,6 @@
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from '../types/dto-type.js'
 import type { Field } from '../field.js'
-import { fromText } from '../from-text.js'
+import { fromText } from '../validation/from-text.js'
 import { MAX_ERRORS } from '../limits.js'
 import { isRecord } from '../records.js'
 

@@ -1,4 +1,4 @@
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from './dto-type.js'
 import { checkOf } from './check.js'
 import { compileDateFormat, isRealDay } from './date-format.js'
 

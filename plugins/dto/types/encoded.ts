@@ -1,4 +1,4 @@
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from './dto-type.js'
 import { assertOption, checkOf } from './check.js'
 
 const DATA_URL = /^data:image\/([a-z]{1,10});base64,/

@@ -1,4 +1,4 @@
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from './dto-type.js'
 import { assertOption, checkOf } from './check.js'
 
 const UUID_VERSIONS = [1, 2, 3, 4, 5, 6, 7, 8]

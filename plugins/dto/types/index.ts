@@ -1,4 +1,4 @@
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from './dto-type.js'
 import { date, dateTime, time } from './dates.js'
 import { base64, image } from './encoded.js'
 import { ein, personName, upc, uuid } from './identifiers.js'

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net'
 import Joi from 'joi'
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from './dto-type.js'
 import { assertOption, checkOf } from './check.js'
 
 const MAX_EMAIL_LENGTH = 254

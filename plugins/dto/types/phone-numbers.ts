@@ -1,4 +1,4 @@
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from './dto-type.js'
 import { type Check, assertOption, checkOf } from './check.js'
 
 const CHARACTERS = /^[+(0-9][+()0-9 .-]{6,39}$/

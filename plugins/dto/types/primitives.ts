@@ -1,4 +1,4 @@
-import type { DtoType } from '../dto-type.js'
+import type { DtoType } from './dto-type.js'
 import { checkOf } from './check.js'
 
 // A double holds 15 digits exactly, and two of them are cents.

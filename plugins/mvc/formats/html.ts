@@ -1,7 +1,7 @@
 import type { Application } from '../../../kernel/index.js'
 import type { ViewFormat } from '../extensions.js'
-import { TemplateEngine } from '../template-engine.js'
-import type { ViewFiles } from '../view-files.js'
+import { TemplateEngine } from '../templates/template-engine.js'
+import type { ViewFiles } from '../views/view-files.js'
 
 export function htmlFormat(app: Application, files: ViewFiles): ViewFormat {
   let engine: TemplateEngine | undefined

@@ -1,6 +1,6 @@
 import { type Application, MyelinError } from '../../../kernel/index.js'
 import type { Command, CommandContext, Output } from '../../cli/index.js'
-import { STAMPS } from '../guarded-store.js'
+import { STAMPS } from '../entries/guarded-store.js'
 import type { CacheSettings } from '../settings.js'
 import { formatOf } from '../stores/entry.js'
 import { sharedCache } from './shared-cache.js'

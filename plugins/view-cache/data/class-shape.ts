@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import { digest } from '../digest.js'
+import { digest } from '../keys/digest.js'
 
 /** What the instances of a class inherit. */
 export interface ClassShape {

@@ -6,7 +6,7 @@ const built = (path) => new URL(`../../../dist/plugins/dto/${path}.js`, import.m
 test('many objects with a numbered key fit a small heap in a DTO, and are refused before a schema copies them', () => {
   const script = `
     import { DtoFactory } from '${built('index')}'
-    import { validateInput } from '${built('validate-input')}'
+    import { validateInput } from '${built('validation/validate-input')}'
     import { inputOf } from '${built('requests/input')}'
     const { field } = new DtoFactory(${JSON.stringify(definitionFile({ free: { type: 'object' } }))})
     const bodyOf = (item) => JSON.parse('{"free":{"rows":[' + Array(20000).fill(item) + ']}}')

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { parsePattern } from '../../../plugins/dto/php-pattern.js'
+import { parsePattern } from '../../../plugins/dto/definition/php-pattern.js'
 
 const raw = String.raw
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
-import { fromText } from '../../../plugins/dto/from-text.js'
-import { validateInput } from '../../../plugins/dto/validate-input.js'
+import { fromText } from '../../../plugins/dto/validation/from-text.js'
+import { validateInput } from '../../../plugins/dto/validation/validate-input.js'
 import { TREE, USER, define } from './define.js'
 
 const check = (fields, input) => validateInput(define(fields).field, input)

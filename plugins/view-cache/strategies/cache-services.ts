@@ -1,0 +1,21 @@
+import type { Rendering } from '../../mvc/index.js'
+import type { Entries } from '../entries/entries.js'
+import type { ViewCacheHit, ViewCacheMiss } from '../events.js'
+import type { GuardedStore } from '../entries/guarded-store.js'
+import type { Stamps } from '../entries/stamps.js'
+import type { Surroundings } from '../keys/render-environment.js'
+import type { Templates } from '../keys/templates.js'
+
+/** What the automatic and the keyed form share. */
+export interface Parts {
+  store: GuardedStore
+  stamps: Stamps
+  entries: Entries
+  surroundings: Surroundings
+  templates: Templates
+  announce(
+    event: typeof ViewCacheHit | typeof ViewCacheMiss,
+    rendering: Rendering,
+    key?: string,
+  ): void
+}
