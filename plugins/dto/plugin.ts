@@ -1,5 +1,7 @@
 import { definePlugin } from '../../kernel/index.js'
+import { createCatalog } from './catalog/create-catalog.js'
 import { DtoCatalog } from './catalog/dto-catalog.js'
+import { bindRequestValidator, bindTypesCommand } from './integrations.js'
 import { dtoSchema } from './settings.js'
 
 export default definePlugin({
@@ -9,23 +11,14 @@ export default definePlugin({
   async register({ app, container, config }) {
     container
       .bind(DtoCatalog)
-      .toDynamicValue(() => new DtoCatalog(app, config.dto))
+      .toDynamicValue(() => createCatalog(app, config.dto))
       .inSingletonScope()
-    // Imported late, so that DTOs alone load no HTTP library.
-    if (app.plugins.some(({ name }) => name === 'cli')) {
-      const { Command } = await import('../cli/index.js')
-      const { TypesCommand } = await import('./commands/types.js')
-      container.bind(Command).toConstantValue(new TypesCommand())
-    }
-    if (!app.plugins.some(({ name }) => name === 'routing')) return
-    const { RequestValidator } = await import('../routing/index.js')
-    const { DtoRequestValidator } = await import('./requests/validator.js')
-    container
-      .bind(RequestValidator)
-      .toResolvedValue((catalog: DtoCatalog) => new DtoRequestValidator(catalog), [DtoCatalog])
+    if (app.hasPlugin('cli')) await bindTypesCommand(container)
+    if (app.hasPlugin('routing')) await bindRequestValidator(container)
   },
 
   boot({ container }) {
+    // A configured folder that does not exist stops the boot.
     container.get(DtoCatalog)
   },
 })

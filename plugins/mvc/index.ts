@@ -3,6 +3,13 @@ export { SafeHtml, ViewData, ViewFormat, ViewHelper, type HelperCall } from './e
 export { HttpResponseStatus } from './controllers/http-response-status.js'
 export { default } from './plugin.js'
 export { type Rendering, ViewWrapper } from './views/rendering.js'
-export { redirect, render, renderHtml, renderJson, renderMarkdown, renderXml } from './controllers/responses.js'
+export {
+  redirect,
+  render,
+  renderHtml,
+  renderJson,
+  renderMarkdown,
+  renderXml,
+} from './controllers/responses.js'
 export type { View, ViewOptions } from './views/view.js'
 export { Views } from './views/views.js'

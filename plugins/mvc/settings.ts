@@ -5,7 +5,9 @@ export interface ViewSettings {
   markdown_html: boolean
 }
 
+export const DEFAULT_VIEWS_PATH = 'resources/views'
+
 export const viewsSchema = Joi.object<ViewSettings>({
-  path: Joi.string().default('resources/views'),
+  path: Joi.string().default(DEFAULT_VIEWS_PATH),
   markdown_html: Joi.boolean().default(false),
 })

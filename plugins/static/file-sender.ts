@@ -3,7 +3,7 @@ import { ReadStream } from 'node:fs'
 import { extname } from 'node:path'
 import type { Context } from 'koa'
 import { HttpError } from '../http/index.js'
-import { type StaticSettings, YEAR } from './settings.js'
+import { type StaticSettings, SECONDS_PER_YEAR } from './settings.js'
 
 /** Answers with the file at `path`, which the client knows by `names`. */
 export type FileSender = (ctx: Context, path: string, names: string[]) => Promise<void>
@@ -20,7 +20,7 @@ export async function loadFileSender(settings: StaticSettings): Promise<FileSend
     const path = `/${names.join('/')}/`
     const isImmutable = immutable.some((prefix) => path.startsWith(prefix))
     return isImmutable
-      ? `public, max-age=${YEAR}, immutable`
+      ? `public, max-age=${SECONDS_PER_YEAR}, immutable`
       : `public, max-age=${settings.max_age}`
   }
 

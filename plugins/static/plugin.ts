@@ -1,7 +1,7 @@
 import { definePlugin } from '../../kernel/index.js'
 import { HttpServer } from '../http/index.js'
 import { loadFileSender } from './file-sender.js'
-import { PublicFolder } from './public-folder.js'
+import { openFolders } from './open-folders.js'
 import { serveFiles } from './serve-files.js'
 import { staticSchema } from './settings.js'
 
@@ -11,9 +11,9 @@ export default definePlugin({
   config: { static: staticSchema },
 
   async boot({ app, container, config: { static: settings } }) {
-    const folder = await PublicFolder.open(app, settings.path)
+    const folders = await openFolders(app, settings.path)
     const send = await loadFileSender(settings)
     const server = container.get(HttpServer)
-    server.use(serveFiles(server, folder, send, settings), { stage: 'fallback' })
+    server.use(serveFiles(server, folders, send, settings), { stage: 'fallback' })
   },
 })

@@ -5,14 +5,21 @@ import type { PublicFolder } from './public-folder.js'
 import { namesIn } from './public-path.js'
 import type { StaticSettings } from './settings.js'
 
-/** Passes on whatever is not a public file, so that a refused path looks like any other that does not exist. */
+/**
+ * Answers from the first folder that has the file. Whatever is not a public file is passed on, so
+ * that a refused path looks like any other that does not exist.
+ */
 export function serveFiles(
   server: HttpServer,
-  folder: PublicFolder,
+  folders: PublicFolder[],
   send: FileSender,
   settings: StaticSettings,
 ): Middleware {
-  async function serveIndex(ctx: Context, folderNames: string[]): Promise<boolean> {
+  async function serveIndex(
+    ctx: Context,
+    folder: PublicFolder,
+    folderNames: string[],
+  ): Promise<boolean> {
     const names = [...folderNames, 'index.html']
     const entry = settings.index ? await folder.find(names) : undefined
     if (!entry || entry.isFolder) return false
@@ -22,18 +29,22 @@ export function serveFiles(
     return true
   }
 
-  async function serve(ctx: Context, names: string[]): Promise<boolean> {
-    if (ctx.path.endsWith('/')) return serveIndex(ctx, names)
+  async function serve(ctx: Context, folder: PublicFolder, names: string[]): Promise<boolean> {
+    if (ctx.path.endsWith('/')) return serveIndex(ctx, folder, names)
     const entry = await folder.find(names)
     if (!entry) return false
-    if (entry.isFolder) return serveIndex(ctx, names)
+    if (entry.isFolder) return serveIndex(ctx, folder, names)
     await send(ctx, entry.path, names)
     return true
   }
 
   return async (ctx, next) => {
     const names = wantsFile(ctx) ? namesIn(ctx.path) : undefined
-    if (!names || !(await serve(ctx, names))) await next()
+    if (!names) return next()
+    for (const folder of folders) {
+      if (await serve(ctx, folder, names)) return
+    }
+    await next()
   }
 }
 

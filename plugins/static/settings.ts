@@ -8,12 +8,12 @@ export interface StaticSettings {
   index: boolean
 }
 
-/** In seconds. */
-export const YEAR = 365 * 86_400
+export const DEFAULT_PUBLIC_PATH = 'public'
+export const SECONDS_PER_YEAR = 365 * 86_400
 
 export const staticSchema = Joi.object<StaticSettings>({
-  path: Joi.string().default('public'),
-  max_age: Joi.number().integer().min(0).max(YEAR).default(0),
+  path: Joi.string().default(DEFAULT_PUBLIC_PATH),
+  max_age: Joi.number().integer().min(0).max(SECONDS_PER_YEAR).default(0),
   immutable: Joi.array()
     .items(Joi.string().pattern(/^\/[\w./~-]*$/, 'plain path, such as /assets'))
     .default([]),

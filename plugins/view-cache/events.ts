@@ -4,7 +4,7 @@ import type { Request } from '../routing/index.js'
 export abstract class ViewCacheEvent {
   constructor(
     readonly format: string,
-    /** The page's file below `views.path`. Empty for a format without files. */
+    /** The page's file below the views folder. Empty for a format without files. */
     readonly page: string,
     /** The key given to `cached()`. Undefined for a view that is cached automatically. */
     readonly key: string | undefined,

@@ -1,11 +1,13 @@
-import { definePlugin } from '../../kernel/index.js'
+import { PluginEvent, definePlugin } from '../../kernel/index.js'
 import { Command } from '../cli/index.js'
 import { ViewWrapper } from '../mvc/index.js'
 import { checkFormats } from './check-formats.js'
 import { CacheClearCommand } from './commands/cache-clear.js'
 import { CacheStatsCommand } from './commands/cache-stats.js'
+import { ViewCacheHit, ViewCacheMiss } from './events.js'
 import { cacheSchema } from './settings.js'
 import { ViewCache } from './view-cache.js'
+import { closeViewCache, createViewCache, wrapperOf } from './wiring.js'
 
 export default definePlugin({
   name: 'view-cache',
@@ -16,9 +18,11 @@ export default definePlugin({
     const { LRUCache } = await import('lru-cache')
     container
       .bind(ViewCache)
-      .toDynamicValue(() => new ViewCache(app, config.cache, LRUCache))
+      .toDynamicValue(() => createViewCache(app, config.cache, LRUCache))
       .inSingletonScope()
-    container.bind(ViewWrapper).toResolvedValue((cache: ViewCache) => cache, [ViewCache])
+    container.bind(ViewWrapper).toResolvedValue(wrapperOf, [ViewCache])
+    container.bind(PluginEvent).toConstantValue(ViewCacheHit)
+    container.bind(PluginEvent).toConstantValue(ViewCacheMiss)
     container.bind(Command).toConstantValue(new CacheClearCommand())
     container.bind(Command).toConstantValue(new CacheStatsCommand())
   },
@@ -29,5 +33,5 @@ export default definePlugin({
     container.get(ViewCache)
   },
 
-  shutdown: ({ container }) => container.get(ViewCache).close(),
+  shutdown: ({ container }) => closeViewCache(container.get(ViewCache)),
 })

@@ -1,4 +1,4 @@
-const KEPT = 5
+const MAX_SAMPLES = 5
 
 /** The latest durations of one kind of work, in milliseconds. */
 export class Timings {
@@ -7,7 +7,7 @@ export class Timings {
 
   add(milliseconds: number): void {
     this.#samples[this.#next] = milliseconds
-    this.#next = (this.#next + 1) % KEPT
+    this.#next = (this.#next + 1) % MAX_SAMPLES
   }
 
   get count(): number {
@@ -15,7 +15,7 @@ export class Timings {
   }
 
   /** The lower median, since compiling and a busy machine only ever add time. */
-  get typical(): number | undefined {
+  get medianMs(): number | undefined {
     return this.#samples.toSorted((a, b) => a - b)[(this.count - 1) >> 1]
   }
 }

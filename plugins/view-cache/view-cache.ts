@@ -1,50 +1,30 @@
-import type { LRUCache } from 'lru-cache'
-import type { Application } from '../../kernel/index.js'
-import { Logger } from '../logging/index.js'
+import { providedBy } from '../../kernel/index.js'
 import type { Rendering } from '../mvc/index.js'
-import { AutomaticForm } from './strategies/automatic-caching.js'
 import { cacheKeyOf, checkKey } from './cached.js'
-import { Entries } from './entries/entries.js'
-import { GuardedStore, STAMPS } from './entries/guarded-store.js'
-import { KeyedForm } from './strategies/keyed-caching.js'
-import type { Parts } from './strategies/cache-services.js'
+import { STAMPS } from './entries/guarded-store.js'
 import { type CacheSettings, isFormatOn } from './settings.js'
-import { Stamps } from './entries/stamps.js'
-import { type CacheStore, storeFor } from './stores/index.js'
-import { Surroundings } from './keys/render-environment.js'
-import { Templates } from './keys/templates.js'
+import type { CacheStore } from './stores/index.js'
+import { AutomaticCaching } from './strategies/automatic-caching.js'
+import type { CacheServices } from './strategies/cache-services.js'
+import { KeyedCaching } from './strategies/keyed-caching.js'
 
 /** The cache of rendered views. */
+@providedBy('view-cache')
 export class ViewCache {
   /** The store itself. What is removed from it directly may live on in the memory of running processes. */
   readonly store: CacheStore
   readonly #settings: CacheSettings
-  readonly #parts: Parts
-  readonly #automatic: AutomaticForm
-  readonly #keyed: KeyedForm
+  readonly #services: CacheServices
+  readonly #automatic: AutomaticCaching
+  readonly #keyed: KeyedCaching
 
   /** @internal */
-  constructor(app: Application, settings: CacheSettings, Tier: typeof LRUCache) {
-    const logger = app.container.get(Logger)
-    this.store = storeFor(app, settings)
+  constructor(store: CacheStore, services: CacheServices, settings: CacheSettings) {
+    this.store = store
+    this.#services = services
     this.#settings = settings
-    const store = new GuardedStore(this.store, logger)
-    const stamps = new Stamps(store, settings.ttl)
-    const surroundings = new Surroundings(app)
-    this.#parts = {
-      store,
-      stamps,
-      surroundings,
-      entries: new Entries(Tier, store, stamps, settings),
-      templates: new Templates(surroundings),
-      announce(Event, { format, page, request }, key) {
-        if (!app.events.hasListeners(Event)) return
-        const emitted = app.events.emit(new Event(format.name, page.file, key, request))
-        emitted.catch((err) => logger.warn({ err }, `A listener of ${Event.name} failed`))
-      },
-    }
-    this.#automatic = new AutomaticForm(this.#parts)
-    this.#keyed = new KeyedForm(this.#parts)
+    this.#automatic = new AutomaticCaching(this.#services)
+    this.#keyed = new KeyedCaching(this.#services)
   }
 
   /**
@@ -62,7 +42,7 @@ export class ViewCache {
       if (format === undefined) await this.store.clear(STAMPS)
       return await this.store.clear(format)
     } finally {
-      await this.#parts.entries.dropTiers()
+      await this.#services.entries.clearMemoryEverywhere()
     }
   }
 
@@ -86,7 +66,7 @@ export class ViewCache {
 
   /** @internal */
   async close(): Promise<void> {
-    await this.#parts.store.close()
+    await this.#services.store.close()
     await this.store.close?.()
   }
 }

@@ -1,53 +1,92 @@
 import { readdirSync, statSync } from 'node:fs'
-import { join } from 'node:path'
+import { isAbsolute, join, relative, sep } from 'node:path'
 import { MyelinError, suggest } from '../../../kernel/index.js'
 
 const YAML = /\.ya?ml$/i
 const HIDDEN = /(^|\/)\./
 
+interface DefinitionFile {
+  path: string
+  /** The position of its root. The application's is 0. */
+  rank: number
+}
+
 export function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false
 }
 
-/** The folders in `parent` that have this name in any letter case. */
-export function foldersNamed(parent: string, name: string): string[] {
-  const names = isFolder(parent) ? readdirSync(parent).sort() : []
-  return names.filter((each) => each.toLowerCase() === name).map((each) => join(parent, each))
-}
-
-/** The YAML files in some folders and below, by names such as `users/create`. The first folder to have a name wins. */
+/** YAML files by names such as `users/create`. The first folder that has a name wins. */
 export class DefinitionFolders {
-  #files: Map<string, string> | undefined
+  #knownFiles: Map<string, DefinitionFile> | undefined
 
   constructor(
-    private readonly folders: string[],
-    private readonly what: string,
+    /** The application's folders, then those of each plugin. */
+    private readonly foldersByRoot: string[][],
+    /** What messages call one of the files. */
+    private readonly noun: string,
   ) {}
 
-  get files(): Map<string, string> {
-    if (this.#files) return this.#files
-    const files = new Map<string, string>()
-    for (const folder of this.folders.filter(isFolder)) {
-      for (const [name, path] of filesIn(folder)) if (!files.has(name)) files.set(name, path)
-    }
-    return (this.#files = files)
+  get names(): string[] {
+    return [...this.#files.keys()]
   }
 
-  /** The name as its file spells it. `origin` is the place that asks. */
-  nameFor(given: string, origin?: string): string {
-    const wanted = given.replace(YAML, '')
-    if (this.files.has(wanted)) return wanted
-    const names = [...this.files.keys()]
-    const alike = names.find((name) => name.toLowerCase() === wanted.toLowerCase())
-    if (alike) return alike
-    const hint =
-      suggest(wanted, names) ||
-      ` Create ${wanted}.yaml in ${this.folders.join(' or ') || 'dto.paths'}.`
-    throw new MyelinError(
-      'E_DTO_MISSING',
-      `${origin ? `${origin}: ` : ''}there is no ${this.what} "${given}".${hint}`,
-    )
+  /** The name as its file spells it, and that file. `origin` is the place that asks. */
+  find(given: string, origin?: string): { name: string; path: string } {
+    const name = this.#spell(given)
+    if (name === undefined) throw this.#missing(given, origin)
+    return { name, path: this.#files.get(name)!.path }
   }
+
+  /** Whether `path` is one of the application's own folders, or lies in one. */
+  isOwn(path: string): boolean {
+    return this.foldersByRoot[0].some((folder) => isWithin(folder, path))
+  }
+
+  /** The file of another root that overrides `path`, or that stands in for it if it is absent. */
+  substituteFor(path: string): string | undefined {
+    for (const [rank, folders] of this.foldersByRoot.entries()) {
+      const folder = folders.find((candidate) => isWithin(candidate, path))
+      if (!folder) continue
+      const name = this.#spell(relative(folder, path).replaceAll('\\', '/'))
+      const winner = name === undefined ? undefined : this.#files.get(name)
+      return winner?.rank === rank ? undefined : winner?.path
+    }
+    return undefined
+  }
+
+  get #files(): Map<string, DefinitionFile> {
+    if (this.#knownFiles) return this.#knownFiles
+    const files = new Map<string, DefinitionFile>()
+    for (const [rank, folders] of this.foldersByRoot.entries()) {
+      // Names match in either letter case, so an override does too.
+      const overridden = new Set([...files.keys()].map((name) => name.toLowerCase()))
+      for (const [name, path] of folders.filter(isFolder).flatMap((each) => [...filesIn(each)])) {
+        if (!files.has(name) && !overridden.has(name.toLowerCase())) files.set(name, { path, rank })
+      }
+    }
+    return (this.#knownFiles = files)
+  }
+
+  #spell(given: string): string | undefined {
+    const wanted = given.replace(YAML, '')
+    if (this.#files.has(wanted)) return wanted
+    return this.names.find((name) => name.toLowerCase() === wanted.toLowerCase())
+  }
+
+  #missing(given: string, origin: string | undefined): MyelinError {
+    const wanted = given.replace(YAML, '')
+    const [own, ...others] = this.foldersByRoot
+    const fault = `${origin ? `${origin}: ` : ''}there is no ${this.noun} "${given}".`
+    const hint =
+      suggest(wanted, this.names) || ` Create ${wanted}.yaml in ${own.join(' or ') || 'dto.paths'}.`
+    const searched = others.length ? ` Also searched: ${others.flat().join(', ')}.` : ''
+    return new MyelinError('E_DTO_MISSING', fault + hint + searched)
+  }
+}
+
+function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path)
+  return way.split(sep)[0] !== '..' && !isAbsolute(way)
 }
 
 function filesIn(folder: string): Map<string, string> {

@@ -1,15 +1,16 @@
-import { dirname, join } from 'node:path'
-import { type Application, MyelinError, loadYaml } from '../../../kernel/index.js'
+import { existsSync } from 'node:fs'
+import { dirname } from 'node:path'
+import { loadYaml, providedBy } from '../../../kernel/index.js'
 import type { Route } from '../../routing/index.js'
-import { DefinitionFolders, foldersNamed, isFolder } from './definition-folders.js'
 import { DefinitionLoader } from '../definition/loader.js'
 import { type RequestDefinition, readRequest } from '../definition/request-file.js'
-import { DtoFactory } from '../instances/dto-factory.js'
-import { DtoType } from '../types/dto-type.js'
 import type { Field } from '../field.js'
-import type { DtoSettings } from '../settings.js'
+import { DtoFactory } from '../instances/dto-factory.js'
+import type { DtoType } from '../types/dto-type.js'
+import type { DefinitionFolders } from './definition-folders.js'
 
-/** The application's DTO and request files by name, read with the types that its plugins add. */
+/** The DTO and request files of the application and its plugins, by name. */
+@providedBy('dto')
 export class DtoCatalog {
   readonly #root: string
   readonly #types: DtoType[]
@@ -20,37 +21,26 @@ export class DtoCatalog {
   readonly #requests = new Map<string, RequestDefinition>()
 
   /** @internal */
-  constructor(app: Application, { paths, requests_path }: DtoSettings) {
-    const configured = (key: string, path: string) => {
-      if (isFolder(app.path(path))) return app.path(path)
-      throw new MyelinError(
-        'E_CONFIG',
-        `${app.config.origin(key)}: there is no folder ${app.path(path)}.`,
-      )
-    }
-    const usual = (parent: string, name: string) => {
-      const found = foldersNamed(parent, name.toLowerCase())
-      return found.length ? found : [join(parent, name)]
-    }
-    this.#root = app.root
-    this.#types = app.container.getAll(DtoType)
-    this.#loader = new DefinitionLoader({ root: app.root, types: this.#types })
-    this.#dtoFolders = new DefinitionFolders(
-      paths?.map((path) => configured('dto.paths', path)) ??
-        [app.configDirectory, app.path('src')].flatMap((parent) => usual(parent, 'Dtos')),
-      'DTO',
-    )
-    this.#requestFolders = new DefinitionFolders(
-      requests_path
-        ? [configured('dto.requests_path', requests_path)]
-        : usual(app.configDirectory, 'requests'),
-      'request file',
-    )
+  constructor(
+    root: string,
+    types: DtoType[],
+    dtos: DefinitionFolders,
+    requests: DefinitionFolders,
+  ) {
+    this.#root = root
+    this.#types = types
+    this.#dtoFolders = dtos
+    this.#requestFolders = requests
+    this.#loader = new DefinitionLoader({
+      root,
+      types,
+      followRef: (path, from) => this.#followRef(path, from),
+    })
   }
 
   /** `name` is a file's path in a DTO folder, without the extension. */
   factory<T = Record<string, unknown>>(name: string): DtoFactory<T> {
-    const key = this.#dtoFolders.nameFor(name)
+    const key = this.#dtoFolders.find(name).name
     if (!this.#factories.has(key))
       this.#factories.set(key, new DtoFactory(this.#dto(key), { types: this.#types }))
     return this.#factories.get(key) as DtoFactory<T>
@@ -58,14 +48,12 @@ export class DtoCatalog {
 
   /** Every DTO file. */
   dtos(): Map<string, Field> {
-    return new Map([...this.#dtoFolders.files.keys()].map((name) => [name, this.#dto(name)]))
+    return new Map(this.#dtoFolders.names.map((name) => [name, this.#dto(name)]))
   }
 
   /** Every request file. */
   requests(): Map<string, RequestDefinition> {
-    return new Map(
-      [...this.#requestFolders.files.keys()].map((name) => [name, this.#request(name)]),
-    )
+    return new Map(this.#requestFolders.names.map((name) => [name, this.#request(name)]))
   }
 
   /** Undefined for a route without a `request` option, or with a Joi or Standard Schema there. */
@@ -75,13 +63,12 @@ export class DtoCatalog {
   }
 
   #dto(name: string, origin?: string): Field {
-    return this.#loader.load(this.#dtoFolders.files.get(this.#dtoFolders.nameFor(name, origin))!)
+    return this.#loader.load(this.#dtoFolders.find(name, origin).path)
   }
 
   #request(given: string, origin?: string): RequestDefinition {
-    const name = this.#requestFolders.nameFor(given, origin)
+    const { name, path } = this.#requestFolders.find(given, origin)
     if (!this.#requests.has(name)) {
-      const path = this.#requestFolders.files.get(name)!
       const definition = readRequest(loadYaml(path, this.#root), {
         inline: (fields) => this.#loader.readFields(fields, dirname(path)),
         named: (dto, place) => this.#dto(dto, place),
@@ -89,5 +76,12 @@ export class DtoCatalog {
       this.#requests.set(name, { name, ...definition })
     }
     return this.#requests.get(name)!
+  }
+
+  /** A plugin's `ref` leads to the override, and an override's `ref` to the plugin's other files. */
+  #followRef(path: string, from: string): string {
+    const isOwn = this.#dtoFolders.isOwn(from) || this.#requestFolders.isOwn(from)
+    if (isOwn && existsSync(path)) return path
+    return this.#dtoFolders.substituteFor(path) ?? this.#requestFolders.substituteFor(path) ?? path
   }
 }

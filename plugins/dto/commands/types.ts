@@ -40,11 +40,11 @@ export class TypesCommand implements Command<{ check?: boolean }> {
   }
 }
 
-function declarationsFor({ container, plugins }: Application): string {
-  const catalog = container.get(DtoCatalog)
+function declarationsFor(app: Application): string {
+  const catalog = app.container.get(DtoCatalog)
   return declarationsOf({
     dtos: catalog.dtos(),
     requests: new Map([...catalog.requests()].map(([name, { field }]) => [name, field])),
-    routes: plugins.some(({ name }) => name === 'routing') ? container.get(Router).routes : [],
+    routes: app.hasPlugin('routing') ? app.container.get(Router).routes : [],
   })
 }

@@ -17,18 +17,22 @@ export interface LoaderOptions {
   root?: string
   /** Beside the built-in ones. One of the same name takes its place. */
   types?: DtoType[]
+  /** The file to read for a `ref` to `path`, which stands in a file of the folder `from`. */
+  followRef?: (path: string, from: string) => string
 }
 
 /** Turns definitions into Fields. A rule that would not be enforced is refused. */
 export class DefinitionLoader {
   readonly #root: string | undefined
   readonly #types: Map<string, DtoType>
+  readonly #followRef: (path: string, from: string) => string
   readonly #files = new Map<string, Field>()
   /** Defaults wait until every file of a cycle has all its fields. */
   #defaults: [Field, YamlNode][] | undefined
 
-  constructor({ root, types = [] }: LoaderOptions = {}) {
+  constructor({ root, types = [], followRef = (path) => path }: LoaderOptions = {}) {
     this.#root = root
+    this.#followRef = followRef
     this.#types = new Map([...BUILT_IN_TYPES, ...types].map((type) => [type.name, type]))
   }
 
@@ -99,7 +103,7 @@ export class DefinitionLoader {
     if (properties) this.#fill(field, properties, folder)
     if (items) field.items = this.#field(items, folder)
     if (ref) {
-      const path = resolve(folder, textOf(ref, 'ref'))
+      const path = this.#followRef(resolve(folder, textOf(ref, 'ref')), folder)
       if (!statSync(path, { throwIfNoEntry: false })?.isFile())
         throw refusal(ref, `there is no file ${path}.`)
       Object.assign(field, { ref: path, properties: this.#file(path).properties })

@@ -8,15 +8,15 @@ const LONGEST_EMPTY_ARRAY = 5000
 const BYTES_PER_INDEX = 12
 const SHARE_OF_HEAP = 1 / 4
 
-let budget: number | undefined
+let budgetBytes: number | undefined
 
 /**
  * Joi and Zod copy each object key by key, and such a copy of `{ "1023": 0 }` takes 12 KB. A megabyte of those would end
  * the process, so input whose copy would take much of the heap is refused.
  */
 export function assertCopyFits(input: unknown): void {
-  budget ??= getHeapStatistics().heap_size_limit * SHARE_OF_HEAP
-  if (emptyBytesIn(input) > budget) {
+  budgetBytes ??= getHeapStatistics().heap_size_limit * SHARE_OF_HEAP
+  if (emptyBytesIn(input) > budgetBytes) {
     throw new HttpError(
       413,
       'The input has too many objects with numbered keys to be validated. Send lists instead.',

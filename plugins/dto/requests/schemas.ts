@@ -7,7 +7,7 @@ import { inputOf, jsonOf, withoutValues } from './input.js'
 import { type Issue, type Outline, misplacedText, shapeOf } from './text-shape.js'
 
 /** Joi gathers every error or one. For a megabyte of wrong values, every error is over 200 MB. */
-const MOST_BYTES_FOR_ALL_ERRORS = 64 * 1024
+const MAX_BYTES_FOR_ALL_ERRORS = 64 * 1024
 const JOI_OPTIONS = { stripUnknown: { objects: true }, errors: { label: false } } as const
 
 type Result = { value?: unknown; issues?: readonly Issue[] }
@@ -65,7 +65,9 @@ function joiCheck(schema: Joi.Schema): Check {
 /** A form has at most `server.max_parameters` values, but JSON has as many as fit. */
 function isLarge(request: Request): boolean {
   const { rawBody } = request.ctx.request as { rawBody?: Buffer }
-  return jsonOf(request) !== undefined && (rawBody?.length ?? 0) > MOST_BYTES_FOR_ALL_ERRORS
+  // Another body parser may keep no raw body.
+  const bytes = rawBody?.length ?? request.ctx.request.length ?? Infinity
+  return jsonOf(request) !== undefined && bytes > MAX_BYTES_FOR_ALL_ERRORS
 }
 
 function withoutParameters(request: Request): unknown {

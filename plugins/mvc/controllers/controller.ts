@@ -1,5 +1,11 @@
 import { MyelinError } from '../../../kernel/index.js'
-import type { ActionResponse, MagicUrls, Request, RouteName, RouteUrl } from '../../routing/index.js'
+import type {
+  ActionResponse,
+  MagicUrls,
+  Request,
+  RouteName,
+  RouteUrl,
+} from '../../routing/index.js'
 import type { UrlArguments, UrlHelper } from '../../routing/index.js'
 import { redirect, render, renderJson, renderXml } from './responses.js'
 import type { ViewOptions } from '../views/view.js'

@@ -1,13 +1,13 @@
-import type { Application } from '../../../kernel/index.js'
 import type { ViewFormat } from '../extensions.js'
 import { TemplateEngine } from '../templates/template-engine.js'
+import type { TemplateExtensions } from '../templates/template-extensions.js'
 import type { ViewFiles } from '../views/view-files.js'
 
-export function htmlFormat(app: Application, files: ViewFiles): ViewFormat {
+export function htmlFormat(files: ViewFiles, getExtensions: () => TemplateExtensions): ViewFormat {
   let engine: TemplateEngine | undefined
   const load = async () => {
     const { default: handlebars } = await import('handlebars')
-    return (engine ??= new TemplateEngine(handlebars, app, files))
+    return (engine ??= new TemplateEngine(handlebars, files, getExtensions()))
   }
   return {
     name: 'html',

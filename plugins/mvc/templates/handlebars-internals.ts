@@ -1,4 +1,5 @@
-// The one place that touches Handlebars' private runtime. The tests of getters in views fail if that changes.
+// The one file that touches Handlebars' private members: a template's `main`, `useDecorators` and
+// `_setup`, and its runtime. Each function says why. handlebars-internals.test.ts pins them all.
 import type Handlebars from 'handlebars'
 import { withValues } from '../views/view-context.js'
 

@@ -1,4 +1,5 @@
-import type { Request } from '../../routing/index.js'
+import { ScopeKey } from '../../../kernel/index.js'
+import { scopeOf } from '../../http/index.js'
 import type { ViewData } from '../extensions.js'
 import type { View } from '../views/view.js'
 
@@ -10,7 +11,7 @@ export class Pending {
 /** The values that templates read as `@name`. Each is computed at most once for a request, and only if it is read. */
 export class SharedData {
   readonly #providers: Map<string, ViewData['value']>
-  readonly #computed = new WeakMap<Request, Map<string, unknown>>()
+  readonly #computed = new ScopeKey<Map<string, unknown>>()
 
   constructor(entries: ViewData[]) {
     this.#providers = new Map(entries.map(({ name, value }) => [name, value]))
@@ -24,8 +25,8 @@ export class SharedData {
     }
     const { request } = view
     if (!request) return undefined
-    let values = this.#computed.get(request)
-    if (!values) this.#computed.set(request, (values = new Map()))
+    const scope = scopeOf(request.ctx)
+    const values = this.#computed.get(scope) ?? this.#computed.set(scope, new Map())
     if (values.has(name)) return values.get(name)
 
     const value = provider(request) as PromiseLike<unknown> | undefined

@@ -1,10 +1,11 @@
 import type Handlebars from 'handlebars'
-import { type Application, MyelinError, messageOf, suggest } from '../../../kernel/index.js'
-import { Router } from '../../routing/index.js'
+import { MyelinError, messageOf, suggest } from '../../../kernel/index.js'
+import type { Router } from '../../routing/index.js'
 import { builtInHelpers, magicHelper, yieldingHelpers } from './built-in-helpers.js'
-import { type HelperCall, ViewData, ViewHelper } from '../extensions.js'
+import type { HelperCall, ViewHelper } from '../extensions.js'
 import { type LookUp, patchRuntime } from './handlebars-internals.js'
 import { Pending, SharedData } from './shared-data.js'
+import type { TemplateExtensions } from './template-extensions.js'
 import { hiddenNamesOf, withoutHidden } from '../views/view-context.js'
 import type { ViewFiles } from '../views/view-files.js'
 import { View } from '../views/view.js'
@@ -24,14 +25,14 @@ export class TemplateEngine {
 
   constructor(
     library: typeof Handlebars,
-    app: Application,
     private readonly files: ViewFiles,
+    { router, helpers, sharedData }: TemplateExtensions,
   ) {
     this.#handlebars = library.create()
-    this.#shared = new SharedData(app.container.getAll(ViewData))
+    this.#shared = new SharedData(sharedData)
     patchRuntime(this.#handlebars, this.#lookUp)
     this.#replaceReadingHelpers()
-    this.#registerHelpers(app.container.get(Router), app.container.getAll(ViewHelper))
+    this.#registerHelpers(router, helpers)
   }
 
   render(view: View): string | Promise<string> {
@@ -70,13 +71,8 @@ export class TemplateEngine {
     }
     if (cause instanceof Pending || code === 'E_VIEW' || expose !== undefined) return cause
     const line = lineNumber ?? /^(?:Parse|Lexical) error on line (\d+)/.exec(messageOf(cause))?.[1]
-    return new MyelinError(
-      'E_VIEW',
-      `${this.files.place(file)}${line ? `:${line}` : ''}: ${messageOf(cause)}`,
-      {
-        cause,
-      },
-    )
+    const place = this.files.place(file) + (line ? `:${line}` : '')
+    return new MyelinError('E_VIEW', `${place}: ${messageOf(cause)}`, { cause })
   }
 
   #registerPartials(): void {
@@ -101,7 +97,7 @@ export class TemplateEngine {
     return typeof value === 'function' && !Object.hasOwn(parent, name) ? undefined : value
   }
 
-  /** Handlebars' own two read properties past the look-up. */
+  /** Handlebars' own `lookup` and `each` would bypass `#lookUp`, and show hidden properties. */
   #replaceReadingHelpers(): void {
     const { each } = this.#handlebars.helpers
     this.#handlebars.registerHelper(

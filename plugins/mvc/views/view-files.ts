@@ -1,98 +1,95 @@
-import { existsSync, readdirSync, statSync } from 'node:fs'
-import { join, relative } from 'node:path'
-import { type Application, MyelinError, readText } from '../../../kernel/index.js'
+import { MyelinError, readText } from '../../../kernel/index.js'
+import type { ViewFolders } from './view-folders.js'
 
 // Nothing hidden, nothing above the folder, and one spelling for each file.
 const SEGMENT = /^(?!\.)[^\\:\p{Cc}]{1,200}$/u
+const MAX_NAME_LENGTH = 1000
 
 export interface ViewFile {
-  /** Below `views.path`, with its extension. Empty for a format without files. */
+  /** Below a views folder, with its extension. Empty for a format without files. */
   readonly file: string
   readonly source: string
 }
 
-/** The text of the files in the views folder. Production reads each once; elsewhere an edit shows at once. */
+/** The text of the views. Production reads each file once; elsewhere an edit shows at once. */
 export class ViewFiles {
-  readonly #root: string
-  readonly #isFixed: boolean
-  readonly #texts = new Map<string, string>()
-  readonly #optional = new Map<string, boolean>()
+  readonly #folders: ViewFolders
+  readonly #readsOnce: boolean
+  readonly #showsPaths: boolean
+  /** What was last read under each name, and from where. */
+  readonly #lastRead = new Map<string, { place: string; text: string }>()
+  readonly #presence = new Map<string, boolean>()
   #partials: string[] | undefined
   #partialFiles: ViewFile[] | undefined
 
-  constructor(
-    private readonly app: Application,
-    path: string,
-  ) {
-    this.#root = app.path(path)
-    this.#isFixed = app.environment !== 'development' && app.environment !== 'test'
+  constructor(folders: ViewFolders, environment: string) {
+    this.#folders = folders
+    this.#readsOnce = environment !== 'development' && environment !== 'test'
+    this.#showsPaths = environment === 'development'
   }
 
-  /** How messages name a file. */
+  /** How messages name the file that `read()` used. */
   place(file: string): string {
-    return relative(this.app.root, join(this.#root, file)).replaceAll('\\', '/')
+    return this.#lastRead.get(file)?.place ?? file
   }
 
   read(file: string): string {
-    const known = this.#texts.get(file)
-    if (known !== undefined) return known
-    if (file.length > 1000 || !file.split('/').every((segment) => SEGMENT.test(segment))) {
-      throw this.#notFound(
-        'E_VIEW_NAME',
-        `${JSON.stringify(file)} is not the name of a file in the views folder.`,
-      )
-    }
-    if (!this.#isFile(file)) {
-      const message = `${this.place(file)}: there is no such view.`
-      // The name of a document often comes from the URL. That of a template is the programmer's.
-      throw file.endsWith('.hbs')
-        ? new MyelinError('E_VIEW_MISSING', message)
-        : this.#notFound('E_VIEW_MISSING', message)
-    }
-    const text = readText(join(this.#root, file), this.place(file))
-    if (this.#isFixed) this.#texts.set(file, text)
+    const known = this.#readsOnce && this.#lastRead.get(file)
+    if (known) return known.text
+    this.#checkName(file)
+    const path = this.#folders.find(file)
+    if (!path) throw this.#missing(file)
+    const place = this.#folders.display(path)
+    const text = readText(path, place)
+    this.#lastRead.set(file, { place, text })
     return text
   }
 
-  /** For names that the framework chose: the answer is remembered. */
+  /** Only for names that the framework chose, since production remembers every answer. */
   has(file: string): boolean {
-    if (!this.#isFixed) return this.#isFile(file)
-    if (!this.#optional.has(file)) this.#optional.set(file, this.#isFile(file))
-    return this.#optional.get(file)!
+    const known = this.#presence.get(file)
+    if (known !== undefined) return known
+    const isPresent = this.#folders.find(file) !== undefined
+    if (this.#readsOnce) this.#presence.set(file, isPresent)
+    return isPresent
   }
 
   /** The templates in partials/. In production it is the same array each time. */
   partials(): string[] {
     if (this.#partials) return this.#partials
-    const folder = join(this.#root, 'partials')
-    const names = existsSync(folder)
-      ? readdirSync(folder, { recursive: true, encoding: 'utf8' })
-      : []
-    const files = names
-      .map((name) => `partials/${name.replaceAll('\\', '/')}`)
+    const files = this.#folders
+      .list('partials')
       .filter((file) => file.endsWith('.hbs') && !file.includes('/.'))
-      .sort()
-    return this.#isFixed ? (this.#partials = files) : files
+    if (this.#readsOnce) this.#partials = files
+    return files
   }
 
   readPartials(): ViewFile[] {
     if (this.#partialFiles) return this.#partialFiles
     const files = this.partials().map((file) => ({ file, source: this.read(file) }))
-    return this.#isFixed ? (this.#partialFiles = files) : files
+    if (this.#readsOnce) this.#partialFiles = files
+    return files
   }
 
-  #isFile(file: string): boolean {
-    try {
-      return statSync(join(this.#root, file)).isFile()
-    } catch (error) {
-      if (/^(ENOENT|ENOTDIR|ENAMETOOLONG)$/.test((error as NodeJS.ErrnoException).code ?? ''))
-        return false
-      throw error
-    }
+  #checkName(file: string): void {
+    const isValid =
+      file.length <= MAX_NAME_LENGTH && file.split('/').every((segment) => SEGMENT.test(segment))
+    if (isValid) return
+    const message = `${JSON.stringify(file)} is not the name of a file in the views folder.`
+    throw this.#as404(new MyelinError('E_VIEW_NAME', message))
   }
 
-  #notFound(code: `E_${string}`, message: string): MyelinError {
-    const expose = this.app.environment === 'development'
-    return Object.assign(new MyelinError(code, message), { status: 404, expose })
+  #missing(file: string): MyelinError {
+    const [own, ...others] = this.#folders
+      .candidatesFor(file)
+      .map((path) => this.#folders.display(path))
+    const searched = others.length ? ` Also searched: ${others.join(', ')}.` : ''
+    const error = new MyelinError('E_VIEW_MISSING', `${own}: there is no such view.${searched}`)
+    // The name of a document often comes from the URL. That of a template is the programmer's.
+    return file.endsWith('.hbs') ? error : this.#as404(error)
+  }
+
+  #as404(error: MyelinError): MyelinError {
+    return Object.assign(error, { status: 404, expose: this.#showsPaths })
   }
 }

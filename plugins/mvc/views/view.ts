@@ -5,7 +5,7 @@ export interface ViewOptions {
   format?: string
   /** A file in `folder`, without its extension. `index` by default. */
   page?: string
-  /** Below `views.path`. */
+  /** Below the views folder. */
   folder?: string
   /** A file in layouts/, or false for none. By default it is `default`, if there is one. */
   layout?: string | false
@@ -24,7 +24,7 @@ export class View {
 
   /** @internal */
   constructor(
-    /** The file below `views.path`, with its extension. Empty for a format without files. */
+    /** The file below the views folder, with its extension. Empty for a format without files. */
     readonly file: string,
     readonly source: string,
     readonly data: object,

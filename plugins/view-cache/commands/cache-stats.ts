@@ -1,4 +1,4 @@
-import { type Application, MyelinError } from '../../../kernel/index.js'
+import { type Application, Clock, MyelinError } from '../../../kernel/index.js'
 import type { Command, CommandContext, Output } from '../../cli/index.js'
 import { STAMPS } from '../entries/guarded-store.js'
 import type { CacheSettings } from '../settings.js'
@@ -43,12 +43,13 @@ async function reportOn(app: Application): Promise<Report> {
       `the "${storage}" store has no entries() method, so it cannot be counted.`,
     )
   }
-  const total = new Tally()
+  const clock = app.container.get(Clock)
+  const total = new Tally(clock)
   const byFormat = new Map<string, Tally>()
   for await (const entry of store.entries()) {
     const format = formatOf(entry.key)
     if (format === STAMPS) continue
-    if (!byFormat.has(format)) byFormat.set(format, new Tally())
+    if (!byFormat.has(format)) byFormat.set(format, new Tally(clock))
     byFormat.get(format)!.add(entry)
     total.add(entry)
   }

@@ -1,3 +1,4 @@
+import type { Clock } from '../../../kernel/index.js'
 import type { CacheEntryInfo } from '../stores/cache-store.js'
 import { hasExpired } from '../stores/entry.js'
 
@@ -22,12 +23,14 @@ export class Tally {
   #oldest = Infinity
   #newest = -Infinity
 
+  constructor(private readonly clock: Clock) {}
+
   add(entry: CacheEntryInfo): void {
     this.#entries++
     this.#size += entry.size
     this.#oldest = Math.min(this.#oldest, entry.createdAt)
     this.#newest = Math.max(this.#newest, entry.createdAt)
-    if (!hasExpired(entry)) return
+    if (!hasExpired(entry, this.clock)) return
     this.#expired++
     this.#expiredSize += entry.size
   }

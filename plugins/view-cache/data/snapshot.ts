@@ -28,8 +28,8 @@ export const HIDDEN = Symbol.for('myelin.hidden')
 const FIELDS = Symbol.for('myelin.fields')
 
 // Getters can make new objects for ever.
-const MOST_DEPTH = 64
-const MOST_OBJECTS = 100_000
+const MAX_DEPTH = 64
+const MAX_OBJECTS = 100_000
 const REFUSED = Symbol('refused')
 
 type Fields = Record<string | symbol, unknown>
@@ -85,8 +85,7 @@ class Walk {
         ? this.#gap()
         : [Kind.same, number]
     }
-    if (this.#ancestors.length >= MOST_DEPTH || this.#numbers.size >= MOST_OBJECTS)
-      return this.#gap()
+    if (this.#ancestors.length >= MAX_DEPTH || this.#numbers.size >= MAX_OBJECTS) return this.#gap()
     this.#numbers.set(value, this.#numbers.size)
     this.#ancestors.push(value)
     const snapshot = this.#contentOf(value)

@@ -15,7 +15,7 @@ export class Stamps {
 
   constructor(
     private readonly store: GuardedStore,
-    private readonly ttl: number,
+    private readonly ttlSeconds: number,
   ) {}
 
   /** Makes one if there is none. Undefined while the store is down. */
@@ -42,7 +42,7 @@ export class Stamps {
     const found = await this.store.read(key)
     if (found !== undefined) return found
     const stamp = randomUUID()
-    await this.store.write(key, stamp, this.ttl)
+    await this.store.write(key, stamp, this.ttlSeconds)
     return this.store.isDown ? undefined : stamp
   }
 }

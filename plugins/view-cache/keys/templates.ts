@@ -1,22 +1,22 @@
 import type { Rendering } from '../../mvc/index.js'
 import { digest } from './digest.js'
-import { Payoff } from '../strategies/savings-meter.js'
-import type { Surroundings } from './render-environment.js'
+import { SavingsMeter } from '../strategies/savings-meter.js'
+import type { RenderEnvironment } from './render-environment.js'
 
 /** What is known of one page or layout. */
 export class Template {
-  readonly payoff = new Payoff()
+  readonly savings = new SavingsMeter()
   #source: string | undefined
-  #surroundings: string | undefined
+  #environment: string | undefined
   #digest = ''
 
   constructor(private readonly name: string) {}
 
-  digest(source: string, surroundings: string): string {
-    if (source !== this.#source || surroundings !== this.#surroundings) {
-      this.#digest = digest(JSON.stringify([this.name, source, surroundings]))
+  digest(source: string, environment: string): string {
+    if (source !== this.#source || environment !== this.#environment) {
+      this.#digest = digest(JSON.stringify([this.name, source, environment]))
       this.#source = source
-      this.#surroundings = surroundings
+      this.#environment = environment
     }
     return this.#digest
   }
@@ -26,14 +26,14 @@ export class Template {
 export class Templates {
   readonly #byFormat = new Map<string, Map<string, Template>>()
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(private readonly environment: RenderEnvironment) {}
 
   pageOf({ format, page, request }: Rendering): Template {
     return this.#find(format.name, page.file || (request?.route?.template ?? ''))
   }
 
   pageDigest(rendering: Rendering, template = this.pageOf(rendering)): string {
-    return template.digest(rendering.page.source, this.surroundings.digest(rendering))
+    return template.digest(rendering.page.source, this.environment.digest(rendering))
   }
 
   layoutDigest({ layout }: Rendering): string {

@@ -1,23 +1,23 @@
 import type { CacheSettings } from '../settings.js'
 import type { CacheStore } from './cache-store.js'
 
-type Odds = Pick<CacheSettings, 'gc_probability' | 'gc_divisor'>
+type GcSettings = Pick<CacheSettings, 'gc_probability' | 'gc_divisor'>
 
 /** The probability to the nearest step of 1 / divisor. Only 0 means never, or a disk could fill unnoticed. */
 export function chanceOfCollecting({
   gc_probability: probability,
   gc_divisor: divisor,
-}: Odds): number {
+}: GcSettings): number {
   return probability && Math.max(Math.round(probability * divisor), 1) / divisor
 }
 
 /** Makes some writes start `gc`. No write waits for it or fails with it, and one runs at a time. */
 export function collectingOnWrite(
   store: CacheStore,
-  odds: Odds,
+  settings: GcSettings,
   onFailure: (error: unknown) => void,
 ): CacheStore {
-  const chance = chanceOfCollecting(odds)
+  const chance = chanceOfCollecting(settings)
   let collecting: Promise<void> | undefined
   const collect = async () => void (await store.gc())
   return {

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto'
 import { crc32 } from 'node:zlib'
-import { MyelinError } from '../../../kernel/index.js'
+import { type Clock, MyelinError } from '../../../kernel/index.js'
 import type { CacheEntryInfo } from './cache-store.js'
 
 // A stored entry is one line of JSON, then the content in UTF-8.
 const VERSION = 1
-const KEY_LENGTH = 250
-const LATEST_DATE = 8.64e15
+const MAX_KEY_LENGTH = 250
+const MAX_DATE_MS = 8.64e15
 
 /** Holds any header, even one whose key is escaped throughout, at six bytes a character. */
 export const HEADER_BYTES = 2048
@@ -17,10 +17,15 @@ interface Header extends CacheEntryInfo {
 }
 
 /** Describes an entry that is about to be written, or refuses it. */
-export function describeEntry(key: string, content: string, ttlSeconds: number): CacheEntryInfo {
+export function describeEntry(
+  key: string,
+  content: string,
+  ttlSeconds: number,
+  clock: Clock,
+): CacheEntryInfo {
   const refusal = (reason: string) => new MyelinError('E_CACHE_ENTRY', `a cache entry's ${reason}.`)
-  if (typeof key !== 'string' || !key || key.length > KEY_LENGTH) {
-    throw refusal(`key must be text of 1 to ${KEY_LENGTH} characters`)
+  if (typeof key !== 'string' || !key || key.length > MAX_KEY_LENGTH) {
+    throw refusal(`key must be text of 1 to ${MAX_KEY_LENGTH} characters`)
   }
   if (typeof content !== 'string')
     throw refusal(`content must be text, and that of "${key}" is not`)
@@ -29,8 +34,8 @@ export function describeEntry(key: string, content: string, ttlSeconds: number):
       `time to live must be a positive number of seconds, and that of "${key}" is ${ttlSeconds}`,
     )
   }
-  const createdAt = Date.now()
-  const expiresAt = Math.min(createdAt + Math.ceil(ttlSeconds * 1000), LATEST_DATE)
+  const createdAt = Math.floor(clock.now())
+  const expiresAt = Math.min(createdAt + Math.ceil(ttlSeconds * 1000), MAX_DATE_MS)
   return { key, size: Buffer.byteLength(content), createdAt, expiresAt }
 }
 
@@ -41,9 +46,9 @@ export function encodeEntry(info: CacheEntryInfo, content: string): Buffer {
 }
 
 /** The content, if the bytes are a whole entry of this version and this key, and it has not expired. */
-export function decodeEntry(bytes: Buffer, key: string): string | undefined {
+export function decodeEntry(bytes: Buffer, key: string, clock: Clock): string | undefined {
   const header = headerOf(bytes)
-  if (header?.key !== key || hasExpired(header)) return undefined
+  if (header?.key !== key || hasExpired(header, clock)) return undefined
   const body = bytes.subarray(bytes.indexOf('\n') + 1)
   return body.length === header.size && crc32(body) === header.checksum
     ? body.toString()
@@ -67,7 +72,7 @@ function headerOf(bytes: Buffer): Header | undefined {
   try {
     const header = JSON.parse(bytes.toString('utf8', 0, bytes.indexOf('\n'))) as Header
     const isInRange = (value: number) =>
-      Number.isInteger(value) && value >= 0 && value <= LATEST_DATE
+      Number.isInteger(value) && value >= 0 && value <= MAX_DATE_MS
     const isWhole =
       typeof header.key === 'string' &&
       [header.size, header.createdAt, header.expiresAt].every(isInRange)
@@ -87,8 +92,8 @@ export function formatOf(key: string): string {
   return key.slice(0, Math.max(key.lastIndexOf('/'), 0))
 }
 
-export function hasExpired({ expiresAt }: CacheEntryInfo): boolean {
-  return expiresAt <= Date.now()
+export function hasExpired({ expiresAt }: CacheEntryInfo, clock: Clock): boolean {
+  return expiresAt <= clock.now()
 }
 
 /** Picks entries to remove. `info` is undefined for an entry whose header cannot be read. */
@@ -100,7 +105,7 @@ export function ofFormat(format: string | undefined): Selection {
 }
 
 /** What `gc` removes. An unreadable entry counts as expired. */
-export function expiredOfFormat(format: string | undefined): Selection {
+export function expiredOfFormat(format: string | undefined, clock: Clock): Selection {
   const isOfFormat = ofFormat(format)
-  return (info) => isOfFormat(info) && (!info || hasExpired(info))
+  return (info) => isOfFormat(info) && (!info || hasExpired(info, clock))
 }

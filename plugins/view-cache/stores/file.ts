@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { lstat, mkdir, open, opendir, readFile, rename, unlink, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { MyelinError, messageOf } from '../../../kernel/index.js'
+import { type Clock, MyelinError, messageOf } from '../../../kernel/index.js'
 import type { CacheEntryInfo, CacheStore } from './cache-store.js'
 import {
   HEADER_BYTES,
@@ -18,32 +18,34 @@ import {
 // The folder may be shared. Only regular files with these names, directly in it, are ever opened or removed.
 const ENTRY = /^[\da-f]{64}\.myelin-view$/
 const DRAFT = /^[\da-f]{64}\.myelin-view\.[\da-f]{16}\.tmp$/
-/** Milliseconds after which a draft's writer is taken to have died. */
-const ABANDONED_AFTER = 3_600_000
+/** The writer of an older draft is taken to have died. */
+const DRAFT_MAX_AGE_MS = 3_600_000
 /** Pages can be private, so other users of the machine get no access. */
-const MODE = 0o660
+const FILE_MODE = 0o660
 
 /** A file for each entry. */
 export class FileStore implements CacheStore {
   readonly #folder: string
+  readonly #clock: Clock
 
-  constructor(folder: string) {
+  constructor(folder: string, clock: Clock) {
+    this.#clock = clock
     this.#folder = folder
   }
 
   async read(key: string): Promise<string | undefined> {
     const bytes = await this.#ifPresent(readFile(this.#pathOf(key)))
-    return bytes && decodeEntry(bytes, key)
+    return bytes && decodeEntry(bytes, key, this.#clock)
   }
 
   async write(key: string, content: string, ttlSeconds: number): Promise<void> {
-    const bytes = encodeEntry(describeEntry(key, content, ttlSeconds), content)
+    const bytes = encodeEntry(describeEntry(key, content, ttlSeconds, this.#clock), content)
     const path = this.#pathOf(key)
     const draft = `${path}.${randomBytes(8).toString('hex')}.tmp`
     try {
       await mkdir(this.#folder, { recursive: true })
       // No fsync: the checksum turns what a power cut leaves into a miss.
-      await writeFile(draft, bytes, { flag: 'wx', mode: MODE })
+      await writeFile(draft, bytes, { flag: 'wx', mode: FILE_MODE })
       await rename(draft, path)
     } catch (cause) {
       await unlink(draft).catch(() => {})
@@ -68,7 +70,7 @@ export class FileStore implements CacheStore {
   }
 
   gc(format?: string): Promise<number> {
-    return this.#sweep(expiredOfFormat(format))
+    return this.#sweep(expiredOfFormat(format, this.#clock))
   }
 
   async *entries(): AsyncIterable<CacheEntryInfo> {
@@ -109,7 +111,8 @@ export class FileStore implements CacheStore {
 
   async #removeIfAbandoned(draft: string): Promise<void> {
     const stats = await this.#ifPresent(lstat(draft))
-    if (stats && Date.now() - stats.mtimeMs > ABANDONED_AFTER) await this.#remove(draft)
+    // A file's time comes from the system, so the application's Clock says nothing of its age.
+    if (stats && Date.now() - stats.mtimeMs > DRAFT_MAX_AGE_MS) await this.#remove(draft)
   }
 
   async #remove(path: string): Promise<boolean> {

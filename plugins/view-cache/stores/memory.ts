@@ -1,31 +1,35 @@
 import { createRequire } from 'node:module'
 import type { LRUCache } from 'lru-cache'
+import type { Clock } from '../../../kernel/index.js'
 import type { CacheEntryInfo, CacheStore } from './cache-store.js'
 import { type Selection, describeEntry, expiredOfFormat, hasExpired, ofFormat } from './entry.js'
 
 /** Bytes charged for an entry beside its text, so that empty pages are bounded too. */
-const OVERHEAD = 256
+const ENTRY_OVERHEAD_BYTES = 256
 
-/** Entries in this process. Past `limit` bytes, those least recently read go first. */
+/** Entries in this process. Past `limitBytes` bytes, those least recently read go first. */
 export class MemoryStore implements CacheStore {
   readonly #entries: LRUCache<string, { info: CacheEntryInfo; content: string }>
+  readonly #clock: Clock
 
-  constructor(limit: number) {
+  constructor(limitBytes: number, clock: Clock) {
+    this.#clock = clock
     const library = createRequire(import.meta.url)('lru-cache') as { LRUCache: typeof LRUCache }
     this.#entries = new library.LRUCache({
-      maxSize: Math.max(limit, 1),
+      maxSize: Math.max(limitBytes, 1),
       // V8 takes up to two bytes a character.
-      sizeCalculation: ({ content }, key) => OVERHEAD + 2 * (key.length + content.length),
+      sizeCalculation: ({ content }, key) =>
+        ENTRY_OVERHEAD_BYTES + 2 * (key.length + content.length),
     })
   }
 
   async read(key: string): Promise<string | undefined> {
     const entry = this.#entries.get(key)
-    return entry && !hasExpired(entry.info) ? entry.content : undefined
+    return entry && !hasExpired(entry.info, this.#clock) ? entry.content : undefined
   }
 
   async write(key: string, content: string, ttlSeconds: number): Promise<void> {
-    this.#entries.set(key, { info: describeEntry(key, content, ttlSeconds), content })
+    this.#entries.set(key, { info: describeEntry(key, content, ttlSeconds, this.#clock), content })
   }
 
   async exists(key: string): Promise<boolean> {
@@ -45,7 +49,7 @@ export class MemoryStore implements CacheStore {
   }
 
   async gc(format?: string): Promise<number> {
-    return this.#sweep(expiredOfFormat(format))
+    return this.#sweep(expiredOfFormat(format, this.#clock))
   }
 
   async *entries(): AsyncIterable<CacheEntryInfo> {

@@ -1,3 +1,4 @@
+import type { Clock } from '../../../kernel/index.js'
 import type { RedisConnection } from '../../redis/index.js'
 import type { CacheEntryInfo, CacheStore } from './cache-store.js'
 import {
@@ -20,19 +21,21 @@ const DIGEST = /^[\da-f]{64}$/
 export class RedisStore implements CacheStore {
   readonly #redis: RedisConnection
   readonly #prefix: string
+  readonly #clock: Clock
 
-  constructor(redis: RedisConnection) {
+  constructor(redis: RedisConnection, clock: Clock) {
+    this.#clock = clock
     this.#redis = redis
     this.#prefix = redis.prefix + NAMESPACE
   }
 
   async read(key: string): Promise<string | undefined> {
     const bytes = await this.#redis.run((client) => client.getBuffer(this.#nameOf(key)))
-    return bytes ? decodeEntry(bytes, key) : undefined
+    return bytes ? decodeEntry(bytes, key, this.#clock) : undefined
   }
 
   async write(key: string, content: string, ttlSeconds: number): Promise<void> {
-    const info = describeEntry(key, content, ttlSeconds)
+    const info = describeEntry(key, content, ttlSeconds, this.#clock)
     const bytes = encodeEntry(info, content)
     await this.#redis.run((client) =>
       client.set(this.#nameOf(key), bytes, 'PX', info.expiresAt - info.createdAt),
@@ -56,7 +59,7 @@ export class RedisStore implements CacheStore {
   }
 
   gc(format?: string): Promise<number> {
-    return this.#sweep(expiredOfFormat(format))
+    return this.#sweep(expiredOfFormat(format, this.#clock))
   }
 
   async *entries(): AsyncIterable<CacheEntryInfo> {

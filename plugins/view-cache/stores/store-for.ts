@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { type Application, MyelinError, messageOf, suggest } from '../../../kernel/index.js'
+import { type Application, Clock, MyelinError, messageOf, suggest } from '../../../kernel/index.js'
 import { Logger } from '../../logging/index.js'
 import { RedisConnections } from '../../redis/index.js'
 import type { CacheSettings } from '../settings.js'
@@ -10,19 +10,23 @@ import { MemoryStore } from './memory.js'
 import { RedisStore } from './redis.js'
 
 const BUILT_IN = ['file', 'redis', 'memory']
+/** For a store that belongs to no application. */
+const SYSTEM_CLOCK: Clock = { now: () => Date.now() }
 
 /** The store that `settings.storage` names. It touches no disk or socket until it is used. */
 export function storeFor(app: Application | undefined, settings: CacheSettings): CacheStore {
   const { storage } = settings
+  const clock = app?.container.get(Clock) ?? SYSTEM_CLOCK
   const providers = app?.container.getAll(CacheStoreProvider) ?? []
   const provider = providers.findLast(({ name }) => name === storage)
   const collecting = (store: CacheStore) =>
     collectingOnWrite(store, settings, (error) => warn(app, error))
 
   if (app && provider) return collecting(provider.create(settings, app))
-  if (storage === 'file') return collecting(new FileStore(resolve(app?.root ?? '', settings.path)))
-  if (storage === 'memory') return collecting(new MemoryStore(settings.memory_limit))
-  if (storage === 'redis') return redisStore(app, settings)
+  if (storage === 'file')
+    return collecting(new FileStore(resolve(app?.root ?? '', settings.path), clock))
+  if (storage === 'memory') return collecting(new MemoryStore(settings.memory_limit, clock))
+  if (storage === 'redis') return redisStore(app, settings, clock)
 
   const known = [...new Set([...BUILT_IN, ...providers.map(({ name }) => name)])]
   const place =
@@ -33,18 +37,19 @@ export function storeFor(app: Application | undefined, settings: CacheSettings):
   )
 }
 
-function redisStore(app: Application | undefined, settings: CacheSettings): CacheStore {
-  if (isOn(app, 'redis')) return new RedisStore(app.container.get(RedisConnections).get(settings))
+function redisStore(
+  app: Application | undefined,
+  settings: CacheSettings,
+  clock: Clock,
+): CacheStore {
+  if (app?.hasPlugin('redis'))
+    return new RedisStore(app.container.get(RedisConnections).get(settings), clock)
   const own = new RedisConnections()
-  return Object.assign(new RedisStore(own.get(settings)), { close: () => own.close() })
+  return Object.assign(new RedisStore(own.get(settings), clock), { close: () => own.close() })
 }
 
 function warn(app: Application | undefined, error: unknown): void {
   const message = `Expired cache entries could not be removed: ${messageOf(error)}`
-  if (isOn(app, 'logging')) app.container.get(Logger).warn({ err: error }, message)
+  if (app?.hasPlugin('logging')) app.container.get(Logger).warn({ err: error }, message)
   else process.emitWarning(message)
-}
-
-function isOn(app: Application | undefined, plugin: string): app is Application {
-  return !!app?.plugins.some(({ name }) => name === plugin)
 }

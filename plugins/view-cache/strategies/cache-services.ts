@@ -3,15 +3,15 @@ import type { Entries } from '../entries/entries.js'
 import type { ViewCacheHit, ViewCacheMiss } from '../events.js'
 import type { GuardedStore } from '../entries/guarded-store.js'
 import type { Stamps } from '../entries/stamps.js'
-import type { Surroundings } from '../keys/render-environment.js'
+import type { RenderEnvironment } from '../keys/render-environment.js'
 import type { Templates } from '../keys/templates.js'
 
-/** What the automatic and the keyed form share. */
-export interface Parts {
+/** What automatic and keyed caching share. */
+export interface CacheServices {
   store: GuardedStore
   stamps: Stamps
   entries: Entries
-  surroundings: Surroundings
+  environment: RenderEnvironment
   templates: Templates
   announce(
     event: typeof ViewCacheHit | typeof ViewCacheMiss,

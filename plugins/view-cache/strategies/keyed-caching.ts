@@ -4,7 +4,7 @@ import { type Snapshot, snapshotOf } from '../data/snapshot.js'
 import { StandIn } from '../data/stand-in.js'
 import type { Entry } from '../entries/entries.js'
 import { ViewCacheHit, ViewCacheMiss } from '../events.js'
-import type { Parts } from './cache-services.js'
+import type { CacheServices } from './cache-services.js'
 
 type Output = string | Buffer
 
@@ -19,27 +19,28 @@ interface Call {
 }
 
 /** Caches by a key that the application gives. Personal steps are rendered for each request, from a copy of the data. */
-export class KeyedForm {
+export class KeyedCaching {
   /** Requests share the data of a miss, never its output, which may turn out personal. */
   readonly #loads = new Map<string, Promise<object>>()
   #invalidations = 0
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly services: CacheServices) {}
 
   invalidate(key: string): Promise<boolean> {
     this.#invalidations++
-    return this.parts.stamps.revoke(stampName(key))
+    return this.services.stamps.revoke(stampName(key))
   }
 
   async render(rendering: Rendering, key: string): Promise<Output> {
-    const { entries, stamps, templates, announce } = this.parts
+    const { entries, stamps, templates, announce } = this.services
     const address = `${templates.pageDigest(rendering)}${templates.layoutDigest(rendering)}:${key}`
     await entries.synchronize()
     const stamp = await stamps.get(stampName(key))
     const call = { rendering, key, address, stamp }
-    let entry = this.#near(call)
+    let entry = this.#fromMemory(call)
     if (!entry && stamp !== undefined && !this.#loads.has(this.#loadName(call))) {
-      entry = (await entries.far(rendering.format.name, address, stamp)) ?? this.#near(call)
+      entry =
+        (await entries.fromStore(rendering.format.name, address, stamp)) ?? this.#fromMemory(call)
     }
     const output = entry && (entry.whole ?? (await this.#complete(rendering, entry)))
     if (output === undefined) return this.#miss(call, entry)
@@ -47,8 +48,8 @@ export class KeyedForm {
     return output
   }
 
-  #near({ address, stamp }: Call): Entry | undefined {
-    const entry = this.parts.entries.near(address)
+  #fromMemory({ address, stamp }: Call): Entry | undefined {
+    const entry = this.services.entries.fromMemory(address)
     return stamp !== undefined && entry?.stamp === stamp ? entry : undefined
   }
 
@@ -70,7 +71,7 @@ export class KeyedForm {
     const { rendering, key } = call
     const name = this.#loadName(call)
     const shared = this.#loads.get(name)
-    this.parts.announce(shared ? ViewCacheHit : ViewCacheMiss, rendering, key)
+    this.services.announce(shared ? ViewCacheHit : ViewCacheMiss, rendering, key)
     if (shared) return this.#renderAnew(call, await shared, false)
 
     // Other requests will share the load, so it must outlast this one's client.
@@ -80,7 +81,7 @@ export class KeyedForm {
     try {
       const data = await load.catch(async (error) => {
         // Requests for posts that do not exist would otherwise each leave a stamp behind.
-        if (!lacking) await this.parts.stamps.revoke(stampName(key))
+        if (!lacking) await this.services.stamps.revoke(stampName(key))
         throw error
       })
       return await this.#renderAnew(call, data, !lacking)
@@ -94,17 +95,17 @@ export class KeyedForm {
     data: object,
     keeps: boolean,
   ): Promise<Output> {
-    const { entries, surroundings } = this.parts
+    const { entries, environment } = this.services
     const page = await rendering.renderPage(data)
     const whole = await rendering.renderLayout(data, page.output)
     if (!keeps || stamp === undefined) return whole.output
 
     const [pageText, wholeText] = [page, whole].map(({ view, output }) =>
-      surroundings.isShareable(view) && typeof output === 'string' ? output : undefined,
+      environment.isShareable(view) && typeof output === 'string' ? output : undefined,
     )
     const isWhole = pageText !== undefined && wholeText !== undefined
-    const parts = isWhole ? { whole: wholeText } : { page: pageText, snapshot: snapshotOf(data) }
-    await entries.keep(rendering.format.name, address, { ...parts, stamp })
+    const content = isWhole ? { whole: wholeText } : { page: pageText, snapshot: snapshotOf(data) }
+    await entries.keep(rendering.format.name, address, { ...content, stamp })
     return whole.output
   }
 
