@@ -1,4 +1,4 @@
-import { type Container, inject, named } from 'inversify'
+import { type Container, inject, named, unmanaged } from 'inversify'
 import { MyelinError } from '../errors.js'
 import { nameOf, token } from './token.js'
 
@@ -16,6 +16,8 @@ export function providedBy(plugin: string): ClassDecorator {
     // Inversify has no hook for autobinding, but it does plan the first parameter.
     inject(OffPlugin)(type, undefined, 0)
     named(plugin)(type, undefined, 0)
+    // It refuses to plan a class that has a parameter with no metadata.
+    for (let index = 1; index < type.length; index++) unmanaged()(type, undefined, index)
   }
 }
 
