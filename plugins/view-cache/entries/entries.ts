@@ -12,6 +12,7 @@ const VERSION = 1
 const ENTRY_OVERHEAD_BYTES = 256
 /** How often the store is asked whether another process has cleared the cache. */
 const CLEAR_CHECK_INTERVAL_MS = 1000
+/** Stored under this name, which processes of other releases read too. */
 const MEMORY_STAMP = 'tier'
 
 export interface Entry {

@@ -5,9 +5,9 @@ import Handlebars from 'handlebars'
 function observe(source) {
   const handlebars = Handlebars.create()
   const { template } = handlebars
-  const seen: any = { setUps: [], lookUps: [], partialCalls: [] }
+  const seen = { output: '', specification: undefined, setUps: [], lookUps: [], partialCalls: [] }
   handlebars.registerPartial('card', () => '')
-  handlebars.template = (specification: any) => {
+  handlebars.template = (specification) => {
     seen.specification = specification
     const main = (runtime, ...rest) => {
       const { lookupProperty, invokePartial } = runtime
@@ -21,7 +21,7 @@ function observe(source) {
       }
       return specification.main(runtime, ...rest)
     }
-    const compiled: any = template({ ...specification, main })
+    const compiled = template({ ...specification, main })
     const setUp = compiled._setup
     compiled._setup = (options) => {
       seen.setUps.push(options)
