@@ -1,6 +1,7 @@
-import { Container, type ServiceIdentifier } from 'inversify'
+import { Container, type Newable, type ServiceIdentifier } from 'inversify'
 import { MyelinError } from '../errors.js'
 import { PlanCheck } from './plan-check.js'
+import { isProvided } from './provided-by.js'
 import { bindScoped, scopedClasses } from './scoped.js'
 import { nameOf } from './token.js'
 
@@ -32,7 +33,10 @@ export class ApplicationContainer extends Container {
 
   override bind<T>(id: ServiceIdentifier<T>) {
     this.#noteBinding(id)
-    return super.bind(id)
+    // These have one binding, which the caller did not make, so a second is meant to replace it.
+    const hasDefault =
+      typeof id === 'function' && (isProvided(id) || scopedClasses.has(id as Newable))
+    return hasDefault ? super.rebind(id) : super.bind(id)
   }
 
   override rebind<T>(id: ServiceIdentifier<T>) {

@@ -82,14 +82,14 @@ describe('a scoped class', () => {
     expect(first[0].prices).toBeInstanceOf(Prices)
   })
 
-  test('may be declared after the boot, be reached by a token, and be rebound', async () => {
+  test('may be declared after the boot, be reached by a token, and be bound to a fake', async () => {
     const app = await bareApp()
     const Named = token('Named')
     app.container.get(Prices)
     @scoped()
     class Late {}
     app.container.bind(Named).toService(Late)
-    app.container.rebind(Cart).toConstantValue('fake')
+    app.container.bind(Cart).toConstantValue('fake')
     await app.inScope('job', () => expect(app.container.get(Named)).toBe(app.container.get(Late)))
     expect(app.container.get(Checkout).cart).toBe('fake')
   })
