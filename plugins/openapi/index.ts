@@ -1,5 +1,5 @@
 export { OpenApi } from './open-api.js'
-export type { OpenApiDocument } from './document.js'
+export type { OpenApiDocument } from './document/document.js'
 export type { OperationOptions } from './operation-options.js'
 export { default } from './plugin.js'
-export { SecurityScheme } from './security.js'
+export { SecurityScheme } from './document/security.js'

@@ -3,11 +3,11 @@ import { Command } from '../cli/index.js'
 import { DtoCatalog } from '../dto/index.js'
 import { Logger } from '../logging/index.js'
 import { RouteMetaSchema, Router } from '../routing/index.js'
-import { ExportCommand } from './export-command.js'
+import { ExportCommand } from './commands/export.js'
 import { OpenApi } from './open-api.js'
 import { operationOptions } from './operation-options.js'
 import { serveDocument } from './routes.js'
-import { SecurityScheme } from './security.js'
+import { SecurityScheme } from './document/security.js'
 import { openApiSchema } from './settings.js'
 
 export default definePlugin({

@@ -1,8 +1,8 @@
 import { ApplicationBooted, Joi, definePlugin } from '../../kernel/index.js'
 import { Command } from '../cli/index.js'
-import { loadRoutes } from './route-loader.js'
+import { loadRoutes } from './declaring/route-loader.js'
 import { Router } from './router.js'
-import { RoutesListCommand } from './routes-list-command.js'
+import { RoutesListCommand } from './commands/routes-list.js'
 import { routingSchema } from './settings.js'
 import { UrlHelper } from './url-helper.js'
 

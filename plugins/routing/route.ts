@@ -2,7 +2,7 @@ import type { Newable } from 'inversify'
 import type { Context, Middleware, Next } from 'koa'
 import { token } from '../../kernel/index.js'
 import type { Request } from './request.js'
-import type { RouteMeta } from './route-meta.js'
+import type { RouteMeta } from './declaring/route-meta.js'
 
 /** Koa middleware, or a class that is resolved from the container for each request. */
 export type Filter = Middleware | Newable<{ handle(ctx: Context, next: Next): unknown }>

@@ -1,6 +1,6 @@
 import Joi from 'joi'
 import { ClassCatalog, type ClassFolder } from '../../kernel/index.js'
-import { PLAIN_PATH } from './pattern.js'
+import { PLAIN_PATH } from './matching/pattern.js'
 
 export interface RoutingSettings {
   controller_paths: ClassFolder[]

@@ -1,6 +1,6 @@
 import { MyelinError, messageOf } from '../../kernel/index.js'
 import type { HttpServer } from '../http/index.js'
-import type { RouteTable } from './route-table.js'
+import type { RouteTable } from './matching/route-table.js'
 import type { Router } from './router.js'
 
 /** The parameters of each named route. `myelin types` fills it in; until then, any name is accepted. */

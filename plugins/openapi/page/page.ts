@@ -1,5 +1,5 @@
 import type { JsonSchema } from '../../dto/index.js'
-import type { Content, OpenApiDocument, Operation } from '../document.js'
+import type { Content, OpenApiDocument, Operation } from '../document/document.js'
 import { type Markup, markup } from './markup.js'
 import { componentOf, fieldTable, rowsOf, typeView } from './schema-view.js'
 import { requirementView, schemeView } from './security-view.js'

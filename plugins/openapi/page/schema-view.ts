@@ -1,5 +1,5 @@
 import type { JsonSchema } from '../../dto/index.js'
-import { withoutNull } from '../nullable.js'
+import { withoutNull } from '../document/nullable.js'
 import { type Markup, markup } from './markup.js'
 
 export interface Row {

@@ -1,4 +1,4 @@
-import type { Operation, SchemeDefinition } from '../document.js'
+import type { Operation, SchemeDefinition } from '../document/document.js'
 import { type Markup, markup } from './markup.js'
 
 export function requirementView(security: NonNullable<Operation['security']>): Markup {

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
-import { Pattern } from '../../../plugins/routing/pattern.js'
-import { RouteIndex } from '../../../plugins/routing/route-index.js'
+import { Pattern } from '../../../plugins/routing/matching/pattern.js'
+import { RouteIndex } from '../../../plugins/routing/matching/route-index.js'
 
 // From the most specific to the least, each with the expression that it stands for.
 const KINDS = { a: 'a', b: 'b', ':.x': '([^/]+)\\.x', ':': '([^/]+)', '*': '([^/].*)' }

@@ -1,7 +1,7 @@
 import { HttpError } from '../../../http/index.js'
-import { charsetCalled, decodeIfClean, decodeLeniently } from '../charset.js'
-import { parametersOf } from '../header-parameter.js'
-import { unescapeBytes } from '../percent-encoding.js'
+import { charsetCalled, decodeIfClean, decodeLeniently } from '../text/charset.js'
+import { parametersOf } from '../text/header-parameter.js'
+import { unescapeBytes } from '../text/percent-encoding.js'
 import { damaged } from './splitter.js'
 
 export interface PartHeader {

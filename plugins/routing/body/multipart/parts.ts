@@ -1,5 +1,5 @@
 import { HttpError } from '../../../http/index.js'
-import { parameterOf } from '../header-parameter.js'
+import { parameterOf } from '../text/header-parameter.js'
 import { type PartHeader, parsePartHeader } from './part-header.js'
 import { type Piece, Splitter, damaged } from './splitter.js'
 import { type TransferDecoder, transferDecoderOf } from './transfer-encoding.js'

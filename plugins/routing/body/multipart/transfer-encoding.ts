@@ -1,6 +1,6 @@
 import { HttpError } from '../../../http/index.js'
-import { describeField } from '../field-tree.js'
-import { hexDigit } from '../percent-encoding.js'
+import { describeField } from '../text/field-tree.js'
+import { hexDigit } from '../text/percent-encoding.js'
 import type { PartHeader } from './part-header.js'
 
 /** Decodes the content of one part, which may be cut anywhere. Both methods throw if it is damaged. */

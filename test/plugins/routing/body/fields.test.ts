@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { HttpError } from 'myelin/http'
 import qs from 'qs'
-import { parseFields, parseForm } from '../../../../plugins/routing/body/fields.js'
+import { parseFields, parseForm } from '../../../../plugins/routing/body/text/fields.js'
 
 const LIMITS = { max_parameters: 5000, max_depth: 32 }
 const parse = (text) => parseFields(text, 'form', LIMITS)

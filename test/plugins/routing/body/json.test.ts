@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { parseJson } from '../../../../plugins/routing/body/json.js'
+import { parseJson } from '../../../../plugins/routing/body/text/json.js'
 
 const isContainer = (value) => typeof value === 'object' && value !== null
 const depthOf = (value) =>

@@ -1,5 +1,5 @@
-import type { Command, CommandContext } from '../cli/index.js'
-import type { Router } from './router.js'
+import type { Command, CommandContext } from '../../cli/index.js'
+import type { Router } from '../router.js'
 
 interface Options {
   controller?: string

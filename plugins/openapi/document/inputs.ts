@@ -1,5 +1,5 @@
-import type { JsonSchema } from '../dto/index.js'
-import type { Route } from '../routing/index.js'
+import type { JsonSchema } from '../../dto/index.js'
+import type { Route } from '../../routing/index.js'
 import type { Components } from './components.js'
 import type { Operation, Parameter } from './document.js'
 import { withoutNull } from './nullable.js'

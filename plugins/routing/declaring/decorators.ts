@@ -1,5 +1,5 @@
-import { MyelinError } from '../../kernel/index.js'
-import type { GroupOptions, RouteOptions } from './route.js'
+import { MyelinError } from '../../../kernel/index.js'
+import type { GroupOptions, RouteOptions } from '../route.js'
 
 const ROUTES = 'myelin:routes'
 const GROUP = 'myelin:route-group'

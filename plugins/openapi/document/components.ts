@@ -1,11 +1,11 @@
-import { Joi, MyelinError, messageOf } from '../../kernel/index.js'
+import { Joi, MyelinError, messageOf } from '../../../kernel/index.js'
 import {
   type DtoCatalog,
   DtoFactory,
   type Field,
   type JsonSchema,
   JsonSchemas,
-} from '../dto/index.js'
+} from '../../dto/index.js'
 
 type Side = 'input' | 'output'
 

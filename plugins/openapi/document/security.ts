@@ -1,5 +1,5 @@
-import { MyelinError, token } from '../../kernel/index.js'
-import type { Filter } from '../routing/index.js'
+import { MyelinError, token } from '../../../kernel/index.js'
+import type { Filter } from '../../routing/index.js'
 import type { Operation, SchemeDefinition } from './document.js'
 
 /** Extension point: a credential, and the filters that let in a request which has it. */

@@ -1,11 +1,11 @@
 import type { Context, Middleware, Next } from 'koa'
-import { HttpError } from '../http/index.js'
-import type { Logger } from '../logging/index.js'
+import { HttpError } from '../../http/index.js'
+import type { Logger } from '../../logging/index.js'
 import { OVERRIDABLE, isForm, requestedMethod } from './method-override.js'
 import { encodePath, upperCaseEscapes } from './pattern.js'
-import { Request } from './request.js'
+import { Request } from '../request.js'
 import type { RouteIndex } from './route-index.js'
-import type { Route } from './route.js'
+import type { Route } from '../route.js'
 
 export interface Endpoint {
   route: Route

@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
-import { HttpError } from '../http/index.js'
-import { ByteCollector } from './body/byte-collector.js'
-import { PartReader } from './body/multipart/parts.js'
-import { bodyKind } from './body/read-body.js'
-import type { Request } from './request.js'
+import { HttpError } from '../../http/index.js'
+import { ByteCollector } from '../body/byte-collector.js'
+import { PartReader } from '../body/multipart/parts.js'
+import { bodyKind } from '../body/body-kind.js'
+import type { Request } from '../request.js'
 
 export const OVERRIDABLE = ['PUT', 'PATCH', 'DELETE']
 

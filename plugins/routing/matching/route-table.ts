@@ -1,6 +1,6 @@
-import { MyelinError } from '../../kernel/index.js'
+import { MyelinError } from '../../../kernel/index.js'
 import type { Pattern } from './pattern.js'
-import type { Route, RouteTarget } from './route.js'
+import type { Route, RouteTarget } from '../route.js'
 
 export interface Declaration {
   route: Route

@@ -7,13 +7,13 @@ import {
   type YamlNode,
   findYaml,
   loadYaml,
-} from '../../kernel/index.js'
-import { throwAll, validateYaml } from '../../kernel/index.js'
-import { ClassCatalog } from '../../kernel/index.js'
+} from '../../../kernel/index.js'
+import { throwAll, validateYaml } from '../../../kernel/index.js'
+import { ClassCatalog } from '../../../kernel/index.js'
 import { groupsOf } from './decorators.js'
-import type { RouteOptions } from './route.js'
-import type { Router } from './router.js'
-import type { RoutingSettings } from './settings.js'
+import type { RouteOptions } from '../route.js'
+import type { Router } from '../router.js'
+import type { RoutingSettings } from '../settings.js'
 
 interface YamlRoute extends RouteOptions {
   route: string

@@ -1,5 +1,5 @@
 import type { Schema } from 'joi'
-import { YamlNode, suggest, token, validateYaml } from '../../kernel/index.js'
+import { YamlNode, suggest, token, validateYaml } from '../../../kernel/index.js'
 
 /** What a route tells plugins, by key. A plugin types its own key by augmenting this interface. */
 export interface RouteMeta {

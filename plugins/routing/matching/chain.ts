@@ -1,11 +1,11 @@
 import type { Container, Newable } from 'inversify'
 import type { Middleware } from 'koa'
-import { MyelinError, resolverFor, suggest } from '../../kernel/index.js'
-import { compose } from '../http/index.js'
-import { hasBody } from './body/read-body.js'
+import { MyelinError, resolverFor, suggest } from '../../../kernel/index.js'
+import { compose } from '../../http/index.js'
+import { hasBody } from '../body/body-kind.js'
 import { assertMethodWasSeen } from './method-override.js'
-import { Request } from './request.js'
-import { sendResult } from './response.js'
+import { Request } from '../request.js'
+import { sendResult } from '../response.js'
 import {
   type Action,
   type Filter,
@@ -13,7 +13,7 @@ import {
   type Route,
   type RouteTarget,
   describeRoute,
-} from './route.js'
+} from '../route.js'
 
 type ControllerInstance = Record<string, Action> & { setRequest?(request: Request): void }
 

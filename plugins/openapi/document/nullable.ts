@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../dto/index.js'
+import type { JsonSchema } from '../../dto/index.js'
 
 /** For a schema that takes one thing or null, that thing, with the notes of the whole. Any other is itself. */
 export function withoutNull(schema: JsonSchema): JsonSchema {

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import { TextDecoder } from 'node:util'
-import { decodeText } from '../../../kernel/index.js'
-import { HttpError } from '../../http/index.js'
+import { decodeText } from '../../../../kernel/index.js'
+import { HttpError } from '../../../http/index.js'
 import { parameterOf } from './header-parameter.js'
 
 const BYTE_ORDER_MARK = /^(efbbbf|fffe|feff)/

@@ -1,5 +1,5 @@
 import { type Token, TokenData, parse, pathToRegexp } from 'path-to-regexp'
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf } from '../../../kernel/index.js'
 
 /** A path with no query and no fragment. */
 export const PLAIN_PATH = /^\/[^?#]*$/

@@ -1,4 +1,4 @@
-import { MyelinError, suggest } from '../../kernel/index.js'
+import { MyelinError, suggest } from '../../../kernel/index.js'
 
 export const ROUTE_OPTIONS = ['name', 'filters', 'extra', 'request', 'body', 'meta']
 export const GROUP_OPTIONS = ['prefix', 'filters']

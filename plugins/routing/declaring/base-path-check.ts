@@ -1,6 +1,6 @@
-import type { HttpServer } from '../http/index.js'
-import type { Logger } from '../logging/index.js'
-import { type Route, describeRoute } from './route.js'
+import type { HttpServer } from '../../http/index.js'
+import type { Logger } from '../../logging/index.js'
+import { type Route, describeRoute } from '../route.js'
 
 /**
  * With `server.url` ending in /blog, a route /blog/posts may spell that path out, or may really lie at /blog/blog/posts.

@@ -1,5 +1,5 @@
-import { MyelinError } from '../../kernel/index.js'
-import { Pattern, invalidPath } from './pattern.js'
+import { MyelinError } from '../../../kernel/index.js'
+import { Pattern, invalidPath } from '../matching/pattern.js'
 
 /** What `mount()` needs of an @koa/router instance. */
 export interface KoaRouter {

@@ -2,10 +2,10 @@ import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
 import type { HttpServer } from '../../http/index.js'
 import { readBytes } from './bytes.js'
-import { charsetOf, decodeBody, xmlCharsetOf } from './charset.js'
-import { parseForm } from './fields.js'
-import { parseJson } from './json.js'
-import { type UploadedFile, readMultipart } from './multipart.js'
+import { charsetOf, decodeBody, xmlCharsetOf } from './text/charset.js'
+import { parseForm } from './text/fields.js'
+import { parseJson } from './text/json.js'
+import { type UploadedFile, readMultipart } from './multipart/upload.js'
 
 export interface Body {
   value: unknown

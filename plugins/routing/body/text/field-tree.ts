@@ -1,4 +1,4 @@
-import { HttpError, type ServerSettings } from '../../http/index.js'
+import { HttpError, type ServerSettings } from '../../../http/index.js'
 
 export interface Fields {
   [name: string]: FieldValue | undefined

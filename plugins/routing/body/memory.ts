@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
-import { type HttpServer, WaitingLine } from '../http/index.js'
-import { codingOf } from './body/bytes.js'
-import { type Body, bodyKind, hasBody, readBody } from './body/read-body.js'
+import { type HttpServer, WaitingLine } from '../../http/index.js'
+import { codingOf } from './bytes.js'
+import { type Body, bodyKind, hasBody, readBody } from './body-kind.js'
 
 /** A body this short comes in a few packets, so it is counted only once it is parsed. */
 const SHORT_BODY_BYTES = 8 * 1024

@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../dto/index.js'
+import type { JsonSchema } from '../../dto/index.js'
 
 /** Schemas by media type. */
 export type Content = Record<string, { schema: JsonSchema }>

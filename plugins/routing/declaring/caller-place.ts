@@ -1,7 +1,7 @@
-import { dirname, relative, sep } from 'node:path'
+import { relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-const OWN_FOLDER = dirname(fileURLToPath(import.meta.url)) + sep
+const OWN_FOLDER = fileURLToPath(new URL('..', import.meta.url))
 
 /** The file and line of the nearest call from outside this plugin, relative to `root`. */
 export function callerPlace(root: string): string {

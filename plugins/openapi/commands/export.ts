@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { MyelinError, messageOf } from '../../kernel/index.js'
-import type { Command, CommandContext } from '../cli/index.js'
-import type { OpenApi } from './open-api.js'
+import { MyelinError, messageOf } from '../../../kernel/index.js'
+import type { Command, CommandContext } from '../../cli/index.js'
+import type { OpenApi } from '../open-api.js'
 
 export class ExportCommand implements Command<{ output?: string }> {
   readonly name = 'openapi:export'

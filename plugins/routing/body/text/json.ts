@@ -1,5 +1,5 @@
-import { messageOf } from '../../../kernel/index.js'
-import { HttpError } from '../../http/index.js'
+import { messageOf } from '../../../../kernel/index.js'
+import { HttpError } from '../../../http/index.js'
 
 const QUOTE = 0x22
 const BACKSLASH = 0x5c
