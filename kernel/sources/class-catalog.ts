@@ -87,6 +87,12 @@ export class ClassCatalog {
     const attempts = [broughtBy(plugin), broughtBy(undefined), this.entries].flatMap((entries) =>
       spellings.map((spelling) => this.#match(spelling, entries)),
     )
+    // A class that overrides the plugin's has the application's namespace.
+    const namespace = plugin && `${fold(plugin)}/`
+    for (const spelling of spellings) {
+      if (!namespace || !spelling.startsWith(namespace)) continue
+      attempts.push(this.#match(spelling.slice(namespace.length), broughtBy(undefined)))
+    }
     const matches = attempts.find((list) => list.length) ?? []
     if (matches.length === 1) return matches[0]
     if (matches.length > 1) {
@@ -143,10 +149,16 @@ export class ClassCatalog {
     for (const type of Object.values(exports) as Newable[]) {
       if (typeof type !== 'function' || this.#known.has(type)) continue
       if (!type.prototype && !this.#family.includesFunctions) continue
+      // A plugin's index file may re-export a class whose own file the application has overridden.
+      if (owner.plugin && INDEX_FILE.test(file) && this.#applicationHas(type.name)) continue
       this.#known.add(type)
       const name = [...folders.map(pascalCase), type.name].join('/')
       this.entries.push({ type, name, place: file, ...owner })
     }
+  }
+
+  #applicationHas(className: string): boolean {
+    return this.entries.some(({ plugin, type }) => !plugin && type.name === className)
   }
 }
 

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf, providedBy } from '../../kernel/index.js'
 import type { DtoCatalog } from '../dto/index.js'
-import { HttpServer } from '../http/index.js'
+import type { HttpServer } from '../http/index.js'
 import type { Logger } from '../logging/index.js'
 import type { Route, Router } from '../routing/index.js'
 import { Components } from './document/components.js'
@@ -13,10 +13,12 @@ import type { OpenApiSettings } from './settings.js'
 const METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE']
 
 /** Describes the application's routes. */
+@providedBy('openapi')
 export class OpenApi {
   /** @internal */
   constructor(
     private readonly router: Router,
+    private readonly server: HttpServer,
     private readonly catalog: DtoCatalog,
     private readonly logger: Logger,
     private readonly schemes: () => SecurityScheme[],
@@ -67,7 +69,7 @@ export class OpenApi {
   /** With none, a client takes the paths from the root of the host. */
   #servers(): string[] {
     const { servers } = this.settings
-    const { basePath, settings } = this.router.app.container.get(HttpServer)
+    const { basePath, settings } = this.server
     return servers.length || !basePath ? servers : [settings.url!]
   }
 

@@ -1,6 +1,7 @@
 import { ApplicationBooted, definePlugin } from '../../kernel/index.js'
 import { Command } from '../cli/index.js'
 import { DtoCatalog } from '../dto/index.js'
+import { HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { RouteMetaSchema, Router } from '../routing/index.js'
 import { ExportCommand } from './commands/export.js'
@@ -20,7 +21,14 @@ export default definePlugin({
       .bind(OpenApi)
       .toDynamicValue(({ get }) => {
         const schemes = () => container.getAll(SecurityScheme)
-        return new OpenApi(get(Router), get(DtoCatalog), get(Logger), schemes, config.openapi)
+        return new OpenApi(
+          get(Router),
+          get(HttpServer),
+          get(DtoCatalog),
+          get(Logger),
+          schemes,
+          config.openapi,
+        )
       })
       .inSingletonScope()
     container.bind(RouteMetaSchema).toConstantValue(operationOptions)

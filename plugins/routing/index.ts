@@ -1,4 +1,5 @@
-export type { UploadedFile } from './body/multipart/upload.js'
+export { BodyParser } from './body/body-parser.js'
+export type { UploadedFile } from './body/multipart/upload-folder.js'
 export { ClassCatalog, type ClassFolder } from '../../kernel/index.js'
 export { Delete, Get, Patch, Post, Put, RouteGroup } from './declaring/decorators.js'
 export { default } from './plugin.js'

@@ -1,18 +1,26 @@
 import type { Context } from 'koa'
-import type { Application } from '../../kernel/index.js'
+import {
+  type Application,
+  MyelinError,
+  type Scope,
+  ScopeKey,
+  providedBy,
+} from '../../kernel/index.js'
+import { contextOf, scopeOf } from '../http/index.js'
+import type { UploadedFile } from './body/multipart/upload-folder.js'
+import { RequestBody } from './body/request-body.js'
 import { type Fields, parseFields } from './body/text/fields.js'
-import type { Body } from './body/body-kind.js'
-import { readCountedBody } from './body/memory.js'
-import type { UploadedFile } from './body/multipart/upload.js'
+import { isForm } from './body/body-kind.js'
 import type { Route } from './route.js'
 import type { Router } from './router.js'
-import { UrlHelper } from './url-helper.js'
+import type { UrlHelper } from './url-helper.js'
 
+/** Set once on Koa's prototype of contexts, so that each of them finds its application's router. */
 export const ROUTER = Symbol('router')
-const REQUEST = Symbol('request')
-type Carrier = Context & { [ROUTER]: Router; [REQUEST]?: Request }
+const REQUEST = new ScopeKey<Request>()
 
 /** What an action gets. `Dto` is the type of the validated input. */
+@providedBy('routing')
 export class Request<Dto = unknown> {
   /** The path's parameters, decoded. */
   params: Record<string, string> = {}
@@ -21,16 +29,17 @@ export class Request<Dto = unknown> {
   /** The validated input, on a route with the `request` option. */
   dto!: Dto
   #query: Fields | undefined
-  #body: Body | undefined
-  #reading: Promise<unknown> | undefined
+  #body: RequestBody | undefined
   #signal: AbortSignal | undefined
   #urls: UrlHelper | undefined
 
-  private constructor(readonly ctx: Context) {}
+  /** @internal */
+  constructor(readonly ctx: Context) {}
 
   /** The Request of a Koa context, for use in middleware and filters. */
   static of(ctx: Context): Request {
-    return ((ctx as Carrier)[REQUEST] ??= new Request(ctx))
+    const scope = scopeOf(ctx)
+    return REQUEST.get(scope) ?? REQUEST.set(scope, new Request(ctx))
   }
 
   get app(): Application {
@@ -48,12 +57,12 @@ export class Request<Dto = unknown> {
 
   /** JSON data, the fields of a form, or text. In a filter, await `readBody()` first. */
   get body(): unknown {
-    return this.#body?.value
+    return this.#body?.parsed?.value
   }
 
   /** Uploads by field name. Their temporary files are removed when the request ends. */
   get files(): Record<string, UploadedFile[] | undefined> {
-    return this.#body?.files ?? {}
+    return this.#body?.parsed?.files ?? {}
   }
 
   /** The client's address, read through trusted proxies. */
@@ -73,7 +82,7 @@ export class Request<Dto = unknown> {
 
   /** Absolute URLs start with `server.url`, or else with this request's host. */
   get urls(): UrlHelper {
-    return (this.#urls ??= new UrlHelper(this.#router, () => this.#router.origin(this.ctx)))
+    return (this.#urls ??= this.#router.urlsFor(this.ctx))
   }
 
   getDto(): Dto {
@@ -87,12 +96,32 @@ export class Request<Dto = unknown> {
   /** Parses the body, once, and gives it. Routes do this by themselves after their filters, unless `body` is false. */
   readBody(): Promise<unknown> {
     if (this.route?.body === false) return Promise.resolve(undefined)
-    return (this.#reading ??= readCountedBody(this.ctx, this.#router.server).then(
-      (body) => (this.#body = body).value,
-    ))
+    return this.bodyState.read(this.route?.bodyLimit)
+  }
+
+  /**
+   * Gives a field of a form, such as a token, and leaves it out of `body`. The bytes stay in
+   * `ctx.req` for a later parser, unless the field comes after the files of an upload.
+   */
+  async takeField(name: string): Promise<unknown> {
+    if (this.route?.body === false || !isForm(this.ctx.req)) return undefined
+    return this.bodyState.take(name, this.route?.bodyLimit)
+  }
+
+  /** @internal */
+  get bodyState(): RequestBody {
+    return (this.#body ??= new RequestBody(this.ctx, this.#router.bodies))
   }
 
   get #router(): Router {
-    return (this.ctx as Carrier)[ROUTER]
+    return (this.ctx as Context & { [ROUTER]: Router })[ROUTER]
   }
+}
+
+/** What the container gives for `Request`. */
+export function requestOfScope(scope: Scope): Request {
+  const ctx = contextOf(scope)
+  if (ctx) return Request.of(ctx)
+  const fault = `Request was asked for outside a request, in a scope of the kind "${scope.kind}".`
+  throw new MyelinError('E_NO_SCOPE', `${fault} Pass this code the values that it needs.`)
 }

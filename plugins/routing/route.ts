@@ -24,8 +24,11 @@ export interface RouteOptions {
   extra?: Record<string, string>
   /** What validates the input: the name of a file in requests/, a DTO factory, or a Joi or Standard Schema. */
   request?: string | object
-  /** With false, the body is not parsed or limited, and the action reads `ctx.req` itself. */
-  body?: false
+  /**
+   * With false, the body is not parsed or limited, and the action reads `ctx.req` itself.
+   * A `limit`, such as `50mb`, replaces `server.body_limit`, or for an upload `server.upload_limit`.
+   */
+  body?: false | { limit: number | string }
   /** For plugins, each under a key of its own. */
   meta?: RouteMeta
 }
@@ -33,6 +36,19 @@ export interface RouteOptions {
 export interface GroupOptions {
   prefix?: string
   filters?: (string | Filter)[]
+}
+
+export interface MountOptions {
+  /** For all of the router's routes. */
+  filters?: (string | Filter)[]
+  /** For single routes, each under its name or as `POST /v1/users`. */
+  routes?: Record<string, Pick<RouteOptions, 'name' | 'filters' | 'meta'>>
+}
+
+/** The filters of one route of a mounted router, and the requests that can reach its handler. */
+export interface MountGuard {
+  filters: (string | Filter)[]
+  matches(ctx: Context): boolean
 }
 
 export interface Route extends Readonly<RouteOptions> {
@@ -43,6 +59,9 @@ export interface Route extends Readonly<RouteOptions> {
   readonly template: string
   readonly parameters: readonly string[]
   readonly filters: (string | Filter)[]
+  readonly body?: false
+  /** The route's `body.limit`, in bytes. */
+  readonly bodyLimit?: number
   /** The class with its folders, such as `Admin/UserController`. */
   readonly controller?: string
   readonly action?: string
@@ -57,7 +76,9 @@ export interface RequestValidator {
 export const RequestValidator = token<RequestValidator>('RequestValidator')
 
 export type RouteTarget =
-  { closure: Action } | { type: Newable; action: string } | { middleware: Middleware }
+  | { closure: Action }
+  | { type: Newable; action: string }
+  | { middleware: Middleware; guards: MountGuard[] }
 
 export function describeRoute(route: Route): string {
   return `route ${route.name ? `"${route.name}"` : `${route.method} ${route.path}`}`

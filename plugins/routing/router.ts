@@ -1,66 +1,71 @@
 import { METHODS } from 'node:http'
 import type { Newable } from 'inversify'
-import type { Context, Middleware } from 'koa'
-import {
-  type Application,
-  MyelinError,
-  type YamlNode,
-  messageOf,
-  throwAll,
-} from '../../kernel/index.js'
+import type { Context } from 'koa'
+import { type Application, MyelinError, providedBy } from '../../kernel/index.js'
 import { HttpError, HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
+import { BodyParser } from './body/body-parser.js'
+import { BodyReader } from './body/body-reader.js'
+import { refuseUnparsableBodies } from './body/library-errors.js'
 import { checkBasePath } from './declaring/base-path-check.js'
 import { callerPlace } from './declaring/caller-place.js'
-import { ChainBuilder } from './matching/chain.js'
+import { type Draft, type Owner, completeRoute } from './declaring/declaration.js'
 import { groupsOf, routesOf } from './declaring/decorators.js'
-import { Dispatcher, type Endpoint } from './matching/dispatcher.js'
-import { type KoaRouter, adoptRoutes } from './declaring/koa-router-internals.js'
+import type { KoaRouter } from './declaring/koa-router-internals.js'
+import { readMount } from './declaring/mount.js'
 import { GROUP_OPTIONS, ROUTE_OPTIONS, checkOptions } from './declaring/option-check.js'
-import { PLAIN_PATH, Pattern, invalidPath } from './matching/pattern.js'
+import { RouteMetaSchema } from './declaring/route-meta.js'
+import { Dispatcher } from './matching/dispatcher.js'
+import { PLAIN_PATH, type Pattern, invalidPath } from './matching/pattern.js'
+import { RouteCompiler } from './matching/route-compiler.js'
+import { RouteTable } from './matching/route-table.js'
 import { ROUTER } from './request.js'
-import { RouteIndex } from './matching/route-index.js'
-import { type RouteMeta, RouteMetaSchema, readMeta } from './declaring/route-meta.js'
-import { type Declaration, RouteTable } from './matching/route-table.js'
-import { type Action, type Filter, type GroupOptions, NamedFilter } from './route.js'
-import type { Route, RouteOptions, RouteTarget } from './route.js'
+import type {
+  Action,
+  Filter,
+  GroupOptions,
+  MountOptions,
+  Route,
+  RouteOptions,
+  RouteTarget,
+} from './route.js'
 import { UrlHelper } from './url-helper.js'
 
-type Draft = Omit<RouteOptions, 'meta'> &
-  Pick<Route, 'method' | 'path' | 'origin' | 'controller' | 'action'> & {
-    meta?: RouteMeta | YamlNode
-  }
 /** A string is the name of one filter. */
 type ClosureOptions = RouteOptions | string
 
-const NOT_FOUND_PATH = '/404'
-
 /** The one table of routes, whether they come from closures, decorators or YAML. */
+@providedBy('routing')
 export class Router {
   /** @internal */
   readonly table = new RouteTable()
   /** @internal */
   readonly server: HttpServer
-  /** Outside a request. Absolute URLs start with `server.url`, or else with the address listened on. */
-  readonly urls: UrlHelper
+  /** @internal */
+  readonly bodies: BodyReader
+  /** @internal What `UrlHelper` is bound to, unless it is rebound. */
+  readonly defaultUrls: UrlHelper
   readonly #dispatcher: Dispatcher
-  readonly #chains: ChainBuilder
-  readonly #filters = new Map<string, Filter>()
-  readonly #globalFilters: { filter: string | Filter; origin: string }[] = []
+  readonly #compiler: RouteCompiler
   readonly #groups: GroupOptions[] = []
-  readonly #clashes: MyelinError[] = []
-  #notFound: Omit<Declaration, 'pattern'> | undefined
-  #isStrict = true
-  #isCompiled = false
+  #urls: UrlHelper
 
   /** @internal */
   constructor(readonly app: Application) {
-    this.server = app.container.get(HttpServer)
-    this.urls = new UrlHelper(this)
-    this.#chains = new ChainBuilder(app.container, this.#filters)
-    this.#dispatcher = new Dispatcher(app.container.get(Logger))
+    const { container } = app
+    this.server = container.get(HttpServer)
+    this.bodies = new BodyReader(this.server, container.get(BodyParser))
+    this.#urls = this.defaultUrls = new UrlHelper(this)
+    this.#dispatcher = new Dispatcher(container.get(Logger), this.bodies)
+    this.#compiler = new RouteCompiler(container, this.table, this.#dispatcher)
     Reflect.set(this.server.koa.context, ROUTER, this)
+    this.server.use(refuseUnparsableBodies, { stage: 'early' })
     this.server.use(this.#dispatcher.middleware, { stage: 'routes' })
+  }
+
+  /** Outside a request. Absolute URLs start with `server.url`, or else with the address listened on. */
+  get urls(): UrlHelper {
+    return this.#urls
   }
 
   /** In the order they were declared. */
@@ -70,7 +75,7 @@ export class Router {
 
   /** Those that run on every route, before its own. */
   get globalFilters(): readonly (string | Filter)[] {
-    return this.#globalFilters.map(({ filter }) => filter)
+    return this.#compiler.globalFilters.map(({ filter }) => filter)
   }
 
   get<Dto>(path: string, action: Action<Dto>, options?: ClosureOptions): this {
@@ -128,50 +133,27 @@ export class Router {
 
   /** Adds the decorated routes of a class. `name` places its views, as `Admin/UserController` does. */
   controller(type: Newable, { name = type.name, origin = callerPlace(this.app.root) } = {}): this {
-    const declareWithin = ([group, ...inner]: GroupOptions[]): unknown => {
-      if (group) return this.group(group, () => declareWithin(inner))
-      for (const { options, ...route } of routesOf(type)) {
-        checkOptions(options, ROUTE_OPTIONS, `${origin}: ${name}@${route.action}`)
-        this.declare(
-          { ...options, ...route, controller: name, origin },
-          { type, action: route.action },
-        )
-      }
-    }
-    for (const group of groupsOf(type)) checkOptions(group, GROUP_OPTIONS, `${origin}: ${name}`)
-    declareWithin(groupsOf(type))
-    return this
+    return this.declareController(type, name, origin)
   }
 
   /** Adds the routes that an @koa/router instance has now. It runs its own middleware, after `filters`. */
-  mount(router: KoaRouter, options: Pick<GroupOptions, 'filters'> = {}): this {
+  mount(router: KoaRouter, options: MountOptions = {}): this {
     const origin = callerPlace(this.app.root)
-    checkOptions(options, ['filters'], origin)
-    const target = { middleware: router.routes() as Middleware }
     if (this.#groups.some((group) => group.prefix)) {
       throw new MyelinError(
         'E_ROUTE',
         `${origin}: give a mounted router its own prefix, not a group's.`,
       )
     }
-    for (const { pattern, ...route } of adoptRoutes(router, origin)) {
-      this.declare({ ...route, ...options, origin }, target, pattern)
-    }
+    const { routes, target } = readMount(router, options, origin)
+    for (const { draft, pattern } of routes) this.declare(draft, target, { pattern })
     return this
   }
 
   /** Answers when nothing else does, with status 404. `request.params.route` is the path. */
   notFound(action: Action): this {
-    const route = {
-      method: 'GET',
-      path: NOT_FOUND_PATH,
-      template: NOT_FOUND_PATH,
-      parameters: [],
-      filters: [],
-      origin: callerPlace(this.app.root),
-    }
-    this.#notFound = { route, target: { closure: action } }
-    return this.#refresh()
+    this.#compiler.setNotFound(action, callerPlace(this.app.root))
+    return this
   }
 
   /** Serves exactly the path `from` as if `to` had been asked for. */
@@ -189,8 +171,8 @@ export class Router {
       const fault = `filter "${name}" must be Koa middleware, or a class with handle(ctx, next).`
       throw new MyelinError('E_ROUTE', `${callerPlace(this.app.root)}: ${fault}`)
     }
-    this.#filters.set(name, filter)
-    return this.#refresh()
+    this.#compiler.nameFilter(name, filter)
+    return this
   }
 
   /** Runs a filter on every route, before the route's own. With `first`, it goes before the global ones so far too. */
@@ -200,81 +182,58 @@ export class Router {
 
   /** When off, the first of two routes with one path or name wins, and the boot goes on. */
   setStrictMode(isStrict: boolean): this {
-    this.#isStrict = isStrict
+    this.#compiler.isStrict = isStrict
     return this
   }
 
   /** @internal */
   declareGlobalFilter(filter: string | Filter, origin: string, isFirst = false): this {
-    if (this.#isCompiled) this.#chains.lookUp(filter, `${origin}: every route`)
-    if (isFirst) this.#globalFilters.unshift({ filter, origin })
-    else this.#globalFilters.push({ filter, origin })
-    return this.#refresh()
+    this.#compiler.addGlobalFilter({ filter, origin }, isFirst)
+    return this
   }
 
   /** @internal */
-  declare(draft: Draft, target: RouteTarget, parsed?: Pattern): this {
-    if (typeof draft.path !== 'string')
-      throw invalidPath(draft.path, draft.origin, 'it must be a string')
-    const pieces = [...this.#groups.map((group) => group.prefix ?? ''), draft.path]
-    const path = `/${pieces.join('/')}`.replace(/\/{2,}/g, '/').replace(/(?<=.)\/$/, '')
-    const filters = [...this.#groups, draft].flatMap((owner) => owner.filters ?? [])
-    let pattern: Pattern
-    try {
-      pattern = parsed ?? Pattern.parse(path)
-    } catch (cause) {
-      throw invalidPath(path, draft.origin, cause)
+  declareController(type: Newable, name: string, origin: string, owner?: Owner): this {
+    const declareWithin = ([group, ...inner]: GroupOptions[]): unknown => {
+      if (group) return this.group(group, () => declareWithin(inner))
+      for (const { options, ...route } of routesOf(type)) {
+        checkOptions(options, ROUTE_OPTIONS, `${origin}: ${name}@${route.action}`)
+        const draft = { ...options, ...route, controller: name, origin }
+        this.declare(draft, { type, action: route.action }, { owner })
+      }
     }
-    const { parameters, template } = pattern
-    const meta =
-      draft.meta && readMeta(draft.meta, draft.origin, this.app.container.getAll(RouteMetaSchema))
-    const declaration = {
-      route: { ...draft, path, template, filters, parameters, meta },
-      pattern,
-      target,
-    }
-    const clashes = this.table.clashesWith(declaration)
-    if (!this.#isCompiled) {
-      this.#clashes.push(...clashes)
-      this.table.add(declaration)
-      return this
-    }
-    // After the boot a route is checked first, so that a refused one leaves no trace.
-    if (this.#isStrict) throwAll(clashes)
-    this.#dispatcher.index.add(draft.method, pattern, this.#endpointOf(declaration))
-    this.table.add(declaration)
-    return path === NOT_FOUND_PATH ? this.#refresh() : this
+    for (const group of groupsOf(type)) checkOptions(group, GROUP_OPTIONS, `${origin}: ${name}`)
+    declareWithin(groupsOf(type))
+    return this
+  }
+
+  /** @internal */
+  declare(
+    draft: Draft,
+    target: RouteTarget,
+    known: { pattern?: Pattern; owner?: Owner } = {},
+  ): this {
+    const metaSchemas = () => this.app.container.getAll(RouteMetaSchema)
+    const completed = completeRoute(draft, this.#groups, metaSchemas, known.pattern)
+    this.#compiler.add({ ...completed, target, owner: known.owner })
+    return this
   }
 
   /** @internal Checks every route and composes its chain. It runs when all plugins have booted. */
   compile(): void {
-    const errors: unknown[] = this.#clashes.splice(0).filter(() => this.#isStrict)
-    const attempt = <T>(step: () => T): T | undefined => {
-      try {
-        return step()
-      } catch (error) {
-        if (!errors.some((known) => messageOf(known) === messageOf(error))) errors.push(error)
-      }
-    }
-    for (const { name, filter } of this.app.container.getAll(NamedFilter).toReversed()) {
-      if (!this.#filters.has(name)) this.#filters.set(name, filter)
-    }
-    this.#chains.globalFilters = this.#globalFilters.flatMap(
-      ({ filter, origin }) =>
-        attempt(() => this.#chains.lookUp(filter, `${origin}: every route`)) ?? [],
-    )
-    const index = new RouteIndex<Endpoint>()
-    for (const declaration of this.table.declarations) {
-      attempt(() =>
-        index.add(declaration.route.method, declaration.pattern, this.#endpointOf(declaration)),
-      )
-    }
-    const fallback = this.#notFound ?? this.table.declarations.find(isNotFoundPage)
-    const notFound = fallback && attempt(() => this.#endpointOf(fallback, { readsInput: false }))
-    throwAll(errors)
-    Object.assign(this.#dispatcher, { index, notFound })
-    if (!this.#isCompiled) checkBasePath(this.server, this.routes, this.app.container.get(Logger))
-    this.#isCompiled = true
+    this.#compiler.compile()
+    checkBasePath(this.server, this.routes, this.app.container.get(Logger))
+  }
+
+  /** @internal */
+  useUrls(urls: UrlHelper): void {
+    this.#urls = urls
+  }
+
+  /** @internal A helper that was rebound is used as it is, and decides the host by itself. */
+  urlsFor(ctx: Context): UrlHelper {
+    if (this.#urls !== this.defaultUrls) return this.#urls
+    return new UrlHelper(this, () => this.origin(ctx))
   }
 
   /** @internal The start of absolute URLs. */
@@ -284,21 +243,4 @@ export class Router {
     if (/^([\w.-]+|\[[\da-f:.]+\])(:\d+)?$/i.test(ctx.host)) return `${ctx.protocol}://${ctx.host}`
     throw new HttpError(400, 'The Host header is not a host name.')
   }
-
-  #endpointOf(
-    { route, target }: Omit<Declaration, 'pattern'>,
-    { readsInput = true } = {},
-  ): Endpoint {
-    return { route, chain: this.#chains.build(route, target, readsInput) }
-  }
-
-  /** A change after the boot takes effect at once. */
-  #refresh(): this {
-    if (this.#isCompiled) this.compile()
-    return this
-  }
-}
-
-function isNotFoundPage({ route, target }: Declaration): boolean {
-  return route.method === 'GET' && route.path === NOT_FOUND_PATH && !('middleware' in target)
 }

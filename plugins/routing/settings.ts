@@ -7,6 +7,7 @@ export interface RoutingSettings {
   rewrites: Record<string, string>
   global_filters: string[]
   strict: boolean
+  body_parser: 'myelin' | 'koa-body'
 }
 
 const path = Joi.string().pattern(PLAIN_PATH, 'path without a query, such as /home')
@@ -24,4 +25,5 @@ export const routingSchema = Joi.object<RoutingSettings>({
     .default({}),
   global_filters: Joi.array().items(Joi.string()).default([]),
   strict: Joi.boolean().default(true),
+  body_parser: Joi.string().valid('myelin', 'koa-body').default('myelin'),
 }).meta({ file: true })

@@ -1,4 +1,4 @@
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf, providedBy } from '../../kernel/index.js'
 import type { HttpServer } from '../http/index.js'
 import type { RouteTable } from './matching/route-table.js'
 import type { Router } from './router.js'
@@ -39,6 +39,7 @@ export type MagicUrls = {
 }
 type AnyMagicUrls = Record<`${string}${'Path' | 'Url'}`, (params?: UrlParams) => string | null>
 
+@providedBy('routing')
 class Urls {
   readonly #table: RouteTable
   readonly #server: HttpServer
@@ -121,6 +122,8 @@ const magic = new Proxy(
   },
 )
 Object.setPrototypeOf(Urls.prototype, magic)
+// Errors of the container call a class by its name.
+Object.defineProperty(Urls, 'name', { value: 'UrlHelper' })
 
 /** Builds URLs from route names, also as `userProfilePath()` and `userProfileUrl()`. */
 export type UrlHelper = Urls & Typed<MagicUrls, AnyMagicUrls>

@@ -3,14 +3,17 @@ import { join } from 'node:path'
 import Joi from 'joi'
 import {
   type Application,
+  ClassCatalog,
   MyelinError,
   type YamlNode,
   findYaml,
   loadYaml,
+  throwAll,
+  validateYaml,
 } from '../../../kernel/index.js'
-import { throwAll, validateYaml } from '../../../kernel/index.js'
-import { ClassCatalog } from '../../../kernel/index.js'
+import type { Owner } from './declaration.js'
 import { groupsOf } from './decorators.js'
+import { bodyLimitSchema } from './option-check.js'
 import type { RouteOptions } from '../route.js'
 import type { Router } from '../router.js'
 import type { RoutingSettings } from '../settings.js'
@@ -46,11 +49,11 @@ const routeSchema = Joi.object<YamlRoute>({
   filters: names,
   extra: Joi.object().pattern(Joi.string(), Joi.string().allow('')),
   request: Joi.string(),
-  body: Joi.boolean().valid(false),
+  body: Joi.alternatives(Joi.boolean().valid(false), bodyLimitSchema),
   meta: Joi.any(),
 })
 
-/** Declares what the application's files hold: rewrites, routes.yaml and decorated controllers. */
+/** Declares what the files of the application and its plugins hold: rewrites, routes.yaml and decorated controllers. */
 export async function loadRoutes(
   app: Application,
   router: Router,
@@ -66,21 +69,32 @@ export async function loadRoutes(
     kind: 'controller',
     key: 'routing.controller_paths',
     code: 'E_UNKNOWN_CONTROLLER',
+    pluginFolder: 'src/controllers',
   })
-  const errors: unknown[] = []
-  for (const [key, node] of readRoutesFile(app)) {
-    try {
-      declareYamlRoute(router, catalog, key, node)
-    } catch (error) {
-      errors.push(error)
+  // The application comes first, so that its routes are there to override those of plugins.
+  const [application, ...plugins] = app.roots
+  for (const { plugin, configDirectory } of [application, ...plugins.reverse()]) {
+    const errors: unknown[] = []
+    const folder = plugin === undefined ? routesFolderOf(app) : configDirectory
+    for (const [key, node] of readRoutesFile(folder, app.root)) {
+      try {
+        declareYamlRoute(router, catalog, key, node, plugin)
+      } catch (error) {
+        errors.push(error)
+      }
+    }
+    throwAll(errors)
+    for (const entry of catalog.entries.filter((each) => each.plugin === plugin)) {
+      router.declareController(entry.type, entry.name, entry.place, ownerOf(plugin))
     }
   }
-  throwAll(errors)
-  for (const { type, name, place } of catalog.entries)
-    router.controller(type, { name, origin: place })
 }
 
-function readRoutesFile(app: Application): [key: string | undefined, YamlNode][] {
+function ownerOf(plugin: string | undefined): Owner {
+  return plugin === undefined ? 'application' : 'plugin'
+}
+
+function routesFolderOf(app: Application): string {
   const folder = app.path(app.config.get('system.routes_path', app.configDirectory))
   if (!existsSync(folder)) {
     throw new MyelinError(
@@ -88,9 +102,13 @@ function readRoutesFile(app: Application): [key: string | undefined, YamlNode][]
       `${app.config.origin('system.routes_path')}: there is no folder ${folder}.`,
     )
   }
+  return folder
+}
+
+function readRoutesFile(folder: string, root: string): [key: string | undefined, YamlNode][] {
   const path = findYaml(join(folder, 'routes'))
   if (!path) return []
-  const file = loadYaml(path, app.root)
+  const file = loadYaml(path, root)
   const wrapped = file.get('routes')
   // Without the wrapper, "routes" may be the name of one route.
   const isWrapped = wrapped && wrapped.get('controller')?.text === undefined
@@ -107,6 +125,7 @@ function declareYamlRoute(
   catalog: ClassCatalog,
   key: string | undefined,
   node: YamlNode,
+  plugin: string | undefined,
 ): void {
   const {
     route,
@@ -115,8 +134,10 @@ function declareYamlRoute(
     filter,
     ...options
   } = validateYaml(node, routeSchema, 'E_ROUTE', key ?? 'routes')
+  // Only the first method carries the name, and the others are overridden with it.
+  if (plugin !== undefined && router.table.isApplicationName(options.name ?? key)) return
   const [written, action] = controller.split(/\s*@\s*/)
-  const { type, name } = catalog.find(written, node.get('controller')!)
+  const { type, name } = catalog.find(written, node.get('controller')!, plugin)
   // `filter: auth, csrf` is a list too.
   const own = [...filter, ...options.filters].flatMap((entry) => entry.split(/\s*,\s*/))
   // A controller that guards itself stays guarded, whichever way a route leads to it.
@@ -136,6 +157,6 @@ function declareYamlRoute(
       meta: node.get('meta'),
       origin: node.origin,
     }
-    router.declare(draft, { type, action })
+    router.declare(draft, { type, action }, { owner: ownerOf(plugin) })
   }
 }

@@ -1,7 +1,7 @@
 import type { Container, Newable } from 'inversify'
-import type { Middleware } from 'koa'
-import { MyelinError, resolverFor, suggest } from '../../../kernel/index.js'
-import { compose } from '../../http/index.js'
+import type { Context, Middleware } from 'koa'
+import { MyelinError, Scope, resolverFor, suggest } from '../../../kernel/index.js'
+import { compose, scopeOf } from '../../http/index.js'
 import { hasBody } from '../body/body-kind.js'
 import { assertMethodWasSeen } from './method-override.js'
 import { Request } from '../request.js'
@@ -9,6 +9,7 @@ import { sendResult } from '../response.js'
 import {
   type Action,
   type Filter,
+  type MountGuard,
   RequestValidator,
   type Route,
   type RouteTarget,
@@ -30,12 +31,14 @@ export class ChainBuilder {
 
   /** Without `readsInput` the body stays unread, as befits a request that no route wanted. */
   build(route: Route, target: RouteTarget, readsInput: boolean): Middleware {
-    const own = route.filters.map((filter) =>
-      this.lookUp(filter, `${route.origin}: ${describeRoute(route)}`),
-    )
-    const filters = [...new Set([...this.globalFilters, ...own])].map((filter) =>
-      this.#middlewareOf(filter),
-    )
+    const lookUpAll = (filters: Route['filters']) =>
+      filters.map((filter) => this.lookUp(filter, `${route.origin}: ${describeRoute(route)}`))
+    const own = new Set([...this.globalFilters, ...lookUpAll(route.filters)])
+    const filters = [...own].map((filter) => this.#middlewareOf(filter))
+    if ('guards' in target) {
+      const guards = target.guards.map((guard) => ({ ...guard, filters: lookUpAll(guard.filters) }))
+      filters.push(...this.#overlapSteps(guards, own))
+    }
     const last =
       'middleware' in target
         ? target.middleware
@@ -53,16 +56,34 @@ export class ChainBuilder {
     throw new MyelinError('E_UNKNOWN_FILTER', `${user} uses filter "${filter}".${hint}`)
   }
 
+  /**
+   * A mounted router runs each of its routes that matches, so a request for `/users/me` can reach
+   * the handler of `/users/:id`. It then has to pass the filters of both.
+   */
+  #overlapSteps(guards: MountGuard[], own: Set<Filter>): Middleware[] {
+    const others = new Set(guards.flatMap(({ filters }) => filters as Filter[]))
+    return [...others]
+      .filter((filter) => !own.has(filter))
+      .map((filter): Middleware => {
+        const middleware = this.#middlewareOf(filter)
+        const users = guards.filter(({ filters }) => filters.includes(filter))
+        return (ctx, next) =>
+          users.some((guard) => guard.matches(ctx)) ? middleware(ctx, next) : next()
+      })
+  }
+
   #middlewareOf(filter: Filter): Middleware {
     if (!/^class\b/.test(String(filter)) && !filter.prototype?.handle) return filter as Middleware
     const resolve = this.#resolverOf(filter as Exclude<Filter, Middleware>)
-    if (typeof resolve().handle !== 'function') {
-      throw new MyelinError(
-        'E_UNKNOWN_FILTER',
-        `the filter class ${filter.name} has no handle(ctx, next) method.`,
-      )
+    const resolveChecked = () => {
+      const instance = resolve()
+      if (typeof instance.handle === 'function') return instance
+      const fault = `the filter class ${filter.name} has no handle(ctx, next) method.`
+      throw new MyelinError('E_UNKNOWN_FILTER', fault)
     }
-    return (ctx, next) => resolve().handle(ctx, next)
+    // `handle` may be a field, which only an instance has.
+    if (typeof filter.prototype.handle !== 'function') tryOutsideRequest(resolveChecked)
+    return (ctx, next) => inScopeOf(ctx, resolveChecked).handle(ctx, next)
   }
 
   #actionOf(route: Route, target: Exclude<RouteTarget, { middleware: unknown }>): Action {
@@ -79,7 +100,7 @@ export class ChainBuilder {
     }
     const resolve = this.#resolverOf(type as Newable<ControllerInstance>)
     return (request) => {
-      const controller = resolve()
+      const controller = inScopeOf(request.ctx, resolve)
       controller.setRequest?.(request)
       return controller[action](request)
     }
@@ -117,6 +138,21 @@ export class ChainBuilder {
   #resolverOf<T>(type: Newable<T>): () => T {
     if (!this.#resolvers.has(type)) this.#resolvers.set(type, resolverFor(this.container, type))
     return this.#resolvers.get(type) as () => T
+  }
+}
+
+/** Middleware that calls `next()` from a callback may have left the request's scope. */
+function inScopeOf<T>(ctx: Context, resolve: () => T): T {
+  const scope = scopeOf(ctx)
+  return Scope.current === scope ? resolve() : scope.enter(resolve)
+}
+
+/** A class that needs a request cannot be built yet, and is checked when one comes. */
+function tryOutsideRequest(resolve: () => unknown): void {
+  try {
+    resolve()
+  } catch (error) {
+    if ((error as MyelinError).code !== 'E_NO_SCOPE') throw error
   }
 }
 

@@ -1,7 +1,9 @@
 import type { Context, Middleware, Next } from 'koa'
 import { HttpError } from '../../http/index.js'
 import type { Logger } from '../../logging/index.js'
-import { OVERRIDABLE, isForm, requestedMethod } from './method-override.js'
+import { bodyKind, isForm } from '../body/body-kind.js'
+import type { BodyReader } from '../body/body-reader.js'
+import { OVERRIDABLE, requestedMethod } from './method-override.js'
 import { encodePath, upperCaseEscapes } from './pattern.js'
 import { Request } from '../request.js'
 import type { RouteIndex } from './route-index.js'
@@ -18,7 +20,10 @@ export class Dispatcher {
   notFound: Endpoint | undefined
   readonly #rewrites = new Map<string, string>()
 
-  constructor(private readonly logger: Logger) {}
+  constructor(
+    private readonly logger: Logger,
+    private readonly bodies: BodyReader,
+  ) {}
 
   rewrite(from: string, to: string): void {
     this.#rewrites.set(encodePath(from), encodePath(to))
@@ -46,13 +51,18 @@ export class Dispatcher {
   async #dispatchForm(ctx: Context, path: string, next: Next): Promise<void> {
     const routeFor = (method: string) => this.index.find(method, path, [])?.route
     if (OVERRIDABLE.some(routeFor) && routeFor('POST')?.body !== false) {
-      ctx.method = await requestedMethod(Request.of(ctx))
-      if (routeFor(ctx.method)?.body === false) {
+      const candidates = ['POST', ...OVERRIDABLE].flatMap((method) => routeFor(method) ?? [])
+      const limitBytes = this.bodies.largestLimit(candidates.map((route) => route.bodyLimit))
+      ctx.method = await requestedMethod(Request.of(ctx), limitBytes)
+      const route = routeFor(ctx.method)
+      if (route?.body === false) {
         throw new HttpError(
           400,
           `This path takes ${ctx.method} with a body as it is, so _method cannot ask for that.`,
         )
       }
+      if (limitBytes !== undefined && bodyKind(ctx.req) === 'form')
+        this.bodies.assertFits(ctx, route?.bodyLimit)
     }
     await this.#dispatch(ctx, path, next)
   }

@@ -1,12 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
-import type { Pattern } from './pattern.js'
-import type { Route, RouteTarget } from '../route.js'
-
-export interface Declaration {
-  route: Route
-  pattern: Pattern
-  target: RouteTarget
-}
+import type { Declaration } from '../declaring/declaration.js'
+import type { Route } from '../route.js'
 
 /** Every declared route, and the rules against two of a kind. */
 export class RouteTable {
@@ -18,13 +12,15 @@ export class RouteTable {
 
   /** The earlier of two routes keeps its path and its name. */
   add(declaration: Declaration): void {
-    const { name } = declaration.route
-    if (!this.#isStacked(declaration)) {
+    if (declaration.owner === 'plugin' && this.isApplicationName(declaration.route.name)) return
+    // The name of a route that is overridden by path stays, since the plugin's links use it.
+    if (!this.#isStacked(declaration) && !this.#isOverriddenByPath(declaration)) {
       this.declarations.push(declaration)
       this.routes.push(declaration.route)
     }
     if (!this.#byShape.has(shapeOf(declaration)))
       this.#byShape.set(shapeOf(declaration), declaration)
+    const { name } = declaration.route
     if (name === undefined || this.#byName.has(name)) return
     this.#byName.set(name, declaration)
     if (!this.#byMagicName.has(magicName(name))) this.#byMagicName.set(magicName(name), name)
@@ -34,7 +30,9 @@ export class RouteTable {
   clashesWith(declaration: Declaration): MyelinError[] {
     if (this.#isStacked(declaration)) return []
     const { route } = declaration
-    const samePath = this.#byShape.get(shapeOf(declaration))
+    if (declaration.owner === 'plugin' && this.isApplicationName(route.name)) return []
+    const samePath =
+      !this.#isOverriddenByPath(declaration) && this.#byShape.get(shapeOf(declaration))
     const sameName = route.name === undefined ? undefined : this.#byName.get(route.name)
     const clashes: MyelinError[] = []
     if (samePath) {
@@ -73,6 +71,16 @@ export class RouteTable {
   /** The route name behind `userProfile`. */
   nameOfMagic(stem: string): string | undefined {
     return this.#byMagicName.get(stem)
+  }
+
+  /** Whether the application's files have a route of this name, which overrides a plugin's. */
+  isApplicationName(name: string | undefined): boolean {
+    return name !== undefined && this.#byName.get(name)?.owner === 'application'
+  }
+
+  #isOverriddenByPath(declaration: Declaration): boolean {
+    const earlier = this.#byShape.get(shapeOf(declaration))
+    return declaration.owner === 'plugin' && earlier?.owner === 'application'
   }
 
   /** A mounted router may stack several layers on one path, and runs them all itself. */

@@ -23,7 +23,7 @@ async function hasValidToken(ctx: Context): Promise<boolean> {
   const { firstTokens } = Sessions.of(ctx)
   // No token can be right then, so no upload is read to look for one.
   if (!secret && !firstTokens.hasAny(ctx)) return false
-  const claimed = unmasked(ctx.get('X-CSRF-Token') || (await takeField(ctx)))
+  const claimed = unmasked(ctx.get('X-CSRF-Token') || (await Request.of(ctx).takeField('_csrf')))
   if (!claimed) return false
   if (secret && isSameSecret(secret, claimed)) return true
   return (!secret || takesFirstTokens(ctx)) && firstTokens.has(ctx, claimed)
@@ -52,13 +52,4 @@ function isTokenClient(ctx: Context): boolean {
     return false
   // In these modes a page cannot set the header. A single sign-on proxy has added it, as it would to a forged form.
   return !['navigate', 'no-cors'].includes(ctx.get('Sec-Fetch-Mode'))
-}
-
-/** Removes the field, which a strict schema would refuse. */
-async function takeField(ctx: Context): Promise<unknown> {
-  if (!isForm(ctx)) return undefined
-  const fields = Object(await Request.of(ctx).readBody())
-  const token = fields._csrf
-  delete fields._csrf
-  return token
 }

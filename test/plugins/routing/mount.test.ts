@@ -1,4 +1,6 @@
 import KoaRouter from '@koa/router'
+import { Command } from 'myelin/cli'
+import { OpenApi } from 'myelin/openapi'
 import { Router } from 'myelin/routing'
 import { testApp } from '../../support/project.js'
 
@@ -47,4 +49,63 @@ test.each([
   ['E_DUPLICATE_ROUTE', (router) => router.get('/a', echo).mount(new KoaRouter().get('/a', echo))],
 ])('fails the boot: %s', async (message, routes) => {
   await expect(testApp({}, { routes })).rejects.toThrow(new RegExp(message))
+})
+
+test('single routes take filters, a name and meta, and show in URLs, the list and OpenAPI', async () => {
+  const koa = new KoaRouter({ prefix: '/v1' }).get('user', '/users/:id', echo).post('/users', echo)
+  const routes = (router) =>
+    router.registerFilter('audit', mark('audit')).mount(koa, {
+      filters: [mark('all')],
+      routes: {
+        user: { meta: { openapi: { summary: 'One user' } } },
+        'POST /v1/users': { name: 'user_create', filters: ['audit'] },
+      },
+    })
+  const { client, container } = await testApp(
+    {},
+    { routes, config: { plugins: { openapi: true } } },
+  )
+  await client.get('/v1/users/1').expect({ id: '1', seen: ['all'] })
+  await client.post('/v1/users').expect({ seen: ['all', 'audit'] })
+  expect(container.get(Router).urls.userCreatePath()).toBe('/v1/users')
+  expect(container.get(OpenApi).document().paths).toMatchObject({
+    '/v1/users/{id}': {
+      get: { operationId: 'user', summary: 'One user', parameters: [{ name: 'id' }] },
+    },
+    '/v1/users': { post: { operationId: 'user_create' } },
+  })
+  let listed
+  const command = container.getAll(Command).find(({ name }) => name === 'mvc:routes:list')
+  command.run({
+    options: { json: true, pattern: '/v1' },
+    output: { json: (rows) => (listed = rows) },
+  })
+  expect(listed).toMatchObject([
+    { name: 'user', method: 'GET', pattern: '/v1/users/:id' },
+    { name: 'user_create', method: 'POST', filters: ['anonymous', 'audit'] },
+  ])
+})
+
+test("a route's filter also guards it when the request enters by an overlapping route", async () => {
+  const koa = new KoaRouter().get('/users/:id', echo).get('/users/me', echo).get('/open', echo)
+  const routes = { 'GET /users/:id': { filters: [(ctx) => ctx.throw(401)] } }
+  const { client } = await mounted(koa, { routes })
+  await client.get('/users/me').expect(401)
+  await client.head('/users/me').expect(401)
+  await client.get('/open').expect(200)
+})
+
+test('options for a route that the router lacks fail the boot', async () => {
+  const mounting = mounted(new KoaRouter().get('/users', echo), { routes: { 'GET /user': {} } })
+  await expect(mounting).rejects.toThrow('no route "GET /user". Did you mean "GET /users"?')
+})
+
+test('the layers of @koa/router have the members that mount() relies on', () => {
+  const koa = new KoaRouter({ prefix: '/v1' }).get('one', '/a', echo).use(echo)
+  const [route, middleware] = koa.stack
+  expect(route).toMatchObject({ path: '/v1/a', name: 'one', methods: ['HEAD', 'GET'] })
+  expect(middleware.methods).toEqual([])
+  expect(route.regexp.test('/v1/a')).toBe(true)
+  route.regexp = /^\/other$/
+  expect(koa.match('/v1/a', 'GET').route).toBe(false)
 })

@@ -65,7 +65,7 @@ test('a request option validates the query, and OpenAPI says so', async () => {
 })
 
 test('any other value stops the boot', async () => {
-  const routes = (router) => router.post('/', count, { body: { limit: '5mb' } })
-  await expect(testApp({}, { routes })).rejects.toThrow('"body" can only be false')
+  const routes = (router) => router.post('/', count, { body: { limit: 'much' } })
+  await expect(testApp({}, { routes })).rejects.toThrow('"body" must be false, or a limit')
   await expect(testApp(inYaml(true))).rejects.toThrow(/E_ROUTE.*routes.yaml:5.*body/)
 })

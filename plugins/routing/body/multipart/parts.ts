@@ -7,7 +7,7 @@ import { type TransferDecoder, transferDecoderOf } from './transfer-encoding.js'
 export type PartEvent =
   { kind: 'header'; header: PartHeader } | { kind: 'data'; bytes: Buffer } | { kind: 'end' }
 
-const HEADER_LIMIT = 8 * 1024
+export const HEADER_LIMIT_BYTES = 8 * 1024
 const BLANK_LINE = '\r\n\r\n'
 const BLANK_LINE_BYTES = Buffer.from(BLANK_LINE)
 
@@ -66,14 +66,13 @@ export class PartReader {
     const added = piece.toString(
       'latin1',
       0,
-      inPiece < 0 ? HEADER_LIMIT * 2 : inPiece + BLANK_LINE.length,
+      inPiece < 0 ? HEADER_LIMIT_BYTES * 2 : inPiece + BLANK_LINE.length,
     )
     this.#lines += added
     const blank = this.#lines.indexOf(BLANK_LINE, before - BLANK_LINE.length)
     if (blank >= 0) this.#lines = this.#lines.slice(0, blank + 2)
     // The limit leaves room for the line ends around the headers, and for the space after each colon.
-    if (this.#lines.length > HEADER_LIMIT + 16)
-      throw new HttpError(413, `A part has over ${HEADER_LIMIT} bytes of headers.`)
+    if (this.#lines.length > HEADER_LIMIT_BYTES + 16) throw headersTooLarge()
     return blank < 0 ? undefined : blank + BLANK_LINE.length - before
   }
 
@@ -84,6 +83,10 @@ export class PartReader {
     this.#decoder = transferDecoderOf(header)
     return { kind: 'header', header }
   }
+}
+
+export function headersTooLarge(): HttpError {
+  return new HttpError(413, `A part has over ${HEADER_LIMIT_BYTES} bytes of headers.`)
 }
 
 function boundaryOf(contentType: string): string {

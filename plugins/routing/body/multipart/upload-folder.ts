@@ -26,27 +26,37 @@ export class UploadFolder {
     private readonly server: HttpServer,
   ) {}
 
-  /** Lists a file, and chooses its path. Nothing is written yet. */
-  async add({ name, filename = '', type }: PartHeader): Promise<UploadedFile> {
+  /** Makes the folder if need be, and lists a file. */
+  async add(part: PartHeader): Promise<UploadedFile> {
+    await this.make()
+    return this.list(part)
+  }
+
+  /** Lists a file in the folder that `make()` has made, and chooses its path. Nothing is written. */
+  list({
+    name,
+    filename = '',
+    type,
+  }: Pick<PartHeader, 'name' | 'filename' | 'type'>): UploadedFile {
     if (name.split(/[[\]]/).includes('__proto__'))
       throw new HttpError(400, 'The form has a key called "__proto__".')
-    this.#path ??= await this.#make()
     const file = {
       name: filename.split(/[/\\]/).at(-1)!,
       type: type || 'application/octet-stream',
       size: 0,
-      path: join(this.#path, String(++this.#count)),
+      path: join(this.#path!, String(++this.#count)),
     }
     const siblings = (this.files[name.replace(/\[\]$/, '')] ??= [])
     siblings.push(file)
     return file
   }
 
-  async #make(): Promise<string> {
+  async make(): Promise<string> {
+    if (this.#path) return this.#path
     const folder = await mkdtemp(join(tmpdir(), 'myelin-upload-'))
     this.server.afterResponse(this.ctx, () =>
       rm(folder, { recursive: true, force: true, maxRetries: 5 }),
     )
-    return folder
+    return (this.#path = folder)
   }
 }

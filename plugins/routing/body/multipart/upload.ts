@@ -1,61 +1,61 @@
 import { appendFile } from 'node:fs/promises'
-import type { IncomingMessage } from 'node:http'
+import type { Readable } from 'node:stream'
 import type { Context } from 'koa'
-import { HttpError, type HttpServer, type ServerSettings } from '../../../http/index.js'
+import { HttpError } from '../../../http/index.js'
+import type { BodyLimits, ParsedBody } from '../body-parser.js'
 import { ByteCollector } from '../byte-collector.js'
-import { codingOf } from '../bytes.js'
 import { charsetOf, decodeAs, decodeIfClean, startsText } from '../text/charset.js'
 import { FieldTree, describeField } from '../text/field-tree.js'
-import type { Body } from '../body-kind.js'
 import type { PartHeader } from './part-header.js'
 import { type PartEvent, PartReader } from './parts.js'
-import { UploadFolder, type UploadedFile } from './upload-folder.js'
+import type { UploadFolder, UploadedFile } from './upload-folder.js'
+import { UploadTally, assertNotCompressed, chunksOf } from './upload-limits.js'
 
-export type { UploadedFile }
-
-const WRITE_SIZE = 256 * 1024
+const WRITE_BYTES = 256 * 1024
 const TEXT_TYPE = /^text\/|^[^;]*[/+](json|xml)\s*(;|$)/i
 
-export async function readMultipart(ctx: Context, server: HttpServer): Promise<Body> {
+export async function readMultipart(
+  ctx: Context,
+  stream: Readable,
+  limits: BodyLimits,
+  folder: UploadFolder,
+): Promise<ParsedBody> {
   try {
-    const coding = codingOf(ctx.req)
-    if (coding !== 'identity')
-      throw new HttpError(415, `The content encoding "${coding}" is not supported for uploads.`)
-    return await new Upload(ctx, server).read()
+    assertNotCompressed(ctx.req)
+    return await new Upload(ctx, limits, folder).read(stream)
   } finally {
     // Left unread, the rest would stall the client's upload and hide the answer from it.
-    ctx.req.resume()
+    stream.resume()
   }
 }
 
 /** One multipart body: it sorts the parts into fields and files, within the limits. */
 class Upload {
-  readonly #limits: ServerSettings
-  readonly #folder: UploadFolder
+  readonly #tally: UploadTally
   readonly #fields: FieldTree
   readonly #charset: string
-  readonly #used = { files: 0, fieldsAsFiles: 0, fileBytes: 0, fieldBytes: 0 }
   readonly #pending = new ByteCollector()
+  #fieldsAsFiles = 0
   #part!: PartHeader
   /** Set once the current part is known to be a file. */
   #file: UploadedFile | undefined
 
   constructor(
     private readonly ctx: Context,
-    server: HttpServer,
+    private readonly limits: BodyLimits,
+    private readonly folder: UploadFolder,
   ) {
-    this.#limits = server.settings
-    this.#folder = new UploadFolder(ctx, server)
-    this.#fields = new FieldTree('form', server.settings)
+    this.#tally = new UploadTally(limits)
+    this.#fields = new FieldTree('form', limits)
     this.#charset = charsetOf(ctx.get('Content-Type')) ?? 'utf-8'
   }
 
-  async read(): Promise<Body> {
+  async read(stream: Readable): Promise<ParsedBody> {
     const reader = new PartReader(this.ctx.get('Content-Type'), this.#charset)
-    for await (const chunk of chunksOf(this.ctx.req, this.#limits))
+    for await (const chunk of chunksOf(stream, this.ctx.req, this.limits))
       await this.#handle(reader.write(chunk))
     await this.#handle(reader.end())
-    return { value: this.#fields.toFields(), files: this.#folder.files }
+    return { value: this.#fields.toFields(), files: this.folder.files }
   }
 
   async #handle(events: Iterable<PartEvent>): Promise<void> {
@@ -72,24 +72,24 @@ class Upload {
   #begin(part: PartHeader): Promise<void> | undefined {
     this.#part = part
     this.#file = undefined
-    this.#countFieldBytes(part.size)
+    this.#tally.addFieldBytes(part.size)
     return part.filename ? this.#beginFile() : undefined
   }
 
   #add(bytes: Buffer): Promise<void> | undefined {
     this.#pending.add(bytes)
     if (this.#file) {
-      this.#countFileBytes(this.#file, bytes.length)
-      return this.#pending.size >= WRITE_SIZE ? this.#write(this.#file) : undefined
+      this.#tally.addFileBytes(this.#file, bytes.length)
+      return this.#pending.size >= WRITE_BYTES ? this.#write(this.#file) : undefined
     }
     // An empty file name with no content is a file input that was left empty.
     if (this.#part.filename === '') return this.#beginFile()
-    if (this.#used.fieldBytes + this.#pending.size <= this.#limits.body_limit) return undefined
+    if (this.#tally.hasRoomForField(this.#pending.size)) return undefined
 
     const start = this.#pending.take()
     this.#pending.add(start)
     if (!this.#mayBeText()) return this.#beginFile()
-    if (startsText(start, this.#partCharset())) throw this.#fieldsTooLarge()
+    if (startsText(start, this.#partCharset())) throw this.#tally.fieldsTooLarge()
     this.#addInvalidField('value')
     return this.#beginFile()
   }
@@ -103,12 +103,12 @@ class Upload {
     const text = decodeIfClean(bytes, charset)
     if (text === undefined && !this.#mayBeText()) return this.#storeWhole(bytes, true)
 
-    this.#countFieldBytes(bytes.length)
+    this.#tally.addFieldBytes(bytes.length)
     if (!isNameValid) this.#addInvalidField('name')
     else
       this.#fields.add(name, text ?? (() => decodeAs(bytes, charset, describeField('form', name))))
     // Bytes, or text in another charset? Only the action knows, so it is offered both. A form is not refused for that.
-    const isOffered = text === undefined && ++this.#used.fieldsAsFiles <= this.#limits.max_files
+    const isOffered = text === undefined && ++this.#fieldsAsFiles <= this.limits.max_files
     return isOffered ? this.#storeWhole(bytes, false) : undefined
   }
 
@@ -133,68 +133,20 @@ class Upload {
   }
 
   async #beginFile(): Promise<void> {
-    const { max_files: most } = this.#limits
-    if (++this.#used.files > most)
-      throw new HttpError(413, `The upload has more than ${most} files (server.max_files).`)
-    this.#file = await this.#folder.add(this.#part)
-    this.#countFileBytes(this.#file, this.#pending.size)
+    this.#tally.addFile()
+    this.#file = await this.folder.add(this.#part)
+    this.#tally.addFileBytes(this.#file, this.#pending.size)
   }
 
   /** `countsAsFile` is false for bytes that were counted as a field. */
   async #storeWhole(bytes: Buffer, countsAsFile: boolean): Promise<void> {
     this.#pending.add(bytes)
     if (countsAsFile) await this.#beginFile()
-    else this.#file = Object.assign(await this.#folder.add(this.#part), { size: bytes.length })
+    else this.#file = Object.assign(await this.folder.add(this.#part), { size: bytes.length })
     await this.#write(this.#file!)
   }
 
   #write(file: UploadedFile): Promise<void> {
     return appendFile(file.path, this.#pending.take())
   }
-
-  #countFileBytes(file: UploadedFile, size: number): void {
-    const { upload_limit: limit } = this.#limits
-    file.size += size
-    this.#used.fileBytes += size
-    if (this.#used.fileBytes <= limit) return
-    throw new HttpError(
-      413,
-      `The files are larger than ${limit} bytes in all (server.upload_limit).`,
-    )
-  }
-
-  #countFieldBytes(size: number): void {
-    this.#used.fieldBytes += size
-    if (this.#used.fieldBytes > this.#limits.body_limit) throw this.#fieldsTooLarge()
-  }
-
-  #fieldsTooLarge(): HttpError {
-    const { body_limit: limit } = this.#limits
-    return new HttpError(
-      413,
-      `The fields are larger than ${limit} bytes in all (server.body_limit).`,
-    )
-  }
-}
-
-async function* chunksOf(request: IncomingMessage, limits: ServerSettings): AsyncGenerator<Buffer> {
-  const limit = limits.upload_limit + limits.body_limit
-  let received = 0
-  if (!(Number(request.headers['content-length']) > limit)) {
-    try {
-      // The connection must outlive a refusal, to carry it.
-      for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-        received += chunk.length
-        if (received > limit) break
-        yield chunk
-      }
-    } catch (cause) {
-      throw new HttpError(400, 'The multipart body is incomplete or damaged.', { cause })
-    }
-    if (received <= limit) return
-  }
-  throw new HttpError(
-    413,
-    `The upload is larger than ${limit} bytes (server.upload_limit plus server.body_limit).`,
-  )
 }

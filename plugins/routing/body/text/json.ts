@@ -14,7 +14,7 @@ const PROTO_KEY = new RegExp(`"${[...'__proto__'].map(spellingsOf).join('')}"\\s
 
 export function parseJson(text: string, maxDepth: number): unknown {
   if (text.trim() === '') return undefined
-  inspect(text, maxDepth)
+  checkJsonShape(text, maxDepth)
   try {
     return JSON.parse(text)
   } catch (cause) {
@@ -23,7 +23,7 @@ export function parseJson(text: string, maxDepth: number): unknown {
 }
 
 /** Reads the text and not the data, so that nothing is built for a body that is refused, and no shape is slow to walk. */
-function inspect(text: string, maxDepth: number): void {
+export function checkJsonShape(text: string, maxDepth: number): void {
   let depth = 0
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at)

@@ -17,11 +17,11 @@ export function echo({ ctx, query, body, files }) {
 }
 
 /** An application that echoes: POST /echo, and every method on /item. */
-export async function echoApp(server = {}, routes = () => {}) {
+export async function echoApp(server = {}, routes = () => {}, config = {}) {
   const app = await testApp(
     {},
     {
-      config: { server },
+      config: { server, ...config },
       routes(router, app) {
         router.post('/echo', echo)
         for (const method of ['get', 'post', 'put', 'patch', 'delete'])

@@ -10,7 +10,7 @@ function runInSmallHeap(script) {
 
 test('numbered keys take no more room than others', () => {
   const printed = runInSmallHeap(`
-    import { parseFields } from '${body('fields')}'
+    import { parseFields } from '${body('text/fields')}'
     const form = Array.from({ length: 1000 }, (_, index) => 'a' + index + '[1023]'.repeat(31) + '=1').join('&')
     const fields = parseFields(form, 'form', { max_parameters: 5000, max_depth: 32 })
     console.log(Object.keys(fields).length, Object.keys(fields.a999[1023]).join())`)
@@ -23,7 +23,7 @@ test('a body that comes in single bytes takes no more room than others', () => {
     import { readBytes } from '${body('bytes')}'
     let left = 1e6
     const request = new Readable({ read() { this.push(left-- ? Buffer.from('a') : null) } })
-    const bytes = await readBytes(Object.assign(request, { headers: {} }), 1e6)
+    const bytes = await readBytes(request, { headers: {} }, { body_limit: 1e6 })
     console.log(bytes.equals(Buffer.alloc(1e6, 'a')))`)
   expect(printed).toBe('true')
 })
