@@ -74,6 +74,10 @@ test('Request is what classes are given', async () => {
   await client.get('/').expect('fake')
 })
 
-test.each([Router, Request, UrlHelper])('%p is not built while the plugin is off', (service) => {
-  expect(() => bareApp().container.get(service)).toThrow(`${service.name} needs the routing plugin`)
-})
+test.each([Router, Request, UrlHelper])(
+  '%p is not built while the plugin is off',
+  async (service) => {
+    const { container } = await bareApp()
+    expect(() => container.get(service)).toThrow(`${service.name} needs the routing plugin`)
+  },
+)

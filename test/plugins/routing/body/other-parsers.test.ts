@@ -132,3 +132,16 @@ describe.each([
     await upload(field('_csrf', token), file('other', 'a', '1')).expect(400)
   })
 })
+
+test("the manual's onPart lets a koaBody() of one's own read a field marked 8bit", async () => {
+  const onPart = (part, handlePart) =>
+    handlePart(Object.assign(part, { transferEncoding: 'utf-8' }))
+  const koa = new KoaRouter().post('/a', koaBody({ multipart: true, formidable: { onPart } }), echo)
+  const { client } = await testApp({}, { routes: (router) => router.mount(koa) })
+  const sent = multipart(field('a', 'é', '\r\nContent-Transfer-Encoding: 8bit'))
+  await client
+    .post('/a')
+    .type(MULTIPART)
+    .send(sent)
+    .expect(200, { method: 'POST', body: { a: 'é' } })
+})
