@@ -50,7 +50,7 @@ export class Router {
   readonly #groups: GroupOptions[] = []
   #urls: UrlHelper
 
-  /** For a subclass that is bound in the place of this one. Get the router from the container. */
+  /** @internal */
   constructor(readonly app: Application) {
     const { container } = app
     this.server = container.get(HttpServer)
