@@ -1,5 +1,12 @@
 import type { Context } from 'koa'
-import { MyelinError, type Scope, ScopeKey, providedBy } from '../../kernel/index.js'
+import {
+  MyelinError,
+  type Scope,
+  ScopeKey,
+  type Token,
+  providedBy,
+  token,
+} from '../../kernel/index.js'
 import { type HttpServer, contextOf, scopeOf } from '../http/index.js'
 import { Request } from '../routing/index.js'
 import { Session } from '../session/index.js'
@@ -9,6 +16,8 @@ import { takeIntendedUrl } from './intended-url.js'
 import { localUrl } from './local-url.js'
 import type { AuthUser } from './user-provider.js'
 
+/** Myelin's own, even where `Auth` is rebound. */
+export const BuiltInAuth = token<Auth>('Auth')
 const BUILT_IN = new ScopeKey<Auth>()
 /** What the container gave, which differs where `Auth` is rebound. */
 const RESOLVED = new ScopeKey<Auth>()
@@ -48,8 +57,10 @@ export class Auth {
         'Auth.of() needs the auth plugin, which is off. Turn it on.',
       )
     }
-    const resolve = () => scope.app.container.get(Auth)
-    return RESOLVED.set(scope, scope.enter(resolve))
+    const resolve = (id: Token<Auth>) => RESOLVED.set(scope, scope.app.container.get(id))
+    // A replacement's factory may itself call this, to wrap the real one.
+    scope.enter(resolve, BuiltInAuth)
+    return scope.enter(resolve, Auth as Token<Auth>)
   }
 
   /** The user whom an `auth` filter let in. Throws if there is none. */

@@ -3,7 +3,7 @@ import { HttpServer } from '../http/index.js'
 import { ViewData } from '../mvc/index.js'
 import { SecurityScheme } from '../openapi/index.js'
 import { NamedFilter } from '../routing/index.js'
-import { Auth, authIn } from './auth.js'
+import { Auth, BuiltInAuth, authIn } from './auth.js'
 import { authFilters, checkFilterUse } from './filters.js'
 import { Guards } from './guards/guards.js'
 import { limitWaiting } from './passwords/derive-key.js'
@@ -27,7 +27,8 @@ export default definePlugin({
       authIn(scope, { guards, server, homePath: config.auth.home_path })
 
     container.bind(Guards).toConstantValue(guards)
-    container.bind(Auth).toResolvedValue(authOf, [Scope, HttpServer])
+    for (const id of [Auth, BuiltInAuth])
+      container.bind(id).toResolvedValue(authOf, [Scope, HttpServer])
     container.bind(PasswordHasher).toConstantValue(scryptHasher)
     for (const filter of authFilters(guards, config.auth)) {
       container.bind(NamedFilter).toConstantValue(filter)

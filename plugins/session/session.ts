@@ -28,6 +28,8 @@ export class Session {
     if (known) return known
     // Throws if the plugin is off.
     Sessions.of(ctx)
+    // A replacement's factory may itself call this, to wrap the real one.
+    RESOLVED.set(scope, sessionIn(scope))
     const resolve = () => scope.app.container.get(Session)
     return RESOLVED.set(scope, scope.enter(resolve))
   }
