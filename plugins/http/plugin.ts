@@ -1,8 +1,8 @@
 import { MyelinError, definePlugin } from '../../kernel/index.js'
-import { shutDownOnCrash } from './crashes.js'
+import { shutDownOnCrash } from './process/crashes.js'
 import { HttpServer } from './http-server.js'
 import { serverSchema } from './settings.js'
-import { shutDownOnSignals } from './signals.js'
+import { shutDownOnSignals } from './process/signals.js'
 
 export default definePlugin({
   name: 'http',

@@ -1,5 +1,5 @@
 import Joi from 'joi'
-import { AddressList } from './address-list.js'
+import { AddressList } from './proxies/address-list.js'
 
 /** The `server` section. Times are in seconds, and sizes in bytes. */
 export interface ServerSettings {

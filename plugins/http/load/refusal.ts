@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { plainErrorPage } from '../error-page.js'
+import { plainErrorPage } from '../errors/error-page.js'
 import { RETRY_AFTER_SECONDS } from './errors.js'
 
 const PROBLEM = { type: 'about:blank', title: 'Service Unavailable', status: 503 }

@@ -1,6 +1,6 @@
-import type { Application } from '../../kernel/index.js'
-import { LogContext, Logger, OutageLog } from '../logging/index.js'
-import { OverloadedError, interruptionOf } from './load/errors.js'
+import type { Application } from '../../../kernel/index.js'
+import { LogContext, Logger, OutageLog } from '../../logging/index.js'
+import { OverloadedError, interruptionOf } from '../load/errors.js'
 
 const EXIT_GRACE_MS = 1000
 /** Each with the log of its work that was refused while nothing awaited it. */

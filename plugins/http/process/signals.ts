@@ -1,4 +1,4 @@
-import { type Application, messageOf } from '../../kernel/index.js'
+import { type Application, messageOf } from '../../../kernel/index.js'
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const
 const EXIT_GRACE = 1000

@@ -1,5 +1,5 @@
 import type { Context } from 'koa'
-import { token } from '../../kernel/index.js'
+import { token } from '../../../kernel/index.js'
 
 /** An RFC 9457 problem. */
 export interface Problem {

@@ -1,14 +1,14 @@
 import { STATUS_CODES } from 'node:http'
 import type { Context } from 'koa'
-import { type Application, messageOf } from '../../kernel/index.js'
-import { type Logger, OutageLog } from '../logging/index.js'
+import { type Application, messageOf } from '../../../kernel/index.js'
+import { type Logger, OutageLog } from '../../logging/index.js'
 import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
-import { pathOf } from './events.js'
+import { pathOf } from '../events.js'
 import type { HttpError } from './http-error.js'
-import { hasClientLeft } from './load/departure.js'
-import { ClientLeftError, DrainingError, interruptionOf, isOverload } from './load/errors.js'
+import { hasClientLeft } from '../load/departure.js'
+import { ClientLeftError, DrainingError, interruptionOf, isOverload } from '../load/errors.js'
 import { prefersHtml } from './prefers-html.js'
-import { endIfEventStream } from './responses/event-streams.js'
+import { endIfEventStream } from '../responses/event-streams.js'
 
 // These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
 const STALE_HEADER =

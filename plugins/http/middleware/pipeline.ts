@@ -1,13 +1,13 @@
 import type { Context, Middleware } from 'koa'
-import { type Application, MyelinError } from '../../kernel/index.js'
-import type { Logger } from '../logging/index.js'
+import { type Application, MyelinError } from '../../../kernel/index.js'
+import type { Logger } from '../../logging/index.js'
 import { compose } from './compose.js'
-import { ErrorResponder } from './error-responder.js'
-import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from './events.js'
-import { HttpError } from './http-error.js'
-import type { EventStreams } from './responses/event-streams.js'
-import { settleBody } from './responses/response-body.js'
-import { isStream } from './responses/web-bodies.js'
+import { ErrorResponder } from '../errors/error-responder.js'
+import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from '../events.js'
+import { HttpError } from '../errors/http-error.js'
+import type { EventStreams } from '../responses/event-streams.js'
+import { settleBody } from '../responses/response-body.js'
+import { isStream } from '../responses/web-bodies.js'
 
 const STAGES = ['early', 'main', 'routes', 'fallback'] as const
 

@@ -1,7 +1,7 @@
 import type { Context } from 'koa'
-import type { Logger } from '../logging/index.js'
-import type { Admission } from './load/admission.js'
-import { responseClosed } from './load/departure.js'
+import type { Logger } from '../../logging/index.js'
+import type { Admission } from '../load/admission.js'
+import { responseClosed } from '../load/departure.js'
 
 type Task = () => unknown
 const TASKS = Symbol('tasks')

@@ -2,11 +2,11 @@ import { once } from 'node:events'
 import { type RequestListener, type Server, type ServerResponse, createServer } from 'node:http'
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf } from '../../../kernel/index.js'
 import { continueOnRead } from './expect-continue.js'
 import { lingerOnClose } from './lingering-close.js'
-import { endIfEventStream } from './responses/event-streams.js'
-import type { ServerSettings } from './settings.js'
+import { endIfEventStream } from '../responses/event-streams.js'
+import type { ServerSettings } from '../settings.js'
 
 // A request may already be on the wire of a connection that looks idle. It gets this long to arrive.
 const IDLE_GRACE = 250

@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net'
 import Joi from 'joi'
-import { MyelinError } from '../../kernel/index.js'
+import { MyelinError } from '../../../kernel/index.js'
 
 const NAMED_RANGES = new Map([
   ['loopback', ['127.0.0.0/8', '::1']],
