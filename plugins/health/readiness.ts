@@ -1,6 +1,6 @@
-import { type Application, MyelinError, suggest } from '../../kernel/index.js'
-import { Logger, OutageLog } from '../logging/index.js'
-import { HealthCheck } from './health-check.js'
+import { MyelinError, suggest, withTimeLimit } from '../../kernel/index.js'
+import { type Logger, OutageLog } from '../logging/index.js'
+import type { HealthCheck } from './health-check.js'
 import type { HealthSettings } from './settings.js'
 
 type Outcome = 'ok' | 'failing'
@@ -17,11 +17,8 @@ export class Readiness {
   readonly #checks = new Map<HealthCheck, OutageLog>()
   #running: Promise<Report> | undefined
 
-  constructor(app: Application, settings: HealthSettings) {
+  constructor(checks: HealthCheck[], settings: HealthSettings, logger: Logger) {
     this.#settings = settings
-    const logger = app.container.get(Logger)
-    const checks = app.container.getAll(HealthCheck)
-    checkNames(checks, settings.optional, app.config.origin('health.optional'))
     for (const check of checks) {
       const subject = `Health check "${check.name}"`
       this.#checks.set(
@@ -68,30 +65,18 @@ export class Readiness {
   }
 }
 
-async function runInTime(check: HealthCheck, seconds: number): Promise<unknown> {
+function runInTime(check: HealthCheck, seconds: number): Promise<unknown> {
   const limit = new AbortController()
-  let isOver = false
-  let timer: NodeJS.Timeout | undefined
-  const late = new Promise<never>((_, reject) => {
-    const expire = () => {
-      if (isOver) return
-      const fault = `check "${check.name}" gave no answer in ${seconds} s (health.timeout).`
-      const error = new MyelinError('E_HEALTH_CHECK', fault)
-      reject(error)
-      limit.abort(error)
-    }
-    // After a stall of the event loop, timers run before sockets are read. The answer may be there already.
-    timer = setTimeout(setImmediate, seconds * 1000, expire)
+  return withTimeLimit(check.check(limit.signal), seconds, () => {
+    const fault = `check "${check.name}" gave no answer in ${seconds} s (health.timeout).`
+    const error = new MyelinError('E_HEALTH_CHECK', fault)
+    limit.abort(error)
+    throw error
   })
-  try {
-    return await Promise.race([late, check.check(limit.signal)])
-  } finally {
-    isOver = true
-    clearTimeout(timer)
-  }
 }
 
-function checkNames(checks: HealthCheck[], optional: string[], origin: string): void {
+/** `origin` says where `health.optional` was set. */
+export function checkNames(checks: HealthCheck[], optional: string[], origin: string): void {
   const names = new Set<string>()
   for (const { name, check } of checks) {
     if (typeof name !== 'string' || !name || typeof check !== 'function') {

@@ -35,3 +35,5 @@ export class Http500 extends RequestEvent {
     super(ctx)
   }
 }
+
+export const HTTP_EVENTS = [RequestReceived, Http401, Http403, Http404, Http500]

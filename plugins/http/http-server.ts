@@ -1,15 +1,24 @@
-import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
+import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type Koa from 'koa'
-import { type Application, MyelinError } from '../../kernel/index.js'
+import {
+  type Application,
+  MyelinError,
+  providedBy,
+  token,
+  withTimeLimit,
+} from '../../kernel/index.js'
 import { LogContext, Logger } from '../logging/index.js'
 import { AddressList } from './proxies/address-list.js'
 import { AfterResponse } from './middleware/after-response.js'
 import { addBase, basePathOf, redirectThrough, stripBase } from './proxies/base-path.js'
 import { trustProxies } from './proxies/client-address.js'
 import { Listener } from './connections/listener.js'
+import { ErrorPage } from './errors/error-page.js'
+import { ErrorResponder } from './errors/error-responder.js'
+import { isStatusSet } from './koa-internals.js'
 import { Admission } from './load/admission.js'
-import { protect, servers } from './load/current-request.js'
+import { protect } from './load/current-request.js'
 import { RequestSignals } from './load/request-signals.js'
 import { Pipeline, type Stage } from './middleware/pipeline.js'
 import { linkContexts, scopeOf } from './request-scope.js'
@@ -20,7 +29,11 @@ import type { ServerSettings } from './settings.js'
 
 const CLIENT_LEFT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/
 
+/** The server that the plugin starts and stops, whatever is bound as `HttpServer`. */
+export const BuiltInServer = token<HttpServer>('BuiltInServer')
+
 /** The application's Koa instance, its middleware and its socket. */
+@providedBy('http')
 export class HttpServer {
   /** The path of `server.url`, such as `/blog`, or else empty. */
   basePath: string
@@ -31,7 +44,7 @@ export class HttpServer {
   readonly #eventStreams: EventStreams
   readonly #afterResponse: AfterResponse
   readonly #signals: RequestSignals
-  #listener: Listener | undefined
+  readonly #listener: Listener
   #inFlight = 0
   #isDraining = false
 
@@ -46,16 +59,18 @@ export class HttpServer {
     this.#admission = new Admission(settings, this.#logger, this.#begin)
     this.#eventStreams = new EventStreams(settings.max_streams)
     this.#afterResponse = new AfterResponse(this.#admission, this.#logger)
-    this.#pipeline = new Pipeline(app, this.#logger, this.#eventStreams)
+    this.#pipeline = pipelineOf(app, this.#logger, this.#eventStreams)
+    this.#listener = new Listener(
+      settings,
+      (request, response) => this.#arrive(request, response, true),
+      () => this.#admission.noteConnection(),
+    )
     this.#signals = new RequestSignals(koa)
     trustProxies(koa, new AddressList(settings.trusted_proxies))
     linkContexts(koa, app)
     defineBody(koa)
     this.basePath = basePathOf(settings.url)
     if (this.basePath) redirectThrough(koa, (url) => this.pathTo(url))
-    servers.add(this)
-    const forget = () => servers.delete(this)
-    app.closed.then(forget, forget)
     koa.on('error', (err: NodeJS.ErrnoException, ctx?: Koa.Context) => {
       const level = CLIENT_LEFT.test(err.code ?? '') ? 'debug' : 'error'
       this.#logger[level]({ err, requestId: ctx?.requestId }, 'A response could not be sent')
@@ -68,9 +83,17 @@ export class HttpServer {
 
   /** Where this process listens, once started. */
   get url(): string {
-    if (!this.#listener)
-      throw new MyelinError('E_NOT_STARTED', 'the server is not listening. Await app.start().')
-    return this.#listener.url
+    const { url } = this.#listener
+    if (url) return url
+    throw new MyelinError('E_NOT_STARTED', 'the server is not listening. Await app.start().')
+  }
+
+  /**
+   * Node's server, for socket.io, ws and the like. Attach them in `boot`, and close them in `stop`.
+   * Once the application has started, only its shutdown closes this server.
+   */
+  get nodeServer(): Server {
+    return this.#listener.server
   }
 
   /** True from the moment that a shutdown begins. */
@@ -133,14 +156,8 @@ export class HttpServer {
     this.#arrive(request, response, false)
 
   /** @internal */
-  async start(): Promise<void> {
-    const listener = new Listener(
-      this.settings,
-      (request, response) => this.#arrive(request, response, true),
-      () => this.#admission.noteConnection(),
-    )
-    await listener.listen()
-    this.#listener = listener
+  start(): Promise<void> {
+    return this.#listener.listen()
   }
 
   /** @internal */
@@ -149,13 +166,23 @@ export class HttpServer {
     // With no delay the port closes in this same tick: a client told to reconnect is then refused, not reset.
     if (this.settings.drain_delay) await sleep(this.settings.drain_delay * 1000)
     this.#signals.drain()
-    const listener = this.#listener!
-    this.#listener = undefined
     const unfinished = () => this.#inFlight + this.#afterResponse.pending + this.#admission.waiting
-    const cut = Math.max(await listener.close(() => unfinished() > 0), unfinished())
-    if (!cut) return
+    const cut = await this.#listener.close(() => unfinished() > 0)
+    this.#warnOfCut(Math.max(cut, unfinished()))
+  }
+
+  /** @internal Under `dispatch(app)` nothing calls `stop()`, and the host cannot see this work. */
+  async finishHostedWork(): Promise<void> {
+    const work = this.#afterResponse
+    if (this.#isDraining || !work.pending) return
+    const seconds = this.settings.shutdown_timeout
+    await withTimeLimit(work.idle(), seconds, () => this.#warnOfCut(work.pending))
+  }
+
+  #warnOfCut(count: number): void {
+    if (!count) return
     const limit = `${this.settings.shutdown_timeout} s (server.shutdown_timeout)`
-    this.#logger.warn(`${cut} request(s) did not finish within ${limit}, and were cut off`)
+    this.#logger.warn(`${count} request(s) did not finish within ${limit}, and were cut off`)
   }
 
   #arrive(request: IncomingMessage, response: ServerResponse, isPaced: boolean): void {
@@ -166,10 +193,10 @@ export class HttpServer {
   }
 
   readonly #begin = (request: IncomingMessage, response: ServerResponse): void => {
-    this.#admission.enter(request)
-    this.#admission.bodies.add(request)
     response.statusCode = 404
     const ctx = this.koa.createContext(request, response) as Koa.Context
+    this.#admission.enter(ctx)
+    this.#admission.bodies.add(ctx)
     const { flushHeaders } = response
     response.flushHeaders = () => {
       this.#beforeFlush(ctx)
@@ -182,8 +209,8 @@ export class HttpServer {
 
   #beforeFlush(ctx: Koa.Context): void {
     // 404 is only what a response starts as. Whoever sends its headers early has found something.
-    if (ctx.status === 404 && !Reflect.get(ctx.response, '_explicitStatus')) ctx.status = 200
-    if (this.#eventStreams.openIfOne(ctx)) this.#admission.leave(ctx.req)
+    if (ctx.status === 404 && !isStatusSet(ctx.response)) ctx.status = 200
+    if (this.#eventStreams.openIfOne(ctx)) this.#admission.leave(ctx)
   }
 
   readonly #serve = (ctx: Koa.Context): void => {
@@ -201,8 +228,7 @@ export class HttpServer {
 
   #finish(ctx: Koa.Context): void {
     protect(ctx)
-    this.#afterResponse.release(ctx)
-    this.#admission.leave(ctx.req)
+    this.#admission.leave(ctx)
     this.#admission.bodies.remove(ctx.req)
     this.#inFlight--
     if (this.#isDraining) ctx.set('Connection', 'close')
@@ -211,6 +237,7 @@ export class HttpServer {
     } catch (error) {
       ctx.onerror(error as Error)
     }
+    this.#afterResponse.release(ctx)
   }
 
   async #replaceAnswer(ctx: Koa.Context, failure: unknown): Promise<void> {
@@ -223,7 +250,14 @@ export class HttpServer {
   }
 }
 
+function pipelineOf(app: Application, logger: Logger, eventStreams: EventStreams): Pipeline {
+  const errorPages = () => app.container.getAll(ErrorPage)
+  const errors = new ErrorResponder(logger, errorPages, app.environment === 'development')
+  const logsAccess = app.config.get('logging.access', false)
+  return new Pipeline(app.events, logger, errors, eventStreams, logsAccess)
+}
+
 /** A request listener for hosts that own the socket: `http.createServer(dispatch(app))`. */
 export function dispatch(app: Application): RequestListener {
-  return app.container.get(HttpServer).handle
+  return app.container.get(BuiltInServer).handle
 }

@@ -1,8 +1,9 @@
-import { MyelinError, definePlugin } from '../../kernel/index.js'
+import { PluginEvent, definePlugin } from '../../kernel/index.js'
+import { HTTP_EVENTS } from './events.js'
+import { BuiltInServer, HttpServer } from './http-server.js'
 import { shutDownOnCrash } from './process/crashes.js'
-import { HttpServer } from './http-server.js'
-import { serverSchema } from './settings.js'
 import { shutDownOnSignals } from './process/signals.js'
+import { checkShutdownTimes, serverSchema } from './settings.js'
 
 export default definePlugin({
   name: 'http',
@@ -10,26 +11,27 @@ export default definePlugin({
   config: { server: serverSchema },
 
   async register({ app, container, config: { server } }) {
-    if (
-      server.drain_delay + server.shutdown_timeout >=
-      app.config.get<number>('system.hook_timeout')!
-    ) {
-      const keys = 'server.drain_delay and server.shutdown_timeout'
-      throw new MyelinError('E_CONFIG', `${keys} must add up to less than system.hook_timeout.`)
-    }
+    checkShutdownTimes(server, app.config)
     const { default: Koa } = await import('koa')
     container
-      .bind(HttpServer)
+      .bind(BuiltInServer)
       .toDynamicValue(() => new HttpServer(app, server, new Koa({ env: app.environment })))
       .inSingletonScope()
+    container
+      .bind(HttpServer)
+      .toResolvedValue((builtIn: HttpServer) => builtIn, [BuiltInServer])
+      .inSingletonScope()
+    for (const event of HTTP_EVENTS) container.bind(PluginEvent).toConstantValue(event)
   },
 
   async start({ app, container, config }) {
-    await container.get(HttpServer).start()
+    await container.get(BuiltInServer).start()
     if (!config.server.signals) return
     shutDownOnSignals(app)
     shutDownOnCrash(app)
   },
 
-  stop: ({ container }) => container.get(HttpServer).stop(),
+  stop: ({ container }) => container.get(BuiltInServer).stop(),
+
+  shutdown: ({ container }) => container.get(BuiltInServer).finishHostedWork(),
 })

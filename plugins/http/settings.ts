@@ -1,4 +1,5 @@
 import Joi from 'joi'
+import { type Config, MyelinError } from '../../kernel/index.js'
 import { AddressList } from './proxies/address-list.js'
 
 /** The `server` section. Times are in seconds, and sizes in bytes. */
@@ -69,3 +70,10 @@ export const serverSchema = Joi.object<ServerSettings>({
   max_parameters: count.default(5000),
   max_depth: count.default(32),
 })
+
+export function checkShutdownTimes(settings: ServerSettings, config: Config): void {
+  const hookSeconds = config.get<number>('system.hook_timeout')!
+  if (settings.drain_delay + settings.shutdown_timeout < hookSeconds) return
+  const keys = 'server.drain_delay and server.shutdown_timeout'
+  throw new MyelinError('E_CONFIG', `${keys} must add up to less than system.hook_timeout.`)
+}

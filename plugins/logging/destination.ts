@@ -1,16 +1,17 @@
 import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf, providedBy } from '../../kernel/index.js'
 import type { LoggingSettings } from './settings.js'
 
 /** What may wait in memory for a reader that has stalled. */
-const MOST_UNSENT_BYTES = 16 * 1024 ** 2
+const MAX_UNSENT_BYTES = 16 * 1024 ** 2
 const ignore = () => {}
 
 /**
  * Where finished lines go. Writes to a file are synchronous, so that the last lines before a crash are kept. A line that
  * cannot be written never fails its caller or the process.
  */
+@providedBy('logging')
 export class Destination {
   #descriptor: number | undefined
   #dropped = { lines: 0, cause: '' }
@@ -61,7 +62,7 @@ export class Destination {
   }
 
   #writeTo(stream: NodeJS.WriteStream, line: string): void {
-    if (stream.writableLength > MOST_UNSENT_BYTES) return this.#drop('its reader fell behind')
+    if (stream.writableLength > MAX_UNSENT_BYTES) return this.#drop('its reader fell behind')
     try {
       // Node does not tell how much of a failed line was written.
       stream.write(this.#dropped.lines ? `\n${line}` : line, (error) => {

@@ -1,4 +1,4 @@
-const QUIET_MILLISECONDS = 60_000
+const QUIET_MS = 60_000
 
 type Write = (
   level: 'info' | 'warn',
@@ -12,7 +12,7 @@ export class OutageLog {
   readonly #write: Write
   #quietUntil = 0
   #failures = 0
-  #owesRecovery = false
+  #isOutageLogged = false
 
   /** `subject` begins the line about the recovery. `failures` counts those since the line before. */
   constructor(subject: string, write: Write) {
@@ -24,16 +24,16 @@ export class OutageLog {
     this.#failures++
     if (performance.now() < this.#quietUntil) return
     this.#write('warn', message, { failures: this.#failures, err })
-    this.#quietUntil = performance.now() + QUIET_MILLISECONDS
+    this.#quietUntil = performance.now() + QUIET_MS
     this.#failures = 0
-    this.#owesRecovery = true
+    this.#isOutageLogged = true
   }
 
   /** Logs the end of an outage whose beginning was logged. */
   succeeded(): void {
-    if (!this.#owesRecovery) return
+    if (!this.#isOutageLogged) return
     this.#write('info', `${this.#subject} works again.`, { failures: this.#failures })
     this.#failures = 0
-    this.#owesRecovery = false
+    this.#isOutageLogged = false
   }
 }

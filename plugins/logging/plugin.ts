@@ -1,9 +1,12 @@
-import { definePlugin } from '../../kernel/index.js'
+import { Clock, definePlugin, token } from '../../kernel/index.js'
 import { Destination } from './destination.js'
 import { LogContext } from './log-context.js'
 import { Logger, loadLoggerFactory } from './logger.js'
 import { Redactor } from './redactor.js'
 import { loggingSchema } from './settings.js'
+
+/** The one that the plugin closes, whatever is bound as `LogContext`. */
+const BuiltInLogContext = token<LogContext>('BuiltInLogContext')
 
 export default definePlugin({
   name: 'logging',
@@ -11,7 +14,9 @@ export default definePlugin({
 
   async register({ app, container, config: { logging } }) {
     const createLogger = await loadLoggerFactory(logging)
-    container.bind(LogContext).toConstantValue(new LogContext())
+    const logContext = new LogContext()
+    container.bind(BuiltInLogContext).toConstantValue(logContext)
+    container.bind(LogContext).toConstantValue(logContext)
     container.bind(Redactor).toConstantValue(new Redactor(app.config))
     container
       .bind(Destination)
@@ -19,7 +24,7 @@ export default definePlugin({
       .inSingletonScope()
     container
       .bind(Logger)
-      .toResolvedValue(createLogger, [Destination, LogContext, Redactor])
+      .toResolvedValue(createLogger, [Destination, LogContext, Redactor, Clock])
       .inSingletonScope()
   },
 
@@ -30,6 +35,6 @@ export default definePlugin({
 
   shutdown({ container }) {
     container.get(Destination).close()
-    container.get(LogContext).close()
+    container.get(BuiltInLogContext).close()
   },
 })

@@ -11,8 +11,8 @@ function quoteLongIntegers(json: string): string {
 }
 
 /** Reads a line of pino's. Logged fields named `level` and `time` get an underscore, so they cannot pass for its own. */
-export function parseRecord(line: string): LogRecord {
-  const [head, level, time] = HEAD.exec(line) ?? ['{', 'info', new Date().toISOString()]
+export function parseRecord(line: string, now: () => string): LogRecord {
+  const [head, level, time] = HEAD.exec(line) ?? ['{', 'info', now()]
   const {
     level: _level,
     time: _time,

@@ -1,4 +1,4 @@
-import type { Config } from '../../kernel/index.js'
+import { type Config, providedBy } from '../../kernel/index.js'
 
 const MASK = '[redacted]'
 const SECRET_KEY =
@@ -8,11 +8,12 @@ const QUERY_PAIR = /([?&])([\w.%[\]-]+)=[^\s&?]+/g
 // Errors of HTTP clients carry the request's headers as one text.
 const HEADER_LINE = /\b((?:authorization|cookie|x-api-key): *)[^\r\n]+/gi
 const BEARER = /\b(Bearer +)[\w.~+/=-]{16,}/gi
-const DEEPEST = 100
+const MAX_DEPTH = 100
 // A shorter secret, such as "root", is also an ordinary word.
-const SHORTEST_MASKED_VALUE = 8
+const MIN_MASKED_LENGTH = 8
 
 /** Masks secrets: values under telling keys, credentials in URLs, and the application's own secret settings. */
+@providedBy('logging')
 export class Redactor {
   readonly #extraKeys: Set<string>
   readonly #values: string[]
@@ -26,8 +27,7 @@ export class Redactor {
       .filter((entry) => entry.secret)
       .flatMap((entry) => entry.value)
       .filter(
-        (value): value is string =>
-          typeof value === 'string' && value.length >= SHORTEST_MASKED_VALUE,
+        (value): value is string => typeof value === 'string' && value.length >= MIN_MASKED_LENGTH,
       )
       // Longest first, for one secret may hold another.
       .sort((a, b) => b.length - a.length)
@@ -43,7 +43,7 @@ export class Redactor {
     if (this.#isSecret(key)) return MASK
     if (typeof value === 'string') return this.#redactText(value)
     if (typeof value !== 'object') return value
-    if (depth > DEEPEST) return '[too deep]'
+    if (depth > MAX_DEPTH) return '[too deep]'
     if (Array.isArray(value)) return value.map((item) => this.#walk(item, '', depth + 1))
     return Object.fromEntries(
       Object.entries(value).map(([name, member]) => [name, this.#walk(member, name, depth + 1)]),

@@ -12,7 +12,7 @@ export type KeyFunction = (request: Request) => Identity | Promise<Identity>
 
 export type KeyOf = (ctx: Context) => string | Promise<string>
 
-const LONGEST_PLAIN_ID = 64
+const MAX_PLAIN_ID_LENGTH = 64
 
 /** Each kind of key has a prefix of its own, so that no chosen text can use up the requests of an address. */
 export function keyReader(
@@ -31,7 +31,7 @@ export function keyReader(
     return (ctx) => {
       const id = textOf(ctx.state.user?.id, limiter, 'ctx.state.user.id')
       if (!id) return networkOf(ctx.ip)
-      return `user:${id.length > LONGEST_PLAIN_ID ? digest(id) : id}`
+      return `user:${id.length > MAX_PLAIN_ID_LENGTH ? digest(id) : id}`
     }
   }
   return async (ctx) => {

@@ -1,21 +1,27 @@
 import type { Context, Middleware, Next } from 'koa'
-import type { Application } from '../../kernel/index.js'
+import type { Clock, EventEmitter } from '../../kernel/index.js'
 import { AddressList, HttpError } from '../http/index.js'
-import { Logger, OutageLog } from '../logging/index.js'
+import { type Logger, OutageLog } from '../logging/index.js'
 import { type KeyFunction, type KeyOf, keyReader } from './client-key.js'
 import type { NetworkOf } from './network.js'
 import { RateLimitExceeded } from './rate-limit-exceeded.js'
 import type { RateLimiterSettings } from './settings.js'
-import { storeFor } from './stores/index.js'
 import type { Counter, RateLimitStore } from './stores/rate-limit-store.js'
 
-const RETRY_AFTER_OUTAGE = '5'
+const OUTAGE_RETRY_SECONDS = '5'
+
+export interface LimiterServices {
+  clock: Clock
+  events: EventEmitter
+  logger: Logger
+}
 
 /** One limit, with counters of its own. */
 export class RateLimiter {
   /** The filter that routes know by this limiter's name. */
   readonly filter: Middleware
-  readonly #app: Application
+  readonly #clock: Clock
+  readonly #events: EventEmitter
   readonly #settings: RateLimiterSettings
   readonly #networkOf: NetworkOf
   readonly #store: RateLimitStore | undefined
@@ -27,23 +33,24 @@ export class RateLimiter {
 
   /** @internal */
   constructor(
-    app: Application,
     settings: RateLimiterSettings,
+    store: RateLimitStore | undefined,
     networkOf: NetworkOf,
-    place: string,
+    { clock, events, logger }: LimiterServices,
   ) {
-    this.#app = app
+    this.#clock = clock
+    this.#events = events
     this.#settings = settings
     this.#networkOf = networkOf
     this.#keyOf = keyReader(settings.name, settings.key, networkOf)
     this.#whitelist = new AddressList(settings.whitelist)
     this.#blacklist = new AddressList(settings.blacklist)
-    this.#logger = app.container.get(Logger)
+    this.#logger = logger
     this.#outages = new OutageLog(
       `The store of limiter "${settings.name}"`,
       (level, message, details) => this.#logger[level](details, message),
     )
-    const store = (this.#store = settings.enabled ? storeFor(app, settings, place) : undefined)
+    this.#store = store
     this.filter = (ctx, next) => {
       if (!store || this.#whitelist.has(ctx.ip)) return next()
       const key = this.#keyOf(ctx)
@@ -95,25 +102,14 @@ export class RateLimiter {
   }
 
   async #refuse(ctx: Context, key: string, limit: number, resetsAt: number): Promise<never> {
-    const retryAfter = Math.max(1, Math.ceil((resetsAt - Date.now()) / 1000))
-    if (this.#app.events.hasListeners(RateLimitExceeded)) {
+    const retryAfter = Math.max(1, Math.ceil((resetsAt - this.#clock.now()) / 1000))
+    if (this.#events.hasListeners(RateLimitExceeded)) {
       const { name: limiter, window } = this.#settings
       const { method, ip, requestId } = ctx
       const [path] = ctx.originalUrl.split('?', 1)
-      await this.#app.events
-        .emit(
-          new RateLimitExceeded({
-            limiter,
-            key,
-            limit,
-            window,
-            retryAfter,
-            method,
-            path,
-            ip,
-            requestId,
-          }),
-        )
+      const facts = { limiter, key, limit, window, retryAfter, method, path, ip, requestId }
+      await this.#events
+        .emit(new RateLimitExceeded(facts))
         .catch((err) => this.#logger.error({ err }, 'A listener of RateLimitExceeded failed'))
     }
     const wait = retryAfter === 1 ? '1 second' : `${retryAfter} seconds`
@@ -131,6 +127,6 @@ export class RateLimiter {
     if (this.#settings.on_error === 'allow') return next()
     // A thrown 503 would be logged for every request. A bare status gets the same error page.
     ctx.status = 503
-    ctx.set('Retry-After', RETRY_AFTER_OUTAGE)
+    ctx.set('Retry-After', OUTAGE_RETRY_SECONDS)
   }
 }

@@ -1,15 +1,16 @@
 import {
-  type Application,
+  type Config,
   MyelinError,
   YamlNode,
+  providedBy,
   suggest,
   throwAll,
   validateYaml,
 } from '../../kernel/index.js'
-import { Router } from '../routing/index.js'
+import type { Router } from '../routing/index.js'
 import type { KeyFunction } from './client-key.js'
-import type { NetworkReader } from './network.js'
-import { RateLimiter } from './rate-limiter.js'
+import type { LimiterFactory } from './limiter-factory.js'
+import type { RateLimiter } from './rate-limiter.js'
 import { NAME, type Section, type Sections, inherit, namedSchema } from './settings.js'
 
 /** The keys of a limiter in config, and `key` may be a function. */
@@ -18,14 +19,16 @@ export interface RateLimiterOptions extends Partial<Omit<Section, 'key'>> {
 }
 
 /** The application's limiters, by name. */
+@providedBy('rate-limit')
 export class RateLimiters {
   readonly #limiters = new Map<string, RateLimiter>()
 
   /** @internal */
   constructor(
-    private readonly app: Application,
     private readonly sections: Sections,
-    private readonly networkReader: NetworkReader,
+    private readonly config: Config,
+    private readonly createLimiter: LimiterFactory,
+    private readonly router: () => Router,
   ) {}
 
   /** Adds a limiter, and a filter of that name. Store settings that it leaves out come from `rate_limit`. */
@@ -36,7 +39,7 @@ export class RateLimiters {
     const own = validateYaml(node, namedSchema, 'E_RATE_LIMITER')
     const limiter = this.#add(name, inherit(own, this.sections.rate_limit), () => place)
     if (typeof key === 'function') limiter.keyBy(key)
-    const router = this.app.container.get(Router).registerFilter(name, limiter.filter)
+    const router = this.router().registerFilter(name, limiter.filter)
     if (own.enabled && own.global) router.addFilter(name)
     return limiter
   }
@@ -69,8 +72,8 @@ export class RateLimiters {
   }
 
   #addConfigured(name: string, section: Section, path: string): void {
-    this.#add(name, section, (suffix = '') => `${this.app.config.origin(path + suffix)}: ${path}`)
-    if (section.enabled && section.global) this.app.container.get(Router).addFilter(name)
+    this.#add(name, section, (suffix = '') => `${this.config.origin(path + suffix)}: ${path}`)
+    if (section.enabled && section.global) this.router().addFilter(name)
   }
 
   /** `placeOf` says where the limiter was set, or with a suffix such as `.storage`, one of its keys. */
@@ -79,8 +82,7 @@ export class RateLimiters {
     if (!NAME.test(name))
       throw refusal('a name starts with a letter, and has only letters, digits, _ and -.')
     if (this.#limiters.has(name)) throw refusal('another limiter has this name. Rename one.')
-    const networkOf = this.networkReader(section.ipv6_prefix)
-    const limiter = new RateLimiter(this.app, { ...section, name }, networkOf, placeOf('.storage'))
+    const limiter = this.createLimiter({ ...section, name }, placeOf('.storage'))
     this.#limiters.set(name, limiter)
     return limiter
   }

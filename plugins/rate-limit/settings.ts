@@ -37,13 +37,13 @@ export interface RateLimiterSettings extends Section {
 
 /** A name is also that of a folder, and part of Redis keys. */
 export const NAME = /^[a-z][\w-]*$/i
-const YEAR = 366 * 86_400
+const YEAR_SECONDS = 366 * 86_400
 
 const rules = {
   enabled: Joi.boolean().default(true),
   global: Joi.boolean().default(false),
   requests: Joi.number().integer().min(1).default(100),
-  window: Joi.number().min(0.001).max(YEAR).default(3600),
+  window: Joi.number().min(0.001).max(YEAR_SECONDS).default(3600),
   key: Joi.string().valid('ip', 'user', 'route').default('ip'),
   ipv6_prefix: Joi.number().integer().min(1).max(128).default(64),
   whitelist: AddressList.schema,

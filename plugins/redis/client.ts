@@ -1,18 +1,20 @@
 import { isIP } from 'node:net'
 import type { Cluster, ClusterOptions, Redis, RedisOptions } from 'ioredis'
+import { withTimeLimit } from '../../kernel/index.js'
+import { owesReply } from './ioredis-internals.js'
 import type { Target } from './target.js'
 
 export type RedisClient = Redis | Cluster
 export type ClientOptions = Omit<RedisOptions, 'replyMapping'>
 export type Library = Pick<typeof import('ioredis'), 'Redis' | 'Cluster'>
 
-export interface Tuning {
+export interface ClientTuning {
   redis: ClientOptions
   cluster: ClusterOptions
 }
 
 /** For a client that lasts as long as its socket. With no second socket, ioredis has nowhere to replay a command. */
-export const SINGLE_USE: Tuning = {
+export const SINGLE_USE: ClientTuning = {
   redis: {
     retryStrategy: null,
     sentinelRetryStrategy: () => null,
@@ -31,7 +33,7 @@ export const SINGLE_USE: Tuning = {
 }
 
 /** ioredis asks for slots and masters on sockets that `disconnect()` cannot reach, and that keep a process alive. */
-const LONGEST_LOOKUP = 3000
+const MAX_LOOKUP_MS = 3000
 
 let library: Promise<Library> | undefined
 
@@ -47,9 +49,9 @@ export function isCluster(client: RedisClient): client is Cluster {
 export function createClient(
   { Redis, Cluster }: Library,
   target: Target,
-  tuning: Tuning,
+  tuning: ClientTuning,
 ): RedisClient {
-  const { kind, addresses, username, password, timeout, sentinel } = target
+  const { kind, addresses, username, password, timeoutMs, sentinel } = target
   const [{ host, port }] = addresses
   // Node sends no server name unless it is given one, and hosted servers route by it.
   const servername = target.tls?.servername ?? (kind === 'server' && !isIP(host) ? host : undefined)
@@ -58,20 +60,20 @@ export function createClient(
     username,
     password,
     tls,
-    connectTimeout: timeout,
+    connectTimeout: timeoutMs,
     ...tuning.redis,
     lazyConnect: true,
   }
   // One node that hangs must leave time to ask the next.
-  const timeoutPerNode = Math.min(
-    Math.ceil(timeout / Math.min(addresses.length, 3)),
-    LONGEST_LOOKUP,
+  const nodeTimeoutMs = Math.min(
+    Math.ceil(timeoutMs / Math.min(addresses.length, 3)),
+    MAX_LOOKUP_MS,
   )
 
   if (kind === 'cluster') {
     return new Cluster(addresses, {
       lazyConnect: true,
-      slotsRefreshTimeout: timeoutPerNode,
+      slotsRefreshTimeout: nodeTimeoutMs,
       // Certificates are for names, which ioredis would replace with addresses.
       dnsLookup: (name, done) => done(null, name),
       redisOptions: options,
@@ -83,7 +85,7 @@ export function createClient(
     sentinels: addresses.map((address) => ({ ...address })),
     name: sentinel.name,
     sentinelPassword: sentinel.password,
-    sentinelCommandTimeout: timeoutPerNode,
+    sentinelCommandTimeout: nodeTimeoutMs,
     sentinelTLS: tls,
     enableTLSForSentinelMode: Boolean(tls),
     failoverDetector: true,
@@ -93,24 +95,23 @@ export function createClient(
 }
 
 /** Rejects with the true cause, where `client.connect()` says only that the connection is closed. */
-export function connect(client: RedisClient, timeout: number): Promise<void> {
-  let timer: NodeJS.Timeout
-  return new Promise<void>((resolve, reject) => {
+export async function connect(client: RedisClient, timeoutMs: number): Promise<void> {
+  const ready = new Promise<void>((resolve, reject) => {
     // Any error counts: after a refused SELECT, ioredis would go on in database 0.
     client.on('error', (error: Error & { lastNodeError?: Error }) =>
       reject(error.lastNodeError ?? error),
     )
-    timer = setTimeout(
-      () => setImmediate(reject, new Error(`no answer in ${timeout / 1000} s`)),
-      timeout,
-    )
     client.connect().then(resolve, reject)
   })
-    .catch((error) => {
-      disconnect(client)
-      throw error
+  const seconds = timeoutMs / 1000
+  try {
+    await withTimeLimit(ready, seconds, () => {
+      throw new Error(`no answer in ${seconds} s`)
     })
-    .finally(() => clearTimeout(timer))
+  } catch (error) {
+    disconnect(client)
+    throw error
+  }
 }
 
 /** Waits for no reply, so that a server that hangs cannot hold it up. */
@@ -121,8 +122,7 @@ export function disconnect(client: RedisClient): void {
 /** Cuts the nodes that owe a reply, with whatever is queued for them. The cluster reconnects each when it needs it. */
 export function disconnectBusyNodes(cluster: Cluster): void {
   for (const node of cluster.nodes()) {
-    const isIdle =
-      node.status === 'wait' || (node.status === 'ready' && node.commandQueue.length === 0)
+    const isIdle = node.status === 'wait' || (node.status === 'ready' && !owesReply(node))
     if (!isIdle) disconnect(node)
   }
 }

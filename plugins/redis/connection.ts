@@ -39,7 +39,7 @@ type Scripts = Record<
 
 const SCAN_COUNT = 1000
 /** How long a caller's own client may take to send its last commands. */
-const DISCONNECT_TIMEOUT = 500
+const DISCONNECT_TIMEOUT_MS = 500
 
 /** The sockets behind all the connections that have equal settings. */
 export class SharedConnection {
@@ -102,12 +102,12 @@ export class SharedConnection {
   async #duplicate(options?: ClientOptions): Promise<RedisClient> {
     const library = await loadLibrary()
     if (this.#isClosed) throw closed(this.#target)
-    const redis = { disconnectTimeout: DISCONNECT_TIMEOUT, ...options }
+    const redis = { disconnectTimeout: DISCONNECT_TIMEOUT_MS, ...options }
     const client = createClient(library, this.#target, { redis, cluster: {} })
     this.#duplicates.add(client)
     client.once('end', () => this.#duplicates.delete(client))
     try {
-      await connect(client, this.#target.timeout)
+      await connect(client, this.#target.timeoutMs)
     } catch (cause) {
       throw unavailable(this.#target, cause)
     }

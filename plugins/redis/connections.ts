@@ -1,3 +1,4 @@
+import { providedBy } from '../../kernel/index.js'
 import { type RedisConnection, SharedConnection } from './connection.js'
 import {
   type Log,
@@ -9,13 +10,14 @@ import {
 } from './settings.js'
 import { resolveTarget } from './target.js'
 
-interface Surroundings {
+interface RedisConnectionsOptions {
   /** The folder that the paths of certificates start from. By default, the working directory. */
   root?: string
   log?: Log
 }
 
 /** Hands out connections. It needs no application: give it the keys of the `redis` section, and close it yourself. */
+@providedBy('redis')
 export class RedisConnections {
   /** Whether the `redis` section names a server. */
   readonly isConfigured: boolean
@@ -25,7 +27,10 @@ export class RedisConnections {
   readonly #shared = new Map<string, SharedConnection>()
   #isClosed = false
 
-  constructor(settings: RedisSettings = {}, { root = '.', log = () => {} }: Surroundings = {}) {
+  constructor(
+    settings: RedisSettings = {},
+    { root = '.', log = () => {} }: RedisConnectionsOptions = {},
+  ) {
     this.#settings = validated(redisSchema, settings)
     this.#root = root
     this.#log = log

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { MyelinError, messageOf } from '../../kernel/index.js'
+import { MyelinError, messageOf, withTimeLimit } from '../../kernel/index.js'
 import type { OutageLog } from '../logging/index.js'
 import {
   type Library,
@@ -12,18 +12,18 @@ import {
   isCluster,
   loadLibrary,
 } from './client.js'
+import { meansConnectionLost } from './ioredis-internals.js'
 import { type Target, describeTarget } from './target.js'
 
 /** The least time between a failed attempt to connect and the next. */
-const RETRY_PAUSE = 50
+const RETRY_PAUSE_MS = 50
 /** In an outage, nobody joins an attempt that is older than this: it is all but sure to fail. */
-const PATIENCE = 250
+const MAX_JOINED_ATTEMPT_AGE_MS = 250
 /** How long `close()` lets calls finish. */
-const CLOSING_TIME = 1000
+const CLOSE_GRACE_SECONDS = 1
 
-/** ioredis gives these errors no class and no code. LOADING reaches a user who may not ask INFO whether it is ready. */
-const LOST =
-  /^(Connection is closed|Cluster is (ended|disconn)|None of startup|Failed to refresh slots|Command aborted|LOADING )/
+/** This reaches a user who may not ask INFO whether the server is ready. */
+const LOADING = /^LOADING /
 /** Before Redis 7, a script's error begins with the place in the script. */
 const READ_ONLY = /(^|-)READONLY /
 
@@ -75,30 +75,23 @@ export class Link {
   }
 
   #runInTime<T>(work: (client: RedisClient) => Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      let client = this.#client?.status === 'ready' ? this.#client : undefined
-      let isOver = false
-      const expire = () => {
-        if (isOver) return
-        isOver = true
-        reject(this.#timedOut(client))
+    let client: RedisClient | undefined
+    let timeout: MyelinError | undefined
+    const call = async () => {
+      try {
+        client = this.#client?.status === 'ready' ? this.#client : await this.#connect()
+        if (timeout) throw timeout
+        const result = await work(client)
+        if (!timeout) this.#faults.succeeded()
+        return result
+      } catch (error) {
+        throw client && !timeout ? this.#explain(error, client) : error
       }
-      // After a stall of the event loop, timers run before sockets are read. The reply may be there already.
-      const timer = setTimeout(setImmediate, this.#target.timeout, expire)
-      const call = async () => {
-        try {
-          client ??= await this.#connect()
-          if (isOver) return
-          resolve(await work(client))
-          if (!isOver) this.#faults.succeeded()
-        } catch (error) {
-          if (!isOver) reject(client ? this.#explain(error, client) : error)
-        } finally {
-          isOver = true
-          clearTimeout(timer)
-        }
-      }
-      void call()
+    }
+    // The call starts after its timer, so that it times out before its own attempt to connect does.
+    return withTimeLimit(Promise.resolve().then(call), this.#target.timeoutMs / 1000, () => {
+      timeout = this.#timedOut(client)
+      throw timeout
     })
   }
 
@@ -107,7 +100,7 @@ export class Link {
       const client = createClient(this.#library!, this.#nextTarget(), SINGLE_USE)
       this.#attempt = { client, ready: this.#open(client), began: performance.now() }
     }
-    if (this.#failure && performance.now() - this.#attempt.began > PATIENCE)
+    if (this.#failure && performance.now() - this.#attempt.began > MAX_JOINED_ATTEMPT_AGE_MS)
       throw this.#failure.error
     return this.#attempt.ready
   }
@@ -126,10 +119,10 @@ export class Link {
   async #open(client: RedisClient): Promise<RedisClient> {
     try {
       if (this.#client) disconnect(this.#client)
-      if (this.#failure && performance.now() - this.#failure.at < RETRY_PAUSE)
-        await sleep(RETRY_PAUSE)
+      if (this.#failure && performance.now() - this.#failure.at < RETRY_PAUSE_MS)
+        await sleep(RETRY_PAUSE_MS)
       if (client.status === 'end') throw closed(this.#target)
-      await connect(client, this.#target.timeout)
+      await connect(client, this.#target.timeoutMs)
       this.#failure = undefined
       return (this.#client = client)
     } catch (cause) {
@@ -144,7 +137,7 @@ export class Link {
   }
 
   #timedOut(client: RedisClient | undefined): MyelinError {
-    const message = `${describeTarget(this.#target)} did not answer in ${this.#target.timeout / 1000} s.`
+    const message = `${describeTarget(this.#target)} did not answer in ${this.#target.timeoutMs / 1000} s.`
     const error = this.#report(Object.assign(new MyelinError('E_REDIS_TIMEOUT', message), OUTAGE))
     if (client && isCluster(client)) disconnectBusyNodes(client)
     else if (client) this.#drop(client)
@@ -156,7 +149,8 @@ export class Link {
     const message = messageOf(error)
     // After a failover the socket leads to a replica. A new one finds the master.
     if (READ_ONLY.test(message) && !isCluster(client)) this.#drop(client)
-    return LOST.test(message) ? this.#report(unavailable(this.#target, error)) : error
+    const isOutage = meansConnectionLost(message) || LOADING.test(message)
+    return isOutage ? this.#report(unavailable(this.#target, error)) : error
   }
 
   #report(error: MyelinError): MyelinError {
@@ -170,18 +164,16 @@ export class Link {
     disconnect(client)
   }
 
-  close(patience = CLOSING_TIME): Promise<void> {
-    return (this.#closing ??= this.#close(patience))
+  close(graceSeconds = CLOSE_GRACE_SECONDS): Promise<void> {
+    return (this.#closing ??= this.#close(graceSeconds))
   }
 
-  async #close(patience: number): Promise<void> {
+  async #close(graceSeconds: number): Promise<void> {
     if (this.#calls > 0) {
+      const idle = new Promise<void>((resolve) => (this.#onIdle = resolve))
       // A call that is still loading the library would connect afterwards.
       await loadLibrary()
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, this.#calls > 0 ? patience : 0)
-        this.#onIdle = () => resolve(clearTimeout(timer))
-      })
+      await withTimeLimit(idle, graceSeconds, () => {})
     }
     if (this.#attempt) disconnect(this.#attempt.client)
     if (this.#client) this.#drop(this.#client)

@@ -2,6 +2,7 @@ import { definePlugin, token } from '../../kernel/index.js'
 import { HealthCheck } from '../health/index.js'
 import { Logger } from '../logging/index.js'
 import { RedisConnections } from './connections.js'
+import { redisCheck } from './health-check.js'
 import { redisSchema } from './settings.js'
 
 /** The ones that the config describes. A test may bind others as `RedisConnections`, and then closes those itself. */
@@ -19,11 +20,7 @@ export default definePlugin({
     })
     container.bind(ConfiguredConnections).toConstantValue(connections)
     container.bind(RedisConnections).toConstantValue(connections)
-    container.bind(HealthCheck).toConstantValue({
-      name: 'redis',
-      applies: () => container.get(RedisConnections).isInUse,
-      check: () => container.get(RedisConnections).ping(),
-    })
+    container.bind(HealthCheck).toResolvedValue(redisCheck, [RedisConnections])
   },
 
   shutdown: ({ container }) => container.get(ConfiguredConnections).close(),

@@ -16,7 +16,7 @@ interface Channel {
   isLive: boolean
 }
 
-const RETRY_PAUSE = 250
+const RETRY_PAUSE_MS = 250
 
 /** The socket outlives the request that first needs it, and must not carry that request's scope to every listener. */
 const outsideRequests = new AsyncResource('RedisSubscriber')
@@ -73,13 +73,13 @@ export class Subscriber {
       this.#lose()
     }
     this.#isChecking = false
-    if (this.#client) this.#checkIn(this.#hasNewChannel ? 0 : this.#target.timeout)
-    else this.#checkIn(RETRY_PAUSE)
+    if (this.#client) this.#checkIn(this.#hasNewChannel ? 0 : this.#target.timeoutMs)
+    else this.#checkIn(RETRY_PAUSE_MS)
   }
 
-  #checkIn(delay: number): void {
+  #checkIn(delayMs: number): void {
     clearTimeout(this.#timer)
-    if (!this.#isClosed) this.#timer = setTimeout(() => void this.#check(), delay)
+    if (!this.#isClosed) this.#timer = setTimeout(() => void this.#check(), delayMs)
   }
 
   async #renew(client: RedisClient): Promise<void> {
@@ -112,7 +112,7 @@ export class Subscriber {
 
   readonly #onEnd = () => {
     this.#lose()
-    this.#checkIn(RETRY_PAUSE)
+    this.#checkIn(RETRY_PAUSE_MS)
   }
 
   #adopt(client: RedisClient): void {

@@ -18,7 +18,7 @@ export interface Target {
   username?: string
   password?: string
   /** In milliseconds. */
-  timeout: number
+  timeoutMs: number
   sentinel?: { name: string; password?: string }
   tls?: {
     rejectUnauthorized: boolean
@@ -54,7 +54,7 @@ export function resolveTarget(section: RedisSettings, keys: RedisKeys, root: str
     database,
     username: base.user ?? url?.username,
     password: keys.redis_auth ?? base.auth ?? url?.password,
-    timeout: Math.ceil((keys.redis_timeout ?? section.timeout!) * 1000),
+    timeoutMs: Math.ceil((keys.redis_timeout ?? section.timeout!) * 1000),
     sentinel:
       kind === 'sentinel' ? { name: base.sentinel_name!, password: base.sentinel_auth } : undefined,
     tls:

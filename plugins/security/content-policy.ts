@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto'
 import type { Context } from 'koa'
+import { providedBy } from '../../kernel/index.js'
 import { type Directives, NONE } from './directives.js'
 import type { CspSettings } from './settings.js'
 
 /** The content security policy as a header. */
+@providedBy('security')
 export class ContentPolicy {
   readonly header: string
   readonly text: string

@@ -28,8 +28,7 @@ export async function createTestApp(
 
   let client: supertest.Agent | undefined
   const newClient = () => {
-    if (app.plugins.some(({ name }) => name === 'http'))
-      return supertest.agent(app.container.get(HttpServer).url)
+    if (app.hasPlugin('http')) return supertest.agent(app.container.get(HttpServer).url)
     throw new MyelinError(
       'E_PLUGIN_DISABLED',
       'a test client needs the http plugin, which is off. Turn it on.',

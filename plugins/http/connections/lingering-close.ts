@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
+import { interceptClose } from '../node-internals.js'
 
 const LINGER_MS = 10_000
 
@@ -9,13 +10,12 @@ const LINGER_MS = 10_000
  * This ends only our side, and discards the rest of the body for a while.
  */
 export function lingerOnClose(socket: Socket, latestRequest: () => IncomingMessage | undefined) {
-  const close = socket.destroySoon.bind(socket)
-  socket.destroySoon = () => {
+  interceptClose(socket, (close) => {
     const request = latestRequest()
     if (!request || request.complete || request.destroyed) return close()
     const deadline = setTimeout(() => socket.destroy(), LINGER_MS).unref()
     socket.once('close', () => clearTimeout(deadline))
     request.once('end', close).resume()
     socket.end()
-  }
+  })
 }

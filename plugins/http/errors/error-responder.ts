@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http'
 import type { Context } from 'koa'
-import { type Application, messageOf } from '../../../kernel/index.js'
+import { messageOf } from '../../../kernel/index.js'
 import { type Logger, OutageLog } from '../../logging/index.js'
-import { ErrorPage, type Problem, plainErrorPage } from './error-page.js'
+import { type ErrorPage, type Problem, plainErrorPage } from './error-page.js'
 import { pathOf } from '../events.js'
 import type { HttpError } from './http-error.js'
 import { hasClientLeft } from '../load/departure.js'
@@ -15,15 +15,16 @@ const STALE_HEADER =
   /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
 /** What nginx logs for a client that left. It is never sent. */
 const CLIENT_LEFT_STATUS = 499
-const MOST_OUTAGES = 100
+const MAX_OUTAGE_LOGS = 100
 
 /** Turns errors into problem JSON or an HTML page. */
 export class ErrorResponder {
   readonly #outages = new Map<string, OutageLog>()
 
   constructor(
-    private readonly app: Application,
     private readonly logger: Logger,
+    private readonly errorPages: () => ErrorPage[],
+    private readonly showsStacks: boolean,
   ) {}
 
   async respondToError(ctx: Context, thrown: unknown): Promise<void> {
@@ -52,8 +53,7 @@ export class ErrorResponder {
     } else if (problem.status >= 500) {
       this.#log(error, `${ctx.method} ${pathOf(ctx)} failed`)
       problem.requestId = ctx.requestId
-      if (this.app.environment === 'development')
-        Object.assign(problem, { detail: messageOf(error), stack })
+      if (this.showsStacks) Object.assign(problem, { detail: messageOf(error), stack })
     }
     // Cutting the connection is the only way left to tell the client that the answer is incomplete.
     if (ctx.headerSent) return void ctx.res.destroy()
@@ -81,7 +81,7 @@ export class ErrorResponder {
     if (status !== 503 || expose !== false) return this.logger.error({ err }, line)
     const cause = isOverload(err) ? messageOf(err) : String(code ?? messageOf(err))
     if (!this.#outages.has(cause)) {
-      if (this.#outages.size >= MOST_OUTAGES) this.#outages.clear()
+      if (this.#outages.size >= MAX_OUTAGE_LOGS) this.#outages.clear()
       this.#outages.set(
         cause,
         new OutageLog(cause, (_, message, details) => this.logger.error(details, message)),
@@ -101,9 +101,8 @@ export class ErrorResponder {
 
   async #page(ctx: Context, problem: Problem, isPlain: boolean): Promise<string> {
     // The application's own page would hide the stack from its developer.
-    for (const page of isPlain || problem.stack
-      ? []
-      : this.app.container.getAll(ErrorPage).toReversed()) {
+    const pages = isPlain || problem.stack ? [] : this.errorPages()
+    for (const page of pages.toReversed()) {
       try {
         const html = await page.render(problem, ctx)
         if (html !== undefined) return html

@@ -1,13 +1,15 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
+import type { Context } from 'koa'
+import { ScopeKey } from '../../../kernel/index.js'
 import { type Logger, OutageLog } from '../../logging/index.js'
+import { scopeOf } from '../request-scope.js'
 import type { ServerSettings } from '../settings.js'
 import { OverloadedError } from './errors.js'
 import { Pacer } from './pacer.js'
 import { sendRefusal } from './refusal.js'
 import { RequestBodies } from './request-bodies.js'
 
-const COUNTED = Symbol('counted')
-type Counted = IncomingMessage & { [COUNTED]?: boolean }
+const IS_COUNTED = new ScopeKey<boolean>()
 
 /** Decides which requests are served, and when. */
 export class Admission {
@@ -23,8 +25,11 @@ export class Admission {
     private readonly logger: Logger,
     private readonly serve: RequestListener,
   ) {
-    const { max_requests: most, max_delay: delay } = settings
-    this.#refuseAsFull = this.#refusalFor(`${most} requests are in flight`, 'server.max_requests')
+    const { max_requests: maxRequests, max_delay: delay } = settings
+    this.#refuseAsFull = this.#refusalFor(
+      `${maxRequests} requests are in flight`,
+      'server.max_requests',
+    )
     const refuseAsLate = this.#refusalFor(
       `requests wait over ${delay} s for the processor`,
       'server.max_delay',
@@ -33,16 +38,13 @@ export class Admission {
     this.#slowSenders = new OutageLog('Receiving', (level, message, details) =>
       logger[level](details, message),
     )
-    this.bodies = new RequestBodies(
-      settings.body_memory ?? defaultBodyMemory(settings),
-      (request) => {
-        this.#slowSenders.failed(
-          'The server is full, and cut off a client that was slow to send its body',
-        )
-        this.leave(request)
-        request.socket.destroy()
-      },
-    )
+    this.bodies = new RequestBodies(settings.body_memory ?? defaultBodyMemory(settings), (ctx) => {
+      this.#slowSenders.failed(
+        'The server is full, and cut off a client that was slow to send its body',
+      )
+      this.leave(ctx)
+      ctx.req.socket.destroy()
+    })
   }
 
   /** Those that are admitted, and have not started yet. */
@@ -70,15 +72,19 @@ export class Admission {
   }
 
   /** Counts a request against `server.max_requests` until `leave()`. */
-  enter(request: Counted): void {
-    if (!request[COUNTED]) this.#inFlight++
-    request[COUNTED] = true
+  enter(ctx: Context): void {
+    const scope = scopeOf(ctx)
+    if (IS_COUNTED.get(scope)) return
+    IS_COUNTED.set(scope, true)
+    this.#inFlight++
   }
 
   /** Safe to call twice. */
-  leave(request: Counted): void {
-    if (request[COUNTED]) this.#inFlight--
-    request[COUNTED] = false
+  leave(ctx: Context): void {
+    const scope = scopeOf(ctx)
+    if (!IS_COUNTED.get(scope)) return
+    IS_COUNTED.set(scope, false)
+    this.#inFlight--
   }
 
   #isFull(): boolean {

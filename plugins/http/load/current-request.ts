@@ -1,33 +1,31 @@
 import type { Context } from 'koa'
+import { Scope, ScopeKey } from '../../../kernel/index.js'
+import { LogContext } from '../../logging/index.js'
+import { contextOf, scopeOf } from '../request-scope.js'
 
-const MUST_FINISH = Symbol('must finish')
-type Marked = Context & { [MUST_FINISH]?: true }
+const MUST_FINISH = new ScopeKey<true>()
 
-/** The servers of this process. Each can tell whether the calling code runs for a request of its own. */
-export const servers = new Set<{ readonly currentContext: Context | undefined }>()
-
+/** The request that the calling code runs for. Work in a `LogContext.run()` is not part of one. */
 export function currentRequest(): Context | undefined {
-  for (const server of servers) {
-    const ctx = server.currentContext
-    if (ctx) return ctx
-  }
-  return undefined
+  const scope = Scope.current
+  const ctx = scope && contextOf(scope)
+  return ctx && scope.app.container.get(LogContext).source === ctx ? ctx : undefined
 }
 
 /**
- * Marks the current request as begun: from now on it is never refused by a waiting line, nor dropped from one when its
- * client leaves. Call it before an effect that must not be left half done. Outside a request it does nothing.
+ * From now on, no waiting line refuses the current request, or drops it when its client leaves.
+ * Call it before an effect that must not be left half done. Outside a request it does nothing.
  */
 export function mustFinish(): void {
-  const ctx = currentRequest()
-  if (ctx) protect(ctx)
+  const scope = Scope.current
+  if (scope) MUST_FINISH.set(scope, true)
 }
 
 export function protect(ctx: Context): void {
-  ;(ctx as Marked)[MUST_FINISH] = true
+  MUST_FINISH.set(scopeOf(ctx), true)
 }
 
 /** Whether the request's work may still be refused or dropped. */
 export function isInterruptible(ctx: Context): boolean {
-  return !(ctx as Marked)[MUST_FINISH] && !ctx.res.headersSent
+  return !MUST_FINISH.get(scopeOf(ctx)) && !ctx.res.headersSent
 }

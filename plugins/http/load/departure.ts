@@ -25,9 +25,13 @@ export function onResponseClosed({ req, res }: Context, listener: () => void): (
   return cancel
 }
 
+/** Whether the response has been sent or abandoned. */
+export function isResponseClosed({ req, res }: Context): boolean {
+  return res.writableFinished || res.destroyed || req.socket.destroyed
+}
+
 export async function responseClosed(ctx: Context): Promise<void> {
-  const { req, res } = ctx
-  if (res.writableFinished || res.destroyed || req.socket.destroyed) return
+  if (isResponseClosed(ctx)) return
   await new Promise<void>((resolve) => onResponseClosed(ctx, resolve))
 }
 

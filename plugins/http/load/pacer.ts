@@ -12,7 +12,7 @@ const { nextTick } = process
 const SHORTEST_SLICE_MS = 10
 const LONGEST_SLICE_MS = 100
 /** The time alone would miss the work that a request does after its first wait. */
-const MOST_STARTS_PER_TURN = 64
+const MAX_STARTS_PER_TURN = 64
 /** Node accepts one connection a turn. So turns that accept one share a single slice, for this long at most. */
 const LONGEST_ACCEPTING_MS = 250
 /** If connections still wait then, only this share is started: the work of more would slow every turn, and so the accepting. */
@@ -27,7 +27,7 @@ interface Arrival {
   response: ServerResponse
   arrivedAt: number
   /** Keeps what a tracer has put around the request. */
-  scope: AsyncResource
+  asyncResource: AsyncResource
 }
 
 /**
@@ -38,7 +38,7 @@ interface Arrival {
 export class Pacer {
   readonly #line = new Queue<Arrival>()
   /** When the line formed, how many it has started since, and how many it takes. */
-  #spell = { beganAt: 0, started: 0, capacity: Infinity }
+  #backlog = { beganAt: 0, started: 0, capacity: Infinity }
   #isTurnWatched = false
   #turnEndedAt = 0
   #sliceEndsAt = 0
@@ -68,10 +68,15 @@ export class Pacer {
     this.#watchTurn(now)
     if (!this.#line.size) {
       if (this.#takeStart(now)) return this.start(request, response)
-      this.#spell = { beganAt: now, started: 0, capacity: Infinity }
+      this.#backlog = { beganAt: now, started: 0, capacity: Infinity }
     }
-    if (this.#line.size >= this.#spell.capacity) return this.refuse(request, response)
-    this.#line.add({ request, response, arrivedAt: now, scope: new AsyncResource('MyelinRequest') })
+    if (this.#line.size >= this.#backlog.capacity) return this.refuse(request, response)
+    this.#line.add({
+      request,
+      response,
+      arrivedAt: now,
+      asyncResource: new AsyncResource('MyelinRequest'),
+    })
   }
 
   #takeStart(now: number): boolean {
@@ -81,13 +86,13 @@ export class Pacer {
   #watchTurn(now: number): void {
     if (this.#isTurnWatched) return
     this.#isTurnWatched = true
-    this.#openSlice(now, 0, MOST_STARTS_PER_TURN)
+    this.#openSlice(now, 0, MAX_STARTS_PER_TURN)
     this.#awaitTurnEnd(now)
   }
 
   #openSlice(now: number, otherWorkMs: number, starts: number): void {
     this.#sliceEndsAt = now + Math.min(Math.max(otherWorkMs, SHORTEST_SLICE_MS), LONGEST_SLICE_MS)
-    this.#startsLeft = Math.min(starts, MOST_STARTS_PER_TURN)
+    this.#startsLeft = Math.min(starts, MAX_STARTS_PER_TURN)
     this.#acceptedSinceSlice = 0
     this.#acceptingEndsAt = this.#sliceEndsAt + LONGEST_ACCEPTING_MS
   }
@@ -113,10 +118,10 @@ export class Pacer {
 
   async #startSome(): Promise<void> {
     while (this.#line.size && this.#takeStart(performance.now())) {
-      const { request, response, scope } = this.#line.shift()!
+      const { request, response, asyncResource } = this.#line.shift()!
       if (!request.socket.writable) continue
-      this.#spell.started++
-      scope.runInAsyncScope(this.start, undefined, request, response)
+      this.#backlog.started++
+      asyncResource.runInAsyncScope(this.start, undefined, request, response)
       // A tick comes after the promises that are ready, so the slice is charged for all that the request can do now.
       await new Promise((resume) => void Promise.resolve(resume).then(nextTick))
     }
@@ -125,13 +130,16 @@ export class Pacer {
 
   /** A burst may take twice the delay to clear. A line that lasts longer is overload, and is then kept short. */
   #refuseOverdue(now: number): void {
-    const spell = this.#spell
-    const lastedMs = now - spell.beganAt
+    const backlog = this.#backlog
+    const lastedMs = now - backlog.beganAt
     if (lastedMs < 2 * this.maxDelayMs) return
     while (this.#line.size > SHORTEST_LINE && now - this.#line.first!.arrivedAt > this.maxDelayMs) {
       const { request, response } = this.#line.shift()!
       this.refuse(request, response)
-      spell.capacity = Math.max(SHORTEST_LINE, (spell.started / lastedMs) * (this.maxDelayMs / 2))
+      backlog.capacity = Math.max(
+        SHORTEST_LINE,
+        (backlog.started / lastedMs) * (this.maxDelayMs / 2),
+      )
     }
   }
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http'
+import type { Context } from 'koa'
 import { OverloadedError } from './errors.js'
 
 /** A body that holds no more is never refused, so that large ones cannot keep logins out. */
@@ -9,6 +10,7 @@ const SLOWEST_BYTES_PER_SECOND = 2048
 const SWEEP_INTERVAL_MS = 100
 
 interface Body {
+  ctx: Context
   heldBytes: number
   beganAt: number
   /** What its connection had carried before. */
@@ -24,14 +26,15 @@ export class RequestBodies {
   /** `cutOff` ends a request whose sender is slow. */
   constructor(
     private readonly limitBytes: number,
-    private readonly cutOff: (request: IncomingMessage) => void,
+    private readonly cutOff: (ctx: Context) => void,
   ) {}
 
-  add(request: IncomingMessage): void {
-    const { headers, socket } = request
+  add(ctx: Context): void {
+    const { headers, socket } = ctx.req
     if (headers['content-length'] === undefined && headers['transfer-encoding'] === undefined)
       return
-    this.#bodies.set(request, {
+    this.#bodies.set(ctx.req, {
+      ctx,
       heldBytes: 0,
       beganAt: performance.now(),
       earlierBytes: socket.bytesRead,
@@ -70,7 +73,7 @@ export class RequestBodies {
     for (const [request, body] of this.#bodies) {
       if (!isInTheWay(body) || !isAwaited(request) || !isSlow(request, body, now)) continue
       this.remove(request)
-      this.cutOff(request)
+      this.cutOff(body.ctx)
     }
   }
 }

@@ -1,9 +1,10 @@
 import type Koa from 'koa'
+import { ScopeKey } from '../../../kernel/index.js'
+import { scopeOf } from '../request-scope.js'
 import { hasClientLeft, onResponseClosed } from './departure.js'
 import { ClientLeftError, DrainingError } from './errors.js'
 
-const SIGNAL = Symbol('signal')
-type Carrier = Koa.Context & { [SIGNAL]?: AbortSignal }
+const SIGNAL = new ScopeKey<AbortSignal>()
 
 /** Makes a request's AbortSignal on first use, since most requests never ask for it. */
 export class RequestSignals {
@@ -30,7 +31,8 @@ export class RequestSignals {
   }
 
   of(ctx: Koa.Context): AbortSignal {
-    return ((ctx as Carrier)[SIGNAL] ??= this.#create(ctx))
+    const scope = scopeOf(ctx)
+    return SIGNAL.get(scope) ?? SIGNAL.set(scope, this.#create(ctx))
   }
 
   /** Fires the signal of every request that is still to be answered. */

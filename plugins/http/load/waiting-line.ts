@@ -1,4 +1,6 @@
 import type { Context } from 'koa'
+import { ScopeKey, withTimeLimit } from '../../../kernel/index.js'
+import { scopeOf } from '../request-scope.js'
 import { Congestion } from './congestion.js'
 import { currentRequest, isInterruptible } from './current-request.js'
 import { hasClientLeft, onResponseClosed } from './departure.js'
@@ -20,7 +22,7 @@ export interface WaitingLineOptions {
 type Waiter = (error?: Error) => void
 
 /** The waits of one request. */
-interface Party {
+interface RequestWaits {
   waiters: Set<Waiter>
   stopWatching(): void
 }
@@ -29,9 +31,9 @@ interface Party {
 export class WaitingLine {
   readonly #options: WaitingLineOptions
   readonly #waiters = new Queue<Waiter>()
-  readonly #parties = new Map<Context, Party>()
-  /** Requests that have waited for a turn and had it. To refuse their next wait would waste that work. */
-  readonly #served = new WeakSet<Context>()
+  readonly #waitsByRequest = new Map<Context, RequestWaits>()
+  /** Set once a request has waited for a turn and had it. To refuse its next wait would waste that. */
+  readonly #wasServed = new ScopeKey<true>()
   #freeTurns: number
   #congestion: Congestion | undefined
   #shortenedTo = Infinity
@@ -66,8 +68,9 @@ export class WaitingLine {
     const { awaited, limit } = this.#options
     if (hasClientLeft(ctx)) return new ClientLeftError(awaited)
     const { requests, key } = limit!
-    const hasRoom = this.#parties.size < Math.min(requests, this.#shortenedTo)
-    if (hasRoom || this.#parties.has(ctx) || this.#served.has(ctx)) return undefined
+    const hasRoom = this.#waitsByRequest.size < Math.min(requests, this.#shortenedTo)
+    if (hasRoom || this.#waitsByRequest.has(ctx) || this.#wasServed.get(scopeOf(ctx)))
+      return undefined
     const error = new OverloadedError(`${requests} requests are waiting for ${awaited}`, key)
     const { capacity } = (this.#congestion ??= new Congestion(requests))
     if (capacity < requests) {
@@ -78,50 +81,56 @@ export class WaitingLine {
   }
 
   #refuseBeyond(capacity: number, error: Error): void {
-    for (const [ctx, { waiters }] of [...this.#parties].slice(capacity)) {
-      if (!isInterruptible(ctx) || this.#served.has(ctx)) continue
+    for (const [ctx, { waiters }] of [...this.#waitsByRequest].slice(capacity)) {
+      if (!isInterruptible(ctx) || this.#wasServed.get(scopeOf(ctx))) continue
       for (const waiter of waiters) waiter(error)
     }
   }
 
   #wait(ctx: Context | undefined): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const { timeout } = this.#options
-      const waiter: Waiter = (error) => {
+    let waiter: Waiter
+    let isWaiting = true
+    const turn = new Promise<void>((resolve, reject) => {
+      waiter = (error) => {
+        isWaiting = false
         this.#waiters.remove(place)
-        clearTimeout(timer)
-        if (party) this.#leaveParty(ctx, party, waiter)
+        if (waits) this.#removeWait(ctx, waits, waiter)
         if (error) return reject(error)
-        if (ctx) this.#served.add(ctx)
+        if (ctx) this.#wasServed.set(scopeOf(ctx), true)
         this.#congestion?.noteServed()
         resolve()
       }
       const place = this.#waiters.add(waiter)
-      const timer = timeout && setTimeout(() => waiter(timeout.error()), timeout.seconds * 1000)
-      const party = ctx && isInterruptible(ctx) && this.#partyOf(ctx)
-      if (party) party.waiters.add(waiter)
+      const waits = ctx && isInterruptible(ctx) && this.#waitsOf(ctx)
+      if (waits) waits.waiters.add(waiter)
     })
+    const { timeout } = this.#options
+    if (!timeout) return turn
+    return withTimeLimit(turn, timeout.seconds, () => {
+      // A turn that came at the last moment must reach its owner, who alone can give it back.
+      if (isWaiting) waiter(timeout.error())
+    }).then(() => turn)
   }
 
-  #partyOf(ctx: Context): Party {
-    const known = this.#parties.get(ctx)
+  #waitsOf(ctx: Context): RequestWaits {
+    const known = this.#waitsByRequest.get(ctx)
     if (known) return known
     const waiters = new Set<Waiter>()
     const stopWatching = onResponseClosed(ctx, () => {
-      this.#parties.delete(ctx)
+      this.#waitsByRequest.delete(ctx)
       if (!isInterruptible(ctx)) return
       const error = new ClientLeftError(this.#options.awaited)
       for (const waiter of waiters) waiter(error)
     })
-    const party = { waiters, stopWatching }
-    this.#parties.set(ctx, party)
-    return party
+    const waits = { waiters, stopWatching }
+    this.#waitsByRequest.set(ctx, waits)
+    return waits
   }
 
-  #leaveParty(ctx: Context, party: Party, waiter: Waiter): void {
-    party.waiters.delete(waiter)
-    if (party.waiters.size) return
-    party.stopWatching()
-    this.#parties.delete(ctx)
+  #removeWait(ctx: Context, waits: RequestWaits, waiter: Waiter): void {
+    waits.waiters.delete(waiter)
+    if (waits.waiters.size) return
+    waits.stopWatching()
+    this.#waitsByRequest.delete(ctx)
   }
 }

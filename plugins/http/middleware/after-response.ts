@@ -1,48 +1,96 @@
 import type { Context } from 'koa'
+import { type Scope, ScopeKey } from '../../../kernel/index.js'
 import type { Logger } from '../../logging/index.js'
 import type { Admission } from '../load/admission.js'
-import { responseClosed } from '../load/departure.js'
+import { isResponseClosed, responseClosed } from '../load/departure.js'
+import { scopeOf } from '../request-scope.js'
 
 type Task = () => unknown
-const TASKS = Symbol('tasks')
-const RELEASED: Task[] = []
-type Carrier = Context & { [TASKS]?: Task[] }
 
-/** The work that requests leave for after their response. */
+interface RemainingWork {
+  /** The tasks that wait for the middleware to finish. Undefined once it has. */
+  held: Task[] | undefined
+  /** The lists of tasks that have been released and have not finished. */
+  openBatches: number
+}
+
+const REMAINING_WORK = new ScopeKey<RemainingWork>()
+
+/** Runs the work that requests leave for after their response, and then ends their scopes. */
 export class AfterResponse {
-  /** How many requests have such work ahead of them. */
-  pending = 0
+  readonly #pending = new Set<Promise<void>>()
 
   constructor(
     private readonly admission: Admission,
     private readonly logger: Logger,
   ) {}
 
-  add(ctx: Carrier, task: Task): void {
-    const tasks = (ctx[TASKS] ??= [])
-    if (tasks === RELEASED) void this.#run(ctx, [task])
-    else tasks.push(task)
+  /** How many requests still have a response to send, or work to do after it. */
+  get pending(): number {
+    return this.#pending.size
   }
 
-  /** Call it when the middleware has finished. */
-  release(ctx: Carrier): void {
-    const tasks = ctx[TASKS]
-    ctx[TASKS] = RELEASED
-    if (tasks) void this.#run(ctx, tasks)
+  /** Resolves when there are none. */
+  async idle(): Promise<void> {
+    while (this.#pending.size) await Promise.all(this.#pending)
   }
 
-  async #run(ctx: Context, tasks: Task[]): Promise<void> {
-    this.pending++
+  add(ctx: Context, task: Task): void {
+    const scope = scopeOf(ctx)
+    const work = remainingWorkOf(scope)
+    if (work.held && !scope.hasEnded) work.held.push(task)
+    else this.#track(this.#runBatch(ctx, work, [task]))
+  }
+
+  /** Call it when the middleware has finished, and the sending has begun. */
+  release(ctx: Context): void {
+    const scope = scopeOf(ctx)
+    // Most responses are written in one go, and leave no task. They need no listener or promise.
+    if (!REMAINING_WORK.get(scope) && isResponseClosed(ctx)) {
+      const ending = this.#end(ctx)
+      if (ending) this.#track(ending)
+      return
+    }
+    const work = remainingWorkOf(scope)
+    const tasks = work.held ?? []
+    work.held = undefined
+    this.#track(this.#runBatch(ctx, work, tasks))
+  }
+
+  /** A task that is added late gets a batch of its own, since an earlier task may wait for it. */
+  async #runBatch(ctx: Context, work: RemainingWork, tasks: Task[]): Promise<void> {
+    work.openBatches++
     await responseClosed(ctx)
-    this.admission.enter(ctx.req)
     for (const task of tasks) {
+      this.admission.enter(ctx)
       try {
         await task()
-      } catch (err) {
-        this.logger.error({ err }, 'Work after the response failed')
+      } catch (error) {
+        this.#logFailure(error)
       }
     }
-    this.admission.leave(ctx.req)
-    this.pending--
+    if (--work.openBatches > 0) return
+    this.admission.leave(ctx)
+    await this.#end(ctx)
   }
+
+  #end(ctx: Context): Promise<void> | undefined {
+    const ending = scopeOf(ctx).end()
+    if (!ending) return undefined
+    this.admission.enter(ctx)
+    return ending.catch((error) => this.#logFailure(error)).then(() => this.admission.leave(ctx))
+  }
+
+  #track(work: Promise<void>): void {
+    this.#pending.add(work)
+    void work.then(() => this.#pending.delete(work))
+  }
+
+  #logFailure(error: unknown): void {
+    this.logger.error({ err: error }, 'Work after the response failed')
+  }
+}
+
+function remainingWorkOf(scope: Scope): RemainingWork {
+  return REMAINING_WORK.get(scope) ?? REMAINING_WORK.set(scope, { held: [], openBatches: 0 })
 }

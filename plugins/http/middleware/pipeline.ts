@@ -1,10 +1,11 @@
 import type { Context, Middleware } from 'koa'
-import { type Application, MyelinError } from '../../../kernel/index.js'
+import { type EventEmitter, MyelinError, ScopeKey } from '../../../kernel/index.js'
 import type { Logger } from '../../logging/index.js'
 import { compose } from './compose.js'
-import { ErrorResponder } from '../errors/error-responder.js'
+import type { ErrorResponder } from '../errors/error-responder.js'
 import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from '../events.js'
 import { HttpError } from '../errors/http-error.js'
+import { scopeOf } from '../request-scope.js'
 import type { EventStreams } from '../responses/event-streams.js'
 import { settleBody } from '../responses/response-body.js'
 import { isStream } from '../responses/web-bodies.js'
@@ -25,24 +26,20 @@ const STATUS_EVENTS = new Map<number, new (ctx: Context, error: unknown) => obje
 ])
 
 type Task = () => unknown
-const LAST_TASKS = Symbol('last tasks')
-type Carrier = Context & { [LAST_TASKS]?: Task[] }
+const BEFORE_RESPONSE = new ScopeKey<Task[]>()
 
 /** Takes a request through the middleware, and sees to it that it ends with an answer. */
 export class Pipeline {
   readonly #entries: { middleware: Middleware; rank: number }[] = []
-  readonly #errors: ErrorResponder
-  readonly #logsAccess: boolean
   #chain = compose([])
 
   constructor(
-    private readonly app: Application,
+    private readonly events: EventEmitter,
     private readonly logger: Logger,
+    private readonly errors: ErrorResponder,
     private readonly eventStreams: EventStreams,
-  ) {
-    this.#errors = new ErrorResponder(app, logger)
-    this.#logsAccess = app.config.get('logging.access', false)
-  }
+    private readonly logsAccess: boolean,
+  ) {}
 
   use(middleware: Middleware, stage: Stage): void {
     if (typeof middleware !== 'function') {
@@ -64,20 +61,21 @@ export class Pipeline {
   }
 
   beforeResponse(ctx: Context, task: Task): void {
-    const tasks = ((ctx as Carrier)[LAST_TASKS] ??= [])
+    const scope = scopeOf(ctx)
+    const tasks = BEFORE_RESPONSE.get(scope) ?? BEFORE_RESPONSE.set(scope, [])
     tasks.push(task)
   }
 
   /** Gives a promise only if there is something to wait for. */
   run(ctx: Context): Promise<void> | undefined {
-    if (this.#logsAccess) this.#logWhenDone(ctx)
-    if (!this.app.events.hasListeners(RequestReceived)) return this.#runChain(ctx)
+    if (this.logsAccess) this.#logWhenDone(ctx)
+    if (!this.events.hasListeners(RequestReceived)) return this.#runChain(ctx)
     return this.#announce(new RequestReceived(ctx)).then(() => this.#runChain(ctx))
   }
 
   /** Puts an error page in the place of a stream that has failed, or cuts the response if that is too late. */
   async replaceAnswer(ctx: Context, error: unknown): Promise<void> {
-    await this.#errors.respondToError(ctx, error)
+    await this.errors.respondToError(ctx, error)
     await this.#announceStatus(ctx, error)
   }
 
@@ -99,7 +97,7 @@ export class Pipeline {
     const isError = ctx.res.statusCode >= 400
     if (ctx.respond !== false) {
       if (isError && ctx.body == null && !ctx.headerSent)
-        return this.#errors.respondToStatus(ctx).then(() => this.#wrapUp(ctx))
+        return this.errors.respondToStatus(ctx).then(() => this.#wrapUp(ctx))
       try {
         settleBody(ctx)
         if (isStream(ctx.response.body)) this.eventStreams.openIfOne(ctx)
@@ -107,20 +105,20 @@ export class Pipeline {
         return this.#fail(ctx, error)
       }
     }
-    return isError || (ctx as Carrier)[LAST_TASKS] ? this.#wrapUp(ctx) : undefined
+    return isError || BEFORE_RESPONSE.get(scopeOf(ctx)) ? this.#wrapUp(ctx) : undefined
   }
 
   async #fail(ctx: Context, error: unknown): Promise<void> {
-    await this.#errors.respondToError(ctx, error)
+    await this.errors.respondToError(ctx, error)
     await this.#wrapUp(ctx, error)
   }
 
   async #wrapUp(ctx: Context, failure?: unknown): Promise<void> {
-    for (const task of (ctx as Carrier)[LAST_TASKS] ?? []) {
+    for (const task of BEFORE_RESPONSE.get(scopeOf(ctx)) ?? []) {
       try {
         await task()
       } catch (error) {
-        await this.#errors.respondToError(ctx, (failure = error))
+        await this.errors.respondToError(ctx, (failure = error))
       }
     }
     if (ctx.respond === false && failure === undefined) return
@@ -129,13 +127,13 @@ export class Pipeline {
 
   async #announceStatus(ctx: Context, failure: unknown): Promise<void> {
     const StatusEvent = ctx.status > 400 ? STATUS_EVENTS.get(ctx.status) : undefined
-    if (StatusEvent && this.app.events.hasListeners(StatusEvent))
+    if (StatusEvent && this.events.hasListeners(StatusEvent))
       await this.#announce(new StatusEvent(ctx, failure))
   }
 
   async #announce(event: object): Promise<void> {
     try {
-      await this.app.events.emit(event)
+      await this.events.emit(event)
     } catch (err) {
       this.logger.error({ err }, `A listener of ${event.constructor.name} failed`)
     }

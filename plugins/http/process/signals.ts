@@ -1,7 +1,7 @@
 import { type Application, messageOf } from '../../../kernel/index.js'
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const
-const EXIT_GRACE = 1000
+const EXIT_GRACE_MS = 1000
 
 /**
  * Shuts the application down on SIGTERM or SIGINT, then ends the process. A repeat changes nothing, because npm
@@ -16,7 +16,7 @@ export function shutDownOnSignals(app: Application): void {
       process.exitCode = 1
     }
     // A timer or socket that the application forgot must not keep the process alive.
-    setTimeout(() => process.exit(), EXIT_GRACE).unref()
+    setTimeout(() => process.exit(), EXIT_GRACE_MS).unref()
   }
   const release = () => SIGNALS.forEach((signal) => process.off(signal, onSignal))
   for (const signal of SIGNALS) process.on(signal, onSignal)

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { isIP } from 'node:net'
 import type Koa from 'koa'
+import { ScopeKey } from '../../../kernel/index.js'
+import { scopeOf } from '../request-scope.js'
 import type { AddressList } from './address-list.js'
 
 declare module 'koa' {
@@ -31,14 +33,20 @@ function defineLazily<T extends object>(
   name: string,
   compute: (self: T) => unknown,
 ): void {
-  const slot = Symbol(name)
+  const key = new ScopeKey<unknown>()
+  // The prototype belongs to no request. What is set on it holds for all of them.
+  let commonValue: unknown
+  const contextOf = (self: Koa.Request & Koa.Context) => (self.request ? self : self.ctx)
   Object.defineProperty(prototype, name, {
     configurable: true,
     get() {
-      return (this[slot] ??= compute(this))
+      if (!this.req) return commonValue
+      const scope = scopeOf(contextOf(this))
+      return key.get(scope) ?? commonValue ?? key.set(scope, compute(this))
     },
     set(value) {
-      this[slot] = value
+      if (this.req) key.set(scopeOf(contextOf(this)), value)
+      else commonValue = value
     },
   })
 }

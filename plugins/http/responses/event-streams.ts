@@ -2,11 +2,11 @@ import type { ServerResponse } from 'node:http'
 import type { Context } from 'koa'
 import { hasClientLeft, onResponseClosed } from '../load/departure.js'
 import { OverloadedError } from '../load/errors.js'
+import { sentHeadOf } from '../node-internals.js'
 
 export function isEventStream(res: ServerResponse): boolean {
-  // Headers that were given to writeHead() alone are kept nowhere but in the text that was sent, which is private.
-  const sent: unknown = Reflect.get(res, '_header')
-  if (typeof sent === 'string') return /\r\ncontent-type: *text\/event-stream/i.test(sent)
+  const head = sentHeadOf(res)
+  if (head) return /\r\ncontent-type: *text\/event-stream/i.test(head)
   return /^text\/event-stream/i.test(String(res.getHeader('content-type')))
 }
 
@@ -25,7 +25,7 @@ export function endIfEventStream(res: ServerResponse): boolean {
 export class EventStreams {
   readonly #open = new Set<ServerResponse>()
 
-  constructor(private readonly most: number) {}
+  constructor(private readonly maxStreams: number) {}
 
   /** Call it before the headers are sent. Gives whether the response is an event stream. */
   openIfOne(ctx: Context): boolean {
@@ -35,8 +35,8 @@ export class EventStreams {
   }
 
   #add(ctx: Context): void {
-    if (this.#open.size >= this.most)
-      throw new OverloadedError(`${this.most} event streams are open`, 'server.max_streams')
+    if (this.#open.size >= this.maxStreams)
+      throw new OverloadedError(`${this.maxStreams} event streams are open`, 'server.max_streams')
     this.#open.add(ctx.res)
     onResponseClosed(ctx, () => this.#open.delete(ctx.res))
     if (!ctx.res.hasHeader('cache-control')) ctx.set('Cache-Control', 'no-cache')

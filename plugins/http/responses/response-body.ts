@@ -1,6 +1,9 @@
 import type { ServerResponse } from 'node:http'
 import type { Readable } from 'node:stream'
 import type Koa from 'koa'
+import { ScopeKey } from '../../../kernel/index.js'
+import { isStatusSet, markStatusSet, storeBody } from '../koa-internals.js'
+import { scopeOf } from '../request-scope.js'
 import {
   bufferOf,
   isBlob,
@@ -14,12 +17,8 @@ import type { WebResponse } from './web-bodies.js'
 import { checkEncoding, copyHead } from './web-response.js'
 
 const JSON_TYPE = 'application/json; charset=utf-8'
-const STREAMS = Symbol('streams')
-/** Streams of packages such as readable-stream 3 do not keep their error. */
-const streamErrors = new WeakMap<Readable, Error>()
-
-/** Koa's response, with the two fields behind its `body` and `status`. */
-type Response = Koa.Response & { _body: unknown; _explicitStatus?: boolean; [STREAMS]?: Readable[] }
+/** Each stream that has been the body, with its error. Those of readable-stream 3 do not keep it. */
+const BODY_STREAMS = new ScopeKey<Map<Readable, Error | undefined>>()
 
 /**
  * Puts a setter before Koa's `body`. Koa's own tries every kind of body in turn and looks its type up by name, which is
@@ -31,11 +30,11 @@ export function defineBody(koa: Koa): void {
   Object.defineProperty(koa.response, 'body', {
     configurable: true,
     get,
-    set(this: Response, body: unknown) {
-      if (this._body === undefined && !this.res.headersSent && setHeadersFor(this.res, body)) {
-        this._body = body
-        if (this._explicitStatus) return
-        this._explicitStatus = true
+    set(this: Koa.Response, body: unknown) {
+      if (get!.call(this) === undefined && !this.res.headersSent && setHeadersFor(this.res, body)) {
+        storeBody(this, body)
+        if (isStatusSet(this)) return
+        markStatusSet(this)
         this.res.statusCode = 200
         this.res.statusMessage = 'OK'
         return
@@ -64,7 +63,7 @@ function setLength(res: ServerResponse, text: string): void {
   if (!res.hasHeader('transfer-encoding')) res.setHeader('Content-Length', Buffer.byteLength(text))
 }
 
-function setWebBody(response: Response, body: object): boolean {
+function setWebBody(response: Koa.Response, body: object): boolean {
   if (isStream(body) || Buffer.isBuffer(body)) return false
   if (isBytes(body)) response.body = bufferOf(body)
   else if (isWebResponse(body)) setWebResponse(response, body)
@@ -77,10 +76,10 @@ function setWebBody(response: Response, body: object): boolean {
   return true
 }
 
-function setWebResponse(response: Response, source: WebResponse): void {
+function setWebResponse(response: Koa.Response, source: WebResponse): void {
   // Koa would take the Response's length for that of an earlier body, and remove it.
-  if (response._body != null) response.remove('Content-Length')
-  response._body = undefined
+  if (response.body != null) response.remove('Content-Length')
+  storeBody(response, undefined)
   copyHead(response, source)
   const hasType = response.res.hasHeader('Content-Type')
   const length = response.res.getHeader('Content-Length')
@@ -89,7 +88,7 @@ function setWebResponse(response: Response, source: WebResponse): void {
   if (source.body == null && length && response.req.method === 'HEAD')
     response.length = Number(length)
   const coding = response.res.getHeader('Content-Encoding')
-  const stream = response._body
+  const stream = response.body
   // Unlike once(), this does not start the flow.
   if (coding && isStream(stream)) {
     stream.prependOnceListener('data', (chunk) => checkEncoding(response, String(coding), chunk))
@@ -97,14 +96,17 @@ function setWebResponse(response: Response, source: WebResponse): void {
 }
 
 /** A failure before the stream is sent, such as a missing file, would otherwise end the process. */
-function keepStream(response: Response, stream: Readable): void {
-  stream.on('error', (error) => streamErrors.set(stream, error))
-  ;(response[STREAMS] ??= []).push(stream)
+function keepStream(response: Koa.Response, stream: Readable): void {
+  const scope = scopeOf(response.ctx)
+  const streams = BODY_STREAMS.get(scope) ?? BODY_STREAMS.set(scope, new Map())
+  if (streams.has(stream)) return
+  streams.set(stream, undefined)
+  stream.on('error', (error) => streams.set(stream, error))
 }
 
 /** Every stream that has been the body. */
 export function streamsOf(response: Koa.Response): Readable[] {
-  return (response as Response)[STREAMS] ?? []
+  return [...(BODY_STREAMS.get(scopeOf(response.ctx))?.keys() ?? [])]
 }
 
 /** Whether it is sent as JSON. */
@@ -123,12 +125,17 @@ function isData(body: unknown): body is object {
 }
 
 /** Finds what is wrong with a body, such as a circular object, while an error page can still be sent instead. */
-export function settleBody({ response, res }: Koa.Context): void {
+export function settleBody(ctx: Koa.Context): void {
+  const { response, res } = ctx
   const { body } = response
-  const failure = isStream(body) && (body.errored ?? streamErrors.get(body))
+  const failure = isStream(body) && (body.errored ?? BODY_STREAMS.get(scopeOf(ctx))?.get(body))
   if (failure) throw failure
   if (!isData(body)) return
   const json = JSON.stringify(body)
-  if (json === undefined || res.headersSent || !res.hasHeader('content-type')) response.body = json
-  else setLength(res, ((response as Response)._body = json))
+  if (json === undefined || res.headersSent || !res.hasHeader('content-type')) {
+    response.body = json
+    return
+  }
+  storeBody(response, json)
+  setLength(res, json)
 }

@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { ReadStream } from 'node:fs'
 import type { ServerResponse } from 'node:http'
 import type Koa from 'koa'
+import { sendThroughKoa } from '../koa-internals.js'
 import { sendStream } from './send-stream.js'
 import { isStream } from './web-bodies.js'
 
@@ -25,14 +26,4 @@ export function sendResponse(ctx: Koa.Context): Promise<void> | undefined {
 
 function hasContent({ statusCode }: ServerResponse): boolean {
   return statusCode !== 204 && statusCode !== 205 && statusCode !== 304
-}
-
-/** Koa's sending can be reached only through a whole request, which begins by setting the status to 404. */
-function sendThroughKoa(ctx: Koa.Context): undefined {
-  const { res } = ctx
-  const { statusCode } = res
-  const koa = ctx.app as Koa & {
-    handleRequest(ctx: Koa.Context, middleware: () => Promise<unknown>): unknown
-  }
-  koa.handleRequest(ctx, async () => (res.statusCode = statusCode))
 }

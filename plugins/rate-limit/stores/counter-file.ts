@@ -1,6 +1,7 @@
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { Clock } from '../../../kernel/index.js'
 import { MemoryStore } from './memory-store.js'
 import type { Counter, RateLimitStore } from './rate-limit-store.js'
 
@@ -13,9 +14,9 @@ interface Hit {
 }
 
 /** A lock that is this old was left by a process that died. */
-const STALE_MILLISECONDS = 5000
+const STALE_LOCK_MS = 5000
 /** Long enough to outlast such a lock. */
-const PATIENCE_MILLISECONDS = 8000
+const MAX_LOCK_WAIT_MS = 8000
 
 let lockfile: Promise<{ default: typeof import('proper-lockfile') }> | undefined
 
@@ -25,8 +26,9 @@ export class CounterFile implements RateLimitStore {
   #working: Promise<void> | undefined
 
   constructor(
+    private readonly clock: Clock,
     private readonly path: string,
-    private readonly window: number,
+    private readonly windowSeconds: number,
     private readonly capacity: number,
   ) {}
 
@@ -60,7 +62,7 @@ export class CounterFile implements RateLimitStore {
     const stored = (await this.#read()).map(
       ([key, count, resetsAt]) => [key, { count, resetsAt }] as const,
     )
-    const table = new MemoryStore(this.window, this.capacity, new Map(stored))
+    const table = new MemoryStore(this.clock, this.windowSeconds, this.capacity, new Map(stored))
     table.dropExpired()
     const counters = batch.map(({ key }) => table.hit(key))
     const rows = [...table.counters].map(([key, { count, resetsAt }]): Row => [
@@ -88,9 +90,9 @@ export class CounterFile implements RateLimitStore {
   /** The library's own retries would also sit out errors that never pass, such as a read-only folder. */
   async #lock(): Promise<() => Promise<void>> {
     const { lock } = (await (lockfile ??= import('proper-lockfile'))).default
-    const deadline = performance.now() + PATIENCE_MILLISECONDS
+    const deadline = performance.now() + MAX_LOCK_WAIT_MS
     // By default a lost lock throws from a timer, and ends the process. Releasing it fails too, which is enough.
-    const options = { realpath: false, stale: STALE_MILLISECONDS, onCompromised() {} }
+    const options = { realpath: false, stale: STALE_LOCK_MS, onCompromised() {} }
     for (let attempt = 1; ; attempt++) {
       try {
         return await lock(this.path, options)

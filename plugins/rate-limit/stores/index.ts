@@ -1,4 +1,4 @@
-import { type Application, MyelinError, suggest } from '../../../kernel/index.js'
+import { type Application, Clock, MyelinError, suggest } from '../../../kernel/index.js'
 import { RedisConnections, namesRedisServer } from '../../redis/index.js'
 import type { RateLimiterSettings } from '../settings.js'
 import { FileStore } from './file-store.js'
@@ -7,15 +7,22 @@ import { type RateLimitStore, RateLimitStoreProvider } from './rate-limit-store.
 import { RedisStore } from './redis-store.js'
 
 export const BUILT_IN_STORES: RateLimitStoreProvider[] = [
-  { name: 'memory', create: (settings) => new MemoryStore(settings.window, settings.max_clients) },
+  {
+    name: 'memory',
+    create: (settings, app) =>
+      new MemoryStore(app.container.get(Clock), settings.window, settings.max_clients),
+  },
   {
     name: 'file',
-    create: (settings, app) => new FileStore(app.path(settings.file_path), settings),
+    create: (settings, app) =>
+      new FileStore(app.container.get(Clock), app.path(settings.file_path), settings),
   },
   {
     name: 'redis',
-    create: (settings, app) =>
-      new RedisStore(app.container.get(RedisConnections).get(settings), settings),
+    create: (settings, app) => {
+      const connection = app.container.get(RedisConnections).get(settings)
+      return new RedisStore(app.container.get(Clock), connection, settings)
+    },
   },
 ]
 

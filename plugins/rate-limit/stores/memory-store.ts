@@ -1,3 +1,4 @@
+import type { Clock } from '../../../kernel/index.js'
 import type { Counter, RateLimitStore } from './rate-limit-store.js'
 
 /** Making room takes a pass over all counters, so it frees many places at once. */
@@ -8,19 +9,20 @@ const SHARE_KEPT = 0.75
  * one-off clients displaces only its own kind.
  */
 export class MemoryStore implements RateLimitStore {
-  readonly #milliseconds: number
+  readonly #windowMs: number
 
   constructor(
-    window: number,
+    private readonly clock: Clock,
+    windowSeconds: number,
     private readonly capacity: number,
     readonly counters = new Map<string, Counter>(),
   ) {
-    this.#milliseconds = Math.round(window * 1000)
+    this.#windowMs = Math.round(windowSeconds * 1000)
   }
 
   hit(key: string): Counter {
-    const now = Date.now()
-    const latest = now + this.#milliseconds
+    const now = this.clock.now()
+    const latest = now + this.#windowMs
     let counter = this.counters.get(key)
     if (!counter) {
       if (this.counters.size >= this.capacity) this.#makeRoom()
@@ -35,7 +37,7 @@ export class MemoryStore implements RateLimitStore {
   }
 
   dropExpired(): void {
-    const now = Date.now()
+    const now = this.clock.now()
     for (const [key, { resetsAt }] of this.counters) if (resetsAt <= now) this.counters.delete(key)
   }
 

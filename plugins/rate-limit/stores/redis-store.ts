@@ -1,3 +1,4 @@
+import type { Clock } from '../../../kernel/index.js'
 import type { RedisConnection } from '../../redis/index.js'
 import type { RateLimiterSettings } from '../settings.js'
 import type { Counter, RateLimitStore } from './rate-limit-store.js'
@@ -20,22 +21,23 @@ return { count, left }`
 /** A key for each client, which Redis expires by its own clock, so that the instances' clocks need not agree. */
 export class RedisStore implements RateLimitStore {
   readonly #prefix: string
-  readonly #milliseconds: number
+  readonly #windowMs: number
 
   constructor(
+    private readonly clock: Clock,
     private readonly connection: RedisConnection,
     { name, window }: RateLimiterSettings,
   ) {
     this.#prefix = `${connection.prefix}rate-limit:v1:${name}:`
-    this.#milliseconds = Math.round(window * 1000)
+    this.#windowMs = Math.round(window * 1000)
   }
 
   async hit(key: string): Promise<Counter> {
-    const [count, left] = await this.connection.script<number[]>(
+    const [count, leftMs] = await this.connection.script<number[]>(
       HIT,
       [this.#prefix + key],
-      [this.#milliseconds],
+      [this.#windowMs],
     )
-    return { count, resetsAt: Date.now() + left }
+    return { count, resetsAt: this.clock.now() + leftMs }
   }
 }

@@ -26,7 +26,7 @@ test('with nothing set, it is the local server', () => {
     kind: 'server',
     addresses: [{ host: '127.0.0.1', port: 6379 }],
     database: 0,
-    timeout: 2000,
+    timeoutMs: 2000,
   })
   expect(new RedisConnections().isConfigured).toBe(false)
   expect(new RedisConnections({ prefix: 'a:' }).isConfigured).toBe(false)
@@ -41,7 +41,7 @@ test('a flat key replaces its own setting only', () => {
     username: 'me',
     password: 'pw',
     database: 0,
-    timeout: 500,
+    timeoutMs: 500,
     tls: { rejectUnauthorized: true },
   })
   expect(target({ cluster: ['a.test'] }, { redis_host: 'b.test' }).kind).toBe('server')

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { MemoryStore } from '../../../../plugins/rate-limit/stores/memory-store.js'
 
 test('a million one-off clients neither grow the table nor free a client who is being limited', () => {
-  const store = new MemoryStore(3600, 10_000)
+  const store = new MemoryStore(Date, 3600, 10_000)
   store.hit('limited')
   store.hit('limited')
   let largest = 0
@@ -17,7 +17,7 @@ test('a million one-off clients neither grow the table nor free a client who is 
 
 test('expired counters make room before live ones, however high they are', () => {
   const expired = ['a', 'b', 'c'].map((key) => [key, { count: 99, resetsAt: 1 }])
-  const store = new MemoryStore(3600, 4, new Map(expired))
+  const store = new MemoryStore(Date, 3600, 4, new Map(expired))
   store.hit('live')
   store.hit('new')
   expect([...store.counters.keys()]).toEqual(['live', 'new'])
@@ -25,7 +25,7 @@ test('expired counters make room before live ones, however high they are', () =>
 
 test('no counter is forgotten while a lower one is kept', () => {
   const keepsTheHighest = (keys) => {
-    const store = new MemoryStore(3600, 8)
+    const store = new MemoryStore(Date, 3600, 8)
     for (const key of keys.map(String)) {
       const before = [...store.counters].filter(([other]) => other !== key)
       store.hit(key)
