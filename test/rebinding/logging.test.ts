@@ -11,7 +11,8 @@ async function lineWith(service, replacement) {
     config: { logging: { destination: 'file', format: 'json', access: true } },
     rebind: (container) => container.rebind(service).toConstantValue(replacement),
   })
-  await app.client.get('/none').finally(() => app.shutdown())
+  await app.client.get('/none')
+  await app.shutdown()
   return JSON.parse(readFileSync(app.path('app.log'), 'utf8'))
 }
 

@@ -40,10 +40,11 @@ async function servedWith(attach, stop, server = {}) {
 describe.each([[['polling']], [['websocket']], [['polling', 'websocket']]])(
   'socket.io over %j',
   (transports) => {
-    const attach = (server) =>
-      new Server()
-        .attach(server)
-        .on('connection', (socket) => socket.on('echo', (text, reply) => reply(text)))
+    function attach(server) {
+      const io = new Server().attach(server)
+      io.on('connection', (socket) => socket.on('echo', (text, reply) => reply(text)))
+      return io
+    }
 
     async function connected(app) {
       const client = connectIo(app.http.url, { transports, reconnection: false, forceNew: true })
@@ -155,12 +156,12 @@ describe('ws', () => {
   })
 
   test('a socket that its owner leaves open is closed, and is not reported as a request', async () => {
-    const app = await servedWith(attach, undefined, { shutdown_timeout: 50 })
+    const app = await servedWith(attach, undefined, { shutdown_timeout: 25 })
     const closed = once(await connected(app), 'close')
     await app.shutdown()
     expect((await closed)[0]).toBe(1006)
     expect(warnings(app)).toEqual([])
-  }, 40_000)
+  }, 20_000)
 })
 
 test('with no library attached, a request that offers an upgrade reaches its route', async () => {
