@@ -1,4 +1,5 @@
 import { MyelinError } from '../../kernel/index.js'
+import { isStatusSet } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import type { Request } from './request.js'
 
@@ -15,7 +16,7 @@ export function sendResult(request: Request, result: unknown): void | Promise<vo
   const { response } = request.ctx
   if (result instanceof ActionResponse) return result.send(request)
   if (result == null) {
-    const isUntouched = response.body == null && !Reflect.get(response, '_explicitStatus')
+    const isUntouched = response.body == null && !isStatusSet(response)
     if (isUntouched && request.ctx.respond !== false) response.status = 204
     return
   }
