@@ -1,30 +1,24 @@
-import type { Application } from '../../kernel/index.js'
+import { providedBy } from '../../kernel/index.js'
 import { Ddl, type DialectName, type ModelClass, type TableDefinition } from '../orm/index.js'
+import type { ModelTables } from './model-tables.js'
 
 /** The tables that models describe. It reads no database. */
+@providedBy('migrations')
 export class Schema {
-  readonly #app: Application
+  readonly #modelTables: ModelTables
 
   /** @internal */
-  constructor(app: Application) {
-    this.#app = app
+  constructor(modelTables: ModelTables) {
+    this.#modelTables = modelTables
   }
 
-  /** The tables of these models and all that they depend on. By default, of every model in `database.model_paths`. */
+  /** The tables of these models and all that they depend on. By default, of the application's and its plugins' models. */
   async tables(models?: readonly ModelClass[]): Promise<TableDefinition[]> {
-    return Ddl.tablesOf(models ?? (await this.#models()))
+    return models ? Ddl.tablesOf(models) : this.#modelTables.all()
   }
 
   /** The statements that create those tables. */
   async sql(dialect: DialectName, models?: readonly ModelClass[]): Promise<string[]> {
     return Ddl.createTablesSql(Ddl.dialectOf(dialect), await this.tables(models))
-  }
-
-  async #models(): Promise<ModelClass[]> {
-    const modules = []
-    for (const folder of this.#app.config.get('database.model_paths') as string[]) {
-      modules.push(...(await this.#app.sources.scan(folder)))
-    }
-    return modules.flatMap(({ exports }) => Object.values(exports).filter(Ddl.isModelClass))
   }
 }

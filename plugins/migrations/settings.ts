@@ -8,6 +8,13 @@ export interface MigrationSettings {
   lock_timeout: number
 }
 
+/** Where a plugin keeps its files, whatever the application's config says. */
+export const PLUGIN_FOLDERS = {
+  migrations: 'src/migrations',
+  seeds: 'src/seeds',
+  models: 'src/models',
+}
+
 export const migrationsSchema = Joi.object<MigrationSettings>({
   path: Joi.string().default('src/migrations'),
   seeds_path: Joi.string().default('src/seeds'),

@@ -1,16 +1,21 @@
 import { relative } from 'node:path'
 import { MyelinError } from '../../../kernel/index.js'
 import type { Command, CommandContext } from '../../cli/index.js'
-import { Database } from '../../orm/index.js'
+import { Database, type TableDefinition } from '../../orm/index.js'
 import { diffDatabase } from '../diff/diff-database.js'
 import { checkNeeds } from '../diff/needs.js'
-import { writeMigration } from '../runner/migration-file.js'
+import { ModelTables } from '../model-tables.js'
+import { Catalog } from '../runner/catalog.js'
+import { rootToWriteIn, writeMigration } from '../runner/migration-file.js'
 import { Migrator } from '../runner/migrator.js'
+import { pluginOf } from '../runner/names.js'
+import { areAllWaiting } from '../runner/run-order.js'
 import { Schema } from '../schema.js'
 
 interface Options {
   check?: boolean
   allowDestructive?: boolean
+  plugin?: string
 }
 
 const listed = (code: `E_${string}`, head: string, lines: string[]) =>
@@ -23,6 +28,7 @@ export class DbDiffCommand implements Command<Options> {
   readonly options = {
     '--check': 'write nothing, and fail if they differ',
     '--allow-destructive': 'write changes that drop or narrow data',
+    '--plugin <name>': "compare this plugin's tables, and write the migration in it",
   }
 
   async run({ app, args: [name], options, output }: CommandContext<Options>): Promise<void> {
@@ -32,26 +38,38 @@ export class DbDiffCommand implements Command<Options> {
         'Name the migration, as in "myelin db:diff create_posts".',
       )
     }
+    const { plugin } = options
+    const root = rootToWriteIn(app, plugin)
     const tables = await app.container.get(Schema).tables()
-    if (!tables.length)
-      throw new MyelinError('E_DIFF', 'No file in database.model_paths exports a model.')
-    const pending = await app.container.get(Migrator).pending()
-    if (pending.length)
-      throw listed(
-        'E_DIFF',
-        'Run "myelin db:migrate" first. These migrations are pending:',
-        pending,
-      )
-
     const db = app.container.get(Database)
-    const { up, source, losses } = await diffDatabase(db, tables)
+    const pending = await app.container.get(Migrator).pending()
+    // A plugin may be waiting for the very table that this migration is to create.
+    const isWaiting =
+      !options.check && (await areAllWaiting(db, app.container.get(Catalog), pending))
+    if (!isWaiting || plugin) checkNonePending(pending)
+    if (!tables.length) {
+      throw new MyelinError('E_DIFF', 'No file in database.model_paths exports a model.')
+    }
+
+    const owners = await app.container.get(ModelTables).owners()
+    const tablesOf = (owner?: string) => tables.filter((table) => owners.get(table.name) === owner)
+    const own = tablesOf(plugin)
+    const { up, source, losses } = await diffDatabase(db, own)
+    const drifts: string[] = []
+    for (const other of plugin || isWaiting ? [] : new Set(owners.values())) {
+      if (other) drifts.push(...(await driftOfPlugin(db, other, tablesOf(other))))
+    }
+
+    if (options.check) {
+      const head = plugin ? driftHead(plugin) : 'The database differs from the models'
+      if (up.length) drifts.unshift([`${head} by these steps:`, ...source.up].join('\n  '))
+      if (drifts.length) throw new MyelinError('E_DIFF_DRIFT', drifts.join('\n'))
+    }
+    for (const drift of drifts) output.line(drift)
+    if (!up.length) checkNonePending(pending)
+    if (drifts.length && !up.length)
+      return output.line("The application's own tables match its models.")
     if (!up.length) return output.line('The database matches the models.')
-    if (options.check)
-      throw listed(
-        'E_DIFF_DRIFT',
-        'The database differs from the models by these steps:',
-        source.up,
-      )
     await checkNeeds(db, up)
     if (losses.length && !options.allowDestructive) {
       const advice =
@@ -62,7 +80,9 @@ export class DbDiffCommand implements Command<Options> {
         losses,
       )
     }
-    output.line(`Wrote ${relative(app.root, writeMigration(app, name, source))}.`)
+    const needsTables = plugin ? referredBy(own) : []
+    const path = writeMigration(app, root, name, { ...source, needsTables })
+    output.line(`Wrote ${relative(app.root, path)}.`)
     for (const loss of losses) output.line(`${loss}.`)
     for (const { kind, table, column } of up.flatMap(({ need }) => need ?? [])) {
       output.line(
@@ -70,4 +90,40 @@ export class DbDiffCommand implements Command<Options> {
       )
     }
   }
+}
+
+function checkNonePending(pending: string[]): void {
+  if (!pending.length) return
+  const lines = pending.map((name) => {
+    const plugin = pluginOf(name)
+    return plugin ? `${name} (of the plugin "${plugin}")` : name
+  })
+  throw listed('E_DIFF', 'Run "myelin db:migrate" first. These migrations are pending:', lines)
+}
+
+function driftHead(plugin: string): string {
+  return `The tables of the plugin "${plugin}" differ from its models`
+}
+
+/** One report, or none if the plugin's tables match its models. */
+async function driftOfPlugin(
+  db: Database,
+  plugin: string,
+  tables: TableDefinition[],
+): Promise<string[]> {
+  try {
+    const { up, source } = await diffDatabase(db, tables)
+    return up.length ? [[`${driftHead(plugin)} by these steps:`, ...source.up].join('\n  ')] : []
+  } catch (error) {
+    // A change that db:diff would refuse to write is a difference too.
+    if (!(error instanceof MyelinError) || !error.code.startsWith('E_DIFF')) throw error
+    return [`${driftHead(plugin)}: ${error.message}`]
+  }
+}
+
+/** The other tables that the foreign keys of these refer to. */
+function referredBy(tables: TableDefinition[]): string[] {
+  const keys = tables.flatMap(({ foreignKeys }) => foreignKeys)
+  const referred = new Set(keys.map(({ references }) => references.table))
+  return [...referred].filter((name) => !tables.some((table) => table.name === name))
 }

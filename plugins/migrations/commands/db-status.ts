@@ -10,14 +10,14 @@ export class DbStatusCommand implements Command {
     const all = await app.container.get(Migrator).status()
     if (options.json) return output.json(all)
     if (!all.length) return output.line('No migrations')
-    const rows = all.map(({ name, state, batch, changedAt }) => [
+    const rows = all.map(({ name, state, batch, changedAt, isPluginOff }) => [
       name,
-      state,
+      isPluginOff ? `${state} (plugin is off)` : state,
       batch,
       changedAt?.toISOString(),
     ])
     output.table(['Migration', 'State', 'Batch', 'Changed at'], rows)
-    if (all.some(({ state }) => state === 'unfinished')) {
+    if (all.some(({ state, isPluginOff }) => state === 'unfinished' && !isPluginOff)) {
       output.line(
         '\nAn unfinished migration is running now, or has stopped half-way. db:migrate says what to do.',
       )

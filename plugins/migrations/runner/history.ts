@@ -1,6 +1,7 @@
-import { MyelinError } from '../../../kernel/index.js'
+import { type Clock, MyelinError } from '../../../kernel/index.js'
 import { type Database, Ddl, type TableDefinition } from '../../orm/index.js'
 import { listTables } from '../inspect/index.js'
+import { pluginOf } from './names.js'
 
 /** Every release must read the rows of every earlier one. A change to the columns or their meaning raises this. */
 const FORMAT = 1
@@ -20,6 +21,19 @@ const TABLE: TableDefinition = {
   foreignKeys: [],
 }
 
+/** Plugins have a table of their own, so that a release that knows no plugins reads none of it. */
+const PLUGIN_TABLE: TableDefinition = {
+  ...TABLE,
+  name: 'myelin_plugin_migrations',
+  columns: [
+    ...TABLE.columns,
+    { name: 'ran_after', type: 'string', nullable: true },
+    { name: 'run_order', type: 'int' },
+  ],
+}
+
+const tableFor = (name: string) => (pluginOf(name) === undefined ? TABLE : PLUGIN_TABLE)
+
 /** How far a migration got outside a transaction. */
 export interface Progress {
   count: number
@@ -36,43 +50,70 @@ export interface Entry {
   state: 'applied' | 'up' | 'down'
   changedAt: Date
   progress?: Progress
+  /** Where a plugin's migration ran in its batch. The application's run in name order. */
+  place?: {
+    /** The latest of the application's migrations before it in the batch. */
+    ranAfter: string | null
+    runOrder: number
+  }
 }
 
 type Row = Pick<Entry, 'name' | 'batch' | 'state'> & {
   format: number
   changed_at: string
   progress: string | null
+  ran_after?: string | null
+  run_order?: number
 }
 
-/** The table that records which migrations have run. */
+/** The tables that record which migrations have run. */
 export class History {
-  constructor(private readonly db: Database) {}
+  constructor(
+    private readonly db: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The time to record a change with. */
+  now(): Date {
+    return new Date(this.clock.now())
+  }
 
   /** In the order they ran. Creates nothing. */
   async read(): Promise<Entry[]> {
-    if (!(await this.#exists())) return []
-    const rows = await this.db.raw<Row>(`SELECT * FROM ${TABLE.name}`)
-    return rows.map(entryOf).sort((a, b) => a.batch - b.batch || (a.name < b.name ? -1 : 1))
+    const existing = await listTables(this.db)
+    const entries: Entry[] = []
+    for (const table of [TABLE, PLUGIN_TABLE].filter(({ name }) => existing.includes(name))) {
+      const rows = await this.db.raw<Row>(`SELECT * FROM ${table.name}`)
+      for (const row of rows) entries.push(entryOf(row, table))
+    }
+    return entries.sort(compareRunOrder)
   }
 
-  /** Only under the lock. */
-  async create(): Promise<void> {
-    if (await this.#exists()) return
-    if (this.db.dialect.name === 'postgres') await this.#checkSchema()
-    for (const sql of Ddl.createTableSql(this.db.dialect, TABLE)) await this.db.execute(sql)
+  /** Creates the tables that would record these migrations. Only under the lock. */
+  async createFor(names: string[]): Promise<void> {
+    const existing = await listTables(this.db)
+    for (const table of new Set(names.map(tableFor))) {
+      if (existing.includes(table.name)) continue
+      if (this.db.dialect.name === 'postgres') await this.#checkSchema()
+      for (const sql of Ddl.createTableSql(this.db.dialect, table)) await this.db.execute(sql)
+    }
   }
 
-  async add({ name, batch, state, changedAt, progress }: Entry): Promise<void> {
+  async add({ name, batch, state, changedAt, progress, place }: Entry): Promise<void> {
+    const row: Row = {
+      name,
+      format: FORMAT,
+      batch,
+      state,
+      changed_at: changedAt.toISOString(),
+      progress: progress ? JSON.stringify(progress) : null,
+      ...(place && { ran_after: place.ranAfter, run_order: place.runOrder }),
+    }
+    const columns = Object.keys(row)
+    const placeholders = columns.map(() => '?').join(', ')
     await this.db.raw(
-      `INSERT INTO ${TABLE.name} (name, format, batch, state, changed_at, progress) VALUES (?, ?, ?, ?, ?, ?)`,
-      [
-        name,
-        FORMAT,
-        batch,
-        state,
-        changedAt.toISOString(),
-        progress ? JSON.stringify(progress) : null,
-      ],
+      `INSERT INTO ${tableFor(name).name} (${columns.join(', ')}) VALUES (${placeholders})`,
+      Object.values(row),
     )
   }
 
@@ -84,13 +125,13 @@ export class History {
       name,
     ]
     await this.db.raw(
-      `UPDATE ${TABLE.name} SET state = ?, changed_at = ?, progress = ? WHERE name = ?`,
+      `UPDATE ${tableFor(name).name} SET state = ?, changed_at = ?, progress = ? WHERE name = ?`,
       values,
     )
   }
 
   async remove(name: string): Promise<void> {
-    await this.db.raw(`DELETE FROM ${TABLE.name} WHERE name = ?`, [name])
+    await this.db.raw(`DELETE FROM ${tableFor(name).name} WHERE name = ?`, [name])
   }
 
   async #checkSchema(): Promise<void> {
@@ -100,19 +141,31 @@ export class History {
     const message = `no schema of the search path (${path}) exists. Make one with CREATE SCHEMA, and migrate again.`
     throw new MyelinError('E_MIGRATION_USAGE', message)
   }
-
-  async #exists(): Promise<boolean> {
-    return (await listTables(this.db)).includes(TABLE.name)
-  }
 }
 
-function entryOf({ name, format, batch, state, changed_at: changedAt, progress }: Row): Entry {
+/** The entry for a migration that runs after `earlier`, the entries of its batch so far. */
+export function newEntry(name: string, batch: number, earlier: Entry[], changedAt: Date): Entry {
+  const entry: Entry = { name, batch, state: 'applied', changedAt }
+  if (pluginOf(name) === undefined) return entry
+  const ranAfter = earlier.findLast(({ place }) => !place)?.name ?? null
+  return { ...entry, place: { ranAfter, runOrder: earlier.length + 1 } }
+}
+
+function compareRunOrder(a: Entry, b: Entry): number {
+  if (a.batch !== b.batch) return a.batch - b.batch
+  const [first, second] = [a, b].map(({ name, place }) => (place ? (place.ranAfter ?? '') : name))
+  if (first !== second) return first < second ? -1 : 1
+  return (a.place?.runOrder ?? 0) - (b.place?.runOrder ?? 0)
+}
+
+function entryOf(row: Row, table: TableDefinition): Entry {
+  const { name, format, batch, state, changed_at: changedAt, progress } = row
   if (format > FORMAT) {
-    const message = `${TABLE.name} is in format ${format}, and this release reads up to ${FORMAT}. Upgrade Myelin.`
+    const message = `${table.name} is in format ${format}, and this release reads up to ${FORMAT}. Upgrade Myelin.`
     throw new MyelinError('E_MIGRATION_FORMAT', message)
   }
   if (format !== FORMAT || !['applied', 'up', 'down'].includes(state)) {
-    const message = `the row "${name}" of ${TABLE.name} is not one that Myelin wrote. Correct or delete it.`
+    const message = `the row "${name}" of ${table.name} is not one that Myelin wrote. Correct or delete it.`
     throw new MyelinError('E_MIGRATION_FORMAT', message)
   }
   return {
@@ -121,5 +174,8 @@ function entryOf({ name, format, batch, state, changed_at: changedAt, progress }
     state,
     changedAt: new Date(changedAt),
     progress: progress ? JSON.parse(progress) : undefined,
+    ...(table === PLUGIN_TABLE && {
+      place: { ranAfter: row.ran_after!, runOrder: row.run_order! },
+    }),
   }
 }

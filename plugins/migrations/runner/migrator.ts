@@ -1,10 +1,12 @@
-import { type Application, MyelinError, messageOf, suggest } from '../../../kernel/index.js'
+import { type Clock, MyelinError, messageOf, providedBy, suggest } from '../../../kernel/index.js'
 import type { Database } from '../../orm/index.js'
 import type { MigrationSettings } from '../settings.js'
-import { type Seed, loadMigrations, loadSeeds } from './catalog.js'
-import { type Entry, History } from './history.js'
+import type { Catalog, Seed } from './catalog.js'
+import { type Entry, History, newEntry } from './history.js'
 import { type CheckHeld, withLock } from './lock/index.js'
+import { pluginOf } from './names.js'
 import { checkFinished, runMigration } from './run-migration.js'
+import { inRunOrder } from './run-order.js'
 
 interface Reporting {
   /** Gets a line of text for each thing done. */
@@ -29,7 +31,12 @@ export interface SeedOptions extends Reporting {
 }
 
 export interface MigrationStatus {
+  /** A plugin's begins with the plugin's name and a slash. */
   name: string
+  /** Set if it is a plugin's. */
+  plugin?: string
+  /** Set if that plugin is off. The migration is then neither run nor rolled back. */
+  isPluginOff?: true
   /** `unfinished` is running or stopped half-way. `missing` is applied, and has no file. */
   state: 'pending' | 'applied' | 'unfinished' | 'missing'
   /** Migrations that one run applied share a batch. */
@@ -37,47 +44,44 @@ export interface MigrationStatus {
   changedAt?: Date
 }
 
-/** Runs the application's migrations and seeds. */
+type MigratorSettings = MigrationSettings & { environment: string }
+
+/** Runs the migrations and seeds of the application and of its plugins. */
+@providedBy('migrations')
 export class Migrator {
-  readonly #app: Application
+  readonly #catalog: Catalog
   readonly #db: Database
-  readonly #settings: MigrationSettings
+  readonly #settings: MigratorSettings
   readonly #history: History
 
   /** @internal */
-  constructor(app: Application, db: Database, settings: MigrationSettings) {
-    if (!app)
-      throw usageError(
-        'there is no Migrator. Turn the migrations plugin on, and get it from the container.',
-      )
-    this.#app = app
+  constructor(catalog: Catalog, db: Database, clock: Clock, settings: MigratorSettings) {
+    this.#catalog = catalog
     this.#db = db
     this.#settings = settings
-    this.#history = new History(db)
+    this.#history = new History(db, clock)
   }
 
-  /** Applies the pending migrations in name order, and gives their names. */
+  /** Applies the pending migrations, and gives their names in the order they ran. */
   async migrate({ seed, report }: MigrateOptions = {}): Promise<string[]> {
-    const migrations = await this.#migrations()
-    const seeds = seed ? await loadSeeds(this.#app, this.#settings.seeds_path) : undefined
+    const migrations = await this.#catalog.migrations()
+    const seeds = seed ? await this.#catalog.seeds() : undefined
     return this.#locked(report, async (entries, checkHeld) => {
-      checkFinished(entries)
-      const applied = new Set(entries.map(({ name }) => name))
-      const names = [...migrations.keys()].filter((name) => !applied.has(name))
-      if (!names.length) return names
-      await this.#history.create()
-      for (const name of names) {
-        await runMigration(
-          this.#db,
-          migrations.get(name)!,
-          'up',
-          nextEntry(name, entries),
-          checkHeld,
-        )
+      const applied = new Set(this.#activeAmong(entries).map(({ name }) => name))
+      const pending = [...migrations].filter(
+        ([name]) => !applied.has(name) && !this.#catalog.isOff(name),
+      )
+      if (!pending.length) return []
+      await this.#history.createFor(pending.map(([name]) => name))
+      const batch: Entry[] = []
+      for await (const [name, migration] of inRunOrder(this.#db, this.#catalog, pending)) {
+        const entry = newEntry(name, nextBatch(entries), batch, this.#history.now())
+        await runMigration(this.#db, this.#history, migration, 'up', entry, checkHeld)
+        batch.push(entry)
         report?.(`Applied ${name}`)
       }
       if (seeds && !entries.length) await this.#runSeeds(seeds, report)
-      return names
+      return batch.map(({ name }) => name)
     })
   }
 
@@ -88,51 +92,48 @@ export class Migrator {
         `steps must be a whole number from 1, or "all", but is ${JSON.stringify(steps)}.`,
       )
     }
-    if (this.#app.environment === 'production' && !force) {
+    if (this.#settings.environment === 'production' && !force) {
       const message =
         'a rollback can drop data, and NODE_ENV is production or not set. Pass --force to go on.'
       throw new MyelinError('E_CONFIRMATION', message)
     }
-    const migrations = await this.#migrations()
+    const migrations = await this.#catalog.migrations()
     return this.#locked(report, async (entries, checkHeld) => {
-      checkFinished(entries)
-      const latest = entries.toReversed()
+      const latest = this.#activeAmong(entries).reverse()
       const count = steps ?? latest.filter(({ batch }) => batch === latest[0].batch).length
       const chosen = count === 'all' ? latest : latest.slice(0, count)
       for (const { name } of chosen) {
         if (migrations.get(name)?.down) continue
-        const lack = migrations.has(name) ? 'down()' : `file in ${this.#settings.path}`
+        const folder = pluginOf(name) ? 'its plugin' : this.#settings.path
+        const lack = migrations.has(name) ? 'down()' : `file in ${folder}`
         throw new MyelinError(
           'E_MIGRATION_IRREVERSIBLE',
           `${name} has no ${lack}. Nothing was rolled back.`,
         )
       }
       for (const entry of chosen) {
-        await runMigration(this.#db, migrations.get(entry.name)!, 'down', entry, checkHeld)
+        const migration = migrations.get(entry.name)!
+        await runMigration(this.#db, this.#history, migration, 'down', entry, checkHeld)
         report?.(`Rolled back ${entry.name}`)
       }
       return chosen.map(({ name }) => name)
     })
   }
 
-  /** Every migration that has a file or a record, in name order. Takes no lock and writes nothing. */
+  /** Every migration that has a file or a record, the plugins' first. Takes no lock and writes nothing. */
   async status(): Promise<MigrationStatus[]> {
-    const migrations = await this.#migrations()
+    const migrations = await this.#catalog.migrations()
     const entries = new Map((await this.#history.read()).map((entry) => [entry.name, entry]))
-    return [...new Set([...migrations.keys(), ...entries.keys()])].sort().map((name) => {
-      const entry = entries.get(name)
-      if (!entry) return { name, state: 'pending' }
-      const finished = migrations.has(name) ? 'applied' : 'missing'
-      const { batch, changedAt } = entry
-      return { name, state: entry.state === 'applied' ? finished : 'unfinished', batch, changedAt }
-    })
+    const names = [...new Set([...migrations.keys(), ...entries.keys()])].sort()
+    const all = names.map((name) => this.#statusOf(name, entries.get(name), migrations.has(name)))
+    return [...all.filter(({ plugin }) => plugin), ...all.filter(({ plugin }) => !plugin)]
   }
 
-  /** The names of the migrations that are not wholly applied. */
+  /** The names of the migrations that are not wholly applied, but for plugins that are off. */
   async pending(): Promise<string[]> {
     const all = await this.status()
     return all
-      .filter(({ state }) => state === 'pending' || state === 'unfinished')
+      .filter(({ state, isPluginOff }) => !isPluginOff && ['pending', 'unfinished'].includes(state))
       .map(({ name }) => name)
   }
 
@@ -141,21 +142,22 @@ export class Migrator {
     if (state !== 'applied' && state !== 'pending') {
       throw usageError(`a migration is resolved as "applied" or "pending", not as "${state}".`)
     }
-    const migrations = await this.#migrations()
+    const migrations = await this.#catalog.migrations()
     await this.#locked(undefined, async (entries) => {
       checkKnown('migration', name, [...migrations.keys(), ...entries.map((entry) => entry.name)])
       const entry = entries.find((candidate) => candidate.name === name)
-      await this.#history.create()
-      if (state === 'pending') await this.#history.remove(name)
-      else if (!entry) await this.#history.add(nextEntry(name, entries))
-      else
-        await this.#history.update({ ...entry, state, changedAt: new Date(), progress: undefined })
+      const history = this.#history
+      const changedAt = history.now()
+      await history.createFor([name])
+      if (state === 'pending') await history.remove(name)
+      else if (!entry) await history.add(newEntry(name, nextBatch(entries), [], changedAt))
+      else await history.update({ ...entry, state, changedAt, progress: undefined })
     })
   }
 
-  /** Runs seeds in name order and in one transaction, and gives their names. */
+  /** Runs seeds in one transaction, the plugins' first, and gives their names. */
   async seed({ names, report }: SeedOptions = {}): Promise<string[]> {
-    const all = await loadSeeds(this.#app, this.#settings.seeds_path)
+    const all = await this.#catalog.seeds()
     for (const name of names ?? []) checkKnown('seed', name, [...all.keys()])
     const seeds = new Map([...all].filter(([name]) => names?.includes(name) ?? true))
     await this.#runSeeds(seeds, report)
@@ -166,7 +168,7 @@ export class Migrator {
     await this.#db.transaction(async () => {
       for (const [name, seed] of seeds) {
         try {
-          await seed(this.#app)
+          await seed()
         } catch (cause) {
           const outcome = 'All seeds were rolled back. Correct it, and run: myelin db:seed'
           throw new MyelinError(
@@ -180,8 +182,21 @@ export class Migrator {
     for (const name of seeds.keys()) report?.(`Seeded ${name}`)
   }
 
-  #migrations() {
-    return loadMigrations(this.#app, this.#settings.path)
+  #statusOf(name: string, entry: Entry | undefined, hasFile: boolean): MigrationStatus {
+    const plugin = pluginOf(name)
+    const isPluginOff = this.#catalog.isOff(name)
+    const owner = { ...(plugin && { plugin }), ...(isPluginOff && { isPluginOff }) }
+    if (!entry) return { name, state: 'pending', ...owner }
+    const finished = hasFile || isPluginOff ? 'applied' : 'missing'
+    const state = entry.state === 'applied' ? finished : 'unfinished'
+    return { name, state, batch: entry.batch, changedAt: entry.changedAt, ...owner }
+  }
+
+  /** Leaves out those of plugins that are off, and throws if one of the others is unfinished. */
+  #activeAmong(entries: Entry[]): Entry[] {
+    const active = entries.filter(({ name }) => !this.#catalog.isOff(name))
+    checkFinished(active)
+    return active
   }
 
   /** The history is read once the lock is held, so that it has what the last holder did. */
@@ -199,8 +214,8 @@ export class Migrator {
   }
 }
 
-function nextEntry(name: string, earlier: Entry[]): Entry {
-  return { name, batch: (earlier.at(-1)?.batch ?? 0) + 1, state: 'applied', changedAt: new Date() }
+function nextBatch(entries: Entry[]): number {
+  return (entries.at(-1)?.batch ?? 0) + 1
 }
 
 function checkKnown(kind: string, name: string, known: string[]): void {

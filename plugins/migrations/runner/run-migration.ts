@@ -3,23 +3,23 @@ import type { Database } from '../../orm/index.js'
 import type { Migration } from '../define-migration.js'
 import type { SchemaEditor } from '../editor/schema-editor.js'
 import { withEditor } from '../editor/with-editor.js'
-import { type Entry, History, type Progress } from './history.js'
+import type { Entry, History, Progress } from './history.js'
 import type { CheckHeld } from './lock/index.js'
 
 // The record is rewritten after each step, and a migration of data may have millions.
 const KEPT_STEPS = 100
-const LONGEST_STEP = 500
+const MAX_STEP_LENGTH = 500
 
 /** Runs a migration up and records it as `entry`, or runs it down and removes `entry`. */
 export async function runMigration(
   db: Database,
+  history: History,
   migration: Migration,
   direction: 'up' | 'down',
   entry: Entry,
   checkHeld: CheckHeld,
 ) {
   await checkHeld()
-  const history = new History(db)
   const isUp = direction === 'up'
   const work = async (schema: SchemaEditor) => migration[direction]!(schema)
   const failed = (cause: unknown, outcome: string) => {
@@ -38,10 +38,10 @@ export async function runMigration(
   }
 
   const progress: Progress = { count: 0, steps: [] }
-  const begun: Entry = { ...entry, state: direction, changedAt: new Date(), progress }
+  const begun: Entry = { ...entry, state: direction, changedAt: history.now(), progress }
   const onApplied = (step: string) => {
     progress.count++
-    progress.steps.push(step.length > LONGEST_STEP ? `${step.slice(0, LONGEST_STEP)}…` : step)
+    progress.steps.push(step.length > MAX_STEP_LENGTH ? `${step.slice(0, MAX_STEP_LENGTH)}…` : step)
     if (progress.steps.length > KEPT_STEPS) progress.steps.shift()
     return history.update(begun)
   }
@@ -60,7 +60,7 @@ export async function runMigration(
     const untouched = 'None of its steps was applied. Correct it, and run the command again.'
     throw failed(cause, progress.count ? adviceFor(begun) : untouched)
   }
-  await (isUp ? history.update({ ...entry, changedAt: new Date() }) : history.remove(entry.name))
+  await (isUp ? history.update({ ...entry, changedAt: history.now() }) : history.remove(entry.name))
 }
 
 /** Throws if a migration was left half-way, since nothing can be built on a schema that nobody knows. */

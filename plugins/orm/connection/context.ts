@@ -5,8 +5,8 @@ import type { Pool } from './pool.js'
 
 const SIDE_BY_SIDE = 'Await that task first, or run each task in db.separateScope(fn).'
 
-/** What one request, command or `db.scope()` remembers. */
-export class Scope {
+/** What one request, job, command or `db.scope()` remembers about a database. */
+export class ScopeState {
   hasWritten = false
   hasEnded = false
   identityMap: Map<string, object> | undefined
@@ -23,7 +23,7 @@ export class Context {
   #hasFailedCommit = false
 
   constructor(
-    readonly scope: Scope | undefined,
+    readonly scope: ScopeState | undefined,
     /** The frame that it began in. Those above it were begun by hand. */
     private readonly base: Frame | undefined,
     /** Each milestone holds the innermost transaction that was open by hand after it. */

@@ -1,14 +1,13 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Sequelize } from 'sequelize'
-import { EventEmitter, MyelinError, messageOf } from '../../../kernel/index.js'
+import { EventEmitter, MyelinError, messageOf, providedBy } from '../../../kernel/index.js'
 import type { Dialect, SqlValue } from '../dialects/dialect.js'
 import { dialectOf } from '../dialects/index.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ModelClass } from '../model/model-types.js'
 import { type DatabaseOptions, type DatabaseSettings, databaseSchema } from '../settings.js'
 import { addressesOf, withUrl } from './address.js'
-import { Causality } from './causality.js'
-import { Context, Scope, noScopeError, noTransactionError } from './context.js'
+import { type Context, noScopeError, noTransactionError } from './context.js'
+import { Contexts } from './contexts.js'
 import type { Access, Result, StatementKind } from './drivers/driver.js'
 import { loadDriver } from './drivers/index.js'
 import { Frame, type TransactionOptions, runAfterCommit } from './frame.js'
@@ -22,6 +21,7 @@ const BATCH_SIZE = 1000
 const SCHEMA_CHANGE = /^\s*(create|alter|drop|rename)\b/i
 
 /** One database: its connections, and the transactions and scopes that are open on it. */
+@providedBy('orm')
 export class Database {
   readonly dialect: Dialect
   /** Where `QueryExecuted` is emitted. In an application, this is its event bus. */
@@ -30,19 +30,13 @@ export class Database {
   onOutsideWrite: ((sql: string) => void) | undefined
   readonly #pool: Pool
   readonly #root: string
-  readonly #contexts = new AsyncLocalStorage<Context>()
-  readonly #causality = new Causality<Frame | undefined>(() => this.#contexts.getStore())
+  readonly #contexts: Contexts
 
   /** @internal */
   constructor(pool: Pool, dialect: Dialect, root: string) {
-    if (!pool) {
-      throw new MyelinError(
-        'E_NO_DATABASE',
-        'there is no Database. Set the database section, or use Database.connect().',
-      )
-    }
     this.#pool = pool
     this.#root = root
+    this.#contexts = new Contexts(this, pool.observer.warn)
     this.dialect = dialect
     this.events = pool.observer.events
   }
@@ -100,9 +94,7 @@ export class Database {
   /** Waits for the work under way, and closes every connection. Safe to call twice. */
   async close(): Promise<void> {
     await this.#pool.close()
-    // Until it is disabled, a storage taxes every promise in the process.
-    this.#contexts.disable()
-    this.#causality.close()
+    this.#contexts.close()
   }
 
   /** Unlike `raw()`, it takes the dialect's own placeholders and gives rows as arrays. A read may go to a replica. */
@@ -123,7 +115,7 @@ export class Database {
 
   /** @internal The transaction or session that the caller is in. Work outside it may be waiting for its connection. */
   get frame(): object | undefined {
-    return this.#contexts.getStore()?.frame
+    return this.#contexts.current?.frame
   }
 
   /** Like `execute()`, but gives the rows of a read in batches, none of them empty, in constant memory. */
@@ -135,7 +127,7 @@ export class Database {
     if (!Number.isSafeInteger(batchSize) || batchSize < 1) {
       throw new QueryUsageError(`a batch size must be a whole number from 1, but is ${batchSize}.`)
     }
-    const context = this.#contexts.getStore()
+    const context = this.#contexts.current
     const access = context?.scope?.hasWritten ? 'read' : 'replica'
     yield* spooled(
       context?.frame?.stream(sql, values, batchSize) ??
@@ -166,8 +158,8 @@ export class Database {
 
   /** Commits when `work` returns, and rolls back when it throws. Inside another transaction, it is a savepoint. */
   async transaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    const outer = this.#contexts.getStore()
-    return this.#within(
+    const outer = this.#contexts.current
+    return this.#contexts.inFrame(
       await Frame.transaction(this.#pool, outer?.frame, options),
       outer?.scope,
       work,
@@ -176,7 +168,7 @@ export class Database {
 
   /** Begins a transaction that the rest of the scope joins, until `commit()` or `rollBack()`. */
   async beginTransaction(options: TransactionOptions = {}): Promise<void> {
-    const context = this.#contexts.getStore()
+    const context = this.#contexts.current
     if (!context) throw noScopeError()
     await context.begin(this.#pool, options)
   }
@@ -208,25 +200,15 @@ export class Database {
 
   /** Gives `work` its own identity map and manual transactions, and rolls back any that it leaves open. */
   async scope<T>(work: () => T | Promise<T>): Promise<T> {
-    const outer = this.#contexts.getStore()
-    const scope = new Scope()
-    scope.hasWritten = outer?.scope?.hasWritten ?? false
-    try {
-      return await this.#inScope(scope, outer?.frame?.isOpen ? outer.frame : undefined, work)
-    } finally {
-      if (outer?.scope && scope.hasWritten) {
-        outer.scope.hasWritten = true
-        outer.scope.identityMap?.clear()
-      }
-    }
+    return this.#contexts.inNestedScope(work)
   }
 
-  /** Like `scope()`, but joins nothing of its caller's, not even a transaction: for a request or a background job. */
+  /** Like `scope()`, but joins nothing of its caller's, not even a transaction. */
   separateScope<T>(work: () => T | Promise<T>): Promise<T> {
-    return this.#inScope(new Scope(), undefined, work)
+    return this.#contexts.inSeparateScope(work)
   }
 
-  /** Makes the scope read its rows afresh, as is due after a write through `execute()` or Sequelize. */
+  /** Makes the scope read its rows afresh. Call it after a write through `execute()`. */
   clearIdentityMap(): void {
     this.identityMap?.clear()
   }
@@ -234,7 +216,7 @@ export class Database {
   /** @internal The scope's, if it is turned on. */
   get identityMap(): Map<string, object> | undefined {
     if (!this.#pool.settings.identity_map) return undefined
-    const scope = this.#contexts.getStore()?.scope
+    const scope = this.#contexts.current?.scope
     const frame = this.#transaction
     if (!scope || scope.hasEnded) return undefined
     scope.identityMap ??= new Map()
@@ -244,11 +226,11 @@ export class Database {
 
   /** Keeps one connection to the primary for all of `work`. With `timeout: false`, `query_timeout` does not apply. */
   async session<T>(work: () => T | Promise<T>, { timeout = true } = {}): Promise<T> {
-    const outer = this.#contexts.getStore()
+    const outer = this.#contexts.current
     const joined = outer?.frame
     const frame = joined ?? (await Frame.session(this.#pool))
     const run = timeout ? work : () => frame.withoutTimeLimit(work)
-    return joined ? run() : this.#within(frame, outer?.scope, run)
+    return joined ? run() : this.#contexts.inFrame(frame, outer?.scope, run)
   }
 
   /** Creates the tables of these models, with their pivots, indexes and foreign keys. */
@@ -258,7 +240,7 @@ export class Database {
   }
 
   get #transaction(): Frame | undefined {
-    const frame = this.#contexts.getStore()?.frame
+    const frame = this.#contexts.current?.frame
     return frame?.depth ? frame : undefined
   }
 
@@ -268,7 +250,7 @@ export class Database {
     kind: StatementKind,
     access: Access,
   ): Promise<Result> {
-    const context = this.#contexts.getStore()
+    const context = this.#contexts.current
     if (!context) return this.#pool.execute(sql, values, kind, access)
     const { scope, frame } = context
     if (scope && access === 'write') scope.hasWritten = true
@@ -282,52 +264,8 @@ export class Database {
   }
 
   #manual(verb: string): Context {
-    const context = this.#contexts.getStore()
+    const context = this.#contexts.current
     if (!context) throw noTransactionError(verb)
     return context
-  }
-
-  async #within<T>(frame: Frame, scope: Scope | undefined, work: () => T | Promise<T>): Promise<T> {
-    const context = new Context(scope, frame, this.#causality)
-    let result: T
-    try {
-      result = await this.#contexts.run(context, work)
-    } catch (error) {
-      await context.end()
-      await frame.rollBack()
-      throw error
-    }
-    const leftOpen = context.end()
-    if (leftOpen) {
-      await leftOpen
-      await frame.rollBack()
-      throw new MyelinError(
-        'E_TRANSACTION',
-        'a beginTransaction() inside this transaction was left open. All is undone.',
-      )
-    }
-    await runAfterCommit(await frame.commit())
-    return result
-  }
-
-  async #inScope<T>(
-    scope: Scope,
-    frame: Frame | undefined,
-    work: () => T | Promise<T>,
-  ): Promise<T> {
-    const context = new Context(scope, frame, this.#causality)
-    try {
-      return await this.#contexts.run(context, work)
-    } finally {
-      scope.hasEnded = true
-      scope.identityMap = undefined
-      const leftOpen = context.end()
-      if (leftOpen) {
-        await leftOpen
-        this.#pool.observer.warn(
-          'A transaction was left open at the end of its scope, and was rolled back',
-        )
-      }
-    }
   }
 }

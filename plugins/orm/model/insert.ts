@@ -2,6 +2,7 @@ import { MyelinError } from '../../../kernel/index.js'
 import { catalogOf } from '../catalog/catalog.js'
 import { isUnique } from '../catalog/keys.js'
 import type { StoredTable } from '../catalog/stored-table.js'
+import { nowMs } from '../connection/applications.js'
 import type { Database } from '../connection/database.js'
 import type { SqlValue } from '../dialects/dialect.js'
 import type { ColumnSchema } from '../schema/column.js'
@@ -24,7 +25,7 @@ export async function insertModels(
   schema: ModelSchema,
   models: AnyModel[],
 ): Promise<void> {
-  const now = Date.now()
+  const now = nowMs(db)
   restoreOnRollback(db, models)
   for (const model of models) complete(schema, model, now)
   for (const { table: name, ownColumns } of schema.lineage) {

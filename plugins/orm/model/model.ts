@@ -31,7 +31,7 @@ export class Model<Id = number> extends Stateful {
   declare readonly [MODEL]: true
   declare id: Id
 
-  /** Binds every model to a database. The orm plugin does it for an application. */
+  /** Makes every model use this database, in every scope, until another application boots. */
   static useDatabase(db: Database): void {
     bindDatabase(db)
   }

@@ -1,5 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
 import { catalogOf } from '../catalog/catalog.js'
+import { nowMs } from '../connection/applications.js'
 import type { Database } from '../connection/database.js'
 import { assertNoRoundedNumber } from '../dialects/json-numbers.js'
 import { ModelNotFoundError } from '../errors/model-not-found-error.js'
@@ -85,6 +86,6 @@ function changesOf(db: Database, schema: ModelSchema, model: AnyModel): ColumnSc
     )
   }
   if (!updatedAt) return changed
-  if (changed.length) fieldsOf(model).updatedAt = new Date()
+  if (changed.length) fieldsOf(model).updatedAt = new Date(nowMs(db))
   return changed.length || isChanged(model, updatedAt) ? [...changed, updatedAt] : changed
 }

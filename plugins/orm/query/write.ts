@@ -1,5 +1,6 @@
 import { compile } from '../catalog/compile.js'
 import { isUnique } from '../catalog/keys.js'
+import { nowMs } from '../connection/applications.js'
 import type { Database } from '../connection/database.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
@@ -73,7 +74,9 @@ export function additionOf(
 export function updateRows(state: QueryState, assignments: readonly Assignment[]): Promise<number> {
   const stamp = state.schema.timestamps ? state.schema.findColumn('updatedAt') : undefined
   const stamped = stamp && !assignments.some(({ column }) => column === stamp)
-  const all = stamped ? [...assignments, { column: stamp, value: new Date() }] : assignments
+  const all = stamped
+    ? [...assignments, { column: stamp, value: new Date(nowMs(database())) }]
+    : assignments
   const heads = [...new Set(all.map(({ column }) => column.table))].map((table): Head => {
     const own = all.filter(({ column }) => column.table === table)
     return (statement) =>

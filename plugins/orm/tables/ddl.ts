@@ -12,4 +12,4 @@ export {
   createTablesSql,
   foreignKeySql,
 } from './table-sql.js'
-export { tablesOf } from './tables-of.js'
+export { tableNamesOf, tablesOf } from './tables-of.js'

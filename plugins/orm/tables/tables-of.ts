@@ -33,6 +33,15 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
   return [...tables.values()]
 }
 
+/** The tables that a model itself declares: its own, unless that is its parent's, and its pivots. */
+export function tableNamesOf(model: ModelClass): string[] {
+  const { table, parent, relations } = schemaOf(model)
+  const pivots = [...relations.values()]
+    .filter(({ name }) => !parent?.relations.has(name))
+    .flatMap(({ pivot }) => pivot?.table ?? [])
+  return parent?.table === table ? pivots : [table, ...pivots]
+}
+
 function withDependencies(models: readonly ModelClass[]): ModelSchema[] {
   const found = new Set(models.map((model) => schemaOf(model)))
   for (const schema of found) {

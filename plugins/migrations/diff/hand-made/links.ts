@@ -70,6 +70,8 @@ export function checkSigns(changes: TableChange[], tables: TableDefinition[]): v
   }
   for (const { name, foreignKeys } of tables) {
     for (const { column, references } of foreignKeys) {
+      // Nothing is known here of a table that is not compared, such as a plugin's.
+      if (!tables.some((table) => table.name === references.table)) continue
       if (isUnsigned(name, column) === isUnsigned(references.table, references.column)) continue
       throw refusal(
         `"${name}.${column}" would refer to "${references.table}.${references.column}", but only one of them is unsigned`,

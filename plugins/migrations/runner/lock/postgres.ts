@@ -1,4 +1,4 @@
-import { MyelinError, messageOf } from '../../../../kernel/index.js'
+import { MyelinError, messageOf, withTimeLimit } from '../../../../kernel/index.js'
 import type { Database } from '../../../orm/index.js'
 import type { CheckHeld, Lock } from './lock.js'
 
@@ -12,7 +12,7 @@ const LIFT_LIMITS = `SELECT set_config(name, '0', true) FROM pg_settings
 /** A SELECT would keep its snapshot until the next statement, and CREATE INDEX CONCURRENTLY would wait for that. */
 const HEARTBEAT = 'SHOW transaction_isolation'
 const HEARTBEAT_MS = 1000
-const SECOND_CONNECTION_WAIT_MS = 10_000
+const SECOND_CONNECTION_WAIT_SECONDS = 10
 
 /**
  * An advisory lock of a transaction that stays open on a connection of its own. That of a session would be left behind
@@ -69,15 +69,11 @@ class AdvisoryLock implements Lock {
 
   /** A pooler with one connection has lent it to the lock, and would keep the migrations waiting for it. */
   async #checkSecondConnection(): Promise<void> {
-    let timer: NodeJS.Timeout | undefined
-    const late = new Promise<void>(
-      (resolve) => (timer = setTimeout(resolve, SECOND_CONNECTION_WAIT_MS)),
-    )
-    if (await Promise.race([this.db.raw('SELECT 1'), late]).finally(() => clearTimeout(timer)))
+    if (await withTimeLimit(this.db.raw('SELECT 1'), SECOND_CONNECTION_WAIT_SECONDS, () => false))
       return
     throw new MyelinError(
       'E_MIGRATION_LOCKED',
-      `migrating takes two connections, and the pooler gave no second one in ${SECOND_CONNECTION_WAIT_MS / 1000} s. ` +
+      `migrating takes two connections, and the pooler gave no second one in ${SECOND_CONNECTION_WAIT_SECONDS} s. ` +
         'Let it open two or more, or migrate over a direct connection.',
     )
   }

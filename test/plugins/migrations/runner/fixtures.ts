@@ -8,7 +8,7 @@ export const migration = (up, down = '', more = '') =>
   `export default { async up(schema) { ${up} }, async down(schema) { ${down} }, ${more} }`
 export const creating = (table) => migration(create(table), `await schema.dropTable('${table}')`)
 export const tablesIn = async (db) =>
-  (await listTables(db)).filter((name) => name !== 'myelin_migrations').sort()
+  (await listTables(db)).filter((name) => !name.startsWith('myelin_')).sort()
 
 /** Prints "holding", and waits for a file named "go". */
 export const HOLD = `console.error('holding'); const { existsSync } = await import('node:fs');
