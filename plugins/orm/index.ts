@@ -1,6 +1,6 @@
 export { Database } from './connection/database.js'
 export type { IsolationLevel } from './connection/drivers/driver.js'
-export type { TransactionOptions } from './connection/frame.js'
+export type { TransactionOptions } from './connection/transactions/frame.js'
 export { QueryExecuted } from './connection/query-executed.js'
 export { default } from './plugin.js'
 export type { DatabaseOptions } from './settings.js'

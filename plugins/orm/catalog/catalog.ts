@@ -16,7 +16,7 @@ const DESCRIBE: Record<DialectName, DescribeTable> = {
 const TABLE_LIFETIME_MS = 60_000
 /** The check of a column's dates is kept for this many times as long as it took, which bounds its share of the work. */
 const DATES_LIFETIME_FACTOR = 1000
-const LONGEST_DATES_LIFETIME_MS = 600_000
+const MAX_DATES_LIFETIME_MS = 600_000
 const ROW_CHANGE = /^\s*(insert|replace|update|delete|with)\b/i
 const SCHEMA_CHANGE = /\b(create|alter|drop|rename)\b/i
 const NEW_ROWS = /\b(insert|replace)\b/i
@@ -68,8 +68,7 @@ export class Catalog {
       this.#dates.known(key) ??
       this.#dates.ask(key, {
         ask: () => holdsRegularDates(this.db, column, table.isIndexed(column.name)),
-        lifetimeMs: (_, tookMs) =>
-          Math.min(tookMs * DATES_LIFETIME_FACTOR, LONGEST_DATES_LIFETIME_MS),
+        lifetimeMs: (_, tookMs) => Math.min(tookMs * DATES_LIFETIME_FACTOR, MAX_DATES_LIFETIME_MS),
       })
     )
   }

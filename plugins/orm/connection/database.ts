@@ -5,14 +5,15 @@ import { dialectOf } from '../dialects/index.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ModelClass } from '../model/model-types.js'
 import { type DatabaseOptions, type DatabaseSettings, databaseSchema } from '../settings.js'
-import { addressesOf, withUrl } from './address.js'
-import { type Context, noScopeError, noTransactionError } from './context.js'
-import { Contexts } from './contexts.js'
+import { addressesOf, withUrl } from './address/address.js'
+import { type Context, noScopeError, noTransactionError } from './transactions/context.js'
+import { Contexts } from './transactions/contexts.js'
 import type { Access, Result, StatementKind } from './drivers/driver.js'
 import { loadDriver } from './drivers/index.js'
-import { Frame, type TransactionOptions, runAfterCommit } from './frame.js'
+import { Frame, type TransactionOptions, runAfterCommit } from './transactions/frame.js'
 import { type Observer, Pool } from './pool.js'
 import { type RawValue, rawStatement } from './raw-statement.js'
+import { SequelizeBridge } from './sequelize/sequelize-bridge.js'
 import { spooled } from './spool.js'
 
 export type { Result }
@@ -31,6 +32,7 @@ export class Database {
   readonly #pool: Pool
   readonly #root: string
   readonly #contexts: Contexts
+  #bridge: SequelizeBridge | undefined
 
   /** @internal */
   constructor(pool: Pool, dialect: Dialect, root: string) {
@@ -76,9 +78,12 @@ export class Database {
     return Database.prepare(own, this.#root, { ...observer, events: new EventEmitter() })
   }
 
-  /** Shares the connection pool, but joins no transaction of Myelin's. */
+  /** Shares the connection pool. Its models and queries join the ambient transaction. */
   get sequelize(): Sequelize {
-    return this.#pool.driver.sequelize
+    this.#bridge ??= new SequelizeBridge(this.#pool, this.dialect.name, this.#contexts, (sql) =>
+      this.#noteOutsideWrite(sql),
+    )
+    return this.#bridge.sequelize
   }
 
   /** @internal Throws if the primary cannot be connected to. */
@@ -147,10 +152,7 @@ export class Database {
       'raw',
       statement.isRead ? 'read' : 'write',
     )
-    if (!statement.isRead) {
-      this.clearIdentityMap()
-      this.onOutsideWrite?.(sql)
-    }
+    if (!statement.isRead) this.#noteOutsideWrite(sql)
     return rows.map(
       (row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row,
     )
@@ -261,6 +263,13 @@ export class Database {
       kind,
       access === 'replica' && scope?.hasWritten ? 'read' : access,
     )
+  }
+
+  #noteOutsideWrite(sql: string): void {
+    const scope = this.#contexts.current?.scope
+    if (scope) scope.hasWritten = true
+    this.clearIdentityMap()
+    this.onOutsideWrite?.(sql)
   }
 
   #manual(verb: string): Context {

@@ -121,6 +121,11 @@ export class Pool {
     return seconds ? this.#inTime(connection, answer, seconds) : answer
   }
 
+  /** Applies `query_timeout` to a statement that was sent some other way than `run()`. */
+  limit<T>(connection: Connection, answer: Promise<T>): Promise<T> {
+    return this.#inTime(connection, answer, this.settings.query_timeout)
+  }
+
   /** The time limit holds for each batch, since the reader sets the pace of the whole. */
   async *watchStream(
     connection: Connection,
@@ -183,15 +188,15 @@ export class Pool {
   }
 
   async #inTime<T>(connection: Connection, answer: Promise<T>, seconds: number): Promise<T> {
-    const { grace } = this.driver
+    const { graceMs } = this.driver
     let isLate = false
     // The server gets the first quarter of the grace to stop the statement unasked, and the rest to do so when asked.
     const cancel = () => {
       isLate = true
       connection.cancel?.()
-      timer = setTimeout(() => connection.interrupt(), grace * 0.75)
+      timer = setTimeout(() => connection.interrupt(), graceMs * 0.75)
     }
-    let timer = seconds ? setTimeout(cancel, seconds * 1000 + grace * 0.25) : undefined
+    let timer = seconds ? setTimeout(cancel, seconds * 1000 + graceMs * 0.25) : undefined
     try {
       return await answer
     } catch (error) {

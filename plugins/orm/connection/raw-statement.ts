@@ -21,7 +21,7 @@ export function rawStatement(dialect: Dialect, text: string, given: readonly Raw
       text,
     )
   }
-  if (TRANSACTION_CONTROL.test(code)) {
+  if (controlsTransaction(code)) {
     throw new QueryError(
       'raw() cannot begin or end a transaction. Use transaction() or beginTransaction()',
       text,
@@ -38,9 +38,16 @@ export function rawStatement(dialect: Dialect, text: string, given: readonly Raw
     throw new QueryError(`value ${index + 1} of raw() must be ${kinds}`, text)
   })
   const sql = parts.reduce((head, part, position) => head + dialect.placeholder(position) + part)
-  const isRead =
-    /^[\s(]*(select|with)\b/i.test(code) && !/\b(insert|update|delete|into)\b/i.test(code)
-  return { sql, values, isRead }
+  return { sql, values, isRead: onlyReads(code) }
+}
+
+/** `code` is a statement without its strings and comments. */
+export function controlsTransaction(code: string): boolean {
+  return TRANSACTION_CONTROL.test(code)
+}
+
+export function onlyReads(code: string): boolean {
+  return /^[\s(]*(select|with)\b/i.test(code) && !/\b(insert|update|delete|into)\b/i.test(code)
 }
 
 function bindable(dialect: Dialect, value: unknown): SqlValue | undefined {

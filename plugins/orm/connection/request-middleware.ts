@@ -1,6 +1,6 @@
 import type { Middleware } from 'koa'
 import { scopeOf } from '../../http/index.js'
-import { endDatabaseScope } from './contexts.js'
+import { endDatabaseScope } from './transactions/contexts.js'
 import { bindBodyListeners } from './request-listeners.js'
 
 /** Rolls back what a request left open before its client gets the answer and acts on it. */

@@ -5,9 +5,9 @@ const DATETIME =
 const NON_DATE = /^(-?infinity|(0000-\d\d-\d\d|\d{4}-00-\d\d|\d{4}-\d\d-00)( [\d:.]+)?)$/
 const FAR_OFFSET = /:\d\d(\.\d+)? ?[+-](1[5-9]|[2-9]\d)/
 /** No time zone is further from UTC, and SQLite reads no larger offset. */
-export const LARGEST_OFFSET_HOURS = 14
+export const MAX_OFFSET_HOURS = 14
 /** A stored number that is smaller may well count seconds or Julian days. */
-export const LEAST_MILLISECONDS = 1e10
+export const MIN_MILLISECONDS = 1e10
 
 export function isTemporal({ type }: { type: string }): boolean {
   return type === 'datetime' || type === 'date'
@@ -70,8 +70,7 @@ export function decodeDatetime(raw: unknown): Date {
       ? parseDatetime(raw)
       : new Date(milliseconds)
   }
-  const isMilliseconds =
-    typeof raw === 'number' && (raw === 0 || Math.abs(raw) >= LEAST_MILLISECONDS)
+  const isMilliseconds = typeof raw === 'number' && (raw === 0 || Math.abs(raw) >= MIN_MILLISECONDS)
   const date = new Date(isMilliseconds ? raw : NaN)
   return date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : new Date(NaN)
 }

@@ -12,7 +12,7 @@ import type { Canonical } from './values.js'
 export const EXACT_TEXT =
   'CHARACTER SET utf8mb4 /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */'
 
-const MOST_PLACEHOLDERS = 2048
+const MAX_PLACEHOLDERS = 2048
 const LIST_TYPES: Partial<Record<ColumnType, string>> = {
   int: 'BIGINT',
   bigint: 'BIGINT',
@@ -106,7 +106,7 @@ export class MysqlDialect extends BaseDialect {
 
   #among(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
     const items = [...new Set(values.map((value) => this.encodeOperand(column, value)))]
-    if (items.length > MOST_PLACEHOLDERS) {
+    if (items.length > MAX_PLACEHOLDERS) {
       // MySQL may change the last digit of a number in JSON.
       const json = JSON.stringify(column.type === 'float' ? items.map(String) : items)
       const table = `JSON_TABLE(${bind(json)}, '$[*]' COLUMNS (item ${listType(column, items)} PATH '$'))`

@@ -1,7 +1,7 @@
 // SQLite has no type for dates, and other programs store them in many spellings. The SQL here reads those that
 // `decodeDatetime` reads, and gives NULL for a number or a text that is no date.
 import type { ColumnDefinition } from '../schema/column.js'
-import { LARGEST_OFFSET_HOURS, LEAST_MILLISECONDS } from './datetime.js'
+import { MAX_OFFSET_HOURS, MIN_MILLISECONDS } from './datetime.js'
 import type { Bind } from './dialect.js'
 
 const FORMAT = `'%Y-%m-%dT%H:%M:%fZ'`
@@ -21,7 +21,7 @@ export function regularDate(column: ColumnDefinition, sql: string): string {
 }
 
 function instantOf(sql: string): string {
-  const isMilliseconds = `${sql} = 0 OR abs(${sql}) >= ${LEAST_MILLISECONDS}`
+  const isMilliseconds = `${sql} = 0 OR abs(${sql}) >= ${MIN_MILLISECONDS}`
   const fromNumber = `CASE WHEN ${isMilliseconds} THEN strftime(${FORMAT}, CAST(${sql} AS INTEGER) / 1e3, 'unixepoch') END`
   // SQLite would round what follows the milliseconds, and takes an offset only as +05:30.
   const zone = `ltrim(substr(${sql}, 17), ':.0123456789')`
@@ -46,7 +46,7 @@ export function nearDates(
   bind: Bind,
 ): string {
   const dayOf = (ms: number) => new Date(Math.min(ms, LAST_MS)).toISOString().slice(0, 10)
-  const margin = (LARGEST_OFFSET_HOURS + 1) * HOUR_MS
+  const margin = (MAX_OFFSET_HOURS + 1) * HOUR_MS
   // A stored number may have a fraction.
   const numbers = `${bind((first ?? -LAST_MS) - 1)} AND ${bind((last ?? LAST_MS) + 1)}`
   const from = first === undefined ? '0000-' : dayOf(first - margin)

@@ -15,7 +15,7 @@ import { restoreOnRollback, setStoredValue, stateOf } from './state.js'
 import { run } from './statements.js'
 import { fieldsOf, recorder, snapshot } from './values.js'
 
-const MOST_ROWS = 1000
+const MAX_ROWS = 1000
 /** The types whose values may be given just as they are bound, and yet are read in another form. */
 const NEEDS_READING = new Set(['bool', 'datetime'])
 
@@ -72,7 +72,7 @@ function fillNulls(table: StoredTable, columns: ColumnSchema[], models: AnyModel
 
 /** Runs of neighbours that give the same columns, each within what one statement can bind. */
 function batchesOf(db: Database, columns: ColumnSchema[], models: AnyModel[]): AnyModel[][] {
-  const most = Math.min(MOST_ROWS, Math.floor(db.dialect.maxParameters / columns.length))
+  const most = Math.min(MAX_ROWS, Math.floor(db.dialect.maxParameters / columns.length))
   const batches: AnyModel[][] = []
   let given: boolean[] = []
   for (const model of models) {

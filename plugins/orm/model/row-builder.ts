@@ -8,7 +8,7 @@ import { recorder } from './values.js'
 export type Selected = readonly (ColumnSchema | string)[]
 export type RowBuilder = (row: unknown[], siblings: AnyModel[]) => AnyModel
 
-const MOST_PER_MODEL = 200
+const MAX_BUILDERS_PER_MODEL = 200
 const IS_TEXT = "typeof raw === 'string'"
 /** The tests for the usual values, which a decoder would give back as they are. */
 const READY: Partial<Record<ColumnType, string>> = {
@@ -33,7 +33,7 @@ export function rowBuilder(schema: ModelSchema, dialect: Dialect, selected: Sele
   const key = names ? dialect.name + JSON.stringify(names) : dialect.name
   let builder = known.get(key)
   if (builder) return builder
-  if (known.size >= MOST_PER_MODEL) known.clear()
+  if (known.size >= MAX_BUILDERS_PER_MODEL) known.clear()
   known.set(key, (builder = compile(schema, dialect, selected)))
   return builder
 }

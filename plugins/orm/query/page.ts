@@ -19,7 +19,7 @@ export interface Page<M> {
 
 const DEFAULT_SIZE = 20
 /** The most that text, which is likely a client's, may ask for. */
-const LARGEST_ASKED_SIZE = 100
+const MAX_ASKED_SIZE = 100
 
 export async function readPage(
   query: QueryState,
@@ -28,7 +28,7 @@ export async function readPage(
 ): Promise<Page<unknown>> {
   const page = positive('page', askedPage, 1)
   const size = positive('page size', askedSize, DEFAULT_SIZE)
-  const perPage = typeof askedSize === 'string' ? Math.min(size, LARGEST_ASKED_SIZE) : size
+  const perPage = typeof askedSize === 'string' ? Math.min(size, MAX_ASKED_SIZE) : size
   const state = { ...query, limit: undefined, offset: undefined }
   const total = (await readAggregate(state, parseTerm('COUNT(*)'))) as number
   const offset = (page - 1) * perPage

@@ -15,7 +15,7 @@ const VIEWS =
 const TRIGGERS = `SELECT trigger_name, event_object_table, event_manipulation, action_statement
   FROM information_schema.triggers WHERE trigger_schema = DATABASE()`
 /** InnoDB indexes at most 3,072 bytes, at four to a character. */
-const MOST_INDEXED_CHARACTERS = 768
+const MAX_INDEXED_CHARACTERS = 768
 
 interface Source {
   db: Database
@@ -151,7 +151,7 @@ function indexOf({ db, table, isMaria }: Source, line: string): Attachment {
       line.slice(line.indexOf('(')).split(db.dialect.quote(column))[1] ?? '',
     )?.[1]
     if (prefix) return isText && width > Number(prefix)
-    return isComputed || width <= MOST_INDEXED_CHARACTERS || (isUnique && isMaria)
+    return isComputed || width <= MAX_INDEXED_CHARACTERS || (isUnique && isMaria)
   }
   return {
     kind: 'index',

@@ -40,6 +40,8 @@ export interface Connection {
     batchSize: number,
     isShared: boolean,
   ): AsyncGenerator<Result, void>
+  /** The library's own client, ready for a statement that Sequelize sends. */
+  lendClient(): Promise<object>
   /** The milliseconds that the server gives a statement, where 0 is no limit. Nothing if it is not ours to know. */
   timeLimit(): Promise<number | undefined>
   /** Takes 0, or what `timeLimit()` gave. */
@@ -56,7 +58,7 @@ export interface Connection {
 export interface Driver {
   sequelize: Sequelize
   /** The milliseconds that the database gets to enforce `query_timeout` itself, before it is interrupted. */
-  grace: number
+  graceMs: number
   begin(isolation?: IsolationLevel): string[]
   acquire(access: Access): Promise<Connection>
   release(connection: Connection): void

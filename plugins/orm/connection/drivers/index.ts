@@ -1,12 +1,12 @@
 import { importPeer } from '../../../../kernel/index.js'
 import type { DatabaseSettings } from '../../settings.js'
-import type { Address } from '../address.js'
+import type { Address } from '../address/address.js'
 import type { Driver } from './driver.js'
 
 const DRIVERS = {
-  sqlite: { library: 'sqlite3', load: () => import('./sqlite.js') },
-  postgres: { library: 'pg', load: () => import('./postgres.js') },
-  mysql: { library: 'mysql2', load: () => import('./mysql.js') },
+  sqlite: { library: 'sqlite3', load: () => import('./sqlite/driver.js') },
+  postgres: { library: 'pg', load: () => import('./postgres/driver.js') },
+  mysql: { library: 'mysql2', load: () => import('./mysql/driver.js') },
 }
 
 /** Loads Sequelize and the one driver that is needed. It opens no connection. */

@@ -1,16 +1,24 @@
 import type { Socket } from 'node:net'
 import { type Options, Sequelize } from 'sequelize'
+import { withTimeLimit } from '../../../../kernel/index.js'
 import type { WaitingLine } from '../../../http/index.js'
 import { ConnectionError } from '../../errors/connection-error.js'
 import type { DatabaseSettings } from '../../settings.js'
-import type { Address } from '../address.js'
+import type { Address } from '../address/address.js'
+import {
+  type ClientPool,
+  isPoolTimeout,
+  poolOf,
+  wrapConnect,
+  wrapDisconnect,
+} from '../sequelize/sequelize-internals.js'
 import { acquireTimeout, connectionLine } from '../waiting-lines.js'
 import { explainRefusal, lacksTls } from './connect-failures.js'
 import type { Access, Connection, Driver } from './driver.js'
 
-const DISCONNECT_GRACE_MS = 1000
+const DISCONNECT_GRACE_SECONDS = 1
 /** The silence after which TCP asks whether the server's machine is still there. The system's own default is two hours. */
-export const KEEP_ALIVE_DELAY = 10_000
+export const KEEP_ALIVE_DELAY_MS = 10_000
 
 export interface ServerConnection<Client> extends Connection {
   readonly client: Client
@@ -31,28 +39,12 @@ export interface Server<Client> {
   socketOf(client: Client): Socket
 }
 
-/** What Sequelize hands back when it wants a connection. */
-interface ConnectConfig {
-  dialectOptions: { addressIndex: number }
-}
-
-/** The parts of Sequelize's connection manager that its types leave out. */
-interface Manager<Client> {
-  pool: {
-    acquire(type?: 'SELECT'): Promise<Client>
-    release(client: Client): void
-    destroy(client: Client): unknown
-  }
-  connect(config: ConnectConfig): Promise<Client>
-  disconnect(client: Client): Promise<void>
-}
-
 /** Borrows connections to PostgreSQL or MySQL from Sequelize's pool. */
 export class ServerDriver<Client extends object> implements Driver {
   readonly sequelize: Sequelize
-  readonly grace = 1000
+  readonly graceMs = 1000
   readonly begin: Driver['begin']
-  readonly #pool: Manager<Client>['pool']
+  readonly #pool: ClientPool<Client>
   readonly #connections = new WeakMap<Client, ServerConnection<Client>>()
   readonly #deadlines = new WeakMap<Client, NodeJS.Timeout>()
   /** Sequelize's own line has no bound and no way out, so only those who have a turn here join it. */
@@ -92,10 +84,9 @@ export class ServerDriver<Client extends object> implements Driver {
     const newLine = () => connectionLine(settings.pool_size, this.#awaited, settings)
     const primary = newLine()
     this.#lines = { primary, replica: read.length ? newLine() : primary }
-    const manager = this.sequelize.connectionManager as unknown as Manager<Client>
-    this.#pool = manager.pool
-    this.#takeOverConnect(manager)
-    this.#guardDisconnect(manager, read.length > 0)
+    this.#pool = poolOf<Client>(this.sequelize)
+    wrapConnect<Client>(this.sequelize, (index, open) => this.#connect(addresses[index], open))
+    wrapDisconnect<Client>(this.sequelize, (client, close) => this.#disconnect(client, close))
   }
 
   acquire(access: Access): Promise<Connection> {
@@ -131,24 +122,17 @@ export class ServerDriver<Client extends object> implements Driver {
     )
   }
 
-  #takeOverConnect(manager: Manager<Client>): void {
-    const connect = manager.connect.bind(manager)
-    const open = (config: ConnectConfig, address: Address) => {
-      this.#opening = address
-      return connect({
-        ...config,
-        dialectOptions: this.server.optionsFor(address) as ConnectConfig['dialectOptions'],
-      })
+  async #connect(address: Address, open: (options: object) => Promise<Client>): Promise<Client> {
+    const openAt = (target: Address) => {
+      this.#opening = target
+      return open(this.server.optionsFor(target))
     }
-    manager.connect = async (config) => {
-      const address = this.addresses[config.dialectOptions.addressIndex]
-      const client = await open(config, address).catch((error) => {
-        if (!address.isTlsOptional || !lacksTls(error)) throw error
-        return open(config, { ...address, ssl: undefined })
-      })
-      await this.#adopt(client, address)
-      return client
-    }
+    const client = await openAt(address).catch((error) => {
+      if (!address.isTlsOptional || !lacksTls(error)) throw error
+      return openAt({ ...address, ssl: undefined })
+    })
+    await this.#adopt(client, address)
+    return client
   }
 
   /** The drivers' own limits end at the login. A server that fell silent after it would keep a place in the pool. */
@@ -177,27 +161,13 @@ export class ServerDriver<Client extends object> implements Driver {
   }
 
   /** Sequelize drops dead connections without awaiting it, so that a failure there would end the process. */
-  #guardDisconnect(manager: Manager<Client>, hasReplicas: boolean): void {
-    const disconnect = manager.disconnect.bind(manager)
-    manager.disconnect = (client) =>
-      new Promise<void>((resolve) => {
-        const finish = () => {
-          clearTimeout(timer)
-          this.server.socketOf(client).destroy()
-          resolve()
-        }
-        const timer = setTimeout(finish, DISCONNECT_GRACE_MS)
-        disconnect(client).then(finish, finish)
-      })
-    if (!hasReplicas) return
-    // A client that dies during its set-up belongs to neither pool yet.
-    const destroy = manager.pool.destroy
-    manager.pool.destroy = (client) => 'queryType' in client && destroy(client)
+  async #disconnect(client: Client, close: () => Promise<void>): Promise<void> {
+    await withTimeLimit(close(), DISCONNECT_GRACE_SECONDS, () => {}).catch(() => {})
+    this.server.socketOf(client).destroy()
   }
 
   #explain(cause: unknown, access: Access): Error {
-    if (Object(cause).constructor.name === 'TimeoutError')
-      return acquireTimeout(this.#awaited, this.settings).error(cause)
+    if (isPoolTimeout(cause)) return acquireTimeout(this.#awaited, this.settings).error(cause)
     const [{ dialect, database, host, port }, replica] = this.addresses
     const place = replica && access === 'replica' ? 'a replica' : `"${database}" at ${host}:${port}`
     const reason = Object(cause).parent ?? cause

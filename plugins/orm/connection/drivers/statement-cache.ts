@@ -1,10 +1,10 @@
 import type { DatabaseSettings } from '../../settings.js'
 
 // Longer statements are bulk writes, which seldom repeat and would hold much of the server's memory.
-const LONGEST_KEPT = 16_384
+const MAX_KEPT_SQL_LENGTH = 16_384
 
 export function isWorthKeeping(sql: string, settings: DatabaseSettings): boolean {
-  return settings.prepared_statements && sql.length <= LONGEST_KEPT
+  return settings.prepared_statements && sql.length <= MAX_KEPT_SQL_LENGTH
 }
 
 /** The prepared statements of one connection. When it is full, the least recently used one is closed. */

@@ -25,7 +25,7 @@ const NEEDS_USERS = "export default { needsTables: ['users'], up() {}, down() {}
 
 test("db:diff keeps a plugin's tables and the application's apart", async () => {
   const root = installedProject({
-    'config/config.yaml': 'plugins:\n  comments: ./comments/src/plugin.js\n',
+    'config/config.yaml': 'plugins:\n  ./comments/src/plugin.js: true\n',
     'tsconfig.json': JSON.stringify({
       compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true },
     }),

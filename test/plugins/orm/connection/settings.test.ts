@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { Database } from 'myelin/orm'
-import { addressesOf } from '../../../../plugins/orm/connection/address.js'
+import { addressesOf } from '../../../../plugins/orm/connection/address/address.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { REPOSITORY, installedProject, launch, myelin } from '../../../support/process.js'
 import { project } from '../../../support/project.js'

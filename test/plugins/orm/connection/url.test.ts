@@ -1,6 +1,6 @@
 import { checkServerIdentity } from 'node:tls'
 import fc from 'fast-check'
-import { addressesOf, withUrl } from '../../../../plugins/orm/connection/address.js'
+import { addressesOf, withUrl } from '../../../../plugins/orm/connection/address/address.js'
 import { explainRefusal } from '../../../../plugins/orm/connection/drivers/connect-failures.js'
 import { project } from '../../../support/project.js'
 import { databaseSchema } from '../../../../plugins/orm/settings.js'

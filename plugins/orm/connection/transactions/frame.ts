@@ -1,15 +1,15 @@
-import { MyelinError, messageOf } from '../../../kernel/index.js'
-import { WaitingLine } from '../../http/index.js'
-import type { SqlValue } from '../dialects/dialect.js'
+import { MyelinError, messageOf } from '../../../../kernel/index.js'
+import { WaitingLine } from '../../../http/index.js'
+import type { SqlValue } from '../../dialects/dialect.js'
 import {
   ISOLATION_LEVELS,
   type IsolationLevel,
   type Result,
   type StatementKind,
-} from './drivers/driver.js'
+} from '../drivers/driver.js'
 import { PinnedConnection } from './pinned-connection.js'
-import type { Pool } from './pool.js'
-import { acquireTimeout } from './waiting-lines.js'
+import type { Pool } from '../pool.js'
+import { acquireTimeout } from '../waiting-lines.js'
 
 export interface TransactionOptions {
   /** The database's own default if left out. SQLite is always serializable. */
@@ -110,6 +110,28 @@ export class Frame {
       return await this.connection.run(sql, values, kind)
     } finally {
       this.#turns.leave()
+    }
+  }
+
+  /** Like `run()`, for a statement that `send` runs on the library's own client. */
+  async lend<T>(send: (client: object) => Promise<T>, isRead: boolean): Promise<T> {
+    this.checkOpen()
+    if (isRead) return this.connection.lend(send)
+    await this.#turns.enter()
+    try {
+      return await this.connection.lend(send)
+    } finally {
+      this.#turns.leave()
+    }
+  }
+
+  /** For a savepoint that is no frame. Gives what to call after a rollback to that savepoint. */
+  markCallbacks(): () => void {
+    const [commits, rollbacks] = [this.afterCommit.length, this.afterRollback.length]
+    return () => {
+      this.afterCommit.splice(commits)
+      for (const map of this.identityMaps) map.clear()
+      for (const callback of this.afterRollback.splice(rollbacks).reverse()) callback()
     }
   }
 

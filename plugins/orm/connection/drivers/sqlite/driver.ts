@@ -1,17 +1,18 @@
 import { Sequelize } from 'sequelize'
 import type { Database as Client } from 'sqlite3'
-import { messageOf } from '../../../../kernel/index.js'
-import type { WaitingLine } from '../../../http/index.js'
-import { ConnectionError } from '../../errors/connection-error.js'
-import type { DatabaseSettings } from '../../settings.js'
-import type { Address } from '../address.js'
-import { MEMORY } from '../url.js'
-import { connectionLine } from '../waiting-lines.js'
-import type { Access, Connection, Driver } from './driver.js'
-import { SqliteConnection } from './sqlite-connection.js'
+import { messageOf } from '../../../../../kernel/index.js'
+import type { WaitingLine } from '../../../../http/index.js'
+import { ConnectionError } from '../../../errors/connection-error.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import type { Address } from '../../address/address.js'
+import { openSqliteClient } from '../../sequelize/sequelize-internals.js'
+import { MEMORY } from '../../address/url.js'
+import { connectionLine } from '../../waiting-lines.js'
+import type { Access, Connection, Driver } from '../driver.js'
+import { SqliteConnection } from './connection.js'
 
 // Each running statement takes one of the four threads that Node also needs for files and DNS.
-const MOST_READERS = 3
+const MAX_READERS = 3
 const WRITER = 'the SQLite connection that writes, which another transaction holds'
 
 /** Connections that are lent one borrower at a time. */
@@ -31,7 +32,7 @@ export function createDriver(
 /** Writers queue for one connection, and readers have their own. A database in memory has only the one. */
 class SqliteDriver implements Driver {
   readonly sequelize: Sequelize
-  readonly grace = 0
+  readonly graceMs = 0
   readonly #writer: Lane
   readonly #readers: Lane
   readonly #lanes = new Map<Connection, Lane>()
@@ -51,7 +52,7 @@ class SqliteDriver implements Driver {
       logging: false,
     })
     this.#writer = { turns: connectionLine(1, WRITER, settings), idle: [] }
-    const readerCount = Math.min(settings.pool_size, MOST_READERS)
+    const readerCount = Math.min(settings.pool_size, MAX_READERS)
     const readers = {
       turns: connectionLine(readerCount, 'an SQLite connection', settings),
       idle: [],
@@ -102,19 +103,13 @@ class SqliteDriver implements Driver {
   }
 
   async #open(lane: Lane): Promise<SqliteConnection> {
-    const manager = this.sequelize.connectionManager
-    const options = { type: 'write', uuid: `myelin-${++this.#opened}` } as const
-    const client = await manager.getConnection(options).catch((error) => {
-      // Sequelize keeps a connection that failed to open, and would wait for ever to close it.
-      delete Reflect.get(manager, 'connections')[options.uuid]
-      throw error
-    })
+    const client = await openSqliteClient(this.sequelize, `myelin-${++this.#opened}`)
     const connection = new SqliteConnection(client as Client, this.settings)
     const busyTimeout = Math.ceil(this.settings.acquire_timeout * 1000)
     for (const pragma of [`busy_timeout = ${busyTimeout}`, 'foreign_keys = ON']) {
       await connection.run(`PRAGMA ${pragma}`, [], 'control')
     }
-    await connection.useWriteAheadLog(Date.now() + busyTimeout)
+    await connection.useWriteAheadLog(busyTimeout)
     this.#lanes.set(connection, lane)
     return connection
   }

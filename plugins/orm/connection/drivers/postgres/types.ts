@@ -1,5 +1,5 @@
 import type pg from 'pg'
-import { SURVIVES, type Survives } from './parameter-types.js'
+import { SURVIVES, type Survives } from '../parameter-types.js'
 
 export type Parser = (text: string) => unknown
 

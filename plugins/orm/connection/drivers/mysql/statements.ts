@@ -1,8 +1,9 @@
-import type { FieldPacket, QueryOptions } from 'mysql2'
-import type { SqlValue } from '../../dialects/dialect.js'
-import type { DatabaseSettings } from '../../settings.js'
-import { SURVIVES, type Survives, allSurvive } from './parameter-types.js'
-import { StatementCache, isWorthKeeping } from './statement-cache.js'
+import type { QueryOptions } from 'mysql2'
+import type { SqlValue } from '../../../dialects/dialect.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import { parametersOf } from './mysql2-internals.js'
+import { SURVIVES, type Survives, allSurvive } from '../parameter-types.js'
+import { StatementCache, isWorthKeeping } from '../statement-cache.js'
 
 const SURVIVAL_BY_TYPE: Record<number, Survives> = {
   1: SURVIVES.integer,
@@ -64,11 +65,6 @@ export class MysqlStatements {
     )
     noteTypes(this.#kept.add(options.sql, { options, checks, boundTypes: [] }), values)
   }
-}
-
-/** mysql2's types leave out the statement of a command. It has none if the server refused to prepare it. */
-function parametersOf(command: object): FieldPacket[] | undefined {
-  return (command as { statement?: { parameters: FieldPacket[] } }).statement?.parameters
 }
 
 /** Gives false at a value of another type than its parameter has had. */

@@ -1,5 +1,5 @@
-import type { DatabaseSettings } from '../../settings.js'
-import type { Address } from '../address.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import type { Address } from '../../address/address.js'
 
 const identifier = (name: string) => `"${name.replaceAll('"', '""')}"`
 const literal = (text: string) => `E'${text.replace(/['\\]/g, '\\$&')}'`

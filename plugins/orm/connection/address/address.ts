@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
-import { messageOf, readText } from '../../../kernel/index.js'
-import type { DialectName } from '../dialects/dialect.js'
-import type { DatabaseSettings } from '../settings.js'
+import { messageOf, readText } from '../../../../kernel/index.js'
+import type { DialectName } from '../../dialects/dialect.js'
+import type { DatabaseSettings } from '../../settings.js'
 import { DIALECTS, MEMORY, type UrlSettings, readUrl, refuse } from './url.js'
 
 /** Where one database is, and how to connect to it. For SQLite, `database` is an absolute path or `:memory:`. */

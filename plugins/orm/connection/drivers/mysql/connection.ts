@@ -1,4 +1,3 @@
-import type { Socket } from 'node:net'
 import type {
   Connection as Client,
   FieldPacket,
@@ -6,13 +5,14 @@ import type {
   QueryOptions,
   ResultSetHeader,
 } from 'mysql2'
-import type { SqlValue } from '../../dialects/dialect.js'
-import type { DatabaseSettings } from '../../settings.js'
-import type { Result, StatementKind } from './driver.js'
-import { type Failure, errorFor, writtenTable } from './failures.js'
-import { MysqlStatements } from './mysql-statements.js'
-import type { ServerThread } from './mysql-thread.js'
-import type { ServerConnection } from './server-driver.js'
+import type { SqlValue } from '../../../dialects/dialect.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import type { Result, StatementKind } from '../driver.js'
+import { type Failure, errorFor, writtenTable } from '../failures.js'
+import { MysqlStatements } from './statements.js'
+import type { ServerThread } from './thread.js'
+import { socketOf, unprepare } from './mysql2-internals.js'
+import type { ServerConnection } from '../server-driver.js'
 
 const FAILURES: Record<number, Failure> = {
   1020: 'deadlock',
@@ -39,8 +39,6 @@ const FRIENDLY = { rowsAsArray: true, dateStrings: ['DATE'] }
 const INDEX_COLUMNS = `SELECT column_name FROM information_schema.statistics
   WHERE table_schema = DATABASE() AND table_name = ? AND ? IN (index_name, CONCAT(table_name, '.', index_name))
   ORDER BY seq_in_index`
-
-export const socketOf = (client: Client) => Reflect.get(client, 'stream') as Socket
 
 export class MysqlConnection implements ServerConnection<Client> {
   inTransaction = false
@@ -125,6 +123,10 @@ export class MysqlConnection implements ServerConnection<Client> {
     if (failure) throw await this.#explain(failure, sql)
   }
 
+  async lendClient(): Promise<Client> {
+    return this.client
+  }
+
   async timeLimit(): Promise<number> {
     const limit = this.thread.isMariadb ? 'max_statement_time * 1000' : 'max_execution_time'
     return Number((await this.run(`SELECT @@session.${limit}`, [], 'control')).rows[0][0])
@@ -160,9 +162,7 @@ export class MysqlConnection implements ServerConnection<Client> {
   }
 
   #unprepare(options: QueryOptions): void {
-    // mysql2 keys a statement by its options too, though its types ask for the text alone.
-    if (!this.isBroken && !socketOf(this.client).destroyed)
-      this.client.unprepare(options as unknown as string)
+    if (!this.isBroken && !socketOf(this.client).destroyed) unprepare(this.client, options)
   }
 
   async #explain(error: QueryError, sql: string): Promise<Error> {

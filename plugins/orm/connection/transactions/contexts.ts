@@ -1,10 +1,10 @@
-import { MyelinError, Scope, ScopeKey } from '../../../kernel/index.js'
-import { databaseOf, enterDatabase, releaseEntered } from './applications.js'
+import { MyelinError, Scope, ScopeKey } from '../../../../kernel/index.js'
+import { databaseOf, enterDatabase, releaseEntered } from '../applications.js'
 import { Causality } from './causality.js'
 import { Context, ScopeState } from './context.js'
-import type { Database } from './database.js'
+import type { Database } from '../database.js'
 import { type Frame, runAfterCommit } from './frame.js'
-import type { Observer } from './pool.js'
+import type { Observer } from '../pool.js'
 
 /** Ends the context that a scope has on its application's database. */
 const END_CONTEXT = new ScopeKey<() => Promise<void> | undefined>()

@@ -1,10 +1,14 @@
+// The only file that touches what pg does not document: its wire connection, the handlers of a
+// custom query, and two fields of its client. pg has no public way to reach the socket, to send
+// several statements in one round trip, or to insist on channel binding.
+import type { Socket } from 'node:net'
 import type pg from 'pg'
-import { messageOf } from '../../../../kernel/index.js'
-import type { SqlValue } from '../../dialects/dialect.js'
-import { QueryError } from '../../errors/query-error.js'
-import type { Result } from './driver.js'
-import type { Survives } from './parameter-types.js'
-import { type Parser, type TypeParsers, survivalOf } from './postgres-types.js'
+import { messageOf } from '../../../../../kernel/index.js'
+import type { SqlValue } from '../../../dialects/dialect.js'
+import { QueryError } from '../../../errors/query-error.js'
+import type { Result } from '../driver.js'
+import type { Survives } from '../parameter-types.js'
+import { type Parser, type TypeParsers, survivalOf } from './types.js'
 
 /** A statement, and what is known of it from its earlier runs. The server refuses a run whose columns would differ. */
 export interface Statement {
@@ -136,4 +140,45 @@ export class Exchange implements pg.Submittable {
     this.#stopListening = () => wire.off('parameterDescription', note)
     wire.describe({ type: 'S', name: this.#statement.name }, true)
   }
+}
+
+export function socketOf(client: pg.Client): Socket {
+  return client.connection.stream as Socket
+}
+
+/** The process id that the server, or a pooler, gave at the login. */
+export function processIdOf(client: pg.Client): number {
+  return Reflect.get(client, 'processID')
+}
+
+/** Unlike DEALLOCATE, the protocol's Close needs no round trip, and works in a failed transaction. */
+export function closeStatement(client: pg.Client, name: string): void {
+  client.connection.close({ type: 'S', name }, true)
+}
+
+export function enableChannelBinding(client: pg.Client): void {
+  Reflect.set(client, 'enableChannelBinding', true)
+}
+
+/** pg binds the channel only if the server offers to. These listeners come before its own, which send the password. */
+export function demandChannelBinding({ connection }: pg.Client): void {
+  let isOffered = false
+  let isProven = false
+  const giveUp = () => {
+    connection.stream.destroy(
+      new Error('the server logs this user in without channel binding (channel_binding=require)'),
+    )
+  }
+  connection.on('authenticationCleartextPassword', giveUp).on('authenticationMD5Password', giveUp)
+  connection.on('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {
+    isOffered = mechanisms.includes('SCRAM-SHA-256-PLUS')
+    if (!isOffered) giveUp()
+  })
+  connection.on('authenticationSASLFinal', () => (isProven = isOffered))
+  connection.on('authenticationOk', () => {
+    if (isProven) return
+    // The rest of the login may be in the same packet, and pg would take it for success.
+    connection.removeAllListeners('readyForQuery')
+    giveUp()
+  })
 }

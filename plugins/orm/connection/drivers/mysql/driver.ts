@@ -1,11 +1,12 @@
 import type mysql from 'mysql2'
 import type { Connection as Client } from 'mysql2'
-import type { DatabaseSettings } from '../../settings.js'
-import type { Address } from '../address.js'
-import type { Driver } from './driver.js'
-import { MysqlConnection, socketOf } from './mysql-connection.js'
-import { threadOf } from './mysql-thread.js'
-import { KEEP_ALIVE_DELAY, type Opening, ServerDriver } from './server-driver.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import type { Address } from '../../address/address.js'
+import type { Driver } from '../driver.js'
+import { MysqlConnection } from './connection.js'
+import { threadOf } from './thread.js'
+import { setTlsHost, socketOf } from './mysql2-internals.js'
+import { KEEP_ALIVE_DELAY_MS, type Opening, ServerDriver } from '../server-driver.js'
 
 const SQL_MODE =
   'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'
@@ -29,7 +30,7 @@ export function createDriver(
         charset,
         socketPath: host?.startsWith('/') ? host : undefined,
         connectTimeout: 0,
-        keepAliveInitialDelay: KEEP_ALIVE_DELAY,
+        keepAliveInitialDelay: KEEP_ALIVE_DELAY_MS,
         allowPublicKeyRetrieval: mayAskForPublicKey,
         connectAttributes: applicationName ? { program_name: applicationName } : undefined,
         // The one more is the statement that is running. MysqlStatements closes the others.
@@ -37,6 +38,7 @@ export function createDriver(
         // Sequelize turns FOUND_ROWS off, which would count the rows that an update changed, not those it matched.
         flags: ['-LOCAL_FILES'],
         // Sequelize's own cast is a call for each cell, and no query can turn it off.
+        // Its own queries get it back: see `withOwnCasts()`.
         typeCast: true,
         jsonStrings: true,
       }),
@@ -73,7 +75,6 @@ function adapt(library: typeof mysql, onClient: Opening<Client>): object {
 
 function open(library: typeof mysql, options: mysql.ConnectionOptions): Client {
   const client = library.createConnection(options)
-  // mysql2 tells TLS of no IP address, so Node takes the name from here, or else checks against "localhost".
-  Reflect.set(socketOf(client), '_host', options.host)
+  setTlsHost(client, options.host)
   return client
 }

@@ -1,17 +1,17 @@
 import { createHash } from 'node:crypto'
 import type pg from 'pg'
-import type { SqlValue } from '../../dialects/dialect.js'
-import { QueryError } from '../../errors/query-error.js'
-import { TransactionAbortedError } from '../../errors/transaction-aborted-error.js'
-import type { DatabaseSettings } from '../../settings.js'
-import type { Result, StatementKind } from './driver.js'
-import { type Failure, errorFor, unquote } from './failures.js'
-import { allSurvive } from './parameter-types.js'
-import { Exchange, type Statement, newStatement } from './postgres-exchange.js'
-import type { PostgresSession } from './postgres-session.js'
-import type { Parsers } from './postgres-types.js'
-import type { ServerConnection } from './server-driver.js'
-import { StatementCache, isWorthKeeping } from './statement-cache.js'
+import type { SqlValue } from '../../../dialects/dialect.js'
+import { QueryError } from '../../../errors/query-error.js'
+import { TransactionAbortedError } from '../../../errors/transaction-aborted-error.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import type { Result, StatementKind } from '../driver.js'
+import { type Failure, errorFor, unquote } from '../failures.js'
+import { allSurvive } from '../parameter-types.js'
+import { Exchange, type Statement, closeStatement, newStatement, socketOf } from './pg-internals.js'
+import type { PostgresSession } from './session.js'
+import type { Parsers } from './types.js'
+import type { ServerConnection } from '../server-driver.js'
+import { StatementCache, isWorthKeeping } from '../statement-cache.js'
 
 const FAILURES: Record<string, Failure> = {
   '23505': 'unique',
@@ -62,7 +62,7 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     private readonly shared: SharedState,
   ) {
     this.#statements = new StatementCache(shared.settings.max_prepared_statements, ({ name }) =>
-      this.#deallocate(name),
+      closeStatement(client, name),
     )
   }
 
@@ -106,6 +106,13 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     }
   }
 
+  async lendClient(): Promise<pg.Client> {
+    // Behind a pooler, a transaction's settings go with its first statement, and this may be it.
+    const lacksSettings = this.session.hasPooler && this.inTransaction && !this.#hasSettings
+    if (lacksSettings) await this.run('', [], 'control')
+    return this.client
+  }
+
   async timeLimit(): Promise<number | undefined> {
     if (this.session.hasPooler) return this.session.timeoutMs
     const { rows } = await this.run(
@@ -130,7 +137,7 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
 
   interrupt(): void {
     this.isBroken = true
-    this.client.connection.stream.destroy()
+    socketOf(this.client).destroy()
   }
 
   #send(
@@ -199,11 +206,6 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
       )
     }
     return this.#send(NOTHING, sql, values, kind)
-  }
-
-  /** Unlike DEALLOCATE, the protocol's Close needs no round trip, and works in a failed transaction. */
-  #deallocate(name: string): void {
-    this.client.connection.close({ type: 'S', name }, true)
   }
 
   #explain(error: pg.DatabaseError, sql: string): Error {

@@ -1,6 +1,6 @@
-import { MyelinError, suggest } from '../../../kernel/index.js'
-import type { DialectName } from '../dialects/dialect.js'
-import type { DatabaseSettings } from '../settings.js'
+import { MyelinError, suggest } from '../../../../kernel/index.js'
+import type { DialectName } from '../../dialects/dialect.js'
+import type { DatabaseSettings } from '../../settings.js'
 
 /** The `database` section, and what only a URL can say. */
 export interface UrlSettings extends DatabaseSettings {

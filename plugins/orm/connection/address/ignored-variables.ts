@@ -1,5 +1,5 @@
-import type { Config } from '../../../kernel/index.js'
-import type { DatabaseSettings } from '../settings.js'
+import type { Config } from '../../../../kernel/index.js'
+import type { DatabaseSettings } from '../../settings.js'
 import { withUrl } from './address.js'
 import { DIALECTS } from './url.js'
 

@@ -1,7 +1,7 @@
-import { MyelinError } from '../../../kernel/index.js'
+import { MyelinError } from '../../../../kernel/index.js'
 import type { Causality } from './causality.js'
 import { Frame, type TransactionOptions } from './frame.js'
-import type { Pool } from './pool.js'
+import type { Pool } from '../pool.js'
 
 const SIDE_BY_SIDE = 'Await that task first, or run each task in db.separateScope(fn).'
 

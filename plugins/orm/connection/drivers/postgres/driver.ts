@@ -1,12 +1,17 @@
-import type { Socket } from 'node:net'
 import type pg from 'pg'
-import type { DatabaseSettings } from '../../settings.js'
-import type { Address } from '../address.js'
-import type { Driver } from './driver.js'
-import { PostgresConnection, type SharedState } from './postgres-connection.js'
-import { PostgresSession } from './postgres-session.js'
-import { parsersOf } from './postgres-types.js'
-import { KEEP_ALIVE_DELAY, type Opening, ServerDriver } from './server-driver.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import type { Address } from '../../address/address.js'
+import type { Driver } from '../driver.js'
+import { PostgresConnection, type SharedState } from './connection.js'
+import {
+  demandChannelBinding,
+  enableChannelBinding,
+  processIdOf,
+  socketOf,
+} from './pg-internals.js'
+import { PostgresSession } from './session.js'
+import { parsersOf } from './types.js'
+import { KEEP_ALIVE_DELAY_MS, type Opening, ServerDriver } from '../server-driver.js'
 
 export function createDriver(
   library: typeof pg,
@@ -33,7 +38,7 @@ export function createDriver(
         options: serverOptions,
         clientMinMessages: 'ignore',
       }),
-      socketOf: (client) => client.connection.stream as Socket,
+      socketOf,
       async adopt(client, address) {
         const hasPooler = address.hasPooler ?? (shared.hasMetPooler || (await isPooled(client)))
         const session = new PostgresSession(address, settings, hasPooler)
@@ -49,43 +54,20 @@ export function createDriver(
 /** A pooler makes up the process id that it gives at the login, since no one process will serve the client. */
 async function isPooled(client: pg.Client): Promise<boolean> {
   const { rows } = await client.query('SELECT pg_backend_pid() AS pid')
-  return Number(rows[0].pid) !== Reflect.get(client, 'processID')
+  return Number(rows[0].pid) !== processIdOf(client)
 }
 
 function adapt(library: typeof pg, onClient: Opening<pg.Client>): object {
   class Client extends library.Client {
     constructor(config: pg.ClientConfig) {
       // Sequelize does not pass the delay on.
-      super({ ...config, keepAlive: true, keepAliveInitialDelayMillis: KEEP_ALIVE_DELAY })
+      super({ ...config, keepAlive: true, keepAliveInitialDelayMillis: KEEP_ALIVE_DELAY_MS })
       // Sequelize listens only a tick after connecting. A server that goes down just then would end the process.
       this.on('error', () => {})
       const { channelBinding } = onClient(this)
-      if (channelBinding) Reflect.set(this, 'enableChannelBinding', true)
+      if (channelBinding) enableChannelBinding(this)
       if (channelBinding === 'require') demandChannelBinding(this)
     }
   }
   return Object.create(library, { Client: { value: Client } })
-}
-
-/** pg binds the channel only if the server offers to. These listeners come before its own, which send the password. */
-function demandChannelBinding({ connection }: pg.Client): void {
-  let isOffered = false
-  let isProven = false
-  const giveUp = () => {
-    connection.stream.destroy(
-      new Error('the server logs this user in without channel binding (channel_binding=require)'),
-    )
-  }
-  connection.on('authenticationCleartextPassword', giveUp).on('authenticationMD5Password', giveUp)
-  connection.on('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {
-    isOffered = mechanisms.includes('SCRAM-SHA-256-PLUS')
-    if (!isOffered) giveUp()
-  })
-  connection.on('authenticationSASLFinal', () => (isProven = isOffered))
-  connection.on('authenticationOk', () => {
-    if (isProven) return
-    // The rest of the login may be in the same packet, and pg would take it for success.
-    connection.removeAllListeners('readyForQuery')
-    giveUp()
-  })
 }

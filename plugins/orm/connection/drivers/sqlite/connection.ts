@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Database as Client, RunResult, Statement } from 'sqlite3'
-import type { SqlValue } from '../../dialects/dialect.js'
-import { DatabaseTimeoutError } from '../../errors/database-timeout-error.js'
-import type { DatabaseSettings } from '../../settings.js'
-import { codeOf } from '../placeholders.js'
-import type { Connection, Result, StatementKind } from './driver.js'
-import { type Failure, errorFor } from './failures.js'
-import { StatementCache, isWorthKeeping } from './statement-cache.js'
+import type { SqlValue } from '../../../dialects/dialect.js'
+import { DatabaseTimeoutError } from '../../../errors/database-timeout-error.js'
+import type { DatabaseSettings } from '../../../settings.js'
+import { codeOf } from '../../placeholders.js'
+import type { Connection, Result, StatementKind } from '../driver.js'
+import { type Failure, errorFor } from '../failures.js'
+import { StatementCache, isWorthKeeping } from '../statement-cache.js'
 
 const FAILURES: [RegExp, Failure][] = [
   [/^SQLITE_CONSTRAINT: UNIQUE/, 'unique'],
@@ -15,7 +15,7 @@ const FAILURES: [RegExp, Failure][] = [
   [/^SQLITE_CONSTRAINT: CHECK/, 'check'],
   [/^SQLITE_(BUSY|INTERRUPT)/, 'timeout'],
 ]
-const RETRY_DELAY = 20
+const RETRY_DELAY_MS = 20
 
 interface Prepared {
   statement: Statement
@@ -76,6 +76,10 @@ export class SqliteConnection implements Connection {
     }
   }
 
+  async lendClient(): Promise<Client> {
+    return this.client
+  }
+
   /** SQLite has no limit of its own. */
   async timeLimit(): Promise<undefined> {}
 
@@ -96,14 +100,15 @@ export class SqliteConnection implements Connection {
   }
 
   /** SQLite does not wait for the lock that this needs, which another process may hold for the same purpose. */
-  async useWriteAheadLog(deadline: number): Promise<void> {
+  async useWriteAheadLog(timeoutMs: number): Promise<void> {
+    const deadline = performance.now() + timeoutMs
     for (;;) {
       try {
         return void (await this.run('PRAGMA journal_mode = WAL', [], 'control'))
       } catch (error) {
         if (Object(error).cause?.code === 'SQLITE_READONLY') return
-        if (!(error instanceof DatabaseTimeoutError) || Date.now() > deadline) throw error
-        await sleep(RETRY_DELAY)
+        if (!(error instanceof DatabaseTimeoutError) || performance.now() > deadline) throw error
+        await sleep(RETRY_DELAY_MS)
       }
     }
   }

@@ -1,8 +1,8 @@
-import { WaitingLine } from '../../http/index.js'
-import type { SqlValue } from '../dialects/dialect.js'
-import { TransactionAbortedError } from '../errors/transaction-aborted-error.js'
-import type { Connection, Result, StatementKind } from './drivers/driver.js'
-import { type Pool, closedError } from './pool.js'
+import { WaitingLine } from '../../../http/index.js'
+import type { SqlValue } from '../../dialects/dialect.js'
+import { TransactionAbortedError } from '../../errors/transaction-aborted-error.js'
+import type { Connection, Result, StatementKind } from '../drivers/driver.js'
+import { type Pool, closedError } from '../pool.js'
 
 /** A connection to the primary that a session or a transaction keeps. Its statements run one after another. */
 export class PinnedConnection {
@@ -37,6 +37,20 @@ export class PinnedConnection {
     try {
       if (this.#loss) throw new TransactionAbortedError(this.#loss)
       return await this.pool.run(this.#connection, sql, values, kind, !this.#untimedCalls)
+    } catch (error) {
+      throw await this.#noteLoss(error)
+    } finally {
+      this.#turns.leave()
+    }
+  }
+
+  /** Runs a statement that `send` sends on the library's own client. Its errors stay as they are. */
+  async lend<T>(send: (client: object) => Promise<T>): Promise<T> {
+    await this.#turns.enter()
+    try {
+      if (this.#loss) throw new TransactionAbortedError(this.#loss)
+      const answer = this.#connection.lendClient().then(send)
+      return await (this.#untimedCalls ? answer : this.pool.limit(this.#connection, answer))
     } catch (error) {
       throw await this.#noteLoss(error)
     } finally {
