@@ -9,7 +9,7 @@ const COMMENT = (more = '') => `${ORM}
 @Table('comments') export class Comment extends Model {
   @Column() userId!: number
   @Column() subjectId!: number
-  @BelongsTo(() => Author, 'userId') author!: Author
+  @BelongsTo(() => Author, { foreignKey: 'userId' }) author!: Author
   ${more}
 }`
 const USER = `${ORM}
@@ -18,8 +18,8 @@ const LIKE = `${ORM}
 import { Comment } from '../../comments/src/models/comment.js'
 @Table('likes') export class Like extends Model {
   @Column() commentId!: number
-  @BelongsTo(() => Comment, 'commentId') comment!: Comment
-  @HasMany(() => Comment, 'subjectId') replies!: Comment[]
+  @BelongsTo(() => Comment, { foreignKey: 'commentId' }) comment!: Comment
+  @HasMany(() => Comment, { foreignKey: 'subjectId' }) replies!: Comment[]
 }`
 const NEEDS_USERS = "export default { needsTables: ['users'], up() {}, down() {} }"
 
