@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { CommanderError, Command as Program } from 'commander'
 import { type Application, MyelinError, boot, messageOf, throwAll } from '../../kernel/index.js'
-import { commandsOf } from './command-catalog.js'
+import { buildCommands, importCommands } from './command-catalog.js'
 import { CommandWrapper } from './command-wrapper.js'
-import type { Command } from './command.js'
+import type { Command, CommandContext } from './command.js'
 import { Output, claimStandardOutput } from './output.js'
 import { handOverToInstalled } from './project/packages.js'
 import { Project } from './project/project.js'
@@ -15,17 +15,19 @@ import type { Tool, ToolContext } from './tools/tool.js'
 const DEFAULT_CONFIG = './config'
 const USAGE_ERROR = 2
 
+export type BootObserver = (app: Application) => void
+
 /** Runs one command line, and gives its exit code. */
-export async function runProgram(argv: string[]): Promise<number> {
+export async function runProgram(argv: string[], onBoot?: BootObserver): Promise<number> {
   try {
-    return await dispatch(argv)
+    return await dispatch(argv, onBoot)
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : USAGE_ERROR
     throw error
   }
 }
 
-async function dispatch(argv: string[]): Promise<number> {
+async function dispatch(argv: string[], onBoot?: BootObserver): Promise<number> {
   const program = new Program('myelin')
     .option('-c, --config <directory>', 'the config directory', DEFAULT_CONFIG)
     .configureHelp({ showGlobalOptions: true })
@@ -33,10 +35,11 @@ async function dispatch(argv: string[]): Promise<number> {
   // The commands come from the application, so its directory is read before the rest of the line can be.
   const { operands, unknown } = program.parseOptions(argv)
   const [name] = operands
+  const isServer = name === 'serve'
   const project = new Project(program.opts().config)
   if (name !== 'new') await handOverToInstalled(project.root)
 
-  const write = claimStandardOutput(name === 'serve')
+  const write = claimStandardOutput(isServer)
   const output = new Output(write)
   program.configureOutput({ writeOut: write })
   if (!name) {
@@ -62,14 +65,15 @@ async function dispatch(argv: string[]): Promise<number> {
     return program.parse(name ? ['--help'] : line, { from: 'user' }).help()
   }
 
-  const app = await bootFor(project, name === 'serve').catch((error) => {
+  const app = await bootFor(project, isServer).catch((error) => {
     if (!subject)
       program
         .addHelpText('after', '\nThe other commands need the application to boot.')
         .outputHelp()
     throw error
   })
-  const [outcome] = await Promise.allSettled([runCommand(program, line, app, output)])
+  onBoot?.(app)
+  const [outcome] = await Promise.allSettled([runCommand(program, line, { app, output }, isServer)])
   const errors = outcome.status === 'rejected' ? [outcome.reason] : []
   await app.shutdown().catch((error) => errors.push(error))
   throwAll(errors)
@@ -84,7 +88,7 @@ async function runTool(
 ) {
   const entry = declare(program, tool)
   await program.parseAsync(argv, { from: 'user' })
-  await tool.run({ ...context, args: entry.args })
+  await tool.run({ ...context, args: entry.args, options: entry.opts() })
   return 0
 }
 
@@ -101,17 +105,31 @@ async function bootFor(project: Project, isServer: boolean): Promise<Application
 async function runCommand(
   program: Program,
   argv: string[],
-  app: Application,
-  output: Output,
+  { app, output }: Pick<CommandContext, 'app' | 'output'>,
+  isServer: boolean,
 ): Promise<number> {
-  if (!app.plugins.some(({ name }) => name === 'cli')) {
+  if (!app.hasPlugin('cli')) {
     throw new MyelinError(
       'E_COMMAND',
       `${app.config.origin('plugins.cli')}: the cli plugin is off. Turn it on.`,
     )
   }
+  const modules = await importCommands(app)
+  const build = () => buildCommands(app, modules)
+  const run = (commands: Command[]) => parseAndRun(program, argv, commands, { app, output })
+  // A scope around `serve` would be shared by every timer that a plugin starts, for the life of the process.
+  if (isServer) return run(await app.inScope('command', build))
+  return app.inScope('command', async () => run(await build()))
+}
+
+async function parseAndRun(
+  program: Program,
+  argv: string[],
+  commands: Command[],
+  { app, output }: Pick<CommandContext, 'app' | 'output'>,
+): Promise<number> {
   let result: unknown
-  for (const command of await commandsOf(app)) {
+  for (const command of commands) {
     const entry = declare(program, command)
     entry.action(async () => {
       const run = async () => command.run({ app, args: entry.args, options: entry.opts(), output })

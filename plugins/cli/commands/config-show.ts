@@ -1,7 +1,7 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
 import { Redactor } from '../../logging/index.js'
 import type { Command, CommandContext } from '../command.js'
-import { maskedSetting } from '../masked-setting.js'
+import { maskedSetting } from './masked-setting.js'
 
 export class ConfigShowCommand implements Command {
   readonly name = 'config:show'

@@ -1,7 +1,7 @@
 import type { Command, CommandContext } from '../command.js'
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const
-const HOUR = 3_600_000
+const HOUR_MS = 3_600_000
 
 export class ServeCommand implements Command {
   readonly name = 'serve'
@@ -9,7 +9,7 @@ export class ServeCommand implements Command {
 
   async run({ app, output }: CommandContext): Promise<void> {
     const { HttpServer, shutDownOnCrash } = await import('../../http/index.js')
-    const hasServer = app.plugins.some(({ name }) => name === 'http')
+    const hasServer = app.hasPlugin('http')
     let isStopping = false
     // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat must not kill.
     for (const signal of SIGNALS) {
@@ -24,7 +24,7 @@ export class ServeCommand implements Command {
       output.line(hasServer ? `Listening on ${app.container.get(HttpServer).url}` : 'Started')
     }
     // Signal listeners do not keep Node running, and an application without a server may hold nothing else.
-    const keepAlive = setInterval(() => {}, HOUR)
+    const keepAlive = setInterval(() => {}, HOUR_MS)
     await app.closed.finally(() => clearInterval(keepAlive))
   }
 }

@@ -1,9 +1,14 @@
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { loadYaml } from '../../../kernel/index.js'
 
 /** The folder of the Myelin that is running. */
 export const OWN_FOLDER = dirname(createRequire(import.meta.url).resolve('myelin/package.json'))
+
+export function isBuiltInPlugin(name: string): boolean {
+  return !!loadYaml(join(OWN_FOLDER, 'config/default.yaml')).get('plugins')?.get(name)
+}
 
 /** The real path of what `request` means to code in `folder`, if it is installed. */
 export function findInstalled(request: string, folder: string): string | undefined {

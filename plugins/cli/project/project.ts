@@ -32,11 +32,7 @@ export class Project {
 
   /** Whether Node reads its .js files as ES modules. */
   get isModule(): boolean {
-    let folder = this.root
-    while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder))
-      folder = dirname(folder)
-    const manifest = join(folder, 'package.json')
-    return existsSync(manifest) && readJson(manifest).type === 'module'
+    return isModuleFolder(this.root)
   }
 
   path(...segments: string[]): string {
@@ -100,6 +96,24 @@ export class Project {
 export function isWithin(folder: string, path: string): boolean {
   const way = relative(folder, path)
   return way.split(sep)[0] !== '..' && !isAbsolute(way)
+}
+
+/** `folder`, and each one above it. */
+export function foldersUpFrom(folder: string): string[] {
+  return folder === dirname(folder) ? [folder] : [folder, ...foldersUpFrom(dirname(folder))]
+}
+
+/** The package.json that governs `folder`. */
+export function nearestManifest(folder: string): string | undefined {
+  return foldersUpFrom(folder)
+    .map((each) => join(each, 'package.json'))
+    .find(existsSync)
+}
+
+/** Whether Node reads the .js files in `folder` as ES modules. */
+export function isModuleFolder(folder: string): boolean {
+  const manifest = nearestManifest(folder)
+  return !!manifest && readJson(manifest).type === 'module'
 }
 
 export function readJson<T = Record<string, unknown>>(path: string): T {

@@ -6,10 +6,10 @@ import { dtoMaker } from './make/dto.js'
 import { listenerMaker } from './make/listener.js'
 import { toolFor } from './make/maker.js'
 import { modelMaker } from './make/model.js'
-import { pluginMaker } from './make/plugin.js'
-import { newTool } from './new/new.js'
+import { pluginTool } from './make/plugin.js'
+import { newTool } from './new.js'
 import type { Tool } from './tool.js'
 
-const MAKERS = [controllerMaker, modelMaker, dtoMaker, listenerMaker, commandMaker, pluginMaker]
+const MAKERS = [controllerMaker, modelMaker, dtoMaker, listenerMaker, commandMaker]
 
-export const TOOLS: Tool[] = [newTool, devTool, buildTool, ...MAKERS.map(toolFor)]
+export const TOOLS: Tool[] = [newTool, devTool, buildTool, ...MAKERS.map(toolFor), pluginTool]

@@ -1,7 +1,7 @@
 import { obstacleToSource } from '../../source/loader.js'
 import type { Tool } from '../tool.js'
 import { Supervisor } from './supervisor.js'
-import { watchProject } from './watcher.js'
+import { PluginWatcher, watchProject } from './watcher.js'
 
 const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const
 
@@ -18,12 +18,12 @@ export const devTool: Tool = {
     const signalled = new Promise((resolve) =>
       SIGNALS.forEach((signal) => process.on(signal, resolve)),
     )
-    const supervisor = new Supervisor(project)
-    const watcher = await watchProject(project, (path) =>
-      supervisor.restart(`${project.display(path)} changed`),
-    )
+    const supervisor = new Supervisor(project, ({ pluginRoots }) => plugins.watch(pluginRoots))
+    const restart = (path: string) => supervisor.restart(`${project.display(path)} changed`)
+    const plugins = new PluginWatcher(project, restart)
+    const watcher = await watchProject(project, restart)
     supervisor.restart()
     await signalled
-    await Promise.all([supervisor.close(), watcher.close()])
+    await Promise.all([supervisor.close(), watcher.close(), plugins.close()])
   },
 }

@@ -1,11 +1,12 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import type { Project } from '../../project/project.js'
+import type { BootReport } from './server.js'
 
 const SERVER = fileURLToPath(new URL('./server.js', import.meta.url))
 /** An editor's save, or a checkout, is several changes. */
-const QUIET_MILLISECONDS = 100
-const GRACE_MILLISECONDS = 5000
+const QUIET_MS = 100
+const SHUTDOWN_GRACE_MS = 5000
 
 /** Keeps one server process at most: the next starts when the last has gone, and its port with it. */
 export class Supervisor {
@@ -13,7 +14,10 @@ export class Supervisor {
   #turns = Promise.resolve()
   #latest: NodeJS.Timeout | undefined
 
-  constructor(private readonly project: Project) {}
+  constructor(
+    private readonly project: Project,
+    private readonly onBoot: (report: BootReport) => void,
+  ) {}
 
   restart(reason?: string): void {
     clearTimeout(this.#latest)
@@ -23,10 +27,7 @@ export class Supervisor {
       await this.#stop()
       if (this.#latest === timer) this.#start()
     }
-    const timer = setTimeout(
-      () => (this.#turns = this.#turns.then(turn)),
-      reason ? QUIET_MILLISECONDS : 0,
-    )
+    const timer = setTimeout(() => (this.#turns = this.#turns.then(turn)), reason ? QUIET_MS : 0)
     this.#latest = timer
   }
 
@@ -47,12 +48,19 @@ export class Supervisor {
     const args = [
       SERVER,
       String(process.pid),
-      String(GRACE_MILLISECONDS),
+      String(SHUTDOWN_GRACE_MS),
       'serve',
       '--config',
       project.configDirectory,
     ]
-    const child = spawn(process.execPath, args, { env, stdio: 'inherit' })
+    const child = spawn(process.execPath, args, {
+      env,
+      stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
+    })
+    child.on('message', (message) => {
+      // The application may send messages too, such as the "ready" that a process manager waits for.
+      if (Array.isArray(Object(message).pluginRoots)) this.onBoot(message as BootReport)
+    })
     const gone = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(error.message))
       child.on('exit', (code, signal) => resolve(signal ?? `exit code ${code}`))
@@ -71,10 +79,10 @@ export class Supervisor {
     server.process.kill('SIGTERM')
     const deadline = setTimeout(() => {
       console.error(
-        `The application did not stop in ${GRACE_MILLISECONDS / 1000} seconds, and is killed.`,
+        `The application did not stop in ${SHUTDOWN_GRACE_MS / 1000} seconds, and is killed.`,
       )
       server.process.kill('SIGKILL')
-    }, GRACE_MILLISECONDS)
+    }, SHUTDOWN_GRACE_MS)
     await server.gone
     clearTimeout(deadline)
   }

@@ -1,6 +1,6 @@
 import { MyelinError } from '../../../../kernel/index.js'
 
-const LONGEST = 60
+const MAX_CHARACTERS = 60
 const SEGMENT = /^[a-z][a-z\d]*([ _-][a-z\d]+)*$/i
 const WORD_BREAK = /[ _-]|(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/
 
@@ -16,8 +16,8 @@ export class Name {
     dropsKind = false,
   ) {
     const segments = typed.trim().split(/[/\\:]/)
-    if (typed.length > LONGEST || !segments.every((segment) => SEGMENT.test(segment))) {
-      const rule = `Use up to ${LONGEST} ASCII letters, digits, "-" and "_", with "/" after a folder`
+    if (typed.length > MAX_CHARACTERS || !segments.every((segment) => SEGMENT.test(segment))) {
+      const rule = `Use up to ${MAX_CHARACTERS} ASCII letters, digits, "-" and "_", with "/" after a folder`
       throw this.refusal(`${rule}, and start each part with a letter: admin/blog-post.`)
     }
     this.#segments = segments.map((segment) =>

@@ -1,17 +1,16 @@
-import { join } from 'node:path'
-import { loadYaml } from '../../../../kernel/index.js'
-import { OWN_FOLDER } from '../../project/packages.js'
-import { type Maker, extensionIn } from './maker.js'
+import { isBuiltInPlugin } from '../../project/packages.js'
+import type { Tool } from '../tool.js'
+import { type Maker, extensionIn, toolFor } from './maker.js'
+import { Name } from './name.js'
+import { makePackage } from './plugin-package.js'
 
-export const pluginMaker: Maker = {
+const pluginMaker: Maker = {
   kind: 'plugin',
   description: 'Write a plugin',
   dropsKind: true,
 
   plan(name, project) {
-    const id = name.join('-', '-')
-    const builtIn = loadYaml(join(OWN_FOLDER, 'config/default.yaml')).get('plugins')
-    if (builtIn?.get(id)) throw name.refusal(`Myelin has a plugin "${id}".`)
+    const id = idOf(name)
     const path = `src/plugins/${name.join()}.${extensionIn(project)}`
     return {
       path,
@@ -30,4 +29,25 @@ export default definePlugin({
       next: `Add it under "plugins" in config.yaml:\n  ./${path}: true`,
     }
   },
+}
+
+const fileTool = toolFor(pluginMaker)
+
+export const pluginTool: Tool = {
+  ...fileTool,
+  options: { '--package': 'write a package to publish, in a new folder' },
+
+  run(context) {
+    if (!context.options.package) return fileTool.run(context)
+    // The package's name gets this prefix anyway.
+    const typed = context.args[0].replace(/^myelin-/, '')
+    const name = new Name(typed, pluginMaker.kind, pluginMaker.dropsKind)
+    makePackage({ id: idOf(name), className: name.className }, context.output)
+  },
+}
+
+function idOf(name: Name): string {
+  const id = name.join('-', '-')
+  if (isBuiltInPlugin(id)) throw name.refusal(`Myelin has a plugin "${id}".`)
+  return id
 }

@@ -12,8 +12,8 @@ import {
 } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { basename, dirname, join, resolve, sep } from 'node:path'
-import { OWN_FOLDER } from '../../project/packages.js'
-import { readJson } from '../../project/project.js'
+import { OWN_FOLDER } from './packages.js'
+import { readJson } from './project.js'
 
 interface Lockfile {
   packages?: Record<string, { resolved?: string; integrity?: string }>

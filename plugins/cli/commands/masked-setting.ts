@@ -1,5 +1,5 @@
-import type { ConfigEntry } from '../../kernel/index.js'
-import type { Redactor } from '../logging/index.js'
+import type { ConfigEntry } from '../../../kernel/index.js'
+import type { Redactor } from '../../logging/index.js'
 
 const MASK = '[redacted]'
 /** Tried on a name in snake case. The end counts, as in `dbpass`, so that `key_prefix` and `passenger` are shown. */

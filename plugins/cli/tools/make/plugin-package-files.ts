@@ -1,0 +1,91 @@
+export interface PluginNames {
+  /** Such as `guest-book`. */
+  id: string
+  /** Such as `GuestBook`. */
+  className: string
+}
+
+/** The texts, by path, of a plugin with one setting, one page and a test. */
+export function exampleFiles({ id, className }: PluginNames): Record<string, string> {
+  const section = id.replaceAll('-', '_')
+  return {
+    '.gitignore': 'node_modules/\n/dist/\n/*.tgz\n',
+
+    'README.md': `# myelin-${id}
+
+A plugin for Myelin. It greets visitors at \`/${id}\`.
+
+\`\`\`sh
+npx myelin add myelin-${id}
+\`\`\`
+
+| Key | Default | Meaning |
+| --- | --- | --- |
+| \`${section}.greeting\` | \`Hello\` | The heading of the page |
+
+To change the page, run \`npx myelin plugins:eject ${id}\` and edit the copy.
+`,
+
+    'src/index.ts': `import { Joi, definePlugin } from 'myelin'
+
+export default definePlugin({
+  name: '${id}',
+  requires: ['mvc', 'static'],
+  // The package's folder. It is laid out like an application, which can override any of its files.
+  root: new URL('..', import.meta.url),
+  config: {
+    ${section}: Joi.object({ greeting: Joi.string().default('Hello') }),
+  },
+})
+`,
+
+    [`src/controllers/${id}-controller.ts`]: `import { Config, injectable } from 'myelin'
+import { Controller } from 'myelin/mvc'
+
+@injectable()
+export class ${className}Controller extends Controller {
+  constructor(private readonly config: Config) {
+    super()
+  }
+
+  index() {
+    const title = this.config.get('${section}.greeting')
+    return this.renderHtml(200, { title }, '${section}/index')
+  }
+}
+`,
+
+    'config/routes.yaml': `routes:
+  ${section}_index:
+    route: /${id}
+    controller: ${className}Controller@index
+`,
+
+    [`resources/views/${section}/index.hbs`]: `<link rel="stylesheet" href="{{pathTo '/${id}/style.css'}}">
+<h1 class="${id}">{{title}}</h1>
+`,
+
+    [`public/${id}/style.css`]: `.${id} {\n  color: teal;\n}\n`,
+
+    'test/app/config/config.yaml': `# The application that the tests put the plugin in.
+logging:
+  level: warning
+
+${section}:
+  greeting: Welcome
+`,
+
+    [`test/${id}.test.js`]: `import { test } from 'node:test'
+import { createTestApp } from 'myelin/testing'
+import plugin from 'myelin-${id}'
+
+test('the page shows the greeting, and its stylesheet is served', async (t) => {
+  const app = await createTestApp(new URL('app/config', import.meta.url), { plugins: [plugin] })
+  t.after(() => app.shutdown())
+
+  await app.client.get('/${id}').expect(200, /<h1 class="${id}">Welcome<\\/h1>/)
+  await app.client.get('/${id}/style.css').expect(200, /teal/)
+})
+`,
+  }
+}
