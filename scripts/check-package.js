@@ -2,8 +2,10 @@
 import assert from 'node:assert/strict'
 import { existsSync, readFileSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
+import { makeCommentsPackage, useComments } from './package-check/comments.js'
 import {
   installStarter,
+  starterEnv,
   useStarter,
   useStarterOn,
   useStarterUnderPnpm,
@@ -100,7 +102,15 @@ try {
   const [alone] = await Promise.all([installAlone(tarball), lint(tarball)])
   const starter = await installStarter(alone)
   await Promise.all([checkTypes(alone, starter), useStarter(starter)])
-  await Promise.all([useStarterOn('node24', starter), useStarterUnderPnpm(alone)])
+  const [underPnpm, comments] = await Promise.all([
+    useStarterUnderPnpm(alone),
+    makeCommentsPackage(alone),
+    useStarterOn('node24', starter),
+  ])
+  await Promise.all([
+    useComments('npm', { folder: starter, env: starterEnv }, comments.first, comments.second),
+    useComments('pnpm', underPnpm, comments.first, comments.folder),
+  ])
 } catch (error) {
   console.error(`The package check failed. ${error.message}`)
   process.exit(1)

@@ -23,7 +23,7 @@ const SQLITE_BINARY = 'build/Release/node_sqlite3.node'
 
 // The starter reads variables as config, so a DATABASE_URL of the caller's must not reach it.
 const { PATH, HOME, TMPDIR } = process.env
-const starterEnv = { PATH, HOME, TMPDIR, PORT: '0', npm_config_update_notifier: 'false' }
+export const starterEnv = { PATH, HOME, TMPDIR, PORT: '0', npm_config_update_notifier: 'false' }
 const firstOnPath = (folder, env) => ({ ...env, PATH: folder + delimiter + PATH })
 
 async function createStarter(alone, name) {
@@ -39,13 +39,19 @@ export async function installStarter(alone) {
   return folder
 }
 
-async function checkServing(folder, command, env) {
+/** Starts a command that serves, and waits until it listens. */
+export async function startServer(folder, command, env) {
   const server = launch(folder, command, env)
   let url
   while (!(url = /Listening on (http:\S+)\n/.exec(server.stdout)?.[1])) {
     assert.ok(server.isRunning(), server.failure('ended before it listened'))
     await Promise.race([sleep(50), server.ended])
   }
+  return { server, url }
+}
+
+async function checkServing(folder, command, env) {
+  const { server, url } = await startServer(folder, command, env)
   for (const [path, text] of Object.entries({
     '/': /Your blog is running/,
     '/style.css': /body/,
@@ -121,4 +127,5 @@ export async function useStarterUnderPnpm(alone) {
   )
   const env = firstOnPath(bin, { ...starterEnv, ...settings })
   await useStarter(folder, { manager: 'pnpm', env, where: 'Under pnpm' })
+  return { folder, env }
 }

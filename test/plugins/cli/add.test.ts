@@ -1,8 +1,11 @@
-// These run the real npm, offline. The package check runs `myelin add` under pnpm too.
+// These run the real npm, with no network. The package check runs `myelin add` under pnpm too.
 import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
 import { existsSync, readFileSync, readdirSync } from 'node:fs'
+import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { managerOf } from '../../../plugins/cli/project/package-manager.js'
+import { afterThisTest } from '../../support/clean-up.js'
 import { myelin } from '../../support/process.js'
 import { project, writeFiles } from '../../support/project.js'
 
@@ -23,12 +26,13 @@ function pack(folder) {
   return join(folder, 'shop-notes-1.0.0.tgz')
 }
 
-function add(root, spec) {
+function add(root, spec, settings = {}) {
   const env = {
     npm_config_offline: 'true',
     npm_config_audit: 'false',
     npm_config_update_notifier: 'false',
     npm_config_cache: join(root, '.npm'),
+    ...settings,
   }
   return myelin(root, ['add', '--', spec], env)
 }
@@ -44,6 +48,27 @@ test('a tarball is installed and turned on, and a second run changes nothing', a
   const manifest = read(root, 'package.json')
   expect((await add(root, tarball)).stdout).toMatch(/^@shop\/notes is on already/)
   expect([read(root), read(root, 'package.json')]).toEqual([WITH_NOTES, manifest])
+})
+
+test('name@version comes from the registry', async () => {
+  const tarball = readFileSync(pack(notes()))
+  const registry = createServer(({ url, headers }, response) => {
+    const [name, version] = ['@shop/notes', '1.0.0']
+    const dist = { tarball: `http://${headers.host}/notes.tgz` }
+    const listing = { name, versions: { [version]: { name, version, dist } } }
+    response.end(url.endsWith('.tgz') ? tarball : JSON.stringify(listing))
+  }).listen(0, '127.0.0.1')
+  await once(registry, 'listening')
+  afterThisTest(() => registry.close())
+
+  const root = application()
+  const result = await add(root, '@shop/notes@1.0.0', {
+    npm_config_offline: 'false',
+    npm_config_registry: `http://127.0.0.1:${registry.address().port}`,
+    npm_config_noproxy: '127.0.0.1',
+  })
+  expect(result).toMatchObject({ code: 0 })
+  expect(read(root)).toBe(WITH_NOTES)
 })
 
 test('a folder is packed into vendor, and packed anew when it has changed', async () => {

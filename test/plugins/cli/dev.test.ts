@@ -2,9 +2,10 @@ import { once } from 'node:events'
 import { existsSync, renameSync, rmSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { afterThisTest } from '../../support/clean-up.js'
 import { BINARY, eventually, installedProject, launch, myelin } from '../../support/process.js'
-import { writeFiles } from '../../support/project.js'
+import { project, writeFiles } from '../../support/project.js'
 import { typeScriptProject } from './typescript-project.js'
 
 const word = (text) => `export class Word { text: string = '${text}' }`
@@ -93,6 +94,26 @@ test('it runs TypeScript with injection, and restarts for code, config and .env 
   expect([...reasons]).toEqual(['src/word.ts', 'config/config.yaml', '.env'])
   expect(server.stderr).not.toMatch(/E_LISTEN|stopped/)
 }, 180_000)
+
+test('it restarts for a plugin whose root lies outside the application', async () => {
+  const plugin = (text) =>
+    `export default { name: 'near', root: new URL('..', import.meta.url), boot() { console.error('${text}') } }`
+  const near = project({ 'dist/index.js': plugin('first version'), 'public/a.js': '' })
+  const config = `plugins: { ${JSON.stringify(join(near, 'dist/index.js'))}: true }`
+  const server = await dev(installedProject({ 'config/config.yaml': config }))
+  await server.printed(/first version/)
+  await server.printed(/Listening on/)
+
+  // Nothing tells when the watching has begun.
+  await eventually(() => {
+    writeFiles(near, { 'public/a.js': '', 'dist/index.js': plugin('second version') })
+    return sleep(500).then(() => server.stderr.includes('Restarting'))
+  })
+  await server.printed(/second version/)
+  writeFiles(near, { 'config/routes.yaml': 'routes: {}' })
+  await server.printed(/Restarting: .*config\/routes.yaml changed/)
+  expect(server.stderr).not.toMatch('public/a.js')
+})
 
 test('it outlives a failed boot, a syntax error and a missing file', async () => {
   const root = typeScriptProject({ ...APPLICATION, 'config/config.yaml': 'a: [' })

@@ -94,7 +94,7 @@ describe('plugins:eject', () => {
     ['notes src/migrations', /a copy would run twice/],
     ['notes src/commands/wipe.js', /relative paths/],
     ['notes ../myelin', /lies outside the root/],
-    ['notes resources/veiws', /Did you mean "resources\/views"/],
+    ['notes resources/veiws', /It has files in config, .*resources\/views/],
     ['note', /no plugin "note" is on. Did you mean "notes"/],
     ['http', /"http" has no root/],
   ])('%s is refused', async (words, message) => {

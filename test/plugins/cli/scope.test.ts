@@ -52,6 +52,6 @@ test.each([
 )
 
 test('serve runs in no scope, although other commands need one', async () => {
-  const { stdout } = await serve(typeScriptProject(APPLICATION))
+  const { stdout } = await serve(typeScriptProject(APPLICATION), { SYSTEM_LOAD: 'source' })
   expect(stdout).toMatch('started in undefined')
 })

@@ -60,8 +60,8 @@ function filesAt({ plugin, directory }: Root, path: string): string[] {
   // A source file and its build are one file.
   if (found.length) return [...new Map(found.map((name) => [stemOf(name), name])).values()].sort()
 
-  const hint = suggest(prefix, [...names, ...names.map((name) => dirname(name))])
-  const advice = hint || ` Give a path within ${directory}, such as ${names[0] ?? VIEWS}.`
+  const folders = new Set(names.map((name) => dirname(name).split('/').slice(0, 2).join('/')))
+  const advice = folders.size ? ` It has files in ${[...folders].sort().join(', ')}.` : ''
   throw new MyelinError('E_EJECT', `plugin "${plugin}" has nothing to eject at ${path}.${advice}`)
 }
 
