@@ -1,13 +1,14 @@
 import { ApplicationBooted, definePlugin } from '../../kernel/index.js'
 import { Command } from '../cli/index.js'
 import { DtoCatalog } from '../dto/index.js'
+import { HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { RouteMetaSchema, Router } from '../routing/index.js'
-import { ExportCommand } from './export-command.js'
+import { ExportCommand } from './commands/export.js'
 import { OpenApi } from './open-api.js'
 import { operationOptions } from './operation-options.js'
 import { serveDocument } from './routes.js'
-import { SecurityScheme } from './security.js'
+import { SecurityScheme } from './document/security.js'
 import { openApiSchema } from './settings.js'
 
 export default definePlugin({
@@ -20,7 +21,14 @@ export default definePlugin({
       .bind(OpenApi)
       .toDynamicValue(({ get }) => {
         const schemes = () => container.getAll(SecurityScheme)
-        return new OpenApi(get(Router), get(DtoCatalog), get(Logger), schemes, config.openapi)
+        return new OpenApi(
+          get(Router),
+          get(HttpServer),
+          get(DtoCatalog),
+          get(Logger),
+          schemes,
+          config.openapi,
+        )
       })
       .inSingletonScope()
     container.bind(RouteMetaSchema).toConstantValue(operationOptions)
