@@ -50,6 +50,7 @@ test('outside any application, it writes a package that passes its test and pack
 
 test.each([
   ['myelin-notes', /E_MAKE .*myelin-notes exists, and is not an empty folder/],
+  ['server', /E_MAKE .*Myelin has a section "server"/],
   ['session', /E_MAKE .*Myelin has a plugin "session"/],
 ])('%s is refused', async (name, message) => {
   const root = project({ 'myelin-notes/mine.txt': '' })

@@ -9,9 +9,6 @@ export const controllerMaker: Maker = {
     const folder = project.setting('routing.controller_paths') ?? 'src/controllers'
     const views = project.setting('views.path') ?? 'resources/views'
     const route = `/${name.join()}`
-    const viewFolder = name.reference
-      .replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, '_')
-      .toLowerCase()
     const { isTypeScript } = project
     const lines = [
       "import { Controller } from 'myelin/mvc'",
@@ -29,7 +26,7 @@ export const controllerMaker: Maker = {
     return {
       path: `${folder}/${name.join()}-controller.${extensionIn(project)}`,
       text: lines.join('\n'),
-      companions: { [`${views}/${viewFolder}/index.hbs`]: '<h1>{{title}}</h1>\n' },
+      companions: { [`${views}/${name.viewFolder}/index.hbs`]: '<h1>{{title}}</h1>\n' },
       next: isTypeScript
         ? `It answers GET ${route}`
         : `Add it to the routes in routes.yaml:\n  ${entry}`,

@@ -38,6 +38,13 @@ export class Name {
     return this.#segments.map(pascalCase).join('/')
   }
 
+  /** `admin/blog_post`, where a controller of this name has its views. */
+  get viewFolder(): string {
+    return this.reference
+      .replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, '_')
+      .toLowerCase()
+  }
+
   /** `admin/blog-post`, or the same with other separators. */
   join(betweenWords = '-', afterFolder = '/'): string {
     return this.#segments.map((words) => words.join(betweenWords)).join(afterFolder)

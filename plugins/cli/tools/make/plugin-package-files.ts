@@ -3,11 +3,14 @@ export interface PluginNames {
   id: string
   /** Such as `GuestBook`. */
   className: string
+  /** Of the config, such as `guest_book`. */
+  section: string
+  viewFolder: string
 }
 
 /** The texts, by path, of a plugin with one setting, one page and a test. */
-export function exampleFiles({ id, className }: PluginNames): Record<string, string> {
-  const section = id.replaceAll('-', '_')
+export function exampleFiles(names: PluginNames): Record<string, string> {
+  const { id, className, section, viewFolder } = names
   return {
     '.gitignore': 'node_modules/\n/dist/\n/*.tgz\n',
 
@@ -50,7 +53,7 @@ export class ${className}Controller extends Controller {
 
   index() {
     const title = this.config.get('${section}.greeting')
-    return this.renderHtml(200, { title }, '${section}/index')
+    return this.renderHtml(200, { title })
   }
 }
 `,
@@ -61,7 +64,7 @@ export class ${className}Controller extends Controller {
     controller: ${className}Controller@index
 `,
 
-    [`resources/views/${section}/index.hbs`]: `<link rel="stylesheet" href="{{pathTo '/${id}/style.css'}}">
+    [`resources/views/${viewFolder}/index.hbs`]: `<link rel="stylesheet" href="{{pathTo '/${id}/style.css'}}">
 <h1 class="${id}">{{title}}</h1>
 `,
 

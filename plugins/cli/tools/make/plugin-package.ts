@@ -1,11 +1,11 @@
 import { join, resolve } from 'node:path'
+import { readText } from '../../../../kernel/index.js'
 import { createFile } from '../../create-file.js'
 import type { Output } from '../../output.js'
 import { STARTER, inNewFolder, writeManifest } from '../../project/new-project.js'
 import { managerInUse } from '../../project/package-manager.js'
 import { OWN_FOLDER } from '../../project/packages.js'
 import { readJson } from '../../project/project.js'
-import { readText } from '../../../../kernel/index.js'
 import { type PluginNames, exampleFiles } from './plugin-package-files.js'
 
 /** Without a `src`, whatever lies in `dist` is loaded, so the build of a deleted file must not be packed. */

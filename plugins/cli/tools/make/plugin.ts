@@ -4,6 +4,9 @@ import { type Maker, extensionIn, toolFor } from './maker.js'
 import { Name } from './name.js'
 import { makePackage } from './plugin-package.js'
 
+/** The config sections that are not named after their plugin. */
+const OWN_SECTIONS = ['api_limit', 'cache', 'database', 'plugins', 'server', 'system', 'views']
+
 const pluginMaker: Maker = {
   kind: 'plugin',
   description: 'Write a plugin',
@@ -42,7 +45,11 @@ export const pluginTool: Tool = {
     // The package's name gets this prefix anyway.
     const typed = context.args[0].replace(/^myelin-/, '')
     const name = new Name(typed, pluginMaker.kind, pluginMaker.dropsKind)
-    makePackage({ id: idOf(name), className: name.className }, context.output)
+    const id = idOf(name)
+    const section = name.join('_', '_')
+    if (OWN_SECTIONS.includes(section)) throw name.refusal(`Myelin has a section "${section}".`)
+    const { className, viewFolder } = new Name(id, pluginMaker.kind)
+    makePackage({ id, section, className, viewFolder }, context.output)
   },
 }
 
