@@ -1,5 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
 import { catalogOf } from '../catalog/catalog.js'
+import { nowMs } from '../connection/applications.js'
 import type { Database } from '../connection/database.js'
 import { assertNoRoundedNumber } from '../dialects/json-numbers.js'
 import { ModelNotFoundError } from '../errors/model-not-found-error.js'
@@ -46,6 +47,7 @@ async function updateTable(
     return value
   })
   const table = await catalogOf(db).table(level.table)
+  columns.forEach((column, at) => table.assertKeeps(column, () => [values[at]]))
   const wasThere = await writeRow(db, level, table, model, (bind) => {
     const assignments = columns.map(
       (column, at) => `${dialect.quote(column.name)} = ${bind(values[at])}`,
@@ -60,7 +62,9 @@ async function updateTable(
 
   const outdated = level.ownColumns.filter(
     (column) =>
-      table.mayChange(column.name) && column !== key && storedValue(model, column) !== undefined,
+      (table.mayChange(column.name) || (columns.includes(column) && table.mayRound(column))) &&
+      column !== key &&
+      storedValue(model, column) !== undefined,
   )
   if (outdated.length) await readWritten(db, [model], [key], outdated)
 }
@@ -82,6 +86,6 @@ function changesOf(db: Database, schema: ModelSchema, model: AnyModel): ColumnSc
     )
   }
   if (!updatedAt) return changed
-  if (changed.length) fieldsOf(model).updatedAt = new Date()
+  if (changed.length) fieldsOf(model).updatedAt = new Date(nowMs(db))
   return changed.length || isChanged(model, updatedAt) ? [...changed, updatedAt] : changed
 }
