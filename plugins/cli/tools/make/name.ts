@@ -1,6 +1,6 @@
 import { MyelinError } from '../../../../kernel/index.js'
 
-const LONGEST = 60
+const MAX_CHARACTERS = 60
 const SEGMENT = /^[a-z][a-z\d]*([ _-][a-z\d]+)*$/i
 const WORD_BREAK = /[ _-]|(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/
 
@@ -16,8 +16,8 @@ export class Name {
     dropsKind = false,
   ) {
     const segments = typed.trim().split(/[/\\:]/)
-    if (typed.length > LONGEST || !segments.every((segment) => SEGMENT.test(segment))) {
-      const rule = `Use up to ${LONGEST} ASCII letters, digits, "-" and "_", with "/" after a folder`
+    if (typed.length > MAX_CHARACTERS || !segments.every((segment) => SEGMENT.test(segment))) {
+      const rule = `Use up to ${MAX_CHARACTERS} ASCII letters, digits, "-" and "_", with "/" after a folder`
       throw this.refusal(`${rule}, and start each part with a letter: admin/blog-post.`)
     }
     this.#segments = segments.map((segment) =>
@@ -36,6 +36,13 @@ export class Name {
   /** `Admin/BlogPost`, as YAML names a class. */
   get reference(): string {
     return this.#segments.map(pascalCase).join('/')
+  }
+
+  /** `admin/blog_post`, where a controller of this name has its views. */
+  get viewFolder(): string {
+    return this.reference
+      .replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, '_')
+      .toLowerCase()
   }
 
   /** `admin/blog-post`, or the same with other separators. */
