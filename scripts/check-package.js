@@ -1,4 +1,4 @@
-// Packs Myelin, and uses the tarball outside the checkout as an application would. See docs/contributing.md.
+// Packs Myelin, and uses the tarball outside the checkout as an application would. See docs/project/contributing.md.
 import assert from 'node:assert/strict'
 import { existsSync, readFileSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'

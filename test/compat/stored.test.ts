@@ -7,7 +7,7 @@ import { SITE, bootSite, eachRelease, siteWith } from './releases.js'
 
 const testOn = (store) => (store === 'redis' || store === 'memcached' ? testWith(store) : test)
 
-/** The entries that a sample of the view cache holds, read as docs/cache-stores.md describes them. */
+/** The entries that a sample of the view cache holds, read as docs/pages/cache-stores.md describes them. */
 function cacheEntries({ files, redis }) {
   const texts = files ? Object.values(files) : Object.values(redis).map(({ value }) => value)
   return texts.map((text) => {

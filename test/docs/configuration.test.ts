@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, posix } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { parse } from 'yaml'
 import { Environment } from '../../kernel/config/environment.js'
@@ -29,7 +29,7 @@ function keysIn(schema, key) {
 }
 const KEYS = Object.entries(SECTIONS).flatMap(([name, schema]) => keysIn(schema, name))
 
-const REDIS_KEYS = rowsUnder(pageAt('docs/redis.md'), 'Key', 'Meaning').flatMap(({ cells }) =>
+const REDIS_KEYS = rowsUnder(pageAt('docs/data/redis.md'), 'Key', 'Meaning').flatMap(({ cells }) =>
   codeIn(cells[0]),
 )
 
@@ -112,7 +112,7 @@ describe('variables', () => {
   })
 
   test('the exceptions to the rule are listed', () => {
-    const rows = rowsUnder(pageAt('docs/configuration.md'), 'Variable', 'Sets')
+    const rows = rowsUnder(pageAt('docs/start/configuration.md'), 'Variable', 'Sets')
     const listed = rows.map(({ cells }) => [codeIn(cells[0])[0], codeIn(cells[1])[0]])
     const exceptions = listed.filter(([variable, key]) => variable !== variableOf(key))
     const second = named
@@ -125,13 +125,13 @@ describe('variables', () => {
 
 test('the index leads from each section to the pages that have its keys', () => {
   const index = {}
-  for (const { cells } of rowsUnder(pageAt('docs/configuration.md'), 'Section', 'Keys')) {
+  for (const { cells } of rowsUnder(pageAt('docs/start/configuration.md'), 'Section', 'Keys')) {
     const pages = [...cells[1].matchAll(/\]\(([\w.-]*)/g)].map(
-      ([, file]) => `docs/${file || 'configuration.md'}`,
+      ([, file]) => posix.join('docs/start', file || 'configuration.md'),
     )
     for (const section of codeIn(cells[0])) index[section] = new Set(pages)
   }
-  const expected = { plugins: new Set(['docs/configuration.md']) }
+  const expected = { plugins: new Set(['docs/start/configuration.md']) }
   for (const section of Object.keys(SECTIONS)) {
     expected[section] = new Set(
       ROWS.filter(({ key }) => key.startsWith(`${section}.`)).map(({ path }) => path),
@@ -142,7 +142,7 @@ test('the index leads from each section to the pages that have its keys', () => 
 
 test('the table of plugins gives the default, the sections and the requirements of each', () => {
   const rows = rowsUnder(
-    pageAt('docs/architecture.md'),
+    pageAt('docs/start/architecture.md'),
     'Plugin',
     'Job',
     'Default',

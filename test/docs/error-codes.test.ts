@@ -9,7 +9,7 @@ const source = ['kernel', 'plugins'].flatMap((folder) =>
     .map((name) => read(folder, name)),
 )
 const raised = [...new Set(source.join('\n').match(/(?<=['"`])E_[A-Z\d_]+(?=['"`])/g))]
-const rows = read('docs/errors.md')
+const rows = read('docs/production/errors.md')
   .split('\n')
   .filter((line) => /^\|\s*`?E_/.test(line))
   .map((line) =>

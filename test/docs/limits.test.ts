@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { serverSchema } from '../../plugins/http/settings.js'
 
 test('the limits page gives the default of every limit of the server', () => {
-  const page = readFileSync(new URL('../../docs/limits.md', import.meta.url), 'utf8')
+  const page = readFileSync(new URL('../../docs/production/limits.md', import.meta.url), 'utf8')
   const rows = [...page.matchAll(/\| `(\w+)` \| `server\.(\w+)` \|/g)]
   const stated = Object.fromEntries(rows.map(([, value, key]) => [key, value]))
   const defaults = serverSchema.validate({}).value

@@ -121,8 +121,8 @@ test('every relative link leads to a file, and to a heading of it', () => {
   expect(faults).toEqual(faultyLines(13, 14))
 })
 
-test('the README links to every page', () => {
-  const linked = pageAt('README.md').links.map(({ target }) => target)
-  const pages = PAGES.map(({ path }) => path).filter((path) => path.startsWith('docs/'))
+test('the index links to every page', () => {
+  const linked = pageAt('docs/README.md').links.map(({ target }) => `docs/${target}`)
+  const pages = PAGES.map(({ path }) => path).filter((path) => /^docs\/.+\//.test(path))
   expect(pages.filter((path) => !linked.includes(path))).toEqual([])
 })

@@ -52,7 +52,7 @@ export function unreadableHash(text: unknown): MyelinError {
 
 function faultOf(text: string): string {
   const advice =
-    'Check it with a library for that format, then store a new one from hashPassword(). See docs/auth.md.'
+    'Check it with a library for that format, then store a new one from hashPassword(). See docs/users/auth.md.'
   if (/^\$2[abxy]?\$/.test(text)) return `is a bcrypt hash. ${advice}`
   if (text.startsWith('$argon2')) return `is an Argon2 hash. ${advice}`
   if (text.startsWith('$scrypt$v=1$'))

@@ -16,7 +16,7 @@ import { sessionApp } from '../session/support.js'
 import { listen } from './support.js'
 
 const ROWS = new Map(
-  rowsUnder(pageAt('docs/redis.md'), 'Part', 'Commands').map(({ cells: [part, commands] }) => [
+  rowsUnder(pageAt('docs/data/redis.md'), 'Part', 'Commands').map(({ cells: [part, commands] }) => [
     part,
     codeIn(commands).map((word) => (word.startsWith('&') ? word : `+${word}`)),
   ]),

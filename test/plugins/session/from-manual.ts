@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { Database } from 'myelin/orm'
 import { sessionApp } from './support.js'
 
-const PAGE = readFileSync(new URL('../../../docs/sessions.md', import.meta.url), 'utf8')
+const PAGE = readFileSync(new URL('../../../docs/users/sessions.md', import.meta.url), 'utf8')
 
 /** The samples of the manual's page whose first line names one of these files. */
 export function samples(...names) {

@@ -14,7 +14,7 @@ import { HTML, sessionApp } from './support.js'
 /** nginx in front of `url`, with the block that the manual gives. */
 async function nginxFor(url) {
   const [, block] = /```nginx\n([^`]+)```/.exec(
-    readFileSync(join(REPOSITORY, 'docs/deployment.md'), 'utf8'),
+    readFileSync(join(REPOSITORY, 'docs/production/deployment.md'), 'utf8'),
   )
   const folders = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (name) => `${name}_temp_path ${name};`,

@@ -33,7 +33,7 @@ export async function freePort() {
 
 function program(name) {
   const path = isAbsolute(name) ? name : findProgram(name)
-  if (!path) throw new Error(`${name} is not installed. See docs/contributing.md.`)
+  if (!path) throw new Error(`${name} is not installed. See docs/project/contributing.md.`)
   return path
 }
 
