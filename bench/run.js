@@ -1,4 +1,5 @@
-// Runs the suites that are named, or all of them, and prints Markdown tables. See docs/production/performance.md.
+// Runs the suites that are named, or all of them, and prints Markdown tables. See
+// docs/production/performance.md.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readdirSync } from 'node:fs'

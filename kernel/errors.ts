@@ -1,6 +1,9 @@
 import { distance } from 'fastest-levenshtein'
 
-/** An error with a stable `code`. The message starts with the code, so that it shows wherever the message does. */
+/**
+ * An error with a stable `code`. The message starts with the code, so that it shows wherever the
+ * message does.
+ */
 export class MyelinError extends Error {
   readonly code: string
 

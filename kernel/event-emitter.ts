@@ -9,7 +9,10 @@ export const PluginEvent = token<EventClass>('PluginEvent')
 type EventKey = string | EventClass
 type Listener = (...args: never[]) => unknown
 
-/** The event bus. An event is a name with arguments, or an instance of the class that listeners subscribed to. */
+/**
+ * The event bus. An event is a name with arguments, or an instance of the class that listeners
+ * subscribed to.
+ */
 export class EventEmitter {
   // Lists are replaced, never changed, so an emit in progress keeps the listeners it began with.
   readonly #listeners = new Map<EventKey, readonly { listener: Listener; once: boolean }[]>()
@@ -39,8 +42,8 @@ export class EventEmitter {
   }
 
   /**
-   * Runs the listeners one after another, and gives their count. When some fail, the rest still run, and the promise
-   * rejects with the error, or with an AggregateError of several.
+   * Runs the listeners one after another, and gives their count. When some fail, the rest still
+   * run, and the promise rejects with the error, or with an AggregateError of several.
    */
   emit(event: object): Promise<number>
   emit(event: string, ...args: unknown[]): Promise<number>

@@ -4,7 +4,10 @@ import { MyelinError, messageOf } from './errors.js'
 
 const LINE_FEED = 0x0a
 
-/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are refused, never guessed at. */
+/**
+ * Decodes UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are refused, never
+ * guessed at.
+ */
 export function decodeText(bytes: Buffer, place: string): string {
   const refusal = (line: string) =>
     new MyelinError(
@@ -25,7 +28,10 @@ export function decodeText(bytes: Buffer, place: string): string {
   throw refusal('')
 }
 
-/** Invalid bytes change when they are decoded and encoded again. A check of each line would be slow for short lines. */
+/**
+ * Invalid bytes change when they are decoded and encoded again. A check of each line would be slow
+ * for short lines.
+ */
 function firstInvalidLine(bytes: Buffer): number {
   const repaired = Buffer.from(bytes.toString())
   let line = 1

@@ -1,4 +1,5 @@
-// Compares the built package's public types with api-report.md. With --write, it rewrites that file instead.
+// Compares the built package's public types with api-report.md. With --write, it rewrites that file
+// instead.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -52,7 +53,8 @@ try {
   rmSync(entry)
 }
 
-// Its comments say only what is documented, which would make a new TSDoc line look like a change of the API.
+// Its comments say only what is documented, which would make a new TSDoc line look like a change of
+// the API.
 const made = join(folder, 'myelin.api.md')
 const report = readFileSync(made, 'utf8').replace(/^ *\/\/ .*\n/gm, '')
 const committed = join(root, 'api-report.md')

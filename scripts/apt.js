@@ -8,8 +8,9 @@ const FORBID_SERVICES = '#!/bin/sh\nexit 101\n'
 const SERVICES = ['mariadb', 'memcached', 'nginx', 'pgbouncer', 'postgresql', 'redis-server']
 
 /**
- * Debian starts a server as it installs it, and again at each boot: nginx then listens on every address. The tests
- * start their own, so this leaves each new service stopped and disabled. `system` is the root of the file system.
+ * Debian starts a server as it installs it, and again at each boot: nginx then listens on every
+ * address. The tests start their own, so this leaves each new service stopped and disabled.
+ * `system` is the root of the file system.
  */
 export function installWithoutServices(packages, system = '/') {
   const policy = join(system, 'usr/sbin/policy-rc.d')
@@ -23,7 +24,8 @@ export function installWithoutServices(packages, system = '/') {
   } finally {
     if (!hasOwnPolicy) rmSync(policy)
     for (const service of services().filter((name) => !before.includes(name))) {
-      // The machine's own policy may have let it start. One that forbids starting makes this do nothing.
+      // The machine's own policy may have let it start. One that forbids starting makes this do
+      // nothing.
       run('invoke-rc.d', service, 'stop')
       run('update-rc.d', service, 'disable')
     }

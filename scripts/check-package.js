@@ -1,4 +1,5 @@
-// Packs Myelin, and uses the tarball outside the checkout as an application would. See docs/project/contributing.md.
+// Packs Myelin, and uses the tarball outside the checkout as an application would. See
+// docs/project/contributing.md.
 import assert from 'node:assert/strict'
 import { existsSync, readFileSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
@@ -24,7 +25,10 @@ import {
 
 const TYPESCRIPT_7 = 'typescript@7.1.2'
 
-/** The tarball holds the build of each source file, what git tracks of the published folders, and nothing else. */
+/**
+ * The tarball holds the build of each source file, what git tracks of the published folders, and
+ * nothing else.
+ */
 async function checkContents(tarball) {
   const listing = await run(work, ['tar', '-tzf', tarball])
   const packed = listing.match(/(?<=^package\/).+/gm)

@@ -54,7 +54,10 @@ function chainBetween(root, start, goal) {
   }
 }
 
-/** The kernel imports no plugin. A plugin imports the kernel and other plugins by index.ts only, without cycles. */
+/**
+ * The kernel imports no plugin. A plugin imports the kernel and other plugins by index.ts only,
+ * without cycles.
+ */
 export const boundaries = {
   meta: { type: 'problem', schema: [] },
   create(context) {
@@ -85,7 +88,10 @@ export const boundaries = {
   },
 }
 
-/** What is marked `@internal` is absent from the package's types, so a built-in plugin may not use another's either. */
+/**
+ * What is marked `@internal` is absent from the package's types, so a built-in plugin may not use
+ * another's either.
+ */
 export const noInternals = {
   meta: { type: 'problem', schema: [] },
   create(context) {

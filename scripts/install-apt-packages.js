@@ -1,4 +1,5 @@
-// Installs the apt packages that the whole test suite needs and this machine lacks. It uses nothing but Node itself.
+// Installs the apt packages that the whole test suite needs and this machine lacks. It uses nothing
+// but Node itself.
 import { NEEDS, findProgram } from '../test/support/servers/programs.js'
 import { installWithoutServices } from './apt.js'
 

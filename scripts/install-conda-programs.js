@@ -1,4 +1,5 @@
-// Installs from conda-forge the programs that the whole test suite needs and Debian lacks. It uses nothing but Node itself.
+// Installs from conda-forge the programs that the whole test suite needs and Debian lacks. It uses
+// nothing but Node itself.
 import { execFileSync } from 'node:child_process'
 import { NEEDS, condaFolder, findProgram, isInstalled } from '../test/support/servers/programs.js'
 

@@ -1,5 +1,6 @@
-// Installs the dependencies when the lock file is newer than what is installed, so that `npm start` and `npm test`
-// work on a fresh clone. Arguments name more folders to install in. It uses nothing but Node itself.
+// Installs the dependencies when the lock file is newer than what is installed, so that `npm start`
+// and `npm test` work on a fresh clone. Arguments name more folders to install in. It uses nothing
+// but Node itself.
 import { execSync, spawnSync } from 'node:child_process'
 import { mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
@@ -16,7 +17,8 @@ for (const folder of ['.', ...process.argv.slice(2)]) {
   execSync('npm ci --include=dev', { cwd: join(root, folder), stdio: 'inherit' })
 }
 
-// package.json keeps npm from building sqlite3, or it would do so for every application that installs Myelin from git.
+// package.json keeps npm from building sqlite3, or it would do so for every application that
+// installs Myelin from git.
 if (spawnSync(process.execPath, ['--eval', "require('sqlite3')"], { cwd: root }).status !== 0)
   buildSqlite()
 
@@ -42,7 +44,8 @@ function link(path, target) {
   symlinkSync(join(root, target), join(root, path), 'junction')
 }
 
-// The starter and the benchmarks import "myelin" like any application, and here that is this checkout.
+// The starter and the benchmarks import "myelin" like any application, and here that is this
+// checkout.
 link('app-template/node_modules/myelin', '.')
 link('bench/node_modules/myelin', '.')
 // The starter's test script names Jest by its path.

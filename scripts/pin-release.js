@@ -1,4 +1,5 @@
-// Freezes a release in test/compat/releases: its API report, its starter, and what it stores. See docs/project/contributing.md.
+// Freezes a release in test/compat/releases: its API report, its starter, and what it stores. See
+// docs/project/contributing.md.
 import { execFileSync } from 'node:child_process'
 import { cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'

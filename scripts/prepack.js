@@ -3,7 +3,8 @@ import { execSync } from 'node:child_process'
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 
-// Standard output is kept for the tarball's name. A dry run builds too, so it needs the compiler all the same.
+// Standard output is kept for the tarball's name. A dry run builds too, so it needs the compiler
+// all the same.
 if (!existsSync('node_modules'))
   execSync('npm ci --include=dev --ignore-scripts --dry-run=false', { stdio: [0, 2, 2] })
 

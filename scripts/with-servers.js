@@ -1,5 +1,5 @@
-// Runs a command with throwaway servers of its own, whose URLs are in the TEST_…_URL variables. One that is not
-// installed is left out, and its variable stays as it is.
+// Runs a command with throwaway servers of its own, whose URLs are in the TEST_…_URL variables. One
+// that is not installed is left out, and its variable stays as it is.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { KINDS } from '../test/support/servers/kinds.js'

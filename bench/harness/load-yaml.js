@@ -1,4 +1,5 @@
-// Loads one YAML file, and prints the CPU time, the growth of the peak memory, and the number of keys or the refusal.
+// Loads one YAML file, and prints the CPU time, the growth of the peak memory, and the number of
+// keys or the refusal.
 import { loadYaml } from '../../dist/kernel/index.js'
 import { memoryOf, peakMemoryOf } from './server.js'
 

@@ -8,7 +8,8 @@ import { inBench, startServer } from './server.js'
 
 const SECONDS = Number(process.env.BENCH_SECONDS ?? 1)
 const WARM_UP_SECONDS = 3
-// Two processes of one program can differ by a tenth for as long as they live, so each server is started several times.
+// Two processes of one program can differ by a tenth for as long as they live, so each server is
+// started several times.
 const STARTS = 3
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5)
 const CONNECTIONS = 50
@@ -44,7 +45,10 @@ export async function load(url, body, seconds = SECONDS) {
   }
 }
 
-/** The requests a second of each server for one path. `check` gets each one's first answer, and throws if it is wrong. */
+/**
+ * The requests a second of each server for one path. `check` gets each one's first answer, and
+ * throws if it is wrong.
+ */
 export async function race(entrants, path, check) {
   const heats = []
   while (heats.length < STARTS) heats.push(await heat(entrants, path, check))

@@ -3,7 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 
 const MOST_CONNECTIONS = 12_000
 
-/** The bytes of a request. They are made once, so that the client costs far less than the server. */
+/**
+ * The bytes of a request. They are made once, so that the client costs far less than the server.
+ */
 export function requestOf(method, path, { body = '', ...headers } = {}) {
   const all = {
     Host: 'localhost',
@@ -17,7 +19,10 @@ export function requestOf(method, path, { body = '', ...headers } = {}) {
   ])
 }
 
-/** A client on loopback that opens another connection whenever none is idle. Answers must have a Content-Length. */
+/**
+ * A client on loopback that opens another connection whenever none is idle. Answers must have a
+ * Content-Length.
+ */
 export class Client {
   #idle = []
   #sockets = new Set()
@@ -70,7 +75,10 @@ export class Client {
   }
 }
 
-/** Requests a second, from `users` who each wait for their answer. Any status but `expected` is an error. */
+/**
+ * Requests a second, from `users` who each wait for their answer. Any status but `expected` is an
+ * error.
+ */
 export async function closedLoop(client, request, { users, seconds, expected }) {
   const began = performance.now()
   let served = 0
@@ -84,7 +92,10 @@ export async function closedLoop(client, request, { users, seconds, expected }) 
   return served / ((performance.now() - began) / 1000)
 }
 
-/** Sends at a fixed rate, whatever becomes of the requests. Gives the promises of their outcomes when the time is up. */
+/**
+ * Sends at a fixed rate, whatever becomes of the requests. Gives the promises of their outcomes
+ * when the time is up.
+ */
 export async function openLoop(client, request, { rate, seconds }) {
   const outcomes = []
   const began = performance.now()

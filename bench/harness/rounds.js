@@ -6,8 +6,8 @@ export function median(values) {
 }
 
 /**
- * Measures each entrant once a round, and gives the figures by name. The order turns with each round, so that a slow
- * spell of the machine falls on all alike.
+ * Measures each entrant once a round, and gives the figures by name. The order turns with each
+ * round, so that a slow spell of the machine falls on all alike.
  */
 export async function sample(entrants, measure, rounds) {
   const names = Object.keys(entrants)

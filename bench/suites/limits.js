@@ -84,7 +84,10 @@ async function medianTime(server, request) {
   return median(times)
 }
 
-/** On a new server that has loaded its parsers: the growth of its peak memory under `load`, then the time of `request`. */
+/**
+ * On a new server that has loaded its parsers: the growth of its peak memory under `load`, then the
+ * time of `request`.
+ */
 async function measure(load, request) {
   const server = await startServer(myelin('limits', SMALL_HEAP))
   try {

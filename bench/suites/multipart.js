@@ -1,4 +1,5 @@
-// Myelin's multipart parser beside the libraries that could replace it. Each reads from memory and writes nothing.
+// Myelin's multipart parser beside the libraries that could replace it. Each reads from memory and
+// writes nothing.
 import { randomBytes } from 'node:crypto'
 import { Readable } from 'node:stream'
 import { finished } from 'node:stream/promises'

@@ -95,7 +95,10 @@ function printRow(name, figures, isFirst) {
   console.log(`| ${name} | ${cells.join(' | ')} |`)
 }
 
-/** Sends the starter five times what it can serve. A server that outgrows its 256 MB heap fails the suite. */
+/**
+ * Sends the starter five times what it can serve. A server that outgrows its 256 MB heap fails the
+ * suite.
+ */
 export default async function overload() {
   const folder = mkdtempSync(join(tmpdir(), 'myelin-overload-'))
   const env = {

@@ -4,7 +4,8 @@ import { report } from '../harness/report.js'
 import { median } from '../harness/rounds.js'
 import { memoryOf, myelin, startServer } from '../harness/server.js'
 
-// Memory rises and falls with each collection, so a figure is the median of some seconds under load.
+// Memory rises and falls with each collection, so a figure is the median of some seconds under
+// load.
 const SAMPLES = 5
 
 export default async function () {

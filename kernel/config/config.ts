@@ -21,7 +21,10 @@ export interface ConfigEntry {
 
 /** The validated config of one application. */
 export class Config {
-  /** Unknown keys, sections that nothing reads, and values such as `${NAME}` that are no secrets. Anything worse stops the boot. */
+  /**
+   * Unknown keys, sections that nothing reads, and values such as `${NAME}` that are no secrets.
+   * Anything worse stops the boot.
+   */
   readonly warnings: string[]
   readonly #layers: ConfigLayers
   readonly #sections = new Map<string, { value: unknown; node: YamlNode; schema?: Schema }>()
@@ -43,7 +46,10 @@ export class Config {
     this.warnings = findings.warnings
   }
 
-  /** The value at a dotted key. In a section that no plugin owns, a key that only a variable sets is a string. */
+  /**
+   * The value at a dotted key. In a section that no plugin owns, a key that only a variable sets is
+   * a string.
+   */
   get<T = unknown>(key: string): T | undefined
   get<T>(key: string, fallback: T): T
   get(key: string, fallback?: unknown): unknown {

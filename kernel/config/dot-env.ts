@@ -11,7 +11,10 @@ const NAME = /^[\w.-]+$/
 const COMMENT_AFTER_SPACE = /\s#/
 const ESCAPE = /\\(["\\n])/g
 
-/** Reads a `.env` file. Unlike dotenv, it refuses a line it cannot read, and `#` inside a value is text. */
+/**
+ * Reads a `.env` file. Unlike dotenv, it refuses a line it cannot read, and `#` inside a value is
+ * text.
+ */
 export function readDotEnv(path: string): Variables {
   // Docker makes a folder where it is told to mount a file that does not exist.
   if (!existsSync(path) || statSync(path).isDirectory()) return new Map()

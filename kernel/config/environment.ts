@@ -14,7 +14,9 @@ const MAX_FILE_BYTES = 1024 * 1024
 /** OpenSSL's own variable, which many images set. It says nothing of a key `ssl.cert`. */
 const CERTIFICATE_BUNDLE = 'SSL_CERT_FILE'
 
-/** The variables of `.env` and of the process, and the files that `NAME_FILE` variables point to. */
+/**
+ * The variables of `.env` and of the process, and the files that `NAME_FILE` variables point to.
+ */
 export class Environment {
   /** Lowest first. */
   readonly layers: Variables[]
@@ -36,7 +38,8 @@ export class Environment {
   /** The value of a key that no YAML layer and no schema has. */
   undeclaredValue(name: string, takesText: boolean): string | undefined {
     for (const layer of this.layers.toReversed()) {
-      // Of a service's links only NAME_PORT is asked for by chance. Code that names another one wants it.
+      // Of a service's links only NAME_PORT is asked for by chance. Code that names another one
+      // wants it.
       const isLink = layer.get(name)?.text.includes('://') && isServiceLink(name, layer, takesText)
       const own = isLink && name.endsWith('_PORT') ? undefined : layer.get(name)
       const variable = own?.text ? own : (this.fromFile(name, layer) ?? own)
@@ -51,7 +54,10 @@ export class Environment {
     return this.layers.some((layer) => [...layer.keys()].some((name) => isSetting(name, layer)))
   }
 
-  /** The content of the file that `<name>_FILE` names in this layer. It is not read if a higher layer overrides it. */
+  /**
+   * The content of the file that `<name>_FILE` names in this layer. It is not read if a higher
+   * layer overrides it.
+   */
   fromFile(name: string, layer: Variables): Variable | undefined {
     const pointerName = `${name}_FILE`
     const pointer = layer.get(pointerName)

@@ -1,5 +1,5 @@
-// Joi's `describe()` gives data, not schemas that can validate. So this file, and no other, reads the
-// `$_terms` that Joi documents only for extensions.
+// Joi's `describe()` gives data, not schemas that can validate. So this file, and no other, reads
+// the `$_terms` that Joi documents only for extensions.
 import type { Schema } from 'joi'
 
 interface PatternTerm {

@@ -9,7 +9,10 @@ import { PACKAGE_ROOT } from '../sources/package-root.js'
 import { findYaml, loadYaml } from './yaml/file.js'
 import { YamlNode } from './yaml/node.js'
 
-/** Every source of config, unvalidated. Sections are merged on demand, since variable names depend on the schema. */
+/**
+ * Every source of config, unvalidated. Sections are merged on demand, since variable names depend
+ * on the schema.
+ */
 export class ConfigLayers {
   readonly environment: string
   /** Myelin's own config/default.yaml. */
@@ -46,7 +49,10 @@ export class ConfigLayers {
     return new Map([...(this.#main?.entries ?? []), ...(this.#perEnvironment?.entries ?? [])])
   }
 
-  /** Whether anything could set this section. It needs no schema, so it spares loading a plugin to ask. */
+  /**
+   * Whether anything could set this section. It needs no schema, so it spares loading a plugin to
+   * ask.
+   */
   mentions(section: string): boolean {
     return (
       this.sectionNames.includes(section) ||

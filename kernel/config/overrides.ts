@@ -12,7 +12,10 @@ interface Key {
   node: YamlNode | undefined
 }
 
-/** What one layer of variables sets in a section. The names tried come from the schema and the lower layers' keys. */
+/**
+ * What one layer of variables sets in a section. The names tried come from the schema and the lower
+ * layers' keys.
+ */
 export function overridesOf(
   section: Key,
   layer: Variables,
@@ -82,7 +85,10 @@ function variableFor(key: Key, layer: Variables): Variable | undefined {
     .find((variable) => variable && counts(variable, key))
 }
 
-/** An empty variable clears a string. For other types it counts as unset, which is what compose files mean by it. */
+/**
+ * An empty variable clears a string. For other types it counts as unset, which is what compose
+ * files mean by it.
+ */
 function counts({ text }: Variable, { schema }: Key): boolean {
   return text !== '' || schema?.type === 'string'
 }

@@ -5,11 +5,12 @@ const OF_ONE_PORT = /^(.+_PORT_\d+_(?:TCP|UDP|SCTP))(?:_PROTO|_PORT|_ADDR)?$/
 const OF_THE_SERVICE = /^(.+)_SERVICE_(?:(HOST)|PORT(?:_.+)?)$/
 
 /**
- * Whether Kubernetes set this variable because a service has that name. For `redis` it sets REDIS_PORT=tcp://…,
- * REDIS_PORT_6379_TCP with its _PROTO, _PORT and _ADDR, REDIS_SERVICE_HOST and REDIS_SERVICE_PORT.
+ * Whether Kubernetes set this variable because a service has that name. For `redis` it sets
+ * REDIS_PORT=tcp://…, REDIS_PORT_6379_TCP with its _PROTO, _PORT and _ADDR, REDIS_SERVICE_HOST and
+ * REDIS_SERVICE_PORT.
  *
- * A person may set the same names, so each counts only where the other variables agree with it. NAME_PORT=tcp://…
- * needs no such proof unless its key `takesText`.
+ * A person may set the same names, so each counts only where the other variables agree with it.
+ * NAME_PORT=tcp://… needs no such proof unless its key `takesText`.
  */
 export function isServiceLink(name: string, variables: Variables, takesText = false): boolean {
   const text = variables.get(name)?.text

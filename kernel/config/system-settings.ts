@@ -22,7 +22,9 @@ export const systemSchema = Joi.object<SystemSettings>({
   load: Joi.string().valid('auto', 'source', 'build').default('auto'),
 })
 
-/** Plugins are found through `system`, so it is read early. Its faults are reported with the rest. */
+/**
+ * Plugins are found through `system`, so it is read early. Its faults are reported with the rest.
+ */
 export function readSystemSettings(layers: ConfigLayers): SystemSettings {
   const node = layers.section('system', systemSchema) ?? YamlNode.from({}, 'default')
   return check(node, systemSchema, 'system', { errors: [], warnings: [] }) as SystemSettings

@@ -3,9 +3,15 @@ import type { Environment } from './environment.js'
 import type { Findings } from './yaml/check.js'
 import { isPlainObject } from './yaml/node.js'
 
-/** A whole value that a shell, Compose or a CI service was meant to replace: `${name}`, `${{ name }}`, `$(command)`. */
+/**
+ * A whole value that a shell, Compose or a CI service was meant to replace: `${name}`, `${{ name
+ * }}`, `$(command)`.
+ */
 const WHOLE = /^\$(\{[a-z_][\w.]*(:?[-?+=:].*)?\}|\{\{.+\}\}|\([a-z_<][\w-]*( .*)?\))$/i
-/** The same within a value, such as a URL. These are narrower, since a real password may hold any sign. */
+/**
+ * The same within a value, such as a URL. These are narrower, since a real password may hold any
+ * sign.
+ */
 const PARTS = [
   /\$\{[A-Z][A-Z\d_]+(\}|:?[-?])/,
   /\$\([A-Z][A-Z\d_]+\)/,
@@ -15,7 +21,10 @@ const PARTS = [
 /** `$NAME` as the whole value, or as the password of a URL. */
 const BARE = /^\$([A-Z][A-Z\d_]+)$|:\$([A-Z][A-Z\d_]+)@/
 
-/** Adds an error for each secret that is a reference to a variable or a command, and a warning for any other key. */
+/**
+ * Adds an error for each secret that is a reference to a variable or a command, and a warning for
+ * any other key.
+ */
 export function findUnexpanded(
   entries: ConfigEntry[],
   environment: Environment,
@@ -37,7 +46,8 @@ export function findUnexpanded(
 function holdsReference(text: string, environment: Environment): boolean {
   if (PARTS.some((part) => part.test(text))) return true
   const name = BARE.exec(text)?.slice(1).find(Boolean)
-  // `$UPER_SECRET` could be a password. The name of a variable that is set, or one of three words, is none.
+  // `$UPER_SECRET` could be a password. The name of a variable that is set, or one of three words,
+  // is none.
   return name !== undefined && (environment.get(name) !== undefined || name.split('_').length > 2)
 }
 

@@ -1,5 +1,6 @@
 // Inversify has no public way to read what it knows of a class before a plan is made, and making a
-// plan fixes that knowledge. So this file, and no other, reads its metadata. Nothing here writes it.
+// plan fixes that knowledge. So this file, and no other, reads its metadata. Nothing here writes
+// it.
 import 'reflect-metadata'
 import type { Newable } from 'inversify'
 

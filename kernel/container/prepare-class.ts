@@ -10,7 +10,8 @@ const CONSTRUCTOR_ONLY = {
 
 /**
  * Tells Inversify how to build a class and the unbound classes that it needs, and throws if the
- * type of a parameter is unknown. Any class decorator is enough, and a constructor may be inherited.
+ * type of a parameter is unknown. Any class decorator is enough, and a constructor may be
+ * inherited.
  */
 export function prepareClass(container: Container, type: Newable, seen = new Set<unknown>()): void {
   seen.add(type)

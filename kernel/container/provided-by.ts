@@ -13,7 +13,8 @@ const providedClasses = new WeakSet<object>()
 export function providedBy(plugin: string): ClassDecorator {
   return (type) => {
     providedClasses.add(type)
-    // Inversify has no hook for autobinding, but it does plan the parameters, once it knows them all.
+    // Inversify has no hook for autobinding, but it does plan the parameters, once it knows them
+    // all.
     for (let index = 0; index < Math.max(type.length, 1); index++) {
       inject(OffPlugin)(type, undefined, index)
       named(plugin)(type, undefined, index)

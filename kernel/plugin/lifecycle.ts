@@ -24,7 +24,9 @@ export class Lifecycle {
     }
   }
 
-  /** Stops what started and shuts down what booted. A failure does not keep the rest from running. */
+  /**
+   * Stops what started and shuts down what booted. A failure does not keep the rest from running.
+   */
   async unwind(): Promise<void> {
     const errors: unknown[] = []
     for (const hook of ['stop', 'shutdown'] as const) {

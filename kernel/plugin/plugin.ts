@@ -16,13 +16,16 @@ export interface PluginContext<Sections = Record<string, unknown>> {
 
 export interface Plugin<Sections = unknown> {
   name: string
-  /** Plugins that must be on. They run first, and are turned on when the config does not mention them. */
+  /**
+   * Plugins that must be on. They run first, and are turned on when the config does not mention
+   * them.
+   */
   requires?: string[]
   /** Plugins that run first if they are on. */
   after?: string[]
   /**
-   * A folder that is laid out like an application, with routes, models, migrations, views and files.
-   * It is a file URL or an absolute path, such as `new URL('..', import.meta.url)`.
+   * A folder that is laid out like an application, with routes, models, migrations, views and
+   * files. It is a file URL or an absolute path, such as `new URL('..', import.meta.url)`.
    */
   root?: URL | string
   /** The config sections that this plugin owns. */

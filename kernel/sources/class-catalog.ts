@@ -9,7 +9,10 @@ import { scanPlugins } from './scan-plugins.js'
 import type { SourceModule } from './sources.js'
 
 interface Family {
-  /** Such as `controller`. Its folders have the namespace `App\Controllers` unless they name another. */
+  /**
+   * Such as `controller`. Its folders have the namespace `App\Controllers` unless they name
+   * another.
+   */
   kind: string
   /** The config key that lists the folders, checked by `ClassCatalog.schema`. */
   key: string
@@ -36,7 +39,10 @@ export type ClassFolder = string | { path: string; namespace?: string }
 
 const INDEX_FILE = /(^|\/)index\.\w+$/
 
-/** The classes that some folders export, found by the names that YAML gives them, PHP's namespaces included. */
+/**
+ * The classes that some folders export, found by the names that YAML gives them, PHP's namespaces
+ * included.
+ */
 export class ClassCatalog {
   static readonly schema = Joi.array<ClassFolder[]>().items(
     Joi.alternatives(
@@ -75,8 +81,9 @@ export class ClassCatalog {
   }
 
   /**
-   * Finds `App\Controllers\Admin\UserController`, `Admin/UserController`, or `user` if there is only one.
-   * The classes of `plugin`, whose YAML this is, are tried first, then the application's, then the rest.
+   * Finds `App\Controllers\Admin\UserController`, `Admin/UserController`, or `user` if there is
+   * only one. The classes of `plugin`, whose YAML this is, are tried first, then the application's,
+   * then the rest.
    */
   find(written: string, node: YamlNode, plugin?: string): Entry {
     const { kind, key, code } = this.#family
@@ -120,11 +127,15 @@ export class ClassCatalog {
     return tests.map((test) => entries.filter(test)).find((list) => list.length) ?? []
   }
 
-  /** PHP's applications have `src/Controllers`, which would otherwise be found only where letter case does not count. */
+  /**
+   * PHP's applications have `src/Controllers`, which would otherwise be found only where letter
+   * case does not count.
+   */
   async #scanCapitalised(app: Application, path: string): Promise<void> {
     const [parent, name] = [dirname(path), basename(path)]
     const siblings = existsSync(app.path(parent)) ? readdirSync(app.path(parent)) : []
-    // Where letter case does not count, both names are one folder, which must not be imported twice.
+    // Where letter case does not count, both names are one folder, which must not be imported
+    // twice.
     const areTwoFolders = siblings.includes(name) && siblings.includes(pascalCase(name))
     if (areTwoFolders || !this.entries.length)
       await this.#scan(app, { path: join(parent, pascalCase(name)) })
@@ -168,7 +179,10 @@ function indexLast<Module extends SourceModule>(modules: Module[]): Module[] {
   return modules.toSorted((a, b) => rank(a) - rank(b))
 }
 
-/** Letter case and word separators differ between PHP namespaces, YAML keys and folder names, and mean nothing. */
+/**
+ * Letter case and word separators differ between PHP namespaces, YAML keys and folder names, and
+ * mean nothing.
+ */
 function fold(name: string): string {
   return name
     .toLowerCase()

@@ -27,7 +27,9 @@ export function applicationRoot(
   return { plugin: undefined, directory, configDirectory, sources }
 }
 
-/** The last plugin to run comes first, so a plugin can override the files of one that it requires. */
+/**
+ * The last plugin to run comes first, so a plugin can override the files of one that it requires.
+ */
 export async function pluginRoots(plugins: Plugin[], application: Root): Promise<Root[]> {
   const roots: Root[] = []
   for (const plugin of plugins.toReversed()) {

@@ -49,7 +49,9 @@ export class Sources {
     throw new MyelinError('E_FILE', `${this.#nameOf(path)}: no such module.`)
   }
 
-  /** The modules in a folder and below it, relative to it, in order. Tests and hidden files are not. */
+  /**
+   * The modules in a folder and below it, relative to it, in order. Tests and hidden files are not.
+   */
   async list(folder: string): Promise<string[]> {
     const path = resolve(this.#options.directory, folder)
     // The source decides what exists, so that the leftover build of a deleted file is not loaded.

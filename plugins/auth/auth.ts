@@ -79,7 +79,9 @@ export class Auth {
     return (await this.#identity.find(this.#guards.all)) as User | null
   }
 
-  /** Makes this the session's user, under a new session id and CSRF token. It checks no password. */
+  /**
+   * Makes this the session's user, under a new session id and CSRF token. It checks no password.
+   */
   async login(user: AuthUser): Promise<void> {
     const { session } = this.#guards
     if (!session)
@@ -100,7 +102,10 @@ export class Auth {
     this.#identity.replace(null)
   }
 
-  /** Gives, once, the page that sent the visitor to log in. Else `fallback` if it is local, else `auth.home_path`. */
+  /**
+   * Gives, once, the page that sent the visitor to log in. Else `fallback` if it is local, else
+   * `auth.home_path`.
+   */
   intendedUrl(fallback?: string | null): string {
     const intended = this.#guards.session && takeIntendedUrl(this.#ctx)
     if (intended) return this.#server.basePath + intended

@@ -6,7 +6,10 @@ const KEY = 'auth.intended'
 /** The session may have to fit a cookie. */
 const MAX_URL_LENGTH = 1500
 
-/** Keeps the address of a page that the visitor asked for: not that of a form's target, an image or a prefetch. */
+/**
+ * Keeps the address of a page that the visitor asked for: not that of a form's target, an image or
+ * a prefetch.
+ */
 export function keepIntendedUrl(ctx: Context): void {
   const isDocument = ['', 'document'].includes(ctx.get('Sec-Fetch-Dest'))
   if (ctx.method !== 'GET' || !isDocument || ctx.get('Sec-Purpose')) return

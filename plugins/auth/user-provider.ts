@@ -12,9 +12,15 @@ type Found<User> = User | null | undefined
 export interface UserProvider<User extends AuthUser = AuthUser> {
   /** Gets the id that `login()` saw, except that a bigint comes back as text. */
   findById(id: string | number): Found<User> | PromiseLike<Found<User>>
-  /** Gets the `digest` of `createToken()`, never the token. Without this method, no bearer token is accepted. */
+  /**
+   * Gets the `digest` of `createToken()`, never the token. Without this method, no bearer token is
+   * accepted.
+   */
   findByToken?(digest: string): Found<User> | PromiseLike<Found<User>>
-  /** A value such as the password's hash. When it changes, every session that logged in before is logged out. */
+  /**
+   * A value such as the password's hash. When it changes, every session that logged in before is
+   * logged out.
+   */
   sessionStamp?(user: User): string | number | null
 }
 export const UserProvider = token<UserProvider>('UserProvider')

@@ -10,7 +10,10 @@ export interface CommandContext<Options = Record<string, unknown>> {
   output: Output
 }
 
-/** Extension point: a command of the `myelin` binary. It runs after `boot`, and `shutdown` follows it. */
+/**
+ * Extension point: a command of the `myelin` binary. It runs after `boot`, and `shutdown` follows
+ * it.
+ */
 export interface Command<Options = Record<string, unknown>> {
   name: string
   description: string

@@ -2,7 +2,9 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { MyelinError, messageOf } from '../../kernel/index.js'
 
-/** Writes a new file, and the folders it needs. It never replaces one, and throws `E_FILE` instead. */
+/**
+ * Writes a new file, and the folders it needs. It never replaces one, and throws `E_FILE` instead.
+ */
 export function createFile(path: string, text: string | Uint8Array): void {
   try {
     mkdirSync(dirname(path), { recursive: true })

@@ -10,7 +10,8 @@ export function describeFailure(failure: unknown): string {
     if (!(error instanceof Error)) return [typeof error === 'string' ? error : inspect(error)]
     if (error instanceof AggregateError && error.errors.length)
       return error.errors.flatMap(describe)
-    // Myelin's own stack says nothing that the message does not. That of the application's code does.
+    // Myelin's own stack says nothing that the message does not. That of the application's code
+    // does.
     const isOwn = error instanceof MyelinError
     const text = isOwn ? error.message : (error.stack ?? error.message)
     const showsCause = !isOwn || error.code === 'E_PLUGIN_FAILED' || error.code === 'E_IMPORT'

@@ -10,7 +10,8 @@ export async function main(onBoot?: BootObserver): Promise<never> {
     console.error(describeFailure(error))
     process.exitCode = 1
   }
-  // A handle that a plugin left open must not keep the process alive, but output to a slow pipe must get out first.
+  // A handle that a plugin left open must not keep the process alive, but output to a slow pipe
+  // must get out first.
   await Promise.all(streams.map((write) => new Promise((resolve) => write('', resolve))))
   process.exit()
 }

@@ -1,6 +1,9 @@
 import { MyelinError } from '../../kernel/index.js'
 
-/** A command's standard output. Everything else that the process prints, logs included, goes to standard error. */
+/**
+ * A command's standard output. Everything else that the process prints, logs included, goes to
+ * standard error.
+ */
 export class Output {
   /** @internal */
   constructor(private readonly write: (text: string) => void) {}
@@ -59,7 +62,10 @@ export class Output {
   }
 }
 
-/** Keeps standard output for the command alone, so that it can be piped. A server's output is its log, and is shared. */
+/**
+ * Keeps standard output for the command alone, so that it can be piped. A server's output is its
+ * log, and is shared.
+ */
 export function claimStandardOutput(isShared: boolean): (text: string) => void {
   const write = process.stdout.write.bind(process.stdout)
   if (!isShared) {
@@ -67,7 +73,8 @@ export function claimStandardOutput(isShared: boolean): (text: string) => void {
     // Whatever is piped to standard output waits for its drain.
     process.stderr.on('drain', () => process.stdout.emit('drain'))
   }
-  // A reader such as `head` may leave early, and a log that cannot be written must not end the process.
+  // A reader such as `head` may leave early, and a log that cannot be written must not end the
+  // process.
   for (const stream of [process.stdout, process.stderr]) {
     stream.on('error', (error: NodeJS.ErrnoException) => {
       if (error.code !== 'EPIPE' && stream === process.stdout && !isShared) throw error

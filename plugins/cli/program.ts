@@ -32,7 +32,8 @@ async function dispatch(argv: string[], onBoot?: BootObserver): Promise<number> 
     .option('-c, --config <directory>', 'the config directory', DEFAULT_CONFIG)
     .configureHelp({ showGlobalOptions: true })
     .exitOverride()
-  // The commands come from the application, so its directory is read before the rest of the line can be.
+  // The commands come from the application, so its directory is read before the rest of the line
+  // can be.
   const { operands, unknown } = program.parseOptions(argv)
   const [name] = operands
   const isServer = name === 'serve'
@@ -117,7 +118,8 @@ async function runCommand(
   const modules = await importCommands(app)
   const build = () => buildCommands(app, modules)
   const run = (commands: Command[]) => parseAndRun(program, argv, commands, { app, output })
-  // A scope around `serve` would be shared by every timer that a plugin starts, for the life of the process.
+  // A scope around `serve` would be shared by every timer that a plugin starts, for the life of the
+  // process.
   if (isServer) return run(await app.inScope('command', build))
   return app.inScope('command', async () => run(await build()))
 }
@@ -162,7 +164,10 @@ function declare(program: Program, command: Omit<Command, 'run'>): Program {
   }
 }
 
-/** Rejects when Node has nothing left to wait for. It would otherwise exit in silence, with no shutdown. */
+/**
+ * Rejects when Node has nothing left to wait for. It would otherwise exit in silence, with no
+ * shutdown.
+ */
 function stall({ name }: Command): Promise<never> {
   return new Promise((_, reject) => {
     process.once('beforeExit', () => {

@@ -40,7 +40,10 @@ export interface Field {
   properties?: Map<string, Field>
   /** Of an array. Without them, it holds any data. */
   items?: Field
-  /** The absolute path of the file that `properties` came from. Such properties may contain themselves. */
+  /**
+   * The absolute path of the file that `properties` came from. Such properties may contain
+   * themselves.
+   */
   ref?: string
   /** Where it was declared. */
   origin: string

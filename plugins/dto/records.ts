@@ -1,6 +1,9 @@
 export type Data = Record<string, unknown>
 
-/** True for plain objects and instances of ordinary classes; false for lists, dates, maps and buffers. */
+/**
+ * True for plain objects and instances of ordinary classes; false for lists, dates, maps and
+ * buffers.
+ */
 export function isRecord(value: unknown): value is Data {
   return typeof value === 'object' && Object.prototype.toString.call(value) === '[object Object]'
 }
@@ -17,8 +20,8 @@ export function put(data: object, key: string, value: unknown): void {
 }
 
 /**
- * An empty object that is to get these keys. V8 gives `{ 1023: 'a' }` an array of 12 KB, but keeps a small table for an
- * object that has once had a huge index.
+ * An empty object that is to get these keys. V8 gives `{ 1023: 'a' }` an array of 12 KB, but keeps
+ * a small table for an object that has once had a huge index.
  */
 export function recordFor(keys: string[]): Data {
   // Numbered keys are listed first.

@@ -15,7 +15,10 @@ import {
   type ListenerSource,
 } from './listener.js'
 
-/** Adds listener classes and broadcasters to an event bus. The listeners stay on the bus, whoever emits there. */
+/**
+ * Adds listener classes and broadcasters to an event bus. The listeners stay on the bus, whoever
+ * emits there.
+ */
 @providedBy('events')
 export class Emitter {
   readonly #bus: EventEmitter
@@ -67,14 +70,20 @@ export class Emitter {
     return !this.#sharesBus(taker) || this.#bus.listenerCount(event) > before
   }
 
-  /** Gives the broadcasters these events even when they are emitted straight on the bus, as the framework's are. */
+  /**
+   * Gives the broadcasters these events even when they are emitted straight on the bus, as the
+   * framework's are.
+   */
   watch(event: EventClass): void {
     if (this.#watched.has(event)) return
     this.#watched.add(event)
     this.#bus.on(event, async (instance) => throwAll(await this.#broadcast(instance)))
   }
 
-  /** Awaits the broadcasters, then the listeners. When some fail, the rest still run, and it rejects. */
+  /**
+   * Awaits the broadcasters, then the listeners. When some fail, the rest still run, and it
+   * rejects.
+   */
   async emit(event: Event): Promise<void> {
     if (typeof event !== 'object' || event === null) {
       const advice = 'For events that go by a name, use app.events.emit().'

@@ -11,7 +11,10 @@ export interface Listener<E extends Event = Event> {
 export interface ListenerOptions<Method extends string = string> {
   /** The method to call in place of `event`. */
   method?: Method
-  /** Runs it outside the emit. A class may say so itself, with `static queued`. `backoff` is in seconds. */
+  /**
+   * Runs it outside the emit. A class may say so itself, with `static queued`. `backoff` is in
+   * seconds.
+   */
   queued?: boolean | { attempts?: number; backoff?: number }
   /** What stored jobs call it. By default the name of the function or class, then any `.method`. */
   name?: string
@@ -19,7 +22,10 @@ export interface ListenerOptions<Method extends string = string> {
 
 export type ListenerFunction<E extends Event = Event> = (event: E) => unknown
 
-/** A function, an object with the method, or a class of such objects, which the container builds for each event. */
+/**
+ * A function, an object with the method, or a class of such objects, which the container builds for
+ * each event.
+ */
 export type ListenerSource<E extends Event = Event, Method extends string = 'event'> =
   | ListenerFunction<E>
   | Record<Method, ListenerFunction<E>>
@@ -27,7 +33,10 @@ export type ListenerSource<E extends Event = Event, Method extends string = 'eve
 
 export const DEFAULT_METHOD = 'event'
 
-/** Turns listeners into functions. One listener always gives the same function, by which the bus knows a repeat. */
+/**
+ * Turns listeners into functions. One listener always gives the same function, by which the bus
+ * knows a repeat.
+ */
 export class ListenerResolver {
   /** For emitters outside an application. */
   static readonly standalone = new ListenerResolver(new Container({ autobind: true }))

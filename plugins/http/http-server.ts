@@ -77,7 +77,8 @@ export class HttpServer {
     })
     koa.callback = () => async (request, response) =>
       this.handle(request as IncomingMessage, response as ServerResponse)
-    // Libraries that install themselves with app.use() then take their place like any other middleware.
+    // Libraries that install themselves with app.use() then take their place like any other
+    // middleware.
     koa.use = ((middleware: Koa.Middleware) => this.use(middleware).koa) as Koa['use']
   }
 
@@ -109,7 +110,10 @@ export class HttpServer {
       : undefined
   }
 
-  /** Fires when the client leaves before its answer (`E_CLIENT_LEFT`), or the server drains (`E_DRAINING`). */
+  /**
+   * Fires when the client leaves before its answer (`E_CLIENT_LEFT`), or the server drains
+   * (`E_DRAINING`).
+   */
   signalOf(ctx: Koa.Context): AbortSignal {
     return this.#signals.of(ctx)
   }
@@ -119,33 +123,42 @@ export class HttpServer {
     return addBase(this.basePath, path)
   }
 
-  /** Adds Koa middleware. Stages run in their order, and within a stage the first added is the outermost. */
+  /**
+   * Adds Koa middleware. Stages run in their order, and within a stage the first added is the
+   * outermost.
+   */
   use(middleware: Koa.Middleware, { stage = 'main' }: { stage?: Stage } = {}): this {
     this.#pipeline.use(middleware, stage)
     return this
   }
 
-  /** Runs `task` once the answer is known, an error page included, and before it is sent. A failure replaces it. */
+  /**
+   * Runs `task` once the answer is known, an error page included, and before it is sent. A failure
+   * replaces it.
+   */
   beforeResponse(ctx: Koa.Context, task: () => unknown): void {
     this.#pipeline.beforeResponse(ctx, task)
   }
 
   /**
-   * Runs `task` once the middleware has finished and the response has been sent or abandoned. A shutdown waits for it,
-   * and a failure is logged.
+   * Runs `task` once the middleware has finished and the response has been sent or abandoned. A
+   * shutdown waits for it, and a failure is logged.
    */
   afterResponse(ctx: Koa.Context, task: () => unknown): void {
     this.#afterResponse.add(ctx, task)
   }
 
-  /** Lets GET and HEAD of this path through, however full the server is. It is for probes that are answered at once. */
+  /**
+   * Lets GET and HEAD of this path through, however full the server is. It is for probes that are
+   * answered at once.
+   */
   alwaysAdmit(path: string): void {
     this.#admission.exempt(path)
   }
 
   /**
-   * Tells that the request's body now holds this many bytes of memory in all, which count against `server.body_memory`
-   * until the middleware has finished. Throws a 503 if there is no room.
+   * Tells that the request's body now holds this many bytes of memory in all, which count against
+   * `server.body_memory` until the middleware has finished. Throws a 503 if there is no room.
    */
   holdBody(ctx: Koa.Context, bytes: number): void {
     this.#admission.bodies.hold(ctx.req, bytes)
@@ -163,7 +176,8 @@ export class HttpServer {
   /** @internal */
   async stop(): Promise<void> {
     this.#isDraining = true
-    // With no delay the port closes in this same tick: a client told to reconnect is then refused, not reset.
+    // With no delay the port closes in this same tick: a client told to reconnect is then refused,
+    // not reset.
     if (this.settings.drain_delay) await sleep(this.settings.drain_delay * 1000)
     this.#signals.drain()
     const unfinished = () => this.#inFlight + this.#afterResponse.pending + this.#admission.waiting
@@ -186,7 +200,8 @@ export class HttpServer {
   }
 
   #arrive(request: IncomingMessage, response: ServerResponse, isPaced: boolean): void {
-    // Node remembers the address once it has been read, and cannot read it after the client has left.
+    // Node remembers the address once it has been read, and cannot read it after the client has
+    // left.
     void request.socket.remoteAddress
     if (this.basePath && this.settings.strip_url_path !== false) stripBase(this.basePath, request)
     this.#admission.admit(request, response, isPaced)

@@ -21,7 +21,9 @@ export function storeBody(response: Koa.Response, body: unknown): void {
   ;(response as Response)._body = body
 }
 
-/** Koa's sending can be reached only through a whole request, which first sets the status to 404. */
+/**
+ * Koa's sending can be reached only through a whole request, which first sets the status to 404.
+ */
 export function sendThroughKoa(ctx: Koa.Context): undefined {
   const { res } = ctx
   const { statusCode } = res

@@ -2,13 +2,17 @@
 import type { Server, ServerResponse } from 'node:http'
 import { Server as NetServer, type Socket } from 'node:net'
 
-/** The status line and headers as they were sent. Those given only to writeHead() are nowhere else. */
+/**
+ * The status line and headers as they were sent. Those given only to writeHead() are nowhere else.
+ */
 export function sentHeadOf(response: ServerResponse): string | undefined {
   const head: unknown = Reflect.get(response, '_header')
   return typeof head === 'string' ? head : undefined
 }
 
-/** Closes the port and no connection. The server's own close() would drop responses not yet sent. */
+/**
+ * Closes the port and no connection. The server's own close() would drop responses not yet sent.
+ */
 export function stopAccepting(server: Server): void {
   NetServer.prototype.close.call(server)
 }

@@ -55,7 +55,8 @@ export const serverSchema = Joi.object<ServerSettings>({
   headers_timeout: seconds.default(30),
   request_timeout: seconds.default(300),
   send_timeout: seconds.default(60),
-  // Longer than the 60 s after which common load balancers drop an idle connection, so that they close first.
+  // Longer than the 60 s after which common load balancers drop an idle connection, so that they
+  // close first.
   keep_alive_timeout: seconds.default(72),
   drain_delay: seconds.default(0),
   shutdown_timeout: seconds.default(10),

@@ -8,8 +8,8 @@ const MAX_UNSENT_BYTES = 16 * 1024 ** 2
 const ignore = () => {}
 
 /**
- * Where finished lines go. Writes to a file are synchronous, so that the last lines before a crash are kept. A line that
- * cannot be written never fails its caller or the process.
+ * Where finished lines go. Writes to a file are synchronous, so that the last lines before a crash
+ * are kept. A line that cannot be written never fails its caller or the process.
  */
 @providedBy('logging')
 export class Destination {

@@ -1,11 +1,16 @@
 import { type Scope, ScopeKey, providedBy } from '../../kernel/index.js'
 
-/** Puts a request id on every line that is logged while a piece of work runs, however deep the call. */
+/**
+ * Puts a request id on every line that is logged while a piece of work runs, however deep the call.
+ */
 @providedBy('logging')
 export class LogContext {
   readonly #sources = new ScopeKey<{ readonly requestId: string }>()
 
-  /** `source.requestId` is read only when a line is logged, so it can be a getter that makes the id late. */
+  /**
+   * `source.requestId` is read only when a line is logged, so it can be a getter that makes the id
+   * late.
+   */
   run<S extends { readonly requestId: string }, R>(source: S, work: (source: S) => R): R {
     return this.#sources.run(source, () => work(source))
   }

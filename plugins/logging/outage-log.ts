@@ -6,7 +6,10 @@ type Write = (
   details: { failures: number; err?: unknown },
 ) => void
 
-/** Reports something that keeps failing once a minute at most, even if it fails and recovers by turns. */
+/**
+ * Reports something that keeps failing once a minute at most, even if it fails and recovers by
+ * turns.
+ */
 export class OutageLog {
   readonly #subject: string
   readonly #write: Write
@@ -14,7 +17,9 @@ export class OutageLog {
   #failures = 0
   #isOutageLogged = false
 
-  /** `subject` begins the line about the recovery. `failures` counts those since the line before. */
+  /**
+   * `subject` begins the line about the recovery. `failures` counts those since the line before.
+   */
   constructor(subject: string, write: Write) {
     this.#subject = subject
     this.#write = write

@@ -10,7 +10,10 @@ function quoteLongIntegers(json: string): string {
   return json.replace(STRING_OR_NUMBER, (word) => (isLong(word) ? `"${word}"` : word))
 }
 
-/** Reads a line of pino's. Logged fields named `level` and `time` get an underscore, so they cannot pass for its own. */
+/**
+ * Reads a line of pino's. Logged fields named `level` and `time` get an underscore, so they cannot
+ * pass for its own.
+ */
 export function parseRecord(line: string, now: () => string): LogRecord {
   const [head, level, time] = HEAD.exec(line) ?? ['{', 'info', now()]
   const {

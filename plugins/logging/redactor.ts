@@ -12,7 +12,10 @@ const MAX_DEPTH = 100
 // A shorter secret, such as "root", is also an ordinary word.
 const MIN_MASKED_LENGTH = 8
 
-/** Masks secrets: values under telling keys, credentials in URLs, and the application's own secret settings. */
+/**
+ * Masks secrets: values under telling keys, credentials in URLs, and the application's own secret
+ * settings.
+ */
 @providedBy('logging')
 export class Redactor {
   readonly #extraKeys: Set<string>

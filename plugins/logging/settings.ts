@@ -9,7 +9,10 @@ export interface LoggingSettings {
   redact: string[]
 }
 
-/** One of `choices`, in any letter case, under another name, or as the last part of a Neuron class name. */
+/**
+ * One of `choices`, in any letter case, under another name, or as the last part of a Neuron class
+ * name.
+ */
 function choice(choices: string[], aliases: Record<string, string>) {
   return Joi.string().custom((written: string, helpers) => {
     const word = written.split('\\').at(-1)!.trim().toLowerCase()

@@ -7,7 +7,9 @@ export interface Migration {
   down?(schema: SchemaEditor): void | Promise<void>
   /** `false` for statements that cannot run in a transaction, such as CREATE INDEX CONCURRENTLY. */
   transaction?: boolean
-  /** In a plugin: tables that others create, such as the application's `users`. It waits for them. */
+  /**
+   * In a plugin: tables that others create, such as the application's `users`. It waits for them.
+   */
   needsTables?: string[]
   /** In an application: the plugin's migration that this one runs in place of, as `plugin/name`. */
   replaces?: string

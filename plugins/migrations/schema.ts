@@ -12,7 +12,10 @@ export class Schema {
     this.#modelTables = modelTables
   }
 
-  /** The tables of these models and all that they depend on. By default, of the application's and its plugins' models. */
+  /**
+   * The tables of these models and all that they depend on. By default, of the application's and
+   * its plugins' models.
+   */
   async tables(models?: readonly ModelClass[]): Promise<TableDefinition[]> {
     return models ? Ddl.tablesOf(models) : this.#modelTables.all()
   }

@@ -6,7 +6,10 @@ import type { View } from './views/view.js'
 export interface ViewFormat {
   name: string
   contentType: string
-  /** Such as `.md`, for a format whose pages are files. It then finds the file's text in `view.source`. */
+  /**
+   * Such as `.md`, for a format whose pages are files. It then finds the file's text in
+   * `view.source`.
+   */
   extension?: string
   /** Whether the output is HTML that goes into a layout. */
   usesLayout?: boolean
@@ -19,7 +22,9 @@ export const ViewFormat = token<ViewFormat>('ViewFormat')
 /** Extension point: a value that every template can read as `@name`. */
 export interface ViewData {
   name: string
-  /** A function is called with the request when a template first reads the name, and may be async. */
+  /**
+   * A function is called with the request when a template first reads the name, and may be async.
+   */
   value: ((request: Request) => unknown) | object | string | number | boolean
 }
 export const ViewData = token<ViewData>('ViewData')
@@ -36,10 +41,16 @@ export interface HelperCall {
   otherwise?: (context?: unknown) => string
 }
 
-/** Extension point: a function that templates can call. Text that it returns is escaped, unless it was called as a block. */
+/**
+ * Extension point: a function that templates can call. Text that it returns is escaped, unless it
+ * was called as a block.
+ */
 export interface ViewHelper {
   name: string
-  /** True if the same arguments always give the same result. Only then may a page that calls it be cached. */
+  /**
+   * True if the same arguments always give the same result. Only then may a page that calls it be
+   * cached.
+   */
   pure?: boolean
   call(call: HelperCall): unknown
 }

@@ -32,7 +32,8 @@ export class OpenApi {
     const components = new Components(this.catalog, (message) => this.logger.warn(message))
     const security = new Security(this.schemes())
     const paths: OpenApiDocument['paths'] = {}
-    // OpenAPI forbids two paths that differ only in the names of their parameters, so the first lends its names.
+    // OpenAPI forbids two paths that differ only in the names of their parameters, so the first
+    // lends its names.
     const firstOfShape = new Map<string, Route>()
     const ids = new Set<string | undefined>()
     for (const route of this.router.routes.filter((each) => this.#isListed(each))) {

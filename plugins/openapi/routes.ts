@@ -5,7 +5,9 @@ import { renderPage } from './page/page.js'
 import { STYLESHEET } from './page/stylesheet.js'
 import type { OpenApiSettings } from './settings.js'
 
-/** The routes have no names, so that generated types are the same wherever the plugin is on or off. */
+/**
+ * The routes have no names, so that generated types are the same wherever the plugin is on or off.
+ */
 export function serveDocument(router: Router, openApi: OpenApi, settings: OpenApiSettings): void {
   const links = {
     json: settings.json_path,
@@ -16,7 +18,8 @@ export function serveDocument(router: Router, openApi: OpenApi, settings: OpenAp
     router.get(
       path,
       ({ ctx }) => {
-        // Routes and global filters are only ever added, so their number tells whether the text still holds.
+        // Routes and global filters are only ever added, so their number tells whether the text
+        // still holds.
         const count = router.routes.length + router.globalFilters.length
         if (cached.count !== count) cached = { count, text: render() }
         ctx.type = type

@@ -5,7 +5,10 @@ import { QueryExecuted } from './connection/query-executed.js'
 import { importModels, prepareDatabase, useDatabase, warnOfIgnoredVariables } from './set-up.js'
 import { databaseSchema } from './settings.js'
 
-/** The one that the config describes. A test may bind another as `Database`, and then closes that itself. */
+/**
+ * The one that the config describes. A test may bind another as `Database`, and then closes that
+ * itself.
+ */
 const ConfiguredDatabase = token<Database>('ConfiguredDatabase')
 
 export default definePlugin({

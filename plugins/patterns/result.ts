@@ -9,7 +9,8 @@ type AnyResult = Result<unknown, unknown>
 type ValueOf<R> = R extends Ok<infer T> ? T : never
 type ErrorOf<R> = R extends Err<infer E> ? E : never
 
-// The methods are declared once, with a `this` parameter: the compiler cannot call a union of generic methods.
+// The methods are declared once, with a `this` parameter: the compiler cannot call a union of
+// generic methods.
 abstract class ResultMethods {
   isOk<T, E>(this: Result<T, E>): this is Ok<T> {
     return this.ok
@@ -19,7 +20,10 @@ abstract class ResultMethods {
     return !this.ok
   }
 
-  /** Gives the value, or throws the error. An error that is no `Error` is thrown as the `cause` of one. */
+  /**
+   * Gives the value, or throws the error. An error that is no `Error` is thrown as the `cause` of
+   * one.
+   */
   unwrap<T = never>(this: Result<T, unknown>): T {
     if (this.ok) return this.value
     throw toError(this.error, 'unwrap() met an Err of')
@@ -98,7 +102,10 @@ export class Err<E = Error> extends ResultMethods {
   }
 }
 
-/** Runs `operation`, and gives what it throws or rejects with as an `Err`. An async one gives a promise. */
+/**
+ * Runs `operation`, and gives what it throws or rejects with as an `Err`. An async one gives a
+ * promise.
+ */
 function attempt<T>(operation: () => T): PromisedIf<IsAsync<T>, Result<Awaited<T>>>
 function attempt(operation: () => unknown): AnyResult | Promise<AnyResult> {
   const failed = (thrown: unknown) => Err.of(toError(thrown, 'an operation threw'))

@@ -7,14 +7,20 @@ import type { RateLimiterSettings } from './settings.js'
 
 type Identity = string | number | bigint | null | undefined
 
-/** Says whom a request is counted for. With null, undefined or an empty string, it is counted for its address. */
+/**
+ * Says whom a request is counted for. With null, undefined or an empty string, it is counted for
+ * its address.
+ */
 export type KeyFunction = (request: Request) => Identity | Promise<Identity>
 
 export type KeyOf = (ctx: Context) => string | Promise<string>
 
 const MAX_PLAIN_ID_LENGTH = 64
 
-/** Each kind of key has a prefix of its own, so that no chosen text can use up the requests of an address. */
+/**
+ * Each kind of key has a prefix of its own, so that no chosen text can use up the requests of an
+ * address.
+ */
 export function keyReader(
   limiter: string,
   key: RateLimiterSettings['key'] | KeyFunction,

@@ -1,6 +1,9 @@
 import { isIPv6 } from 'node:net'
 
-/** Gives what an address is counted as: itself for IPv4, and its network for IPv6, where one client holds many. */
+/**
+ * Gives what an address is counted as: itself for IPv4, and its network for IPv6, where one client
+ * holds many.
+ */
 export type NetworkOf = (address: string) => string
 export type NetworkReader = (ipv6Prefix: number) => NetworkOf
 

@@ -1,7 +1,13 @@
-/** Emitted for each request that is refused with 429. Plain data only, so that it can be logged and queued. */
+/**
+ * Emitted for each request that is refused with 429. Plain data only, so that it can be logged and
+ * queued.
+ */
 export class RateLimitExceeded {
   declare readonly limiter: string
-  /** Whom the request was counted for, such as `192.0.2.1` or `user:7`. A key function's result is a digest. */
+  /**
+   * Whom the request was counted for, such as `192.0.2.1` or `user:7`. A key function's result is a
+   * digest.
+   */
   declare readonly key: string
   /** For this client: a tenth of `requests` on the blacklist. */
   declare readonly limit: number

@@ -31,7 +31,10 @@ export class RateLimiters {
     private readonly router: () => Router,
   ) {}
 
-  /** Adds a limiter, and a filter of that name. Store settings that it leaves out come from `rate_limit`. */
+  /**
+   * Adds a limiter, and a filter of that name. Store settings that it leaves out come from
+   * `rate_limit`.
+   */
   define(name: string, options: RateLimiterOptions = {}): RateLimiter {
     const place = `limiter "${name}"`
     const { key, ...rest } = options
@@ -76,7 +79,9 @@ export class RateLimiters {
     if (section.enabled && section.global) this.router().addFilter(name)
   }
 
-  /** `placeOf` says where the limiter was set, or with a suffix such as `.storage`, one of its keys. */
+  /**
+   * `placeOf` says where the limiter was set, or with a suffix such as `.storage`, one of its keys.
+   */
   #add(name: string, section: Section, placeOf: (suffix?: string) => string): RateLimiter {
     const refusal = (fault: string) => new MyelinError('E_RATE_LIMITER', `${placeOf()}: ${fault}`)
     if (!NAME.test(name))

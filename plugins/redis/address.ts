@@ -26,7 +26,10 @@ export function formatAddress({ host, port }: Address): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`
 }
 
-/** Stricter than ioredis, which takes a misspelt scheme for a host. No error quotes the URL: it may hold a password. */
+/**
+ * Stricter than ioredis, which takes a misspelt scheme for a host. No error quotes the URL: it may
+ * hold a password.
+ */
 export function parseUrl(text: string): RedisUrl {
   if (!/^rediss?:\/\//i.test(text)) throw new Error('must start with redis:// or rediss://')
   let url: URL

@@ -13,7 +13,10 @@ export interface ClientTuning {
   cluster: ClusterOptions
 }
 
-/** For a client that lasts as long as its socket. With no second socket, ioredis has nowhere to replay a command. */
+/**
+ * For a client that lasts as long as its socket. With no second socket, ioredis has nowhere to
+ * replay a command.
+ */
 export const SINGLE_USE: ClientTuning = {
   redis: {
     retryStrategy: null,
@@ -32,7 +35,10 @@ export const SINGLE_USE: ClientTuning = {
   },
 }
 
-/** ioredis asks for slots and masters on sockets that `disconnect()` cannot reach, and that keep a process alive. */
+/**
+ * ioredis asks for slots and masters on sockets that `disconnect()` cannot reach, and that keep a
+ * process alive.
+ */
 const MAX_LOOKUP_MS = 3000
 
 let library: Promise<Library> | undefined
@@ -94,7 +100,9 @@ export function createClient(
   })
 }
 
-/** Rejects with the true cause, where `client.connect()` says only that the connection is closed. */
+/**
+ * Rejects with the true cause, where `client.connect()` says only that the connection is closed.
+ */
 export async function connect(client: RedisClient, timeoutMs: number): Promise<void> {
   const ready = new Promise<void>((resolve, reject) => {
     // Any error counts: after a refused SELECT, ioredis would go on in database 0.
@@ -119,7 +127,10 @@ export function disconnect(client: RedisClient): void {
   if (client.status !== 'end') client.disconnect()
 }
 
-/** Cuts the nodes that owe a reply, with whatever is queued for them. The cluster reconnects each when it needs it. */
+/**
+ * Cuts the nodes that owe a reply, with whatever is queued for them. The cluster reconnects each
+ * when it needs it.
+ */
 export function disconnectBusyNodes(cluster: Cluster): void {
   for (const node of cluster.nodes()) {
     const isIdle = node.status === 'wait' || (node.status === 'ready' && !owesReply(node))

@@ -14,21 +14,38 @@ import { Link, closed, unavailable } from './link.js'
 import { Subscriber } from './subscriber.js'
 import { type Target, describeTarget } from './target.js'
 
-/** A server, a cluster or a Sentinel group. Keys and channels go to it as given: put `prefix` before them yourself. */
+/**
+ * A server, a cluster or a Sentinel group. Keys and channels go to it as given: put `prefix` before
+ * them yourself.
+ */
 export interface RedisConnection {
   /** `redis.prefix`, then the section's `redis_prefix`. */
   readonly prefix: string
-  /** Connects if need be, and rejects by the timeout. The client is shared, and is good only until `work` ends. */
+  /**
+   * Connects if need be, and rejects by the timeout. The client is shared, and is good only until
+   * `work` ends.
+   */
   run<T>(work: (client: RedisClient) => Promise<T>): Promise<T>
-  /** Runs Lua in one round trip. Its text crosses each socket once. On a cluster, the keys must share a slot. */
+  /**
+   * Runs Lua in one round trip. Its text crosses each socket once. On a cluster, the keys must
+   * share a slot.
+   */
   script<T>(lua: string, keys: string[], args: (string | number)[]): Promise<T>
-  /** Batches of the keys that start with this literal text, from every master. A key may come twice. */
+  /**
+   * Batches of the keys that start with this literal text, from every master. A key may come twice.
+   */
   scan(prefix: string): AsyncIterable<string[]>
-  /** Gives the function that unsubscribes. `onGap` runs when the subscription is lost, and each time it is made. */
+  /**
+   * Gives the function that unsubscribes. `onGap` runs when the subscription is lost, and each time
+   * it is made.
+   */
   subscribe(channel: string, onMessage: (text: string) => void, onGap: () => void): () => void
   /** Whether the server has confirmed the subscription, and has not been found missing since. */
   isSubscribed(channel: string): boolean
-  /** A connected client of the caller's own, which queues and reconnects as ioredis does. Closed on shutdown. */
+  /**
+   * A connected client of the caller's own, which queues and reconnects as ioredis does. Closed on
+   * shutdown.
+   */
   duplicate(options?: ClientOptions): Promise<RedisClient>
 }
 

@@ -16,7 +16,10 @@ interface RedisConnectionsOptions {
   log?: Log
 }
 
-/** Hands out connections. It needs no application: give it the keys of the `redis` section, and close it yourself. */
+/**
+ * Hands out connections. It needs no application: give it the keys of the `redis` section, and
+ * close it yourself.
+ */
 @providedBy('redis')
 export class RedisConnections {
   /** Whether the `redis` section names a server. */
@@ -41,7 +44,10 @@ export class RedisConnections {
     if (!this.isConfigured) this.#shared.clear()
   }
 
-  /** Connects nothing. `keys` lie over the `redis` section, and may be a whole section. Equal settings share a socket. */
+  /**
+   * Connects nothing. `keys` lie over the `redis` section, and may be a whole section. Equal
+   * settings share a socket.
+   */
   get(keys: RedisKeys = {}): RedisConnection {
     const own = validated(keysSchema, keys)
     const target = resolveTarget(this.#settings, own, this.#root)

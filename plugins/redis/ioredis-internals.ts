@@ -1,5 +1,6 @@
-// ioredis has no public way to tell whether a socket owes a reply, and it gives the errors of a lost
-// connection no class and no code. So this file, and no other, reads its queue and its wording.
+// ioredis has no public way to tell whether a socket owes a reply, and it gives the errors of a
+// lost connection no class and no code. So this file, and no other, reads its queue and its
+// wording.
 import type { Redis } from 'ioredis'
 
 const CONNECTION_LOST = [

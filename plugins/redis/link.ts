@@ -42,7 +42,9 @@ export function closed(target: Target): MyelinError {
   )
 }
 
-/** One client at a time. It is made when a call needs it, and thrown away when it fails or is late. */
+/**
+ * One client at a time. It is made when a call needs it, and thrown away when it fails or is late.
+ */
 export class Link {
   readonly #target: Target
   readonly #faults: OutageLog

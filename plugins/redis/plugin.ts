@@ -5,7 +5,10 @@ import { RedisConnections } from './connections.js'
 import { redisCheck } from './health-check.js'
 import { redisSchema } from './settings.js'
 
-/** The ones that the config describes. A test may bind others as `RedisConnections`, and then closes those itself. */
+/**
+ * The ones that the config describes. A test may bind others as `RedisConnections`, and then closes
+ * those itself.
+ */
 const ConfiguredConnections = token<RedisConnections>('ConfiguredRedisConnections')
 
 export default definePlugin({

@@ -54,12 +54,9 @@ function readBy(parse: (text: string) => unknown): Joi.CustomValidator<string> {
 }
 
 const url = secret.trim().custom(readBy(parseUrl))
-const host = text
-  .pattern(/^([\w.-]+|[\da-f.]*:[\da-f.]*:[\da-f:.]*)$/i)
-  .messages({
-    'string.pattern.base':
-      '{{#label}} must be a host name or an IP address, with no scheme or port',
-  })
+const host = text.pattern(/^([\w.-]+|[\da-f.]*:[\da-f.]*:[\da-f:.]*)$/i).messages({
+  'string.pattern.base': '{{#label}} must be a host name or an IP address, with no scheme or port',
+})
 const port = Joi.number().port().min(1)
 const database = Joi.number().integer().min(0)
 const timeout = Joi.number().positive().max(86_400)

@@ -18,10 +18,16 @@ interface Channel {
 
 const RETRY_PAUSE_MS = 250
 
-/** The socket outlives the request that first needs it, and must not carry that request's scope to every listener. */
+/**
+ * The socket outlives the request that first needs it, and must not carry that request's scope to
+ * every listener.
+ */
 const outsideRequests = new AsyncResource('RedisSubscriber')
 
-/** All the subscriptions of one connection, on a socket of their own. Only a ping tells a hang from a quiet channel. */
+/**
+ * All the subscriptions of one connection, on a socket of their own. Only a ping tells a hang from
+ * a quiet channel.
+ */
 export class Subscriber {
   readonly #target: Target
   readonly #link: Link
@@ -35,7 +41,8 @@ export class Subscriber {
 
   constructor(target: Target, faults: OutageLog, log: Log) {
     this.#target = target
-    // The cluster client changes nodes without a word, which hides gaps. Every node gets every message.
+    // The cluster client changes nodes without a word, which hides gaps. Every node gets every
+    // message.
     this.#link = new Link(target, faults, { singleNode: true })
     this.#listenerFaults = new OutageLog(describeTarget(target), log)
   }

@@ -10,7 +10,10 @@ import {
 } from './address.js'
 import type { RedisKeys, RedisSettings } from './settings.js'
 
-/** All that tells one connection from another. Equal settings give equal JSON, however they were spelt. */
+/**
+ * All that tells one connection from another. Equal settings give equal JSON, however they were
+ * spelt.
+ */
 export interface Target {
   kind: 'server' | 'cluster' | 'sentinel'
   addresses: Address[]

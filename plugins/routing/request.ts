@@ -70,7 +70,10 @@ export class Request<Dto = unknown> {
     return this.ctx.ip
   }
 
-  /** Fires when the client leaves before its answer (`E_CLIENT_LEFT`), or the server drains (`E_DRAINING`). */
+  /**
+   * Fires when the client leaves before its answer (`E_CLIENT_LEFT`), or the server drains
+   * (`E_DRAINING`).
+   */
   get signal(): AbortSignal {
     return this.#signal ?? this.#router.server.signalOf(this.ctx)
   }
@@ -93,7 +96,10 @@ export class Request<Dto = unknown> {
     return Object.hasOwn(this.params, name) ? this.params[name] : undefined
   }
 
-  /** Parses the body, once, and gives it. Routes do this by themselves after their filters, unless `body` is false. */
+  /**
+   * Parses the body, once, and gives it. Routes do this by themselves after their filters, unless
+   * `body` is false.
+   */
   readBody(): Promise<unknown> {
     if (this.route?.body === false) return Promise.resolve(undefined)
     return this.bodyState.read(this.route?.bodyLimit)

@@ -22,11 +22,14 @@ export interface RouteOptions {
   filters?: (string | Filter)[]
   /** Added to `request.params`. A parameter of the path wins. */
   extra?: Record<string, string>
-  /** What validates the input: the name of a file in requests/, a DTO factory, or a Joi or Standard Schema. */
+  /**
+   * What validates the input: the name of a file in requests/, a DTO factory, or a Joi or Standard
+   * Schema.
+   */
   request?: string | object
   /**
-   * With false, the body is not parsed or limited, and the action reads `ctx.req` itself.
-   * A `limit`, such as `50mb`, replaces `server.body_limit`, or for an upload `server.upload_limit`.
+   * With false, the body is not parsed or limited, and the action reads `ctx.req` itself. A
+   * `limit`, such as `50mb`, replaces `server.body_limit`, or for an upload `server.upload_limit`.
    */
   body?: false | { limit: number | string }
   /** For plugins, each under a key of its own. */
@@ -69,7 +72,10 @@ export interface Route extends Readonly<RouteOptions> {
   readonly origin: string
 }
 
-/** Extension point: turns a route's `request` option, at boot, into a function that gives `request.dto` or throws. */
+/**
+ * Extension point: turns a route's `request` option, at boot, into a function that gives
+ * `request.dto` or throws.
+ */
 export interface RequestValidator {
   compile(route: Route): (request: Request) => unknown
 }

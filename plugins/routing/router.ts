@@ -63,7 +63,9 @@ export class Router {
     this.server.use(this.#dispatcher.middleware, { stage: 'routes' })
   }
 
-  /** Outside a request. Absolute URLs start with `server.url`, or else with the address listened on. */
+  /**
+   * Outside a request. Absolute URLs start with `server.url`, or else with the address listened on.
+   */
   get urls(): UrlHelper {
     return this.#urls
   }
@@ -131,12 +133,17 @@ export class Router {
     )
   }
 
-  /** Adds the decorated routes of a class. `name` places its views, as `Admin/UserController` does. */
+  /**
+   * Adds the decorated routes of a class. `name` places its views, as `Admin/UserController` does.
+   */
   controller(type: Newable, { name = type.name, origin = callerPlace(this.app.root) } = {}): this {
     return this.declareController(type, name, origin)
   }
 
-  /** Adds the routes that an @koa/router instance has now. It runs its own middleware, after `filters`. */
+  /**
+   * Adds the routes that an @koa/router instance has now. It runs its own middleware, after
+   * `filters`.
+   */
   mount(router: KoaRouter, options: MountOptions = {}): this {
     const origin = callerPlace(this.app.root)
     if (this.#groups.some((group) => group.prefix)) {
@@ -175,7 +182,10 @@ export class Router {
     return this
   }
 
-  /** Runs a filter on every route, before the route's own. With `first`, it goes before the global ones so far too. */
+  /**
+   * Runs a filter on every route, before the route's own. With `first`, it goes before the global
+   * ones so far too.
+   */
   addFilter(filter: string | Filter, { first = false } = {}): this {
     return this.declareGlobalFilter(filter, callerPlace(this.app.root), first)
   }

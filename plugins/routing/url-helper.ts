@@ -3,7 +3,9 @@ import type { HttpServer } from '../http/index.js'
 import type { RouteTable } from './matching/route-table.js'
 import type { Router } from './router.js'
 
-/** The parameters of each named route. `myelin types` fills it in; until then, any name is accepted. */
+/**
+ * The parameters of each named route. `myelin types` fills it in; until then, any name is accepted.
+ */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface RouteNames {}
 
@@ -45,7 +47,10 @@ class Urls {
   readonly #server: HttpServer
   readonly #origin: () => string
 
-  /** `origin` gives the start of absolute URLs. By default that is `server.url`, or else the address listened on. */
+  /**
+   * `origin` gives the start of absolute URLs. By default that is `server.url`, or else the address
+   * listened on.
+   */
   constructor(router: Router, origin = () => router.origin()) {
     this.#table = router.table
     this.#server = router.server
@@ -81,7 +86,10 @@ class Urls {
     return path && this.#origin() + path.slice(this.#server.basePath.length)
   }
 
-  /** The link to a path that is no named route, such as `/style.css`. It adds the path of `server.url`. */
+  /**
+   * The link to a path that is no named route, such as `/style.css`. It adds the path of
+   * `server.url`.
+   */
   pathTo(path: string): string {
     return this.#server.pathTo(path)
   }

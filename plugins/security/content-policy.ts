@@ -38,7 +38,10 @@ function withNonce(directives: Directives, nonce: string): Directives {
   return extended
 }
 
-/** A nonce would take this permission away: browsers ignore 'unsafe-inline' beside one, as they do beside these. */
+/**
+ * A nonce would take this permission away: browsers ignore 'unsafe-inline' beside one, as they do
+ * beside these.
+ */
 function allowsAllInline(sources: string[]): boolean {
   return (
     sources.includes("'unsafe-inline'") &&

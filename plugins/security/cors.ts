@@ -2,7 +2,10 @@ import type { Context, Middleware } from 'koa'
 import { type Config, MyelinError } from '../../kernel/index.js'
 import type { CorsSettings } from './settings.js'
 
-/** Answers the preflights of listed origins itself: they carry no credentials, so a filter would refuse them. */
+/**
+ * Answers the preflights of listed origins itself: they carry no credentials, so a filter would
+ * refuse them.
+ */
 export async function loadCors(settings: CorsSettings, config: Config): Promise<Middleware> {
   const origins = new Set(settings.origins)
   if (origins.has('*') && settings.credentials) {
@@ -30,7 +33,8 @@ export async function loadCors(settings: CorsSettings, config: Config): Promise<
     exposeHeaders: settings.expose_headers,
     // As a number, 0 would be left out.
     maxAge: String(settings.max_age),
-    // Error responses keep their headers anyway. This option would write them onto an error that requests may share.
+    // Error responses keep their headers anyway. This option would write them onto an error that
+    // requests may share.
     keepHeadersOnError: false,
   })
 

@@ -11,7 +11,10 @@ const KEYWORD =
 const KEYWORD_FAMILY = /^((wasm-)?unsafe-[a-z]+|sha(256|384|512)-[\w+/=-]+)$/
 const NONE_OR_FALSE = 'Write none to allow nothing, or false to drop the directive'
 
-/** YAML takes the quotes off `'self'`, and without them a browser would read it as the name of a host. */
+/**
+ * YAML takes the quotes off `'self'`, and without them a browser would read it as the name of a
+ * host.
+ */
 function quoted(source: string): string {
   return KEYWORD.test(source) || KEYWORD_FAMILY.test(source) ? `'${source}'` : source
 }

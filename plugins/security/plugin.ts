@@ -15,7 +15,8 @@ export default definePlugin({
   register({ container, config: { security } }) {
     const policy = new ContentPolicy(security.csp)
     container.bind(ContentPolicy).toConstantValue(policy)
-    // As a function, it marks the view that reads it as personal, so no nonce reaches the view cache.
+    // As a function, it marks the view that reads it as personal, so no nonce reaches the view
+    // cache.
     const value = (request: Request) => policy.issueNonce(request.ctx)
     container.bind(ViewData).toConstantValue({ name: 'cspNonce', value })
   },

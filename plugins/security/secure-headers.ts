@@ -16,7 +16,10 @@ const CONSTANT_HEADERS = {
 const HSTS = 'Strict-Transport-Security'
 const LOCALHOST = /(^|\.)localhost(:\d+)?$/i
 
-/** Sets the headers before all else, so that error responses have them and an action can replace them. */
+/**
+ * Sets the headers before all else, so that error responses have them and an action can replace
+ * them.
+ */
 export function secureHeaders(
   settings: SecuritySettings,
   policy: ContentPolicy,

@@ -1,6 +1,9 @@
 import type { Context } from 'koa'
 
-/** Not `no-store`, under which some browsers forget what was typed into a form when the visitor goes back to it. */
+/**
+ * Not `no-store`, under which some browsers forget what was typed into a form when the visitor goes
+ * back to it.
+ */
 const PRIVATE = 'private, no-cache'
 
 /** Keeps a response out of shared caches, whatever the action asked for. */
@@ -9,7 +12,10 @@ export function keepPrivate(ctx: Context): void {
     ctx.set('Cache-Control', PRIVATE)
 }
 
-/** Whether the visitor will see the page. Browsers ask for icons and missing images unseen, and get error pages. */
+/**
+ * Whether the visitor will see the page. Browsers ask for icons and missing images unseen, and get
+ * error pages.
+ */
 export function isSeen(ctx: Context): boolean {
   return (
     ctx.status < 400 &&

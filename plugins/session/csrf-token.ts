@@ -6,7 +6,10 @@ export function newCsrfSecret(): string {
   return randomBytes(SECRET_BYTES).toString('base64url')
 }
 
-/** A new spelling of the secret each time, so that the size of a compressed page tells nothing about it (BREACH). */
+/**
+ * A new spelling of the secret each time, so that the size of a compressed page tells nothing about
+ * it (BREACH).
+ */
 export function maskedToken(secret: string): string {
   const mask = randomBytes(SECRET_BYTES)
   return Buffer.concat([mask, xor(Buffer.from(secret, 'base64url'), mask)]).toString('base64url')

@@ -24,7 +24,10 @@ export class Lifetime {
     return Math.min(usedAt + idle_timeout, createdAt + max_lifetime) - this.now()
   }
 
-  /** A client that keeps no cookies starts a session with each request. Those must not stay for days. */
+  /**
+   * A client that keeps no cookies starts a session with each request. Those must not stay for
+   * days.
+   */
   secondsToStore(record: SessionRecord): number {
     const seconds = Math.max(this.secondsLeft(record), 1)
     const isBrief = record.fields.has(UNCONFIRMED) && isExpendable(record.fields)

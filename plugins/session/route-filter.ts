@@ -5,14 +5,20 @@ import { returnToForm } from './forms/return-to-form.js'
 import { Sessions } from './sessions.js'
 import { Visit } from './visit.js'
 
-/** The first filter of every route. As middleware it would also read the store for static files and probes. */
+/**
+ * The first filter of every route. As middleware it would also read the store for static files and
+ * probes.
+ */
 export const routeFilter: Middleware = (ctx, next) => {
   const proceed =
     ctx.method === 'GET' ? next : () => next().catch((error) => returnToForm(ctx, error))
   return ctx.req.headers.cookie ? load(ctx).then(proceed) : proceed()
 }
 
-/** Renders nothing. It loads the session for the error page that follows, which no route may have led to. */
+/**
+ * Renders nothing. It loads the session for the error page that follows, which no route may have
+ * led to.
+ */
 export const errorPageLoader: ErrorPage = {
   async render(_, ctx) {
     await loadSession(ctx)

@@ -48,7 +48,10 @@ export class Session {
     this.#visit.write(DATA + key, undefined)
   }
 
-  /** Keeps a value until a page has shown it. Flash keys are apart from those of `get()` and `set()`. */
+  /**
+   * Keeps a value until a page has shown it. Flash keys are apart from those of `get()` and
+   * `set()`.
+   */
   flash(key: string, value: unknown): void {
     this.#visit.write(FLASH + key, stringify(key, value))
   }
@@ -58,12 +61,17 @@ export class Session {
     return parse(this.#visit.show(FLASH + key))
   }
 
-  /** A token that the `csrf` filter accepts. Each call gives another, and all of them stay valid. */
+  /**
+   * A token that the `csrf` filter accepts. Each call gives another, and all of them stay valid.
+   */
   csrfToken(): string {
     return this.#visit.csrfToken()
   }
 
-  /** Moves the data to a new session with a new CSRF token, and ends the old one. Call it when privileges change. */
+  /**
+   * Moves the data to a new session with a new CSRF token, and ends the old one. Call it when
+   * privileges change.
+   */
   regenerate(): Promise<void> {
     return this.#visit.regenerate()
   }

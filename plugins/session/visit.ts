@@ -10,7 +10,10 @@ import type { SessionRecord } from './stores/session-store.js'
 
 const VISIT = new ScopeKey<Visit>()
 
-/** One request's copy of a session: it loads the record, notes what changes, and saves that before the response. */
+/**
+ * One request's copy of a session: it loads the record, notes what changes, and saves that before
+ * the response.
+ */
 export class Visit {
   readonly #sessions: Sessions
   readonly #changed = new Set<string>()
@@ -19,7 +22,10 @@ export class Visit {
   #record: SessionRecord
   /** Undefined while the record is not stored. */
   #id: string | undefined
-  /** Of further cookies of the same name. They end with this session, or one would take its place after a logout. */
+  /**
+   * Of further cookies of the same name. They end with this session, or one would take its place
+   * after a logout.
+   */
   #otherIds: string[] = []
   #hasOldKey = false
   /** Whether this request is the first to bring the cookie back. */
@@ -46,7 +52,10 @@ export class Visit {
     return VISIT.get(scope) ?? VISIT.set(scope, new Visit(ctx))
   }
 
-  /** Never rejects. A failure is thrown by each use, so that a page that needs no session outlives the store. */
+  /**
+   * Never rejects. A failure is thrown by each use, so that a page that needs no session outlives
+   * the store.
+   */
   load(): Promise<void> {
     return (this.#loading ??= this.#read().then(
       () => void (this.#fault = undefined),
@@ -94,7 +103,8 @@ export class Visit {
   }
 
   async regenerate(): Promise<void> {
-    // What the store held last, and not this copy: a session that was logged out meanwhile must pass nothing on.
+    // What the store held last, and not this copy: a session that was logged out meanwhile must
+    // pass nothing on.
     const record = { ...this.#emptyRecord(), fields: (await this.#take())?.fields ?? new Map() }
     for (const name of this.#changed) {
       const json = this.#record.fields.get(name)

@@ -9,7 +9,9 @@ export interface TestApp extends Application {
   newClient(): supertest.Agent
 }
 
-/** Boots and starts an application on a free loopback port. Await `shutdown()` when the test ends. */
+/**
+ * Boots and starts an application on a free loopback port. Await `shutdown()` when the test ends.
+ */
 export async function createTestApp(
   directory?: string | URL,
   options: BootOptions = {},
@@ -21,7 +23,8 @@ export async function createTestApp(
     drain_delay: 0,
     ...(options.config?.server as object),
   }
-  // Not every test runner sets NODE_ENV, and without it a test would be given the production config.
+  // Not every test runner sets NODE_ENV, and without it a test would be given the production
+  // config.
   const env = options.env ?? { ...process.env, NODE_ENV: process.env.NODE_ENV || 'test' }
   const app = await boot(directory, { ...options, env, config: { ...options.config, server } })
   await app.start()

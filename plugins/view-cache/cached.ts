@@ -3,8 +3,8 @@ import { MyelinError } from '../../kernel/index.js'
 const KEY = Symbol('cache key')
 
 /**
- * View data that is loaded only when the cache lacks `key`. Every visitor gets what `load` gave the first, so it must
- * depend on nothing but the key.
+ * View data that is loaded only when the cache lacks `key`. Every visitor gets what `load` gave the
+ * first, so it must depend on nothing but the key.
  */
 export function cached<Data extends object>(
   key: string,

@@ -3,7 +3,10 @@ import { Logger } from '../logging/index.js'
 import { ViewFormat } from '../mvc/index.js'
 import { type CacheSettings, FORMAT_DEFAULTS } from './settings.js'
 
-/** Treats a name under `cache.views` as any config key: a near miss stops the boot, and any other unknown one warns. */
+/**
+ * Treats a name under `cache.views` as any config key: a near miss stops the boot, and any other
+ * unknown one warns.
+ */
 export function checkFormats(app: Application, settings: CacheSettings): void {
   const known = [
     ...Object.keys(FORMAT_DEFAULTS),

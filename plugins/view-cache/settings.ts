@@ -44,7 +44,10 @@ export const cacheSchema = Joi.object<CacheSettings>({
   ...redisKeys,
 })
 
-/** Whether views of a format are cached. A flat key wins over `views`, so that CACHE_HTML overrides either spelling. */
+/**
+ * Whether views of a format are cached. A flat key wins over `views`, so that CACHE_HTML overrides
+ * either spelling.
+ */
 export function isFormatOn(settings: CacheSettings, format: string): boolean {
   if (!settings.enabled) return false
   if (!Object.hasOwn(FORMAT_DEFAULTS, format)) return settings.views[format] === true

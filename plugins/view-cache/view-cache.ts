@@ -11,7 +11,10 @@ import { KeyedCaching } from './strategies/keyed-caching.js'
 /** The cache of rendered views. */
 @providedBy('view-cache')
 export class ViewCache {
-  /** The store itself. What is removed from it directly may live on in the memory of running processes. */
+  /**
+   * The store itself. What is removed from it directly may live on in the memory of running
+   * processes.
+   */
   readonly store: CacheStore
   readonly #settings: CacheSettings
   readonly #services: CacheServices
@@ -28,15 +31,18 @@ export class ViewCache {
   }
 
   /**
-   * Voids every view that was cached under `key`, in every process that shares the store. If the store is down it gives
-   * false, and is carried out when the store is back.
+   * Voids every view that was cached under `key`, in every process that shares the store. If the
+   * store is down it gives false, and is carried out when the store is back.
    */
   async invalidate(key: string): Promise<boolean> {
     checkKey(key, 'invalidate')
     return this.#keyed.invalidate(key)
   }
 
-  /** Removes all views, or those of a format, and gives their count. Other processes follow within a second. */
+  /**
+   * Removes all views, or those of a format, and gives their count. Other processes follow within a
+   * second.
+   */
   async clear(format?: string): Promise<number> {
     try {
       if (format === undefined) await this.store.clear(STAMPS)

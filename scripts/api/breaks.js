@@ -6,7 +6,10 @@ import { builtShapeFits, usedShapeFits } from './shapes.js'
 import { pairTypeParameters, within } from './signatures.js'
 import { Type, hasModifier, typeOf } from './type.js'
 
-/** Gives a line for each way in which a program that compiles against the released API report would not compile now. */
+/**
+ * Gives a line for each way in which a program that compiles against the released API report would
+ * not compile now.
+ */
 export function findBreaks(releasedMarkdown, currentMarkdown) {
   const released = new Report(releasedMarkdown, { isReleased: true })
   const current = new Report(currentMarkdown)

@@ -14,19 +14,26 @@ const BUILT_BY_MYELIN = [
   'myelin/routing Route',
 ]
 
-/** Their argument goes the other way: a program binds a value to a token, and passes a function its parameters. */
+/**
+ * Their argument goes the other way: a program binds a value to a token, and passes a function its
+ * parameters.
+ */
 const REVERSING = ['inversify ServiceIdentifier', 'Parameters']
 
 /**
- * Tells whether a type of one report fits a type of the other. The compiler cannot: it takes the classes of two reports
- * for strangers, and lets a method narrow its parameters. What is not understood here must keep its structure.
+ * Tells whether a type of one report fits a type of the other. The compiler cannot: it takes the
+ * classes of two reports for strangers, and lets a method narrow its parameters. What is not
+ * understood here must keep its structure.
  */
 export class Comparison {
   uses = new Uses()
   #underWay = []
   #known = new Map()
 
-  /** Gives the faults that keep `given` from standing where `wanted` does. One is released, and the other current. */
+  /**
+   * Gives the faults that keep `given` from standing where `wanted` does. One is released, and the
+   * other current.
+   */
   fits(given, wanted, isOptional = false) {
     // A recursive type fits if nothing else is wrong with it.
     if (this.#underWay.some(([a, b]) => a === given.node && b === wanted.node)) return []
@@ -56,7 +63,8 @@ export class Comparison {
     const onAlias = (alias) => this.#note(alias, given.isReleased ? 'in' : 'out')
     let [givens, wanteds] = [given, wanted].map((type) => alternativesOf(type, onAlias))
     if (isOptional) givens = givens.filter(({ text }) => text !== 'undefined')
-    // A set of words, such as the types of column, may grow and may not shrink, whichever way it goes.
+    // A set of words, such as the types of column, may grow and may not shrink, whichever way it
+    // goes.
     const isWords = wanteds.length > 1 && [...givens, ...wanteds].every(isStringLiteral)
     if (isWords && wanted.isReleased) [givens, wanteds] = [wanteds, givens]
 
@@ -120,7 +128,8 @@ export class Comparison {
     if (!a || !b) return undefined
     if (!given.isReleased) return usedShapeFits(this, a, b)
     if (!a.isClass) return builtShapeFits(this, a, b)
-    // A program passes an instance that Myelin made. One of an exported class does not stand in for another class.
+    // A program passes an instance that Myelin made. One of an exported class does not stand in for
+    // another class.
     return b.isClass && given.report.exportedNamesOf(given.name).length
       ? undefined
       : usedShapeFits(this, b, a)
@@ -172,7 +181,10 @@ export class Comparison {
   }
 }
 
-/** The fewest faults that `compare` finds in any candidate. One that is written like `type` is likely to have none. */
+/**
+ * The fewest faults that `compare` finds in any candidate. One that is written like `type` is
+ * likely to have none.
+ */
 function closest(type, candidates, compare) {
   let fewest
   for (const candidate of candidates.toSorted(

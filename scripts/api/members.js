@@ -49,8 +49,8 @@ function lookUp(type) {
 }
 
 /**
- * Gives `{ members, bases, isClass }` for an object type. `members` has the inherited ones too, by name. `bases` are the
- * types that it extends whose members the report does not show.
+ * Gives `{ members, bases, isClass }` for an object type. `members` has the inherited ones too, by
+ * name. `bases` are the types that it extends whose members the report does not show.
  */
 export function shapeOf(written) {
   const type = written.resolved()

@@ -1,8 +1,9 @@
 import ts from 'typescript'
 
 /**
- * An API report, parsed. API Extractor numbers names that clash, as in `Command_2`, and the numbers move. So between two
- * reports, a declaration is known by the names that it is exported under, such as `myelin/patterns Command`.
+ * An API report, parsed. API Extractor numbers names that clash, as in `Command_2`, and the numbers
+ * move. So between two reports, a declaration is known by the names that it is exported under, such
+ * as `myelin/patterns Command`.
  */
 export class Report {
   /** The local name of each export. */
@@ -65,7 +66,9 @@ export class Report {
     }
   }
 
-  /** A name may be a type and a value at once, and a function has one declaration for each overload. */
+  /**
+   * A name may be a type and a value at once, and a function has one declaration for each overload.
+   */
   declarationsOf(local) {
     return this.#declarations.get(local) ?? []
   }
@@ -74,7 +77,10 @@ export class Report {
     return this.#exportedNames.get(local) ?? []
   }
 
-  /** What a name that the report does not declare stands for: `joi default.Schema`, or a global such as `Promise`. */
+  /**
+   * What a name that the report does not declare stands for: `joi default.Schema`, or a global such
+   * as `Promise`.
+   */
   originOf(name) {
     const [first, ...rest] = name.split('.')
     return [this.#imports.get(first) ?? first, ...rest].join('.')

@@ -1,4 +1,5 @@
-// Compares the members of object types. `comparison` is a Comparison, and each result is a list of faults.
+// Compares the members of object types. `comparison` is a Comparison, and each result is a list of
+// faults.
 import { within } from './signatures.js'
 
 /** A program builds or implements the type, and hands it to Myelin. */

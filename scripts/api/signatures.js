@@ -1,4 +1,5 @@
-// Compares functions, methods and type parameters. `comparison` is a Comparison, and each result is a list of faults.
+// Compares functions, methods and type parameters. `comparison` is a Comparison, and each result is
+// a list of faults.
 import ts from 'typescript'
 
 export const byAge = (a, b) => (a.isReleased ? [a, b] : [b, a])
@@ -8,7 +9,10 @@ const isRequired = (parameter) => parameter && !parameter.questionToken && !para
 
 export const within = (place, faults) => faults.map((fault) => `${place}: ${fault}`)
 
-/** Makes the type parameters of two declarations stand for the same types, by position. Gives both, and the faults. */
+/**
+ * Makes the type parameters of two declarations stand for the same types, by position. Gives both,
+ * and the faults.
+ */
 export function pairTypeParameters(comparison, a, b) {
   let [released, current] = byAge(a, b)
   const [before, after] = [released, current].map(({ node }) => node.typeParameters ?? [])

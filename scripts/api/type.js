@@ -8,11 +8,16 @@ const isTypeDeclaration = (node) =>
 export const hasModifier = (node, kind) =>
   Boolean(node.modifiers?.some((modifier) => modifier.kind === kind))
 
-/** A type or a declaration as a report writes it, with what the type parameters around it stand for. */
+/**
+ * A type or a declaration as a report writes it, with what the type parameters around it stand for.
+ */
 export class Type {
   #key
 
-  /** `bindings` maps a type parameter to a Type, or to a name that it shares with its partner in the other report. */
+  /**
+   * `bindings` maps a type parameter to a Type, or to a name that it shares with its partner in the
+   * other report.
+   */
   constructor(report, node, bindings = new Map()) {
     this.report = report
     this.node = node
@@ -61,7 +66,9 @@ export class Type {
     return typeof bound === 'string' ? bound : undefined
   }
 
-  /** The class, interface or alias that it names, with its type parameters bound to the arguments. */
+  /**
+   * The class, interface or alias that it names, with its type parameters bound to the arguments.
+   */
   get declaration() {
     const node =
       !this.bindings.has(this.name) && this.report.declarationsOf(this.name).find(isTypeDeclaration)
@@ -114,7 +121,10 @@ function isValue(node) {
   return ts.isVariableDeclaration(node) || ts.isFunctionDeclaration(node)
 }
 
-/** The node that gives the type of a constant or a property. One that is a literal has only its initializer. */
+/**
+ * The node that gives the type of a constant or a property. One that is a literal has only its
+ * initializer.
+ */
 export function typeOf(node) {
   return node.type ?? node.initializer ?? node.parameters?.[0]?.type
 }

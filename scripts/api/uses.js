@@ -1,4 +1,7 @@
-/** Which way each released export goes: `in` if programs hand it to Myelin, `out` if they get it, or both. */
+/**
+ * Which way each released export goes: `in` if programs hand it to Myelin, `out` if they get it, or
+ * both.
+ */
 export class Uses {
   #seen = new Set()
   #waiting = []
@@ -13,7 +16,10 @@ export class Uses {
     return this.#seen.has(`in ${name}`) || this.#seen.has(`out ${name}`)
   }
 
-  /** Gives each use once. Comparing one type shows how others are used, so it also gives those added meanwhile. */
+  /**
+   * Gives each use once. Comparing one type shows how others are used, so it also gives those added
+   * meanwhile.
+   */
   *take() {
     while (this.#waiting.length) yield this.#waiting.shift()
   }

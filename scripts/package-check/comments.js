@@ -43,7 +43,9 @@ async function pack(folder, version) {
   return join(work, `myelin-comments-${version}.tgz`)
 }
 
-/** `starter` is installed, built and migrated. `first` and `second` are what `myelin add` is given. */
+/**
+ * `starter` is installed, built and migrated. `first` and `second` are what `myelin add` is given.
+ */
 export async function useComments(manager, starter, first, second) {
   const browser = await chromium.launch({ executablePath: findProgram(...NEEDS.chromium.programs) })
   try {

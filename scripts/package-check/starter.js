@@ -18,7 +18,10 @@ import {
 } from './workspace.js'
 
 const PNPM = 'pnpm@12.30.1'
-/** Each starter gets the checkout's copy. It is the same version, and compiling it again would take minutes. */
+/**
+ * Each starter gets the checkout's copy. It is the same version, and compiling it again would take
+ * minutes.
+ */
 const SQLITE_BINARY = 'build/Release/node_sqlite3.node'
 
 // The starter reads variables as config, so a DATABASE_URL of the caller's must not reach it.
@@ -95,7 +98,10 @@ export async function useStarterOn(need, folder) {
   await useStarter(folder, { env, where: `On ${title}` })
 }
 
-/** Gives a folder in which the install script of sqlite3 finds its binary, and so neither downloads nor compiles it. */
+/**
+ * Gives a folder in which the install script of sqlite3 finds its binary, and so neither downloads
+ * nor compiles it.
+ */
 async function packSqlite() {
   const sqlite = join(root, 'node_modules/sqlite3')
   const { version, binary: builds } = readJson(sqlite, 'package.json')
@@ -111,7 +117,8 @@ export async function useStarterUnderPnpm(alone) {
   const tools = folderWith('pnpm', { 'package.json': {} })
   await install(tools, PNPM)
   const folder = await createStarter(alone, 'pnpm blog')
-  // A shared store would remember an earlier build of sqlite3, and keep a copy of each tarball for good.
+  // A shared store would remember an earlier build of sqlite3, and keep a copy of each tarball for
+  // good.
   const settings = {
     pnpm_config_store_dir: join(work, 'pnpm-store'),
     pnpm_config_update_notifier: 'false',

@@ -1,4 +1,5 @@
-// The temporary folder of the package check, and the commands that run in it. Both go when the process ends.
+// The temporary folder of the package check, and the commands that run in it. Both go when the
+// process ends.
 import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
@@ -22,7 +23,10 @@ process.on('exit', () => {
   rmSync(work, { recursive: true, force: true, maxRetries: 5 })
 })
 
-/** Starts a command in a process group of its own, so that a signal reaches all of it, as one from a terminal does. */
+/**
+ * Starts a command in a process group of its own, so that a signal reaches all of it, as one from a
+ * terminal does.
+ */
 export function launch(cwd, [program, ...args], env = process.env) {
   const child = spawn(program, args, {
     cwd,
@@ -80,7 +84,10 @@ export function install(folder, ...packages) {
   ])
 }
 
-/** A lock file with the checkout's versions, so that nobody's new release changes the result. npm drops the unneeded. */
+/**
+ * A lock file with the checkout's versions, so that nobody's new release changes the result. npm
+ * drops the unneeded.
+ */
 export function lockFile({ dev }) {
   const locked = Object.entries(readJson(root, 'package-lock.json').packages)
   const packages = locked.filter(([path, entry]) => path && (dev || !entry.dev))

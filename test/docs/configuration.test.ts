@@ -126,8 +126,8 @@ describe('variables', () => {
 test('the index leads from each section to the pages that have its keys', () => {
   const index = {}
   for (const { cells } of rowsUnder(pageAt('docs/start/configuration.md'), 'Section', 'Keys')) {
-    const pages = [...cells[1].matchAll(/\]\(([\w.-]*)/g)].map(
-      ([, file]) => posix.join('docs/start', file || 'configuration.md'),
+    const pages = [...cells[1].matchAll(/\]\(([\w./-]*)/g)].map(([, file]) =>
+      posix.join('docs/start', file || 'configuration.md'),
     )
     for (const section of codeIn(cells[0])) index[section] = new Set(pages)
   }

@@ -39,7 +39,9 @@ export function parsePage(path, text) {
   return page
 }
 
-const docs = readdirSync(join(REPOSITORY, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'))
+const docs = readdirSync(join(REPOSITORY, 'docs'), { recursive: true }).filter((name) =>
+  name.endsWith('.md'),
+)
 
 export const PAGES = [
   'README.md',

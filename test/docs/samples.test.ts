@@ -21,8 +21,8 @@ const FAULTY = parsePage(
     '```json',
     '{ port: 1 }',
     '```',
-    '[Here](http.md#errors), [gone](absent.md),',
-    '[moved](http.md#absent)',
+    '[Here](requests/http.md#errors), [gone](absent.md),',
+    '[moved](requests/http.md#absent)',
   ].join('\n'),
 )
 const CHECKED = [...PAGES, FAULTY]

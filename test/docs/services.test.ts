@@ -8,8 +8,9 @@ import { codeIn, pageAt, rowsUnder } from './manual.js'
 const read = (path) => readFileSync(join(REPOSITORY, path), 'utf8')
 const PLUGINS = Object.keys(parse(read('config/default.yaml')).plugins)
 const PAGE = pageAt('docs/extending/services.md')
-const LISTED = rowsUnder(PAGE, 'Service', 'From', 'Lifetime').flatMap(({ cells: [names, from, lifetime] }) =>
-  codeIn(names).map((name) => ({ name, from: codeIn(from)[0], lifetime })),
+const LISTED = rowsUnder(PAGE, 'Service', 'From', 'Lifetime').flatMap(
+  ({ cells: [names, from, lifetime] }) =>
+    codeIn(names).map((name) => ({ name, from: codeIn(from)[0], lifetime })),
 )
 
 function everythingOn() {
@@ -32,9 +33,13 @@ test('each export that is bound is a listed service, a fixed one or an extension
   }
   const others = [
     ...rowsUnder(PAGE, 'Fixed service').flatMap(({ cells }) => codeIn(cells[0])),
-    ...rowsUnder(pageAt('docs/start/architecture.md'), 'From', 'Token').flatMap(({ cells }) => codeIn(cells[1])),
+    ...rowsUnder(pageAt('docs/start/architecture.md'), 'From', 'Token').flatMap(({ cells }) =>
+      codeIn(cells[1]),
+    ),
   ]
-  expect([...bound].filter((name) => !others.includes(name)).sort()).toEqual(LISTED.map(({ name }) => name).sort())
+  expect([...bound].filter((name) => !others.includes(name)).sort()).toEqual(
+    LISTED.map(({ name }) => name).sort(),
+  )
 })
 
 test('each listed service has its lifetime, and a test that rebinds it', async () => {

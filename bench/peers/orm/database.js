@@ -7,7 +7,10 @@ import { drafts, users } from './data.js'
 
 const SERVERS = { postgres: 'TEST_POSTGRES_URL', mysql: 'TEST_MYSQL_URL' }
 
-/** Gives `work` the URL of a new database with the posts and their authors, and a connection to it. Then drops it. */
+/**
+ * Gives `work` the URL of a new database with the posts and their authors, and a connection to it.
+ * Then drops it.
+ */
 export function withBlog(dialect, work) {
   return (dialect === 'sqlite' ? inFile : onServer)(dialect, async (url) => {
     const db = await Database.connect({ url })

@@ -1,4 +1,5 @@
-// Runs one entrant of the ORM suite. Each message names a work and a time, and is answered with what was done in it.
+// Runs one entrant of the ORM suite. Each message names a work and a time, and is answered with
+// what was done in it.
 import assert from 'node:assert/strict'
 import { POOL_SIZE, ROWS, drafts, posts, users } from './data.js'
 

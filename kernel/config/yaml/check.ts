@@ -10,7 +10,10 @@ export interface Findings {
   warnings: string[]
 }
 
-/** Types and validates a node, adding what is wrong to `findings`. `label` is the node's own path in messages. */
+/**
+ * Types and validates a node, adding what is wrong to `findings`. `label` is the node's own path in
+ * messages.
+ */
 export function check(node: YamlNode, schema: Schema, label: string, findings: Findings): unknown {
   const input = node.typedBy(schema) ?? (schema.type === 'object' ? {} : undefined)
   const options = { abortEarly: false, errors: { label: false } } as const
@@ -48,7 +51,10 @@ function describe(
   return findings[hint ? 'errors' : 'warnings'].push(`${origin}: unknown key ${path}.${hint}`)
 }
 
-/** Types a node by a Joi schema and validates it. One error, with `code`, lists every fault with its file and line. */
+/**
+ * Types a node by a Joi schema and validates it. One error, with `code`, lists every fault with its
+ * file and line.
+ */
 export function validateYaml<T>(
   node: YamlNode,
   schema: Schema<T>,

@@ -13,7 +13,8 @@ import { HeapBudget } from './heap-budget.js'
 
 export const MAX_DEPTH = 100
 export const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep, or an alias contains itself`
-// Pasted from a web page, these look like indentation or the space after `:` and `-`, but become part of the text.
+// Pasted from a web page, these look like indentation or the space after `:` and `-`, but become
+// part of the text.
 export const FALSE_SPACE = /(?:^-?|:)(?:[^\S \t\n]|\u200B)|(?:[^\S \t\n]|\u200B)$/
 export const RETYPE =
   'a no-break space or other invisible character stands for a space. Retype it, or quote the text'
@@ -21,7 +22,10 @@ export const RETYPE =
 /** The document, a scalar and the like also take a place on the parser's stack. */
 const MAX_STACK = MAX_DEPTH + 8
 
-/** The items of these are pairs, which a YamlNode cannot hold. The library also takes quadratic time over `!!omap`. */
+/**
+ * The items of these are pairs, which a YamlNode cannot hold. The library also takes quadratic time
+ * over `!!omap`.
+ */
 const REFUSED_TAGS = ['omap', 'pairs'].map((name): CollectionTag => ({
   tag: `tag:yaml.org,2002:${name}`,
   collection: 'seq',
@@ -34,7 +38,9 @@ export interface ParsedYaml {
   placeOf(offset: number): string
 }
 
-/** Parses one document in steps, so that it stops at the first fault, and before the heap is full. */
+/**
+ * Parses one document in steps, so that it stops at the first fault, and before the heap is full.
+ */
 export function parseYaml(text: string, name: string): ParsedYaml {
   const lines = new LineCounter()
   const placeOf = (offset: number) => `${name}:${lines.linePos(offset).line}`
@@ -85,8 +91,8 @@ function* tokensOf(text: string, lines: LineCounter, refusal: Refusal): Generato
 type ErrorSource = number | number[] | { offset: number }
 
 /**
- * The library makes an Error for every fault, and a file can have millions. It has no option to stop at the first, so
- * this replaces the private `onError`. A test fails if that name changes.
+ * The library makes an Error for every fault, and a file can have millions. It has no option to
+ * stop at the first, so this replaces the private `onError`. A test fails if that name changes.
  */
 function strictComposer(refusal: Refusal): Composer {
   const isRefused = (tag: Tags[number]) =>

@@ -3,14 +3,7 @@ import { isAbsolute, relative } from 'node:path'
 import { type Node, type YAMLMap, isAlias, isMap, isScalar, isSeq } from 'yaml'
 import { MyelinError } from '../../errors.js'
 import { readText } from '../../text.js'
-import {
-  FALSE_SPACE,
-  MAX_DEPTH,
-  type ParsedYaml,
-  RETYPE,
-  TOO_DEEP,
-  parseYaml,
-} from './document.js'
+import { FALSE_SPACE, MAX_DEPTH, type ParsedYaml, RETYPE, TOO_DEEP, parseYaml } from './document.js'
 import { YamlNode } from './node.js'
 
 const MAX_CHARACTERS = 5_000_000
@@ -39,7 +32,10 @@ export function loadYaml(path: string, root?: string): YamlNode {
   return new Converter(parseYaml(text, name)).convertDocument()
 }
 
-/** A value with an anchor. Its aliases share the content, and count against the limits as if they were copies. */
+/**
+ * A value with an anchor. Its aliases share the content, and count against the limits as if they
+ * were copies.
+ */
 interface Anchored {
   /** Undefined while the value is still being converted. */
   content?: YamlNode['content']

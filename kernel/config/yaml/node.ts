@@ -5,7 +5,10 @@ import { alternativesOf, itemsOf, memberSchema } from '../joi-internals.js'
 const TRUE = /^(true|yes|y|on|1)$/i
 const FALSE = /^(false|no|n|off|0)$/i
 
-/** A value that knows where it came from: a map, a list or a scalar of a YAML file, a variable or an option. */
+/**
+ * A value that knows where it came from: a map, a list or a scalar of a YAML file, a variable or an
+ * option.
+ */
 export class YamlNode {
   constructor(
     /** Such as `config/routes.yaml:14`. */
@@ -63,8 +66,9 @@ export class YamlNode {
   }
 
   /**
-   * Plain data, typed by the schema: a string keeps its leading zeros, `off` is false where a boolean is wanted,
-   * one value stands for a list of one, and an empty key is absent. Nothing is validated.
+   * Plain data, typed by the schema: a string keeps its leading zeros, `off` is false where a
+   * boolean is wanted, one value stands for a list of one, and an empty key is absent. Nothing is
+   * validated.
    */
   typedBy(schema: Schema | undefined): unknown {
     const { text, entries, items } = this

@@ -22,7 +22,8 @@ export class SessionGuard implements Guard {
   constructor(private readonly users: () => UserProvider) {}
 
   identify(ctx: Context): Promise<AuthUser | null> | undefined {
-    // A CSRF filter may have let this request pass for its bearer header, so its cookie must count for nothing.
+    // A CSRF filter may have let this request pass for its bearer header, so its cookie must count
+    // for nothing.
     if (hasBearer(ctx) && !SAFE_METHODS.includes(ctx.method)) return undefined
     const session = Session.of(ctx)
     const login = session.get<Login>(KEY)
@@ -47,7 +48,8 @@ export class SessionGuard implements Guard {
   async #owner(login: Login, session: Session): Promise<AuthUser | null> {
     const user = await this.users().findById(login.id)
     if (user && this.#stampOf(user) === login.stamp) return user
-    // Destroying the session would void a CSRF token that the page being rendered has already printed.
+    // Destroying the session would void a CSRF token that the page being rendered has already
+    // printed.
     session.forget(KEY)
     return null
   }
@@ -58,7 +60,8 @@ export class SessionGuard implements Guard {
     const stamp = users.sessionStamp(user)
     if (stamp === null || typeof stamp === 'string' || typeof stamp === 'number')
       return digestOf(String(stamp))
-    // Every promise, and every column that was not loaded, would give the same stamp, and no session would ever end.
+    // Every promise, and every column that was not loaded, would give the same stamp, and no
+    // session would ever end.
     throw new MyelinError(
       'E_AUTH',
       `sessionStamp() must give text, a number or null, but gave ${typeof stamp}.`,

@@ -1,6 +1,8 @@
 import { token } from '../../../kernel/index.js'
 
-/** What `hashPassword()`, `verifyPassword()` and `needsRehash()` use in a request, job or command. */
+/**
+ * What `hashPassword()`, `verifyPassword()` and `needsRehash()` use in a request, job or command.
+ */
 export interface PasswordHasher {
   hash(plain: string): Promise<string>
   /** It gets a hash that is not empty: `verifyPassword()` deals with an account that has none. */

@@ -4,7 +4,9 @@ import { scryptHasher } from './scrypt-hasher.js'
 
 const IS_IN_HASHER = new ScopeKey<boolean>()
 
-/** Gives a salted hash: by the `PasswordHasher` in a request, job or command, and else by scrypt. */
+/**
+ * Gives a salted hash: by the `PasswordHasher` in a request, job or command, and else by scrypt.
+ */
 export async function hashPassword(plain: string): Promise<string> {
   if (typeof plain !== 'string') {
     throw new MyelinError(
@@ -15,7 +17,10 @@ export async function hashPassword(plain: string): Promise<string> {
   return withHasher((hasher) => hasher.hash(plain))
 }
 
-/** With no hash it gives false in the usual time, which hides whether the account exists. A foreign hash throws. */
+/**
+ * With no hash it gives false in the usual time, which hides whether the account exists. A foreign
+ * hash throws.
+ */
 export async function verifyPassword(
   plain: string,
   hash: string | null | undefined,

@@ -10,7 +10,10 @@ import {
   unreadableHash,
 } from './scrypt-format.js'
 
-/** Of the settings that OWASP rates as equal, the one that takes 32 MiB. The first takes 128 MiB for each login. */
+/**
+ * Of the settings that OWASP rates as equal, the one that takes 32 MiB. The first takes 128 MiB for
+ * each login.
+ */
 const COST: Cost = { ln: 15, r: 8, p: 3 }
 /** Normalising a run of combining marks takes quadratic time, on the main thread. */
 const MAX_NORMALISED_LENGTH = 1024

@@ -2,7 +2,10 @@ import type { ConfigEntry } from '../../../kernel/index.js'
 import type { Redactor } from '../../logging/index.js'
 
 const MASK = '[redacted]'
-/** Tried on a name in snake case. The end counts, as in `dbpass`, so that `key_prefix` and `passenger` are shown. */
+/**
+ * Tried on a name in snake case. The end counts, as in `dbpass`, so that `key_prefix` and
+ * `passenger` are shown.
+ */
 const SECRET_ENDING =
   /(key|pass|pwd|(^|_)(pw|pin|psk|sig|signature|salt|pepper|hmac|webhook(_url)?))s?(_(\d+|old|new|base|hex))?\d*$/
 const ORDINARY_ENDING =
@@ -24,8 +27,8 @@ const CREDENTIALS = [
 ]
 
 /**
- * A setting as `config:show` may print it. People paste that into bug reports, and a value too many is no loss there,
- * so this masks more than the log does.
+ * A setting as `config:show` may print it. People paste that into bug reports, and a value too many
+ * is no loss there, so this masks more than the log does.
  */
 export function maskedSetting(entry: ConfigEntry, redactor: Redactor): unknown {
   const { key, value = null, secret, origin, variable } = entry
@@ -42,7 +45,8 @@ export function maskedSetting(entry: ConfigEntry, redactor: Redactor): unknown {
     )
   }
 
-  // A telling name at any level masks what is under it. As a section, `auth` is a plugin's name and not a credential.
+  // A telling name at any level masks what is under it. As a section, `auth` is a plugin's name and
+  // not a credential.
   const names = LIMITER_KEY.test(key) ? [] : key.replace(/^auth\./, '').split('.')
   const isFromFile = origin.endsWith(`(${variable}_FILE)`)
   // The redactor goes first, since it bounds the depth.

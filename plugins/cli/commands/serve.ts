@@ -11,7 +11,8 @@ export class ServeCommand implements Command {
     const { HttpServer, shutDownOnCrash } = await import('../../http/index.js')
     const hasServer = app.hasPlugin('http')
     let isStopping = false
-    // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat must not kill.
+    // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat
+    // must not kill.
     for (const signal of SIGNALS) {
       process.on(signal, () => {
         isStopping = true
@@ -23,7 +24,8 @@ export class ServeCommand implements Command {
     if (!isStopping) {
       output.line(hasServer ? `Listening on ${app.container.get(HttpServer).url}` : 'Started')
     }
-    // Signal listeners do not keep Node running, and an application without a server may hold nothing else.
+    // Signal listeners do not keep Node running, and an application without a server may hold
+    // nothing else.
     const keepAlive = setInterval(() => {}, HOUR_MS)
     await app.closed.finally(() => clearInterval(keepAlive))
   }

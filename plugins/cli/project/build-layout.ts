@@ -51,7 +51,10 @@ export class BuildLayout {
     })
   }
 
-  /** Compiled files whose source is gone. There are none where `outDir` may hold what a person wrote. */
+  /**
+   * Compiled files whose source is gone. There are none where `outDir` may hold what a person
+   * wrote.
+   */
   leftovers(): string[] {
     const { root, configDirectory } = this.project
     const isShared = [root, configDirectory, this.rootDir].some((folder) =>

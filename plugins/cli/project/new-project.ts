@@ -14,7 +14,10 @@ import { OWN_FOLDER } from './packages.js'
 
 export const STARTER = join(OWN_FOLDER, 'app-template')
 
-/** Fills a folder that is absent or empty. If `fill` fails, nothing stays that would be in the way of another try. */
+/**
+ * Fills a folder that is absent or empty. If `fill` fails, nothing stays that would be in the way
+ * of another try.
+ */
 export function inNewFolder<T>(target: string, code: `E_${string}`, fill: () => T): T {
   if (existsSync(target) && (!statSync(target).isDirectory() || readdirSync(target).length)) {
     throw new MyelinError(code, `${target} exists, and is not an empty folder. Choose another.`)
@@ -30,7 +33,10 @@ export function inNewFolder<T>(target: string, code: `E_${string}`, fill: () => 
   }
 }
 
-/** Writes the package.json of `target`, with the running Myelin under `field`. Gives that dependency's spec. */
+/**
+ * Writes the package.json of `target`, with the running Myelin under `field`. Gives that
+ * dependency's spec.
+ */
 export function writeManifest(
   target: string,
   manifest: Record<string, unknown>,
@@ -39,7 +45,8 @@ export function writeManifest(
   const myelin = dependOnOwnCopy(target)
   const own = {
     ...manifest,
-    // Myelin's `prepare` script builds it from git or a folder. npm warns of it even in a tarball, where it never runs.
+    // Myelin's `prepare` script builds it from git or a folder. npm warns of it even in a tarball,
+    // where it never runs.
     allowScripts: { ...(manifest.allowScripts as object), [myelin]: true },
     [field]: { ...(manifest[field] as object), myelin },
   }
@@ -48,7 +55,10 @@ export function writeManifest(
   return myelin
 }
 
-/** pnpm knows a git dependency by its name, URL and commit together. The starter's list of them ends its file. */
+/**
+ * pnpm knows a git dependency by its name, URL and commit together. The starter's list of them ends
+ * its file.
+ */
 function allowPnpmToBuild(target: string, spec: string): void {
   const file = join(target, 'pnpm-workspace.yaml')
   const heading = existsSync(file) ? '' : 'allowBuilds:\n'

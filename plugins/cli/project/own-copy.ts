@@ -24,8 +24,8 @@ install-links=true
 `
 
 /**
- * Gives the spec by which the application in `target` gets the Myelin that is running, and writes there what the spec
- * needs. It is never a version alone: in the registry, the name is not ours.
+ * Gives the spec by which the application in `target` gets the Myelin that is running, and writes
+ * there what the spec needs. It is never a version alone: in the registry, the name is not ours.
  */
 export function dependOnOwnCopy(target: string): string {
   // npm builds a folder that it installs, which takes the source.
@@ -35,14 +35,18 @@ export function dependOnOwnCopy(target: string): string {
   return fileSpec(OWN_FOLDER)
 }
 
-/** What npm noted when it installed this copy, in a project or for npx. It notes nothing for a global install. */
+/**
+ * What npm noted when it installed this copy, in a project or for npx. It notes nothing for a
+ * global install.
+ */
 function recordedOrigin(): string | undefined {
   const modules = dirname(OWN_FOLDER)
   const lockfile = join(modules, '.package-lock.json')
   if (!existsSync(lockfile)) return undefined
   const entry = readJson<Lockfile>(lockfile).packages?.[`node_modules/${basename(OWN_FOLDER)}`]
   const { resolved = '', integrity = '' } = entry ?? {}
-  // A git URL comes with its commit. A password in a URL must not get into a file that will be committed.
+  // A git URL comes with its commit. A password in a URL must not get into a file that will be
+  // committed.
   if (/^(git(\+\w+)?|https?):\/\//.test(resolved))
     return hasCredentials(resolved) ? undefined : resolved
   if (!resolved.startsWith('file:') || !integrity) return undefined
@@ -65,7 +69,9 @@ function fileSpec(path: string): string {
   return `file:${path.replaceAll(sep, '/')}`
 }
 
-/** Packs a copy that has no scripts: they would build from a source that an installed Myelin lacks. */
+/**
+ * Packs a copy that has no scripts: they would build from a source that an installed Myelin lacks.
+ */
 function packInto(target: string): string {
   const copy = mkdtempSync(join(tmpdir(), 'myelin-pack-'))
   try {
@@ -75,7 +81,8 @@ function packInto(target: string): string {
     })
     const manifest = { ...readJson(join(copy, 'package.json')), scripts: undefined }
     writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest, null, 2))
-    // Under npx, npm's settings arrive as variables, and some of them would move or suppress the tarball.
+    // Under npx, npm's settings arrive as variables, and some of them would move or suppress the
+    // tarball.
     const args = [
       'pack',
       '--loglevel=error',

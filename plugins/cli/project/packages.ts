@@ -20,8 +20,9 @@ export function findInstalled(request: string, folder: string): string | undefin
 }
 
 /**
- * Where the application has a Myelin of its own, runs that one's binary, which ends the process. The application's code
- * imports that copy, and would share no token with this one, which may be a global install.
+ * Where the application has a Myelin of its own, runs that one's binary, which ends the process.
+ * The application's code imports that copy, and would share no token with this one, which may be a
+ * global install.
  */
 export async function handOverToInstalled(root: string): Promise<void> {
   const manifest = findInstalled('myelin/package.json', root)

@@ -10,7 +10,10 @@ import {
   readText,
 } from '../../../kernel/index.js'
 
-/** An application as it lies on disk, before any boot. A config file that cannot be read counts as empty. */
+/**
+ * An application as it lies on disk, before any boot. A config file that cannot be read counts as
+ * empty.
+ */
 export class Project {
   readonly configDirectory: string
   readonly root: string
@@ -58,7 +61,9 @@ export class Project {
     return (process.env[name] ?? this.#unlessFaulty(written))?.trim() || undefined
   }
 
-  /** The text of a `section.key`. Of a list it gives the first member, and of a `{ path }` the path. */
+  /**
+   * The text of a `section.key`. Of a list it gives the first member, and of a `{ path }` the path.
+   */
   setting(key: `${string}.${string}`): string | undefined {
     const [section, name] = key.split('.')
     const file = (...stems: string[]): YamlNode | undefined =>

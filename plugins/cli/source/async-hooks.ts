@@ -1,4 +1,5 @@
-// Module hooks for Node before 26, which runs them in a thread of their own. The kernel is imported only on need.
+// Module hooks for Node before 26, which runs them in a thread of their own. The kernel is imported
+// only on need.
 import { readFileSync } from 'node:fs'
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module'
 import { fileURLToPath } from 'node:url'

@@ -3,8 +3,9 @@ import type { Project } from '../project/project.js'
 import { obstacleToSource, registerLoader } from './loader.js'
 
 /**
- * Gives the `system.load` for a command, with the loader in place if that is `source`. It is when the build is behind,
- * except for a server, which must not change what it runs because of a file's date.
+ * Gives the `system.load` for a command, with the loader in place if that is `source`. It is when
+ * the build is behind, except for a server, which must not change what it runs because of a file's
+ * date.
  */
 export async function chooseCode(
   project: Project,

@@ -25,7 +25,10 @@ export class Compiler {
     this.#swc = createRequire(import.meta.url)(settings.swc)
   }
 
-  /** TypeScript files import each other by their compiled names. Gives the source behind such a name, if it has one. */
+  /**
+   * TypeScript files import each other by their compiled names. Gives the source behind such a
+   * name, if it has one.
+   */
   sourceOf(url: string): string | undefined {
     const { rootDir, outDir } = this.settings
     if (!url.startsWith('file:') || url.replace(rootDir, '/').includes('/node_modules/'))
@@ -56,7 +59,9 @@ export class Compiler {
   }
 }
 
-/** swc's message shows the place. Its own causes, and the stack, say nothing about the application. */
+/**
+ * swc's message shows the place. Its own causes, and the stack, say nothing about the application.
+ */
 function syntaxErrorOf(cause: unknown): SyntaxError {
   const message = stripVTControlCharacters(String(Object(cause).message ?? cause))
   const [ownMessage] = message.split('\nCaused by:')

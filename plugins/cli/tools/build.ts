@@ -7,7 +7,8 @@ import { findInstalled } from '../project/packages.js'
 import { type Project, readJson } from '../project/project.js'
 import type { Tool } from './tool.js'
 
-// A failed build keeps the last good one. An incremental one would not bring back an output that was removed.
+// A failed build keeps the last good one. An incremental one would not bring back an output that
+// was removed.
 const FLAGS = [
   '--noEmitOnError',
   '--incremental',

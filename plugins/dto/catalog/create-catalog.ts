@@ -41,7 +41,9 @@ function requestFoldersOf({ configDirectory }: Root): string[] {
   return foldersNamed(configDirectory, 'requests')
 }
 
-/** The folders in `parent` with this name in any letter case, or else the path that one would have. */
+/**
+ * The folders in `parent` with this name in any letter case, or else the path that one would have.
+ */
 function foldersNamed(parent: string, name: string): string[] {
   const entries = isFolder(parent) ? readdirSync(parent).sort() : []
   const found = entries.filter((entry) => entry.toLowerCase() === name.toLowerCase())

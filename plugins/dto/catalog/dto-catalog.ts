@@ -78,7 +78,9 @@ export class DtoCatalog {
     return this.#requests.get(name)!
   }
 
-  /** A plugin's `ref` leads to the override, and an override's `ref` to the plugin's other files. */
+  /**
+   * A plugin's `ref` leads to the override, and an override's `ref` to the plugin's other files.
+   */
   #followRef(path: string, from: string): string {
     const isOwn = this.#dtoFolders.isOwn(from) || this.#requestFolders.isOwn(from)
     if (isOwn && existsSync(path)) return path

@@ -41,8 +41,9 @@ const POSIX_SETS: Record<string, string> = {
 }
 
 /**
- * Reads a pattern as PHP writes it (`/^a+$/i`), or bare (`^a+$`). Throws for what JavaScript cannot express. The result
- * keeps no state between matches, and its source is valid in Unicode mode, as JSON Schema asks.
+ * Reads a pattern as PHP writes it (`/^a+$/i`), or bare (`^a+$`). Throws for what JavaScript cannot
+ * express. The result keeps no state between matches, and its source is valid in Unicode mode, as
+ * JSON Schema asks.
  */
 export function parsePattern(text: string): RegExp {
   const { body, flags } = split(text)

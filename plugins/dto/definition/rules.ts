@@ -26,7 +26,9 @@ const ADVICE: Record<string, string | undefined> = {
   array: ' An array takes items, length, min and max.',
 }
 
-/** Sets the rules on a field whose type is settled, and refuses those that could not be enforced. */
+/**
+ * Sets the rules on a field whose type is settled, and refuses those that could not be enforced.
+ */
 export function applyRules(field: Field, rules: Rule[]): void {
   const kind = field.scalar?.kind ?? field.type
   const seen = new Map<string, Rule>()

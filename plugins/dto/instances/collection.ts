@@ -25,7 +25,10 @@ export class Collection<T = unknown> implements Iterable<T> {
     return !this.#errors
   }
 
-  /** What the last `validate()` found, by paths such as `1.email`. The empty path is the list itself. */
+  /**
+   * What the last `validate()` found, by paths such as `1.email`. The empty path is the list
+   * itself.
+   */
   getErrors(): DtoErrors {
     return this.#errors ?? {}
   }

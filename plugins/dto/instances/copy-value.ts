@@ -7,12 +7,16 @@ import { type Data, isRecord, own, put, recordFor } from '../records.js'
 
 export type Path = (string | number)[]
 
-/** How to copy: input is `lenient` and loses undeclared keys, an assignment is `strict`, and `exact` adds no default. */
+/**
+ * How to copy: input is `lenient` and loses undeclared keys, an assignment is `strict`, and `exact`
+ * adds no default.
+ */
 export type CopyMode = 'lenient' | 'strict' | 'exact'
 
 /**
- * Plain data in the shape of the field, sharing nothing with `value`. A value of the wrong type is kept, for validation
- * to refuse. Without a field, any data is copied. `path` is the place of the value, and is used as a stack.
+ * Plain data in the shape of the field, sharing nothing with `value`. A value of the wrong type is
+ * kept, for validation to refuse. Without a field, any data is copied. `path` is the place of the
+ * value, and is used as a stack.
  */
 export function copyValue(
   field: Field | undefined,

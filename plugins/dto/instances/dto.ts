@@ -33,15 +33,18 @@ const NO_FIELDS: Field = {
 let subclassLoader: DefinitionLoader | undefined
 
 /**
- * Data with a definition. Its fields are its own properties, and one that is named like a method hides that method, so
- * no method here calls another.
+ * Data with a definition. Its fields are its own properties, and one that is named like a method
+ * hides that method, so no method here calls another.
  */
 export class Dto {
   constructor() {
     return new Guard(NO_FIELDS, this).proxy as this
   }
 
-  /** Adds the fields of a YAML file, which is read once in a process, or those of a factory's `field`. */
+  /**
+   * Adds the fields of a YAML file, which is read once in a process, or those of a factory's
+   * `field`.
+   */
   loadConfiguration(source: string | URL | Field): this {
     const loaded = isPath(source)
       ? (subclassLoader ??= new DefinitionLoader()).load(pathOf(source))
@@ -62,7 +65,10 @@ export class Dto {
     return this
   }
 
-  /** A field by its name, or by a dotted path through nested objects. Changing its rules affects this instance alone. */
+  /**
+   * A field by its name, or by a dotted path through nested objects. Changing its rules affects
+   * this instance alone.
+   */
   getProperty(path: string): Property {
     const guard = guardIn(this)
     const names = guard.field.properties?.has(path) ? [path] : path.split('.')
@@ -75,7 +81,10 @@ export class Dto {
     return Property.of(guard, names)
   }
 
-  /** Sets the declared fields that `values` has, merging into nested objects. Other keys are ignored. */
+  /**
+   * Sets the declared fields that `values` has, merging into nested objects. Other keys are
+   * ignored.
+   */
   fill(values: Values<this>): this {
     const given: unknown = values ?? {}
     if (!isRecord(given))

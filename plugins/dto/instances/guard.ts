@@ -14,14 +14,18 @@ export function guardOf(value: unknown): Guard | undefined {
 }
 
 /**
- * Stands between code and one object or list of a DTO, so that only declared fields are written, and only with copies.
- * The data beneath is plain, and a nested value gets its guard when it is first read.
+ * Stands between code and one object or list of a DTO, so that only declared fields are written,
+ * and only with copies. The data beneath is plain, and a nested value gets its guard when it is
+ * first read.
  */
 export class Guard implements ProxyHandler<object> {
   readonly proxy: object
   /** Of the last validation. */
   errors?: DtoErrors
-  /** Whether an absent object or list reads as an empty draft, which joins the data when it is first written to. */
+  /**
+   * Whether an absent object or list reads as an empty draft, which joins the data when it is first
+   * written to.
+   */
   offersDrafts: boolean
   #children?: WeakMap<object, Guard>
   #drafts?: Map<string, Guard>
@@ -74,7 +78,10 @@ export class Guard implements ProxyHandler<object> {
     this.#joinParent()
   }
 
-  /** Writes the declared members of `values`. An object that is there already keeps the members that are not given. */
+  /**
+   * Writes the declared members of `values`. An object that is there already keeps the members that
+   * are not given.
+   */
   merge(values: Record<string, unknown>): void {
     for (const [name, field] of this.field.properties ?? []) {
       const value = own(values, name)

@@ -13,7 +13,10 @@ interface Place {
   names: string[]
 }
 
-/** One field, built in code or taken from a DTO. Once it belongs to a DTO, its rules and value are those of the DTO. */
+/**
+ * One field, built in code or taken from a DTO. Once it belongs to a DTO, its rules and value are
+ * those of the DTO.
+ */
 export class Property {
   #name: string
   #rules: Data

@@ -20,7 +20,10 @@ export class Mapper {
     return this
   }
 
-  /** Fills `dto` and returns it, without validating. A target that the DTO lacks throws before anything is set. */
+  /**
+   * Fills `dto` and returns it, without validating. A target that the DTO lacks throws before
+   * anything is set.
+   */
   map<T extends Dto>(dto: T, source: unknown): T {
     const [field, name] = [fieldOf(dto), nameOf(dto)]
     const lines = this.#mappings.map((mapping) => ({

@@ -15,7 +15,10 @@ export interface Mapping {
 export const EACH = Symbol('each item')
 export type Step = string | number | typeof EACH
 
-/** A target, as the way through one definition. `field` is absent inside an object or list that holds any data. */
+/**
+ * A target, as the way through one definition. `field` is absent inside an object or list that
+ * holds any data.
+ */
 export interface Target {
   steps: Step[]
   field?: Field
@@ -59,7 +62,10 @@ export function isIndex(segment: string | undefined): boolean {
   return /^\d{1,4}$/.test(segment ?? '')
 }
 
-/** Finds a mapping's target in a definition, or throws. `name` is the base name of the definition's file. */
+/**
+ * Finds a mapping's target in a definition, or throws. `name` is the base name of the definition's
+ * file.
+ */
 export function resolveTarget(
   { target, origin }: Mapping,
   root: Field,

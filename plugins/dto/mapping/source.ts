@@ -51,7 +51,10 @@ export function collect(cursor: Cursor, depth = 0): unknown[] {
   return (value as unknown[]).flatMap((item) => collect({ value: item, rest }, depth + 1))
 }
 
-/** The part of a value that `field` declares. What has the wrong shape is kept, so that validation reports it. */
+/**
+ * The part of a value that `field` declares. What has the wrong shape is kept, so that validation
+ * reports it.
+ */
 export function declaredPart(value: unknown, field: Field | undefined, path: Path = []): unknown {
   if (value !== undefined && path.length > MAX_DEPTH) throw new NestedTooDeeply(path.join('.'))
   if (field?.type === 'array')

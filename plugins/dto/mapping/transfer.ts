@@ -3,13 +3,16 @@ import { isRecord, own } from '../records.js'
 import { EACH, type Step, type Target } from './mapping.js'
 import { type Cursor, advance, collect, declaredPart, itemsOf } from './source.js'
 
-/** A lone value is copied into every item of its list, so it waits until all mappings have made their items. */
+/**
+ * A lone value is copied into every item of its list, so it waits until all mappings have made
+ * their items.
+ */
 export const PASSES = ['lists', 'lone values'] as const
 type Pass = (typeof PASSES)[number]
 
 /**
- * Gives `result` with one mapping applied. Nothing is changed in place, because parts of `result` may still be the
- * source's own objects.
+ * Gives `result` with one mapping applied. Nothing is changed in place, because parts of `result`
+ * may still be the source's own objects.
  */
 export function transfer(
   result: unknown,
@@ -34,7 +37,8 @@ export function transfer(
     const sources = itemsOf(cursor.value)
     if (!sources && (pass === 'lists' || (cursor.value === null && !items))) return current
     if (!sources) return (items ?? [undefined]).map((item) => write(item, at + 1, cursor, true))
-    // An item that lacks the value keeps its place, so that each mapping of a list meets the same items.
+    // An item that lacks the value keeps its place, so that each mapping of a list meets the same
+    // items.
     const blank = () => (typeof steps[at + 1] === 'string' ? {} : null)
     const written = sources.map(
       (value, index) => write(items?.[index], at + 1, { value, rest: cursor.rest }) ?? blank(),

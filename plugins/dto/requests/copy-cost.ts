@@ -1,7 +1,8 @@
 import { getHeapStatistics } from 'node:v8'
 import { HttpError } from '../../http/index.js'
 
-// V8 keeps numbered keys in an array that is half as long again as the largest, unless the first is this high.
+// V8 keeps numbered keys in an array that is half as long again as the largest, unless the first is
+// this high.
 const FIRST_SPARSE_INDEX = 1024
 /** Past this length, it turns to a table if the array is mostly empty. */
 const LONGEST_EMPTY_ARRAY = 5000
@@ -11,8 +12,9 @@ const SHARE_OF_HEAP = 1 / 4
 let budgetBytes: number | undefined
 
 /**
- * Joi and Zod copy each object key by key, and such a copy of `{ "1023": 0 }` takes 12 KB. A megabyte of those would end
- * the process, so input whose copy would take much of the heap is refused.
+ * Joi and Zod copy each object key by key, and such a copy of `{ "1023": 0 }` takes 12 KB. A
+ * megabyte of those would end the process, so input whose copy would take much of the heap is
+ * refused.
  */
 export function assertCopyFits(input: unknown): void {
   budgetBytes ??= getHeapStatistics().heap_size_limit * SHARE_OF_HEAP

@@ -1,6 +1,9 @@
 import type { Request } from '../../routing/index.js'
 
-/** Messages by `headers.<name>` for the headers that differ. They never repeat a value, which may be a secret. */
+/**
+ * Messages by `headers.<name>` for the headers that differ. They never repeat a value, which may be
+ * a secret.
+ */
 export function headerErrors(
   request: Request,
   headers: [string, string][],

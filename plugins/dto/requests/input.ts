@@ -20,9 +20,9 @@ function formOf(request: Request): Data | undefined {
 }
 
 /**
- * The query, overlaid by the body and then by the path's parameters, with text converted to the types of `field`.
- * JSON that is not an object has no place for the others, and is the whole input. Undeclared keys stay, since a Joi or
- * Standard schema has its own rule for them.
+ * The query, overlaid by the body and then by the path's parameters, with text converted to the
+ * types of `field`. JSON that is not an object has no place for the others, and is the whole input.
+ * Undeclared keys stay, since a Joi or Standard schema has its own rule for them.
  */
 export function inputOf(request: Request, field: Field | undefined): unknown {
   const json = jsonOf(request)

@@ -56,7 +56,8 @@ function joiCheck(schema: Joi.Schema): Check {
       ...JOI_OPTIONS,
       abortEarly: isLarge(request),
     })
-    // Found afterwards, since turning Joi's conversion off would turn off trim(), lowercase() and dates too.
+    // Found afterwards, since turning Joi's conversion off would turn off trim(), lowercase() and
+    // dates too.
     const all = [...issues, ...misplacedText(shape, withoutParameters(request))]
     return outcomeOf({ value, issues: all.length ? all : undefined })
   }

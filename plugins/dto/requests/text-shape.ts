@@ -19,7 +19,10 @@ const KINDS = new Map<unknown, DtoType['kind']>([
   ['boolean', 'boolean'],
 ])
 
-/** As much of another library's schema as converting text needs. What is not clearly something else stays text. */
+/**
+ * As much of another library's schema as converting text needs. What is not clearly something else
+ * stays text.
+ */
 export function shapeOf(outline: Outline): Field {
   const choices = outline.anyOf?.filter((choice) => choice.type !== 'null')
   if (choices?.length === 1) return shapeOf(choices[0])
@@ -37,7 +40,8 @@ export function shapeOf(outline: Outline): Field {
     return { ...field, properties }
   }
   const kind = (!otherType && KINDS.get(type)) || 'string'
-  // Not the type `string`, whose blank inputs are kept: Joi refuses them even where the field is optional.
+  // Not the type `string`, whose blank inputs are kept: Joi refuses them even where the field is
+  // optional.
   return { ...field, type: 'scalar', scalar: { name: kind, kind, compile: () => () => undefined } }
 }
 

@@ -1,8 +1,9 @@
 import { type Data, isRecord } from '../records.js'
 
 /**
- * Stands for a field of a query or form that throws when it is read, as one does whose bytes are not text. A schema
- * copies all of its input before it drops unknown keys, and would fail the request over a field that it does not want.
+ * Stands for a field of a query or form that throws when it is read, as one does whose bytes are
+ * not text. A schema copies all of its input before it drops unknown keys, and would fail the
+ * request over a field that it does not want.
  */
 export class UnreadField {
   readonly #read: () => unknown

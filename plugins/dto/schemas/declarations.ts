@@ -49,7 +49,9 @@ class Interfaces {
     return name
   }
 
-  /** The loop also meets the files that it comes upon through `ref`, as they are added to the map. */
+  /**
+   * The loop also meets the files that it comes upon through `ref`, as they are added to the map.
+   */
   write(): string[] {
     const texts: string[] = []
     for (const [name, field] of this.#fields)

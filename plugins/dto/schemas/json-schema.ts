@@ -27,7 +27,10 @@ export class JsonSchemas {
     return { ...whole, ...withoutGaps({ description, default: fallback }) }
   }
 
-  /** Adds a definition, and gives the reference to it. `build` gets that too, as a schema may contain itself. */
+  /**
+   * Adds a definition, and gives the reference to it. `build` gets that too, as a schema may
+   * contain itself.
+   */
   define(wanted: string, build: (reference: string) => JsonSchema): string {
     const name = freeName(pascalCase(wanted), this.definitions)
     this.definitions.set(name, {})

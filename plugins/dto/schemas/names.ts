@@ -1,6 +1,9 @@
 import { basename, extname } from 'node:path'
 
-/** `admin/user_create` gives `AdminUserCreate`. ASCII only, as the names of OpenAPI components must be. */
+/**
+ * `admin/user_create` gives `AdminUserCreate`. ASCII only, as the names of OpenAPI components must
+ * be.
+ */
 export function pascalCase(name: string): string {
   const words = name
     .normalize('NFD')

@@ -4,7 +4,10 @@ const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.spli
 const short = (names: string[]) => names.map((name) => name.slice(0, 3))
 const indexIn = (names: string[], text: string) => names.findIndex((name) => name.startsWith(text))
 
-/** For each of PHP's format letters: the part of a moment that it stands for, and the text that it matches. */
+/**
+ * For each of PHP's format letters: the part of a moment that it stands for, and the text that it
+ * matches.
+ */
 const LETTERS: Record<string, [part: string, pattern: string]> = {
   Y: ['year', '(?!0000)\\d{4}'],
   y: ['year', '\\d\\d'],
@@ -34,7 +37,10 @@ const LETTERS: Record<string, [part: string, pattern: string]> = {
 const SHORTHANDS: Record<string, string> = { c: 'Y-m-d\\TH:i:sP', r: 'D, d M Y H:i:s O' }
 const LEAP_YEAR = 2000
 
-/** Compiles a PHP date format, such as `d/m/Y`, to a test of whether text has that shape and names a real day. */
+/**
+ * Compiles a PHP date format, such as `d/m/Y`, to a test of whether text has that shape and names a
+ * real day.
+ */
 export function compileDateFormat(format: string): (text: string) => boolean {
   const refuse = (reason: string) => new Error(`format "${format}" ${reason}.`)
   const parts = new Set<string>()

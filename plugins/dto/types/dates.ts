@@ -33,7 +33,8 @@ export const date: DtoType = {
   jsonSchema: ({ format = ISO_DATE }) => (format === ISO_DATE ? { format: 'date' } : {}),
 }
 
-// JSON Schema's formats `date-time` and `time` demand seconds and an offset, so these two give patterns.
+// JSON Schema's formats `date-time` and `time` demand seconds and an offset, so these two give
+// patterns.
 export const dateTime: DtoType = {
   name: 'date_time',
   kind: 'string',

@@ -10,8 +10,8 @@ export interface TypeOptions {
 export interface DtoType {
   name: string
   /**
-   * What its values are in JavaScript. This decides how text from a form is converted, and which rules apply: `length`
-   * and `pattern` to strings, `range` and `precision` to numbers.
+   * What its values are in JavaScript. This decides how text from a form is converted, and which
+   * rules apply: `length` and `pattern` to strings, `range` and `precision` to numbers.
    */
   kind: 'string' | 'number' | 'boolean'
   /** Whether text such as `"19.99"` is converted even where it comes from JSON or from code. */
@@ -19,8 +19,9 @@ export interface DtoType {
   /** Any other option is refused when the definition loads. */
   options?: (keyof TypeOptions)[]
   /**
-   * Runs once for each field, and throws if an option has a value that it does not know. The check that it returns gets
-   * only values of the right kind, and gives a message such as `must be an email address`, or nothing if all is well.
+   * Runs once for each field, and throws if an option has a value that it does not know. The check
+   * that it returns gets only values of the right kind, and gives a message such as `must be an
+   * email address`, or nothing if all is well.
    */
   compile(options: TypeOptions): (value: never) => string | undefined
   /** JSON Schema keywords, beyond the `type` that `kind` implies. */

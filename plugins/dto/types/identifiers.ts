@@ -5,8 +5,9 @@ const UUID_VERSIONS = [1, 2, 3, 4, 5, 6, 7, 8]
 const EIN = /^\d{2}-?\d{7}$/
 const UNISSUED_EIN_PREFIX = /^(?:0[0789]|1[789]|2[89]|49|69|7[089]|89|9[67])/
 const UPC = /^\d{12}$/
-// Beside letters: spaces, apostrophes, hyphens, the dots of Catalan, Chinese and Japanese names, Hebrew's geresh, the
-// Tibetan syllable mark, and the joiners that Persian and Indic scripts are spelt with.
+// Beside letters: spaces, apostrophes, hyphens, the dots of Catalan, Chinese and Japanese names,
+// Hebrew's geresh, the Tibetan syllable mark, and the joiners that Persian and Indic scripts are
+// spelt with.
 const NOT_IN_NAME = /(?![\u200C-\u200D])[^\p{L}\p{M}\p{Zs}'‘’.,\u2010\u2011·‧・\u05F3\u0F0B-]/u
 
 export const uuid: DtoType = {

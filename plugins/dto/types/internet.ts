@@ -8,7 +8,8 @@ const MAX_IP_LENGTH = 45
 // Converting a host to Punycode is quadratic in its length.
 const MAX_URL_LENGTH = 8192
 const URL_START = /^(?:[Hh][Tt][Tt][Pp][Ss]?|[Ff][Tt][Pp]):\/\/[^/?#]/
-// The URL parser drops or repairs these, so it would judge another text than the one that is stored.
+// The URL parser drops or repairs these, so it would judge another text than the one that is
+// stored.
 const NEVER_IN_URL = /[\s\p{Cc}\\<>"]/u
 
 export const email: DtoType = {
@@ -39,7 +40,8 @@ export const url: DtoType = {
         !NEVER_IN_URL.test(text) &&
         URL.parse(text) !== null,
     ),
-  // `format: uri` would refuse addresses that browsers take, such as those with accents or `?ids[]=1`.
+  // `format: uri` would refuse addresses that browsers take, such as those with accents or
+  // `?ids[]=1`.
   jsonSchema: () => ({ pattern: URL_START.source, examples: ['https://example.com'] }),
 }
 

@@ -8,8 +8,8 @@ const TRUE = /^(true|yes|on|1)$/i
 const FALSE = /^(false|no|off|0)$/i
 
 /**
- * Converts what a form, a query string or a path gave to the declared types. What does not convert is left as it is, for
- * validation to refuse. The input is not changed.
+ * Converts what a form, a query string or a path gave to the declared types. What does not convert
+ * is left as it is, for validation to refuse. The input is not changed.
  */
 export function fromText(field: Field, input: unknown): unknown {
   return convert(field, input, 0)
@@ -38,7 +38,10 @@ function convert(field: Field, input: unknown, depth: number): unknown {
   return typeof text === 'string' ? parseText(field, text) : input
 }
 
-/** A blank input means "not given", except in free text, where it is the only way to erase what was there. */
+/**
+ * A blank input means "not given", except in free text, where it is the only way to erase what was
+ * there.
+ */
 function canBeCleared(field: Field): boolean {
   const restricted = field.length?.min || field.pattern || field.enum || field.validators.length > 0
   return field.type === 'string' && !restricted && field.default === undefined

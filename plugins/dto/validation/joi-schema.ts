@@ -15,8 +15,8 @@ const KINDS = {
 const schemas = new WeakMap<Field, Joi.Schema>()
 
 /**
- * The rules that one value breaks, apart from those of its members. Joi is not left to walk the members, as it can only
- * stop at the first error or at none.
+ * The rules that one value breaks, apart from those of its members. Joi is not left to walk the
+ * members, as it can only stop at the first error or at none.
  */
 export function failuresOf(field: Field, value: unknown): Failure[] | undefined {
   let schema = schemas.get(field)
@@ -62,7 +62,10 @@ function schemaOfKind({ type, scalar, pattern, range, precision }: Field): Joi.S
   return precision === undefined ? number : number.precision(precision)
 }
 
-/** Counts items, or code points as JSON Schema and SQL do. It stops counting once it is past `limit`. */
+/**
+ * Counts items, or code points as JSON Schema and SQL do. It stops counting once it is past
+ * `limit`.
+ */
 function sizeOf(value: string | unknown[], limit: number): number {
   if (typeof value !== 'string') return value.length
   let size = 0

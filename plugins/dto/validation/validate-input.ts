@@ -5,7 +5,10 @@ import type { Field } from '../field.js'
 import { type DtoErrors, findErrors } from './find-errors.js'
 import { isRecord } from '../records.js'
 
-/** Makes a DTO of untrusted input, of any shape: undeclared keys are dropped, and defaults are applied. */
+/**
+ * Makes a DTO of untrusted input, of any shape: undeclared keys are dropped, and defaults are
+ * applied.
+ */
 export function validateInput(field: Field, input: unknown): { dto: Dto; errors?: DtoErrors } {
   const dto = new Dto()
   const guard = guardIn(dto)

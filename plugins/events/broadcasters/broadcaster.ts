@@ -4,7 +4,10 @@ import type { Event, ListenerFunction, ListenerOptions } from '../listener.js'
 export interface Broadcaster {
   /** Gets each event that the emitter emits, before the listeners on the bus do. */
   broadcast(event: Event): unknown
-  /** Is offered each new listener, unless a later broadcaster took it. Return true to take it, and run it yourself. */
+  /**
+   * Is offered each new listener, unless a later broadcaster took it. Return true to take it, and
+   * run it yourself.
+   */
   addListener?(event: EventClass, listener: ListenerFunction, options: ListenerOptions): boolean
 }
 

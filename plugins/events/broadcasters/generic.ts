@@ -8,7 +8,10 @@ import {
 } from '../listener.js'
 import { type Broadcaster, BusBroadcaster } from './broadcaster.js'
 
-/** Runs listeners during the emit. It works alone, and shares the emitter's listeners once it is registered. */
+/**
+ * Runs listeners during the emit. It works alone, and shares the emitter's listeners once it is
+ * registered.
+ */
 export class Generic extends BusBroadcaster implements Broadcaster {
   #resolver = ListenerResolver.standalone
   #addedAlone: [EventClass, ListenerFunction][] | undefined = []

@@ -5,7 +5,9 @@ import type { Broadcaster } from './broadcaster.js'
 
 const MAX_DEPTH = 8
 
-/** Logs each event's class and fields at level `info`, with secrets masked whatever the logger does. */
+/**
+ * Logs each event's class and fields at level `info`, with secrets masked whatever the logger does.
+ */
 export class Log implements Broadcaster {
   readonly #logger: Pick<Logger, 'info'>
   readonly #redactor: Redactor
@@ -22,7 +24,10 @@ export class Log implements Broadcaster {
   }
 }
 
-/** JSON data, which the redactor can read. Of an instance with no `toJSON`, such as a service, only the class shows. */
+/**
+ * JSON data, which the redactor can read. Of an instance with no `toJSON`, such as a service, only
+ * the class shows.
+ */
 function toData(value: unknown, ancestors: unknown[]): unknown {
   if (typeof value === 'bigint') return String(value)
   if (typeof value === 'function' || typeof value === 'symbol') return undefined

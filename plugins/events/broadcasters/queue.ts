@@ -3,7 +3,10 @@ import type { ListenerFunction, ListenerOptions } from '../listener.js'
 import type { QueueService } from '../queue/queue-service.js'
 import { type Broadcaster, BusBroadcaster } from './broadcaster.js'
 
-/** Takes the listeners that are marked as queued. The application's emitter has one: get it from the container. */
+/**
+ * Takes the listeners that are marked as queued. The application's emitter has one: get it from the
+ * container.
+ */
 @providedBy('events')
 export class Queue extends BusBroadcaster implements Broadcaster {
   readonly #service: QueueService
@@ -20,7 +23,10 @@ export class Queue extends BusBroadcaster implements Broadcaster {
     return true
   }
 
-  /** Waits for the queued listeners that run in this process without Redis, and for those that they set off. */
+  /**
+   * Waits for the queued listeners that run in this process without Redis, and for those that they
+   * set off.
+   */
   settled(): Promise<void> {
     return this.#service.settled()
   }

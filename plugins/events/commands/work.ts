@@ -13,7 +13,8 @@ export class WorkCommand implements Command<{ concurrency?: string }> {
   constructor(private readonly service: QueueService) {}
 
   async run({ app, options, output }: CommandContext<{ concurrency?: string }>): Promise<void> {
-    // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat must not kill.
+    // The listeners stay: npm forwards a signal that the terminal has already sent, and the repeat
+    // must not kill.
     const signalled = new Promise((resolve) =>
       SIGNALS.forEach((signal) => process.on(signal, resolve)),
     )

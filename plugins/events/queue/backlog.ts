@@ -11,8 +11,9 @@ const MAX_COUNTED_BODY_BYTES = 1024 * 1024
 const OVERLOADED = { status: 503, expose: false, headers: { 'Retry-After': '1' } }
 
 /**
- * Bounds the memory of the jobs that are unfinished in this process. An emit is never refused, since its request may
- * have written something by then. Requests are refused before they begin, and only on routes that have added jobs.
+ * Bounds the memory of the jobs that are unfinished in this process. An emit is never refused,
+ * since its request may have written something by then. Requests are refused before they begin, and
+ * only on routes that have added jobs.
  */
 export class Backlog {
   /** A request stays in memory, with its body, until the last of its jobs ends. */
@@ -66,7 +67,10 @@ export class Backlog {
   }
 }
 
-/** A larger body is an upload, which is on disk. One of unknown length is at most what its socket has read. */
+/**
+ * A larger body is an upload, which is on disk. One of unknown length is at most what its socket
+ * has read.
+ */
 function bodyBytesOf(ctx: Context): number {
   const length = ctx.get('Transfer-Encoding') ? ctx.req.socket.bytesRead : (ctx.request.length ?? 0)
   return Math.min(length, MAX_COUNTED_BODY_BYTES)

@@ -11,7 +11,10 @@ import { LocalQueue } from './local-queue.js'
 import type { QueuedListeners } from './queued-listeners.js'
 import { RedisQueue } from './redis-queue.js'
 
-/** Joins the queue to the plugins that are on. An application without queued listeners never imports this. */
+/**
+ * Joins the queue to the plugins that are on. An application without queued listeners never imports
+ * this.
+ */
 export async function createDispatcher(
   app: Application,
   settings: QueueSettings,

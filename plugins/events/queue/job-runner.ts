@@ -4,7 +4,9 @@ import type { LogContext } from '../../logging/index.js'
 import { type Payload, checkVersion, eventOf } from './payload.js'
 import type { QueuedListeners } from './queued-listeners.js'
 
-/** Gives a job's event to its listener in a new scope, in the same way wherever the job has waited. */
+/**
+ * Gives a job's event to its listener in a new scope, in the same way wherever the job has waited.
+ */
 export class JobRunner {
   constructor(
     private readonly listeners: QueuedListeners,

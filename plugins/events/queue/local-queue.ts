@@ -6,7 +6,10 @@ import type { Backlog } from './backlog.js'
 import type { JobRunner } from './job-runner.js'
 import type { Payload } from './payload.js'
 
-/** Runs each job once in this process: after the response, or outside a request on the next turn of the event loop. */
+/**
+ * Runs each job once in this process: after the response, or outside a request on the next turn of
+ * the event loop.
+ */
 export class LocalQueue {
   readonly #pending = new Set<Promise<void>>()
   readonly #running = new Set<Promise<void>>()
@@ -39,7 +42,8 @@ export class LocalQueue {
       this.#pending.delete(job)
     })
     this.#pending.add(job)
-    // A loop that emits would never let a job start. Waiting for room could be for ever: the jobs may wait for it.
+    // A loop that emits would never let a job start. Waiting for room could be for ever: the jobs
+    // may wait for it.
     if (!ctx && this.backlog.isFull) await nextTurn()
   }
 
@@ -47,7 +51,10 @@ export class LocalQueue {
     while (this.#pending.size) await Promise.all(this.#pending)
   }
 
-  /** Waits for the jobs that have begun. The server may still be taking requests, and with them more jobs. */
+  /**
+   * Waits for the jobs that have begun. The server may still be taking requests, and with them more
+   * jobs.
+   */
   async finishRunning(seconds: number): Promise<void> {
     await nextTurn()
     const began = performance.now()

@@ -5,7 +5,10 @@ import type { Event } from '../listener.js'
 
 const VERSION = 1
 
-/** One event for one listener, as Redis stores it. Jobs outlive a release: a change needs a new version. */
+/**
+ * One event for one listener, as Redis stores it. Jobs outlive a release: a change needs a new
+ * version.
+ */
 export interface Payload {
   version: number
   event: string

@@ -35,7 +35,10 @@ export function createQueueService(app: Application, settings: QueueSettings): Q
   })
 }
 
-/** Takes the queue through the life of the application. Until there is a queued listener, it loads nothing. */
+/**
+ * Takes the queue through the life of the application. Until there is a queued listener, it loads
+ * nothing.
+ */
 @providedBy('events')
 export class QueueService {
   readonly #listeners: QueuedListeners

@@ -10,8 +10,8 @@ import type { RedisQueue } from './redis-queue.js'
 
 const RETRY_PAUSE_MS = 1000
 /**
- * After these refusals BullMQ asks again at once, and for ever on the same socket. Connecting anew makes a pause, and
- * after a failover finds the new master.
+ * After these refusals BullMQ asks again at once, and for ever on the same socket. Connecting anew
+ * makes a pause, and after a failover finds the new master.
  */
 const TAKES_NO_WRITES = /(^|-)(READONLY|NOREPLICAS|MISCONF|OOM|BUSY) /
 
@@ -22,7 +22,10 @@ interface OpenWorker {
   ended?: Promise<void>
 }
 
-/** Takes jobs from Redis and runs them, from `start()` until `drain()`. It outlasts outages, even one at its start. */
+/**
+ * Takes jobs from Redis and runs them, from `start()` until `drain()`. It outlasts outages, even
+ * one at its start.
+ */
 export class QueueWorker {
   readonly #outages: OutageLog
   readonly #stopping = new AbortController()
@@ -72,7 +75,8 @@ export class QueueWorker {
       maxRetriesPerRequest: null,
       reconnectOnError,
       enableReadyCheck: mayAskInfo,
-      // BullMQ disconnects twice, and ioredis then waits this long for a socket that has closed already.
+      // BullMQ disconnects twice, and ioredis then waits this long for a socket that has closed
+      // already.
       disconnectTimeout: 0,
     })
     if (signal.aborted) return client.disconnect()
@@ -152,7 +156,10 @@ export class QueueWorker {
   }
 }
 
-/** BullMQ learns the server's version from INFO, which is in `@dangerous`, and does not start if that is refused. */
+/**
+ * BullMQ learns the server's version from INFO, which is in `@dangerous`, and does not start if
+ * that is refused.
+ */
 async function isInfoAllowed(client: RedisClient): Promise<boolean> {
   try {
     await client.info('server')

@@ -19,8 +19,8 @@ export interface FailedJob {
 const JITTER = 0.2
 
 /**
- * The stored jobs. Each call goes over the shared connection, which has a time limit and replays nothing, where
- * a client of BullMQ's own would hold a call until Redis is back.
+ * The stored jobs. Each call goes over the shared connection, which has a time limit and replays
+ * nothing, where a client of BullMQ's own would hold a call until Redis is back.
  */
 export class RedisQueue {
   readonly #queues = new WeakMap<RedisClient, Queue<Payload>>()
@@ -108,7 +108,10 @@ export class RedisQueue {
     return this.connection.run((client) => work(this.#queues.get(client) ?? this.#queueOn(client)))
   }
 
-  /** It sends nothing to set itself up, so it cannot be left broken by an outage. It goes when its client goes. */
+  /**
+   * It sends nothing to set itself up, so it cannot be left broken by an outage. It goes when its
+   * client goes.
+   */
   #queueOn(client: RedisClient): Queue<Payload> {
     const silent = { skipVersionCheck: true, skipMetasUpdate: true, skipWaitingForReady: true }
     const queue = new this.library.Queue<Payload>(this.#name, {

@@ -102,7 +102,10 @@ function listenersFile(root: Root, applicationRoot: string): Declaration[] {
   })
 }
 
-/** In events.yaml, the other file's labels are unknown keys, which a warning alone would leave without listeners. */
+/**
+ * In events.yaml, the other file's labels are unknown keys, which a warning alone would leave
+ * without listeners.
+ */
 function refuseLabels(app: Application): void {
   const path = findYaml(join(app.configDirectory, 'events'))
   const labels = path && loadYaml(path, app.root).get('events')?.entries
@@ -125,7 +128,10 @@ function listenersIn(node: YamlNode, label: string): DeclaredListener[] {
   })
 }
 
-/** A setting with the place of each of its parts. A key that has a dot in it gets the place of its parent. */
+/**
+ * A setting with the place of each of its parts. A key that has a dot in it gets the place of its
+ * parent.
+ */
 function configNode(
   config: Config,
   key: string,

@@ -47,7 +47,8 @@ export class EventCatalog {
 
 /**
  * A plugin's code emits the class that it imports, so an application's file of the same path must
- * not hide that class: the listeners would never run. The key names no folder, so nothing is hidden.
+ * not hide that class: the listeners would never run. The key names no folder, so nothing is
+ * hidden.
  */
 async function eventsInPluginFolders(app: Application) {
   const family = { ...FAMILY, key: 'events.no_paths', pluginFolder: 'src/events' }

@@ -19,7 +19,10 @@ const LISTENERS = {
   pluginFolder: 'src/listeners',
 } as const
 
-/** Adds what the YAML of the application and its plugins declares. With none, it imports nothing. One error lists every class at fault. */
+/**
+ * Adds what the YAML of the application and its plugins declares. With none, it imports nothing.
+ * One error lists every class at fault.
+ */
 export async function loadListeners(app: Application, emitter: Emitter): Promise<void> {
   const watched = watchedEvents(app.config)
   const declarations = declaredListeners(app)

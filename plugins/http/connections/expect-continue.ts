@@ -3,8 +3,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 const READING_EVENTS = new Set<string | symbol>(['data', 'readable', 'end'])
 
 /**
- * A client that sends `Expect: 100-continue` holds its body back until it is asked for. This asks when something begins
- * to read it, so that a filter or a limit can refuse the request first.
+ * A client that sends `Expect: 100-continue` holds its body back until it is asked for. This asks
+ * when something begins to read it, so that a filter or a limit can refuse the request first.
  */
 export function continueOnRead(request: IncomingMessage, response: ServerResponse): void {
   const { writeHead } = response

@@ -6,7 +6,9 @@ import type { TrafficObserver } from './node-server.js'
 
 /** A request may already be on the wire of a connection that looks idle. */
 const IDLE_GRACE_MS = 250
-/** The owner of a WebSocket or a long poll has had its `stop` hook. This lets its goodbye arrive. */
+/**
+ * The owner of a WebSocket or a long poll has had its `stop` hook. This lets its goodbye arrive.
+ */
 const GOODBYE_GRACE_MS = 1000
 
 interface Connection {

@@ -10,7 +10,8 @@ import { ClientLeftError, DrainingError, interruptionOf, isOverload } from '../l
 import { prefersHtml } from './prefers-html.js'
 import { endIfEventStream } from '../responses/event-streams.js'
 
-// These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still hold.
+// These describe the answer that was abandoned. Others, such as CORS and rate-limit headers, still
+// hold.
 const STALE_HEADER =
   /^(content-(?!security)|etag|last-modified|cache-control|expires|location|transfer-encoding)/
 /** What nginx logs for a client that left. It is never sent. */
@@ -43,7 +44,8 @@ export class ErrorResponder {
       errors,
       stack,
     } = Object(error) as Partial<HttpError>
-    // Errors of HTTP clients carry the other server's `status`. Only `expose` shows that one is meant for ours.
+    // Errors of HTTP clients carry the other server's `status`. Only `expose` shows that one is
+    // meant for ours.
     const isMeant =
       typeof expose === 'boolean' && Number.isInteger(status) && status >= 400 && status < 600
     const problem = problemOf(isMeant ? status : 500)
@@ -75,7 +77,10 @@ export class ErrorResponder {
     ctx.res.destroy()
   }
 
-  /** An outage fails every request in the same way, and a line for each would bury the rest of the log. */
+  /**
+   * An outage fails every request in the same way, and a line for each would bury the rest of the
+   * log.
+   */
   #log(err: unknown, line: string): void {
     const { status, expose, code } = Object(err)
     if (status !== 503 || expose !== false) return this.logger.error({ err }, line)

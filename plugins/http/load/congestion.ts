@@ -6,8 +6,9 @@ const TARGET_WAIT_MS = 500
 const SHORTEST_LINE = 8
 
 /**
- * A spell in which a waiting line overflows. A long line serves a burst. Under lasting overload its length only makes
- * every request slow, and the recovery too, so it is cut to what can be served soon.
+ * A spell in which a waiting line overflows. A long line serves a burst. Under lasting overload its
+ * length only makes every request slow, and the recovery too, so it is cut to what can be served
+ * soon.
  */
 export class Congestion {
   readonly #beganAt = performance.now()

@@ -8,9 +8,13 @@ export function hasClientLeft({ req, res }: Context): boolean {
   return !res.writableEnded && (res.destroyed || !req.socket.writable)
 }
 
-/** Calls `listener` once, when the response has been sent or abandoned. Gives the function that cancels this. */
+/**
+ * Calls `listener` once, when the response has been sent or abandoned. Gives the function that
+ * cancels this.
+ */
 export function onResponseClosed({ req, res }: Context, listener: () => void): () => void {
-  // Node gives no event to a pipelined response that loses its connection while an earlier one is being sent.
+  // Node gives no event to a pipelined response that loses its connection while an earlier one is
+  // being sent.
   const queued = res.socket ? undefined : listenersOf(req.socket)
   const cancel = () => {
     res.off('close', notify)

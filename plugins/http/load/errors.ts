@@ -42,7 +42,10 @@ export class DrainingError extends Interruption {
   }
 }
 
-/** The interruption that `error` is, or stands for: Node's own functions wrap a signal's reason in an AbortError. */
+/**
+ * The interruption that `error` is, or stands for: Node's own functions wrap a signal's reason in
+ * an AbortError.
+ */
 export function interruptionOf(error: unknown): Interruption | undefined {
   const { code, cause } = Object(error)
   const found = code === 'ABORT_ERR' ? cause : error

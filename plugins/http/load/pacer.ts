@@ -8,14 +8,23 @@ import { Queue } from './queue.js'
 const { setImmediate } = timers
 const { nextTick } = process
 
-/** One turn of the event loop starts requests for this long, or for as long as its other work took, up to the longest. */
+/**
+ * One turn of the event loop starts requests for this long, or for as long as its other work took,
+ * up to the longest.
+ */
 const SHORTEST_SLICE_MS = 10
 const LONGEST_SLICE_MS = 100
 /** The time alone would miss the work that a request does after its first wait. */
 const MAX_STARTS_PER_TURN = 64
-/** Node accepts one connection a turn. So turns that accept one share a single slice, for this long at most. */
+/**
+ * Node accepts one connection a turn. So turns that accept one share a single slice, for this long
+ * at most.
+ */
 const LONGEST_ACCEPTING_MS = 250
-/** If connections still wait then, only this share is started: the work of more would slow every turn, and so the accepting. */
+/**
+ * If connections still wait then, only this share is started: the work of more would slow every
+ * turn, and so the accepting.
+ */
 const SHARE_WHILE_ACCEPTING = 1 / 16
 /** So few requests are not refused, however slow the actions before them. */
 const SHORTEST_LINE = 32
@@ -31,9 +40,9 @@ interface Arrival {
 }
 
 /**
- * Keeps the event loop turning when requests come faster than the processor can serve them. Left to itself, Node starts
- * every request that it can read, and the rest wait unseen in the kernel, probes among them. Here they wait in a line,
- * where their delay is known and they can be refused.
+ * Keeps the event loop turning when requests come faster than the processor can serve them. Left to
+ * itself, Node starts every request that it can read, and the rest wait unseen in the kernel,
+ * probes among them. Here they wait in a line, where their delay is known and they can be refused.
  */
 export class Pacer {
   readonly #line = new Queue<Arrival>()
@@ -122,13 +131,17 @@ export class Pacer {
       if (!request.socket.writable) continue
       this.#backlog.started++
       asyncResource.runInAsyncScope(this.start, undefined, request, response)
-      // A tick comes after the promises that are ready, so the slice is charged for all that the request can do now.
+      // A tick comes after the promises that are ready, so the slice is charged for all that the
+      // request can do now.
       await new Promise((resume) => void Promise.resolve(resume).then(nextTick))
     }
     this.#awaitTurnEnd(performance.now())
   }
 
-  /** A burst may take twice the delay to clear. A line that lasts longer is overload, and is then kept short. */
+  /**
+   * A burst may take twice the delay to clear. A line that lasts longer is overload, and is then
+   * kept short.
+   */
   #refuseOverdue(now: number): void {
     const backlog = this.#backlog
     const lastedMs = now - backlog.beganAt

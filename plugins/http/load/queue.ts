@@ -5,7 +5,10 @@ export interface Place<T> {
   next: Place<T> | undefined
 }
 
-/** First in, first out. Adding, and leaving from any place, take constant time, which neither Array nor Set offers. */
+/**
+ * First in, first out. Adding, and leaving from any place, take constant time, which neither Array
+ * nor Set offers.
+ */
 export class Queue<T> {
   #first: Place<T> | undefined
   #last: Place<T> | undefined

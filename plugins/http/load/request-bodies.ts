@@ -48,7 +48,10 @@ export class RequestBodies {
     this.#bodies.delete(request)
   }
 
-  /** Only the other bodies are held against it, so one that is larger than the limit can still be served. */
+  /**
+   * Only the other bodies are held against it, so one that is larger than the limit can still be
+   * served.
+   */
   hold(request: IncomingMessage, bytes: number): void {
     const body = this.#bodies.get(request)
     if (!body || bytes <= body.heldBytes) return
@@ -65,7 +68,10 @@ export class RequestBodies {
     body.heldBytes = bytes
   }
 
-  /** Makes room when a limit is reached. Otherwise a few bytes a minute would keep everyone else out. */
+  /**
+   * Makes room when a limit is reached. Otherwise a few bytes a minute would keep everyone else
+   * out.
+   */
   cutSlowSenders(isInTheWay: (body: Body) => boolean = () => true): void {
     const now = performance.now()
     if (now < this.#nextSweepAt) return

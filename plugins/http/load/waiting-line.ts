@@ -12,7 +12,10 @@ export interface WaitingLineOptions {
   turns: number
   /** What is waited for, as messages name it: `a database connection`. */
   awaited: string
-  /** Refuses a request when this many others wait, and drops one whose client leaves. `key` is the config key. */
+  /**
+   * Refuses a request when this many others wait, and drops one whose client leaves. `key` is the
+   * config key.
+   */
   limit?: { requests: number; key: string }
   /** Ends a longer wait with this error. */
   timeout?: { seconds: number; error: () => Error }
@@ -32,7 +35,9 @@ export class WaitingLine {
   readonly #options: WaitingLineOptions
   readonly #waiters = new Queue<Waiter>()
   readonly #waitsByRequest = new Map<Context, RequestWaits>()
-  /** Set once a request has waited for a turn and had it. To refuse its next wait would waste that. */
+  /**
+   * Set once a request has waited for a turn and had it. To refuse its next wait would waste that.
+   */
   readonly #wasServed = new ScopeKey<true>()
   #freeTurns: number
   #congestion: Congestion | undefined

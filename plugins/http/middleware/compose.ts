@@ -3,8 +3,9 @@ import type { Context, Middleware, Next } from 'koa'
 const DONE = Promise.resolve()
 
 /**
- * Joins Koa middleware into one, as koa-compose does. Each `next()` gives a promise, but the whole gives one only if
- * something in it had to wait: while request ids are tracked, every new promise is costly.
+ * Joins Koa middleware into one, as koa-compose does. Each `next()` gives a promise, but the whole
+ * gives one only if something in it had to wait: while request ids are tracked, every new promise
+ * is costly.
  */
 export function compose(
   stack: readonly Middleware[],

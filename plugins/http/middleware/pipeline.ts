@@ -13,8 +13,8 @@ import { isStream } from '../responses/web-bodies.js'
 const STAGES = ['early', 'main', 'routes', 'fallback'] as const
 
 /**
- * Where middleware runs: `early` around everything (headers, compression), `main` before routing, `routes` is the
- * router's own, and `fallback` is reached only when no route matched.
+ * Where middleware runs: `early` around everything (headers, compression), `main` before routing,
+ * `routes` is the router's own, and `fallback` is reached only when no route matched.
  */
 export type Stage = (typeof STAGES)[number]
 
@@ -73,7 +73,10 @@ export class Pipeline {
     return this.#announce(new RequestReceived(ctx)).then(() => this.#runChain(ctx))
   }
 
-  /** Puts an error page in the place of a stream that has failed, or cuts the response if that is too late. */
+  /**
+   * Puts an error page in the place of a stream that has failed, or cuts the response if that is
+   * too late.
+   */
   async replaceAnswer(ctx: Context, error: unknown): Promise<void> {
     await this.errors.respondToError(ctx, error)
     await this.#announceStatus(ctx, error)

@@ -7,12 +7,13 @@ const EXIT_GRACE_MS = 1000
 const applications = new Map<Application, OutageLog>()
 
 /**
- * Logs an uncaught exception or an unhandled rejection, shuts the application down, and exits with 1. A program that
- * listens for these itself keeps its own way.
+ * Logs an uncaught exception or an unhandled rejection, shuts the application down, and exits with
+ * 1. A program that listens for these itself keeps its own way.
  */
 export function shutDownOnCrash(app: Application): void {
   if (applications.has(app)) return
-  // The monitor runs just before Node looks for a listener, and unlike one it changes nothing for other listeners.
+  // The monitor runs just before Node looks for a listener, and unlike one it changes nothing for
+  // other listeners.
   if (!applications.size) process.on('uncaughtExceptionMonitor', takeOver)
   applications.set(
     app,

@@ -4,8 +4,8 @@ const SIGNALS = ['SIGTERM', 'SIGINT'] as const
 const EXIT_GRACE_MS = 1000
 
 /**
- * Shuts the application down on SIGTERM or SIGINT, then ends the process. A repeat changes nothing, because npm
- * forwards a signal that the terminal has already sent.
+ * Shuts the application down on SIGTERM or SIGINT, then ends the process. A repeat changes nothing,
+ * because npm forwards a signal that the terminal has already sent.
  */
 export function shutDownOnSignals(app: Application): void {
   const onSignal = async () => {

@@ -52,8 +52,9 @@ function defineLazily<T extends object>(
 }
 
 /**
- * Koa's `proxy` setting believes every peer. This makes `ip`, `ips`, `protocol`, `host` and `requestId` believe
- * forwarded headers only from a trusted one, and reads them from the right, where the client cannot write.
+ * Koa's `proxy` setting believes every peer. This makes `ip`, `ips`, `protocol`, `host` and
+ * `requestId` believe forwarded headers only from a trusted one, and reads them from the right,
+ * where the client cannot write.
  */
 export function trustProxies(koa: Koa, proxies: AddressList): void {
   const own = Object.getPrototypeOf(koa.request)

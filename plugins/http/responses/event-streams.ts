@@ -11,8 +11,8 @@ export function isEventStream(res: ServerResponse): boolean {
 }
 
 /**
- * Ends an open event stream cleanly, so that its client connects again to another process. One that answers a POST is
- * left to finish, since its client would take the part for the whole.
+ * Ends an open event stream cleanly, so that its client connects again to another process. One that
+ * answers a POST is left to finish, since its client would take the part for the whole.
  */
 export function endIfEventStream(res: ServerResponse): boolean {
   if (!res.headersSent || res.req.method !== 'GET' || !isEventStream(res)) return false
@@ -21,7 +21,10 @@ export function endIfEventStream(res: ServerResponse): boolean {
   return true
 }
 
-/** Counts the open event streams. They are idle for most of their life, so they have a limit of their own. */
+/**
+ * Counts the open event streams. They are idle for most of their life, so they have a limit of
+ * their own.
+ */
 export class EventStreams {
   readonly #open = new Set<ServerResponse>()
 

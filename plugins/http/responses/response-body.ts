@@ -17,13 +17,16 @@ import type { WebResponse } from './web-bodies.js'
 import { checkEncoding, copyHead } from './web-response.js'
 
 const JSON_TYPE = 'application/json; charset=utf-8'
-/** Each stream that has been the body, with its error. Those of readable-stream 3 do not keep it. */
+/**
+ * Each stream that has been the body, with its error. Those of readable-stream 3 do not keep it.
+ */
 const BODY_STREAMS = new ScopeKey<Map<Readable, Error | undefined>>()
 
 /**
- * Puts a setter before Koa's `body`. Koa's own tries every kind of body in turn and looks its type up by name, which is
- * most of what it adds to a small request. This one leaves the same state for text and data. It turns the web's kinds
- * of body into a Buffer or a Node stream, which all middleware knows, and passes those on.
+ * Puts a setter before Koa's `body`. Koa's own tries every kind of body in turn and looks its type
+ * up by name, which is most of what it adds to a small request. This one leaves the same state for
+ * text and data. It turns the web's kinds of body into a Buffer or a Node stream, which all
+ * middleware knows, and passes those on.
  */
 export function defineBody(koa: Koa): void {
   const { get, set } = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(koa.response), 'body')!
@@ -124,7 +127,10 @@ function isData(body: unknown): body is object {
   )
 }
 
-/** Finds what is wrong with a body, such as a circular object, while an error page can still be sent instead. */
+/**
+ * Finds what is wrong with a body, such as a circular object, while an error page can still be sent
+ * instead.
+ */
 export function settleBody(ctx: Koa.Context): void {
   const { response, res } = ctx
   const { body } = response

@@ -6,12 +6,14 @@ import { streamsOf } from './response-body.js'
 import { bytesOrTextOf } from './web-bodies.js'
 
 /**
- * Sends a stream as fast as the client takes it, and destroys it when the client leaves. It rejects when the stream
- * fails, and leaves the response alone: before the first chunk, an error page can still be sent. Koa would cut it.
+ * Sends a stream as fast as the client takes it, and destroys it when the client leaves. It rejects
+ * when the stream fails, and leaves the response alone: before the first chunk, an error page can
+ * still be sent. Koa would cut it.
  */
 export function sendStream(ctx: Context, body: Readable): Promise<void> {
   const { res } = ctx
-  // Middleware may have piped one stream into another, and pipe() passes on neither an error nor a cancellation.
+  // Middleware may have piped one stream into another, and pipe() passes on neither an error nor a
+  // cancellation.
   const sources = streamsOf(ctx.response).filter(
     (stream) => stream !== body && stream.readableFlowing !== null,
   )

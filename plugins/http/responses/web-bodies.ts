@@ -2,8 +2,8 @@ import { Readable } from 'node:stream'
 import { types } from 'node:util'
 import { MyelinError } from '../../../kernel/index.js'
 
-// These checks go by shape, since libraries and test runners bring classes of their own. Besides, the first mention of
-// the global Response loads all of fetch.
+// These checks go by shape, since libraries and test runners bring classes of their own. Besides,
+// the first mention of the global Response loads all of fetch.
 
 export interface WebResponse {
   status: number
@@ -65,8 +65,8 @@ export function bytesOrTextOf(chunk: unknown): string | Buffer {
 }
 
 /**
- * A Node stream that cancels its source as soon as it is destroyed. `Readable.from()` would wait for the next chunk,
- * which an idle source never gives.
+ * A Node stream that cancels its source as soon as it is destroyed. `Readable.from()` would wait
+ * for the next chunk, which an idle source never gives.
  */
 export function streamOf(source: Flow): Readable {
   const { next, cancel } = 'getReader' in source ? readerOf(source) : iteratorOf(source)

@@ -50,8 +50,8 @@ export function copyHead(response: Koa.Response, source: WebResponse): void {
 }
 
 /**
- * `new Response(fetched.body, fetched)` has a decoded body under the old headers, and only some versions of fetch()
- * decode zstd. The first bytes tell.
+ * `new Response(fetched.body, fetched)` has a decoded body under the old headers, and only some
+ * versions of fetch() decode zstd. The first bytes tell.
  */
 export function checkEncoding(response: Koa.Response, coding: string, firstChunk: unknown): void {
   const signature = SIGNATURES.get(coding.toLowerCase())

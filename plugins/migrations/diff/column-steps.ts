@@ -64,7 +64,9 @@ function checkPrimaryKey(change: TableChange): void {
   )
 }
 
-/** The rows of an enum table get their own values in later steps, so any of those will do meanwhile. */
+/**
+ * The rows of an enum table get their own values in later steps, so any of those will do meanwhile.
+ */
 function enumFill({ to }: TableChange, column: ColumnDefinition): unknown {
   return to.rows && (to.rows[0]?.[column.name] ?? blankOf(column))
 }

@@ -7,7 +7,10 @@ import { checkDependents } from './hand-made/dependents.js'
 import { checkLinks, checkSigns, linksOf, markFollowers } from './hand-made/links.js'
 import type { TableChange } from './table-change.js'
 
-/** Compares the wanted tables with their namesakes in the database. What no model declares stays, or it throws. */
+/**
+ * Compares the wanted tables with their namesakes in the database. What no model declares stays, or
+ * it throws.
+ */
 export async function diffDatabase(
   db: Database,
   tables: readonly TableDefinition[],
@@ -42,7 +45,10 @@ export async function diffDatabase(
   return diffTables(current, wanted, dialect.name)
 }
 
-/** MySQL does not tell `restrict` from no action, so a key that reads as no action is whichever is wanted. */
+/**
+ * MySQL does not tell `restrict` from no action, so a key that reads as no action is whichever is
+ * wanted.
+ */
 function assumeRestrict(current: TableDefinition, wanted: TableDefinition): void {
   for (const key of current.foreignKeys) {
     if (

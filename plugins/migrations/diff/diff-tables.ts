@@ -16,8 +16,8 @@ export interface TablesDiff {
 }
 
 /**
- * The steps from one schema to another and back, in an order that every database takes. A table that is only in
- * `current` is dropped. Rows are compared where the wanted table has `rows`.
+ * The steps from one schema to another and back, in an order that every database takes. A table
+ * that is only in `current` is dropped. Rows are compared where the wanted table has `rows`.
  */
 export function diffTables(
   current: readonly TableDefinition[],

@@ -11,7 +11,10 @@ const keyOf = (row: Row, names: string[]) =>
   Object.fromEntries(names.map((name) => [name, row[name]]))
 const identityOf = (row: Row, names: string[]) => names.map((name) => String(row[name])).join(', ')
 
-/** The steps for the rows of an enum table: those to run before its columns change, and those to run after. */
+/**
+ * The steps for the rows of an enum table: those to run before its columns change, and those to run
+ * after.
+ */
 export function rowSteps(change: TableChange): { before: Step[]; after: Step[] } {
   const { name: table, from, to } = change
   const before: Step[] = []

@@ -8,7 +8,10 @@ export type StepMethod =
   | `${'insert' | 'update' | 'delete'}Rows`
   | 'raw'
 
-/** What the rows of a table must be like for a step to run: there are none, or none has null in the column. */
+/**
+ * What the rows of a table must be like for a step to run: there are none, or none has null in the
+ * column.
+ */
 export interface Need {
   kind: 'no rows' | 'no nulls'
   table: string

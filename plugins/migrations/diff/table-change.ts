@@ -17,7 +17,10 @@ export type ColumnPair = [from: ComparedColumn, to: ComparedColumn]
 /** Old name and new name, in an order in which each new name is free. */
 export type Renames = [from: string, to: string][]
 
-/** A `renamedFrom` counts only while its new name is free, so it may stay in the model once it has been applied. */
+/**
+ * A `renamedFrom` counts only while its new name is free, so it may stay in the model once it has
+ * been applied.
+ */
 export function renamesOf(from: TableDefinition, to: TableDefinition): Renames {
   const renames: Renames = []
   const taken = new Set(from.columns.map(({ name }) => name))

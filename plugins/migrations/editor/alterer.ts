@@ -15,7 +15,10 @@ export interface ColumnChange {
   after: InspectedColumn
   /** An SQL literal that replaces nulls. */
   fill?: string
-  /** Set if some values are spelt differently in the new type: the number under which they are staged. */
+  /**
+   * Set if some values are spelt differently in the new type: the number under which they are
+   * staged.
+   */
   staged?: number
   /** The checks that held it to its old values and must go, by name. */
   staleChecks: string[]
@@ -23,7 +26,10 @@ export interface ColumnChange {
   addsCheck: boolean
 }
 
-/** One kind of database's way to make each change. The editor has checked the names and the data by then. */
+/**
+ * One kind of database's way to make each change. The editor has checked the names and the data by
+ * then.
+ */
 export interface Alterer {
   addColumn(table: InspectedTable, column: NewColumn, fill?: string): Promise<void>
   /** The first is the change that was asked for. The others follow it through `links`. */
@@ -44,7 +50,9 @@ export async function textRows(
   return (await db.execute(sql, values)).rows as string[][]
 }
 
-/** The table's primary key once the column has joined or left it. Undefined if it stays as it is. */
+/**
+ * The table's primary key once the column has joined or left it. Undefined if it stays as it is.
+ */
 export function newKey(
   { primaryKey }: InspectedTable,
   name: string,

@@ -25,7 +25,9 @@ export function atomically(db: Database, work: () => Promise<void>): Promise<voi
   })
 }
 
-/** SQLite changes a table by making it anew, and dropping the old one would cascade to its children. */
+/**
+ * SQLite changes a table by making it anew, and dropping the old one would cascade to its children.
+ */
 async function withoutForeignKeys(db: Database, work: () => Promise<void>): Promise<void> {
   await db.execute('PRAGMA foreign_keys = OFF')
   try {

@@ -13,7 +13,10 @@ import { refusal } from './options.js'
 
 type Request = Pick<ColumnChange, 'table' | 'before' | 'after' | 'fill'>
 
-/** Changes a column, and the type of each that refers to it. All their data is checked before any is changed. */
+/**
+ * Changes a column, and the type of each that refers to it. All their data is checked before any is
+ * changed.
+ */
 export async function changeColumn(db: Database, alterer: Alterer, first: Request): Promise<void> {
   const changes = [await plan(db, first)]
   const links: Reference[] = []
@@ -41,7 +44,10 @@ export async function changeColumn(db: Database, alterer: Alterer, first: Reques
   }
 }
 
-/** Carries over what the new definition cannot say, and refuses if something that depends on the column would be lost. */
+/**
+ * Carries over what the new definition cannot say, and refuses if something that depends on the
+ * column would be lost.
+ */
 async function plan(db: Database, request: Request): Promise<ColumnChange> {
   const { table, before, fill } = request
   const change = { ...request, after: inherit(db.dialect, table, before, request.after) }

@@ -84,8 +84,8 @@ export async function unstage(db: Database, staged: number): Promise<void> {
 }
 
 /**
- * Converts each value here, as the databases' own casts differ, round and truncate. Those whose spelling changes go to
- * a temporary table. Throws before the table itself is touched.
+ * Converts each value here, as the databases' own casts differ, round and truncate. Those whose
+ * spelling changes go to a temporary table. Throws before the table itself is touched.
  */
 export async function stage(db: Database, change: ColumnChange, number: number): Promise<void> {
   const { dialect } = db

@@ -41,7 +41,10 @@ export function addedColumn(
   return { ...column, nativeType, nativeDefault: native.default, clauses: native.clauses }
 }
 
-/** The two sides of a `changeColumn()`. A column that is to keep its native type has no values to convert. */
+/**
+ * The two sides of a `changeColumn()`. A column that is to keep its native type has no values to
+ * convert.
+ */
 export function redefined(
   dialect: Dialect,
   table: InspectedTable,
@@ -78,7 +81,10 @@ function nativeFor(
   return own
 }
 
-/** The new definition, with what it has no words for: an SQL default, UNSIGNED, and a counter outside the key. */
+/**
+ * The new definition, with what it has no words for: an SQL default, UNSIGNED, and a counter
+ * outside the key.
+ */
 export function inherit(
   dialect: Dialect,
   table: InspectedTable,
@@ -104,7 +110,10 @@ export function inherit(
   return after
 }
 
-/** Myelin's own list of values is written anew. A hand-made one stays, unless the column is given other values. */
+/**
+ * Myelin's own list of values is written anew. A hand-made one stays, unless the column is given
+ * other values.
+ */
 export function checksFor(
   dialect: Dialect,
   attachments: Attachment[],

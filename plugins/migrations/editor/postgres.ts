@@ -157,7 +157,8 @@ export class PostgresAlterer implements Alterer {
       )
       value = `pg_temp.myelin_convert(${value})`
     }
-    // A cast to VARCHAR(n) would cut short a value that came in after the check. Assigning it fails instead.
+    // A cast to VARCHAR(n) would cut short a value that came in after the check. Assigning it fails
+    // instead.
     if (!/^(varchar|character)\b(?!.*\[)/i.test(type)) value += `::${type}`
     if (fill) value = `COALESCE(${value}, ${fill})`
     const [[collation, storage, compression]] = await textRows(

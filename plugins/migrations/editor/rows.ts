@@ -52,7 +52,10 @@ export function updateSql(db: Database, table: InspectedTable, where: Row, value
   return `UPDATE ${db.dialect.quote(table.name)} SET ${changes.join(', ')} WHERE ${whereSql(db, table, where)}`
 }
 
-/** Deletes rows. While SQLite's foreign keys are off, it does for their children what the keys would. */
+/**
+ * Deletes rows. While SQLite's foreign keys are off, it does for their children what the keys
+ * would.
+ */
 export async function deleteWhere(db: Database, apply: Apply, table: string, where: string) {
   const quote = (name: string) => db.dialect.quote(name)
   const actions: (() => Promise<void>)[] = []

@@ -144,7 +144,10 @@ export class SchemaEditor {
     })
   }
 
-  /** Takes the whole new definition, and keeps what that cannot say. Columns that refer to this one take its new type. */
+  /**
+   * Takes the whole new definition, and keeps what that cannot say. Columns that refer to this one
+   * take its new type.
+   */
   changeColumn(
     table: string,
     name: string,

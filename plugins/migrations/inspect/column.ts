@@ -30,7 +30,10 @@ export function familyOf({ type }: ColumnDefinition): string {
   return TEXTS.includes(type) ? 'text' : NUMBERS.includes(type) ? 'number' : type
 }
 
-/** The type that holds a column's values in a STRICT table of SQLite's, which takes none of the usual names. */
+/**
+ * The type that holds a column's values in a STRICT table of SQLite's, which takes none of the
+ * usual names.
+ */
 export function strictTypeOf({ type }: ColumnDefinition): string {
   return type === 'float'
     ? 'REAL'

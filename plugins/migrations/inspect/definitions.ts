@@ -79,7 +79,10 @@ function enumIn({ kind, sql }: Clause, backslashes: boolean): ReturnType<typeof 
 export const isEnumCheck = (clause: Clause, column: string, backslashes = false): boolean =>
   sameName(enumIn(clause, backslashes)?.[0], column)
 
-/** The values that a check holds a column to. Where Myelin's own stands beside another, it is the one that counts. */
+/**
+ * The values that a check holds a column to. Where Myelin's own stands beside another, it is the
+ * one that counts.
+ */
 export function listOf(
   definitions: Definition[],
   column: string,
@@ -101,7 +104,9 @@ export function listedIn(sql: string): string[] {
     .map(({ text }) => text)
 }
 
-/** Takes CREATE TABLE apart without rewording it, so that what is not edited can be written back. */
+/**
+ * Takes CREATE TABLE apart without rewording it, so that what is not edited can be written back.
+ */
 export function definitionsOf(
   sql: string,
   mysql = false,

@@ -19,7 +19,10 @@ export async function listTables(db: Database): Promise<string[]> {
   return (await INSPECTORS[db.dialect.name].listTables(db)).sort()
 }
 
-/** A table as it is now. Lengths, precisions and scales are always given; flags only when they are true. */
+/**
+ * A table as it is now. Lengths, precisions and scales are always given; flags only when they are
+ * true.
+ */
 export async function inspectTable(
   db: Database,
   name: string,

@@ -15,7 +15,10 @@ export interface InspectedColumn extends ColumnDefinition {
   generated?: boolean
 }
 
-/** Indexes and foreign keys are sorted by name. Those that a TableDefinition cannot express are left out. */
+/**
+ * Indexes and foreign keys are sorted by name. Those that a TableDefinition cannot express are left
+ * out.
+ */
 export interface InspectedTable extends TableDefinition, TableModes {
   columns: InspectedColumn[]
 }
@@ -26,7 +29,10 @@ interface TableModes {
   withoutRowid?: boolean
 }
 
-/** A column that a foreign key holds to another table's. A key of several columns gives one for each. */
+/**
+ * A column that a foreign key holds to another table's. A key of several columns gives one for
+ * each.
+ */
 export interface Reference {
   /** With its schema in front, if that is not in PostgreSQL's search path. */
   table: string

@@ -8,7 +8,10 @@ const CHECKS =
   'SELECT constraint_name, check_clause FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()'
 const MASK = '????'
 
-/** The columns, keys and checks of CREATE TABLE. Unlike information_schema, they have one form on MariaDB and MySQL. */
+/**
+ * The columns, keys and checks of CREATE TABLE. Unlike information_schema, they have one form on
+ * MariaDB and MySQL.
+ */
 export async function definitionOf(db: Database, table: string): Promise<string[]> {
   const [[, sql]] = await select<[string, string]>(
     db,
@@ -20,8 +23,8 @@ export async function definitionOf(db: Database, table: string): Promise<string[
 }
 
 /**
- * In an expression, MySQL shows a character of four bytes as four question marks. Its catalogue has the bytes, each as a
- * character, in text that is escaped once more.
+ * In an expression, MySQL shows a character of four bytes as four question marks. Its catalogue has
+ * the bytes, each as a character, in text that is escaped once more.
  */
 async function unmask(db: Database, table: string, lines: string[]): Promise<string[]> {
   const { dialect } = db

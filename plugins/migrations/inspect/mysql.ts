@@ -78,7 +78,9 @@ export const mysql: Inspector = {
   referencesTo: (db, table) => selectReferences(db, REFERENCES, table),
 }
 
-/** InnoDB makes an index of its own for a foreign key that has none, and gives it the key's name. */
+/**
+ * InnoDB makes an index of its own for a foreign key that has none, and gives it the key's name.
+ */
 export function isStandIn(
   { dialect }: Database,
   keys: ForeignKeyDefinition[],
@@ -121,7 +123,10 @@ function constantOf(
   return literalOf(isMaria ? given : sql, BACKSLASHES)
 }
 
-/** The catalogue shows "?" for a character of four bytes, such as an emoji. Only a row tells which it was. */
+/**
+ * The catalogue shows "?" for a character of four bytes, such as an emoji. Only a row tells which
+ * it was.
+ */
 function storedDefault(db: Database, table: string, column: string): Promise<string> {
   const source = `${db.dialect.quote(column)} FROM ${db.dialect.quote(table)}`
   return db.session(async () => {
@@ -135,7 +140,10 @@ function storedDefault(db: Database, table: string, column: string): Promise<str
   })
 }
 
-/** To InnoDB, RESTRICT is the same as no action, and MariaDB does not keep which was written. Both read as no action. */
+/**
+ * To InnoDB, RESTRICT is the same as no action, and MariaDB does not keep which was written. Both
+ * read as no action.
+ */
 function foreignKeyOf(line: string): NativeForeignKey[] {
   const tokens = tokensOf(line, BACKSLASHES)
   // CONSTRAINT name FOREIGN KEY ( column ) REFERENCES table ( column ) ON DELETE action

@@ -111,7 +111,10 @@ function nativeColumn(
   }
 }
 
-/** PostgreSQL keeps `IN` as `= ANY (ARRAY[…])`, with casts that change whenever the column is altered. */
+/**
+ * PostgreSQL keeps `IN` as `= ANY (ARRAY[…])`, with casts that change whenever the column is
+ * altered.
+ */
 export function valuesOf(check: string): string[] | undefined {
   const plain = withoutCasts(check)
   const outline = plain

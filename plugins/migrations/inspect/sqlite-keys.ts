@@ -5,7 +5,10 @@ import { is, tokensOf } from './tokens.js'
 /** A foreign key as it stands in CREATE TABLE. */
 export interface WrittenKey {
   name: string
-  /** Myelin names each key of its own, in a table constraint. Any other goes by the name that it would have given. */
+  /**
+   * Myelin names each key of its own, in a table constraint. Any other goes by the name that it
+   * would have given.
+   */
   isUnnamed: boolean
   columns: string[]
   clause: Clause

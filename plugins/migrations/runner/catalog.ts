@@ -126,7 +126,8 @@ function byName(
   const found = new Map<string, SourceModule>()
   for (const module of modules) {
     const { file, exports } = module
-    // With no folder or extension, and in one Unicode form, a name is the same in a build and on any file system.
+    // With no folder or extension, and in one Unicode form, a name is the same in a build and on
+    // any file system.
     const name = basename(file, extname(file)).normalize()
     const other = found.get(name)?.file
     const fault = other ? `${other} has the same name. Rename one.` : faultOf(exports.default)

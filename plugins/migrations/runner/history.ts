@@ -3,7 +3,10 @@ import { type Database, Ddl, type TableDefinition } from '../../orm/index.js'
 import { listTables } from '../inspect/index.js'
 import { pluginOf } from './names.js'
 
-/** Every release must read the rows of every earlier one. A change to the columns or their meaning raises this. */
+/**
+ * Every release must read the rows of every earlier one. A change to the columns or their meaning
+ * raises this.
+ */
 const FORMAT = 1
 
 const TABLE: TableDefinition = {

@@ -120,7 +120,10 @@ export class Migrator {
     })
   }
 
-  /** Every migration that has a file or a record, the plugins' first. Takes no lock and writes nothing. */
+  /**
+   * Every migration that has a file or a record, the plugins' first. Takes no lock and writes
+   * nothing.
+   */
   async status(): Promise<MigrationStatus[]> {
     const migrations = await this.#catalog.migrations()
     const entries = new Map((await this.#history.read()).map((entry) => [entry.name, entry]))

@@ -63,7 +63,10 @@ export async function runMigration(
   await (isUp ? history.update({ ...entry, changedAt: history.now() }) : history.remove(entry.name))
 }
 
-/** Throws if a migration was left half-way, since nothing can be built on a schema that nobody knows. */
+/**
+ * Throws if a migration was left half-way, since nothing can be built on a schema that nobody
+ * knows.
+ */
 export function checkFinished(entries: Entry[]): void {
   const entry = entries.find(({ state }) => state !== 'applied')
   if (!entry) return

@@ -70,7 +70,10 @@ export function renderXml(status: number, data?: object): ActionResponse {
   return render(status, { format: 'xml', data })
 }
 
-/** Goes wherever `url` leads, so never pass it unchecked input. Null, the URL of an unknown route, is an error. */
+/**
+ * Goes wherever `url` leads, so never pass it unchecked input. Null, the URL of an unknown route,
+ * is an error.
+ */
 export function redirect(
   url: string | null,
   status: 301 | 302 | 303 | 307 | 308 = 302,

@@ -20,8 +20,9 @@ interface Compiled {
 type Main = (runtime: Runtime, ...rest: unknown[]) => string
 
 /**
- * Handlebars either ignores all that is inherited, which blanks the getters of models, or calls methods too, so that
- * `{{post.delete}}` would. It has no setting for a rule of our own, so each template's runtime is given one.
+ * Handlebars either ignores all that is inherited, which blanks the getters of models, or calls
+ * methods too, so that `{{post.delete}}` would. It has no setting for a rule of our own, so each
+ * template's runtime is given one.
  */
 export function patchRuntime(handlebars: typeof Handlebars, lookUp: LookUp): void {
   const { template } = handlebars
@@ -41,7 +42,10 @@ export function patchRuntime(handlebars: typeof Handlebars, lookUp: LookUp): voi
   }
 }
 
-/** Handlebars wraps every helper anew for each rendering, which is much of a small page's time. Ours never change. */
+/**
+ * Handlebars wraps every helper anew for each rendering, which is much of a small page's time. Ours
+ * never change.
+ */
 function setUpOnce(compiled: Compiled): void {
   const setUp = compiled._setup
   let isSetUpAsPage = false
@@ -51,7 +55,10 @@ function setUpOnce(compiled: Compiled): void {
   }
 }
 
-/** For `{{> card post size=1}}` Handlebars copies the post's own fields, which loses its getters and what it hides. */
+/**
+ * For `{{> card post size=1}}` Handlebars copies the post's own fields, which loses its getters and
+ * what it hides.
+ */
 function keepContextOfPartials(runtime: Runtime): void {
   const { invokePartial } = runtime
   runtime.invokePartial = (partial, context, options) => {

@@ -3,12 +3,18 @@ import { scopeOf } from '../../http/index.js'
 import type { ViewData } from '../extensions.js'
 import type { View } from '../views/view.js'
 
-/** Thrown through a template, which cannot wait, when a value is not there yet. It is rendered again afterwards. */
+/**
+ * Thrown through a template, which cannot wait, when a value is not there yet. It is rendered again
+ * afterwards.
+ */
 export class Pending {
   constructor(readonly ready: Promise<unknown>) {}
 }
 
-/** The values that templates read as `@name`. Each is computed at most once for a request, and only if it is read. */
+/**
+ * The values that templates read as `@name`. Each is computed at most once for a request, and only
+ * if it is read.
+ */
 export class SharedData {
   readonly #providers: Map<string, ViewData['value']>
   readonly #computed = new ScopeKey<Map<string, unknown>>()

@@ -13,7 +13,10 @@ import { View } from '../views/view.js'
 type Template = Handlebars.TemplateDelegate
 type CallOptions = Partial<Handlebars.HelperOptions> & { name: string }
 
-/** The key of the view in Handlebars' `@` variables. Being no name, it cannot clash with shared data. */
+/**
+ * The key of the view in Handlebars' `@` variables. Being no name, it cannot clash with shared
+ * data.
+ */
 const VIEW = ' view'
 
 /** A Handlebars instance of one application's own, with its helpers, partials and shared data. */
@@ -161,7 +164,8 @@ function callHelper(helper: ViewHelper, context: unknown, args: unknown[]): unkn
   return helper.call(new Call(view, context, args, options))
 }
 
-// V8 keeps the getter of an object literal in its old generation, which would carry each whole request there too.
+// V8 keeps the getter of an object literal in its old generation, which would carry each whole
+// request there too.
 class Call implements HelperCall {
   readonly hash: HelperCall['hash']
   readonly block: HelperCall['block']

@@ -5,7 +5,10 @@ import { withValues } from './view-context.js'
 import type { ViewFile, ViewFiles } from './view-files.js'
 import { View } from './view.js'
 
-/** Extension point: runs around every rendering, the first one bound outermost. It calls `next`, or the steps itself. */
+/**
+ * Extension point: runs around every rendering, the first one bound outermost. It calls `next`, or
+ * the steps itself.
+ */
 export interface ViewWrapper {
   wrap(rendering: Rendering, next: () => Promise<string | Buffer>): Promise<string | Buffer>
 }

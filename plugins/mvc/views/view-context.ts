@@ -9,7 +9,10 @@ export function hiddenNamesOf(value: unknown): Set<string> | undefined {
   return (value as Fields | null | undefined)?.[HIDDEN] as Set<string> | undefined
 }
 
-/** For code that lists an object's keys: a copy without the hidden ones, or the value itself if it hides none. */
+/**
+ * For code that lists an object's keys: a copy without the hidden ones, or the value itself if it
+ * hides none.
+ */
 export function withoutHidden<T>(value: T): T | Fields {
   const hidden = typeof value === 'object' ? hiddenNamesOf(value) : undefined
   if (!hidden || Symbol.iterator in (value as object)) return value
@@ -17,7 +20,9 @@ export function withoutHidden<T>(value: T): T | Fields {
   return Object.fromEntries(names.map((name) => [name, (value as Fields)[name]]))
 }
 
-/** `data` as a template sees it, with its getters and hidden names, and with `values` laid over it. */
+/**
+ * `data` as a template sees it, with its getters and hidden names, and with `values` laid over it.
+ */
 export function withValues(data: object, values: Record<string, unknown>): object {
   // Not a spread, after which V8 is slow to add a key.
   return isCopyable(data) ? Object.assign({}, data, values) : overlay(data as Fields, values)

@@ -86,7 +86,10 @@ export class Components {
     )
   }
 
-  /** In the document, `#` is no longer the schema, so one that refers to its own parts moves to the components. */
+  /**
+   * In the document, `#` is no longer the schema, so one that refers to its own parts moves to the
+   * components.
+   */
   #adopt(foreign: JsonSchema, name: string): JsonSchema {
     const json = JSON.stringify({ ...foreign, $schema: undefined, $id: undefined })
     if (!json.includes('"$ref":"#')) return JSON.parse(json)

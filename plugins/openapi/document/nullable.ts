@@ -1,6 +1,9 @@
 import type { JsonSchema } from '../../dto/index.js'
 
-/** For a schema that takes one thing or null, that thing, with the notes of the whole. Any other is itself. */
+/**
+ * For a schema that takes one thing or null, that thing, with the notes of the whole. Any other is
+ * itself.
+ */
 export function withoutNull(schema: JsonSchema): JsonSchema {
   const { anyOf, ...notes } = schema
   const options = (anyOf as JsonSchema[] | undefined)?.filter(({ type }) => type !== 'null')

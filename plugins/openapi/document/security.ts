@@ -37,7 +37,10 @@ export class Security {
       : undefined
   }
 
-  /** Each smallest set of credentials that passes all the filters. Undefined if none of them asks for one. */
+  /**
+   * Each smallest set of credentials that passes all the filters. Undefined if none of them asks
+   * for one.
+   */
   requiredBy(filters: readonly (string | Filter)[]): Operation['security'] {
     let ways: string[][] = [[]]
     for (const filter of filters) {

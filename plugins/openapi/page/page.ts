@@ -12,7 +12,10 @@ interface Entry extends Operation {
   path: string
 }
 
-/** The document as one page. It has no script and no inline style, so any content security policy can stay. */
+/**
+ * The document as one page. It has no script and no inline style, so any content security policy
+ * can stay.
+ */
 export function renderPage(
   document: OpenApiDocument,
   links: { json: string; stylesheet: string },

@@ -9,11 +9,16 @@ interface Question<Value> {
 interface Entry<Value> {
   value?: Value
   expiresAt: number
-  /** By transaction, since one must not wait for a question that may be waiting for its connection. */
+  /**
+   * By transaction, since one must not wait for a question that may be waiting for its connection.
+   */
   pending: WeakMap<object, Promise<Value>>
 }
 
-/** What a database has answered, each for a while. There is an entry for each table or column that models use. */
+/**
+ * What a database has answered, each for a while. There is an entry for each table or column that
+ * models use.
+ */
 export class Answers<Value> {
   readonly #entries = new Map<string, Entry<Value>>()
 
@@ -24,7 +29,10 @@ export class Answers<Value> {
     return entry && entry.expiresAt > performance.now() ? entry.value : undefined
   }
 
-  /** Concurrent callers share one question, but not its failure, which may be that of the first caller alone. */
+  /**
+   * Concurrent callers share one question, but not its failure, which may be that of the first
+   * caller alone.
+   */
   ask(key: string, question: Question<Value>): Promise<Value> {
     const entry = this.#entries.get(key) ?? { expiresAt: 0, pending: new WeakMap() }
     this.#entries.set(key, entry)
@@ -36,7 +44,10 @@ export class Answers<Value> {
     return answer
   }
 
-  /** An answer that is still on its way is not kept either. Gives whether there was anything to forget. */
+  /**
+   * An answer that is still on its way is not kept either. Gives whether there was anything to
+   * forget.
+   */
   forget(isOutdated: (key: string) => boolean = () => true): boolean {
     const { size } = this.#entries
     for (const key of this.#entries.keys()) if (isOutdated(key)) this.#entries.delete(key)

@@ -14,7 +14,10 @@ const DESCRIBE: Record<DialectName, DescribeTable> = {
 }
 /** How long another process's change to a table may go unnoticed. */
 const TABLE_LIFETIME_MS = 60_000
-/** The check of a column's dates is kept for this many times as long as it took, which bounds its share of the work. */
+/**
+ * The check of a column's dates is kept for this many times as long as it took, which bounds its
+ * share of the work.
+ */
 const DATES_LIFETIME_FACTOR = 1000
 const MAX_DATES_LIFETIME_MS = 600_000
 const ROW_CHANGE = /^\s*(insert|replace|update|delete|with)\b/i
@@ -29,7 +32,10 @@ export function catalogOf(db: Database): Catalog {
   return catalog
 }
 
-/** What one database says of its tables, which someone else may have made. Each is asked about when first needed. */
+/**
+ * What one database says of its tables, which someone else may have made. Each is asked about when
+ * first needed.
+ */
 export class Catalog {
   readonly #tables: Answers<StoredTable>
   readonly #dates: Answers<boolean>

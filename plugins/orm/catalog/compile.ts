@@ -7,8 +7,8 @@ import { catalogOf } from './catalog.js'
 import type { StoredTable } from './stored-table.js'
 
 /**
- * Runs `write` with a dialect that knows the database's columns. If that asks what the catalog has yet to find out,
- * `write` runs again once it is known. Most statements ask nothing.
+ * Runs `write` with a dialect that knows the database's columns. If that asks what the catalog has
+ * yet to find out, `write` runs again once it is known. Most statements ask nothing.
  */
 export function compile<T>(
   db: Database,
@@ -38,7 +38,8 @@ class Lookup implements StoredColumns {
     const table = this.#tableOf(column)
     if (table?.column(column.name)?.makesIrregularDates !== false) return false
     if (this.db.dialect.name !== 'sqlite') return true
-    // Another process may have added a row since the check, and a write must not reach it by mistake.
+    // Another process may have added a row since the check, and a write must not reach it by
+    // mistake.
     if (this.mode === 'write' || table.hasTriggers) return false
     return (
       this.#answer(column, () =>

@@ -23,8 +23,8 @@ export async function isUnique(db: Database, key: ColumnSchema): Promise<boolean
 }
 
 /**
- * Asks the database which of these texts are equal in the column, as "US" and "us" are where case is ignored. Where
- * only the very same texts are equal, it needs neither the texts nor a query.
+ * Asks the database which of these texts are equal in the column, as "US" and "us" are where case
+ * is ignored. Where only the very same texts are equal, it needs neither the texts nor a query.
  */
 export async function spellingIn(
   db: Database,

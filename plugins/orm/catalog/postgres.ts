@@ -1,7 +1,8 @@
 import { roundingOf } from './rounding.js'
 import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js'
 
-// The defaults behind a view or a foreign table cannot be seen. A domain is taken for the type that it is based on.
+// The defaults behind a view or a foreign table cannot be seen. A domain is taken for the type that
+// it is based on.
 const COLUMNS = `SELECT a.attname,
     COALESCE(pg_get_expr(d.adbin, d.adrelid) !~ '^NULL::', t.typdefault IS NOT NULL)
       OR a.attidentity <> '' OR c.relkind IN ('v', 'f'),

@@ -1,7 +1,10 @@
 import { scaleOf } from '../dialects/decimal.js'
 import type { ColumnDefinition } from '../schema/column.js'
 
-/** What a server's column keeps of a number or a time. It rounds the rest away, and reports no error. */
+/**
+ * What a server's column keeps of a number or a time. It rounds the rest away, and reports no
+ * error.
+ */
 export interface Rounding {
   /** The digits after the point, of a number or of a second. */
   fractionDigits?: number
@@ -26,7 +29,10 @@ export function roundingOf(nativeType: string, secondDigits: number): Rounding |
   }
 }
 
-/** Whether it may round a value that fits the model's column. It never does in a table that Myelin made. */
+/**
+ * Whether it may round a value that fits the model's column. It never does in a table that Myelin
+ * made.
+ */
 export function mayRound(rounding: Rounding, column: ColumnDefinition): boolean {
   const { fractionDigits = Infinity, float, dropsTime = false } = rounding
   switch (column.type) {

@@ -68,7 +68,9 @@ export const describeSqliteTable: DescribeTable = async (db, table) => {
   }
 }
 
-/** No pragma tells a column's collation, but a UNION removes duplicates by that of its first SELECT. */
+/**
+ * No pragma tells a column's collation, but a UNION removes duplicates by that of its first SELECT.
+ */
 async function collationOf(
   db: Database,
   table: string,
@@ -82,20 +84,25 @@ async function collationOf(
     const name = COLLATIONS[rows[0][0] as number]
     return name ? (sql) => `${sql} COLLATE ${name}` : undefined
   } catch (error) {
-    // The program that made the table had a collation of its own. Only a query that compares the column needs it.
+    // The program that made the table had a collation of its own. Only a query that compares the
+    // column needs it.
     if (error instanceof QueryError && error.message.includes('no such collation')) return undefined
     throw error
   }
 }
 
-/** Reads the whole column, or an index of it, unless it meets a date in another spelling than Myelin's. */
+/**
+ * Reads the whole column, or an index of it, unless it meets a date in another spelling than
+ * Myelin's.
+ */
 export async function holdsRegularDates(
   db: Database,
   column: ColumnSchema,
   isIndexed: boolean,
 ): Promise<boolean> {
   const table = db.dialect.quote(column.table)
-  // A few rows say little of who else writes to the table, and without an index there is nothing to gain.
+  // A few rows say little of who else writes to the table, and without an index there is nothing to
+  // gain.
   if (
     !isIndexed &&
     (await db.inspect(`SELECT 1 FROM ${table} LIMIT 1 OFFSET ${FEW_ROWS}`)).rows.length === 0

@@ -11,12 +11,17 @@ export interface StoredColumn {
   hasDefault: boolean
   /** Whether the database changes it when others change: it is generated, or has ON UPDATE. */
   isComputed: boolean
-  /** Whether the database numbers the rows in it. On MySQL, any column of a view is taken for one. */
+  /**
+   * Whether the database numbers the rows in it. On MySQL, any column of a view is taken for one.
+   */
   isCounter: boolean
   isText: boolean
   rounding?: Rounding
   affinity?: NumericAffinity
-  /** Whether its type or its default makes dates that Myelin would not write, such as those with microseconds. */
+  /**
+   * Whether its type or its default makes dates that Myelin would not write, such as those with
+   * microseconds.
+   */
   makesIrregularDates: boolean
   /** Set if texts that differ can be equal in it. */
   collate?: Collate
@@ -104,7 +109,10 @@ export class StoredTable {
   }
 }
 
-/** Makes keys of rows that each hold an index and one of its columns. An index over an expression is left out. */
+/**
+ * Makes keys of rows that each hold an index and one of its columns. An index over an expression is
+ * left out.
+ */
 export function keysOf(rows: unknown[][]): string[][] {
   const keys = new Map<unknown, unknown[]>()
   for (const [index, column] of rows) keys.set(index, [...(keys.get(index) ?? []), column])

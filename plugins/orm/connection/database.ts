@@ -71,7 +71,10 @@ export class Database {
     return new Database(pool, dialectOf(addresses[0].dialect), root)
   }
 
-  /** Another Database on the same primary, with one connection that `pool_size` does not count. Close it after use. */
+  /**
+   * Another Database on the same primary, with one connection that `pool_size` does not count.
+   * Close it after use.
+   */
   connectAgain(): Promise<Database> {
     const { settings, observer } = this.#pool
     const own = { ...settings, pool_size: 1, replicas: [] }
@@ -102,7 +105,10 @@ export class Database {
     this.#contexts.close()
   }
 
-  /** Unlike `raw()`, it takes the dialect's own placeholders and gives rows as arrays. A read may go to a replica. */
+  /**
+   * Unlike `raw()`, it takes the dialect's own placeholders and gives rows as arrays. A read may go
+   * to a replica.
+   */
   execute(
     sql: string,
     values: readonly SqlValue[] = [],
@@ -118,12 +124,18 @@ export class Database {
     return this.#run(sql, values, 'catalog', 'read')
   }
 
-  /** @internal The transaction or session that the caller is in. Work outside it may be waiting for its connection. */
+  /**
+   * @internal The transaction or session that the caller is in. Work outside it may be waiting for
+   * its connection.
+   */
   get frame(): object | undefined {
     return this.#contexts.current?.frame
   }
 
-  /** Like `execute()`, but gives the rows of a read in batches, none of them empty, in constant memory. */
+  /**
+   * Like `execute()`, but gives the rows of a read in batches, none of them empty, in constant
+   * memory.
+   */
   async *stream(
     sql: string,
     values: readonly SqlValue[] = [],
@@ -140,7 +152,10 @@ export class Database {
     )
   }
 
-  /** Runs one statement on the primary, with `?` for each value on every database, and gives its rows. */
+  /**
+   * Runs one statement on the primary, with `?` for each value on every database, and gives its
+   * rows.
+   */
   async raw<Row = Record<string, unknown>>(
     sql: string,
     values: readonly RawValue[] = [],
@@ -158,7 +173,10 @@ export class Database {
     )
   }
 
-  /** Commits when `work` returns, and rolls back when it throws. Inside another transaction, it is a savepoint. */
+  /**
+   * Commits when `work` returns, and rolls back when it throws. Inside another transaction, it is a
+   * savepoint.
+   */
   async transaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const outer = this.#contexts.current
     return this.#contexts.inFrame(
@@ -200,7 +218,10 @@ export class Database {
     this.#transaction?.afterRollback.push(callback)
   }
 
-  /** Gives `work` its own identity map and manual transactions, and rolls back any that it leaves open. */
+  /**
+   * Gives `work` its own identity map and manual transactions, and rolls back any that it leaves
+   * open.
+   */
   async scope<T>(work: () => T | Promise<T>): Promise<T> {
     return this.#contexts.inNestedScope(work)
   }
@@ -226,7 +247,10 @@ export class Database {
     return scope.identityMap
   }
 
-  /** Keeps one connection to the primary for all of `work`. With `timeout: false`, `query_timeout` does not apply. */
+  /**
+   * Keeps one connection to the primary for all of `work`. With `timeout: false`, `query_timeout`
+   * does not apply.
+   */
   async session<T>(work: () => T | Promise<T>, { timeout = true } = {}): Promise<T> {
     const outer = this.#contexts.current
     const joined = outer?.frame

@@ -32,11 +32,13 @@ export class Pool {
   acquire(access: Access, evict?: () => void): Promise<Connection> {
     if (this.#closing) return Promise.reject(closedError())
     this.#users++
-    // Under AsyncLocalStorage each promise has a price, and an async function with one await makes two.
+    // Under AsyncLocalStorage each promise has a price, and an async function with one await makes
+    // two.
     return this.driver.acquire(access).then(
       (connection) => {
         this.#borrowed.set(connection, evict)
-        // A request that has begun to write is never dropped from a line, which would leave its work half done.
+        // A request that has begun to write is never dropped from a line, which would leave its
+        // work half done.
         if (access === 'write') mustFinish()
         return connection
       },
@@ -53,7 +55,10 @@ export class Pool {
     if (--this.#users === 0) this.#onIdle?.()
   }
 
-  /** Runs one statement on any connection. A model's read is tried again if that connection turns out to be dead. */
+  /**
+   * Runs one statement on any connection. A model's read is tried again if that connection turns
+   * out to be dead.
+   */
   async execute(
     sql: string,
     values: readonly SqlValue[],
@@ -74,7 +79,10 @@ export class Pool {
     }
   }
 
-  /** Announces nothing. `signal` cuts the connection, or pings of a silent server would come to hold them all. */
+  /**
+   * Announces nothing. `signal` cuts the connection, or pings of a silent server would come to hold
+   * them all.
+   */
   async ping(signal: AbortSignal): Promise<void> {
     for (let attempt = 1; ; attempt++) {
       const connection = await this.acquire('read')
@@ -152,7 +160,9 @@ export class Pool {
     }
   }
 
-  /** Takes no new work, gives what is under way some time to end, and then closes every connection. */
+  /**
+   * Takes no new work, gives what is under way some time to end, and then closes every connection.
+   */
   close(): Promise<void> {
     return (this.#closing ??= this.#drain().then(() => this.driver.close()))
   }
@@ -190,7 +200,8 @@ export class Pool {
   async #inTime<T>(connection: Connection, answer: Promise<T>, seconds: number): Promise<T> {
     const { graceMs } = this.driver
     let isLate = false
-    // The server gets the first quarter of the grace to stop the statement unasked, and the rest to do so when asked.
+    // The server gets the first quarter of the grace to stop the statement unasked, and the rest to
+    // do so when asked.
     const cancel = () => {
       isLate = true
       connection.cancel?.()

@@ -1,6 +1,9 @@
 import type { SqlValue } from '../dialects/dialect.js'
 
-/** Emitted after each statement, whether it worked or not. The statement does not wait for the listeners. */
+/**
+ * Emitted after each statement, whether it worked or not. The statement does not wait for the
+ * listeners.
+ */
 export class QueryExecuted {
   constructor(
     readonly sql: string,

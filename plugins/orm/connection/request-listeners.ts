@@ -8,8 +8,9 @@ const READING_EVENTS = new Set<string | symbol>(['data', 'readable', 'end'])
 const boundStreams = new WeakSet<object>()
 
 /**
- * Node calls a request's listeners from its socket, outside the scope and the transaction of the code that added them.
- * This makes those that read the body run where they were added, and so for each stream that the body is piped to.
+ * Node calls a request's listeners from its socket, outside the scope and the transaction of the
+ * code that added them. This makes those that read the body run where they were added, and so for
+ * each stream that the body is piped to.
  */
 export function bindBodyListeners(request: IncomingMessage): void {
   const { 'content-length': length, 'transfer-encoding': encoding } = request.headers

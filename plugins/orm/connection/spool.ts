@@ -7,8 +7,9 @@ import { deserialize, serialize } from 'node:v8'
 const SPOOL_AFTER_MS = 100
 
 /**
- * Passes batches on from a source that holds a connection. Once the reader keeps a batch for a while, the rest is moved
- * to a temporary file. So the connection comes free even if the reader is slow, gone, or waiting for that connection.
+ * Passes batches on from a source that holds a connection. Once the reader keeps a batch for a
+ * while, the rest is moved to a temporary file. So the connection comes free even if the reader is
+ * slow, gone, or waiting for that connection.
  */
 export async function* spooled<Batch>(
   source: AsyncGenerator<Batch, void>,

@@ -2,7 +2,10 @@ import { WaitingLine } from '../../http/index.js'
 import { DatabaseTimeoutError } from '../errors/database-timeout-error.js'
 import { DEFAULT_MAX_WAITING, type DatabaseSettings } from '../settings.js'
 
-/** The line for connections. It refuses requests when it is full, and drops those whose clients have left. */
+/**
+ * The line for connections. It refuses requests when it is full, and drops those whose clients have
+ * left.
+ */
 export function connectionLine(
   turns: number,
   awaited: string,

@@ -80,7 +80,10 @@ export abstract class BaseDialect implements Dialect {
     return `${term} ${operator} ${this.comparable(column, bind(operand))}`
   }
 
-  /** A Date stands for its whole millisecond, since every microsecond in that is read as the same Date. */
+  /**
+   * A Date stands for its whole millisecond, since every microsecond in that is read as the same
+   * Date.
+   */
   protected compareInstant(term: string, operator: string, instant: string, bind: Bind): string {
     if (operator === '<' || operator === '>=') return `${term} ${operator} ${bind(instant)}`
     if (operator === '>' || operator === '<=')
@@ -88,7 +91,9 @@ export abstract class BaseDialect implements Dialect {
     return `${term} ${operator === '=' ? '' : 'NOT '}BETWEEN ${bind(instant)} AND ${bind(lastMicrosecond(instant))}`
   }
 
-  /** The test that `sql` is from the first to the last of these instants, which an index can serve. */
+  /**
+   * The test that `sql` is from the first to the last of these instants, which an index can serve.
+   */
   protected spanning(
     column: ColumnDefinition,
     sql: string,

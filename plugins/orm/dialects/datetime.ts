@@ -33,7 +33,10 @@ function isInCalendar(year: number, month: number, day: number): boolean {
   return day <= 28 || daysSince1970(year, month, day) < daysSince1970(year, month + 1, 1)
 }
 
-/** Reads ISO 8601 and its SQL spellings, in UTC unless there is an offset. Anything else is an invalid Date. */
+/**
+ * Reads ISO 8601 and its SQL spellings, in UTC unless there is an offset. Anything else is an
+ * invalid Date.
+ */
 export function parseDatetime(text: string): Date {
   const match = DATETIME.exec(text)
   if (!match || !isDay(match[1])) return new Date(NaN)
@@ -52,7 +55,10 @@ export function parseDatetime(text: string): Date {
 }
 
 const ZERO = 48
-/** It makes any number of four digits negative. NaN would turn all the arithmetic into that of doubles. */
+/**
+ * It makes any number of four digits negative. NaN would turn all the arithmetic into that of
+ * doubles.
+ */
 const NO_DIGIT = -10_000
 
 function digit(text: string, at: number): number {
@@ -62,7 +68,10 @@ function digit(text: string, at: number): number {
 
 const twoDigits = (text: string, at: number) => digit(text, at) * 10 + digit(text, at + 1)
 
-/** Reads what a database gives: text as `parseDatetime` does, or milliseconds. Anything else is an invalid Date. */
+/**
+ * Reads what a database gives: text as `parseDatetime` does, or milliseconds. Anything else is an
+ * invalid Date.
+ */
 export function decodeDatetime(raw: unknown): Date {
   if (typeof raw === 'string') {
     const milliseconds = utcMilliseconds(raw)
@@ -75,7 +84,10 @@ export function decodeDatetime(raw: unknown): Date {
   return date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : new Date(NaN)
 }
 
-/** It runs for each row, so it reads the usual spellings in UTC without allocating. NaN for any other. */
+/**
+ * It runs for each row, so it reads the usual spellings in UTC without allocating. NaN for any
+ * other.
+ */
 function utcMilliseconds(text: string): number {
   let end = text.length
   if (text[end - 1] === 'Z') end -= 1
@@ -103,7 +115,8 @@ function utcMilliseconds(text: string): number {
   )
 }
 
-// Date.UTC is slower, and takes the years up to 99 for 1900 to 1999. Years start in March here, so that leap days come last.
+// Date.UTC is slower, and takes the years up to 99 for 1900 to 1999. Years start in March here, so
+// that leap days come last.
 function daysSince1970(year: number, month: number, day: number): number {
   const years = month > 2 ? year : year - 1
   const months = month > 2 ? month - 3 : month + 9

@@ -4,7 +4,10 @@ const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i
 export const precisionOf = (column: ColumnDefinition): number => column.precision ?? 18
 export const scaleOf = (column: ColumnDefinition): number => column.scale ?? 2
 
-/** A number in plain digits, with `scale` digits after the point, or more if they are not zeros. Undefined for no number. */
+/**
+ * A number in plain digits, with `scale` digits after the point, or more if they are not zeros.
+ * Undefined for no number.
+ */
 export function normalizeDecimal(text: string, scale: number): string | undefined {
   const match = DECIMAL.exec(text)
   if (!match) return undefined

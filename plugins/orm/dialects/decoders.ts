@@ -15,7 +15,10 @@ const BOOLEANS = new Map<unknown, boolean>([
 /** The byte of a BIT(1). MariaDB gives the MIN or MAX of one as a digit. */
 const BITS = new Map([0, 1, 48, 49].map((byte) => [byte, byte % 2 === 1]))
 
-/** Each makes the function that reads a stored value, and calls `refuse` for one that it does not understand. */
+/**
+ * Each makes the function that reads a stored value, and calls `refuse` for one that it does not
+ * understand.
+ */
 const DECODERS: Record<
   ColumnType,
   (refuse: (expected: string) => never, column: ColumnDefinition) => Decode
@@ -74,7 +77,8 @@ const DECODERS: Record<
     return refuse('ISO 8601 text or milliseconds since 1970, in the years 1 to 9999')
   },
   json: (refuse) => (raw) => {
-    // SQLite gives a number for JSON that is one, from a column that was declared without text affinity.
+    // SQLite gives a number for JSON that is one, from a column that was declared without text
+    // affinity.
     if (typeof raw === 'number') return raw
     try {
       return JSON.parse(raw as string)
@@ -84,7 +88,10 @@ const DECODERS: Record<
   },
 }
 
-/** Reads a column's non-null values, as any driver gives them. It throws for one that it would have to guess at. */
+/**
+ * Reads a column's non-null values, as any driver gives them. It throws for one that it would have
+ * to guess at.
+ */
 export function decoderOf(column: ColumnDefinition): Decode {
   let decode = decoders.get(column)
   if (!decode)

@@ -6,42 +6,64 @@ export type DialectName = 'sqlite' | 'postgres' | 'mysql'
 /** What is bound to a statement. */
 export type SqlValue = string | number | boolean | Buffer | null
 
-/** @internal Binds a value, and gives its placeholder. Call it in the order in which the placeholders appear. */
+/**
+ * @internal Binds a value, and gives its placeholder. Call it in the order in which the
+ * placeholders appear.
+ */
 export type Bind = (value: SqlValue) => string
 
-/** How one database spells SQL and stores each column type. It needs no connection, and loads no library. */
+/**
+ * How one database spells SQL and stores each column type. It needs no connection, and loads no
+ * library.
+ */
 export interface Dialect {
   name: DialectName
   /** @internal The most values that one statement can bind. */
   maxParameters: number
-  /** @internal The same dialect for the columns of one database. Without them, its SQL may use no index. */
+  /**
+   * @internal The same dialect for the columns of one database. Without them, its SQL may use no
+   * index.
+   */
   knowing(columns: StoredColumns): Dialect
   quote(identifier: string): string
   /** The placeholder of the nth value, from 1. */
   placeholder(position: number): string
   /**
-   * Checks a value against its column, alike on every database, and gives what to bind. Text that spells a value of the
-   * type, such as "12" for an int, is taken. It throws InvalidValueError. Null passes.
+   * Checks a value against its column, alike on every database, and gives what to bind. Text that
+   * spells a value of the type, such as "12" for an int, is taken. It throws InvalidValueError.
+   * Null passes.
    */
   encode(column: ColumnDefinition, value: unknown): SqlValue
-  /** @internal Like `encode`, for a value to compare with: it need not fit the column's length, scale, range or enum values. */
+  /**
+   * @internal Like `encode`, for a value to compare with: it need not fit the column's length,
+   * scale, range or enum values.
+   */
   encodeOperand(column: ColumnDefinition, value: unknown): SqlValue
   /**
-   * Turns a non-null result of `readable` into the column's JavaScript type, and throws InvalidValueError for one that
-   * it does not understand. Undefined if there is nothing to do.
+   * Turns a non-null result of `readable` into the column's JavaScript type, and throws
+   * InvalidValueError for one that it does not understand. Undefined if there is nothing to do.
    */
   decoder(column: ColumnDefinition): ((raw: never) => unknown) | undefined
   /** `sql` as it must be selected, so that the driver loses nothing. */
   readable(column: ColumnDefinition, sql: string): string
-  /** @internal `sql` (a column, or a placeholder of `encodeOperand`) as it must be compared with any other term. */
+  /**
+   * @internal `sql` (a column, or a placeholder of `encodeOperand`) as it must be compared with any
+   * other term.
+   */
   comparable(column: ColumnDefinition, sql: string): string
-  /** @internal The column `sql` as it must be sorted. Unlike `comparable`, it is exact for a decimal of any size. */
+  /**
+   * @internal The column `sql` as it must be sorted. Unlike `comparable`, it is exact for a decimal
+   * of any size.
+   */
   sortable(column: ColumnDefinition, sql: string): string
-  /** @internal The column `sql` as it must be tested for equality with another column, so that an index can serve. */
+  /**
+   * @internal The column `sql` as it must be tested for equality with another column, so that an
+   * index can serve.
+   */
   joinable(column: ColumnDefinition, sql: string): string
   /**
-   * @internal The test of the column `sql` against a non-null value. It is as exact as `sortable`. `isNegated` says
-   * that the test stands inside a NOT.
+   * @internal The test of the column `sql` against a non-null value. It is as exact as `sortable`.
+   * `isNegated` says that the test stands inside a NOT.
    */
   compare(
     column: ColumnDefinition,
@@ -59,7 +81,10 @@ export interface Dialect {
     value: unknown,
     bind: Bind,
   ): string
-  /** @internal The test that the column `sql` is one of one or more non-null values. It takes a list of any length. */
+  /**
+   * @internal The test that the column `sql` is one of one or more non-null values. It takes a list
+   * of any length.
+   */
   inList(
     column: ColumnDefinition,
     sql: string,
@@ -69,9 +94,14 @@ export interface Dialect {
   ): string
   /** @internal A table of these texts, with the columns `item` and `place`, which counts from 1. */
   textList(texts: readonly string[], bind: Bind): string
-  /** @internal The column `sql` plus an amount, exact for bigint and decimal, as a value to store. */
+  /**
+   * @internal The column `sql` plus an amount, exact for bigint and decimal, as a value to store.
+   */
   plus(column: ColumnDefinition, sql: string, amount: unknown, bind: Bind): string
-  /** @internal An aggregate over the column `sql`: how to select it, sort by it, and read its non-null result. */
+  /**
+   * @internal An aggregate over the column `sql`: how to select it, sort by it, and read its
+   * non-null result.
+   */
   aggregate(
     name: 'sum' | 'avg' | 'min' | 'max',
     column: ColumnDefinition,

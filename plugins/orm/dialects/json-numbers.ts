@@ -12,7 +12,9 @@ function numbersIn(json: string): string[] {
   return json.replace(ESCAPE, '').replace(STRING, '').match(NUMBER) ?? []
 }
 
-/** Throws if `next` would put back a number of the `stored` JSON as it was rounded when it was read. */
+/**
+ * Throws if `next` would put back a number of the `stored` JSON as it was rounded when it was read.
+ */
 export function assertNoRoundedNumber(
   column: ColumnDefinition,
   stored: string,

@@ -6,8 +6,8 @@ import type { StoredColumns } from './stored-columns.js'
 import type { Canonical } from './values.js'
 
 /**
- * Makes case, accents and trailing spaces count, as they do elsewhere. MariaDB and MySQL have different names for this
- * collation, and each runs only its own comment.
+ * Makes case, accents and trailing spaces count, as they do elsewhere. MariaDB and MySQL have
+ * different names for this collation, and each runs only its own comment.
  */
 export const EXACT_TEXT =
   'CHARACTER SET utf8mb4 /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */'

@@ -30,14 +30,16 @@ export class PostgresDialect extends BaseDialect {
   }
 
   comparable(column: ColumnDefinition, sql: string): string {
-    // Left to take the column's type, an operand out of its range would be an error. An index serves both types.
+    // Left to take the column's type, an operand out of its range would be an error. An index
+    // serves both types.
     return column.type === 'int' && sql[0] === '$' ? `${sql}::bigint` : sql
   }
 
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
     const items = values.map((value) => canonical(column, value))
     if (column.type === 'int') {
-      // PostgreSQL hashes a long list only if it has the column's very type, which may be wider than the model says.
+      // PostgreSQL hashes a long list only if it has the column's very type, which may be wider
+      // than the model says.
       const fits = items.every((number) => number === ((number as number) | 0))
       return `${sql} = ANY(${bind(`{${items.join(',')}}`)}${fits ? '' : '::bigint[]'})`
     }

@@ -3,7 +3,10 @@ import type { ColumnDefinition } from '../schema/column.js'
 import { normalizeDecimal, scaleOf } from './decimal.js'
 import type { SqlValue } from './dialect.js'
 
-/** SQLite turns text that spells a number into one in such a column. A `real` column makes even an integer a double. */
+/**
+ * SQLite turns text that spells a number into one in such a column. A `real` column makes even an
+ * integer a double.
+ */
 export type NumericAffinity = 'numeric' | 'real'
 
 const SPELLS_NUMBER = /^[ \t-\r]*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?[ \t-\r]*$/i
@@ -18,7 +21,10 @@ export function affinityOf(declaredType: string, isStrict: boolean): NumericAffi
   return isStrict ? undefined : 'numeric'
 }
 
-/** Throws if the column would give back another value than `encoded`. `affinity` is asked only if that matters. */
+/**
+ * Throws if the column would give back another value than `encoded`. `affinity` is asked only if
+ * that matters.
+ */
 export function assertSurvivesAffinity(
   column: ColumnDefinition,
   encoded: SqlValue,

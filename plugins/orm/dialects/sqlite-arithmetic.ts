@@ -1,5 +1,6 @@
-// SQLite has only 64-bit integers and doubles. A decimal is stored as text, and computed on in "units": its digits without
-// the point. Where those may outgrow 64 bits they are cut into limbs of nine digits, which JavaScript puts together again.
+// SQLite has only 64-bit integers and doubles. A decimal is stored as text, and computed on in
+// "units": its digits without the point. Where those may outgrow 64 bits they are cut into limbs of
+// nine digits, which JavaScript puts together again.
 import type { ColumnDefinition } from '../schema/column.js'
 import type { Aggregate, AggregateName } from './base-dialect.js'
 import { fromUnits, precisionOf, scaleOf, toUnits } from './decimal.js'
@@ -11,7 +12,10 @@ const LIMB_BASE = 10n ** BigInt(LIMB_DIGITS)
 const LIMB_BIAS = 2n * LIMB_BASE
 const EXACT_DIGITS = 18
 
-/** Stops the statement with "integer overflow". It depends on `n` so that it is not evaluated ahead of time. */
+/**
+ * Stops the statement with "integer overflow". It depends on `n` so that it is not evaluated ahead
+ * of time.
+ */
 const OVERFLOW = 'abs(-9223372036854775807 - (n = n))'
 
 /** A decimal as Myelin writes it, even if hand-made SQL stored 5 for 5.00. */
@@ -91,7 +95,10 @@ export function exactAggregate(
   }
 }
 
-/** The column plus `amount`, a placeholder for text in units. It fails, as on other databases, if the sum does not fit. */
+/**
+ * The column plus `amount`, a placeholder for text in units. It fails, as on other databases, if
+ * the sum does not fit.
+ */
 export function exactPlus(column: ColumnDefinition, sql: string, amount: string): string {
   let fits =
     column.type === 'int' ? `n BETWEEN ${-INT_LIMIT} AND ${INT_LIMIT - 1}` : `typeof(n) = 'integer'`

@@ -1,5 +1,5 @@
-// SQLite has no type for dates, and other programs store them in many spellings. The SQL here reads those that
-// `decodeDatetime` reads, and gives NULL for a number or a text that is no date.
+// SQLite has no type for dates, and other programs store them in many spellings. The SQL here reads
+// those that `decodeDatetime` reads, and gives NULL for a number or a text that is no date.
 import type { ColumnDefinition } from '../schema/column.js'
 import { MAX_OFFSET_HOURS, MIN_MILLISECONDS } from './datetime.js'
 import type { Bind } from './dialect.js'
@@ -36,8 +36,9 @@ function instantOf(sql: string): string {
 }
 
 /**
- * A test that an index can serve, and that every date from `first` to `last` passes, however it is spelt. SQLite sorts
- * numbers before text, and a text starts with its day, which an offset can move by one.
+ * A test that an index can serve, and that every date from `first` to `last` passes, however it is
+ * spelt. SQLite sorts numbers before text, and a text starts with its day, which an offset can move
+ * by one.
  */
 export function nearDates(
   sql: string,

@@ -75,7 +75,8 @@ export class SqliteDialect extends BaseDialect {
     if (!isTemporal(column)) return super.compare(column, sql, operator, value, bind)
     if (this.stored.isRegular(column)) return this.compareTerm(column, sql, operator, value, bind)
     const exact = () => super.compare(column, sql, operator, value, bind)
-    // Inside a NOT, a value that is no date must stay NULL, where the test for the index would make it false.
+    // Inside a NOT, a value that is no date must stay NULL, where the test for the index would make
+    // it false.
     if (isNegated || operator === '<>') return exact()
     const instant = Date.parse(this.encodeOperand(column, value) as string)
     const [first, last] = [

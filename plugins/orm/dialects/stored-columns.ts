@@ -4,9 +4,15 @@ import type { NumericAffinity } from './sqlite-affinity.js'
 /** Gives the SQL of a text the type and collation of one column. */
 export type Collate = (sql: string) => string
 
-/** What a dialect may ask about the columns as they are in one database, to write SQL that suits them. */
+/**
+ * What a dialect may ask about the columns as they are in one database, to write SQL that suits
+ * them.
+ */
 export interface StoredColumns {
-  /** Whether each date in the column is known to be as Myelin stores it: in one spelling, and to the millisecond. */
+  /**
+   * Whether each date in the column is known to be as Myelin stores it: in one spelling, and to the
+   * millisecond.
+   */
   isRegular(column: ColumnDefinition): boolean
   /** Undefined if only the very same texts are equal in the column. */
   collate(column: ColumnDefinition): Collate | undefined

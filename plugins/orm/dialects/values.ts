@@ -5,7 +5,10 @@ import type { ColumnDefinition, ColumnType } from '../schema/column.js'
 import { isDay, parseDatetime } from './datetime.js'
 import { normalizeDecimal, precisionOf, scaleOf } from './decimal.js'
 
-/** A value in the one spelling that its type has. A `datetime` is ISO 8601 in UTC, and `json` is its text. */
+/**
+ * A value in the one spelling that its type has. A `datetime` is ISO 8601 in UTC, and `json` is its
+ * text.
+ */
 export type Canonical = string | number | boolean
 
 export const INT_LIMIT = 2 ** 31
@@ -43,7 +46,8 @@ const READERS: Record<ColumnType, Reader> = {
     read(value) {
       const number = typeof value === 'bigint' || matches(value, INTEGER) ? Number(value) : value
       if (typeof number !== 'number' || !Number.isInteger(number)) return undefined
-      // An operand this far out of range compares the same when it is brought in to what every driver can bind.
+      // An operand this far out of range compares the same when it is brought in to what every
+      // driver can bind.
       return Math.max(Number.MIN_SAFE_INTEGER, Math.min(Number.MAX_SAFE_INTEGER, number)) || 0
     },
   },
@@ -113,7 +117,10 @@ function jsonText(value: unknown, column: ColumnDefinition): string | undefined 
   return json
 }
 
-/** Such text comes from clients, as `%00` does in a path, so over HTTP it is a 400. They are not told the table. */
+/**
+ * Such text comes from clients, as `%00` does in a path, so over HTTP it is a 400. They are not
+ * told the table.
+ */
 function unstorableText({ name }: ColumnDefinition): InvalidValueError {
   const error = new InvalidValueError(
     { name },

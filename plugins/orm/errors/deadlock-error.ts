@@ -1,6 +1,9 @@
 import { QueryError } from './query-error.js'
 
-/** The database gave way to another transaction, after a deadlock or a serialization failure. Trying again may work. */
+/**
+ * The database gave way to another transaction, after a deadlock or a serialization failure. Trying
+ * again may work.
+ */
 export class DeadlockError extends QueryError {
   /** @internal */
   constructor(sql: string, cause: unknown) {

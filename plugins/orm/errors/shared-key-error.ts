@@ -1,6 +1,8 @@
 import { MyelinError } from '../../../kernel/index.js'
 
-/** A write that finds its rows by the model's key would reach other rows too. Nothing was changed. */
+/**
+ * A write that finds its rows by the model's key would reach other rows too. Nothing was changed.
+ */
 export class SharedKeyError extends MyelinError {
   /** @internal */
   constructor({ name, table, key }: { name: string; table: string; key: { property: string } }) {

@@ -10,7 +10,8 @@ export class TransactionAbortedError extends MyelinError {
         'To go on after a statement that may fail, run that statement in a nested transaction.',
       { cause },
     )
-    // Of the statements that wait for a connection when it is lost, any may be the first to reach the caller.
+    // Of the statements that wait for a connection when it is lost, any may be the first to reach
+    // the caller.
     if (Object(cause).status === 503) Object.assign(this, { status: 503, expose: false })
   }
 }

@@ -3,7 +3,10 @@ import { ENUM } from '../schema/declarations.js'
 import { Model } from './model.js'
 import { stateOf } from './state.js'
 
-/** A model whose rows are fixed in code, as static instances. Reading a row gives that very instance. */
+/**
+ * A model whose rows are fixed in code, as static instances. Reading a row gives that very
+ * instance.
+ */
 export class EnumModel extends Model {
   /** @internal */
   static readonly [ENUM] = true

@@ -19,7 +19,10 @@ export function identityOfModel(model: AnyModel): string {
   return identityOf(schema, fieldsOf(model)[schema.key.property])
 }
 
-/** Swaps each model for the one that the scope already has of that row, brought up to date but for its unsaved changes. */
+/**
+ * Swaps each model for the one that the scope already has of that row, brought up to date but for
+ * its unsaved changes.
+ */
 export function identify(identities: Map<string, object>, fresh: AnyModel[]): AnyModel[] {
   const models = fresh.map((model) => {
     const identity = identityOfModel(model)

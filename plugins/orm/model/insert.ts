@@ -19,7 +19,10 @@ const MAX_ROWS = 1000
 /** The types whose values may be given just as they are bound, and yet are read in another form. */
 const NEEDS_READING = new Set(['bool', 'datetime'])
 
-/** Inserts models of one class, in their order. More than one statement needs a transaction around it. */
+/**
+ * Inserts models of one class, in their order. More than one statement needs a transaction around
+ * it.
+ */
 export async function insertModels(
   db: Database,
   schema: ModelSchema,
@@ -62,7 +65,10 @@ function complete(schema: ModelSchema, model: AnyModel, now: number): void {
   }
 }
 
-/** Where leaving a column out would store NULL, sending NULL lets rows share a statement, and saves reading it back. */
+/**
+ * Where leaving a column out would store NULL, sending NULL lets rows share a statement, and saves
+ * reading it back.
+ */
 function fillNulls(table: StoredTable, columns: ColumnSchema[], models: AnyModel[]): void {
   for (const { name, property, nullable, readOnly } of columns) {
     if (!nullable || readOnly || table.mayFill(name)) continue

@@ -3,10 +3,16 @@ import type { Model } from './model.js'
 export type AnyModel = Model<unknown>
 export type ModelClass<M extends AnyModel = AnyModel> = abstract new (...args: never[]) => M
 
-/** Wraps the type of a relation, so that decorator metadata does not read a class that is still being imported. */
+/**
+ * Wraps the type of a relation, so that decorator metadata does not read a class that is still
+ * being imported.
+ */
 export type Related<T> = T
 
-/** Tells models from other objects without comparing their members, which would never end for related ones. */
+/**
+ * Tells models from other objects without comparing their members, which would never end for
+ * related ones.
+ */
 export declare const MODEL: unique symbol
 type Branded = { readonly [MODEL]: true }
 
@@ -37,7 +43,9 @@ type Held<M, Name> = Name extends keyof M
 
 export type RelatedModel<M, Name> = Extract<Held<M, Name>, AnyModel>
 
-/** A relation, or one of a related model, as in `author.profile`. The first four levels are checked. */
+/**
+ * A relation, or one of a related model, as in `author.profile`. The first four levels are checked.
+ */
 export type RelationPath<M, Above extends unknown[] = []> = Above['length'] extends 4
   ? string
   : {
@@ -48,7 +56,8 @@ export type RelationPath<M, Above extends unknown[] = []> = Above['length'] exte
 export type Attributes<M> = { [K in KeysOfKind<M, 'column' | 'one'>]?: M[K] }
 
 /**
- * As the type of `this`, it makes `M` the members of the model. The types above cannot be worked out for TypeScript's
- * own `this` type, so with that a model could not call `this.update({ title })` in its own methods.
+ * As the type of `this`, it makes `M` the members of the model. The types above cannot be worked
+ * out for TypeScript's own `this` type, so with that a model could not call `this.update({ title
+ * })` in its own methods.
  */
 export type Self<M> = { [K in keyof M]: M[K] } | object

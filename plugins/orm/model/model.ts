@@ -59,7 +59,10 @@ export class Model<Id = number> extends Stateful {
     return Model.createMany.call(this, [values]).then(([model]) => model as M)
   }
 
-  /** The row that has the values of `match`, or a new one with `values` too. Needs a unique key to be safe in a race. */
+  /**
+   * The row that has the values of `match`, or a new one with `values` too. Needs a unique key to
+   * be safe in a race.
+   */
   static findOrCreate<M extends AnyModel>(
     this: new () => M,
     match: Attributes<M>,
@@ -88,7 +91,10 @@ export class Model<Id = number> extends Stateful {
     return database().transaction(async () => destroyModels(await query().get()))
   }
 
-  /** Whatever runs inside `work` joins the transaction. It commits when `work` ends, and rolls back if it throws. */
+  /**
+   * Whatever runs inside `work` joins the transaction. It commits when `work` ends, and rolls back
+   * if it throws.
+   */
   static transaction<T>(work: () => T | Promise<T>, options?: TransactionOptions): Promise<T> {
     return database().transaction(work, options)
   }
@@ -114,14 +120,20 @@ export class Model<Id = number> extends Stateful {
     return database().afterCommit(task)
   }
 
-  /** Sets declared columns only, and never a read-only one or the key of a stored row. Other keys are ignored. */
+  /**
+   * Sets declared columns only, and never a read-only one or the key of a stored row. Other keys
+   * are ignored.
+   */
   fill<M>(this: Self<M>, values: NoInfer<Attributes<M>>): this
   fill(values: object): this {
     fillModel(this, values)
     return this
   }
 
-  /** Inserts the row, or writes the columns that changed. With no change it sends nothing and runs no hook. */
+  /**
+   * Inserts the row, or writes the columns that changed. With no change it sends nothing and runs
+   * no hook.
+   */
   async save(): Promise<this> {
     await saveModel(this)
     return this

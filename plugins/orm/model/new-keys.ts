@@ -3,7 +3,10 @@ import type { StoredTable } from '../catalog/stored-table.js'
 import type { Database, Result } from '../connection/database.js'
 import type { ColumnSchema } from '../schema/column.js'
 
-/** Where the key of a new row comes from. Unlike a counter, a default may give what the model cannot hold. */
+/**
+ * Where the key of a new row comes from. Unlike a counter, a default may give what the model cannot
+ * hold.
+ */
 export type KeySource = 'model' | 'counter' | 'default'
 
 /** For a key that the model leaves out. Throws if the database will not give one. */
@@ -42,7 +45,10 @@ function decodeKey(db: Database, key: ColumnSchema, raw: unknown): unknown {
   }
 }
 
-/** MySQL gives the first key only. It numbers the rows of one INSERT … VALUES without gaps, by the server's step. */
+/**
+ * MySQL gives the first key only. It numbers the rows of one INSERT … VALUES without gaps, by the
+ * server's step.
+ */
 async function countOn(db: Database, first: bigint, count: number): Promise<bigint[]> {
   const step =
     count > 1 ? (await db.execute('SELECT @@auto_increment_increment', [])).rows[0][0] : 1

@@ -17,7 +17,10 @@ function queryOf<M extends AnyModel>(type: ModelClass<M>): Query<M> {
   return new Query<M>(schemaOf(type))
 }
 
-/** The static methods of a model that start a query. Each does what the Query method of its name does. */
+/**
+ * The static methods of a model that start a query. Each does what the Query method of its name
+ * does.
+ */
 export class Queryable {
   static query<M extends AnyModel>(this: ModelClass<M>): Query<M> {
     return queryOf(this)

@@ -8,8 +8,9 @@ import { rowsWith, run } from './statements.js'
 import { fieldsOf, keyText, recorder } from './values.js'
 
 /**
- * Reads columns, all of one table, into stored models. Gives the models whose row is not there, or cannot be told from
- * another. If the key is not unique, the columns of `others` that complete a unique key tell them apart.
+ * Reads columns, all of one table, into stored models. Gives the models whose row is not there, or
+ * cannot be told from another. If the key is not unique, the columns of `others` that complete a
+ * unique key tell them apart.
  */
 export async function readColumns(
   db: Database,
@@ -61,7 +62,10 @@ export async function readColumns(
   })
 }
 
-/** Reads what the database has put into the rows that were just written. A rollback takes it out of the models again. */
+/**
+ * Reads what the database has put into the rows that were just written. A rollback takes it out of
+ * the models again.
+ */
 export async function readWritten(
   db: Database,
   models: AnyModel[],

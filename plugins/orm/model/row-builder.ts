@@ -39,8 +39,8 @@ export function rowBuilder(schema: ModelSchema, dialect: Dialect, selected: Sele
 }
 
 /**
- * Writes the function out, one assignment to a line. A loop over names would go through V8's slow path for computed
- * properties, shared by every model. Names enter the source only as JSON strings.
+ * Writes the function out, one assignment to a line. A loop over names would go through V8's slow
+ * path for computed properties, shared by every model. Names enter the source only as JSON strings.
  */
 function compile(schema: ModelSchema, dialect: Dialect, selected: Selected): RowBuilder {
   const decoders = selected.map((item) =>
@@ -54,7 +54,8 @@ function compile(schema: ModelSchema, dialect: Dialect, selected: Selected): Row
     const isReady = READY[item.type] ? `${READY[item.type]} || raw === null` : 'raw === null'
     return `raw = row[${at}]; model[${JSON.stringify(item.property)}] = ${isReady} ? raw : decoders[${at}](raw)`
   })
-  // The initial value of a field would otherwise pass for a change to a column that was not selected.
+  // The initial value of a field would otherwise pass for a change to a column that was not
+  // selected.
   const cleared = schema.columns
     .filter(({ property }) => !readers.has(property))
     .map(({ property }) => `model[${JSON.stringify(property)}]`)

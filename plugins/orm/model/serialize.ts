@@ -4,7 +4,10 @@ import { schemaOfModel, stateOf } from './state.js'
 
 const ancestors: AnyModel[] = []
 
-/** A model's visible values and loaded relations. One that is met again inside itself comes without relations. */
+/**
+ * A model's visible values and loaded relations. One that is met again inside itself comes without
+ * relations.
+ */
 export function serialize(model: AnyModel): Record<string, unknown> {
   const data: Record<string, unknown> = { ...model }
   const { relations } = stateOf(model)

@@ -8,14 +8,21 @@ import { fieldsOf, isSame } from './values.js'
 /** Reads a property's value from a row as the driver gave it, by the property's name. */
 export type RowReaders = ReadonlyMap<string, (row: unknown[]) => unknown>
 
-/** Values by name. Each model of a large result may need one, and a Map is several times as costly to make. */
+/**
+ * Values by name. Each model of a large result may need one, and a Map is several times as costly
+ * to make.
+ */
 type ByName = Record<string, unknown>
 
-// Inheriting from this, an object has no inherited names. With no prototype at all, V8 would make it a hash table.
+// Inheriting from this, an object has no inherited names. With no prototype at all, V8 would make
+// it a hash table.
 const NOTHING = Object.create(null)
 const byName = (): ByName => Object.create(NOTHING)
 
-/** What a model knows beyond its values. The row that it was read from doubles as the record of what is stored. */
+/**
+ * What a model knows beyond its values. The row that it was read from doubles as the record of what
+ * is stored.
+ */
 export class ModelState {
   /** Stored values that are newer than `row`. */
   written: ByName | undefined
@@ -75,7 +82,10 @@ export function loadedRelations(model: AnyModel): ByName {
   return (stateOf(model).relations ??= byName())
 }
 
-/** The value that was last read or written, and of JSON its text. Undefined for a column that was not selected. */
+/**
+ * The value that was last read or written, and of JSON its text. Undefined for a column that was
+ * not selected.
+ */
 export function storedValue(model: AnyModel, { property }: ColumnSchema): unknown {
   const { written, readers, row } = stateOf(model)
   return written && property in written ? written[property] : readers?.get(property)?.(row!)
@@ -91,7 +101,10 @@ export function setStoredValue(model: AnyModel, column: ColumnSchema, value: unk
   ;(stateOf(model).written ??= byName())[column.property] = value
 }
 
-/** Should the transaction roll back, the models will again know what is stored, so that saving once more works. */
+/**
+ * Should the transaction roll back, the models will again know what is stored, so that saving once
+ * more works.
+ */
 export function restoreOnRollback(db: Database, models: readonly AnyModel[]): void {
   if (!db.inTransaction()) return
   const states = models.map(stateOf)

@@ -5,7 +5,10 @@ import type { ColumnSchema } from '../schema/column.js'
 
 export type WriteSql = (bind: Bind, dialect: Dialect) => string
 
-/** Runs the SQL that `write` gives, with the values that it binds. `write` may be called more than once. */
+/**
+ * Runs the SQL that `write` gives, with the values that it binds. `write` may be called more than
+ * once.
+ */
 export function run(
   db: Database,
   write: WriteSql,

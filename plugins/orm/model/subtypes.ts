@@ -7,7 +7,10 @@ import { type RowBuilder, type Selected, rowBuilder } from './row-builder.js'
 import { schemaOfModel } from './state.js'
 import { fieldsOf } from './values.js'
 
-/** Gives each row the class that its discriminator names. Whole rows get their own columns too, at one query a table. */
+/**
+ * Gives each row the class that its discriminator names. Whole rows get their own columns too, at
+ * one query a table.
+ */
 export async function hydrateSubtypes(
   db: Database,
   schema: ModelSchema,

@@ -32,7 +32,10 @@ export async function updateModel(
     identities.delete(identityOfModel(model))
 }
 
-/** Writes the columns of one table of the model's lineage, and reads what the database has changed with them. */
+/**
+ * Writes the columns of one table of the model's lineage, and reads what the database has changed
+ * with them.
+ */
 async function updateTable(
   db: Database,
   level: ModelSchema,

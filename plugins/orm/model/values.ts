@@ -13,7 +13,10 @@ export function snapshot(column: ColumnSchema, value: unknown): unknown {
   return column.type === 'json' ? JSON.parse(JSON.stringify(value)) : new Date(value as Date)
 }
 
-/** Whether `value` is what the record of a stored value says. An invalid Date is the same as another. */
+/**
+ * Whether `value` is what the record of a stored value says. An invalid Date is the same as
+ * another.
+ */
 export function isSame(column: ColumnSchema, value: unknown, record: unknown): boolean {
   if (column.type === 'json' && typeof record === 'string') return isSameJson(value, record)
   if (value === record || Object.is(value, record)) return true
@@ -32,15 +35,18 @@ function isSameJson(value: unknown, stored: string): boolean {
 }
 
 /**
- * Makes the record of a value that was read or written: what reading the column gives, such as `125.00` for `125`. That
- * of JSON is its text, which keeps the digits that parsing rounds.
+ * Makes the record of a value that was read or written: what reading the column gives, such as
+ * `125.00` for `125`. That of JSON is its text, which keeps the digits that parsing rounds.
  */
 export function recorder(dialect: Dialect, column: ColumnSchema): (raw: unknown) => unknown {
   const decode = column.type === 'json' ? String : dialect.decoder(column)!
   return (raw) => (raw === null ? null : decode(raw as never))
 }
 
-/** Text that is the same for equal keys, such as the int 7 and the bigint "7", or a uuid in either case. */
+/**
+ * Text that is the same for equal keys, such as the int 7 and the bigint "7", or a uuid in either
+ * case.
+ */
 export function keyText(column: ColumnSchema, value: unknown): string {
   if (value instanceof Date) return value.toISOString()
   return column.type === 'uuid' ? String(value).toLowerCase() : String(value)

@@ -13,8 +13,8 @@ import { storedValue } from './state.js'
 import { type WriteSql, countRows, run } from './statements.js'
 
 /**
- * Runs an UPDATE or a DELETE, which `head` writes up to its WHERE clause, on a model's row in the table of `schema`.
- * Gives whether the row was there. It refuses a key that several rows have.
+ * Runs an UPDATE or a DELETE, which `head` writes up to its WHERE clause, on a model's row in the
+ * table of `schema`. Gives whether the row was there. It refuses a key that several rows have.
  */
 export async function writeRow(
   db: Database,

@@ -28,9 +28,15 @@ type On<M extends AnyModel> =
   | [left: QueryColumn<M>, operator: Operator, right: QueryColumn<M>]
 type Having = [value: Operand] | [operator: Operator, value: Operand]
 
-/** The parts of a query other than its conditions. `Extra` is the values that it selects under an alias. */
+/**
+ * The parts of a query other than its conditions. `Extra` is the values that it selects under an
+ * alias.
+ */
 export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
-  /** Takes columns, `table.*` and aggregates such as `COUNT(*) as total`. It replaces the earlier selection. */
+  /**
+   * Takes columns, `table.*` and aggregates such as `COUNT(*) as total`. It replaces the earlier
+   * selection.
+   */
   select<const Text extends string>(
     ...items: OneOrMany<Selectable<M, Text>>
   ): Query<M, Aliases<Text>> {
@@ -50,8 +56,8 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   }
 
   /**
-   * Adds SQL to what was selected by name. `sql` must not hold outside text: put a `?` for each value. With a `type`,
-   * the one value that it selects is read as that type on every database.
+   * Adds SQL to what was selected by name. `sql` must not hold outside text: put a `?` for each
+   * value. With a `type`, the one value that it selects is read as that type on every database.
    */
   selectRaw<const Text extends string, Type extends keyof RawTypes = never>(
     sql: Text,
@@ -148,7 +154,10 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
     return this.#set({ lock: { shared: true } })
   }
 
-  /** Loads relations with the result, at one query each. A function narrows or sorts the last relation of its path. */
+  /**
+   * Loads relations with the result, at one query each. A function narrows or sorts the last
+   * relation of its path.
+   */
   with<Path extends RelationPath<M>>(path: Path, constrain: Constraint<ModelAt<M, Path>>): this
   with(...paths: OneOrMany<RelationPath<M>>): this
   with(...given: readonly unknown[]): this {

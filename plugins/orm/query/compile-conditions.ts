@@ -32,7 +32,10 @@ export class ConditionCompiler {
     this.#termOf = resolve ?? ((expression) => termOf(statement.dialect, sources, expression))
   }
 
-  /** The WHERE clause, if there is one. `ownerSql` is the owner's key in a pivot table that is joined already. */
+  /**
+   * The WHERE clause, if there is one. `ownerSql` is the owner's key in a pivot table that is
+   * joined already.
+   */
   where({ owners, where }: QueryState, ownerSql?: string): string {
     if (!owners) return where.length > 0 ? ` WHERE ${this.links(where)}` : ''
     const fence = this.#ownedBy(owners.relation, owners.keys, ownerSql)
@@ -80,7 +83,8 @@ export class ConditionCompiler {
     const sqlOf = (term: SqlTerm) => {
       const isLoneDate = date !== undefined && otherDate === undefined
       if (operator === '=') return isLoneDate ? term.sql : this.#joinable(term)
-      // What a date is compared with must be read as a date too, though no model says that it is one.
+      // What a date is compared with must be read as a date too, though no model says that it is
+      // one.
       return isLoneDate ? this.#statement.dialect.comparable(date.type!, term.sql) : term.comparable
     }
     return `${sqlOf(left)} ${operator} ${sqlOf(right)}`
@@ -136,7 +140,9 @@ export class ConditionCompiler {
     return table === undefined && !aggregate ? this.#sources.schema.relations.get(name) : undefined
   }
 
-  /** The test that a row is related to one of `models`, where null stands for having no related row. */
+  /**
+   * The test that a row is related to one of `models`, where null stands for having no related row.
+   */
   #related(relation: RelationSchema, models: readonly unknown[]): string {
     const { target } = relation
     const column = relation.kind === 'belongsTo' ? relation.targetColumn : target.key

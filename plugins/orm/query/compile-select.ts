@@ -35,7 +35,9 @@ export class SelectCompiler extends Statement {
     return `SELECT ${sql}${this.#body()}${this.#order()}${this.#slice()}${this.#lock()}`
   }
 
-  /** The rows of a relation, each followed by `added` cells. `row.at(ownerAt)` is its owner's key. */
+  /**
+   * The rows of a relation, each followed by `added` cells. `row.at(ownerAt)` is its owner's key.
+   */
   byOwner({ relation }: NonNullable<QueryState['owners']>): {
     sql: string
     added: number

@@ -59,7 +59,10 @@ function testOf(condition: unknown): Test {
 
 type NamesOf<Conditions extends Condition[]> = NonNullable<Conditions[number]['columns']>
 
-/** A test that is built apart from a query, for `where` and `orWhere`. `Name` is the columns that it uses. */
+/**
+ * A test that is built apart from a query, for `where` and `orWhere`. `Name` is the columns that it
+ * uses.
+ */
 export class Condition<Name extends string = string> {
   /** For the compiler only, which checks these names against the model. */
   declare readonly columns?: Name

@@ -34,7 +34,10 @@ export class Filter<M extends AnyModel = AnyModel> {
     this.state = emptyState(schema)
   }
 
-  /** Takes a column and a value, perhaps with an operator between; an object of values; a Condition; or a group. */
+  /**
+   * Takes a column and a value, perhaps with an operator between; an object of values; a Condition;
+   * or a group.
+   */
   where(...condition: WhereArguments<M>): this {
     return this.#add(this.#read(condition))
   }

@@ -1,6 +1,8 @@
 import { QueryUsageError } from '../errors/query-usage-error.js'
 
-/** The result of a query, which runs on first use and is then kept. A run that fails is not kept. */
+/**
+ * The result of a query, which runs on first use and is then kept. A run that fails is not kept.
+ */
 export class LazyCollection<M> implements AsyncIterable<M> {
   readonly #load: () => Promise<M[]>
   #pending?: Promise<M[]>

@@ -5,7 +5,10 @@ import type { SqlTerm } from './terms.js'
 
 const TEXTUAL = ['string', 'text', 'enum']
 
-/** `like` minds case and `ilike` does not, on every database. A backslash makes the next character literal. */
+/**
+ * `like` minds case and `ilike` does not, on every database. A backslash makes the next character
+ * literal.
+ */
 export function compileLike(
   statement: Statement,
   { sql, type }: SqlTerm,

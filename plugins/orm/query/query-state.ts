@@ -41,7 +41,10 @@ export interface LockOptions {
   skipLocked?: boolean
 }
 
-/** All that a query was told. Lists are replaced and never changed, so a shallow copy is independent. */
+/**
+ * All that a query was told. Lists are replaced and never changed, so a shallow copy is
+ * independent.
+ */
 export interface QueryState {
   schema: ModelSchema
   alias?: string

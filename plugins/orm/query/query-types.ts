@@ -7,7 +7,10 @@ type SnakeCase<
   ? SnakeCase<Rest, `${Done}${Head extends Lowercase<Head> ? Head : `_${Lowercase<Head>}`}`>
   : Done
 
-/** A column of the model, by its property or by its conventional name. Any name, if the model is not known. */
+/**
+ * A column of the model, by its property or by its conventional name. Any name, if the model is not
+ * known.
+ */
 export type OwnColumn<M extends AnyModel> =
   ColumnName<M> | SnakeCase<ColumnName<M>> | (unknown extends M['id'] ? string : never)
 
@@ -22,7 +25,10 @@ export type Direction = AnyCase<'asc' | 'desc'>
 export type Operand = string | number | bigint | boolean | Date | null
 export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max'
 
-/** `Text` if it is a column, an aggregate of one or an alias in `Extra`. Otherwise the columns, for the compiler's hint. */
+/**
+ * `Text` if it is a column, an aggregate of one or an alias in `Extra`. Otherwise the columns, for
+ * the compiler's hint.
+ */
 export type Term<M extends AnyModel, Extra, Text extends string> = Text extends
   QueryColumn<M> | keyof Extra | `${AnyCase<'count'>}(*)`
   ? Text

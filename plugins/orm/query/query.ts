@@ -24,7 +24,10 @@ import { additionOf, assignmentsOf, deleteRows, updateRows } from './write.js'
 
 const COUNT = parseTerm('COUNT(*)')
 
-/** A query on a model. Methods that build change it and return it; methods that run it leave it as it is. */
+/**
+ * A query on a model. Methods that build change it and return it; methods that run it leave it as
+ * it is.
+ */
 export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Clauses<M, Extra> {
   clone(): Query<M, Extra> {
     const copy = new Query<M, Extra>(this.state.schema)
@@ -93,7 +96,10 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
     )
   }
 
-  /** Takes numbers, or their text from a query string. Text cannot ask for more than 100 rows a page. */
+  /**
+   * Takes numbers, or their text from a query string. Text cannot ask for more than 100 rows a
+   * page.
+   */
   paginate(page?: unknown, perPage?: unknown): Promise<Page<M & Extra>> {
     return readPage(this.state, page, perPage) as Promise<Page<M & Extra>>
   }
@@ -104,7 +110,10 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
     return new LazyCollection(() => query.get())
   }
 
-  /** Gives the models one by one, holding `batchSize` rows at a time. Relations are loaded for each batch. */
+  /**
+   * Gives the models one by one, holding `batchSize` rows at a time. Relations are loaded for each
+   * batch.
+   */
   stream(batchSize = 1000): AsyncGenerator<M & Extra, void> {
     return streamModels({ ...this.state }, parseCount('stream', batchSize, 1)) as AsyncGenerator<
       M & Extra,
@@ -154,7 +163,10 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
     return updateRows({ ...this.state }, [additionOf(this.state.schema, column, amount, true)])
   }
 
-  /** Deletes the rows without loading them, so no hook or dependent strategy runs. Gives how many there were. */
+  /**
+   * Deletes the rows without loading them, so no hook or dependent strategy runs. Gives how many
+   * there were.
+   */
   async delete(...unexpected: never[]): Promise<number> {
     if (unexpected.length > 0)
       throw new QueryUsageError('delete() takes no arguments. Choose the rows with where().')
@@ -187,7 +199,8 @@ function canBeKey(schema: ModelSchema, key: unknown): boolean {
   }
   const { dialect } = database()
   try {
-    // A column that someone else made may be wider than the model says. PostgreSQL's own enums refuse other values.
+    // A column that someone else made may be wider than the model says. PostgreSQL's own enums
+    // refuse other values.
     if (schema.key.type === 'enum') dialect.encode(schema.key, key)
     else dialect.encodeOperand(schema.key, key)
     return true

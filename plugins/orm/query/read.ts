@@ -78,7 +78,8 @@ export async function* streamModels(
   for await (const batch of db.stream(parts.sql, values, batchSize)) {
     const remembered = db.identityMap?.size ?? 0
     const models = await toModels(db, state, selection, batch)
-    // The identity map would otherwise hold on to every row. It keeps its keys in the order in which they came.
+    // The identity map would otherwise hold on to every row. It keeps its keys in the order in
+    // which they came.
     for (const key of [...(db.identityMap?.keys() ?? [])].slice(remembered))
       db.identityMap?.delete(key)
     yield* models
@@ -113,7 +114,9 @@ function withRelations({ schema, loads }: QueryState, models: AnyModel[]): Promi
   return eagerLoad(schema, models, loads).then(() => models)
 }
 
-/** Decodes, in place, the values that are not the model's columns. Gives what each cell of a row is. */
+/**
+ * Decodes, in place, the values that are not the model's columns. Gives what each cell of a row is.
+ */
 function decodeExtras(
   db: Database,
   schema: ModelSchema,

@@ -10,14 +10,20 @@ export interface OwnedModels {
   ownerKeys: unknown[]
 }
 
-/** The rows of a relation for these values of its `ownerColumn`. No condition that is added can reach beyond them. */
+/**
+ * The rows of a relation for these values of its `ownerColumn`. No condition that is added can
+ * reach beyond them.
+ */
 export function relatedQuery(relation: RelationSchema, ownerKeys: readonly unknown[]): Query {
   const query = new Query(relation.target)
   query.state.owners = { relation, keys: ownerKeys }
   return query
 }
 
-/** Runs a `relatedQuery`, and gives the owner's key of each model too. A limit or offset counts for each owner. */
+/**
+ * Runs a `relatedQuery`, and gives the owner's key of each model too. A limit or offset counts for
+ * each owner.
+ */
 export async function getByOwner({ state }: Query): Promise<OwnedModels> {
   const { owners } = state
   if (!owners)

@@ -82,7 +82,10 @@ export function decoderAt(
   return result?.type === 'string' ? String : decode
 }
 
-/** Takes the hidden columns out of a result, where a star over a table with no known model has brought them. */
+/**
+ * Takes the hidden columns out of a result, where a star over a table with no known model has
+ * brought them.
+ */
 export function withoutHidden({ cells, hiddenNames }: Selection, result: Result): Result {
   if (hiddenNames.size === 0) return result
   const isShown = result.columns.map(

@@ -15,7 +15,10 @@ export interface Source {
   schema?: ModelSchema
   /** Whether a left join may fill it with NULLs. */
   optional?: boolean
-  /** Whether it stands for a model's tables, which for a sub-type are several, and not for one joined table. */
+  /**
+   * Whether it stands for a model's tables, which for a sub-type are several, and not for one
+   * joined table.
+   */
   whole?: boolean
 }
 
@@ -110,7 +113,8 @@ export class Sources {
 
   field({ table, name }: Expression): Field {
     const source = table === undefined ? this.#holderOf(name) : this.source(table)
-    // A table may have columns that its model does not declare, but a query reaches those of joined tables only.
+    // A table may have columns that its model does not declare, but a query reaches those of joined
+    // tables only.
     const column = source.whole ? source.schema?.column(name) : source.schema?.findColumn(name)
     return {
       source,

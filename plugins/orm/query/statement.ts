@@ -5,7 +5,10 @@ import { QueryUsageError } from '../errors/query-usage-error.js'
 import { shown } from './grammar.js'
 import type { RawSql } from './query-state.js'
 
-/** The values of one statement. Its text must be written from left to right, so that they are in order. */
+/**
+ * The values of one statement. Its text must be written from left to right, so that they are in
+ * order.
+ */
 export class Statement {
   readonly dialect: Dialect
   readonly values: SqlValue[] = []

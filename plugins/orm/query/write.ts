@@ -147,7 +147,8 @@ function compileDirect(dialect: Dialect, state: QueryState, head: Head) {
   const statement = new Statement(dialect)
   const conditions = new ConditionCompiler(statement, new Sources(dialect, state.schema))
   const sql = head(statement) + conditions.where(state)
-  // MySQL cannot read the table that it changes, and SQLite's subqueries may see rows that have changed already.
+  // MySQL cannot read the table that it changes, and SQLite's subqueries may see rows that have
+  // changed already.
   return conditions.hasSubquery && dialect.name !== 'postgres'
     ? undefined
     : { sql, values: statement.values }
@@ -167,7 +168,8 @@ async function writeByKeys(db: Database, state: QueryState, heads: Head[]): Prom
   const keys = [...new Set(rows.map(([raw]) => raw))].map((raw) => decoded(decode, raw))
   let count = keys.length
   if (count > 0 && !(await isUnique(db, key))) {
-    // A join may give one row several times, so there the result cannot tell how many rows were meant.
+    // A join may give one row several times, so there the result cannot tell how many rows were
+    // meant.
     const meant = state.joins.length > 0 ? keys.length : rows.length
     count = await countRows(db, key, keys)
     if (count > meant) throw new SharedKeyError(state.schema)

@@ -47,7 +47,8 @@ export async function deleteInOrder(models: AnyModel[], bulks: Batch[]): Promise
       references = references.filter(({ from }) => from !== free)
       continue
     }
-    // The tables refer to each other. Emptying a nullable key of rows that are about to go breaks the cycle.
+    // The tables refer to each other. Emptying a nullable key of rows that are about to go breaks
+    // the cycle.
     const weak = references.find(
       ({ from, column }) => column.nullable && from.schema.findColumn(column.name),
     )
@@ -59,7 +60,10 @@ export async function deleteInOrder(models: AnyModel[], bulks: Batch[]): Promise
   }
 }
 
-/** For required keys that lead back to their own table, where only the rows themselves can tell the order. */
+/**
+ * For required keys that lead back to their own table, where only the rows themselves can tell the
+ * order.
+ */
 async function deleteLeavesFirst(batches: Batch[], references: Reference[]): Promise<void> {
   for (const batch of batches) if (!batch.models) await batch.rows().delete()
 

@@ -23,7 +23,10 @@ interface Dependents {
   ownerKeys: unknown[]
 }
 
-/** Deletes the models and sees to their dependents, all or nothing. It gives how many of `models` had a row. */
+/**
+ * Deletes the models and sees to their dependents, all or nothing. It gives how many of `models`
+ * had a row.
+ */
 export async function destroyModels(models: readonly AnyModel[]): Promise<number> {
   const db = database()
   const stored = models.filter((model) => isStored(model))
@@ -52,7 +55,10 @@ export async function destroyModels(models: readonly AnyModel[]): Promise<number
   })
 }
 
-/** One model for each row that still exists. Of two concurrent destroys, only the first finds it and runs its hooks. */
+/**
+ * One model for each row that still exists. Of two concurrent destroys, only the first finds it and
+ * runs its hooks.
+ */
 async function lockExisting(models: AnyModel[]): Promise<AnyModel[]> {
   const existing: AnyModel[] = []
   for (const [schema, group] of bySchema(models)) {
@@ -78,7 +84,10 @@ async function assertNoOtherRows(doomed: AnyModel[]): Promise<void> {
   }
 }
 
-/** Follows Destroy level by level, with one query for each relation of a level, and visits no row twice. */
+/**
+ * Follows Destroy level by level, with one query for each relation of a level, and visits no row
+ * twice.
+ */
 async function plan(roots: AnyModel[]): Promise<{ doomed: AnyModel[]; dependents: Dependents[] }> {
   const doomed = new Map<string, AnyModel>()
   const dependents: Dependents[] = []

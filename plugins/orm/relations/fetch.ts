@@ -12,8 +12,8 @@ import { isCollection, loadedValue, setLoaded } from './loaded.js'
 export type Constraint = (query: Query<AnyModel>) => unknown
 
 /**
- * Loads one relation of the models with one query. `wanted` is asked once the rows have come, because a model may
- * have been given a value meanwhile.
+ * Loads one relation of the models with one query. `wanted` is asked once the rows have come,
+ * because a model may have been given a value meanwhile.
  */
 export async function fetchRelation(
   models: readonly AnyModel[],

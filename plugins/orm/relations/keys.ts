@@ -18,7 +18,10 @@ export function isSameKey(column: ColumnSchema, a: unknown, b: unknown): boolean
   return a === b || (a != null && b != null && keyText(column, a) === keyText(column, b))
 }
 
-/** Like `keyText`, for a key that may come from outside. It throws if the column cannot hold such a value. */
+/**
+ * Like `keyText`, for a key that may come from outside. It throws if the column cannot hold such a
+ * value.
+ */
 export function checkedKeyText(column: ColumnSchema, value: unknown): string {
   return keyText(column, database().dialect.encodeOperand(column, value))
 }

@@ -6,7 +6,9 @@ import { fetchRelation } from './fetch.js'
 import { isChanged, loadedValue, reachedBy, unload } from './loaded.js'
 import { resolvePath } from './path.js'
 
-/** For each result, the latest load of each path, which the other models of that result wait for. */
+/**
+ * For each result, the latest load of each path, which the other models of that result wait for.
+ */
 const runs = new WeakMap<object, Map<string, Promise<void>>>()
 
 /** Loads what is missing along each path, for the model and for all others of its result. */
@@ -20,7 +22,8 @@ async function loadShared(model: AnyModel, steps: RelationSchema[]): Promise<voi
   const result = siblings.length > 1 ? siblings : model
   const byPath = runs.get(result) ?? new Map<string, Promise<void>>()
   runs.set(result, byPath)
-  // A transaction must not wait for a load outside it, which may itself be waiting for that transaction's connection.
+  // A transaction must not wait for a load outside it, which may itself be waiting for that
+  // transaction's connection.
   const id = [
     database().inTransaction(),
     steps[0].owner.table,

@@ -11,7 +11,10 @@ export interface Note {
   key?: unknown
   /** Of a belongsTo: it was assigned a model, whose key `save()` has yet to take. */
   assigned?: boolean
-  /** Of a belongsToMany: the members that are known to be linked. Without it, `save()` replaces all links. */
+  /**
+   * Of a belongsToMany: the members that are known to be linked. Without it, `save()` replaces all
+   * links.
+   */
   linked?: readonly AnyModel[]
 }
 
@@ -39,7 +42,10 @@ export function unload(model: AnyModel, relation: RelationSchema): void {
   notes.get(model)?.delete(relation.name)
 }
 
-/** Undefined if the relation is not loaded, as a belongsTo no longer is once its foreign key has changed. */
+/**
+ * Undefined if the relation is not loaded, as a belongsTo no longer is once its foreign key has
+ * changed.
+ */
 export function loadedValue(model: AnyModel, relation: RelationSchema): RelationValue | undefined {
   const { kind, ownerColumn, targetColumn, target } = relation
   const value = loadedRelations(model)[relation.name] as RelationValue | undefined

@@ -8,7 +8,9 @@ import { checkTarget, checkedKeyText, referenceTo, valueOf } from './keys.js'
 import { loadedValue, noteOf, refill, setLoaded } from './loaded.js'
 import { type Keys, link, relink, unlink } from './pivot.js'
 
-/** Changes the links of one model's belongsToMany, and keeps the collection in step if it is loaded. */
+/**
+ * Changes the links of one model's belongsToMany, and keeps the collection in step if it is loaded.
+ */
 export class Membership {
   readonly #model: AnyModel
   readonly #relation: RelationSchema
@@ -45,7 +47,10 @@ export class Membership {
     })
   }
 
-  /** Stores what was added to the collection and taken from it. Links that it never held are left alone. */
+  /**
+   * Stores what was added to the collection and taken from it. Links that it never held are left
+   * alone.
+   */
   async save(): Promise<void> {
     const members = [...this.#members()!]
     const keys = this.#keysOf(members)
@@ -102,7 +107,10 @@ export class Membership {
     if (linked) this.#markLinked(changed(linked))
   }
 
-  /** Models among which each key has its own: one that is loaded or was given, or else read from the database. */
+  /**
+   * Models among which each key has its own: one that is loaded or was given, or else read from the
+   * database.
+   */
   async #modelsFor(keys: Keys, items: readonly unknown[]): Promise<AnyModel[]> {
     const { target, targetColumn } = this.#relation
     const atHand = [...items, ...this.#members()!].filter(
@@ -148,7 +156,8 @@ export class Membership {
     if (typeof item !== 'object') return item
     checkTarget(relation, item)
     const key = valueOf(item, relation.targetColumn)
-    // A member that has been deleted since it was loaded still has its key, by which it can be unlinked.
+    // A member that has been deleted since it was loaded still has its key, by which it can be
+    // unlinked.
     return key ?? referenceTo(item, relation.targetColumn, relation)
   }
 

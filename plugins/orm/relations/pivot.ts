@@ -49,7 +49,10 @@ export async function relink(
   await insertLinks(relation, ownerKey, missing)
 }
 
-/** The keys that are only wanted and those that are only linked, by what is equal in the pivot table. */
+/**
+ * The keys that are only wanted and those that are only linked, by what is equal in the pivot
+ * table.
+ */
 async function differences(relation: RelationSchema, wanted: Keys, linked: Keys) {
   const spelling = await spellingIn(database(), pivotColumnsOf(relation).target, () => [
     ...wanted.keys(),

@@ -27,7 +27,10 @@ interface Creating<R> {
   create(attributes: Attributes<R>): Promise<R>
 }
 
-/** A query that stays inside one model's relation. Only a many-to-many relation can attach, detach and sync. */
+/**
+ * A query that stays inside one model's relation. Only a many-to-many relation can attach, detach
+ * and sync.
+ */
 export type RelationQuery<M, Name extends RelationName<M>> = Query<RelatedModel<M, Name>> &
   Creating<RelatedModel<M, Name>> &
   (M[Name & keyof M] extends readonly unknown[] ? Linking<RelatedModel<M, Name>> : unknown)

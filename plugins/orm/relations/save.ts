@@ -16,7 +16,8 @@ export function beforeSave(model: AnyModel): void {
     const parent = loadedValue(model, relation) as AnyModel
     const key = referenceTo(parent, relation.targetColumn, relation)
     setValue(model, relation.ownerColumn, key)
-    // It stays marked as assigned: after a rollback, the parent is saved again and gets another key.
+    // It stays marked as assigned: after a rollback, the parent is saved again and gets another
+    // key.
     setLoaded(model, relation, parent, { key, assigned: true })
   }
 }

@@ -15,10 +15,14 @@ export async function selectValues(column: ColumnSchema, from: WriteSql) {
   return rows.map(([raw]) => decoded(decode, raw))
 }
 
-// SQLite has one writer at a time. PostgreSQL's weaker lock lets others go on adding rows that refer to these.
+// SQLite has one writer at a time. PostgreSQL's weaker lock lets others go on adding rows that
+// refer to these.
 const LOCKS = { sqlite: '', postgres: ' FOR NO KEY UPDATE', mysql: ' FOR UPDATE' }
 
-/** Makes other writers of these rows wait for the present transaction, and gives the keys of those that exist. */
+/**
+ * Makes other writers of these rows wait for the present transaction, and gives the keys of those
+ * that exist.
+ */
 export function lockRows(column: ColumnSchema, keys: readonly unknown[]): Promise<unknown[]> {
   return selectValues(column, (bind, dialect) => {
     const name = `${dialect.quote(column.table)}.${dialect.quote(column.name)}`

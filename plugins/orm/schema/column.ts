@@ -13,7 +13,10 @@ export const COLUMN_TYPES = [
   'enum',
 ] as const
 
-/** In JavaScript, `bigint`, `decimal` and `date` (as 2026-01-31) are strings, and `datetime` is a Date. */
+/**
+ * In JavaScript, `bigint`, `decimal` and `date` (as 2026-01-31) are strings, and `datetime` is a
+ * Date.
+ */
 export type ColumnType = (typeof COLUMN_TYPES)[number]
 
 /** What a database needs to know of a column. It is plain data. */

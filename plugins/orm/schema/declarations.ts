@@ -40,7 +40,10 @@ export function declarationsOf(type: object): Declarations {
   return own
 }
 
-/** The nearest base class that has a table, and the declarations since: those of plain base classes count as its own. */
+/**
+ * The nearest base class that has a table, and the declarations since: those of plain base classes
+ * count as its own.
+ */
 export function inherited(type: object): { parent?: ModelClass; own: Declarations[] } {
   const own = [declarationsOf(type)]
   for (let base = Object.getPrototypeOf(type); base; base = Object.getPrototypeOf(base)) {

@@ -77,8 +77,9 @@ function hide(prototype: object, property: string): void {
 }
 
 /**
- * Written as `author!: User` and compiled with useDefineForClassFields, a field hides the accessor of a relation or a
- * hidden column. Such a class is replaced by a subclass that removes those fields again.
+ * Written as `author!: User` and compiled with useDefineForClassFields, a field hides the accessor
+ * of a relation or a hidden column. Such a class is replaced by a subclass that removes those
+ * fields again.
  */
 function withoutShadows<Type extends ModelClass>(type: Type): Type {
   const names = inherited(type)

@@ -7,7 +7,9 @@ import { camelCase, snakeCase } from './naming.js'
 type Declared = Declarations['columns'][number]
 type Table = NonNullable<Declarations['table']>
 
-/** The columns of a model's own table: its key, what it declares, and what its @Table options add. */
+/**
+ * The columns of a model's own table: its key, what it declares, and what its @Table options add.
+ */
 export function ownColumnsOf(
   model: string,
   table: Table,

@@ -29,7 +29,9 @@ export interface RelationOptions {
   parentKey?: string
   relatedKey?: string
   dependent?: DependentStrategy
-  /** What the database itself does with this row when its owner is deleted. By default it refuses. */
+  /**
+   * What the database itself does with this row when its owner is deleted. By default it refuses.
+   */
   onDelete?: 'cascade' | 'set null' | 'restrict'
 }
 
@@ -53,7 +55,9 @@ export interface RelationSchema extends Pick<RelationOptions, 'dependent' | 'onD
 
 const pivotColumns = new WeakMap<RelationSchema, { owner: ColumnSchema; target: ColumnSchema }>()
 
-/** The two columns of a relation's pivot table, each with the type of the column that it refers to. */
+/**
+ * The two columns of a relation's pivot table, each with the type of the column that it refers to.
+ */
 export function pivotColumnsOf(relation: RelationSchema): {
   owner: ColumnSchema
   target: ColumnSchema
@@ -115,7 +119,9 @@ export function resolveRelation(
   return { ...common, pivot, ownerColumn, targetColumn: columnOf(target, options.relatedKey) }
 }
 
-/** `user_id` for User. Where there is no such column, the key of the one BelongsTo that points back. */
+/**
+ * `user_id` for User. Where there is no such column, the key of the one BelongsTo that points back.
+ */
 function foreignKeyTo(owner: ModelSchema, target: ModelSchema): string {
   const conventional = `${snakeCase(owner.name)}_id`
   if (target.findColumn(conventional)) return conventional

@@ -4,8 +4,9 @@ import { lengthOf } from '../dialects/values.js'
 import type { ColumnDefinition, ColumnType } from '../schema/column.js'
 import { constraintName } from './names.js'
 
-// SQLite keeps any declared type, and takes its affinity from words in it: without TEXT, "125.00" would be stored as 125.
-// An enum is text with a check everywhere, as native enums sort by position and are hard to change.
+// SQLite keeps any declared type, and takes its affinity from words in it: without TEXT, "125.00"
+// would be stored as 125. An enum is text with a check everywhere, as native enums sort by position
+// and are hard to change.
 const TYPES: Record<ColumnType, Record<DialectName, string>> = {
   string: { sqlite: 'VARCHAR', postgres: 'VARCHAR', mysql: 'VARCHAR' },
   text: { sqlite: 'TEXT', postgres: 'TEXT', mysql: 'LONGTEXT' },
@@ -45,11 +46,15 @@ export function defaultSql(dialect: Dialect, column: ColumnDefinition): string |
     : literal
 }
 
-/** A column as CREATE TABLE and ADD COLUMN take it. On SQLite, an auto-increment column declares the primary key too. */
+/**
+ * A column as CREATE TABLE and ADD COLUMN take it. On SQLite, an auto-increment column declares the
+ * primary key too.
+ */
 export function columnSql(dialect: Dialect, column: ColumnDefinition): string {
   const name = dialect.quote(column.name)
   if (column.autoIncrement && dialect.name === 'sqlite') {
-    // The type must be INTEGER, so the constraint's name is what tells a bigint. AUTOINCREMENT keeps ids from being reused.
+    // The type must be INTEGER, so the constraint's name is what tells a bigint. AUTOINCREMENT
+    // keeps ids from being reused.
     return `${name} INTEGER NOT NULL ${column.type === 'bigint' ? 'CONSTRAINT "bigint" ' : ''}PRIMARY KEY AUTOINCREMENT`
   }
   const parts = [name, typeSql(dialect, column)]

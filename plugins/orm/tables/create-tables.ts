@@ -16,7 +16,10 @@ const FIND_TABLE: Record<DialectName, string> = {
 const POSTGRES_LOCK = `hashtext('myelin:create-tables')`
 const MYSQL_LOCK = `CONCAT('myelin:create-tables:', CRC32(DATABASE()))`
 
-/** Creates the tables that do not exist yet, and leaves the others as they are. Processes that start together take turns. */
+/**
+ * Creates the tables that do not exist yet, and leaves the others as they are. Processes that start
+ * together take turns.
+ */
 export async function createTables(db: Database, models: readonly ModelClass[]): Promise<void> {
   const { dialect } = db
   const tables = tablesOf(models)

@@ -4,8 +4,9 @@ import { createHash } from 'node:crypto'
 export const MAX_NAME_BYTES = 63
 
 /**
- * The name of an index or a constraint, the same on every database. Such names share one namespace across tables, so the
- * parts are joined by two underscores: post_tags(id) must not meet post(tags_id). Databases store these: never change them.
+ * The name of an index or a constraint, the same on every database. Such names share one namespace
+ * across tables, so the parts are joined by two underscores: post_tags(id) must not meet
+ * post(tags_id). Databases store these: never change them.
  */
 export function constraintName(
   table: string,

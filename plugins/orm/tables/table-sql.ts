@@ -94,7 +94,10 @@ export function insertRowsSql(
   return `INSERT INTO ${dialect.quote(table.name)} (${nameList(dialect, names)}) VALUES\n  ${tuples.join(',\n  ')}`
 }
 
-/** The statements that create tables, each after those it refers to. A foreign key that closes a cycle comes last. */
+/**
+ * The statements that create tables, each after those it refers to. A foreign key that closes a
+ * cycle comes last.
+ */
 export function createTablesSql(dialect: Dialect, tables: readonly TableDefinition[]): string[] {
   const waiting = new Map(tables.map((table) => [table.name, table]))
   const begun = new Set<string>()

@@ -10,7 +10,10 @@ import type { ForeignKeyDefinition, TableDefinition } from './table-definition.j
 const SHAPE = ['length', 'precision', 'scale', 'values'] as const
 const ROLE = ['nullable', 'default', 'primary', 'autoIncrement', 'renamedFrom'] as const
 
-/** The tables of these models, and of all that they cannot do without: parents, sub-types, pivots and what they refer to. */
+/**
+ * The tables of these models, and of all that they cannot do without: parents, sub-types, pivots
+ * and what they refer to.
+ */
 export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
   const schemas = withDependencies(models)
   const tables = new Map<string, TableDefinition>()
@@ -33,7 +36,9 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
   return [...tables.values()]
 }
 
-/** The tables that a model itself declares: its own, unless that is its parent's, and its pivots. */
+/**
+ * The tables that a model itself declares: its own, unless that is its parent's, and its pivots.
+ */
 export function tableNamesOf(model: ModelClass): string[] {
   const { table, parent, relations } = schemaOf(model)
   const pivots = [...relations.values()]
@@ -87,7 +92,10 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
   }
 }
 
-/** A sub-type's key is in each table of its lineage. Its own is the one that has only rows of that type. */
+/**
+ * A sub-type's key is in each table of its lineage. Its own is the one that has only rows of that
+ * type.
+ */
 function tableHolding(schema: ModelSchema, column: ColumnSchema): string {
   return column.name === schema.key.name ? schema.table : column.table
 }

@@ -28,7 +28,10 @@ export class Container {
     return this.#define(id, () => factory(this), this.#keys)
   }
 
-  /** Runs `factory` for the first `get`, and keeps what it gives, unless that is a promise that rejects. */
+  /**
+   * Runs `factory` for the first `get`, and keeps what it gives, unless that is a promise that
+   * rejects.
+   */
   singleton<T>(id: Token<T>, factory: Factory<NoInfer<T>>): this {
     checkFactory(id, factory)
     let built: { service: T } | undefined

@@ -25,8 +25,8 @@ export class Observable<Params extends unknown[] = unknown[]> {
   }
 
   /**
-   * Calls every observer at once, in the order of adding, and then throws what they threw. If one of them is async it
-   * gives a promise instead, which settles when all have.
+   * Calls every observer at once, in the order of adding, and then throws what they threw. If one
+   * of them is async it gives a promise instead, which settles when all have.
    */
   notifyObservers(...params: Params): void | Promise<void> {
     const errors: unknown[] = []

@@ -4,7 +4,10 @@ import { MemorySingleton } from '../singletons/memory-singleton.js'
 
 const MISSING = Symbol('missing')
 
-/** Values by dotted key. A key leads through the own properties of plain objects, which are copied, never changed. */
+/**
+ * Values by dotted key. A key leads through the own properties of plain objects, which are copied,
+ * never changed.
+ */
 export class Registry extends MemorySingleton {
   readonly #entries = new Map<string, unknown>()
 

@@ -10,7 +10,10 @@ export class TaskRunner {
     return this
   }
 
-  /** Awaits the tasks one after another, and stops at the first that fails. They stay, for another run. */
+  /**
+   * Awaits the tasks one after another, and stops at the first that fails. They stay, for another
+   * run.
+   */
   async runAll(): Promise<void> {
     for (const task of [...this.#tasks]) await task.run()
   }

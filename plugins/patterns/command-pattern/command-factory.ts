@@ -4,7 +4,10 @@ import { type Command, checkCommand } from './command.js'
 
 type Catalog = Record<string, Command<unknown>>
 
-/** Builds commands by name, with constructor injection. `Commands` maps each name to the type of its command. */
+/**
+ * Builds commands by name, with constructor injection. `Commands` maps each name to the type of its
+ * command.
+ */
 export class CommandFactory<Commands extends Catalog = Catalog> {
   readonly #resolvers = new Map<string, () => unknown>()
   readonly #container: Container
@@ -18,7 +21,10 @@ export class CommandFactory<Commands extends Catalog = Catalog> {
     for (const name in commands) this.register(name, commands[name])
   }
 
-  /** Builds the class once, so that one which cannot be built fails here. In a plugin, call it in `boot`. */
+  /**
+   * Builds the class once, so that one which cannot be built fails here. In a plugin, call it in
+   * `boot`.
+   */
   register<Name extends keyof Commands & string>(name: Name, type: Newable<Commands[Name]>): this {
     const place = `command "${name}"`
     if (this.has(name))

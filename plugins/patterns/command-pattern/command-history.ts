@@ -40,7 +40,10 @@ export class CommandHistory {
     return output
   }
 
-  /** Undoes the latest command, and says whether there was one. If that fails, the command stays for another try. */
+  /**
+   * Undoes the latest command, and says whether there was one. If that fails, the command stays for
+   * another try.
+   */
   async undo(): Promise<boolean> {
     const command = this.#done.pop()
     if (!command) return false

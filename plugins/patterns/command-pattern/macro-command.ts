@@ -13,7 +13,9 @@ export class MacroCommand<Params = unknown> {
     return this
   }
 
-  /** Awaits each command in turn, and gives their results. If one fails, those before it are undone. */
+  /**
+   * Awaits each command in turn, and gives their results. If one fails, those before it are undone.
+   */
   async execute(...[params]: ParamsOf<Params>): Promise<unknown[]> {
     this.#unfinished = undefined
     const results: unknown[] = []
@@ -29,7 +31,10 @@ export class MacroCommand<Params = unknown> {
     return results
   }
 
-  /** Undoes those that can be undone, last first. After a failure, the next call goes on where this one stopped. */
+  /**
+   * Undoes those that can be undone, last first. After a failure, the next call goes on where this
+   * one stopped.
+   */
   undo(): Promise<void> {
     return this.#undo(this.#unfinished ?? [...this.#commands])
   }

@@ -47,7 +47,9 @@ export class CircuitOpenError extends MyelinError {
   }
 }
 
-/** Stops calling a service that keeps failing. It sets no timer: it reads the clock when it is used. */
+/**
+ * Stops calling a service that keeps failing. It sets no timer: it reads the clock when it is used.
+ */
 export class CircuitBreaker {
   readonly #name: string | undefined
   readonly #limits: Limits

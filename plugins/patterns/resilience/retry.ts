@@ -24,7 +24,10 @@ interface Plan {
 
 const MAX_DELAY_MS = MAX_WAIT_SECONDS * 1000
 
-/** Repeats an operation that fails. It never changes: each option gives a new one, so a policy can be shared. */
+/**
+ * Repeats an operation that fails. It never changes: each option gives a new one, so a policy can
+ * be shared.
+ */
 export class Retry {
   readonly #plan: Plan
 
@@ -74,7 +77,10 @@ export class Retry {
     return this.#with({ maxDelay: within('maxDelay', milliseconds, 0, MAX_DELAY_MS) })
   }
 
-  /** Shortens each wait by a random part of it, up to `fraction`, so that callers do not all come back together. */
+  /**
+   * Shortens each wait by a random part of it, up to `fraction`, so that callers do not all come
+   * back together.
+   */
   jitter(fraction = 1): Retry {
     return this.#with({ jitter: within('jitter', fraction, 0, 1) })
   }
@@ -85,7 +91,9 @@ export class Retry {
     return this.#with({ retryIf: condition })
   }
 
-  /** Adds a hook that is awaited before each wait. It gets the number of the attempt that failed. */
+  /**
+   * Adds a hook that is awaited before each wait. It gets the number of the attempt that failed.
+   */
   onRetry(hook: Hook): Retry {
     if (typeof hook !== 'function') throw refusal('onRetry', 'a function', hook)
     return this.#with({ hooks: [...this.#plan.hooks, hook] })

@@ -14,7 +14,8 @@ export function jsonFault(
   if (parents.has(value)) return `${path} contains itself`
 
   parents.add(value)
-  // JSON leaves out a property that is undefined, which reads the same. In an array it would turn into null.
+  // JSON leaves out a property that is undefined, which reads the same. In an array it would turn
+  // into null.
   const parts = Array.isArray(value)
     ? value.entries()
     : Object.entries(value).filter(([, part]) => part !== undefined)

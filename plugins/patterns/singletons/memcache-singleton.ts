@@ -18,7 +18,10 @@ export abstract class MemcacheSingleton extends SharedSingleton {
     return singleton
   }
 
-  /** Reads, changes and stores, and starts over if another writer came between. So `change` may run more than once. */
+  /**
+   * Reads, changes and stores, and starts over if another writer came between. So `change` may run
+   * more than once.
+   */
   static async update<T extends MemcacheSingleton>(
     this: new () => T,
     source: Source,

@@ -30,7 +30,8 @@ export class MemcachedConnection {
    * @internal
    */
   load(): Promise<MemcacheClient> {
-    // The client has no limit of its own on connecting. After any failure it drops its socket, and resends nothing.
+    // The client has no limit of its own on connecting. After any failure it drops its socket, and
+    // resends nothing.
     const limits = { connectTimeout: this.#timeoutMs, cmdTimeout: this.#timeoutMs }
     return (this.#client ??= importPeer<{ default: Library }>('memcache-client', 'Memcached').then(
       ({ default: library }) =>

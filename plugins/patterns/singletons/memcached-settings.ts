@@ -9,7 +9,9 @@ export interface MemcachedSettings {
   timeout?: number
 }
 
-/** The client cuts an address at its first colon, which rules out IPv6 literals. It cannot log in. */
+/**
+ * The client cuts an address at its first colon, which rules out IPv6 literals. It cannot log in.
+ */
 const SERVER_URL = /^memcached:\/\/([\w.-]+)(?::(\d{1,5}))?\/?$/
 
 /** `host:port`, if the URL is one that the client can use. */

@@ -10,7 +10,10 @@ const instances = new WeakMap<object, Map<unknown, MemorySingleton>>()
 export abstract class MemorySingleton {
   #owner: object | undefined
 
-  /** `owner` is usually the application. With none, the instance belongs to the process, and to no application. */
+  /**
+   * `owner` is usually the application. With none, the instance belongs to the process, and to no
+   * application.
+   */
   static getInstance<T extends MemorySingleton>(this: new () => T, owner: object = PROCESS): T {
     if (Object(owner) !== owner) {
       throw new MyelinError(

@@ -18,7 +18,10 @@ export abstract class RedisSingleton extends SharedSingleton {
     return singleton
   }
 
-  /** Reads, changes and stores, and starts over if another writer came between. So `change` may run more than once. */
+  /**
+   * Reads, changes and stores, and starts over if another writer came between. So `change` may run
+   * more than once.
+   */
   static async update<T extends RedisSingleton>(
     this: new () => T,
     source: Source,

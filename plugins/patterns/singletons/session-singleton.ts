@@ -18,7 +18,10 @@ export abstract class SessionSingleton extends StoredSingleton {
   /** What the session held when this instance last read or wrote it. */
   #seen: string | undefined
 
-  /** Gives the same object for the same session object, until something else changes the stored state. */
+  /**
+   * Gives the same object for the same session object, until something else changes the stored
+   * state.
+   */
   static getInstance<T extends SessionSingleton>(this: new () => T, session: SingletonSession): T {
     checkSession(this.name, session)
     const siblings = instances.get(session) ?? new Map<unknown, SessionSingleton>()

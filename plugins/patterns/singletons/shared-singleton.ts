@@ -6,7 +6,10 @@ import type { Entry, SingletonStore } from './stores/singleton-store.js'
 
 const ATTEMPTS = 50
 const RETRY = Retry.of().attempts(ATTEMPTS).delay(2).maxDelay(100).jitter()
-/** Memcached reads a larger number as a date. One limit for both servers lets a class move between them. */
+/**
+ * Memcached reads a larger number as a date. One limit for both servers lets a class move between
+ * them.
+ */
 const MAX_TTL_SECONDS = 30 * 86_400
 
 /** Where a singleton is kept. */
@@ -15,20 +18,27 @@ export interface Place {
   key: string
 }
 
-/** A singleton on a server. An instance is a copy of the state as it was read, which no other caller holds. */
+/**
+ * A singleton on a server. An instance is a copy of the state as it was read, which no other caller
+ * holds.
+ */
 export abstract class SharedSingleton extends StoredSingleton {
   #place: Place | undefined
   #lastWrite: Promise<unknown> = Promise.resolve()
   #isChanging = false
 
-  /** Seconds that the state lasts after each write, up to 30 days. With 0, the default, it does not expire. */
+  /**
+   * Seconds that the state lasts after each write, up to 30 days. With 0, the default, it does not
+   * expire.
+   */
   protected getTtl(): number {
     return 0
   }
 
   /** Stores the whole state as it is now, over whatever others have stored since it was read. */
   async serialize(): Promise<void> {
-    // update() stores the state itself. A write from within would count as a rival's, and be applied again and again.
+    // update() stores the state itself. A write from within would count as a rival's, and be
+    // applied again and again.
     if (this.#isChanging) return
     const [text, ttl] = [StoredSingleton.encode(this), this.#ttl]
     await this.#inTurn(({ store, key }) => store.write(key, text, ttl))
@@ -88,7 +98,9 @@ export abstract class SharedSingleton extends StoredSingleton {
     throw new MyelinError('E_SINGLETON', `${this.constructor.name}.getTtl() ${fault}`)
   }
 
-  /** A write may take several commands, so one that was not awaited could be overtaken by the next. */
+  /**
+   * A write may take several commands, so one that was not awaited could be overtaken by the next.
+   */
   #inTurn(write: (place: Place) => Promise<void>): Promise<void> {
     const place = this.#place
     if (!place) throw builtByHand(this)

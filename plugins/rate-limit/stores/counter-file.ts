@@ -20,7 +20,10 @@ const MAX_LOCK_WAIT_MS = 8000
 
 let lockfile: Promise<{ default: typeof import('proper-lockfile') }> | undefined
 
-/** Counters in one file that processes share. All hits that wait for its lock are counted in one write. */
+/**
+ * Counters in one file that processes share. All hits that wait for its lock are counted in one
+ * write.
+ */
 export class CounterFile implements RateLimitStore {
   readonly #waiting: Hit[] = []
   #working: Promise<void> | undefined
@@ -87,11 +90,15 @@ export class CounterFile implements RateLimitStore {
     }
   }
 
-  /** The library's own retries would also sit out errors that never pass, such as a read-only folder. */
+  /**
+   * The library's own retries would also sit out errors that never pass, such as a read-only
+   * folder.
+   */
   async #lock(): Promise<() => Promise<void>> {
     const { lock } = (await (lockfile ??= import('proper-lockfile'))).default
     const deadline = performance.now() + MAX_LOCK_WAIT_MS
-    // By default a lost lock throws from a timer, and ends the process. Releasing it fails too, which is enough.
+    // By default a lost lock throws from a timer, and ends the process. Releasing it fails too,
+    // which is enough.
     const options = { realpath: false, stale: STALE_LOCK_MS, onCompromised() {} }
     for (let attempt = 1; ; attempt++) {
       try {

@@ -8,7 +8,10 @@ import type { Counter, RateLimitStore } from './rate-limit-store.js'
 /** Part of the format: another number would send clients to other files. */
 const FILE_COUNT = 256
 
-/** Spreads clients over a fixed number of bounded files, so that neither bytes nor inodes grow with their number. */
+/**
+ * Spreads clients over a fixed number of bounded files, so that neither bytes nor inodes grow with
+ * their number.
+ */
 export class FileStore implements RateLimitStore {
   readonly #name: string
   readonly #files: CounterFile[]
@@ -22,7 +25,8 @@ export class FileStore implements RateLimitStore {
   }
 
   hit(key: string): Promise<Counter> {
-    // With the name in it, limiters stay apart where the file system ignores the case of their folders.
+    // With the name in it, limiters stay apart where the file system ignores the case of their
+    // folders.
     const id = digest(`${this.#name}:${key}`)
     return this.#files[Buffer.from(id, 'base64url')[0]].hit(id)
   }

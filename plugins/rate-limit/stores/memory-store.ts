@@ -5,8 +5,8 @@ import type { Counter, RateLimitStore } from './rate-limit-store.js'
 const SHARE_KEPT = 0.75
 
 /**
- * A bounded table of counters. When full it forgets the lowest counts, not the least recent, so that a flood of
- * one-off clients displaces only its own kind.
+ * A bounded table of counters. When full it forgets the lowest counts, not the least recent, so
+ * that a flood of one-off clients displaces only its own kind.
  */
 export class MemoryStore implements RateLimitStore {
   readonly #windowMs: number

@@ -15,7 +15,10 @@ export interface RateLimitStore {
   close?(): unknown
 }
 
-/** Extension point: a value for `storage`. `create` runs once for each limiter, whose counters it must keep apart. */
+/**
+ * Extension point: a value for `storage`. `create` runs once for each limiter, whose counters it
+ * must keep apart.
+ */
 export interface RateLimitStoreProvider {
   name: string
   create(settings: RateLimiterSettings, app: Application): RateLimitStore

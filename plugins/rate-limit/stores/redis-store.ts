@@ -18,7 +18,10 @@ if left < 0 or left > window then
 end
 return { count, left }`
 
-/** A key for each client, which Redis expires by its own clock, so that the instances' clocks need not agree. */
+/**
+ * A key for each client, which Redis expires by its own clock, so that the instances' clocks need
+ * not agree.
+ */
 export class RedisStore implements RateLimitStore {
   readonly #prefix: string
   readonly #windowMs: number

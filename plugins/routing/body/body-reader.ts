@@ -16,7 +16,9 @@ const decompressions = new WaitingLine({ turns: 4, awaited: 'decompression' })
 /** Where Koa's body parsers leave their results. */
 type KoaRequest = { body?: unknown; rawBody?: Buffer }
 
-/** Hands bodies to the parser, and counts the memory that they hold against `server.body_memory`. */
+/**
+ * Hands bodies to the parser, and counts the memory that they hold against `server.body_memory`.
+ */
 export class BodyReader {
   constructor(
     private readonly server: HttpServer,

@@ -1,6 +1,9 @@
 const EMPTY = Buffer.alloc(0)
 
-/** Gathers chunks in one buffer. A list would cost some 200 bytes for each chunk, and a client may send single bytes. */
+/**
+ * Gathers chunks in one buffer. A list would cost some 200 bytes for each chunk, and a client may
+ * send single bytes.
+ */
 export class ByteCollector {
   #buffer: Buffer = EMPTY
   #size = 0
@@ -12,7 +15,8 @@ export class ByteCollector {
   add(chunk: Buffer): void {
     const size = this.#size + chunk.length
     if (this.#size === 0) {
-      // Most bodies come in one chunk, which needs no copy. It is full, so nothing is ever written into it.
+      // Most bodies come in one chunk, which needs no copy. It is full, so nothing is ever written
+      // into it.
       this.#buffer = chunk
     } else {
       if (size > this.#buffer.length) this.#grow(size * 2)

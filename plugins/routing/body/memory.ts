@@ -2,14 +2,17 @@ import type { IncomingMessage } from 'node:http'
 import type { Context } from 'koa'
 import type { HttpServer } from '../../http/index.js'
 
-/** What a chunk, an object and a member take on the heap, with room for the copy that validation makes. */
+/**
+ * What a chunk, an object and a member take on the heap, with room for the copy that validation
+ * makes.
+ */
 const CHUNK_BYTES = 200
 const OBJECT_BYTES = 128
 const MEMBER_BYTES = 48
 
 /**
- * Waits for the whole body, or for more than its limit, and leaves it in the stream. It counts the bytes that have come,
- * since a length costs nothing to declare.
+ * Waits for the whole body, or for more than its limit, and leaves it in the stream. It counts the
+ * bytes that have come, since a length costs nothing to declare.
  */
 export async function awaitWholeBody(
   ctx: Context,

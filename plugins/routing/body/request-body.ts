@@ -28,7 +28,9 @@ export class RequestBody {
       }))
   }
 
-  /** A field of a form, whose bytes stay in the stream. Of an upload, only the start is searched. */
+  /**
+   * A field of a form, whose bytes stay in the stream. Of an upload, only the start is searched.
+   */
   async peek(name: string, limitBytes: number | undefined): Promise<unknown> {
     if (!this.#isUnreadUpload) return Object(await this.read(limitBytes, true))[name]
     this.#hasPeeked = true

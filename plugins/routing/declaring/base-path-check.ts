@@ -3,8 +3,9 @@ import type { Logger } from '../../logging/index.js'
 import { type Route, describeRoute } from '../route.js'
 
 /**
- * With `server.url` ending in /blog, a route /blog/posts may spell that path out, or may really lie at /blog/blog/posts.
- * Until `server.strip_url_path` says which, paths are taken and made exactly as they are declared.
+ * With `server.url` ending in /blog, a route /blog/posts may spell that path out, or may really lie
+ * at /blog/blog/posts. Until `server.strip_url_path` says which, paths are taken and made exactly
+ * as they are declared.
  */
 export function checkBasePath(server: HttpServer, routes: readonly Route[], logger: Logger): void {
   const { basePath, settings } = server

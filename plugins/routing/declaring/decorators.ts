@@ -39,7 +39,10 @@ export const Put = routeDecorator('PUT')
 export const Patch = routeDecorator('PATCH')
 export const Delete = routeDecorator('DELETE')
 
-/** A prefix for the decorated routes of a controller and its subclasses, and filters for all their routes. */
+/**
+ * A prefix for the decorated routes of a controller and its subclasses, and filters for all their
+ * routes.
+ */
 export function RouteGroup(options: GroupOptions) {
   return (type: object): void => Reflect.defineMetadata(GROUP, [...groupsOf(type), options], type)
 }

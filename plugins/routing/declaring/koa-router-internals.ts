@@ -30,7 +30,8 @@ export function adoptRoutes(router: KoaRouter, origin: string): KoaRoute[] {
       const fault = `${path} is a regular expression. Write it as a path.`
       throw new MyelinError('E_ROUTE', `${origin}: ${fault}`)
     }
-    // Otherwise /ADMIN/users could enter by a catch-all route, and reach /admin/users past its use('/admin', auth).
+    // Otherwise /ADMIN/users could enter by a catch-all route, and reach /admin/users past its
+    // use('/admin', auth).
     if (regexp) layer.regexp = new RegExp(regexp, regexp.flags.replace('i', ''))
     return {
       path,

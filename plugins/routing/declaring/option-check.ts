@@ -7,7 +7,10 @@ export const GROUP_OPTIONS = ['prefix', 'filters']
 
 export const bodyLimitSchema = Joi.object<{ limit: number }>({ limit: sizeSchema.required() })
 
-/** Refuses what would otherwise be ignored: a misspelt or misplaced `filters` would leave a route unguarded. */
+/**
+ * Refuses what would otherwise be ignored: a misspelt or misplaced `filters` would leave a route
+ * unguarded.
+ */
 export function checkOptions(options: unknown, known: string[], origin: string): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new MyelinError(

@@ -53,7 +53,10 @@ const routeSchema = Joi.object<YamlRoute>({
   meta: Joi.any(),
 })
 
-/** Declares what the files of the application and its plugins hold: rewrites, routes.yaml and decorated controllers. */
+/**
+ * Declares what the files of the application and its plugins hold: rewrites, routes.yaml and
+ * decorated controllers.
+ */
 export async function loadRoutes(
   app: Application,
   router: Router,

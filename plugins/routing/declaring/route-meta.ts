@@ -6,14 +6,20 @@ export interface RouteMeta {
   [key: string]: unknown
 }
 
-/** Extension point: claims one key of every route's `meta`, and checks it when the route is declared. */
+/**
+ * Extension point: claims one key of every route's `meta`, and checks it when the route is
+ * declared.
+ */
 export interface RouteMetaSchema {
   name: string
   schema: Schema
 }
 export const RouteMetaSchema = token<RouteMetaSchema>('RouteMetaSchema')
 
-/** A key that nothing claims is kept as it is, so a route boots whether or not the key's plugin is on. */
+/**
+ * A key that nothing claims is kept as it is, so a route boots whether or not the key's plugin is
+ * on.
+ */
 export function readMeta(
   meta: RouteMeta | YamlNode,
   origin: string,

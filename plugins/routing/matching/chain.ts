@@ -18,7 +18,10 @@ import {
 
 type ControllerInstance = Record<string, Action> & { setRequest?(request: Request): void }
 
-/** Composes, once, all that runs for a route: filters, body parsing, validation, the action and its response. */
+/**
+ * Composes, once, all that runs for a route: filters, body parsing, validation, the action and its
+ * response.
+ */
 export class ChainBuilder {
   globalFilters: Filter[] = []
   readonly #actions = new Map<Newable, string[]>()

@@ -4,7 +4,10 @@ import type { Request } from '../request.js'
 
 export const OVERRIDABLE = ['PUT', 'PATCH', 'DELETE']
 
-/** The method that a POSTed form asks for. No filter has run yet, so nothing of an upload is written to disk. */
+/**
+ * The method that a POSTed form asks for. No filter has run yet, so nothing of an upload is written
+ * to disk.
+ */
 export async function requestedMethod(
   request: Request,
   limitBytes: number | undefined,
@@ -15,7 +18,10 @@ export async function requestedMethod(
   throw new HttpError(400, `_method must be one of ${OVERRIDABLE.join(', ')}.`)
 }
 
-/** Refuses a form whose `_method` did not choose the route, so that it never runs the POST action instead. */
+/**
+ * Refuses a form whose `_method` did not choose the route, so that it never runs the POST action
+ * instead.
+ */
 export function assertMethodWasSeen(request: Request): void {
   if (request.ctx.method !== 'POST' || !isForm(request.ctx.req)) return
   const asked = textOf(Object(request.body)._method)

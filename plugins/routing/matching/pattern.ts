@@ -43,7 +43,10 @@ export class Pattern {
     return new Pattern(tokens as Part[])
   }
 
-  /** Reads a path of @koa/router, where braces are optional parts: one pattern for each way to spell it. */
+  /**
+   * Reads a path of @koa/router, where braces are optional parts: one pattern for each way to spell
+   * it.
+   */
   static variantsOf(path: string): Pattern[] {
     const expand = ([first, ...rest]: Token[]): Part[][] => {
       if (!first) return [[]]
@@ -109,9 +112,13 @@ function encodeValue(name: string, text: string, separator?: string): string {
   return text.toWellFormed().split(separator).map(encodeURIComponent).join(escape)
 }
 
-/** The one spelling of a literal path that matches: what needs percent-encoding has it, and nothing else does. */
+/**
+ * The one spelling of a literal path that matches: what needs percent-encoding has it, and nothing
+ * else does.
+ */
 export function encodePath(text: string): string {
-  // A name copied from a file on macOS has its accents as characters of their own, which is not what visitors type.
+  // A name copied from a file on macOS has its accents as characters of their own, which is not
+  // what visitors type.
   return upperCaseEscapes(encodeURI(text.normalize()).replace(/%25(?=[\da-f]{2})/gi, '%'))
 }
 

@@ -29,8 +29,9 @@ class Branch<T> {
 }
 
 /**
- * A tree of path segments, so that a match costs the same among ten routes as among thousands. At each segment, text
- * wins over text mixed with parameters, that over a parameter, and that over a wildcard.
+ * A tree of path segments, so that a match costs the same among ten routes as among thousands. At
+ * each segment, text wins over text mixed with parameters, that over a parameter, and that over a
+ * wildcard.
  */
 export class RouteIndex<T> {
   readonly #root = new Branch<T>()
@@ -47,7 +48,10 @@ export class RouteIndex<T> {
     if (method === 'GET') this.#methods.add('HEAD')
   }
 
-  /** Finds the entry, and pushes the undecoded value of each parameter onto `values`. One trailing slash is ignored. */
+  /**
+   * Finds the entry, and pushes the undecoded value of each parameter onto `values`. One trailing
+   * slash is ignored.
+   */
   find(method: string, path: string, values: string[]): T | undefined {
     return path.charCodeAt(0) === SLASH ? walk(this.#root, method, path, 1, values) : undefined
   }

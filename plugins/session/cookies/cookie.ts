@@ -7,7 +7,10 @@ const MAX_COOKIE_BYTES = 4096
 /** Each one that is tried may cost a decryption and a call to Redis. */
 const MAX_COOKIES_OF_ONE_NAME = 3
 
-/** One HttpOnly cookie. Koa's own setter refuses `Secure` where TLS ends at a proxy that it does not know of. */
+/**
+ * One HttpOnly cookie. Koa's own setter refuses `Secure` where TLS ends at a proxy that it does not
+ * know of.
+ */
 export class Cookie {
   readonly #attributes: string
   readonly #isSecure: boolean | undefined
@@ -50,7 +53,10 @@ export class Cookie {
     return this.read(ctx).length > 0
   }
 
-  /** A browser sends a name once for each path and domain that set it, so a stale value may come before the live one. */
+  /**
+   * A browser sends a name once for each path and domain that set it, so a stale value may come
+   * before the live one.
+   */
   read(ctx: Context): string[] {
     const header = ctx.req.headers.cookie
     const values: string[] = []

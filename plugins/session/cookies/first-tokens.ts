@@ -7,8 +7,9 @@ const COOKIE_NAMES = 64
 const DIGEST_LENGTH = 16
 
 /**
- * Tabs that open at once, with no session, each start one, and the browser keeps only the last. So each also gets a
- * cookie of another name, with a digest of its CSRF secret. That shows later that a token was given to this browser.
+ * Tabs that open at once, with no session, each start one, and the browser keeps only the last. So
+ * each also gets a cookie of another name, with a digest of its CSRF secret. That shows later that
+ * a token was given to this browser.
  */
 export class FirstTokens {
   readonly #cookies: Cookie[]

@@ -10,7 +10,10 @@ export interface Opened {
   hasOldKey: boolean
 }
 
-/** Authenticated encryption. Each purpose has keys of its own, so what was sealed for one never opens for another. */
+/**
+ * Authenticated encryption. Each purpose has keys of its own, so what was sealed for one never
+ * opens for another.
+ */
 export class Seal {
   readonly #keys: Buffer[]
 

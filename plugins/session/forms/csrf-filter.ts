@@ -29,7 +29,10 @@ async function hasValidToken(ctx: Context): Promise<boolean> {
   return (!secret || takesFirstTokens(ctx)) && firstTokens.has(ctx, claimed)
 }
 
-/** A neighbouring subdomain can plant cookies, so they never vouch for another origin's request, nor after a login. */
+/**
+ * A neighbouring subdomain can plant cookies, so they never vouch for another origin's request, nor
+ * after a login.
+ */
 function takesFirstTokens(ctx: Context): boolean {
   return Visit.of(ctx).fields.has(FIRST) && ['', 'same-origin'].includes(ctx.get('Sec-Fetch-Site'))
 }
@@ -46,10 +49,14 @@ function isExempt(ctx: Context): boolean {
   )
 }
 
-/** Another site can send a bearer token only with CORS's leave, and without the cookie there is no session to ride. */
+/**
+ * Another site can send a bearer token only with CORS's leave, and without the cookie there is no
+ * session to ride.
+ */
 function isTokenClient(ctx: Context): boolean {
   if (!/^Bearer +\S/i.test(ctx.get('Authorization')) || Sessions.of(ctx).cookie.isSent(ctx))
     return false
-  // In these modes a page cannot set the header. A single sign-on proxy has added it, as it would to a forged form.
+  // In these modes a page cannot set the header. A single sign-on proxy has added it, as it would
+  // to a forged form.
   return !['navigate', 'no-cors'].includes(ctx.get('Sec-Fetch-Mode'))
 }

@@ -11,8 +11,8 @@ import { unavailable } from '../stores/redis-store.js'
 import { Visit } from '../visit.js'
 
 /**
- * It travels in a cookie of its own. In the session it could crowd out the login, and compressing a visitor's text
- * together with secrets would give them away by size.
+ * It travels in a cookie of its own. In the session it could crowd out the login, and compressing a
+ * visitor's text together with secrets would give them away by size.
  */
 export interface FailedForm {
   /** Of the page that held the form. */
@@ -30,7 +30,10 @@ interface Received {
 }
 
 const LIFETIME_SECONDS = 300
-/** Of its JSON, before compression. It bounds what a visitor can put into Redis, and what a small cookie unpacks to. */
+/**
+ * Of its JSON, before compression. It bounds what a visitor can put into Redis, and what a small
+ * cookie unpacks to.
+ */
 const MAX_BYTES = 64 * 1024
 /** With the session's cookie, it must fit the 8 KB that proxies allow one header of a request. */
 const MAX_COOKIE_BYTES = 3000
@@ -96,7 +99,10 @@ function receive(ctx: Context, entry: Received, key: string | undefined): void {
   })
 }
 
-/** Reading it spends it: the next request no longer has it. It is unpacked only now, which most requests are spared. */
+/**
+ * Reading it spends it: the next request no longer has it. It is unpacked only now, which most
+ * requests are spared.
+ */
 export function readFailedForm(ctx: Context): FailedForm | undefined {
   const entry = RECEIVED.get(scopeOf(ctx))
   return entry && (entry.opened ??= { form: formFor(ctx, entry.compressed) }).form

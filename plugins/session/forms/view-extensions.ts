@@ -35,7 +35,8 @@ function flash(request: Request): object | undefined {
 function errors({ ctx }: Request): object | undefined {
   const messages = readFailedForm(ctx)?.errors
   if (!messages) return undefined
-  // A form has one place for `tags`, and none for `tags.2`. Hidden from {{#each}}, which would list the message twice.
+  // A form has one place for `tags`, and none for `tags.2`. Hidden from {{#each}}, which would list
+  // the message twice.
   const shown = { ...messages }
   for (const [path, value] of Object.entries(messages)) {
     const [field] = path.split('.')

@@ -23,7 +23,10 @@ end
 redis.call('EXPIRE', KEYS[1], ARGV[2])
 return 1`
 
-/** A hash for each session. Only changed fields are written, so parallel requests keep each other's changes. */
+/**
+ * A hash for each session. Only changed fields are written, so parallel requests keep each other's
+ * changes.
+ */
 export class RedisStore implements SessionStore {
   readonly name = 'redis'
 

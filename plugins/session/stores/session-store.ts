@@ -10,14 +10,19 @@ export interface SessionRecord {
 
 /** Keeps sessions. The visitor's cookie holds the id, encrypted. Myelin checks the lifetimes. */
 export interface SessionStore {
-  /** Part of the cookie's key, so that no store gets another's ids. A new name ends all sessions. */
+  /**
+   * Part of the cookie's key, so that no store gets another's ids. A new name ends all sessions.
+   */
   readonly name: string
-  /** Gives a new id, which must never be used again. The record may be deleted after `ttlSeconds`. */
+  /**
+   * Gives a new id, which must never be used again. The record may be deleted after `ttlSeconds`.
+   */
   create(record: SessionRecord, ttlSeconds: number): Promise<string>
   read(id: string): Promise<SessionRecord | undefined>
   /**
    * Gives the id to use from now on, or undefined if the session has ended. It must not bring one
-   * back. `changed` names the fields that were set or removed, for a store that can write only those.
+   * back. `changed` names the fields that were set or removed, for a store that can write only
+   * those.
    */
   update(
     id: string,

@@ -1,7 +1,10 @@
 import { type Application, MyelinError } from '../../../kernel/index.js'
 import { ViewCache } from '../view-cache.js'
 
-/** The cache that a command has in common with the servers. A memory store would only ever look empty to it. */
+/**
+ * The cache that a command has in common with the servers. A memory store would only ever look
+ * empty to it.
+ */
 export function sharedCache(app: Application): ViewCache {
   if (app.config.get('cache.storage') !== 'memory') return app.container.get(ViewCache)
   throw new MyelinError(

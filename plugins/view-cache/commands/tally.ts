@@ -2,7 +2,9 @@ import type { Clock } from '../../../kernel/index.js'
 import type { CacheEntryInfo } from '../stores/cache-store.js'
 import { hasExpired } from '../stores/entry.js'
 
-/** What `mvc:cache:stats` reports of a set of entries. Sizes are in bytes, and times in ISO 8601. */
+/**
+ * What `mvc:cache:stats` reports of a set of entries. Sizes are in bytes, and times in ISO 8601.
+ */
 export interface Figures {
   entries: number
   valid: number

@@ -49,7 +49,8 @@ function inspect(prototype: object): ClassShape {
   const names = [...members.keys()]
   const functions = names.filter((name) => typeof members.get(name)!.value === 'function')
   const methods = functions.filter((name) => !CONVERSIONS.includes(name))
-  // A helper could call a method that reads private fields. A class with toJSON() is taken to show them all there.
+  // A helper could call a method that reads private fields. A class with toJSON() is taken to show
+  // them all there.
   const hasSecrets =
     PRIVATE_FIELD.test(source) && methods.length > 0 && !functions.includes('toJSON')
   return {

@@ -1,7 +1,10 @@
 import { types } from 'node:util'
 import { shapeOf } from './class-shape.js'
 
-/** Data as JSON. A list starts with its kind. Objects are numbered as they are met, which is what `same` refers to. */
+/**
+ * Data as JSON. A list starts with its kind. Objects are numbered as they are met, which is what
+ * `same` refers to.
+ */
 export type Snapshot = string | number | boolean | null | Snapshot[]
 
 export const Kind = {
@@ -24,7 +27,10 @@ export const Kind = {
 
 /** A Set of the names that an object keeps from templates. */
 export const HIDDEN = Symbol.for('myelin.hidden')
-/** A proxy can be keyed if it lists, under this symbol, the names that it answers beyond its own keys. */
+/**
+ * A proxy can be keyed if it lists, under this symbol, the names that it answers beyond its own
+ * keys.
+ */
 const FIELDS = Symbol.for('myelin.fields')
 
 // Getters can make new objects for ever.
@@ -34,7 +40,10 @@ const REFUSED = Symbol('refused')
 
 type Fields = Record<string | symbol, unknown>
 
-/** Text that differs for any two data that could render differently. Undefined if that cannot be told. */
+/**
+ * Text that differs for any two data that could render differently. Undefined if that cannot be
+ * told.
+ */
 export function keyOf(data: unknown): string | undefined {
   try {
     return JSON.stringify(new Walk('key').take(data))
@@ -43,7 +52,10 @@ export function keyOf(data: unknown): string | undefined {
   }
 }
 
-/** What templates can read of the data, to be stored. It has gaps for what cannot be copied, and for hidden columns. */
+/**
+ * What templates can read of the data, to be stored. It has gaps for what cannot be copied, and for
+ * hidden columns.
+ */
 export function snapshotOf(data: object): Snapshot {
   try {
     return new Walk('copy').take(data)

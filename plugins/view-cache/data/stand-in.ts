@@ -2,9 +2,15 @@ import { HIDDEN, Kind, type Snapshot } from './snapshot.js'
 
 type Members = [name: string, value: Snapshot][]
 
-/** Data rebuilt from a snapshot. Whatever asks it for more than the snapshot holds gets an error, and is counted. */
+/**
+ * Data rebuilt from a snapshot. Whatever asks it for more than the snapshot holds gets an error,
+ * and is counted.
+ */
 export class StandIn {
-  /** Output that was rendered while this grew must be thrown away, since a helper may have caught the error. */
+  /**
+   * Output that was rendered while this grew must be thrown away, since a helper may have caught
+   * the error.
+   */
   gapsMet = 0
   readonly data: object
   readonly #objects: unknown[] = []
@@ -21,7 +27,8 @@ export class StandIn {
       getPrototypeOf: fail,
     }
     this.#gap = new Proxy(() => {}, { ...traps, apply: fail })
-    // `instanceof` and `for…in` both climb the prototypes. Only the first would get a wrong answer, and it lists no keys.
+    // `instanceof` and `for…in` both climb the prototypes. Only the first would get a wrong answer,
+    // and it lists no keys.
     let isListing = false
     this.#unknownClass = new Proxy(
       {},

@@ -27,7 +27,9 @@ export interface Entry {
   standIn?: StandIn
 }
 
-/** The two places of an entry: a bounded cache in this process's memory, and the store behind it. */
+/**
+ * The two places of an entry: a bounded cache in this process's memory, and the store behind it.
+ */
 export class Entries {
   readonly #memory: LRUCache<string, Entry>
   #stamp: string | undefined
@@ -43,7 +45,10 @@ export class Entries {
     this.#memory = new LruCache({ maxSize: Math.max(settings.memory_limit, 1) })
   }
 
-  /** Empties the memory if another process has cleared the cache. It gives a promise only if it asks. */
+  /**
+   * Empties the memory if another process has cleared the cache. It gives a promise only if it
+   * asks.
+   */
   synchronize(): Promise<void> | undefined {
     const now = performance.now()
     if (now - this.#checkedAtMs < CLEAR_CHECK_INTERVAL_MS) return undefined
@@ -67,7 +72,9 @@ export class Entries {
     return entry && this.#isFresh(entry) ? entry : undefined
   }
 
-  /** Reads the store, and keeps what it finds in memory. An entry with another stamp is not found. */
+  /**
+   * Reads the store, and keeps what it finds in memory. An entry with another stamp is not found.
+   */
   async fromStore(format: string, key: string, stamp?: string): Promise<Entry | undefined> {
     const text = await this.store.read(`${format}/${digest(key)}`)
     const entry = text === undefined ? undefined : parse(text)

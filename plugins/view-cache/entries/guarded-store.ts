@@ -16,8 +16,8 @@ const RETRY_DELAY_MS = 500
 const MAX_PENDING_REVOCATIONS = 10_000
 
 /**
- * The store as pages use it: no method throws. After one failure nothing waits for the store, until it has been found
- * to work again in the background.
+ * The store as pages use it: no method throws. After one failure nothing waits for the store, until
+ * it has been found to work again in the background.
  */
 export class GuardedStore {
   readonly readTimings = new Timings()
@@ -48,7 +48,9 @@ export class GuardedStore {
     await this.#attempt(() => this.store.write(key, content, ttlSeconds))
   }
 
-  /** Deletes a stamp. If the store fails it gives false, and does so before the store is used again. */
+  /**
+   * Deletes a stamp. If the store fails it gives false, and does so before the store is used again.
+   */
   async revoke(key: string): Promise<boolean> {
     if (await this.#attempt(() => this.store.delete(key).then(() => true))) return true
     if (this.#pendingRevocations.size <= MAX_PENDING_REVOCATIONS) this.#pendingRevocations.add(key)

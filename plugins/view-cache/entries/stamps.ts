@@ -3,9 +3,9 @@ import { digest } from '../keys/digest.js'
 import { type GuardedStore, STAMPS } from './guarded-store.js'
 
 /**
- * A stamp is a random value in the store, under a name. What is cached remembers the stamp that it saw before it was
- * loaded, and counts only while the store still has that one. So deleting a stamp voids it in every process, even if
- * it has yet to be written.
+ * A stamp is a random value in the store, under a name. What is cached remembers the stamp that it
+ * saw before it was loaded, and counts only while the store still has that one. So deleting a stamp
+ * voids it in every process, even if it has yet to be written.
  */
 export class Stamps {
   readonly #reads = new Map<
@@ -21,7 +21,8 @@ export class Stamps {
   /** Makes one if there is none. Undefined while the store is down. */
   get(name: string): Promise<string | undefined> {
     const reading = this.#reads.get(name)
-    // A read under way may have begun before a revocation. All who come meanwhile share the next one.
+    // A read under way may have begun before a revocation. All who come meanwhile share the next
+    // one.
     if (reading) return (reading.next ??= reading.current.then(() => this.#start(name)))
     return this.#start(name)
   }

@@ -61,7 +61,9 @@ function refreshIntervalMs(readingMs: number): number {
   return Math.min(Math.max(intervalMs, MIN_REFRESH_INTERVAL_MS), MAX_REFRESH_INTERVAL_MS)
 }
 
-/** A getter of shared data may answer each request differently, as one over AsyncLocalStorage does. */
+/**
+ * A getter of shared data may answer each request differently, as one over AsyncLocalStorage does.
+ */
 function hasGetters(value: unknown, seen = new Set<unknown>()): boolean {
   if (typeof value !== 'object' || !value || ArrayBuffer.isView(value) || seen.has(value))
     return false

@@ -1,7 +1,9 @@
 import { type Application, token } from '../../../kernel/index.js'
 import type { CacheSettings } from '../settings.js'
 
-/** What a store knows of an entry without reading its content. Times are milliseconds since 1970. */
+/**
+ * What a store knows of an entry without reading its content. Times are milliseconds since 1970.
+ */
 export interface CacheEntryInfo {
   key: string
   /** Of the content, in bytes. */
@@ -31,7 +33,10 @@ export interface CacheStore {
   close?(): Promise<void>
 }
 
-/** Extension point: a store that `cache.storage` can name. One with the name of a built-in store replaces it. */
+/**
+ * Extension point: a store that `cache.storage` can name. One with the name of a built-in store
+ * replaces it.
+ */
 export interface CacheStoreProvider {
   name: string
   create(settings: CacheSettings, app: Application): CacheStore

@@ -3,7 +3,10 @@ import type { CacheStore } from './cache-store.js'
 
 type GcSettings = Pick<CacheSettings, 'gc_probability' | 'gc_divisor'>
 
-/** The probability to the nearest step of 1 / divisor. Only 0 means never, or a disk could fill unnoticed. */
+/**
+ * The probability to the nearest step of 1 / divisor. Only 0 means never, or a disk could fill
+ * unnoticed.
+ */
 export function chanceOfCollecting({
   gc_probability: probability,
   gc_divisor: divisor,

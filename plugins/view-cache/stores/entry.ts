@@ -45,7 +45,9 @@ export function encodeEntry(info: CacheEntryInfo, content: string): Buffer {
   return Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), body])
 }
 
-/** The content, if the bytes are a whole entry of this version and this key, and it has not expired. */
+/**
+ * The content, if the bytes are a whole entry of this version and this key, and it has not expired.
+ */
 export function decodeEntry(bytes: Buffer, key: string, clock: Clock): string | undefined {
   const header = headerOf(bytes)
   if (header?.key !== key || hasExpired(header, clock)) return undefined

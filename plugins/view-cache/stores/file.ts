@@ -15,7 +15,8 @@ import {
   ofFormat,
 } from './entry.js'
 
-// The folder may be shared. Only regular files with these names, directly in it, are ever opened or removed.
+// The folder may be shared. Only regular files with these names, directly in it, are ever opened or
+// removed.
 const ENTRY = /^[\da-f]{64}\.myelin-view$/
 const DRAFT = /^[\da-f]{64}\.myelin-view\.[\da-f]{16}\.tmp$/
 /** The writer of an older draft is taken to have died. */

@@ -13,11 +13,15 @@ import {
   ofFormat,
 } from './entry.js'
 
-// The prefix may be empty, or the start of another's. A key is this store's only if a digest alone follows it.
+// The prefix may be empty, or the start of another's. A key is this store's only if a digest alone
+// follows it.
 const NAMESPACE = 'myelin:view:'
 const DIGEST = /^[\da-f]{64}$/
 
-/** A string for each entry, which Redis itself expires. Every command names one key, as a cluster requires. */
+/**
+ * A string for each entry, which Redis itself expires. Every command names one key, as a cluster
+ * requires.
+ */
 export class RedisStore implements CacheStore {
   readonly #redis: RedisConnection
   readonly #prefix: string

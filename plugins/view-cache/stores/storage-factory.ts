@@ -7,8 +7,9 @@ import { storeFor } from './store-for.js'
 const PROBE_SECONDS = 60
 
 /**
- * Makes stores from the keys of the `cache` section. Given an application, it takes paths from its root, shares its
- * Redis connections and knows its plugins' stores. Without one, `close()` the store when done.
+ * Makes stores from the keys of the `cache` section. Given an application, it takes paths from its
+ * root, shares its Redis connections and knows its plugins' stores. Without one, `close()` the
+ * store when done.
  */
 export const CacheStorageFactory = {
   create(options: CacheOptions = {}, app?: Application): CacheStore {
@@ -24,7 +25,10 @@ export const CacheStorageFactory = {
     return CacheStorageFactory.create({ ...options, storage: 'memory' }, app)
   },
 
-  /** Whether there is such a store, and an entry can be written to it and removed. Only wrong options throw. */
+  /**
+   * Whether there is such a store, and an entry can be written to it and removed. Only wrong
+   * options throw.
+   */
   async isAvailable(
     storage: string,
     options: CacheOptions = {},

@@ -9,7 +9,10 @@ import type { Template } from '../keys/templates.js'
 /** Data up to this length is its own key in memory, which saves a digest. */
 const MAX_PLAIN_KEY_LENGTH = 512
 
-/** Caches a page by its data. The layout is rendered around it each time, so it is free to be personal. */
+/**
+ * Caches a page by its data. The layout is rendered around it each time, so it is free to be
+ * personal.
+ */
 export class AutomaticCaching {
   constructor(private readonly services: CacheServices) {}
 
@@ -52,7 +55,8 @@ export class AutomaticCaching {
     announce(ViewCacheMiss, rendering)
     let isShareable = false
     const page = await this.#renderPage(rendering, data, savings, () => (isShareable = true))
-    // The data may have changed since it was keyed: by other code meanwhile, or by a getter or a helper.
+    // The data may have changed since it was keyed: by other code meanwhile, or by a getter or a
+    // helper.
     if (!isShareable || typeof page !== 'string' || key !== this.#keyOf(rendering, data, template))
       return page
     if (usesStore) await entries.keep(format, key, { page })

@@ -14,11 +14,17 @@ interface Call {
   key: string
   /** Of the entry: the key with the templates. */
   address: string
-  /** Undefined while the store is down. Nothing is kept then, since no invalidation could be heard of. */
+  /**
+   * Undefined while the store is down. Nothing is kept then, since no invalidation could be heard
+   * of.
+   */
   stamp: string | undefined
 }
 
-/** Caches by a key that the application gives. Personal steps are rendered for each request, from a copy of the data. */
+/**
+ * Caches by a key that the application gives. Personal steps are rendered for each request, from a
+ * copy of the data.
+ */
 export class KeyedCaching {
   /** Requests share the data of a miss, never its output, which may turn out personal. */
   readonly #loads = new Map<string, Promise<object>>()
@@ -53,7 +59,9 @@ export class KeyedCaching {
     return stamp !== undefined && entry?.stamp === stamp ? entry : undefined
   }
 
-  /** Renders the personal steps. Undefined if they need something that the copy of the data lacks. */
+  /**
+   * Renders the personal steps. Undefined if they need something that the copy of the data lacks.
+   */
   async #complete(rendering: Rendering, entry: Entry): Promise<Output | undefined> {
     const standIn = (entry.standIn ??= new StandIn(entry.snapshot as Snapshot))
     const { data, gapsMet } = standIn

@@ -7,8 +7,9 @@ const BYPASSED_RENDERS = 5000
 /** The last of them are timed, for the next decision. */
 const TIMED_BYPASSED_RENDERS = 10
 /**
- * Milliseconds that a hit must save beyond the time of its key. The hit itself takes a tenth of this, but a template
- * that is seldom rendered runs cold, and is timed at about this much more than it would take in steady use.
+ * Milliseconds that a hit must save beyond the time of its key. The hit itself takes a tenth of
+ * this, but a template that is seldom rendered runs cold, and is timed at about this much more than
+ * it would take in steady use.
  */
 const MIN_GAIN_MS = 0.04
 /** Even a store in memory costs a digest, a copy and a write. */
@@ -16,11 +17,15 @@ const MIN_STORE_READ_MS = 0.05
 /** The rate of hits that is assumed while the cache is still cold. */
 const MIN_HIT_RATE = 0.1
 
-/** Measures whether caching one template saves time. Its first round is cached whatever that costs. */
+/**
+ * Measures whether caching one template saves time. Its first round is cached whatever that costs.
+ */
 export class SavingsMeter {
   readonly rendering = new Timings()
   readonly keying = new Timings()
-  /** Whether its last output was personal. The next is then likely to be, and is not worth a key. */
+  /**
+   * Whether its last output was personal. The next is then likely to be, and is not worth a key.
+   */
   wasPersonal = false
   #uses = 0
   #hits = 0

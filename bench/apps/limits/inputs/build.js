@@ -16,7 +16,10 @@ export function fill(size, unit, separator = '') {
   }
 }
 
-/** The bytes of a request, with the status that it must get. Each character of `body` stands for one byte. */
+/**
+ * The bytes of a request, with the status that it must get. Each character of `body` stands for one
+ * byte.
+ */
 export function request({ path = '/read', headers = {}, body, status = 200 }) {
   const content = Buffer.from(body ?? '', 'latin1')
   const length =

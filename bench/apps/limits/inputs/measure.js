@@ -33,8 +33,8 @@ async function send(socket, { bytes, status }) {
 }
 
 /**
- * On a new server that has read `small`: the growth of its peak memory under one request, then its CPU time for each,
- * in rounds of `count` requests.
+ * On a new server that has read `small`: the growth of its peak memory under one request, then its
+ * CPU time for each, in rounds of `count` requests.
  */
 export async function measureRequest(small, request, count) {
   const server = await startServer(myelin('limits', SMALL_HEAP))
@@ -61,7 +61,9 @@ export async function measureRequest(small, request, count) {
   }
 }
 
-/** In a new process. Gives `ms` of CPU, `megabytes`, and the number of `keys` or else the `error`. */
+/**
+ * In a new process. Gives `ms` of CPU, `megabytes`, and the number of `keys` or else the `error`.
+ */
 export function measureYaml(text) {
   const folder = mkdtempSync(join(tmpdir(), 'myelin-bench-'))
   try {

@@ -1,4 +1,5 @@
-// For each reader, a plain input and then the worst ones that are known. Each is made for a size, in bytes.
+// For each reader, a plain input and then the worst ones that are known. Each is made for a size,
+// in bytes.
 import { randomBytes } from 'node:crypto'
 import { brotliCompressSync, constants, gzipSync } from 'node:zlib'
 import { fill, list, post, request } from './build.js'

@@ -2,7 +2,9 @@ import { measureRequest, measureYaml } from './measure.js'
 import { READERS } from './requests.js'
 import { YAML_SHAPES } from './yaml.js'
 
-/** Resident memory does not show less than this reliably, so a smaller growth counts as this much. */
+/**
+ * Resident memory does not show less than this reliably, so a smaller growth counts as this much.
+ */
 const SMALLEST_MEGABYTES = 1
 /** Small requests are timed by the dozen. */
 const ROUND_BYTES = 1e6

@@ -60,8 +60,9 @@ function localPathOf(spec: string): string | undefined {
 }
 
 /**
- * A folder is installed as a tarball. As a link it would import the Myelin in its own node_modules, which shares no
- * token with the application's. The hash in the name keeps a manager from reusing an earlier copy of the same version.
+ * A folder is installed as a tarball. As a link it would import the Myelin in its own node_modules,
+ * which shares no token with the application's. The hash in the name keeps a manager from reusing
+ * an earlier copy of the same version.
  */
 function packIntoVendor(source: string, project: string, manager: string) {
   if (!existsSync(join(source, 'package.json'))) throw refusal(`${source} has no package.json.`)
@@ -89,7 +90,10 @@ function dependenciesIn(manifest: string): Dependencies {
   return Object.assign({}, ...DEPENDENCY_FIELDS.map((field) => fields[field]))
 }
 
-/** A tarball or a URL does not say what it holds, so the name is read from what the manager recorded. */
+/**
+ * A tarball or a URL does not say what it holds, so the name is read from what the manager
+ * recorded.
+ */
 function nameInstalled(source: string, before: Dependencies, after: Dependencies): string {
   const names = Object.keys(after)
   const changed = names.filter((name) => after[name] !== before[name])

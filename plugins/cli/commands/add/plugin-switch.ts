@@ -1,4 +1,5 @@
-// The yaml library would print the whole document anew, in its own layout. So it only finds the places here.
+// The yaml library would print the whole document anew, in its own layout. So it only finds the
+// places here.
 import { isDeepStrictEqual } from 'node:util'
 import {
   type Document,

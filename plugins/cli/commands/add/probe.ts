@@ -1,4 +1,5 @@
-// The process that imports a new package, as the kernel will, and writes what it is to descriptor 3.
+// The process that imports a new package, as the kernel will, and writes what it is to descriptor
+// 3.
 import { writeSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'

@@ -1,5 +1,5 @@
-// The process that `myelin dev` supervises: the binary, and a thread that ends it if the supervisor dies.
-// A thread still acts when the application's code is stuck in a loop.
+// The process that `myelin dev` supervises: the binary, and a thread that ends it if the supervisor
+// dies. A thread still acts when the application's code is stuck in a loop.
 import { Worker, isMainThread, workerData } from 'node:worker_threads'
 
 /** What the server tells its supervisor once the application has booted. */
@@ -29,7 +29,8 @@ if (isMainThread) {
 
 function isParent(pid: number): boolean {
   try {
-    // An orphan gets a new parent, except on Windows, where only asking tells that the old one is gone.
+    // An orphan gets a new parent, except on Windows, where only asking tells that the old one is
+    // gone.
     return process.ppid === pid && process.kill(pid, 0)
   } catch {
     return false

@@ -8,7 +8,9 @@ const SERVER = fileURLToPath(new URL('./server.js', import.meta.url))
 const QUIET_MS = 100
 const SHUTDOWN_GRACE_MS = 5000
 
-/** Keeps one server process at most: the next starts when the last has gone, and its port with it. */
+/**
+ * Keeps one server process at most: the next starts when the last has gone, and its port with it.
+ */
 export class Supervisor {
   #server: { process: ChildProcess; gone: Promise<unknown> } | undefined
   #turns = Promise.resolve()
@@ -58,7 +60,8 @@ export class Supervisor {
       stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
     })
     child.on('message', (message) => {
-      // The application may send messages too, such as the "ready" that a process manager waits for.
+      // The application may send messages too, such as the "ready" that a process manager waits
+      // for.
       if (Array.isArray(Object(message).pluginRoots)) this.onBoot(message as BootReport)
     })
     const gone = new Promise<string>((resolve) => {

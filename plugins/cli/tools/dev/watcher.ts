@@ -9,7 +9,10 @@ const CODE_OR_CONFIG = /(?<!\.(d|test|spec))\.([cm]?[jt]s|ya?ml)$/i
 const MANIFEST = /^(package|tsconfig.*)\.json$/
 const NOT_CODE = ['storage', 'cache', 'coverage', 'public', 'test', 'tests']
 
-/** Calls `onChange` for each file that a running application would not see anew. Resolves once it is watching. */
+/**
+ * Calls `onChange` for each file that a running application would not see anew. Resolves once it is
+ * watching.
+ */
 export async function watchProject(project: Project, onChange: (path: string) => void) {
   const { root, configDirectory, dotEnv } = project
   const skipped = await skippedFolders(project)
@@ -59,7 +62,10 @@ interface WatchRules {
   matters(path: string): boolean
 }
 
-/** A package runs from its `dist`, so that is watched too. An application in the root has its own watcher. */
+/**
+ * A package runs from its `dist`, so that is watched too. An application in the root has its own
+ * watcher.
+ */
 function pluginRules(root: string, application: string): WatchRules {
   const skipped = [...NOT_CODE, 'resources/views'].map((folder) => join(root, folder))
   return {

@@ -8,7 +8,10 @@ import { OWN_FOLDER } from '../../project/packages.js'
 import { readJson } from '../../project/project.js'
 import { type PluginNames, exampleFiles } from './plugin-package-files.js'
 
-/** Without a `src`, whatever lies in `dist` is loaded, so the build of a deleted file must not be packed. */
+/**
+ * Without a `src`, whatever lies in `dist` is loaded, so the build of a deleted file must not be
+ * packed.
+ */
 const CLEAN = `node -e "fs.rmSync('dist', { recursive: true, force: true })"`
 
 /** Writes the package `myelin-<id>`, in a new folder of that name in the working directory. */

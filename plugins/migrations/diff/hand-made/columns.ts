@@ -9,7 +9,10 @@ import { refusal } from './refusal.js'
 const PLAIN_TEXT = /^((tiny|medium|long|\w+_)?text|clob|[a-z ]*char[a-z ]*)(\(\d+\))?$/i
 const BIT_DEFAULT = /^b'([01])'$/
 
-/** The change from a table to its model's, with all taken out of the comparison that a model has no words for. */
+/**
+ * The change from a table to its model's, with all taken out of the comparison that a model has no
+ * words for.
+ */
 export function alignColumns(
   dialect: Dialect,
   table: InspectedTable,
@@ -28,7 +31,8 @@ export function alignColumns(
     throw refusal(
       `"${table.name}.${counted.name}" would be dropped, and its counter cannot be brought back`,
     )
-  // No model can have made a generated column, so one that is not declared was not removed from a model either.
+  // No model can have made a generated column, so one that is not declared was not removed from a
+  // model either.
   const current = table.columns.filter((column) => !column.generated || !dropped.includes(column))
   return new TableChange(
     {
@@ -45,7 +49,10 @@ export function alignColumns(
   )
 }
 
-/** A model can name only one column of a key that has several. The key stays, with the columns that the model lacks. */
+/**
+ * A model can name only one column of a key that has several. The key stays, with the columns that
+ * the model lacks.
+ */
 function withWholeKey(table: InspectedTable, wanted: TableDefinition): TableDefinition {
   if (table.primaryKey.length < 2 || wanted.primaryKey.length !== 1) return wanted
   const change = new TableChange(table, wanted)
@@ -95,7 +102,10 @@ function reread(
   return standsFor ? readAs(dialect, column, declared) : column
 }
 
-/** Whether its type is one that Myelin lacks, such as citext or inet, and not just text of another length. */
+/**
+ * Whether its type is one that Myelin lacks, such as citext or inet, and not just text of another
+ * length.
+ */
 function isReadAsText({ type, nativeType }: InspectedColumn): boolean {
   return type === 'text' && Boolean(nativeType) && !PLAIN_TEXT.test(nativeType!)
 }

@@ -9,8 +9,9 @@ import { type Attachment, describe } from '../../inspect/index.js'
 import type { TableChange } from '../table-change.js'
 import { refusal } from './refusal.js'
 
-// A step can drop an index or a foreign key, but adds back only what a model could declare. So those that were made or
-// changed by hand are taken out of both sides of the change: no step names them, and the editor keeps them in place.
+// A step can drop an index or a foreign key, but adds back only what a model could declare. So
+// those that were made or changed by hand are taken out of both sides of the change: no step names
+// them, and the editor keeps them in place.
 
 const without = <T>(list: T[], item: T | undefined) => list.filter((each) => each !== item)
 
@@ -88,7 +89,10 @@ export function setIndexesAside(
 const named = <T extends { name: string }>(list: T[], name: string) =>
   list.find((each) => each.name === name)
 
-/** MySQL indexes only the start of long text, so a plain index is made anew for a column that grows or shrinks so far. */
+/**
+ * MySQL indexes only the start of long text, so a plain index is made anew for a column that grows
+ * or shrinks so far.
+ */
 function changesPrefix(
   dialect: Dialect,
   change: TableChange,

@@ -6,7 +6,9 @@ import { refusal } from './refusal.js'
 
 const DROP_FIRST = 'Drop that in a migration of your own first, and create it anew in a later one.'
 
-/** Refuses what would lose something hand-made, and notes on each dropped column what goes with it. */
+/**
+ * Refuses what would lose something hand-made, and notes on each dropped column what goes with it.
+ */
 export function checkDependents(change: TableChange, attachments: Attachment[]): void {
   const hasSteps = ({ kind, name }: Attachment) =>
     (kind === 'index' && change.from.indexes.some((index) => index.name === name)) ||

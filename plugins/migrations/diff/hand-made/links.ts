@@ -16,7 +16,10 @@ export interface Link extends Reference {
   staysInPlace: boolean
 }
 
-/** Every foreign key of the database, column by column. Call it once the hand-made keys are set aside. */
+/**
+ * Every foreign key of the database, column by column. Call it once the hand-made keys are set
+ * aside.
+ */
 export async function linksOf(db: Database, changes: TableChange[]): Promise<Link[]> {
   const links = []
   for (const parent of await listTables(db)) {
@@ -82,8 +85,9 @@ export function checkSigns(changes: TableChange[], tables: TableDefinition[]): v
 }
 
 /**
- * The editor gives a column's new type to those that refer to it. Each of these then needs a later step of its own, for
- * what its model declares. A table that no model owns is never changed, so it cannot be among them.
+ * The editor gives a column's new type to those that refer to it. Each of these then needs a later
+ * step of its own, for what its model declares. A table that no model owns is never changed, so it
+ * cannot be among them.
  */
 export function markFollowers(changes: TableChange[], links: Link[]): void {
   function follow(table: string, pair: ColumnPair, path: ColumnPair[]): void {

@@ -6,7 +6,10 @@ import { columnSql, typeSql } from '../native.js'
 
 const REWRITTEN = ['', 'NOT', 'NULL', 'DEFAULT', 'AUTO_INCREMENT', 'CHARACTER', 'COLLATE']
 
-/** MODIFY forgets all that it is not told, so this adds to the new definition what the old one had beyond Myelin's. */
+/**
+ * MODIFY forgets all that it is not told, so this adds to the new definition what the old one had
+ * beyond Myelin's.
+ */
 export function redefinitionOf(
   dialect: Dialect,
   clauses: Clause[],

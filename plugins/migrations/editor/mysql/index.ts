@@ -55,7 +55,10 @@ export class MysqlAlterer implements Alterer {
     if (fill) await this.#alter(table.name, [`MODIFY ${sqlFor(column)}`])
   }
 
-  /** MySQL changes no type under a foreign key, so the keys are dropped, and then added as they were written. */
+  /**
+   * MySQL changes no type under a foreign key, so the keys are dropped, and then added as they were
+   * written.
+   */
   async changeColumns(changes: ColumnChange[], links: Reference[]) {
     const steps: string[] = []
     const last: string[] = []
@@ -83,7 +86,8 @@ export class MysqlAlterer implements Alterer {
     try {
       for (; done < steps.length; done++) await this.apply(steps[done])
     } catch (error) {
-      // The keys come back if the columns still allow it. If not, the steps that were reported say what is missing.
+      // The keys come back if the columns still allow it. If not, the steps that were reported say
+      // what is missing.
       for (const sql of last.slice(0, Math.min(done, dropped)))
         await this.apply(sql).catch(() => {})
       throw error
@@ -93,7 +97,10 @@ export class MysqlAlterer implements Alterer {
       await this.#alter(table, await renamesBack(this.db, table, earlier))
   }
 
-  /** MySQL renames no column under a check, so the checks are written anew. Myelin's own takes the new name too. */
+  /**
+   * MySQL renames no column under a check, so the checks are written anew. Myelin's own takes the
+   * new name too.
+   */
   async renameColumn(table: InspectedTable, column: InspectedColumn, to: string) {
     const [old, next] = [this.#quote(column.name), this.#quote(to)]
     const checks = await this.#checksOn(table, column)
@@ -217,7 +224,10 @@ export class MysqlAlterer implements Alterer {
     return [...steps, this.#alterSql(table.name, [...first, `MODIFY ${definition}`, ...rest])]
   }
 
-  /** InnoDB wants an index for each foreign key. One that loses its last gets a stand-in, named as InnoDB would. */
+  /**
+   * InnoDB wants an index for each foreign key. One that loses its last gets a stand-in, named as
+   * InnoDB would.
+   */
   #dropIndexes(parts: string[][], names: string[], keys: ForeignKeyDefinition[]): string[] {
     const leading = parts.filter(
       ([index, , place]) => Number(place) === 1 && !names.includes(index),

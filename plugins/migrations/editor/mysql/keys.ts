@@ -8,8 +8,8 @@ const INDEXES = `SELECT index_name, GROUP_CONCAT(column_name ORDER BY seq_in_ind
   WHERE table_schema = DATABASE() AND table_name = ? GROUP BY index_name`
 
 /**
- * MySQL cannot undo the drop of a foreign key, so this refuses one that could not be added again. `alone` are the
- * changes to its columns that the other end does not share.
+ * MySQL cannot undo the drop of a foreign key, so this refuses one that could not be added again.
+ * `alone` are the changes to its columns that the other end does not share.
  */
 export async function checkRestorable(
   db: Database,
@@ -41,7 +41,10 @@ export async function checkRestorable(
 export const indexesOf = (db: Database, table: string): Promise<string[][]> =>
   textRows(db, INDEXES, table)
 
-/** When a foreign key is added again, InnoDB gives the key's name to the index that it once made for it. */
+/**
+ * When a foreign key is added again, InnoDB gives the key's name to the index that it once made for
+ * it.
+ */
 export async function renamesBack(
   db: Database,
   table: string,

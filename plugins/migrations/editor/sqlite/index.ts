@@ -44,7 +44,10 @@ function remove({ definitions }: Draft, test: (clause: Clause, column?: string) 
 const columnsOf = (clause: Clause, column?: string) =>
   column === undefined ? listedIn(clause.sql) : [column]
 
-/** Gives a column its new type, default and NOT NULL. All else stays as it was written, even comments. */
+/**
+ * Gives a column its new type, default and NOT NULL. All else stays as it was written, even
+ * comments.
+ */
 function rewrite(definition: Definition, fresh: Clause[]): void {
   const required = definition.clauses.find(({ kind }) => kind === 'NOT')
   // The old NOT NULL may have a name or an ON CONFLICT.

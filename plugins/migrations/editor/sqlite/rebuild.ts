@@ -43,12 +43,14 @@ export async function rebuild(
   const body = [...columns, ...constraints].map(({ clauses }) => sqlOf(clauses)).join(',\n  ')
   const counter = await counterOf(db, table)
   const kept = [...sources].map(([name, source]) => [quote(name), source])
-  // Full-text indexes refer to rows by rowid. Of two values for it, SQLite takes the later: that of an INTEGER key.
+  // Full-text indexes refer to rows by rowid. Of two values for it, SQLite takes the later: that of
+  // an INTEGER key.
   const hasRowid =
     !/without\s+rowid/i.test(tail) && !columns.some(({ column }) => sameName(column, '_rowid_'))
   if (hasRowid) kept.unshift(['_rowid_', '_rowid_'])
 
-  // The rows step aside, not the table: a rename would rewrite or trip over the views and keys that name it.
+  // The rows step aside, not the table: a rename would rewrite or trip over the views and keys that
+  // name it.
   const copied = kept.map(([, source], at) => `${source} AS myelin_${at}`)
   await db.execute(`CREATE TABLE myelin_copy AS SELECT ${copied.join(', ')} FROM ${quote(table)}`)
   await db.execute(`DROP TABLE ${quote(table)}`)

@@ -1,7 +1,10 @@
 import type { ColumnDefinition } from '../../../orm/index.js'
 import { isOwnName } from '../definitions.js'
 
-/** Something in the database that depends on columns of a table. Most kinds cannot be declared by a model. */
+/**
+ * Something in the database that depends on columns of a table. Most kinds cannot be declared by a
+ * model.
+ */
 export interface Attachment {
   kind: 'index' | 'foreign key' | 'check' | 'constraint' | 'statistics' | 'attribute' | Dependent
   /** Its SQL, if it has no name. */

@@ -13,7 +13,10 @@ const READERS = {
   mysql: mysqlAttachments,
 }
 
-/** All that depends on the columns of a table, but for its primary key and the foreign keys that refer to it. */
+/**
+ * All that depends on the columns of a table, but for its primary key and the foreign keys that
+ * refer to it.
+ */
 export function attachmentsOf(db: Database, table: InspectedTable): Promise<Attachment[]> {
   return READERS[db.dialect.name](db, table)
 }

@@ -28,7 +28,10 @@ export function withLock<T>(
   })
 }
 
-/** It polls, since a statement that waited for the lock would deadlock with its holder's CREATE INDEX CONCURRENTLY. */
+/**
+ * It polls, since a statement that waited for the lock would deadlock with its holder's CREATE
+ * INDEX CONCURRENTLY.
+ */
 async function take(lock: Lock, { seconds, onWait }: Waiting): Promise<void> {
   const deadline = performance.now() + seconds * 1000
   if (await lock.tryTake()) return

@@ -1,4 +1,7 @@
-/** Keeps other processes from migrating, and dies with its own. Releases that run side by side must take the same one. */
+/**
+ * Keeps other processes from migrating, and dies with its own. Releases that run side by side must
+ * take the same one.
+ */
 export interface Lock {
   /** Never waits. */
   tryTake(): Promise<boolean>

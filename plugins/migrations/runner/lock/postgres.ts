@@ -3,20 +3,25 @@ import type { Database } from '../../../orm/index.js'
 import type { CheckHeld, Lock } from './lock.js'
 
 const [CLASS_KEY, OBJECT_KEY] = [1836672364, 1835624306]
-// A pooler may lend the very connection on which an earlier release holds the lock, and there it would be granted again.
+// A pooler may lend the very connection on which an earlier release holds the lock, and there it
+// would be granted again.
 const TAKE = `SELECT CASE WHEN EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()
     AND classid = ${CLASS_KEY} AND objid = ${OBJECT_KEY} AND objsubid = 2)
   THEN false ELSE pg_try_advisory_xact_lock(${CLASS_KEY}, ${OBJECT_KEY}) END AS held`
 const LIFT_LIMITS = `SELECT set_config(name, '0', true) FROM pg_settings
   WHERE name IN ('idle_in_transaction_session_timeout', 'transaction_timeout')`
-/** A SELECT would keep its snapshot until the next statement, and CREATE INDEX CONCURRENTLY would wait for that. */
+/**
+ * A SELECT would keep its snapshot until the next statement, and CREATE INDEX CONCURRENTLY would
+ * wait for that.
+ */
 const HEARTBEAT = 'SHOW transaction_isolation'
 const HEARTBEAT_MS = 1000
 const SECOND_CONNECTION_WAIT_SECONDS = 10
 
 /**
- * An advisory lock of a transaction that stays open on a connection of its own. That of a session would be left behind
- * by a pooler in transaction mode, and the migrations' own transactions end too soon.
+ * An advisory lock of a transaction that stays open on a connection of its own. That of a session
+ * would be left behind by a pooler in transaction mode, and the migrations' own transactions end
+ * too soon.
  */
 export async function postgresLock<T>(db: Database, use: (lock: Lock) => Promise<T>): Promise<T> {
   const holder = await db.connectAgain()
@@ -46,7 +51,8 @@ class AdvisoryLock implements Lock {
   }
 
   async hold<T>(work: (checkHeld: CheckHeld) => Promise<T>): Promise<T> {
-    // Poolers and firewalls cut a transaction that is silent. If one does all the same, the next check says so.
+    // Poolers and firewalls cut a transaction that is silent. If one does all the same, the next
+    // check says so.
     const heartbeat = setInterval(() => this.#checkHeld().catch(() => {}), HEARTBEAT_MS)
     try {
       await this.#checkHeld()
@@ -67,7 +73,10 @@ class AdvisoryLock implements Lock {
     }
   }
 
-  /** A pooler with one connection has lent it to the lock, and would keep the migrations waiting for it. */
+  /**
+   * A pooler with one connection has lent it to the lock, and would keep the migrations waiting for
+   * it.
+   */
   async #checkSecondConnection(): Promise<void> {
     if (await withTimeLimit(this.db.raw('SELECT 1'), SECOND_CONNECTION_WAIT_SECONDS, () => false))
       return

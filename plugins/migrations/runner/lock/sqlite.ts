@@ -3,7 +3,10 @@ import { type Lock, alwaysHeld } from './lock.js'
 
 const SUFFIX = '-migrations-lock'
 
-/** The database's own write lock ends at each commit, so that of an empty database beside it stands in. */
+/**
+ * The database's own write lock ends at each commit, so that of an empty database beside it stands
+ * in.
+ */
 export async function sqliteLock<T>(db: Database, use: (lock: Lock) => Promise<T>): Promise<T> {
   const [{ file }] = await db.raw<{ file: string }>('PRAGMA database_list')
   // A database in memory has one connection, which the session holds.

@@ -5,7 +5,10 @@ import type { DialectName } from '../../dialects/dialect.js'
 import type { DatabaseSettings } from '../../settings.js'
 import { DIALECTS, MEMORY, type UrlSettings, readUrl, refuse } from './url.js'
 
-/** Where one database is, and how to connect to it. For SQLite, `database` is an absolute path or `:memory:`. */
+/**
+ * Where one database is, and how to connect to it. For SQLite, `database` is an absolute path or
+ * `:memory:`.
+ */
 export interface Address extends Pick<
   UrlSettings,
   'channelBinding' | 'applicationName' | 'serverOptions' | 'schema' | 'hasPooler'
@@ -115,7 +118,8 @@ function tlsOf(settings: UrlSettings, root: string): Pick<Address, 'ssl' | 'isTl
   const needsBinding = settings.channelBinding === 'require'
   if (needsBinding && settings.ssl === false)
     refuse('url', 'channel_binding=require needs TLS, which is turned off.')
-  // To check a certificate would protect nothing where plain text will do, and a binding proves the server by itself.
+  // To check a certificate would protect nothing where plain text will do, and a binding proves the
+  // server by itself.
   if (!settings.prefersTls && !needsBinding) return {}
   return { ssl: { rejectUnauthorized: false }, isTlsOptional: !needsBinding }
 }

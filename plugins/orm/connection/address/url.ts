@@ -104,7 +104,9 @@ const ssl: Parameter = {
 /** Other clients count these spellings in milliseconds, so they are not taken for seconds. */
 const IN_MILLISECONDS = ['connectTimeout', 'socketTimeout']
 
-/** In the spellings of libpq, MySQL's clients and Prisma. Case, `-` and `_` do not count in a name. */
+/**
+ * In the spellings of libpq, MySQL's clients and Prisma. Case, `-` and `_` do not count in a name.
+ */
 const PARAMETERS: Record<string, Parameter> = {
   host: text('host'),
   socket: text('host'),
@@ -167,7 +169,10 @@ const PARAMETERS: Record<string, Parameter> = {
   supa: only('postgres', { read: () => ({}) }),
 }
 
-/** The settings that the URL in `database.<key>` stands for. No error quotes the URL, which may hold a password. */
+/**
+ * The settings that the URL in `database.<key>` stands for. No error quotes the URL, which may hold
+ * a password.
+ */
 export function readUrl(url: string, key: string): Found {
   const [, scheme = '', rest] = /^([a-z\d]+):(.*)$/is.exec(url.trim()) ?? []
   const adapter = DIALECTS.get(scheme.toLowerCase())
@@ -195,7 +200,8 @@ function hasSeveralHosts(afterScheme: string): boolean {
 }
 
 function split(afterScheme: string, key: string) {
-  // URL refuses a user or a port with no host, which is how a socket is written: user@/name?host=/folder
+  // URL refuses a user or a port with no host, which is how a socket is written:
+  // user@/name?host=/folder
   const hostless = /^\/\/(?:[^/?#]*@)?(?=(?::\d+)?(?:[/?]|$))/.exec(afterScheme)?.[0]
   try {
     const url = new URL(

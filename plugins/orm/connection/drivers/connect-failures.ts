@@ -7,7 +7,10 @@ const NEEDS_TLS = /no encryption|SSL off|SSL required|insecure transport|connect
 
 export const lacksTls = (error: unknown): boolean => NO_TLS.test(messageOf(error))
 
-/** Why a connection could not be opened, with the setting that mends it. A driver would name options of its own. */
+/**
+ * Why a connection could not be opened, with the setting that mends it. A driver would name options
+ * of its own.
+ */
 export function explainRefusal(error: unknown): string {
   const message = messageOf(error).replace(/\.$/, '')
   if (Object(error).code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED') {

@@ -1,9 +1,10 @@
 import type { SqlValue } from '../../dialects/dialect.js'
 
 /**
- * A prepared statement goes on converting each value to the type that its parameter had at first, also when the column
- * has changed since. So "007" would reach a column that is now text as 7. Each of these says whether a value would come
- * through a type as it is. For one that would not, the statement is prepared anew.
+ * A prepared statement goes on converting each value to the type that its parameter had at first,
+ * also when the column has changed since. So "007" would reach a column that is now text as 7. Each
+ * of these says whether a value would come through a type as it is. For one that would not, the
+ * statement is prepared anew.
  */
 export type Survives = (value: SqlValue) => boolean
 

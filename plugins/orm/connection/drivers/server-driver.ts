@@ -17,7 +17,10 @@ import { explainRefusal, lacksTls } from './connect-failures.js'
 import type { Access, Connection, Driver } from './driver.js'
 
 const DISCONNECT_GRACE_SECONDS = 1
-/** The silence after which TCP asks whether the server's machine is still there. The system's own default is two hours. */
+/**
+ * The silence after which TCP asks whether the server's machine is still there. The system's own
+ * default is two hours.
+ */
 export const KEEP_ALIVE_DELAY_MS = 10_000
 
 export interface ServerConnection<Client> extends Connection {
@@ -47,7 +50,9 @@ export class ServerDriver<Client extends object> implements Driver {
   readonly #pool: ClientPool<Client>
   readonly #connections = new WeakMap<Client, ServerConnection<Client>>()
   readonly #deadlines = new WeakMap<Client, NodeJS.Timeout>()
-  /** Sequelize's own line has no bound and no way out, so only those who have a turn here join it. */
+  /**
+   * Sequelize's own line has no bound and no way out, so only those who have a turn here join it.
+   */
   readonly #lines: Record<'primary' | 'replica', WaitingLine>
   readonly #lineOf = new WeakMap<Connection, WaitingLine>()
   readonly #awaited: string
@@ -135,7 +140,10 @@ export class ServerDriver<Client extends object> implements Driver {
     return client
   }
 
-  /** The drivers' own limits end at the login. A server that fell silent after it would keep a place in the pool. */
+  /**
+   * The drivers' own limits end at the login. A server that fell silent after it would keep a place
+   * in the pool.
+   */
   #limitOpening(client: Client): Address {
     const { connect_timeout: seconds } = this.settings
     const giveUp = () => {
@@ -160,7 +168,10 @@ export class ServerDriver<Client extends object> implements Driver {
     }
   }
 
-  /** Sequelize drops dead connections without awaiting it, so that a failure there would end the process. */
+  /**
+   * Sequelize drops dead connections without awaiting it, so that a failure there would end the
+   * process.
+   */
   async #disconnect(client: Client, close: () => Promise<void>): Promise<void> {
     await withTimeLimit(close(), DISCONNECT_GRACE_SECONDS, () => {}).catch(() => {})
     this.server.socketOf(client).destroy()

@@ -1,13 +1,17 @@
 import type { DatabaseSettings } from '../../settings.js'
 
-// Longer statements are bulk writes, which seldom repeat and would hold much of the server's memory.
+// Longer statements are bulk writes, which seldom repeat and would hold much of the server's
+// memory.
 const MAX_KEPT_SQL_LENGTH = 16_384
 
 export function isWorthKeeping(sql: string, settings: DatabaseSettings): boolean {
   return settings.prepared_statements && sql.length <= MAX_KEPT_SQL_LENGTH
 }
 
-/** The prepared statements of one connection. When it is full, the least recently used one is closed. */
+/**
+ * The prepared statements of one connection. When it is full, the least recently used one is
+ * closed.
+ */
 export class StatementCache<Statement> {
   readonly #entries = new Map<string, { statement: Statement; usedAt: number }>()
   #clock = 0

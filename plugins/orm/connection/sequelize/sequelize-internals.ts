@@ -1,5 +1,6 @@
-// The only file that touches what Sequelize does not document. Myelin borrows the connections of its
-// pool, and runs its statements on the connection of Myelin's transaction. It has no API for either.
+// The only file that touches what Sequelize does not document. Myelin borrows the connections of
+// its pool, and runs its statements on the connection of Myelin's transaction. It has no API for
+// either.
 import type { Sequelize, Transaction, TransactionOptions } from 'sequelize'
 
 export interface ClientPool<Client> {

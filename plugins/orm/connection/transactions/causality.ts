@@ -1,10 +1,11 @@
 import { AsyncLocalStorage, createHook, executionAsyncResource } from 'node:async_hooks'
 import { promiseHooks } from 'node:v8'
 
-// A transaction that is begun by hand has no callback to mark its work. After rollBack(), the code that goes on from
-// there must reach the database, callers included, while a task that was started in the transaction and is still running
-// must not. Both have the same AsyncLocalStorage store. What tells them apart is whether they have waited for the
-// rollback. So each begin and end is a milestone, which code hands on to what it starts and to what awaits it.
+// A transaction that is begun by hand has no callback to mark its work. After rollBack(), the code
+// that goes on from there must reach the database, callers included, while a task that was started
+// in the transaction and is still running must not. Both have the same AsyncLocalStorage store.
+// What tells them apart is whether they have waited for the rollback. So each begin and end is a
+// milestone, which code hands on to what it starts and to what awaits it.
 
 interface Milestone<Value> {
   owner: object
@@ -20,7 +21,10 @@ export class Causality<Value extends object | undefined> {
   readonly #settledAfter = new WeakMap<object, Milestone<Value>>()
   readonly #resumption = createHook({ before: () => this.#resume() })
   readonly #followed = new Set<object>()
-  /** The values of the milestones that code may have awaited before the hooks were on, and so without learning of them. */
+  /**
+   * The values of the milestones that code may have awaited before the hooks were on, and so
+   * without learning of them.
+   */
   readonly #untraced = new WeakSet<object>()
   #stopHooks: (() => void) | undefined
   #milestones = 0
@@ -28,14 +32,17 @@ export class Causality<Value extends object | undefined> {
   /** `currentOwner` says whom the calling code works for. */
   constructor(private readonly currentOwner: () => object | undefined) {}
 
-  /** Until `unfollow()`, milestones pass through `await` too. That taxes every promise in the process. */
+  /**
+   * Until `unfollow()`, milestones pass through `await` too. That taxes every promise in the
+   * process.
+   */
   follow(owner: object): void {
     this.#followed.add(owner)
     if (this.#stopHooks) return
     const seen = new WeakSet<object>()
     const lastChild = new WeakMap<object, object>()
-    // V8 also makes an async function's promise the parent of the wrapper for a plain value that the function awaits.
-    // Unlike the promise of an await, that wrapper has a child.
+    // V8 also makes an async function's promise the parent of the wrapper for a plain value that
+    // the function awaits. Unlike the promise of an await, that wrapper has a child.
     const isTraced = (promise: object) =>
       seen.has(promise) || (lastChild.has(promise) && !lastChild.has(lastChild.get(promise)!))
     this.#resumption.enable()

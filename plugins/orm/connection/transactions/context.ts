@@ -12,14 +12,20 @@ export class ScopeState {
   identityMap: Map<string, object> | undefined
 }
 
-/** What ambient work belongs to. The manual form of a transaction changes it in place, and the callback form makes one. */
+/**
+ * What ambient work belongs to. The manual form of a transaction changes it in place, and the
+ * callback form makes one.
+ */
 export class Context {
   #frame: Frame | undefined
   #beginning: Promise<unknown> | undefined
   #hasEnded = false
   /** Whether a transaction that was begun by hand has been rolled back. */
   #hasUndone = false
-  /** A commit that fails has rolled back, so the rollBack() in the caller's `catch` may find nothing to do. */
+  /**
+   * A commit that fails has rolled back, so the rollBack() in the caller's `catch` may find nothing
+   * to do.
+   */
   #hasFailedCommit = false
 
   constructor(
@@ -32,7 +38,9 @@ export class Context {
     this.#frame = base
   }
 
-  /** Work that outlives a session goes back to the pool. Work that outlives a transaction must fail. */
+  /**
+   * Work that outlives a session goes back to the pool. Work that outlives a transaction must fail.
+   */
   get frame(): Frame | undefined {
     const frame = this.#outlived ?? this.#frame
     return frame && (frame.isOpen || frame.depth > 0) ? frame : undefined
@@ -90,14 +98,20 @@ export class Context {
     await frame.rollBack()
   }
 
-  /** Ends it. Gives nothing unless a transaction that was begun by hand is still open, and is being rolled back. */
+  /**
+   * Ends it. Gives nothing unless a transaction that was begun by hand is still open, and is being
+   * rolled back.
+   */
   end(): Promise<void> | undefined {
     this.#hasEnded = true
     this.causality.unfollow(this)
     return this.#beginning || this.#frame !== this.base ? this.#rollBackAll() : undefined
   }
 
-  /** The transaction that the calling code was started in, if that was rolled back and the code has not awaited it. */
+  /**
+   * The transaction that the calling code was started in, if that was rolled back and the code has
+   * not awaited it.
+   */
   get #outlived(): Frame | undefined {
     if (!this.#hasUndone) return undefined
     for (
@@ -110,7 +124,10 @@ export class Context {
     return undefined
   }
 
-  /** Whether the latest transaction that is open by hand was begun by code that the caller has not awaited. */
+  /**
+   * Whether the latest transaction that is open by hand was begun by code that the caller has not
+   * awaited.
+   */
   get #isAnotherTasks(): boolean {
     const latest = this.#frame
     if (!latest || latest === this.base || this.causality.isUntraced(latest)) return false

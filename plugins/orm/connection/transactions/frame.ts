@@ -17,8 +17,9 @@ export interface TransactionOptions {
 }
 
 /**
- * A stretch of work on a pinned connection: a session, a transaction, or a savepoint in one. A frame inside another
- * holds its parent's turn until it ends, so that its rollback undoes no write of its parent or of a sibling.
+ * A stretch of work on a pinned connection: a session, a transaction, or a savepoint in one. A
+ * frame inside another holds its parent's turn until it ends, so that its rollback undoes no write
+ * of its parent or of a sibling.
  */
 export class Frame {
   readonly afterCommit: (() => unknown)[] = []
@@ -149,7 +150,10 @@ export class Frame {
     return this.connection.withoutTimeLimit(work)
   }
 
-  /** Ends the frame and keeps its work, or else rolls it back and throws. Gives the callbacks that are now due. */
+  /**
+   * Ends the frame and keeps its work, or else rolls it back and throws. Gives the callbacks that
+   * are now due.
+   */
   async commit(): Promise<(() => unknown)[]> {
     await this.#close()
     try {

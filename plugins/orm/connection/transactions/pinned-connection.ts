@@ -4,7 +4,10 @@ import { TransactionAbortedError } from '../../errors/transaction-aborted-error.
 import type { Connection, Result, StatementKind } from '../drivers/driver.js'
 import { type Pool, closedError } from '../pool.js'
 
-/** A connection to the primary that a session or a transaction keeps. Its statements run one after another. */
+/**
+ * A connection to the primary that a session or a transaction keeps. Its statements run one after
+ * another.
+ */
 export class PinnedConnection {
   /** It waits only for statements, and those have a time limit of their own. */
   readonly #turns = new WaitingLine({
@@ -13,7 +16,10 @@ export class PinnedConnection {
   })
   #connection!: Connection
   #isReleased = false
-  /** Why the open transaction is gone. Statements are refused meanwhile, since each would commit by itself. */
+  /**
+   * Why the open transaction is gone. Statements are refused meanwhile, since each would commit by
+   * itself.
+   */
   #loss: unknown
   /** How many calls of `withoutTimeLimit()` are under way. */
   #untimedCalls = 0
@@ -44,7 +50,9 @@ export class PinnedConnection {
     }
   }
 
-  /** Runs a statement that `send` sends on the library's own client. Its errors stay as they are. */
+  /**
+   * Runs a statement that `send` sends on the library's own client. Its errors stay as they are.
+   */
   async lend<T>(send: (client: object) => Promise<T>): Promise<T> {
     await this.#turns.enter()
     try {
@@ -86,7 +94,8 @@ export class PinnedConnection {
       }
       return await work()
     } finally {
-      // It fails only on a lost connection, which nobody borrows again, or in a failed transaction, which undoes the SET.
+      // It fails only on a lost connection, which nobody borrows again, or in a failed transaction,
+      // which undoes the SET.
       const restore = (connection: Connection) => connection.setTimeLimit(this.#limitToRestore)
       if (--this.#untimedCalls === 0) await this.#inTurn(restore).catch(() => {})
     }

@@ -4,7 +4,10 @@ import { MyelinError } from '../../../../kernel/index.js'
 import type { MemcachedConnection } from '../memcached-connection.js'
 import type { Entry, SingletonStore } from './singleton-store.js'
 
-/** The client writes a key into its command unchecked, so a space or a line break would start another command. */
+/**
+ * The client writes a key into its command unchecked, so a space or a line break would start
+ * another command.
+ */
 const SAFE_KEY = /^[!-~]{1,250}$/
 /** The client rejects with these, though they only say that a condition did not hold. */
 const DECLINED = /^(NOT_STORED|NOT_FOUND|EXISTS)$/
@@ -20,7 +23,9 @@ export class MemcachedStore implements SingletonStore {
     return found && { text: String(found.value), stamp: String(found.casUniq) }
   }
 
-  /** Not by `set`: when Memcached refuses one for its size, it also deletes the value that it had. */
+  /**
+   * Not by `set`: when Memcached refuses one for its size, it also deletes the value that it had.
+   */
   async write(key: string, text: string, lifetime: number): Promise<void> {
     for (let round = 0; round < MAX_WRITE_ROUNDS; round++) {
       if (await this.#try(key, (client, full) => client.replace(full, text, { lifetime }))) return

@@ -21,10 +21,15 @@ const NOT_A_HEADER = /\r\n(?![ \t]|[!-9;-~]+:|$)|\r(?!\n)/
 const WANTED_HEADER =
   /\r\ncontent-(disposition|type|transfer-encoding):([^\r]*(?:\r\n[ \t][^\r]*)*)/gi
 const EXTENDED_VALUE = /^([^']*)'[^']*'(.*)/s
-/** What HTTP once prescribed for headers, and what the clients that do not send UTF-8 mostly send. */
+/**
+ * What HTTP once prescribed for headers, and what the clients that do not send UTF-8 mostly send.
+ */
 const FALLBACK_CHARSET = 'windows-1252'
 
-/** Reads the headers of one part. Each character stands for one byte, and each line has CRLF before and after it. */
+/**
+ * Reads the headers of one part. Each character stands for one byte, and each line has CRLF before
+ * and after it.
+ */
 export function parsePartHeader(lines: string, charset: string): PartHeader {
   if (NOT_A_HEADER.test(lines))
     throw damaged('a part has a line among its headers that is no header')
@@ -71,7 +76,10 @@ function wantedHeaders(lines: string): Record<string, string | undefined> {
   return headers
 }
 
-/** RFC 2231: `filename*=utf-8''%C3%A9`, or a long value in the pieces `filename*0*`, `filename*1*` and so on. */
+/**
+ * RFC 2231: `filename*=utf-8''%C3%A9`, or a long value in the pieces `filename*0*`, `filename*1*`
+ * and so on.
+ */
 function extendedParameter(parameters: Map<string, string>, name: string): string | undefined {
   const value = parameters.get(`${name}*`) ?? joinedPieces(parameters, name)
   const [, label, escaped] = (value && EXTENDED_VALUE.exec(value)) || []
@@ -94,7 +102,10 @@ function joinedPieces(parameters: Map<string, string>, name: string): string | u
   }
 }
 
-/** Only the two that RFC 5987 asks for: a name must not fail an upload, and looking up an unknown charset is slow. */
+/**
+ * Only the two that RFC 5987 asks for: a name must not fail an upload, and looking up an unknown
+ * charset is slow.
+ */
 function knownCharset(label: string): string | undefined {
   return /^(utf-8|iso-8859-1|)$/i.test(label) ? (charsetCalled(label) ?? 'utf-8') : undefined
 }

@@ -11,10 +11,15 @@ export const HEADER_LIMIT_BYTES = 8 * 1024
 const BLANK_LINE = '\r\n\r\n'
 const BLANK_LINE_BYTES = Buffer.from(BLANK_LINE)
 
-/** Takes a multipart body chunk by chunk, and gives the header, the decoded data and the end of each part. */
+/**
+ * Takes a multipart body chunk by chunk, and gives the header, the decoded data and the end of each
+ * part.
+ */
 export class PartReader {
   readonly #splitter: Splitter
-  /** The headers so far, a character for each byte. They start with the line end of the boundary. */
+  /**
+   * The headers so far, a character for each byte. They start with the line end of the boundary.
+   */
   #lines = '\r\n'
   #isInHeader = true
   #decoder: TransferDecoder | undefined
@@ -71,7 +76,8 @@ export class PartReader {
     this.#lines += added
     const blank = this.#lines.indexOf(BLANK_LINE, before - BLANK_LINE.length)
     if (blank >= 0) this.#lines = this.#lines.slice(0, blank + 2)
-    // The limit leaves room for the line ends around the headers, and for the space after each colon.
+    // The limit leaves room for the line ends around the headers, and for the space after each
+    // colon.
     if (this.#lines.length > HEADER_LIMIT_BYTES + 16) throw headersTooLarge()
     return blank < 0 ? undefined : blank + BLANK_LINE.length - before
   }

@@ -7,7 +7,8 @@ const PEEK_LIMIT_BYTES = 64 * 1024
 /** Looks for an ASCII field before the first file, and then puts the bytes back in the stream. */
 export function peekAtField({ req, res }: Context, name: string): Promise<string | undefined> {
   const scan = fieldScanner(new PartReader(req.headers['content-type']!, 'utf-8'), name)
-  // Node discards only a body that nobody began to read. The rest of this one would stall the connection.
+  // Node discards only a body that nobody began to read. The rest of this one would stall the
+  // connection.
   res.once('finish', () => req.resume())
   return new Promise((resolve) => {
     const peeked = new ByteCollector()

@@ -73,7 +73,8 @@ export class Splitter {
     const { length } = delimiter
     const first = bytes.indexOf(delimiter, start)
     if (first < 0) return -1
-    // A call of indexOf for each false lead would be slow. Only the first byte of a delimiter is CR, so this is linear.
+    // A call of indexOf for each false lead would be slow. Only the first byte of a delimiter is
+    // CR, so this is linear.
     for (let at = first, last = bytes.length - length - SUFFIX_LENGTH; at <= last; at++) {
       if (bytes[at] !== CR || !isSuffix(bytes, at + length)) continue
       let matched = 1

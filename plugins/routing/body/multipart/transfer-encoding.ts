@@ -3,7 +3,9 @@ import { describeField } from '../text/field-tree.js'
 import { hexDigit } from '../text/percent-encoding.js'
 import type { PartHeader } from './part-header.js'
 
-/** Decodes the content of one part, which may be cut anywhere. Both methods throw if it is damaged. */
+/**
+ * Decodes the content of one part, which may be cut anywhere. Both methods throw if it is damaged.
+ */
 export interface TransferDecoder {
   write(encoded: Buffer): Buffer
   end(): void
@@ -33,7 +35,10 @@ export function transferDecoderOf({
   )
 }
 
-/** Node's own decoder passes over what is not base64, and would store a damaged file as if it were whole. */
+/**
+ * Node's own decoder passes over what is not base64, and would store a damaged file as if it were
+ * whole.
+ */
 class Base64Decoder implements TransferDecoder {
   #bits = 0
   #bitCount = 0

@@ -15,7 +15,9 @@ export interface UploadedFile {
   path: string
 }
 
-/** The files of one request. They share a folder, so that one removal cleans up whatever happened. */
+/**
+ * The files of one request. They share a folder, so that one removal cleans up whatever happened.
+ */
 export class UploadFolder {
   readonly files: Record<string, UploadedFile[]> = Object.create(null)
   #path: string | undefined
@@ -32,7 +34,9 @@ export class UploadFolder {
     return this.list(part)
   }
 
-  /** Lists a file in the folder that `make()` has made, and chooses its path. Nothing is written. */
+  /**
+   * Lists a file in the folder that `make()` has made, and chooses its path. Nothing is written.
+   */
   list({
     name,
     filename = '',

@@ -107,7 +107,8 @@ class Upload {
     if (!isNameValid) this.#addInvalidField('name')
     else
       this.#fields.add(name, text ?? (() => decodeAs(bytes, charset, describeField('form', name))))
-    // Bytes, or text in another charset? Only the action knows, so it is offered both. A form is not refused for that.
+    // Bytes, or text in another charset? Only the action knows, so it is offered both. A form is
+    // not refused for that.
     const isOffered = text === undefined && ++this.#fieldsAsFiles <= this.limits.max_files
     return isOffered ? this.#storeWhole(bytes, false) : undefined
   }

@@ -6,7 +6,9 @@ import { KoaBodyLibrary } from './koa-body-library.js'
 import { KoaBodyParser } from './koa-body-parser.js'
 import { MyelinParser } from './myelin-parser.js'
 
-/** Binds the parser that `routing.body_parser` names. koa-body is imported only if it is the one. */
+/**
+ * Binds the parser that `routing.body_parser` names. koa-body is imported only if it is the one.
+ */
 export async function bindParser(container: Container, settings: RoutingSettings): Promise<void> {
   const library = settings.body_parser === 'koa-body' && (await KoaBodyLibrary.load())
   const makeParser = (server: HttpServer): BodyParser =>

@@ -106,7 +106,9 @@ export class KoaBodyUpload {
     store(part)
   }
 
-  /** formidable would use a transfer encoding such as `8bit` as the charset, and end the process. */
+  /**
+   * formidable would use a transfer encoding such as `8bit` as the charset, and end the process.
+   */
   #collectField(part: Part, name: string): void {
     const charset =
       charsetOf(part.mimetype ?? '') ?? charsetOf(this.ctx.get('Content-Type')) ?? 'utf-8'

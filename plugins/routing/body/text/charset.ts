@@ -9,15 +9,23 @@ const XML_DECLARATION = /^<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)/
 // ICU puts one of these in the place of bytes that a charset lacks.
 const SUBSTITUTES = ['\uFFFD', '\x1A']
 
-/** By label, of which the standard has some 200. Making a decoder costs more than decoding a field. */
+/**
+ * By label, of which the standard has some 200. Making a decoder costs more than decoding a field.
+ */
 const lenientDecoders = new Map<string, TextDecoder>()
 
-/** The standard name of the charset that a Content-Type declares. Plain `utf-16` leaves the byte order open. */
+/**
+ * The standard name of the charset that a Content-Type declares. Plain `utf-16` leaves the byte
+ * order open.
+ */
 export function charsetOf(contentType = ''): string | undefined {
   return charsetCalled(parameterOf(contentType, 'charset'))
 }
 
-/** The charset that an XML document declares. A declaration that can be read as ASCII is wrong to say UTF-16. */
+/**
+ * The charset that an XML document declares. A declaration that can be read as ASCII is wrong to
+ * say UTF-16.
+ */
 export function xmlCharsetOf(bytes: Buffer): string | undefined {
   const charset = charsetCalled(XML_DECLARATION.exec(bytes.toString('latin1', 0, 200))?.[1])
   return isUtf16(charset) ? undefined : charset
@@ -75,7 +83,10 @@ export function decodeAs(bytes: Buffer, charset: string, place: string): string 
   }
 }
 
-/** Undefined if the bytes may be invalid, which `decodeAs` then settles. No error is made, as thousands would be slow. */
+/**
+ * Undefined if the bytes may be invalid, which `decodeAs` then settles. No error is made, as
+ * thousands would be slow.
+ */
 export function decodeIfClean(bytes: Buffer, charset: string): string | undefined {
   if (charset === 'utf-8') return isUtf8(bytes) ? bytes.toString() : undefined
   const text = decodeLeniently(bytes, charset)

@@ -7,7 +7,10 @@ type FieldValue = string | Fields | FieldValue[]
 export type Place = 'query' | 'form'
 export type FieldLimits = Pick<ServerSettings, 'max_parameters' | 'max_depth'>
 
-/** A function stands for bytes that may not be text. It runs when the field is read, and throws if they are not. */
+/**
+ * A function stands for bytes that may not be text. It runs when the field is read, and throws if
+ * they are not.
+ */
 export type FieldText = string | (() => string)
 
 type Member = FieldText | Branch
@@ -24,7 +27,10 @@ export function describeField(place: Place, name: string): string {
   return `${place} field "${name.length > LONGEST_NAME_SHOWN ? `${name.slice(0, LONGEST_NAME_SHOWN)}…` : name}"`
 }
 
-/** Nests fields by their names. It keeps every value and key, where qs would renumber `quantity[17]` to 0. */
+/**
+ * Nests fields by their names. It keeps every value and key, where qs would renumber `quantity[17]`
+ * to 0.
+ */
 export class FieldTree {
   readonly #root = new Branch()
   #count = 0
@@ -165,7 +171,10 @@ function mayBeIndex(key: string): boolean {
   return key[0] >= '0' && key[0] <= '9'
 }
 
-/** V8 gives `{ 1023: 'a' }` an array of 12 KB. An object that has once had a huge index keeps a small table instead. */
+/**
+ * V8 gives `{ 1023: 'a' }` an array of 12 KB. An object that has once had a huge index keeps a
+ * small table instead.
+ */
 function sparseObject(): Fields {
   const fields: Fields = { 1_000_000_000: undefined }
   delete fields[1_000_000_000]

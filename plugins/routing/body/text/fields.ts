@@ -74,7 +74,10 @@ function decodeComponent(encoded: string, charset: string): string | Buffer {
   return decodeIfClean(bytes, charset) ?? bytes
 }
 
-/** Where code would look for a field whose name cannot be decoded, so that it gets the error and not `undefined`. */
+/**
+ * Where code would look for a field whose name cannot be decoded, so that it gets the error and not
+ * `undefined`.
+ */
 function likelyName(name: Buffer, charset: string): string {
   return charset === 'utf-8' ? name.toString('latin1') : decodeLeniently(name, charset)
 }

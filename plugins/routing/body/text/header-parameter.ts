@@ -1,8 +1,12 @@
-// Browsers leave backslashes as they are, so a quote closes the value only where the parameter ends.
+// Browsers leave backslashes as they are, so a quote closes the value only where the parameter
+// ends.
 const PARAMETER =
   /;[ \t]*([\w*-]+)[ \t]*=[ \t]*(?:"((?:[^"\\]|\\"(?![ \t]*(?:;|$))|\\)*)"|([^;]*))/g
 
-/** The parameters of a header such as `form-data; name="title"`, by lower-case name. The first of a name counts. */
+/**
+ * The parameters of a header such as `form-data; name="title"`, by lower-case name. The first of a
+ * name counts.
+ */
 export function parametersOf(header: string): Map<string, string> {
   const parameters = new Map<string, string>()
   for (let match = PARAMETER.exec(header); match; match = PARAMETER.exec(header)) {

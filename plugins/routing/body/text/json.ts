@@ -23,14 +23,18 @@ export function parseJson(text: string, maxDepth: number, bodyLimit = 0): unknow
   }
 }
 
-/** Reads the text and not the data, so that nothing is built for a body that is refused, and no shape is slow to walk. */
+/**
+ * Reads the text and not the data, so that nothing is built for a body that is refused, and no
+ * shape is slow to walk.
+ */
 export function checkJsonShape(text: string, maxDepth: number, bodyLimit: number): void {
   const cost = JsonCost.of(text, bodyLimit)
   let depth = 0
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at)
     if (code === QUOTE) {
-      // JSON.parse keeps this key as plain data, but the application's next Object.assign would not.
+      // JSON.parse keeps this key as plain data, but the application's next Object.assign would
+      // not.
       if (isProtoKey(text, at)) throw new HttpError(400, 'The body has a key called "__proto__".')
       const end = endOfString(text, at)
       cost?.string(at, end)

@@ -12,8 +12,8 @@ export function hexDigit(byte: number): number {
 }
 
 /**
- * Undoes `%E9`, in text where each character stands for one byte. A percent sign that starts no escape is text, as
- * browsers have it.
+ * Undoes `%E9`, in text where each character stands for one byte. A percent sign that starts no
+ * escape is text, as browsers have it.
  */
 export function unescapeBytes(encoded: string, plusIsSpace: boolean): Buffer {
   const bytes = Buffer.from(encoded, 'latin1')

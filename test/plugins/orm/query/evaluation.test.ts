@@ -41,21 +41,19 @@ const ROWS = fc.sample(
 // A test gives true, false or, as SQL does for NULL, unknown.
 const [FALSE, UNKNOWN, TRUE] = [0, 0.5, 1]
 
-const leaf = fc
-  .constantFrom(...columns)
-  .chain((column) =>
-    fc.oneof(
-      fc.record({
-        column: fc.constant(column),
-        operator: fc.constantFrom(...Object.keys(COMPARE)),
-        to: value(column),
-      }),
-      fc.record({
-        column: fc.constant(column),
-        among: fc.array(nullable(column), { maxLength: 3 }),
-      }),
-    ),
-  )
+const leaf = fc.constantFrom(...columns).chain((column) =>
+  fc.oneof(
+    fc.record({
+      column: fc.constant(column),
+      operator: fc.constantFrom(...Object.keys(COMPARE)),
+      to: value(column),
+    }),
+    fc.record({
+      column: fc.constant(column),
+      among: fc.array(nullable(column), { maxLength: 3 }),
+    }),
+  ),
+)
 const { links } = fc.letrec((tie) => ({
   test: fc.oneof({ maxDepth: 2 }, leaf, fc.record({ group: tie('links'), negated: fc.boolean() })),
   links: fc.array(fc.record({ or: fc.boolean(), test: tie('test') }), {

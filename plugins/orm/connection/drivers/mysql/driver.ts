@@ -35,7 +35,8 @@ export function createDriver(
         connectAttributes: applicationName ? { program_name: applicationName } : undefined,
         // The one more is the statement that is running. MysqlStatements closes the others.
         maxPreparedStatements: settings.max_prepared_statements + 1,
-        // Sequelize turns FOUND_ROWS off, which would count the rows that an update changed, not those it matched.
+        // Sequelize turns FOUND_ROWS off, which would count the rows that an update changed, not
+        // those it matched.
         flags: ['-LOCAL_FILES'],
         // Sequelize's own cast is a call for each cell, and no query can turn it off.
         // Its own queries get it back: see `withOwnCasts()`.
@@ -49,7 +50,8 @@ export function createDriver(
         await connection.run(`SET sql_mode = '${SQL_MODE}', autocommit = 1`, [], 'control')
         if (settings.query_timeout)
           await connection.setTimeLimit(Math.ceil(settings.query_timeout * 1000))
-        // As on PostgreSQL. Under MySQL's default, a read after waiting for a lock misses what its holder wrote.
+        // As on PostgreSQL. Under MySQL's default, a read after waiting for a lock misses what its
+        // holder wrote.
         await connection.run(
           'SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED',
           [],

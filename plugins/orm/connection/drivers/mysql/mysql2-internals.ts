@@ -7,7 +7,10 @@ export function socketOf(client: Client): Socket {
   return Reflect.get(client, 'stream')
 }
 
-/** mysql2 tells TLS of no IP address, so Node takes the name from here, or else checks against "localhost". */
+/**
+ * mysql2 tells TLS of no IP address, so Node takes the name from here, or else checks against
+ * "localhost".
+ */
 export function setTlsHost(client: Client, host: string | undefined): void {
   Reflect.set(socketOf(client), '_host', host)
 }

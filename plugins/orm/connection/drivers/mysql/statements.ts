@@ -22,14 +22,20 @@ const SURVIVAL_BY_TYPE: Record<number, Survives> = {
 }
 const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i
 
-/** MySQL prepares a statement again after its table has changed, and does not say so. Any type may have been a number. */
+/**
+ * MySQL prepares a statement again after its table has changed, and does not say so. Any type may
+ * have been a number.
+ */
 const survivesAnyType: Survives = (value) =>
   typeof value !== 'string' || !NUMBER.test(value) || SURVIVES.decimal(value)
 
 interface Prepared {
   options: QueryOptions
   checks: Survives[]
-  /** The `typeof` of what each parameter has been bound to. MySQL gives a parameter the type of such a value. */
+  /**
+   * The `typeof` of what each parameter has been bound to. MySQL gives a parameter the type of such
+   * a value.
+   */
   boundTypes: (string | undefined)[]
 }
 

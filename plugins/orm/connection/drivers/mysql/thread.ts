@@ -5,7 +5,10 @@ const KILL_TIMEOUT_MS = 5000
 /** The server's end of a connection. */
 export interface ServerThread {
   isMariadb: boolean
-  /** MySQL's own time limit is for reads alone, and a write would go on to commit after its client has hung up. */
+  /**
+   * MySQL's own time limit is for reads alone, and a write would go on to commit after its client
+   * has hung up.
+   */
   killStatement(): Promise<void>
 }
 

@@ -30,7 +30,8 @@ const READ_ONLY = '25006'
 const NAME_TAKEN = '42P05'
 // What a prepared statement can fail with once the types of its table have changed.
 const MAYBE_STALE = /^(0A000|26000|42|22)/
-// What VACUUM, CREATE INDEX CONCURRENTLY or a procedure's COMMIT fails with when it follows another statement.
+// What VACUUM, CREATE INDEX CONCURRENTLY or a procedure's COMMIT fails with when it follows another
+// statement.
 const MUST_RUN_ALONE = /^(25001|2D000)/
 const SCHEMA_CHANGES = new Set(['ALTER', 'DROP'])
 const TRANSACTION_BOUNDARY = /^(BEGIN|COMMIT|ROLLBACK)/
@@ -97,7 +98,8 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
       }
     } finally {
       this.inTransaction = !needsTransaction
-      // CLOSE fails only in a transaction that has failed already, whose rollback closes the cursor.
+      // CLOSE fails only in a transaction that has failed already, whose rollback closes the
+      // cursor.
       await this.run(needsTransaction ? 'ROLLBACK' : 'CLOSE myelin_rows', [], 'control').catch(
         () => {
           this.isBroken ||= needsTransaction
@@ -161,7 +163,8 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
           return reject(this.#explain(error as pg.DatabaseError, sql))
         }
         const { command, columns, rows, count } = outcome
-        // After a failed statement, the server answers COMMIT by rolling back, and calls that no error.
+        // After a failed statement, the server answers COMMIT by rolling back, and calls that no
+        // error.
         if (command === 'ROLLBACK' && sql === 'COMMIT') return reject(new TransactionAbortedError())
         if (SCHEMA_CHANGES.has(command)) this.shared.schemaVersion++
         resolve({ columns, rows, count })
@@ -182,7 +185,10 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     return allSurvive(known.checks, values) ? known : newStatement('', types)
   }
 
-  /** Drops a named statement that may be to blame for a failure. Gives whether another try could go better. */
+  /**
+   * Drops a named statement that may be to blame for a failure. Gives whether another try could go
+   * better.
+   */
   #forget(sql: string, code: string, wasKnown: boolean): boolean {
     // Only another client can have taken the name, and only through a pooler.
     if (code === NAME_TAKEN) return (this.shared.hasMetPooler = true)
@@ -191,7 +197,10 @@ export class PostgresConnection implements ServerConnection<pg.Client> {
     return mayBeStale && wasKnown
   }
 
-  /** Runs a statement that can have no settings sent along, provided that it will find the same tables. */
+  /**
+   * Runs a statement that can have no settings sent along, provided that it will find the same
+   * tables.
+   */
   async #runAlone(sql: string, values: readonly SqlValue[], kind: StatementKind): Promise<Result> {
     const { schema } = this.session
     if (

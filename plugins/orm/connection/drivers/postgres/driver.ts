@@ -51,7 +51,10 @@ export function createDriver(
   )
 }
 
-/** A pooler makes up the process id that it gives at the login, since no one process will serve the client. */
+/**
+ * A pooler makes up the process id that it gives at the login, since no one process will serve the
+ * client.
+ */
 async function isPooled(client: pg.Client): Promise<boolean> {
   const { rows } = await client.query('SELECT pg_backend_pid() AS pid')
   return Number(rows[0].pid) !== processIdOf(client)
@@ -62,7 +65,8 @@ function adapt(library: typeof pg, onClient: Opening<pg.Client>): object {
     constructor(config: pg.ClientConfig) {
       // Sequelize does not pass the delay on.
       super({ ...config, keepAlive: true, keepAliveInitialDelayMillis: KEEP_ALIVE_DELAY_MS })
-      // Sequelize listens only a tick after connecting. A server that goes down just then would end the process.
+      // Sequelize listens only a tick after connecting. A server that goes down just then would end
+      // the process.
       this.on('error', () => {})
       const { channelBinding } = onClient(this)
       if (channelBinding) enableChannelBinding(this)

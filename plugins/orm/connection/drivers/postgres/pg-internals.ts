@@ -10,7 +10,10 @@ import type { Result } from '../driver.js'
 import type { Survives } from '../parameter-types.js'
 import { type Parser, type TypeParsers, survivalOf } from './types.js'
 
-/** A statement, and what is known of it from its earlier runs. The server refuses a run whose columns would differ. */
+/**
+ * A statement, and what is known of it from its earlier runs. The server refuses a run whose
+ * columns would differ.
+ */
 export interface Statement {
   /** Empty unless the server is to keep it. */
   readonly name: string
@@ -34,8 +37,9 @@ export function newStatement(name: string, types: TypeParsers): Statement {
 const toWire = (value: SqlValue) => (typeof value === 'object' ? value : String(value))
 
 /**
- * One run of a statement, in the form that pg takes for custom queries such as pg-cursor. pg's own query has the columns
- * described anew on every run, which is a large part of the cost of a small read.
+ * One run of a statement, in the form that pg takes for custom queries such as pg-cursor. pg's own
+ * query has the columns described anew on every run, which is a large part of the cost of a small
+ * read.
  */
 export class Exchange implements pg.Submittable {
   readonly #statement: Statement
@@ -46,7 +50,10 @@ export class Exchange implements pg.Submittable {
   #stopListening: (() => void) | undefined
 
   constructor(
-    /** Statements to run first, in the same round trip and so in the same transaction. Their results are dropped. */
+    /**
+     * Statements to run first, in the same round trip and so in the same transaction. Their results
+     * are dropped.
+     */
     private readonly preface: readonly string[],
     readonly text: string,
     readonly values: readonly SqlValue[],
@@ -151,7 +158,9 @@ export function processIdOf(client: pg.Client): number {
   return Reflect.get(client, 'processID')
 }
 
-/** Unlike DEALLOCATE, the protocol's Close needs no round trip, and works in a failed transaction. */
+/**
+ * Unlike DEALLOCATE, the protocol's Close needs no round trip, and works in a failed transaction.
+ */
 export function closeStatement(client: pg.Client, name: string): void {
   client.connection.close({ type: 'S', name }, true)
 }
@@ -160,7 +169,10 @@ export function enableChannelBinding(client: pg.Client): void {
   Reflect.set(client, 'enableChannelBinding', true)
 }
 
-/** pg binds the channel only if the server offers to. These listeners come before its own, which send the password. */
+/**
+ * pg binds the channel only if the server offers to. These listeners come before its own, which
+ * send the password.
+ */
 export function demandChannelBinding({ connection }: pg.Client): void {
   let isOffered = false
   let isProven = false

@@ -5,8 +5,9 @@ const identifier = (name: string) => `"${name.replaceAll('"', '""')}"`
 const literal = (text: string) => `E'${text.replace(/['\\]/g, '\\$&')}'`
 
 /**
- * The settings that Myelin's statements run under, as SQL. A connection of its own gets them once. A pooler lends its
- * connections to other clients between transactions, so there they are made for each transaction, and end with it.
+ * The settings that Myelin's statements run under, as SQL. A connection of its own gets them once.
+ * A pooler lends its connections to other clients between transactions, so there they are made for
+ * each transaction, and end with it.
  */
 export class PostgresSession {
   readonly schema: string | undefined

@@ -25,7 +25,10 @@ const SURVIVAL_BY_OID: Record<number, Survives> = {
 
 export const survivalOf = (oid: number): Survives | undefined => SURVIVAL_BY_OID[oid]
 
-/** How results are read. Models' parsers do not depend on those that the application may have given to `pg`. */
+/**
+ * How results are read. Models' parsers do not depend on those that the application may have given
+ * to `pg`.
+ */
 export function parsersOf({ types }: typeof pg): Parsers {
   const { BOOL, BYTEA, DATE, FLOAT4, FLOAT8, INT2, INT4, INT8, TIMESTAMP, TIMESTAMPTZ } =
     types.builtins

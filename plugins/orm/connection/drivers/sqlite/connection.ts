@@ -19,7 +19,10 @@ const RETRY_DELAY_MS = 20
 
 interface Prepared {
   statement: Statement
-  /** sqlite3 gives either the rows of a statement or the count of its changes, so the choice comes first. */
+  /**
+   * sqlite3 gives either the rows of a statement or the count of its changes, so the choice comes
+   * first.
+   */
   givesRows: boolean
 }
 
@@ -57,7 +60,10 @@ export class SqliteConnection implements Connection {
     }
   }
 
-  /** sqlite3 can pause a statement only by fetching each row in a call of its own. Paging a copy is far faster. */
+  /**
+   * sqlite3 can pause a statement only by fetching each row in a call of its own. Paging a copy is
+   * far faster.
+   */
   async *stream(
     sql: string,
     values: readonly SqlValue[],
@@ -99,7 +105,10 @@ export class SqliteConnection implements Connection {
     this.client.interrupt()
   }
 
-  /** SQLite does not wait for the lock that this needs, which another process may hold for the same purpose. */
+  /**
+   * SQLite does not wait for the lock that this needs, which another process may hold for the same
+   * purpose.
+   */
   async useWriteAheadLog(timeoutMs: number): Promise<void> {
     const deadline = performance.now() + timeoutMs
     for (;;) {

@@ -29,7 +29,10 @@ export function createDriver(
   return new SqliteDriver(library, database, settings)
 }
 
-/** Writers queue for one connection, and readers have their own. A database in memory has only the one. */
+/**
+ * Writers queue for one connection, and readers have their own. A database in memory has only the
+ * one.
+ */
 class SqliteDriver implements Driver {
   readonly sequelize: Sequelize
   readonly graceMs = 0
@@ -60,7 +63,10 @@ class SqliteDriver implements Driver {
     this.#readers = file === MEMORY ? this.#writer : readers
   }
 
-  /** Takes the write lock at once: SQLite does not wait for it in a transaction that has already read. */
+  /**
+   * Takes the write lock at once: SQLite does not wait for it in a transaction that has already
+   * read.
+   */
   begin(): string[] {
     return ['BEGIN IMMEDIATE']
   }
