@@ -111,6 +111,8 @@ export default async function overload() {
     RATE_LIMIT_LIMITERS_LOGIN_ENABLED: 'false',
     API_LIMIT_ENABLED: 'false',
   }
+  // The server has the first core to itself.
+  execFileSync('taskset', ['-acp', '1', String(process.pid)], { stdio: 'ignore' })
   try {
     for (const command of [['build'], ['db:migrate', '--seed']]) {
       execFileSync(process.execPath, [...MYELIN, ...command], {

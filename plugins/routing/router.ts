@@ -6,7 +6,6 @@ import { HttpError, HttpServer } from '../http/index.js'
 import { Logger } from '../logging/index.js'
 import { BodyParser } from './body/body-parser.js'
 import { BodyReader } from './body/body-reader.js'
-import { refuseUnparsableBodies } from './body/library-errors.js'
 import { checkBasePath } from './declaring/base-path-check.js'
 import { callerPlace } from './declaring/caller-place.js'
 import { type Draft, type Owner, completeRoute } from './declaring/declaration.js'
@@ -59,7 +58,6 @@ export class Router {
     this.#dispatcher = new Dispatcher(container.get(Logger), this.bodies)
     this.#compiler = new RouteCompiler(container, this.table, this.#dispatcher)
     Reflect.set(this.server.koa.context, ROUTER, this)
-    this.server.use(refuseUnparsableBodies, { stage: 'early' })
     this.server.use(this.#dispatcher.middleware, { stage: 'routes' })
   }
 

@@ -7,6 +7,7 @@ import { pathOf } from '../events.js'
 import type { HttpError } from './http-error.js'
 import { hasClientLeft } from '../load/departure.js'
 import { ClientLeftError, DrainingError, interruptionOf, isOverload } from '../load/errors.js'
+import { asRefusal } from './parser-errors.js'
 import { prefersHtml } from './prefers-html.js'
 import { endIfEventStream } from '../responses/event-streams.js'
 
@@ -29,7 +30,7 @@ export class ErrorResponder {
   ) {}
 
   async respondToError(ctx: Context, thrown: unknown): Promise<void> {
-    const error = interruptionOf(thrown) ?? thrown
+    const error = interruptionOf(thrown) ?? (hasRequestBody(ctx) ? asRefusal(thrown) : thrown)
     // Work that several requests share may have been dropped for the client of another.
     if (error instanceof ClientLeftError && hasClientLeft(ctx)) return this.#abandon(ctx, error)
     // What reads `ctx.req` itself gets Node's own error when the client leaves.
@@ -121,4 +122,8 @@ export class ErrorResponder {
 
 function problemOf(status: number): Problem {
   return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status }
+}
+
+function hasRequestBody(ctx: Context): boolean {
+  return Boolean(ctx.request.length || ctx.get('Transfer-Encoding'))
 }

@@ -4,7 +4,6 @@ import { HttpError, type HttpServer } from '../../../http/index.js'
 import { bodyKind } from '../body-kind.js'
 import type { BodyLimits, BodyParser, ParsedBody } from '../body-parser.js'
 import { readBytes } from '../bytes.js'
-import { asRefusal } from '../library-errors.js'
 import { UploadFolder } from '../multipart/upload-folder.js'
 import { charsetOf, decodeBody, xmlCharsetOf } from '../text/charset.js'
 import { FieldTree } from '../text/field-tree.js'
@@ -20,14 +19,6 @@ export class KoaBodyParser implements BodyParser {
   ) {}
 
   async parse(ctx: Context, stream: Readable, limits: BodyLimits): Promise<ParsedBody> {
-    try {
-      return await this.#parse(ctx, stream, limits)
-    } catch (error) {
-      throw asRefusal(error)
-    }
-  }
-
-  async #parse(ctx: Context, stream: Readable, limits: BodyLimits): Promise<ParsedBody> {
     const kind = bodyKind(ctx.req)
     if (!kind) return { value: undefined }
     if (kind === 'multipart') {

@@ -1,6 +1,4 @@
-import type { Middleware } from 'koa'
-import { HttpError } from '../../http/index.js'
-import { hasBody } from './body-kind.js'
+import { HttpError } from './http-error.js'
 
 interface LibraryError extends Error {
   status?: unknown
@@ -8,10 +6,6 @@ interface LibraryError extends Error {
   code?: unknown
   httpCode?: unknown
 }
-
-/** For the body parsers that an application runs itself, as middleware or as filters. */
-export const refuseUnparsableBodies: Middleware = (ctx, next) =>
-  hasBody(ctx.req) ? next().catch((error) => Promise.reject(asRefusal(error))) : next()
 
 /**
  * koa-body and multer blame a client without `expose`, which would make the answer a 500.
