@@ -61,7 +61,11 @@ export class ApplicationContainer extends Container {
   #withScopedClasses<Method extends (id: never, options?: never) => unknown>(method: Method) {
     return ((id: never, options?: never) => {
       if (this.#scopedClassesSeen < scopedClasses.size) this.#bindNewScopedClasses()
-      return method.call(this, id, options)
+      try {
+        return method.call(this, id, options)
+      } catch (error) {
+        throw withRebindAdvice(error)
+      }
     }) as Method
   }
 
@@ -91,4 +95,12 @@ export class ApplicationContainer extends Container {
       return undefined
     }
   }
+}
+
+/** `bind()` adds a binding beside the first, and Inversify's error does not say what to do. */
+function withRebindAdvice(error: unknown): unknown {
+  const advice = 'It was bound twice. To replace a service, call rebind() and not bind().'
+  const { message } = Object(error)
+  const isAmbiguous = /^Ambiguous bindings/.test(message) && !message.endsWith(advice)
+  return isAmbiguous ? Object.assign(error as Error, { message: `${message}\n${advice}` }) : error
 }

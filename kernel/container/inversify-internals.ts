@@ -23,6 +23,10 @@ export function isInjectable(type: Newable): boolean {
   return Reflect.hasOwnMetadata(IS_INJECTABLE, type)
 }
 
+export function isDeclaredSingleton(type: Newable): boolean {
+  return Reflect.getOwnMetadata(CLASS_METADATA, type)?.scope === 'Singleton'
+}
+
 /** The constructor's parameters, with a gap for each that Inversify knows nothing of. */
 export function parametersOf(type: Newable): (Parameter | undefined)[] {
   const known: (Argument | undefined)[] =

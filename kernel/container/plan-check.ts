@@ -7,7 +7,7 @@ import type {
 } from 'inversify'
 import { MyelinError, messageOf } from '../errors.js'
 import { Scope } from '../scope.js'
-import { parametersOf } from './inversify-internals.js'
+import { isDeclaredSingleton, parametersOf } from './inversify-internals.js'
 import { prepareClass, unknownParameter } from './prepare-class.js'
 import { scopedClasses } from './scoped.js'
 import { nameOf } from './token.js'
@@ -47,11 +47,7 @@ export class PlanCheck {
   }
 
   #checkClass(type: Newable, id: ServiceIdentifier): void {
-    if (scopedClasses.has(type) && id !== scopedClasses.get(type)) {
-      const fault = `${type.name} is @scoped(), but its binding would make a new one each time.`
-      const advice = `Leave the class unbound, and bind a token to it with toService(${type.name}).`
-      throw new MyelinError('E_INJECTION', `${fault} ${advice}`)
-    }
+    checkLifetime(type, id)
     if (!this.refusesInferredTokens) return
     const index = parametersOf(type).findIndex(
       (parameter) => parameter?.isInferred && typeof parameter.service !== 'function',
@@ -86,6 +82,23 @@ export function planOf(container: Container, id: ServiceIdentifier): PlanService
 export function cannotBeBuilt(id: ServiceIdentifier, cause: unknown): MyelinError {
   const message = `${nameOf(id)} cannot be built: ${messageOf(cause)}`
   return new MyelinError('E_INJECTION', message, { cause })
+}
+
+/** Refuses the ways to bind or declare a class that would undo `@scoped()` without a word. */
+function checkLifetime(type: Newable, id: ServiceIdentifier): void {
+  const refusal = (fault: string) => new MyelinError('E_INJECTION', `${type.name} ${fault}`)
+  if (!scopedClasses.has(type)) {
+    const base = [...scopedClasses.keys()].find((other) =>
+      Object.prototype.isPrototypeOf.call(other, type),
+    )
+    if (base && id === type)
+      throw refusal(`extends the scoped ${base.name}. Put @scoped() on it too.`)
+  } else if (isDeclaredSingleton(type)) {
+    throw refusal('is both @scoped() and a singleton. Choose one.')
+  } else if (id !== scopedClasses.get(type)) {
+    const advice = `Leave the class unbound, and bind a token to it with toService(${type.name}).`
+    throw refusal(`is @scoped(), but its binding would make a new one each time. ${advice}`)
+  }
 }
 
 function needsOf(binding: PlanBindingInspection): PlanServiceInspection[] {

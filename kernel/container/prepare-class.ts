@@ -13,19 +13,24 @@ const CONSTRUCTOR_ONLY = {
  * type of a parameter is unknown. Any class decorator is enough, and a constructor may be
  * inherited.
  */
-export function prepareClass(container: Container, type: Newable, seen = new Set<unknown>()): void {
+export function prepareClass(
+  container: Container,
+  type: Newable,
+  seen = new Set<unknown>(),
+  asker?: Newable,
+): void {
   seen.add(type)
   if (isProvided(type)) return
   const count = prepareConstructor(type)
   const parameters = parametersOf(type)
   const unknown = Array.from({ length: count }, (_, index) => parameters[index]).indexOf(undefined)
   // Unlike isBound, isCurrentBound does not bind the class as a side effect.
-  if (unknown >= 0 && !container.isCurrentBound(type)) throw unknownParameter(type, unknown)
+  if (unknown >= 0 && !container.isCurrentBound(type)) throw unknownParameter(type, unknown, asker)
 
   for (const parameter of parameters) {
     const needed = parameter?.service as Newable
     if (typeof needed !== 'function' || seen.has(needed)) continue
-    if (!container.isCurrentBound(needed)) prepareClass(container, needed, seen)
+    if (!container.isCurrentBound(needed)) prepareClass(container, needed, seen, type)
   }
 }
 
@@ -47,11 +52,14 @@ function inheritsConstructor(type: Newable): boolean {
   return !hasOwn && String(Object.getPrototypeOf(type)).startsWith('class')
 }
 
-export function unknownParameter(type: Newable, index: number): MyelinError {
-  return new MyelinError(
-    'E_INJECTION',
-    `${type.name}: the type of constructor parameter ${index + 1} is unknown. ` +
-      'If it is an interface, mark it with @inject(Token). If it is a class, put @injectable() ' +
-      `on ${type.name} and compile with emitDecoratorMetadata (tsc and swc can; esbuild and tsx cannot).`,
-  )
+export function unknownParameter(type: Newable, index: number, asker?: Newable): MyelinError {
+  const fault = `${type.name}: the type of constructor parameter ${index + 1} is unknown.`
+  const advice = Reflect.hasOwnMetadata('design:paramtypes', type)
+    ? 'Import a class as a value, not with "import type", and mark any other type with @inject(Token).'
+    : `Put @injectable() on ${type.name} and compile with emitDecoratorMetadata (tsc and swc can; ` +
+      'esbuild and tsx cannot), or mark the parameter with @inject(Token).'
+  const origin = asker
+    ? ` ${asker.name} asks for it: check that it imports the right ${type.name}.`
+    : ''
+  return new MyelinError('E_INJECTION', `${fault} ${advice}${origin}`)
 }

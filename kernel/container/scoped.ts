@@ -1,4 +1,5 @@
 import type { Container, Newable } from 'inversify'
+import { MyelinError } from '../errors.js'
 import { Scope, ScopeKey } from '../scope.js'
 import { prepareConstructor } from './prepare-class.js'
 import { type Token, token } from './token.js'
@@ -7,7 +8,11 @@ import { type Token, token } from './token.js'
 export const scopedClasses = new Map<Newable, Token<unknown>>()
 
 /** The container makes one instance of this class for each request, job or command. */
-export function scoped(): ClassDecorator {
+export function scoped(): ClassDecorator
+export function scoped(decorated?: Newable): ClassDecorator {
+  if (decorated) {
+    throw new MyelinError('E_INJECTION', `${decorated.name}: write @scoped() with parentheses.`)
+  }
   return (target) => {
     const type = target as unknown as Newable
     scopedClasses.set(type, token(type.name))

@@ -3,6 +3,7 @@ import {
   type Application,
   MyelinError,
   type SourceModule,
+  messageOf,
   resolverFor,
   scanPlugins,
 } from '../../kernel/index.js'
@@ -36,7 +37,7 @@ export async function buildCommands(app: Application, modules: SourceModule[]): 
   const seen = new Set<unknown>(bound.flatMap((command) => [command, command.constructor]))
   for (const { file, exports } of modules) {
     for (const exported of Object.values(exports)) {
-      const command = seen.has(exported) ? undefined : commandFrom(app, exported)
+      const command = seen.has(exported) ? undefined : commandFrom(app, exported, file)
       seen.add(exported)
       if (command) add(command, file)
     }
@@ -63,10 +64,20 @@ function checkCommand({ name, run }: Command, place: string, namesakePlace?: str
   )
 }
 
-function commandFrom(app: Application, exported: unknown): Command | undefined {
+function commandFrom(app: Application, exported: unknown, file: string): Command | undefined {
   const isClass = typeof exported === 'function' && typeof exported.prototype?.run === 'function'
-  const candidate = isClass ? resolverFor(app.container, exported as Newable)() : exported
+  const candidate = isClass ? build(app, exported as Newable, file) : exported
   if (typeof candidate !== 'object' || !candidate || !('run' in candidate)) return undefined
   // One without a name is a base class.
   return 'name' in candidate && candidate.name ? (candidate as Command) : undefined
+}
+
+function build(app: Application, type: Newable, file: string): unknown {
+  try {
+    return resolverFor(app.container, type)()
+  } catch (cause) {
+    if (Object(cause).code !== 'E_NO_SCOPE') throw cause
+    const fault = `${type.name}, or a service that it takes, needs a request: ${messageOf(cause)}`
+    throw new MyelinError('E_COMMAND', `${file}: ${fault}`, { cause })
+  }
 }

@@ -121,3 +121,8 @@ test('Inversify still keeps its metadata where Myelin reads it', () => {
     { service: Word, isInferred: false },
   ])
 })
+
+test('a service that was bound twice names rebind()', () => {
+  for (const word of ['a', 'b']) container.bind(Word).toConstantValue(word)
+  expect(() => container.get(Word)).toThrow('call rebind() and not bind()')
+})

@@ -141,3 +141,14 @@ describe('a scoped class', () => {
     await expect(withPlugin({ register, boot })).rejects.toThrow('Needy -> Needy')
   })
 })
+
+test('a lifetime that contradicts @scoped() is refused', async () => {
+  const { container } = await bareApp()
+  class BigCart extends Cart {}
+  @scoped()
+  @injectable('Singleton')
+  class Both {}
+  expect(() => resolverFor(container, BigCart)).toThrow('BigCart extends the scoped Cart')
+  expect(() => resolverFor(container, Both)).toThrow('Both is both @scoped() and a singleton')
+  expect(() => scoped(Prices)).toThrow('Prices: write @scoped() with parentheses')
+})

@@ -55,3 +55,17 @@ test('serve runs in no scope, although other commands need one', async () => {
   const { stdout } = await serve(typeScriptProject(APPLICATION), { SYSTEM_LOAD: 'source' })
   expect(stdout).toMatch('started in undefined')
 })
+
+test('a command that needs a request is named, with its file', async () => {
+  const files = {
+    'src/commands/greet.ts': `import { injectable } from 'myelin'
+      import { Request } from 'myelin/routing'
+      @injectable() export class Greet {
+        name = 'greet'
+        constructor(private request: Request) {}
+        run() {}
+      }`,
+  }
+  const { stderr } = await myelin(typeScriptProject(files), ['greet'])
+  expect(stderr).toMatch(/src\/commands\/greet\.ts: Greet, .* needs a request/)
+})

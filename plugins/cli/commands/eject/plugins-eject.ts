@@ -37,7 +37,10 @@ function rootOf(app: Application, name: string): Root {
     throw new MyelinError('E_EJECT', `plugin "${name}" has no root, and so no files to eject.`)
   }
   const names = app.roots.flatMap(({ plugin }) => plugin ?? [])
-  const hint = suggest(name, names) || ' "myelin plugins:list" shows the names.'
+  const inPackageName = names.find((known) => name.endsWith(`-${known}`))
+  const hint = inPackageName
+    ? ` Did you mean "${inPackageName}"?`
+    : suggest(name, names) || ' "myelin plugins:list" shows the names.'
   throw new MyelinError('E_EJECT', `no plugin "${name}" is on.${hint}`)
 }
 
