@@ -1,5 +1,6 @@
 import { type Root, providedBy } from '../../kernel/index.js'
 import { Ddl, type ModelClass, type TableDefinition } from '../orm/index.js'
+import { type Claim, type Ownership, ownershipOf } from './ownership/owners.js'
 import type { Catalog } from './runner/catalog.js'
 import { pluginOf } from './runner/names.js'
 import { PLUGIN_FOLDERS } from './settings.js'
@@ -8,6 +9,16 @@ import { PLUGIN_FOLDERS } from './settings.js'
 interface ModelGroup {
   plugin: string | undefined
   models: ModelClass[]
+}
+
+/** The tables of all models, and whose each one is. */
+export interface Survey extends Ownership {
+  /** Each as its owner describes it, so that a relation to a table adds nothing to it. */
+  tables: TableDefinition[]
+  /** The tables that each root has a model for, whether it owns them or not. */
+  declared: Map<string | undefined, string[]>
+  /** By table of a plugin, the columns that only the application's model of it has. */
+  addedColumns: Map<string, string[]>
 }
 
 /** Finds the tables of the application's and the plugins' models, and tells whose each one is. */
@@ -19,40 +30,42 @@ export class ModelTables {
     private readonly catalog: Catalog,
   ) {}
 
-  /** Each table as its owner describes it, so that a relation to a table adds nothing to it. */
-  async all(): Promise<TableDefinition[]> {
+  /** `existing` names the tables in the database, if there is one to ask. */
+  async survey(existing: readonly string[] = []): Promise<Survey> {
     const groups = await this.#groups()
-    const owners = await this.#ownersAmong(groups)
-    const everyModel = groups.flatMap(({ models }) => models)
-    const declared = new Set(everyModel.flatMap(Ddl.tableNamesOf))
-    return groups.flatMap(({ plugin, models }) => {
+    const claims = await this.#claimsOf(groups)
+    const { owners, doubtful } = ownershipOf(claims, existing)
+    const everyName = new Set(claims.flatMap(({ declared }) => declared))
+    const addedColumns = new Map<string, string[]>()
+    const tables = groups.flatMap(({ plugin, models }) => {
       const isOwn = (table: string) => owners.has(table) && owners.get(table) === plugin
       // Such as the table of a model outside `model_paths` that one of the application's refers to.
-      const isStray = (table: string) => plugin === undefined && !declared.has(table)
+      const isStray = (table: string) => plugin === undefined && !everyName.has(table)
       // The application's copy of a plugin's model may add columns.
       const copies = groups.at(-1)!.models.filter((model) => Ddl.tableNamesOf(model).some(isOwn))
-      return Ddl.tablesOf([...models, ...copies]).filter(({ name }) => isOwn(name) || isStray(name))
-    })
-  }
-
-  /** The plugin of each table that a model declares. Undefined for the application's. */
-  async owners(): Promise<Map<string, string | undefined>> {
-    return this.#ownersAmong(await this.#groups())
-  }
-
-  /** A table belongs to the first root that declares it, unless its migrations say they need it. */
-  async #ownersAmong(groups: ModelGroup[]): Promise<Map<string, string | undefined>> {
-    const owners = new Map<string, string | undefined>()
-    const migrations = groups.length > 1 ? [...(await this.catalog.migrations())] : []
-    for (const { plugin, models } of groups) {
-      const needed = migrations
-        .filter(([name]) => plugin && pluginOf(name) === plugin)
-        .flatMap(([, { needsTables = [] }]) => needsTables)
-      for (const table of models.flatMap(Ddl.tableNamesOf)) {
-        if (!owners.has(table) && !needed.includes(table)) owners.set(table, plugin)
+      const merged = Ddl.tablesOf([...models, ...copies])
+      for (const bare of plugin && copies.length ? Ddl.tablesOf(models) : []) {
+        if (isOwn(bare.name)) addedColumns.set(bare.name, columnsAddedTo(bare, merged))
       }
-    }
-    return owners
+      return merged.filter(({ name }) => isOwn(name) || isStray(name))
+    })
+    const declared = new Map(claims.map((claim) => [claim.plugin, claim.declared]))
+    return { tables, owners, doubtful, declared, addedColumns }
+  }
+
+  async #claimsOf(groups: ModelGroup[]): Promise<Claim[]> {
+    const migrations = groups.length > 1 ? [...(await this.catalog.migrations())] : []
+    const ofPlugins = groups.flatMap(({ plugin, models }) => (plugin ? models : []))
+    return groups.map(({ plugin, models }) => ({
+      plugin,
+      // To export a plugin's class again is not to declare its table.
+      declared: models
+        .filter((model) => plugin || !ofPlugins.includes(model))
+        .flatMap(Ddl.tableNamesOf),
+      migrations: migrations
+        .filter(([name]) => pluginOf(name) === plugin)
+        .map(([, migration]) => migration),
+    }))
   }
 
   /** The plugins in the order they run, and then the application. */
@@ -68,4 +81,9 @@ export class ModelTables {
     }
     return groups
   }
+}
+
+function columnsAddedTo(bare: TableDefinition, merged: TableDefinition[]): string[] {
+  const all = merged.find(({ name }) => name === bare.name)!.columns.map(({ name }) => name)
+  return all.filter((column) => !bare.columns.some(({ name }) => name === column))
 }

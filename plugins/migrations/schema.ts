@@ -17,7 +17,7 @@ export class Schema {
    * its plugins' models.
    */
   async tables(models?: readonly ModelClass[]): Promise<TableDefinition[]> {
-    return models ? Ddl.tablesOf(models) : this.#modelTables.all()
+    return models ? Ddl.tablesOf(models) : (await this.#modelTables.survey()).tables
   }
 
   /** The statements that create those tables. */

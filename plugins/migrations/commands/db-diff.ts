@@ -4,13 +4,14 @@ import type { Command, CommandContext } from '../../cli/index.js'
 import { Database, type TableDefinition } from '../../orm/index.js'
 import { diffDatabase } from '../diff/diff-database.js'
 import { checkNeeds } from '../diff/needs.js'
-import { ModelTables } from '../model-tables.js'
+import { listTables } from '../inspect/index.js'
+import { ModelTables, type Survey } from '../model-tables.js'
+import { checkAddedColumns, unknownOwner } from '../ownership/checks.js'
 import { Catalog } from '../runner/catalog.js'
 import { rootToWriteIn, writeMigration } from '../runner/migration-file.js'
 import { Migrator } from '../runner/migrator.js'
 import { pluginOf } from '../runner/names.js'
 import { areAllWaiting } from '../runner/run-order.js'
-import { Schema } from '../schema.js'
 
 interface Options {
   check?: boolean
@@ -40,18 +41,20 @@ export class DbDiffCommand implements Command<Options> {
     }
     const { plugin } = options
     const root = rootToWriteIn(app, plugin)
-    const tables = await app.container.get(Schema).tables()
     const db = app.container.get(Database)
+    const survey = await app.container.get(ModelTables).survey(await listTables(db))
+    const { tables, owners } = survey
     const pending = await app.container.get(Migrator).pending()
     // A plugin may be waiting for the very table that this migration is to create.
     const isWaiting =
       !options.check && (await areAllWaiting(db, app.container.get(Catalog), pending))
     if (!isWaiting || plugin) checkNonePending(pending)
-    if (!tables.length) {
+    if (![...survey.declared.values()].flat().length) {
       throw new MyelinError('E_DIFF', 'No file in database.model_paths exports a model.')
     }
 
-    const owners = await app.container.get(ModelTables).owners()
+    if (!options.check) await checkOwnersKnown(db, survey, plugin)
+    if (!options.check && plugin) await checkAddedColumns(db, survey, plugin)
     const tablesOf = (owner?: string) => tables.filter((table) => owners.get(table.name) === owner)
     const own = tablesOf(plugin)
     const { up, source, losses } = await diffDatabase(db, own)
@@ -80,7 +83,7 @@ export class DbDiffCommand implements Command<Options> {
         losses,
       )
     }
-    const needsTables = plugin ? referredBy(own) : []
+    const needsTables = plugin ? neededBy(plugin, own, survey) : []
     const path = writeMigration(app, root, name, { ...source, needsTables })
     output.line(`Wrote ${relative(app.root, path)}.`)
     for (const loss of losses) output.line(`${loss}.`)
@@ -119,6 +122,25 @@ async function driftOfPlugin(
     if (!(error instanceof MyelinError) || !error.code.startsWith('E_DIFF')) throw error
     return [`${driftHead(plugin)}: ${error.message}`]
   }
+}
+
+/** Refuses if a table that this root has a model for would change, and its owner is in doubt. */
+async function checkOwnersKnown(db: Database, survey: Survey, plugin: string | undefined) {
+  for (const table of survey.tables) {
+    if (!survey.doubtful.has(table.name)) continue
+    if (!survey.declared.get(plugin)!.includes(table.name)) continue
+    const owner = survey.owners.get(table.name)!
+    // A plugin's migration must also know whether to list the table in `needsTables`.
+    if (plugin === owner || (await driftOfPlugin(db, owner, [table])).length) {
+      throw unknownOwner(table.name, owner)
+    }
+  }
+}
+
+/** The tables that a plugin refers to, and those of the application that it has a model for. */
+function neededBy(plugin: string, own: TableDefinition[], { declared, owners }: Survey): string[] {
+  const borrowed = declared.get(plugin)!.filter((table) => owners.get(table) === undefined)
+  return [...new Set([...referredBy(own), ...borrowed])]
 }
 
 /** The other tables that the foreign keys of these refer to. */

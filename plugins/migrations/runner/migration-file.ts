@@ -21,7 +21,7 @@ export function rootToWriteIn(app: Application, plugin: string | undefined): Roo
   }
   const known = app.roots.flatMap((candidate) => candidate.plugin ?? [])
   const fault = root
-    ? `the plugin "${plugin}" is an installed package. Write its migrations in its own repository.`
+    ? `the plugin "${plugin}" is an installed package. Write its migrations in its own repository, by running this command there with "-c test/app/config". See "Tables" in docs/extending/packaging-a-plugin.md.`
     : `no plugin "${plugin}" is on and has a root.${suggest(plugin!, known)}`
   throw new MyelinError('E_MIGRATION_USAGE', fault)
 }

@@ -1,9 +1,9 @@
 // The package check installs such a package for real.
 import { execFileSync } from 'node:child_process'
-import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
+import { mkdirSync, readFileSync, readdirSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { REPOSITORY, launch, myelin } from '../../support/process.js'
-import { project } from '../../support/project.js'
+import { project, writeFiles } from '../../support/project.js'
 
 function emptyFolder() {
   const folder = project()
@@ -46,7 +46,30 @@ test('outside any application, it writes a package that passes its test and pack
     'public/guest-book/style.css',
     'resources/views/guest_book/index.hbs',
   ])
-}, 120_000)
+
+  // The steps in the test application's config, with the manual's model and its table of users.
+  const read = (path) => readFileSync(join(cwd, path), 'utf8')
+  const manual = readFileSync(join(REPOSITORY, 'docs/extending/packaging-a-plugin.md'), 'utf8')
+  const fromManual = (path) => ({ [path]: manual.split(`// ${path}\n`)[1].split('```')[0] })
+  const config = read('test/app/config/config.yaml')
+  writeFiles(cwd, {
+    'src/index.ts': read('src/index.ts').replace("'static'", "'static', 'migrations'"),
+    'test/app/config/config.yaml': config.replace(/# (database:\n)# /, '$1'),
+    ...fromManual('src/models/comment.ts'),
+    ...fromManual('test/app/src/migrations/1_create_users.js'),
+  })
+  expect(await launch('npm', ['run', 'build'], { cwd, env }).exited).toMatchObject({ code: 0 })
+  for (const [, command] of config.matchAll(/npx myelin (.*)/g)) {
+    expect(await myelin(cwd, command.split(' '))).toMatchObject({ code: 0, stderr: '' })
+  }
+  const [file] = readdirSync(join(cwd, 'src/migrations'))
+  expect(file).toMatch(/_create_tables\.ts$/)
+  expect(read(`src/migrations/${file}`).match(/needsTables.*|\w+Table\('\w+'/g)).toEqual([
+    'needsTables: ["users"],',
+    "createTable('comments'",
+    "dropTable('comments'",
+  ])
+}, 180_000)
 
 test.each([
   ['myelin-notes', /E_MAKE .*myelin-notes exists, and is not an empty folder/],

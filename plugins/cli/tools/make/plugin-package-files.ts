@@ -12,7 +12,7 @@ export interface PluginNames {
 export function exampleFiles(names: PluginNames): Record<string, string> {
   const { id, className, section, viewFolder } = names
   return {
-    '.gitignore': 'node_modules/\n/dist/\n/*.tgz\n',
+    '.gitignore': 'node_modules/\n/dist/\n/*.tgz\n*.sqlite*\n',
 
     'README.md': `# myelin-${id}
 
@@ -33,6 +33,7 @@ To change the page, run \`npx myelin plugins:eject ${id}\` and edit the copy.
 
 export default definePlugin({
   name: '${id}',
+  // For models and migrations, follow the steps in test/app/config/config.yaml.
   requires: ['mvc', 'static'],
   // The package's folder. It is laid out like an application, which can override any of its files.
   root: new URL('..', import.meta.url),
@@ -70,7 +71,20 @@ export class ${className}Controller extends Controller {
 
     [`public/${id}/style.css`]: `.${id} {\n  color: teal;\n}\n`,
 
-    'test/app/config/config.yaml': `# The application that the tests put the plugin in.
+    'test/app/config/config.yaml': `# The application that the tests put the plugin in, and that writes its migrations.
+plugins:
+  myelin-${id}: true
+
+# To give the plugin tables, add 'migrations' to "requires" in src/index.ts, write its models in
+# src/models, and uncomment "database". A table of the application that they refer to, such as
+# users, needs a migration in test/app/src/migrations. Then, in the package's folder:
+#   npm install --save-dev sqlite3
+#   npm run build
+#   npx myelin db:migrate -c test/app/config
+#   npx myelin db:diff create_tables --plugin ${id} -c test/app/config
+# database:
+#   url: sqlite:database.sqlite
+
 logging:
   level: warning
 
@@ -80,10 +94,9 @@ ${section}:
 
     [`test/${id}.test.js`]: `import { test } from 'node:test'
 import { createTestApp } from 'myelin/testing'
-import plugin from 'myelin-${id}'
 
 test('the page shows the greeting, and its stylesheet is served', async (t) => {
-  const app = await createTestApp(new URL('app/config', import.meta.url), { plugins: [plugin] })
+  const app = await createTestApp(new URL('app/config', import.meta.url))
   t.after(() => app.shutdown())
 
   await app.client.get('/${id}').expect(200, /<h1 class="${id}">Welcome<\\/h1>/)
