@@ -90,8 +90,10 @@ export class Link {
         throw client && !timeout ? this.#explain(error, client) : error
       }
     }
-    // The call starts after its timer, so that it times out before its own attempt to connect does.
-    return withTimeLimit(Promise.resolve().then(call), this.#target.timeoutMs / 1000, () => {
+    // A call that must connect starts after its timer, so that it times out before that attempt does.
+    // Any other is sent at once, and so is not late if the event loop then stalls.
+    const running = this.#client?.status === 'ready' ? call() : Promise.resolve().then(call)
+    return withTimeLimit(running, this.#target.timeoutMs / 1000, () => {
       timeout = this.#timedOut(client)
       throw timeout
     })

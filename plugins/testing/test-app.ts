@@ -21,6 +21,8 @@ export async function createTestApp(
     port: 0,
     signals: false,
     drain_delay: 0,
+    // A busy test machine would otherwise refuse part of a burst.
+    max_delay: 0,
     ...(options.config?.server as object),
   }
   // Not every test runner sets NODE_ENV, and without it a test would be given the production

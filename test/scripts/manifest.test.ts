@@ -7,6 +7,9 @@ import { REPOSITORY, launch } from '../support/process.js'
 const read = (path) => readFileSync(join(REPOSITORY, path), 'utf8')
 const manifest = JSON.parse(read('package.json'))
 
+/** koa-body is loaded through importPeer(), and @koa/router is there for applications to mount. */
+const NOT_IMPORTED_BY_NAME = ['koa-body', '@koa/router']
+
 function importedPackages() {
   const files = ['kernel', 'plugins']
     .flatMap((folder) =>
@@ -22,7 +25,7 @@ function importedPackages() {
 
 test('the dependencies and peers are what the source imports', () => {
   const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })
-  expect(importedPackages().sort()).toEqual(
+  expect([...importedPackages(), ...NOT_IMPORTED_BY_NAME].sort()).toEqual(
     declared.filter((name) => !name.startsWith('@types/')).sort(),
   )
 })

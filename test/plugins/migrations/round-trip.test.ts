@@ -72,7 +72,12 @@ eachDatabase(
       })
       try {
         const migrator = app.container.get(Migrator)
-        writeMigration(app, 'change', (await diffDatabase(db, tablesOf(after))).source)
+        writeMigration(
+          app,
+          app.roots[0],
+          'change',
+          (await diffDatabase(db, tablesOf(after))).source,
+        )
 
         await migrator.migrate()
         await expectSchema(db, after)
