@@ -12,6 +12,7 @@ import { rootToWriteIn, writeMigration } from '../runner/migration-file.js'
 import { Migrator } from '../runner/migrator.js'
 import { pluginOf } from '../runner/names.js'
 import { areAllWaiting } from '../runner/run-order.js'
+import { Schema } from '../schema.js'
 
 interface Options {
   check?: boolean
@@ -43,13 +44,15 @@ export class DbDiffCommand implements Command<Options> {
     const root = rootToWriteIn(app, plugin)
     const db = app.container.get(Database)
     const survey = await app.container.get(ModelTables).survey(await listTables(db))
-    const { tables, owners } = survey
+    const { owners } = survey
+    // Beside plugins, whose a table is also depends on what the database has.
+    const tables = app.roots.length > 1 ? survey.tables : await app.container.get(Schema).tables()
     const pending = await app.container.get(Migrator).pending()
     // A plugin may be waiting for the very table that this migration is to create.
     const isWaiting =
       !options.check && (await areAllWaiting(db, app.container.get(Catalog), pending))
     if (!isWaiting || plugin) checkNonePending(pending)
-    if (![...survey.declared.values()].flat().length) {
+    if (!tables.length && ![...survey.declared.values()].flat().length) {
       throw new MyelinError('E_DIFF', 'No file in database.model_paths exports a model.')
     }
 
