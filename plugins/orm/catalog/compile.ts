@@ -56,6 +56,10 @@ class Lookup implements StoredColumns {
     return this.#tableOf(column)?.column(column.name)?.affinity
   }
 
+  hasDotInName(table: string): boolean {
+    return this.#answer(table, () => catalogOf(this.db).table(table))?.hasDotInName ?? false
+  }
+
   #tableOf(column: ColumnDefinition): StoredTable | undefined {
     const { table } = column as Partial<ColumnSchema>
     return table === undefined

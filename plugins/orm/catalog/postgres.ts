@@ -28,6 +28,7 @@ const KEYS = `SELECT i.indexrelid, a.attname
   LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = i.indkey[place]
   WHERE c.oid = to_regclass($1) AND i.indisunique AND i.indisvalid AND i.indpred IS NULL
     AND NOT (c.relhassubclass AND c.relkind = 'r')`
+const EXISTS = 'SELECT 1 WHERE to_regclass($1) IS NOT NULL'
 const MICROSECOND_DIGITS = 6
 const EXACT_TYPES = ['text', 'character varying']
 
@@ -45,12 +46,15 @@ type ColumnRow = [
 ]
 
 export const describePostgresTable: DescribeTable = async (db, table) => {
-  const name = [db.dialect.quote(table)]
+  const whole = [db.dialect.quote(table)]
+  const hasDotInName = table.includes('.') && (await db.inspect(EXISTS, whole)).rows.length > 0
+  const name = hasDotInName ? whole : [db.dialect.quoteTable(table)]
   const rows = (await db.inspect(COLUMNS, name)).rows as ColumnRow[]
   return {
     columns: rows.map((row) => [row[0], columnOf(row)]),
     uniqueKeys: keysOf((await db.inspect(KEYS, name)).rows),
     hasTriggers: rows.some((row) => row.at(-1)),
+    hasDotInName,
   }
 }
 

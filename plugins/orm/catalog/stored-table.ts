@@ -35,6 +35,8 @@ export interface TableDescription {
   /** The columns that are in an index. Only SQLite needs them. */
   indexed?: string[]
   hasTriggers: boolean
+  /** Only PostgreSQL could read the name as that of a schema and a table. */
+  hasDotInName?: boolean
 }
 
 export type DescribeTable = (db: Database, table: string) => Promise<TableDescription>
@@ -42,16 +44,18 @@ export type DescribeTable = (db: Database, table: string) => Promise<TableDescri
 /** A description, by column. */
 export class StoredTable {
   readonly hasTriggers: boolean
+  readonly hasDotInName: boolean
   readonly #hasComputed: boolean
   readonly #columns: Map<string, StoredColumn>
   readonly #uniqueKeys: string[][]
   readonly #indexed: Set<string>
 
   constructor(
-    { columns, uniqueKeys, indexed = [], hasTriggers }: TableDescription,
+    { columns, uniqueKeys, indexed = [], hasTriggers, hasDotInName = false }: TableDescription,
     private readonly isCaseSensitive: boolean,
   ) {
     this.hasTriggers = hasTriggers
+    this.hasDotInName = hasDotInName
     this.#hasComputed = columns.some(([, column]) => column.isComputed)
     this.#columns = new Map(columns.map(([name, column]) => [this.#folded(name), column]))
     this.#uniqueKeys = uniqueKeys.map((key) => key.map((name) => this.#folded(name)))

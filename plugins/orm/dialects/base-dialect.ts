@@ -37,6 +37,10 @@ export abstract class BaseDialect implements Dialect {
     return `"${identifier.replaceAll('"', '""')}"`
   }
 
+  quoteTable(name: string): string {
+    return this.quote(name)
+  }
+
   encode(column: ColumnDefinition, value: unknown): SqlValue {
     return value === null ? null : this.bindable(column, storable(column, value))
   }

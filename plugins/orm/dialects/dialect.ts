@@ -26,6 +26,8 @@ export interface Dialect {
    */
   knowing(columns: StoredColumns): Dialect
   quote(identifier: string): string
+  /** On PostgreSQL, `billing.invoices` is a table in a schema. Elsewhere a dot is part of the name. */
+  quoteTable(name: string): string
   /** The placeholder of the nth value, from 1. */
   placeholder(position: number): string
   /**

@@ -17,6 +17,12 @@ export class PostgresDialect extends BaseDialect {
     return new PostgresDialect(columns)
   }
 
+  override quoteTable(name: string): string {
+    const dot = name.indexOf('.')
+    if (dot < 0 || this.stored.hasDotInName(name)) return this.quote(name)
+    return `${this.quote(name.slice(0, dot))}.${this.quote(name.slice(dot + 1))}`
+  }
+
   placeholder(position: number): string {
     return `$${position}`
   }

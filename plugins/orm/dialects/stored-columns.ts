@@ -17,10 +17,13 @@ export interface StoredColumns {
   /** Undefined if only the very same texts are equal in the column. */
   collate(column: ColumnDefinition): Collate | undefined
   affinity(column: ColumnDefinition): NumericAffinity | undefined
+  /** Whether PostgreSQL has a table by this whole name, so that its first part is no schema. */
+  hasDotInName(table: string): boolean
 }
 
 export const UNKNOWN_COLUMNS: StoredColumns = {
   isRegular: () => false,
   collate: () => undefined,
   affinity: () => undefined,
+  hasDotInName: () => false,
 }
