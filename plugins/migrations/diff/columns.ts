@@ -20,6 +20,8 @@ const BLANKS: Record<Exclude<ColumnType, 'enum'>, unknown> = {
   bool: false,
   date: '1970-01-01',
   datetime: new Date(0),
+  time: '00:00:00',
+  binary: Buffer.alloc(0),
   json: {},
   uuid: '00000000-0000-0000-0000-000000000000',
 }

@@ -1,6 +1,6 @@
 import type { Database } from '../connection/database.js'
 import type { Dialect } from '../dialects/dialect.js'
-import type { NumericAffinity } from '../dialects/sqlite-affinity.js'
+import type { NumericAffinity } from '../dialects/sqlite/affinity.js'
 import type { Collate, StoredColumns } from '../dialects/stored-columns.js'
 import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
 import { catalogOf } from './catalog.js'

@@ -1,4 +1,4 @@
-import { scaleOf } from '../dialects/decimal.js'
+import { scaleOf } from '../dialects/codecs/decimal.js'
 import type { ColumnDefinition } from '../schema/column.js'
 
 /**
@@ -10,13 +10,17 @@ export interface Rounding {
   fractionDigits?: number
   float?: 'single' | 'double'
   dropsTime?: boolean
+  /** It fills a short value up with zeros. */
+  padsBytes?: boolean
 }
 
 const MILLISECOND_DIGITS = 3
+const MICROSECOND_DIGITS = 6
 
 /** `secondDigits` is what the server keeps of a second where the type does not say. */
 export function roundingOf(nativeType: string, secondDigits: number): Rounding | undefined {
   const [, name, size, scale] = /^(\w*)(?:\((\d+)(?:,(-?\d+))?\))?/.exec(nativeType)!
+  if (name === 'binary' || name === 'bit') return { padsBytes: true }
   if (name === 'date') return { dropsTime: true }
   if (/^(datetime|timestamp|time)$/.test(name))
     return { fractionDigits: Number(size ?? secondDigits) }
@@ -36,6 +40,10 @@ export function roundingOf(nativeType: string, secondDigits: number): Rounding |
 export function mayRound(rounding: Rounding, column: ColumnDefinition): boolean {
   const { fractionDigits = Infinity, float, dropsTime = false } = rounding
   switch (column.type) {
+    case 'time':
+      return fractionDigits < MICROSECOND_DIGITS
+    case 'binary':
+      return rounding.padsBytes ?? false
     case 'datetime':
       return dropsTime || fractionDigits < MILLISECOND_DIGITS
     case 'decimal':

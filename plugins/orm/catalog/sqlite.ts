@@ -1,6 +1,6 @@
 import type { Database } from '../connection/database.js'
-import { affinityOf } from '../dialects/sqlite-affinity.js'
-import { isRegularSql } from '../dialects/sqlite-dates.js'
+import { affinityOf } from '../dialects/sqlite/affinity.js'
+import { isRegularSql } from '../dialects/sqlite/dates.js'
 import type { Collate } from '../dialects/stored-columns.js'
 import { QueryError } from '../errors/query-error.js'
 import type { ColumnSchema } from '../schema/column.js'

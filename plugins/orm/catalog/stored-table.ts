@@ -1,6 +1,6 @@
 import type { Database } from '../connection/database.js'
 import type { SqlValue } from '../dialects/dialect.js'
-import { type NumericAffinity, assertSurvivesAffinity } from '../dialects/sqlite-affinity.js'
+import { type NumericAffinity, assertSurvivesAffinity } from '../dialects/sqlite/affinity.js'
 import type { Collate } from '../dialects/stored-columns.js'
 import type { ColumnDefinition } from '../schema/column.js'
 import { type Rounding, mayRound } from './rounding.js'

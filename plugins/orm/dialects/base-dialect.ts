@@ -1,14 +1,32 @@
 import { InvalidValueError } from '../errors/invalid-value-error.js'
-import type { ColumnDefinition } from '../schema/column.js'
-import { decoderOf } from './decoders.js'
+import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
+import { type ArrayFormat, JSON_ARRAY, arrayDecoder, checkedItems } from './codecs/arrays.js'
+import { type Decode, decoderOf } from './codecs/decoders.js'
+import { isTimeOfDay } from './codecs/time.js'
 import type { Bind, Dialect, DialectName, SqlValue } from './dialect.js'
 import { type StoredColumns, UNKNOWN_COLUMNS } from './stored-columns.js'
-import { type Canonical, canonical, storable } from './values.js'
+import { type Canonical, canonical, isNumber, storable } from './codecs/values.js'
 
 export type AggregateName = Parameters<Dialect['aggregate']>[0]
 export type Aggregate = ReturnType<Dialect['aggregate']>
 
-const NUMERIC = new Set(['int', 'bigint', 'float', 'decimal'])
+const MAX_SIGNED_BIGINT = 2n ** 63n - 1n
+
+/** The type of a column's whole value, which for an array is not that of its items. */
+export const kindOf = ({ type, array }: ColumnDefinition) => (array ? 'array' : type)
+
+const castOf = (column: ColumnDefinition) => (column as ColumnSchema).cast
+
+/** A property's value as the column's type has it. */
+function uncast(column: ColumnDefinition, value: unknown): unknown {
+  const cast = castOf(column)
+  return cast && value !== null && value !== undefined ? cast.write(value) : value
+}
+
+function thenCast(column: ColumnDefinition, decode: Decode): Decode {
+  const cast = castOf(column)
+  return cast ? (raw) => cast.read(decode(raw)) : decode
+}
 
 const lastMicrosecond = (instant: string) => instant.replace(/\.\d{3}/, '$&999')
 
@@ -17,6 +35,7 @@ export abstract class BaseDialect implements Dialect {
   abstract readonly name: DialectName
   abstract readonly maxParameters: number
   protected abstract readonly doubleType: string
+  protected readonly arrayFormat: ArrayFormat = JSON_ARRAY
 
   constructor(protected readonly stored: StoredColumns = UNKNOWN_COLUMNS) {}
 
@@ -42,15 +61,41 @@ export abstract class BaseDialect implements Dialect {
   }
 
   encode(column: ColumnDefinition, value: unknown): SqlValue {
-    return value === null ? null : this.bindable(column, storable(column, value))
+    return this.#encoded(column, value, storable)
   }
 
   encodeOperand(column: ColumnDefinition, value: unknown): SqlValue {
-    return value === null ? null : this.bindable(column, canonical(column, value))
+    return this.#encoded(column, value, canonical)
+  }
+
+  #encoded(column: ColumnDefinition, given: unknown, check: typeof canonical): SqlValue {
+    const value = uncast(column, given)
+    if (value === null) return null
+    if (!column.array) return this.bindable(column, this.#inRange(column, check(column, value)))
+    const items = checkedItems(column, value, (item, each) =>
+      this.#inRange(item, check(item, each)),
+    )
+    return this.arrayFormat.write(column, items)
+  }
+
+  #inRange(column: ColumnDefinition, value: Canonical): Canonical {
+    const limit = (column.unsigned || column.type === 'time') && this.brokenLimit(column, value)
+    if (limit) throw new InvalidValueError(column, `takes ${limit} on ${this.name}`)
+    return value
+  }
+
+  /** What this database takes in an unsigned or a time column, if that is not this value. */
+  protected brokenLimit({ type }: ColumnDefinition, value: Canonical): string | false {
+    if (type === 'time') return !isTimeOfDay(value as string) && 'a time from 00:00:00 to 24:00:00'
+    const isOver = type === 'bigint' && BigInt(value as string) > MAX_SIGNED_BIGINT
+    return isOver && `a number up to ${MAX_SIGNED_BIGINT}`
   }
 
   decoder(column: ColumnDefinition): (raw: never) => unknown {
-    return decoderOf(column)
+    return thenCast(
+      column,
+      column.array ? arrayDecoder(column, this.arrayFormat) : decoderOf(column),
+    )
   }
 
   sortable(column: ColumnDefinition, sql: string): string {
@@ -79,7 +124,7 @@ export abstract class BaseDialect implements Dialect {
     bind: Bind,
   ): string {
     const operand = this.encodeOperand(column, value)
-    if (column.type === 'datetime')
+    if (kindOf(column) === 'datetime')
       return this.compareInstant(term, operator, operand as string, bind)
     return `${term} ${operator} ${this.comparable(column, bind(operand))}`
   }
@@ -109,9 +154,11 @@ export abstract class BaseDialect implements Dialect {
   }
 
   plus(column: ColumnDefinition, sql: string, amount: unknown, bind: Bind): string {
-    if (!NUMERIC.has(column.type))
-      throw new InvalidValueError(column, `is of type ${column.type}: nothing can be added`)
-    return this.add(column, sql, storable(column, amount), bind)
+    if (!isNumber(column) || column.array)
+      throw new InvalidValueError(column, `is of type ${kindOf(column)}: nothing can be added`)
+    // An amount may be negative where a value may not.
+    const signed = column.unsigned ? { ...column, unsigned: false } : column
+    return this.add(column, sql, storable(signed, amount), bind)
   }
 
   protected add(column: ColumnDefinition, sql: string, amount: Canonical, bind: Bind): string {
@@ -120,10 +167,14 @@ export abstract class BaseDialect implements Dialect {
 
   aggregate(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
     const possible =
-      name === 'sum' || name === 'avg' ? NUMERIC.has(column.type) : column.type !== 'json'
-    if (!possible)
-      throw new InvalidValueError(column, `is of type ${column.type}, which has no ${name}`)
-    return this.summarize(name, column, sql)
+      name === 'sum' || name === 'avg'
+        ? isNumber(column)
+        : column.type !== 'json' && column.type !== 'binary'
+    if (!possible || column.array)
+      throw new InvalidValueError(column, `is of type ${kindOf(column)}, which has no ${name}`)
+    const aggregate = this.summarize(name, column, sql)
+    if (name === 'avg') return aggregate
+    return { ...aggregate, decode: thenCast(column, aggregate.decode as Decode) }
   }
 
   protected summarize(name: AggregateName, column: ColumnDefinition, sql: string): Aggregate {
@@ -133,6 +184,6 @@ export abstract class BaseDialect implements Dialect {
       return { readable: mean, comparable: mean, decode: Number }
     }
     const call = `${name.toUpperCase()}(${sql})`
-    return { readable: this.readable(column, call), comparable: call, decode: this.decoder(column) }
+    return { readable: this.readable(column, call), comparable: call, decode: decoderOf(column) }
   }
 }

@@ -1,7 +1,7 @@
 import type { Dialect, DialectName } from './dialect.js'
 import { MysqlDialect } from './mysql.js'
 import { PostgresDialect } from './postgres.js'
-import { SqliteDialect } from './sqlite.js'
+import { SqliteDialect } from './sqlite/index.js'
 
 const DIALECTS: Record<DialectName, Dialect> = {
   sqlite: new SqliteDialect(),

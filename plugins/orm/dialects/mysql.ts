@@ -1,9 +1,9 @@
 import type { ColumnDefinition, ColumnType } from '../schema/column.js'
-import { BaseDialect } from './base-dialect.js'
-import { precisionOf, scaleOf } from './decimal.js'
+import { BaseDialect, kindOf } from './base-dialect.js'
+import { precisionOf, scaleOf } from './codecs/decimal.js'
 import type { Bind, Dialect, SqlValue } from './dialect.js'
 import type { StoredColumns } from './stored-columns.js'
-import type { Canonical } from './values.js'
+import type { Canonical } from './codecs/values.js'
 
 /**
  * Makes case, accents and trailing spaces count, as they do elsewhere. MariaDB and MySQL have
@@ -20,13 +20,14 @@ const LIST_TYPES: Partial<Record<ColumnType, string>> = {
   bool: 'INT',
   date: 'DATE',
   datetime: 'DATETIME(3)',
+  time: 'TIME(6)',
 }
 
 const nextPowerOfTwo = (count: number) => 2 ** Math.ceil(Math.log2(count))
 
 /** Whether it is a bigint that only a BIGINT UNSIGNED can hold. */
 function needsUnsigned(column: ColumnDefinition, value: unknown): boolean {
-  if (column.type !== 'bigint' || (typeof value !== 'string' && typeof value !== 'bigint'))
+  if (kindOf(column) !== 'bigint' || (typeof value !== 'string' && typeof value !== 'bigint'))
     return false
   return /^[1-9]\d{18,19}$/.test(String(value)) && BigInt(value) >> 63n === 1n
 }
@@ -57,15 +58,21 @@ export class MysqlDialect extends BaseDialect {
     return column.type === 'bool' ? Number(value) : value
   }
 
+  /** Its own types take all that a model does. */
+  protected override brokenLimit(): false {
+    return false
+  }
+
   readable(_column: ColumnDefinition, sql: string): string {
     return sql
   }
 
   comparable(column: ColumnDefinition, sql: string): string {
-    if (column.type === 'json') return `JSON_EXTRACT(${sql}, '$')`
+    if (column.type === 'json' || column.array) return `JSON_EXTRACT(${sql}, '$')`
     if (sql !== '?') return sql
     // These are bound as text, which would be compared and added as a double.
     if (column.type === 'bigint') return 'CAST(? AS SIGNED)'
+    if (column.type === 'time') return 'CAST(? AS TIME(6))'
     return column.type === 'decimal' ? `CAST(? AS ${wideDecimal(column)})` : sql
   }
 
@@ -80,8 +87,8 @@ export class MysqlDialect extends BaseDialect {
     value: unknown,
     bind: Bind,
   ): string {
-    if (!needsUnsigned(column, value)) return super.compareTerm(column, term, operator, value, bind)
-    return `${term} ${operator} ${this.#operand(column, String(value), bind)}`
+    if (column.type !== 'bigint') return super.compareTerm(column, term, operator, value, bind)
+    return `${term} ${operator} ${this.#operand(column, this.encodeOperand(column, value), bind)}`
   }
 
   #operand(column: ColumnDefinition, encoded: SqlValue, bind: Bind): string {
@@ -92,7 +99,7 @@ export class MysqlDialect extends BaseDialect {
   }
 
   inList(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
-    if (column.type !== 'datetime' || this.stored.isRegular(column))
+    if (kindOf(column) !== 'datetime' || this.stored.isRegular(column))
       return this.#among(column, sql, values, bind)
     const span = this.spanning(column, sql, values, bind)
     const milliseconds = `(${sql} - INTERVAL (MICROSECOND(${sql}) % 1000) MICROSECOND)`
@@ -106,7 +113,9 @@ export class MysqlDialect extends BaseDialect {
 
   #among(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
     const items = [...new Set(values.map((value) => this.encodeOperand(column, value)))]
-    if (items.length > MAX_PLACEHOLDERS) {
+    if (items.length > MAX_PLACEHOLDERS && kindOf(column) === 'binary')
+      return `${sql} IN (SELECT item FROM (${bytesList(items as Buffer[], bind)}) AS list)`
+    if (items.length > MAX_PLACEHOLDERS && !column.array) {
       // MySQL may change the last digit of a number in JSON.
       const json = JSON.stringify(column.type === 'float' ? items.map(String) : items)
       const table = `JSON_TABLE(${bind(json)}, '$[*]' COLUMNS (item ${listType(column, items)} PATH '$'))`
@@ -121,6 +130,13 @@ export class MysqlDialect extends BaseDialect {
     )
     return `${this.comparable(column, sql)} IN (${placeholders.join(', ')})`
   }
+}
+
+function bytesList(items: Buffer[], bind: Bind): string {
+  const texts = items.map((bytes) => bytes.toString('hex'))
+  const columns = `item ${textType(texts)} PATH '$'`
+  const table = `JSON_TABLE(${bind(JSON.stringify(texts))}, '$[*]' COLUMNS (${columns}))`
+  return `SELECT DISTINCT UNHEX(item) AS item FROM ${table} AS items`
 }
 
 function listType(column: ColumnDefinition, items: SqlValue[]): string {

@@ -1,5 +1,5 @@
 import type { ColumnDefinition } from '../schema/column.js'
-import type { NumericAffinity } from './sqlite-affinity.js'
+import type { NumericAffinity } from './sqlite/affinity.js'
 
 /** Gives the SQL of a text the type and collation of one column. */
 export type Collate = (sql: string) => string

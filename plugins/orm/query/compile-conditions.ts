@@ -1,4 +1,4 @@
-import { isTemporal } from '../dialects/datetime.js'
+import { isTemporal } from '../dialects/codecs/datetime.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import { type RelationSchema, pivotColumnsOf } from '../schema/relation.js'
 import { type Expression, shown } from './grammar.js'

@@ -1,4 +1,4 @@
-import { isTemporal } from '../dialects/datetime.js'
+import { isTemporal } from '../dialects/codecs/datetime.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ColumnDefinition } from '../schema/column.js'

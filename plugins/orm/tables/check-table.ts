@@ -1,6 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
-import { precisionOf, scaleOf } from '../dialects/decimal.js'
-import { lengthOf, storable } from '../dialects/values.js'
+import { precisionOf, scaleOf } from '../dialects/codecs/decimal.js'
+import { lengthOf, storable } from '../dialects/codecs/values.js'
 import type { ColumnDefinition } from '../schema/column.js'
 import { MAX_NAME_BYTES } from './names.js'
 import type { TableDefinition } from './table-definition.js'

@@ -1,6 +1,6 @@
-import { precisionOf, scaleOf } from '../dialects/decimal.js'
+import { precisionOf, scaleOf } from '../dialects/codecs/decimal.js'
 import type { Dialect, DialectName } from '../dialects/dialect.js'
-import { lengthOf } from '../dialects/values.js'
+import { lengthOf } from '../dialects/codecs/values.js'
 import type { ColumnDefinition, ColumnType } from '../schema/column.js'
 import { constraintName } from './names.js'
 
@@ -20,6 +20,8 @@ const TYPES: Record<ColumnType, Record<DialectName, string>> = {
   json: { sqlite: 'JSON_TEXT', postgres: 'JSONB', mysql: 'JSON' },
   uuid: { sqlite: 'UUID_TEXT', postgres: 'UUID', mysql: 'CHAR(36)' },
   enum: { sqlite: 'ENUM_TEXT', postgres: 'VARCHAR(255)', mysql: 'VARCHAR(255)' },
+  binary: { sqlite: 'BINARY_BLOB', postgres: 'BYTEA', mysql: 'LONGBLOB' },
+  time: { sqlite: 'TIME_TEXT', postgres: 'TIME(6)', mysql: 'TIME(6)' },
 }
 
 export function typeSql(dialect: Dialect, column: ColumnDefinition): string {

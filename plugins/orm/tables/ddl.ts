@@ -1,6 +1,6 @@
-export { precisionOf, scaleOf } from '../dialects/decimal.js'
+export { precisionOf, scaleOf } from '../dialects/codecs/decimal.js'
 export { dialectOf } from '../dialects/index.js'
-export { lengthOf } from '../dialects/values.js'
+export { lengthOf } from '../dialects/codecs/values.js'
 export { isModelClass } from '../schema/declarations.js'
 export { checkTable } from './check-table.js'
 export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'

@@ -1,6 +1,6 @@
 import type { Dialect } from '../dialects/dialect.js'
 import { EXACT_TEXT } from '../dialects/mysql.js'
-import { lengthOf } from '../dialects/values.js'
+import { lengthOf } from '../dialects/codecs/values.js'
 import { columnSql, enumCheckSql, literalSql } from './column-sql.js'
 import type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from './table-definition.js'
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { Column, InvalidValueError, Model, Table } from 'myelin/orm'
 import { dialectOf } from '../../../../plugins/orm/dialects/index.js'
-import { assertNoRoundedNumber } from '../../../../plugins/orm/dialects/json-numbers.js'
+import { assertNoRoundedNumber } from '../../../../plugins/orm/dialects/codecs/json-numbers.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { SERIAL, byHand, idsOf } from './by-hand.js'
 

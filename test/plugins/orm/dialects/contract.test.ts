@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { fromUnits } from '../../../../plugins/orm/dialects/decimal.js'
+import { fromUnits } from '../../../../plugins/orm/dialects/codecs/decimal.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { probe } from './probe.js'
 import { SAMPLES, SHORT_JSON } from './samples.js'

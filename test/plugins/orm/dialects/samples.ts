@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { fromUnits } from '../../../../plugins/orm/dialects/decimal.js'
+import { fromUnits } from '../../../../plugins/orm/dialects/codecs/decimal.js'
 
 const text = fc.oneof(
   fc.string({ unit: 'binary', maxLength: 20 }).map((string) => string.replaceAll('\0', '')),

@@ -1,4 +1,4 @@
-import type { ColumnDefinition } from '../schema/column.js'
+import type { ColumnDefinition } from '../../schema/column.js'
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i
 export const precisionOf = (column: ColumnDefinition): number => column.precision ?? 18

@@ -1,5 +1,5 @@
-import { InvalidValueError } from '../errors/invalid-value-error.js'
-import type { ColumnDefinition } from '../schema/column.js'
+import { InvalidValueError } from '../../errors/invalid-value-error.js'
+import type { ColumnDefinition } from '../../schema/column.js'
 import { normalizeDecimal } from './decimal.js'
 
 /** A double holds any number of 15 digits. */

@@ -1,7 +1,8 @@
-import { InvalidValueError } from '../errors/invalid-value-error.js'
-import type { ColumnDefinition, ColumnType } from '../schema/column.js'
+import { InvalidValueError } from '../../errors/invalid-value-error.js'
+import type { ColumnDefinition, ColumnType } from '../../schema/column.js'
 import { decodeDatetime, isDay, isNonDate } from './datetime.js'
 import { normalizeDecimal, scaleOf } from './decimal.js'
+import { RAILS_DAY, normalizeTime } from './time.js'
 
 export type Decode = (raw: unknown) => unknown
 
@@ -76,6 +77,10 @@ const DECODERS: Record<
     if (!Number.isNaN(date.getTime()) || isNonDate(raw)) return date
     return refuse('ISO 8601 text or milliseconds since 1970, in the years 1 to 9999')
   },
+  time: (refuse) => (raw) =>
+    (typeof raw === 'string' && normalizeTime(raw.replace(RAILS_DAY, ''))) ||
+    refuse('a time such as 13:45:00'),
+  binary: (refuse) => (raw) => (Buffer.isBuffer(raw) ? raw : refuse('binary data')),
   json: (refuse) => (raw) => {
     // SQLite gives a number for JSON that is one, from a column that was declared without text
     // affinity.
@@ -97,14 +102,14 @@ export function decoderOf(column: ColumnDefinition): Decode {
   if (!decode)
     decoders.set(
       column,
-      (decode = DECODERS[column.type]((expected) => refuse(column, expected), column)),
+      (decode = DECODERS[column.type]((expected) => refuseStored(column, expected), column)),
     )
   return decode
 }
 
 const decoders = new WeakMap<ColumnDefinition, Decode>()
 
-function refuse(column: ColumnDefinition, expected: string): never {
+export function refuseStored(column: ColumnDefinition, expected: string): never {
   const advice = `Correct the row, or give the column another type than ${column.type} in its model`
   throw new InvalidValueError(column, `holds a value that is not ${expected}. ${advice}`)
 }

@@ -9,8 +9,8 @@ export const MAX_OFFSET_HOURS = 14
 /** A stored number that is smaller may well count seconds or Julian days. */
 export const MIN_MILLISECONDS = 1e10
 
-export function isTemporal({ type }: { type: string }): boolean {
-  return type === 'datetime' || type === 'date'
+export function isTemporal({ type, array }: { type: string; array?: boolean }): boolean {
+  return (type === 'datetime' || type === 'date') && !array
 }
 
 /** Whether a stored value is one that a database uses in place of a date. */

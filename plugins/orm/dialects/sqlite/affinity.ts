@@ -1,7 +1,7 @@
-import { InvalidValueError } from '../errors/invalid-value-error.js'
-import type { ColumnDefinition } from '../schema/column.js'
-import { normalizeDecimal, scaleOf } from './decimal.js'
-import type { SqlValue } from './dialect.js'
+import { InvalidValueError } from '../../errors/invalid-value-error.js'
+import type { ColumnDefinition } from '../../schema/column.js'
+import { normalizeDecimal, scaleOf } from '../codecs/decimal.js'
+import type { SqlValue } from '../dialect.js'
 
 /**
  * SQLite turns text that spells a number into one in such a column. A `real` column makes even an

@@ -1,17 +1,20 @@
 import { types } from 'node:util'
-import { messageOf } from '../../../kernel/index.js'
-import { InvalidValueError } from '../errors/invalid-value-error.js'
-import type { ColumnDefinition, ColumnType } from '../schema/column.js'
+import { messageOf } from '../../../../kernel/index.js'
+import { InvalidValueError } from '../../errors/invalid-value-error.js'
+import type { ColumnDefinition, ColumnType } from '../../schema/column.js'
 import { isDay, parseDatetime } from './datetime.js'
 import { normalizeDecimal, precisionOf, scaleOf } from './decimal.js'
+import { normalizeTime } from './time.js'
 
 /**
  * A value in the one spelling that its type has. A `datetime` is ISO 8601 in UTC, and `json` is its
  * text.
  */
-export type Canonical = string | number | boolean
+export type Canonical = string | number | boolean | Buffer
 
 export const INT_LIMIT = 2 ** 31
+export const isNumber = ({ type }: ColumnDefinition): boolean =>
+  type === 'int' || type === 'bigint' || type === 'float' || type === 'decimal'
 export const lengthOf = (column: ColumnDefinition): number => column.length ?? 255
 
 const INTEGER = /^[+-]?\d{1,100}$/
@@ -53,11 +56,12 @@ const READERS: Record<ColumnType, Reader> = {
   },
   bigint: {
     expected: 'a whole number of 64 bits, as a string or a BigInt when it is over 2^53',
-    read(value) {
+    read(value, { unsigned }) {
       if (typeof value !== 'bigint' && !Number.isSafeInteger(value) && !matches(value, INTEGER))
         return undefined
       const whole = BigInt(value as bigint | number | string)
-      return BigInt.asIntN(64, whole) === whole ? String(whole) : undefined
+      const fits = BigInt.asIntN(64, whole) === whole || (unsigned && whole >> 64n === 0n)
+      return fits ? String(whole) : undefined
     },
   },
   float: {
@@ -89,6 +93,15 @@ const READERS: Record<ColumnType, Reader> = {
       const date = typeof value === 'string' ? parseDatetime(value) : value
       return types.isDate(date) ? isoText(date) : undefined
     },
+  },
+  time: {
+    expected: 'a time such as "13:45:00", with at most 6 digits after the point',
+    read: (value) => (typeof value === 'string' ? normalizeTime(value) : undefined),
+  },
+  binary: {
+    expected: 'a Buffer or a Uint8Array',
+    // A copy, so that a later change to the value does not change what is written.
+    read: (value) => (types.isUint8Array(value) ? Buffer.from(value) : undefined),
   },
   json: { expected: 'what JSON can hold', read: jsonText },
   uuid: {
@@ -164,7 +177,12 @@ export function storable(column: ColumnDefinition, value: unknown): Canonical {
 }
 
 function brokenLimit(column: ColumnDefinition, value: Canonical): string | false {
+  if (column.unsigned && String(value)[0] === '-') return 'no negative number, as it is unsigned'
   switch (column.type) {
+    case 'binary':
+      return (
+        (value as Buffer).length > (column.length ?? Infinity) && `at most ${column.length} bytes`
+      )
     case 'string': {
       const [string, length] = [value as string, lengthOf(column)]
       const tooLong =
@@ -176,6 +194,11 @@ function brokenLimit(column: ColumnDefinition, value: Canonical): string | false
         !column.values?.includes(value as string) && `one of ${JSON.stringify(column.values ?? [])}`
       )
     case 'int':
+      if (column.unsigned)
+        return (
+          (value as number) >= 2 * INT_LIMIT &&
+          `a number from 0 to ${2 * INT_LIMIT - 1}; a bigint holds more`
+        )
       return (
         value !== ((value as number) | 0) &&
         `a number from ${-INT_LIMIT} to ${INT_LIMIT - 1}; a bigint holds more`

@@ -1,8 +1,9 @@
 // SQLite has no type for dates, and other programs store them in many spellings. The SQL here reads
 // those that `decodeDatetime` reads, and gives NULL for a number or a text that is no date.
-import type { ColumnDefinition } from '../schema/column.js'
-import { MAX_OFFSET_HOURS, MIN_MILLISECONDS } from './datetime.js'
-import type { Bind } from './dialect.js'
+import type { ColumnDefinition } from '../../schema/column.js'
+import { MAX_OFFSET_HOURS, MIN_MILLISECONDS } from '../codecs/datetime.js'
+import { RAILS_DAY } from '../codecs/time.js'
+import type { Bind } from '../dialect.js'
 
 const FORMAT = `'%Y-%m-%dT%H:%M:%fZ'`
 const HOUR_MS = 3_600_000
@@ -53,4 +54,11 @@ export function nearDates(
   const from = first === undefined ? '0000-' : dayOf(first - margin)
   const until = `${dayOf((last ?? LAST_MS) + margin)}~`
   return `(${sql} BETWEEN ${numbers} OR ${sql} BETWEEN ${bind(from)} AND ${bind(until)})`
+}
+
+/** A time in the spelling that Myelin writes, in which times sort as text. */
+export function regularTime(sql: string): string {
+  const time = `replace(${sql}, '${RAILS_DAY}', '')`
+  const trimmed = `WHEN instr(${sql}, '.') THEN rtrim(rtrim(${time}, '0'), '.')`
+  return `CASE ${trimmed} WHEN length(${time}) = 5 THEN ${time} || ':00' ELSE ${time} END`
 }

@@ -1,10 +1,10 @@
 // SQLite has only 64-bit integers and doubles. A decimal is stored as text, and computed on in
 // "units": its digits without the point. Where those may outgrow 64 bits they are cut into limbs of
 // nine digits, which JavaScript puts together again.
-import type { ColumnDefinition } from '../schema/column.js'
-import type { Aggregate, AggregateName } from './base-dialect.js'
-import { fromUnits, precisionOf, scaleOf, toUnits } from './decimal.js'
-import { INT_LIMIT } from './values.js'
+import type { ColumnDefinition } from '../../schema/column.js'
+import type { Aggregate, AggregateName } from '../base-dialect.js'
+import { fromUnits, precisionOf, scaleOf, toUnits } from '../codecs/decimal.js'
+import { INT_LIMIT } from '../codecs/values.js'
 
 const LIMB_DIGITS = 9
 const LIMB_BASE = 10n ** BigInt(LIMB_DIGITS)
@@ -100,8 +100,9 @@ export function exactAggregate(
  * the sum does not fit.
  */
 export function exactPlus(column: ColumnDefinition, sql: string, amount: string): string {
+  const mostInt = (column.unsigned ? 2 * INT_LIMIT : INT_LIMIT) - 1
   let fits =
-    column.type === 'int' ? `n BETWEEN ${-INT_LIMIT} AND ${INT_LIMIT - 1}` : `typeof(n) = 'integer'`
+    column.type === 'int' ? `n BETWEEN ${-INT_LIMIT} AND ${mostInt}` : `typeof(n) = 'integer'`
   let result = 'n'
   if (column.type === 'decimal') {
     const scale = scaleOf(column)
@@ -111,7 +112,13 @@ export function exactPlus(column: ColumnDefinition, sql: string, amount: string)
     const unsigned = `substr(${digits}, 1, length(${digits}) - ${scale}) || '.' || substr(${digits}, -${scale})`
     if (scale) result = `iif(n < 0, '-', '') || ${unsigned}`
   }
+  if (column.unsigned) fits += ' AND n >= 0'
   const terms = `SELECT CAST(${unitsText(column, sql)} AS INTEGER) AS a, CAST(${amount} AS INTEGER) AS b`
   const sum = `SELECT a, b, a + b AS n FROM (${terms})`
   return `(SELECT CASE WHEN ${fits} THEN ${result} ELSE ${OVERFLOW} END FROM (${sum}) WHERE n IS NOT NULL)`
+}
+
+/** The number `sql`. It fails if that is negative. */
+export function notNegative(sql: string): string {
+  return `(SELECT CASE WHEN n < 0 THEN ${OVERFLOW} ELSE n END FROM (SELECT ${sql} AS n))`
 }

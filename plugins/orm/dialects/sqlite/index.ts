@@ -1,16 +1,23 @@
-import type { ColumnDefinition } from '../schema/column.js'
-import { type Aggregate, type AggregateName, BaseDialect } from './base-dialect.js'
-import { isTemporal } from './datetime.js'
-import { precisionOf } from './decimal.js'
-import type { Bind, Dialect, SqlValue } from './dialect.js'
-import { assertSurvivesAffinity } from './sqlite-affinity.js'
-import { decimalText, exactAggregate, exactPlus, operandKey, sortKey } from './sqlite-arithmetic.js'
-import { nearDates, regularDate } from './sqlite-dates.js'
-import { type StoredColumns, UNKNOWN_COLUMNS } from './stored-columns.js'
-import type { Canonical } from './values.js'
+import type { ColumnDefinition } from '../../schema/column.js'
+import { type Aggregate, type AggregateName, BaseDialect, kindOf } from '../base-dialect.js'
+import { isTemporal } from '../codecs/datetime.js'
+import { precisionOf } from '../codecs/decimal.js'
+import type { Bind, Dialect, SqlValue } from '../dialect.js'
+import { assertSurvivesAffinity } from './affinity.js'
+import {
+  decimalText,
+  exactAggregate,
+  exactPlus,
+  notNegative,
+  operandKey,
+  sortKey,
+} from './arithmetic.js'
+import { nearDates, regularDate, regularTime } from './dates.js'
+import { type StoredColumns, UNKNOWN_COLUMNS } from '../stored-columns.js'
+import type { Canonical } from '../codecs/values.js'
 
 const outgrowsDouble = (column: ColumnDefinition) =>
-  column.type === 'decimal' && precisionOf(column) > 15
+  kindOf(column) === 'decimal' && precisionOf(column) > 15
 const inBothCases = (uuid: SqlValue) => [uuid, String(uuid).toUpperCase()]
 
 export class SqliteDialect extends BaseDialect {
@@ -39,11 +46,13 @@ export class SqliteDialect extends BaseDialect {
 
   readable(column: ColumnDefinition, sql: string): string {
     // The driver gives every integer as a double.
-    return column.type === 'bigint' ? `CAST(${sql} AS TEXT)` : sql
+    return kindOf(column) === 'bigint' ? `CAST(${sql} AS TEXT)` : sql
   }
 
   comparable(column: ColumnDefinition, sql: string): string {
+    if (column.array) return sql
     if (column.type === 'decimal') return `CAST(${sql} AS NUMERIC)`
+    if (column.type === 'time' && sql !== '?') return regularTime(sql)
     if (isTemporal(column) && sql !== '?') return regularDate(column, sql)
     return column.type === 'bigint' && sql === '?' ? 'CAST(? AS INTEGER)' : sql
   }
@@ -68,7 +77,7 @@ export class SqliteDialect extends BaseDialect {
     if (outgrowsDouble(column)) {
       return `${sortKey(column, sql)} ${operator} ${bind(operandKey(column, this.encodeOperand(column, value) as string))}`
     }
-    if (column.type === 'uuid' && (operator === '=' || operator === '<>')) {
+    if (kindOf(column) === 'uuid' && (operator === '=' || operator === '<>')) {
       const cases = inBothCases(this.encodeOperand(column, value)).map((text) => bind(text))
       return `${sql} ${operator === '=' ? '' : 'NOT '}IN (${cases.join(', ')})`
     }
@@ -103,10 +112,16 @@ export class SqliteDialect extends BaseDialect {
     isNegated = false,
   ): string {
     const encoded = values.map((value) => this.encodeOperand(column, value))
-    const items = column.type === 'uuid' ? encoded.flatMap(inBothCases) : encoded
-    const list = column.type === 'bigint' ? `[${items.join(',')}]` : JSON.stringify(items)
+    const kind = kindOf(column)
+    if (kind === 'binary') {
+      const texts = JSON.stringify(encoded.map((bytes) => (bytes as Buffer).toString('hex')))
+      return `${sql} IN (SELECT unhex(value) FROM json_each(${bind(texts)}))`
+    }
+    const items = kind === 'uuid' ? encoded.flatMap(inBothCases) : encoded
+    const list = kind === 'bigint' ? `[${items.join(',')}]` : JSON.stringify(items)
     const among = (term: string) => `${term} IN (SELECT value FROM json_each(${bind(list)}))`
-    if (column.type === 'decimal') return among(decimalText(column, sql))
+    if (kind === 'decimal') return among(decimalText(column, sql))
+    if (kind === 'time') return among(regularTime(sql))
     if (!isTemporal(column) || this.stored.isRegular(column)) return among(sql)
     if (isNegated) return among(regularDate(column, sql))
     const sorted = (items as string[]).toSorted()
@@ -124,7 +139,10 @@ export class SqliteDialect extends BaseDialect {
     amount: Canonical,
     bind: Bind,
   ): string {
-    if (column.type === 'float') return super.add(column, sql, amount, bind)
+    if (column.type === 'float') {
+      const sum = super.add(column, sql, amount, bind)
+      return column.unsigned ? notNegative(sum) : sum
+    }
     return exactPlus(column, sql, bind(String(amount).replace('.', '')))
   }
 
@@ -133,7 +151,8 @@ export class SqliteDialect extends BaseDialect {
     column: ColumnDefinition,
     sql: string,
   ): Aggregate {
-    if (isTemporal(column)) return super.summarize(name, column, this.sortable(column, sql))
+    if (isTemporal(column) || column.type === 'time')
+      return super.summarize(name, column, this.sortable(column, sql))
     const exact =
       column.type === 'decimal' || (column.type === 'bigint' && (name === 'sum' || name === 'avg'))
     return exact ? exactAggregate(name, column, sql) : super.summarize(name, column, sql)
