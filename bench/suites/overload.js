@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
+import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -41,6 +43,14 @@ const LOADS = {
   },
 }
 
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
 /** The slowest answer to a probe on a new connection, ten times a second. */
 async function slowestProbe(url, seconds) {
   const client = new Client(url, { keepAlive: false })
@@ -54,15 +64,16 @@ async function latencyOf(url, { request, expected }) {
   return status === expected ? ms : Infinity
 }
 
-async function measure(server, load) {
+async function measure(server, livenessUrl, load) {
   const { request, expected, factor = FACTOR } = load
   const client = new Client(server.url, { keepAlive: load.keepAlive })
   await closedLoop(client, request, { users: 4, seconds: 3, expected })
   const capacity = await closedLoop(client, request, { users: 4, seconds: 3, expected })
   client.patienceMs = load.patienceMs ?? client.patienceMs
   const before = await latencyOf(server.url, load)
-  const [sent, probe] = await Promise.all([
+  const [sent, probe, mainProbe] = await Promise.all([
     openLoop(client, request, { rate: factor * capacity, seconds: SECONDS }),
+    slowestProbe(livenessUrl, SECONDS),
     slowestProbe(server.url, SECONDS),
   ])
   await sleep(2000)
@@ -78,7 +89,8 @@ async function measure(server, load) {
     'Served, /s': served.length / SECONDS,
     '503, /s': refused.length / SECONDS,
     'Median 503, ms': refused.length ? median(refused.map(({ ms }) => ms)) : 0,
-    'Slowest probe, ms': probe,
+    'Slowest probe of health.port, ms': probe,
+    'Of the main port, ms': mainProbe,
     'Before, ms': before,
     '2 s after, ms': after,
     'Peak RSS, MB': peakMemoryOf(server),
@@ -121,12 +133,14 @@ export default async function overload() {
       })
     }
     for (const [index, [name, load]] of Object.entries(LOADS).entries()) {
+      const livenessPort = await freePort()
       const server = await startServer({
         args: ['--max-old-space-size=256', ...MYELIN, 'serve'],
-        env,
+        env: { ...env, HEALTH_PORT: String(livenessPort) },
       })
       try {
-        printRow(name, await measure(server, load), index === 0)
+        const figures = await measure(server, `http://127.0.0.1:${livenessPort}`, load)
+        printRow(name, figures, index === 0)
       } finally {
         await server.stop()
       }
