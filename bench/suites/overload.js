@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Client, closedLoop, openLoop, requestOf } from '../harness/open-loop.js'
+import { slowestProbe } from '../harness/prober.js'
 import { median } from '../harness/rounds.js'
 import { inBench, peakMemoryOf, startServer } from '../harness/server.js'
 
@@ -17,7 +18,6 @@ const MYELIN = [
   '--config',
   inBench('../app-template/config'),
 ]
-const LIVENESS = requestOf('GET', '/health/live')
 
 const page = (path) => requestOf('GET', path, { Accept: 'text/html' })
 function login(more) {
@@ -49,13 +49,6 @@ async function freePort() {
   const { port } = server.address()
   await once(server.close(), 'close')
   return port
-}
-
-/** The slowest answer to a probe on a new connection, ten times a second. */
-async function slowestProbe(url, seconds) {
-  const client = new Client(url, { keepAlive: false })
-  const probes = await Promise.all(await openLoop(client, LIVENESS, { rate: 10, seconds }))
-  return Math.max(...probes.map(({ status, ms }) => (status === 200 ? ms : Infinity)))
 }
 
 async function latencyOf(url, { request, expected }) {
