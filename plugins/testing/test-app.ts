@@ -1,5 +1,6 @@
 import supertest from 'supertest'
 import { type Application, type BootOptions, MyelinError, boot } from '../../kernel/index.js'
+import { LivenessPort } from '../health/index.js'
 import { HttpServer } from '../http/index.js'
 
 export interface TestApp extends Application {
@@ -28,7 +29,13 @@ export async function createTestApp(
   // Not every test runner sets NODE_ENV, and without it a test would be given the production
   // config.
   const env = options.env ?? { ...process.env, NODE_ENV: process.env.NODE_ENV || 'test' }
-  const app = await boot(directory, { ...options, env, config: { ...options.config, server } })
+  const rebind: BootOptions['rebind'] = (container) => {
+    // Tests run side by side, and would all ask for the one port.
+    if (container.isBound(LivenessPort)) container.rebind(LivenessPort).toConstantValue(false)
+    return options.rebind?.(container)
+  }
+  const config = { ...options.config, server }
+  const app = await boot(directory, { ...options, env, config, rebind })
   await app.start()
 
   let client: supertest.Agent | undefined

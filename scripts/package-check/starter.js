@@ -26,7 +26,14 @@ const SQLITE_BINARY = 'build/Release/node_sqlite3.node'
 
 // The starter reads variables as config, so a DATABASE_URL of the caller's must not reach it.
 const { PATH, HOME, TMPDIR } = process.env
-export const starterEnv = { PATH, HOME, TMPDIR, PORT: '0', npm_config_update_notifier: 'false' }
+export const starterEnv = {
+  PATH,
+  HOME,
+  TMPDIR,
+  PORT: '0',
+  HEALTH_PORT: '0',
+  npm_config_update_notifier: 'false',
+}
 const firstOnPath = (folder, env) => ({ ...env, PATH: folder + delimiter + PATH })
 
 async function createStarter(alone, name) {

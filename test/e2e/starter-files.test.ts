@@ -30,7 +30,7 @@ test.each([
   async (_, save) => {
     const root = savedStarter(save)
     expect(await myelin(root, ['db:migrate', '--seed'])).toMatchObject({ code: 0 })
-    const running = await serve(root)
+    const running = await serve(root, { HEALTH_PORT: '0' })
     const { url } = running
     const visitor = new Visitor()
 
@@ -53,7 +53,7 @@ test.each([
 test('a view in a legacy code page is named in the log, with its line', async () => {
   const root = savedStarter((text) => text)
   writeFileSync(join(root, 'resources/views/page/about.md'), '# About\nCafé\n', 'latin1')
-  const running = await serve(root)
+  const running = await serve(root, { HEALTH_PORT: '0' })
   expect((await fetch(`${running.url}/about`)).status).toBe(500)
   await running.printed(/E_ENCODING resources\/views\/page\/about.md:2: /)
 })

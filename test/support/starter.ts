@@ -11,6 +11,7 @@ export async function deployStarter(variables = {}) {
   const env = {
     SESSION_SECRET: randomBytes(32).toString('hex'),
     LOGGING_ACCESS: 'false',
+    HEALTH_PORT: '0',
     ...variables,
   }
   if (!env.DATABASE_URL) {
