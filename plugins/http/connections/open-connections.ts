@@ -12,7 +12,7 @@ const IDLE_GRACE_MS = 250
 const GOODBYE_GRACE_MS = 1000
 
 interface Connection {
-  /** The latest. Responses end in order, so the connection is busy until this one has. */
+  /** The latest, until it closes. Responses end in order, so the connection is busy until then. */
   response: ServerResponse | undefined
   /** Whether that request reached the application, and was not taken by a library's listener. */
   isApplicationRequest: boolean
@@ -43,6 +43,11 @@ export class OpenConnections implements TrafficObserver {
     if (!connection) return
     connection.response = response
     connection.isApplicationRequest = false
+    // Kept until the next request, it would outlive the young generation. In a flood on thousands
+    // of connections, that doubles the time spent on collecting garbage.
+    response.on('close', () => {
+      if (connection.response === response) connection.response = undefined
+    })
   }
 
   noteApplicationRequest(socket: Socket): void {
