@@ -3,7 +3,7 @@ import { dirname, join, relative, resolve, sep } from 'node:path'
 import ts from 'typescript'
 
 /** The nearest folder with a package.json, so that the rule holds wherever ESLint is run from. */
-function rootOf(path) {
+export function rootOf(path) {
   const folder = dirname(path)
   return folder === path || existsSync(join(folder, 'package.json')) ? folder : rootOf(folder)
 }
@@ -54,6 +54,21 @@ function chainBetween(root, start, goal) {
   }
 }
 
+/** Listeners that call `check` with each specifier and its node, for every kind of import. */
+export function onImports(check) {
+  const visit = ({ source }) => {
+    const specifier = source?.quasis?.length === 1 ? source.quasis[0].value.cooked : source?.value
+    if (typeof specifier === 'string') check(specifier, source)
+  }
+  return {
+    ImportDeclaration: visit,
+    ImportExpression: visit,
+    ExportNamedDeclaration: visit,
+    ExportAllDeclaration: visit,
+    TSImportType: visit,
+  }
+}
+
 /**
  * The kernel imports no plugin. A plugin imports the kernel and other plugins by index.ts only,
  * without cycles.
@@ -63,10 +78,8 @@ export const boundaries = {
   create(context) {
     const root = rootOf(context.filename)
     const own = locate(root, context.filename).unit
-    const check = ({ source }) => {
-      const specifier = source?.quasis?.length === 1 ? source.quasis[0].value.cooked : source?.value
-      if (typeof specifier !== 'string') return
-      const report = (message) => context.report({ node: source, message })
+    return onImports((specifier, node) => {
+      const report = (message) => context.report({ node, message })
       if (/^myelin(\/|$)/.test(specifier)) return report('Import by a relative path.')
       if (!specifier.startsWith('.')) return
       const { unit, file } = locate(root, resolve(dirname(context.filename), specifier))
@@ -77,14 +90,7 @@ export const boundaries = {
       if (file !== 'index.js') return report(`Import ${unit} through its index.`)
       const chain = unit !== 'kernel' && chainBetween(root, unit, own)
       if (chain) report(`Import cycle: ${[own, ...chain].join(' -> ')}.`)
-    }
-    return {
-      ImportDeclaration: check,
-      ImportExpression: check,
-      ExportNamedDeclaration: check,
-      ExportAllDeclaration: check,
-      TSImportType: check,
-    }
+    })
   },
 }
 

@@ -5,7 +5,7 @@ import { attachDatabase } from './connection/applications.js'
 import { Database } from './connection/database.js'
 import { variablesIgnoredForUrl } from './connection/address/ignored-variables.js'
 import { databaseMiddleware } from './connection/request-middleware.js'
-import { bindBootedDatabase } from './model/binding.js'
+import { bindBootedDatabase } from './connection/binding.js'
 import type { DatabaseSettings } from './settings.js'
 
 export function prepareDatabase(app: Application, settings: DatabaseSettings): Promise<Database> {

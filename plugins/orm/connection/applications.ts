@@ -4,6 +4,7 @@ import type { Database } from './database.js'
 const databases = new WeakMap<Application, Database>()
 /** Only the databases of applications are in it. */
 const clocks = new WeakMap<Database, Clock>()
+const namedDatabases = new WeakMap<Database, ReadonlyMap<string, Database>>()
 /** Outside any scope: the application's database whose transaction or `scope()` the code is in. */
 const ENTERED = new ScopeKey<Database>()
 
@@ -11,6 +12,15 @@ const ENTERED = new ScopeKey<Database>()
 export function attachDatabase(app: Application, db: Database): void {
   databases.set(app, db)
   clocks.set(db, app.container.get(Clock))
+}
+
+/** Gives the databases that models can name to those that use `main`. */
+export function attachNamedDatabases(main: Database, named: ReadonlyMap<string, Database>): void {
+  namedDatabases.set(main, named)
+}
+
+export function namedDatabase(main: Database, name: string): Database | undefined {
+  return namedDatabases.get(main)?.get(name)
 }
 
 export function databaseOf(app: Application): Database | undefined {

@@ -3,7 +3,7 @@ import { EventEmitter, MyelinError, messageOf, providedBy } from '../../../kerne
 import type { Dialect, SqlValue } from '../dialects/dialect.js'
 import { dialectOf } from '../dialects/index.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
-import type { ModelClass } from '../model/model-types.js'
+import type { DeclaredClass } from '../schema/declarations.js'
 import { type DatabaseOptions, type DatabaseSettings, databaseSchema } from '../settings.js'
 import { addressesOf, withUrl } from './address/address.js'
 import { type Context, noScopeError, noTransactionError } from './transactions/context.js'
@@ -15,6 +15,7 @@ import { type Observer, Pool } from './pool.js'
 import { type RawValue, rawStatement } from './raw-statement.js'
 import { SequelizeBridge } from './sequelize/sequelize-bridge.js'
 import { spooled } from './spool.js'
+import { createTables } from './table-creator.js'
 
 export type { Result }
 
@@ -260,9 +261,8 @@ export class Database {
   }
 
   /** Creates the tables of these models, with their pivots, indexes and foreign keys. */
-  async createTables(models: ModelClass[]): Promise<void> {
-    const { createTables } = await import('../tables/create-tables.js')
-    await createTables(this, models)
+  createTables(models: DeclaredClass[]): Promise<void> {
+    return createTables(this, models)
   }
 
   get #transaction(): Frame | undefined {

@@ -1,7 +1,7 @@
-import { Column } from '../schema/decorators.js'
+import { Column } from './decorators.js'
 import { ENUM } from '../schema/declarations.js'
 import { Model } from './model.js'
-import { stateOf } from './state.js'
+import { stateOf } from './instance/state.js'
 
 /**
  * A model whose rows are fixed in code, as static instances. Reading a row gives that very

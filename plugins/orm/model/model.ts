@@ -1,14 +1,18 @@
 import type { Database } from '../connection/database.js'
 import { ModelNotFoundError } from '../errors/model-not-found-error.js'
-import { Query } from '../query/query.js'
-import { destroyModels } from '../relations/destroy.js'
-import { lazyLoad } from '../relations/eager-load.js'
-import { type RelationQuery, relationQuery } from '../relations/relation-query.js'
+import { byKey } from '../query/query-data.js'
+import { distinctValues, runsOf } from '../schema/key.js'
 import { schemaOf } from '../schema/model-schema.js'
-import { bindDatabase, database } from './binding.js'
-import { deleteModel } from './delete.js'
-import { fillModel } from './fill.js'
-import { findModel, findOrCreateModel } from './find.js'
+import { bindDatabase, database, databaseFor } from '../connection/binding.js'
+import { deleteModel } from './write/delete.js'
+import { fillModel } from './instance/fill.js'
+import { findOrCreateModel } from './query/find-or-create.js'
+import type { KeyValue } from './query/query-types.js'
+import type { RelationQuery } from './query/relation-query.js'
+import { Queryable } from './queryable.js'
+import { checkKey, findModel } from './read/find.js'
+import { readModels } from './read/models.js'
+import { relations } from './relations.js'
 import type {
   AnyModel,
   Attributes,
@@ -19,15 +23,14 @@ import type {
   RelationPath,
   Self,
 } from './model-types.js'
-import { createModels, isDirty, saveModel } from './save.js'
-import { serialize } from './serialize.js'
-import { Stateful, isChanged, isStored, schemaOfModel, setSiblings } from './state.js'
+import { createModels, isDirty, saveModel } from './write/save.js'
+import { serialize } from './instance/serialize.js'
+import { isChanged, isStored, schemaOfModel, setSiblings } from './instance/state.js'
 
-type Key = string | number | bigint
 type TransactionOptions = Parameters<Database['beginTransaction']>[0]
 
 /** A row of a table. `Id` is the type of its `id`. */
-export class Model<Id = number> extends Stateful {
+export class Model<Id = number> extends Queryable {
   declare readonly [MODEL]: true
   declare id: Id
 
@@ -37,12 +40,12 @@ export class Model<Id = number> extends Stateful {
   }
 
   /** Null also for a key that its column cannot hold, such as "abc" from a URL. */
-  static find<M extends AnyModel>(this: ModelClass<M>, key: Key): Promise<M | null> {
+  static find<M extends AnyModel>(this: ModelClass<M>, key: KeyValue): Promise<M | null> {
     return findModel(schemaOf(this), key) as Promise<M | null>
   }
 
   /** Throws ModelNotFoundError, which is a 404 over HTTP. */
-  static async findOrFail<M extends AnyModel>(this: ModelClass<M>, key: Key): Promise<M> {
+  static async findOrFail<M extends AnyModel>(this: ModelClass<M>, key: KeyValue): Promise<M> {
     const model = await findModel(schemaOf(this), key)
     if (model) return model as M
     throw new ModelNotFoundError(this.name, key)
@@ -84,11 +87,18 @@ export class Model<Id = number> extends Stateful {
   }
 
   /** Destroys the rows with these keys, all or none, and gives their count. */
-  static destroyMany(this: ModelClass, keys: Key | readonly Key[]): Promise<number> {
+  static async destroyMany(this: ModelClass, keys: KeyValue | readonly KeyValue[]): Promise<number> {
     const schema = schemaOf(this)
-    const query = () =>
-      new Query<AnyModel>(schema).whereIn(schema.key.property as 'id', [keys].flat())
-    return database().transaction(async () => destroyModels(await query().get()))
+    const { key } = schema
+    const values: unknown[] = [keys].flat()
+    for (const value of values)
+      if (key.length !== 1 || value === undefined) checkKey(schema, value, 'destroyMany()')
+    return databaseFor(schema).transaction(async () => {
+      const found = []
+      for (const some of runsOf(key, distinctValues(key, values)))
+        found.push(await readModels(byKey(schema, key, some)))
+      return relations.destroy(found.flat())
+    })
   }
 
   /**
@@ -152,20 +162,20 @@ export class Model<Id = number> extends Stateful {
 
   /** Deletes this row, and deals with its dependents, all or nothing. */
   async destroy(): Promise<boolean> {
-    return (await destroyModels([this])) > 0
+    return (await relations.destroy([this])) > 0
   }
 
   /** Loads relations that are not loaded yet, for every model of the same result at once. */
   load<M>(this: Self<M>, ...paths: NoInfer<RelationPath<M> | RelationPath<M>[]>[]): Promise<this>
   async load(...paths: unknown[]): Promise<this> {
-    await lazyLoad(this, paths.flat() as string[])
+    await relations.lazyLoad(this, paths.flat() as string[])
     return this
   }
 
   /** A query of the related rows, with the means to change the relation. */
   relation<M, Name extends RelationName<M>>(this: Self<M>, name: Name): RelationQuery<M, Name>
   relation(name: string): unknown {
-    return relationQuery(this, name as never)
+    return relations.query(this, name)
   }
 
   /** Whether it has a row. */

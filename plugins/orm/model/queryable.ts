@@ -1,6 +1,6 @@
-import type { Constraint, OneOrMany } from '../query/clauses.js'
-import type { Group, List, ModelAt, Subject, WhereArguments } from '../query/filter.js'
-import type { Page } from '../query/page.js'
+import type { Constraint, OneOrMany } from './query/clauses.js'
+import type { Group, List, ModelAt, Subject, WhereArguments } from './query/filter.js'
+import type { Page } from './read/page.js'
 import type {
   Aliases,
   Direction,
@@ -8,9 +8,10 @@ import type {
   QueryColumn,
   Selectable,
   Term,
-} from '../query/query-types.js'
-import { Query } from '../query/query.js'
+} from './query/query-types.js'
+import { Query } from './query/query.js'
 import { schemaOf } from '../schema/model-schema.js'
+import { Stateful } from './instance/state.js'
 import type { AnyModel, ModelClass, RelationPath } from './model-types.js'
 
 function queryOf<M extends AnyModel>(type: ModelClass<M>): Query<M> {
@@ -21,7 +22,7 @@ function queryOf<M extends AnyModel>(type: ModelClass<M>): Query<M> {
  * The static methods of a model that start a query. Each does what the Query method of its name
  * does.
  */
-export class Queryable {
+export class Queryable extends Stateful {
   static query<M extends AnyModel>(this: ModelClass<M>): Query<M> {
     return queryOf(this)
   }

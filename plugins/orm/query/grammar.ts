@@ -1,24 +1,13 @@
 import { inspect } from 'node:util'
 import { QueryUsageError } from '../errors/query-usage-error.js'
-import type { RawSql } from './query-state.js'
-import type { AggregateName } from './query-types.js'
-
-/** A column or `*`, perhaps of a named table, inside an aggregate, and under an alias. */
-export interface Expression {
-  kind: 'expression'
-  text: string
-  table?: string
-  name: string
-  aggregate?: AggregateName
-  distinct?: boolean
-  alias?: string
-}
+import type { AggregateName, Expression, Keep, RawSql } from './query-data.js'
 
 const NAME = String.raw`[\p{L}_$][\p{L}\p{N}_$]*`
-const COLUMN = new RegExp(String.raw`^(?:(${NAME})\.)?(${NAME}|\*)$`, 'u')
+const TABLE_NAME = String.raw`${NAME}(?:\.${NAME})?`
+const COLUMN = new RegExp(String.raw`^(?:(${TABLE_NAME})\.)?(${NAME}|\*)$`, 'u')
 const AGGREGATE = /^(count|sum|avg|min|max) ?\( ?(distinct )?([^ ()]+) ?\)$/i
 const ALIASED = new RegExp(`^(.+) as (${NAME})$`, 'iu')
-const TABLE = new RegExp(`^(${NAME})(?: (?:as )?(${NAME}))?$`, 'iu')
+const TABLE = new RegExp(`^(${TABLE_NAME})(?: (?:as )?(${NAME}))?$`, 'iu')
 const COMPARISONS = ['=', '!=', '<>', '<', '<=', '>', '>=']
 const OPERATORS = [...COMPARISONS, 'like', 'not like', 'ilike', 'not ilike']
 
@@ -127,11 +116,11 @@ export function parseCount(method: string, value: unknown, least = 0): number {
   )
 }
 
-export function rawSql(sql: unknown, values: unknown = []): RawSql {
+export function parseRaw(sql: unknown, values: unknown = [], keep: Keep): RawSql {
   if (typeof sql !== 'string' || !sql.trim() || !Array.isArray(values)) {
     throw new QueryUsageError(
       `A Raw method takes SQL and a list of values, not ${shown(sql)} and ${shown(values)}.`,
     )
   }
-  return { kind: 'raw', sql, values: [...values] }
+  return { kind: 'raw', sql, slot: values.length > 0 ? keep([...values]) : undefined }
 }

@@ -1,61 +1,48 @@
+import { databaseFor } from '../connection/binding.js'
 import { RelationError } from '../errors/relation-error.js'
-import { database } from '../model/binding.js'
+import { isStored } from '../model/instance/state.js'
+import { fieldsOf, keyOf } from '../model/instance/values.js'
 import type { AnyModel } from '../model/model-types.js'
-import { isStored } from '../model/state.js'
-import { fieldsOf, keyText } from '../model/values.js'
-import type { ColumnSchema } from '../schema/column.js'
+import { shown } from '../query/grammar.js'
+import { type Key, emptiable, keyName, keyValue, partAt } from '../schema/key.js'
 import type { RelationSchema } from '../schema/relation.js'
 
-export function valueOf(model: AnyModel, column: ColumnSchema): unknown {
-  return fieldsOf(model)[column.property]
-}
-
-export function setValue(model: AnyModel, column: ColumnSchema, value: unknown): void {
-  fieldsOf(model)[column.property] = value
-}
-
-export function isSameKey(column: ColumnSchema, a: unknown, b: unknown): boolean {
-  return a === b || (a != null && b != null && keyText(column, a) === keyText(column, b))
+/** Makes a foreign key refer to a row, or with null, to none. */
+export function setKey(model: AnyModel, key: Key, value: unknown): void {
+  const columns = value === null ? emptiable(key) : key
+  columns.forEach(({ property }, at) => (fieldsOf(model)[property] = partAt(key, value, at)))
 }
 
 /**
- * Like `keyText`, for a key that may come from outside. It throws if the column cannot hold such a
- * value.
+ * The key of a related row, which may come from outside, as it is bound. It throws if the columns
+ * cannot hold such a value.
  */
-export function checkedKeyText(column: ColumnSchema, value: unknown): string {
-  return keyText(column, database().dialect.encodeOperand(column, value))
+export function checkedKey(relation: RelationSchema, value: unknown): unknown {
+  const key = relation.targetKey
+  if (key.length > 1 && (!Array.isArray(value) || value.length !== key.length)) {
+    const problem = `takes each key as a list of ${keyName(key)}, not ${shown(value)}`
+    throw new RelationError('E_RELATION_USAGE', relation, problem)
+  }
+  const { dialect } = databaseFor(relation.target)
+  return keyValue(key, (column, at) => dialect.encodeOperand(column, partAt(key, value, at)))
 }
 
 /** The value by which a model finds its related rows. Null finds none. */
 export function ownerKeyOf(model: AnyModel, relation: RelationSchema): unknown {
-  const key = valueOf(model, relation.ownerColumn)
-  if (key === undefined && isStored(model)) throw notSelected(relation, model, relation.ownerColumn)
-  return key ?? null
+  const value = keyOf(model, relation.ownerKey)
+  if (value === undefined && isStored(model)) throw notSelected(relation, model, relation.ownerKey)
+  return value ?? null
 }
 
 /** The value by which other rows refer to `model`, on either side of the relation. */
-export function referenceTo(
-  model: AnyModel,
-  column: ColumnSchema,
-  relation: RelationSchema,
-): unknown {
+export function referenceTo(model: AnyModel, key: Key, relation: RelationSchema): unknown {
   const { name } = model.constructor
-  if (!isStored(model)) {
-    throw new RelationError(
-      'E_RELATION_KEY',
-      relation,
-      `needs a stored ${name}. Save the ${name} first`,
-    )
-  }
-  const key = valueOf(model, column)
-  if (key === undefined) throw notSelected(relation, model, column)
-  if (key === null)
-    throw new RelationError(
-      'E_RELATION_KEY',
-      relation,
-      `needs ${name}.${column.property}, which is null`,
-    )
-  return key
+  const refusal = (problem: string) => new RelationError('E_RELATION_KEY', relation, problem)
+  if (!isStored(model)) throw refusal(`needs a stored ${name}. Save the ${name} first`)
+  const value = keyOf(model, key)
+  if (value === undefined) throw notSelected(relation, model, key)
+  if (value === null) throw refusal(`needs ${name}.${keyName(key)}, which is null`)
+  return value
 }
 
 export function checkTarget(relation: RelationSchema, value: unknown): asserts value is AnyModel {
@@ -68,11 +55,7 @@ export function checkTarget(relation: RelationSchema, value: unknown): asserts v
   )
 }
 
-export function notSelected(
-  relation: RelationSchema,
-  model: AnyModel,
-  column: ColumnSchema,
-): RelationError {
-  const problem = `needs ${model.constructor.name}.${column.property}, which was not selected. Add it to select()`
+export function notSelected(relation: RelationSchema, model: AnyModel, key: Key): RelationError {
+  const problem = `needs ${model.constructor.name}.${keyName(key)}, which was not selected. Add it to select()`
   return new RelationError('E_RELATION_KEY', relation, problem)
 }

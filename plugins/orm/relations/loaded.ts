@@ -1,7 +1,8 @@
 import type { AnyModel } from '../model/model-types.js'
-import { loadedRelations } from '../model/state.js'
+import { loadedRelations } from '../model/instance/state.js'
+import { keyOf } from '../model/instance/values.js'
+import { isSameKey } from '../schema/key.js'
 import type { RelationSchema } from '../schema/relation.js'
-import { isSameKey, valueOf } from './keys.js'
 
 export type RelationValue = AnyModel | AnyModel[] | null
 
@@ -47,31 +48,27 @@ export function unload(model: AnyModel, relation: RelationSchema): void {
  * changed.
  */
 export function loadedValue(model: AnyModel, relation: RelationSchema): RelationValue | undefined {
-  const { kind, ownerColumn, targetColumn, target } = relation
+  const { kind, ownerKey, targetKey, target } = relation
   const value = loadedRelations(model)[relation.name] as RelationValue | undefined
   if (kind !== 'belongsTo') return value
 
-  const key = valueOf(model, ownerColumn)
+  const key = keyOf(model, ownerKey)
   if (value !== undefined) {
     if (
       value &&
       key != null &&
-      isSameKey(targetColumn, key, valueOf(value as AnyModel, targetColumn))
+      isSameKey(targetKey, key, keyOf(value, targetKey))
     )
       return value
     const note = noteOf(model, relation)
-    if (note && isSameKey(targetColumn, key, note.key)) return value
+    if (note && isSameKey(targetKey, key, note.key)) return value
   }
   if (!target.cases || key === undefined) return undefined
   return (
-    target.cases.find((candidate) =>
-      isSameKey(targetColumn, key, valueOf(candidate, targetColumn)),
+    (target.cases as AnyModel[]).find((candidate) =>
+      isSameKey(targetKey, key, keyOf(candidate, targetKey)),
     ) ?? null
   )
-}
-
-export function isCollection({ kind }: RelationSchema): boolean {
-  return kind === 'hasMany' || kind === 'belongsToMany'
 }
 
 /** Whether the relation holds a change that only `save()` would store. */
@@ -79,7 +76,7 @@ export function isChanged(model: AnyModel, relation: RelationSchema): boolean {
   if (relation.kind === 'belongsTo') {
     return noteOf(model, relation)?.assigned === true && loadedValue(model, relation) !== undefined
   }
-  const members = relation.pivot && (loadedValue(model, relation) as AnyModel[] | undefined)
+  const members = relation.kind === 'belongsToMany' && (loadedValue(model, relation) as AnyModel[] | undefined)
   if (!members) return false
   const linked = noteOf(model, relation)?.linked
   if (!linked) return true

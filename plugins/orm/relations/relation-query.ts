@@ -1,51 +1,25 @@
 import { isDeepStrictEqual } from 'node:util'
 import { RelationError } from '../errors/relation-error.js'
-import { database } from '../model/binding.js'
+import { databaseFor } from '../connection/binding.js'
+import { schemaOfModel } from '../model/instance/state.js'
 import type { Model } from '../model/model.js'
-import type { AnyModel, Attributes, RelatedModel, RelationName } from '../model/model-types.js'
-import { schemaOfModel } from '../model/state.js'
-import type { Query } from '../query/query.js'
-import { relatedQuery } from '../query/related.js'
+import type { AnyModel } from '../model/model-types.js'
+import { type Query, queryWith } from '../model/query/query.js'
+import type { Creating, Linking } from '../model/query/relation-query.js'
+import { byOwners } from '../query/query-data.js'
 import type { RelationSchema } from '../schema/relation.js'
-import { ownerKeyOf, referenceTo, setValue } from './keys.js'
+import { ownerKeyOf, referenceTo, setKey } from './keys.js'
 import { loadedValue, setLoaded, unload } from './loaded.js'
-import { Membership } from './membership.js'
+import { Membership } from './write/membership.js'
 
-type Members<R> = R | string | number | readonly (R | string | number)[]
-
-interface Linking<R> {
-  /** Links the models or keys that are not linked yet. */
-  attach(members: Members<R>): Promise<void>
-  /** Unlinks them, or all if there is no argument. The related rows stay. */
-  detach(...members: [] | [Members<R>]): Promise<void>
-  /** Leaves exactly these linked. */
-  sync(members: Members<R>): Promise<void>
-}
-
-interface Creating<R> {
-  /** Stores a new model that is related to this one. */
-  create(attributes: Attributes<R>): Promise<R>
-}
-
-/**
- * A query that stays inside one model's relation. Only a many-to-many relation can attach, detach
- * and sync.
- */
-export type RelationQuery<M, Name extends RelationName<M>> = Query<RelatedModel<M, Name>> &
-  Creating<RelatedModel<M, Name>> &
-  (M[Name & keyof M] extends readonly unknown[] ? Linking<RelatedModel<M, Name>> : unknown)
-
-export function relationQuery<M extends AnyModel, Name extends RelationName<M>>(
-  model: M,
-  name: Name,
-): RelationQuery<M, Name> {
-  const relation = schemaOfModel(model).relation(name as string)
+export function relationQuery(model: AnyModel, name: string): Query {
+  const relation = schemaOfModel(model).relation(name)
   const key = ownerKeyOf(model, relation)
-  const whole = () => relatedQuery(relation, key === null ? [] : [key])
+  const whole = () => queryWith(byOwners(relation, key === null ? [] : [key]))
   const query = whole()
 
   const membership = (method: string) => {
-    if (!relation.pivot) {
+    if (relation.kind !== 'belongsToMany') {
       throw new RelationError(
         'E_RELATION_USAGE',
         relation,
@@ -59,13 +33,13 @@ export function relationQuery<M extends AnyModel, Name extends RelationName<M>>(
     return new Membership(model, relation)
   }
   const writes: Linking<AnyModel> & Creating<AnyModel> = {
-    attach: async (members) => membership('attach').attach(listOf(members)),
+    attach: async (members, values) => membership('attach').attach(listOf(members), values),
     detach: async (...members) =>
       membership('detach').detach(members.length === 0 ? 'all' : members.flatMap(listOf)),
-    sync: async (members) => membership('sync').sync(listOf(members)),
+    sync: async (members, values) => membership('sync').sync(listOf(members), values),
     create: (attributes) => create(model, relation, attributes),
   }
-  return Object.assign(query, writes) as unknown as RelationQuery<M, Name>
+  return Object.assign(query, writes)
 }
 
 function listOf(members: unknown): unknown[] {
@@ -81,22 +55,22 @@ async function create(
     const problem = `is a belongsTo, which cannot create(). Create the ${relation.target.name}, and assign it`
     throw new RelationError('E_RELATION_USAGE', relation, problem)
   }
-  const key = referenceTo(model, relation.ownerColumn, relation)
+  const key = referenceTo(model, relation.ownerKey, relation)
   const created = (relation.target.type as unknown as typeof Model).fromArray(attributes)
   if (relation.pivot) {
-    await database().transaction(async () => {
+    await databaseFor(relation.target).transaction(async () => {
       await created.save()
       await new Membership(model, relation).attach([created])
     })
     return created
   }
 
-  setValue(created, relation.targetColumn, key)
+  setKey(created, relation.targetKey, key)
   await created.save()
   const loaded = loadedValue(model, relation)
   if (Array.isArray(loaded)) loaded.push(created)
   else if (loaded === null) setLoaded(model, relation, created)
-  database().afterRollback(() => {
+  databaseFor(relation.target).afterRollback(() => {
     if (Array.isArray(loaded) && loaded.includes(created)) loaded.splice(loaded.indexOf(created), 1)
     else if (loaded === null) unload(model, relation)
   })

@@ -1,24 +1,42 @@
-import type { ModelClass } from '../model/model-types.js'
 import type { ColumnSchema } from './column.js'
 import type { RelationDeclaration } from './relation.js'
+
+/** A model's class, to the layers that know no instances. */
+export type DeclaredClass = abstract new (...args: never[]) => object
 
 export interface IndexOptions {
   columns: string[]
   unique?: boolean
   name?: string
+  /** SQL that limits the index to some rows, such as `deleted_at IS NULL`. */
+  where?: string
 }
 
 export interface TableOptions {
-  /** The key's property or column. By default it is an auto-increment `id`. */
-  primaryKey?: string
+  /**
+   * The key's property or column, or a list of them. By default it is an auto-increment `id`. An
+   * empty list is for a table with no key.
+   */
+  primaryKey?: string | readonly string[]
   /** Keeps the columns `createdAt` and `updatedAt`. */
   timestamps?: boolean
   /** Indexes over several columns. */
   indexes?: IndexOptions[]
+  /** SQL that every row must satisfy. */
+  checks?: { name: string; sql: string }[]
+  /** It is a view: models only read it, and migrations leave it alone. */
+  view?: boolean
+  /** The table's earlier name, so that a migration keeps its rows. */
+  renamedFrom?: string
+  /** The name of another database that holds the table. */
+  database?: string
   /** Makes it a super-type: the column that holds which sub-type a row is. */
   discriminator?: string
-  /** What the discriminator holds for this class: its table's name by default. */
-  discriminatorValue?: string
+  /**
+   * What the discriminator holds for this class. By default it is the name of its table, or of the
+   * class if that shares its parent's table. Only a super-type can have null.
+   */
+  discriminatorValue?: string | null
 }
 
 /** What the decorators of one class said. */
@@ -26,7 +44,7 @@ export interface Declarations {
   table?: TableOptions & { name: string }
   columns: Omit<ColumnSchema, 'table'>[]
   relations: RelationDeclaration[]
-  subtypes: ModelClass[]
+  subtypes: DeclaredClass[]
 }
 
 /** Marks EnumModel, which the schema cannot import. */
@@ -44,7 +62,7 @@ export function declarationsOf(type: object): Declarations {
  * The nearest base class that has a table, and the declarations since: those of plain base classes
  * count as its own.
  */
-export function inherited(type: object): { parent?: ModelClass; own: Declarations[] } {
+export function inherited(type: object): { parent?: DeclaredClass; own: Declarations[] } {
   const own = [declarationsOf(type)]
   for (let base = Object.getPrototypeOf(type); base; base = Object.getPrototypeOf(base)) {
     if (declarations.get(base)?.table) return { parent: base, own }
@@ -69,6 +87,6 @@ export function noteHiddenColumns(type: object, table: string): void {
 }
 
 /** Whether a value is a model class with a table. */
-export function isModelClass(value: unknown): value is ModelClass {
+export function isDeclaredClass(value: unknown): value is DeclaredClass {
   return typeof value === 'function' && declarations.get(value)?.table !== undefined
 }

@@ -1,41 +1,60 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
-import type { AnyModel, ModelClass } from '../model/model-types.js'
 import type { ColumnSchema } from './column.js'
-import { ENUM, type IndexOptions, declarationsOf, inherited } from './declarations.js'
+import { QueryUsageError } from '../errors/query-usage-error.js'
+import { type DeclaredClass, ENUM, type IndexOptions, type TableOptions, declarationsOf, inherited } from './declarations.js'
+import type { Key } from './key.js'
 import { ownColumnsOf } from './own-columns.js'
-import { type RelationSchema, resolveRelation } from './relation.js'
+import type { RelationSchema } from './relation.js'
+import { resolveRelation } from './resolve-relation.js'
 
-const schemas = new WeakMap<ModelClass, ModelSchema>()
+const schemas = new WeakMap<DeclaredClass, ModelSchema>()
 
-export function schemaOf(type: ModelClass): ModelSchema {
+export function schemaOf(type: DeclaredClass): ModelSchema {
   let schema = schemas.get(type)
   if (!schema) schemas.set(type, (schema = new ModelSchema(type)))
   return schema
+}
+
+/** What a model keeps in one table. */
+export interface TablePart {
+  table: string
+  key: Key
+  /** With the key first. */
+  columns: ColumnSchema[]
 }
 
 /** All that is known of a model class. */
 export class ModelSchema {
   readonly name: string
   readonly table: string
-  readonly key: ColumnSchema
+  /** What its own @Table says. */
+  readonly options: TableOptions
+  /** The name of its database, unless that is the main one. */
+  readonly database: string | undefined
+  /** It has no columns if the table has no key. */
+  readonly key: Key
   readonly timestamps: boolean
   /** A sub-type's include those of its parents. */
   readonly columns: ColumnSchema[]
   /** Those of its own table, with the key first. */
   readonly ownColumns: ColumnSchema[]
+  /** Its tables, from the root type's to its own. */
+  readonly parts: TablePart[]
   /** From @Table, by column name. */
   readonly indexes: IndexOptions[]
   readonly parent: ModelSchema | undefined
   /** From the root type to itself. */
   readonly lineage: ModelSchema[]
   readonly discriminator: ColumnSchema | undefined
-  readonly discriminatorValue: string
+  readonly discriminatorValue: string | null
+  /** Whether it is a sub-type in its parent's table. */
+  readonly sharesTable: boolean
   /** Of an enum model: the rows of its table. */
-  readonly cases: AnyModel[] | undefined
+  readonly cases: object[] | undefined
   readonly #byName = new Map<string, ColumnSchema>()
   #relations: Map<string, RelationSchema> | undefined
 
-  constructor(readonly type: ModelClass) {
+  constructor(readonly type: DeclaredClass) {
     const { table } = declarationsOf(type)
     const { parent: parentType, own } = inherited(type)
     this.name = type.name
@@ -54,18 +73,34 @@ export class ModelSchema {
         `has its key, discriminator and timestamps from ${parent.name}. Remove them from its @Table.`,
       )
     }
+    if (parent && (table.discriminatorValue === null || table.database !== undefined))
+      throw this.#fault('is a sub-type, so it can have no database or null discriminator of its own.')
     this.table = table.name
+    this.options = table
+    this.database = parent ? parent.database : table.database
+    this.sharesTable = parent?.table === table.name
     this.lineage = [...(parent?.lineage ?? []), this]
     this.timestamps = Boolean(table.timestamps || parent?.timestamps)
     const declared = own.flatMap(({ columns }) => columns)
     this.ownColumns = ownColumnsOf(this.name, table, declared, parent?.key)
-    this.columns = parent ? [...parent.columns, ...this.ownColumns.slice(1)] : this.ownColumns
-    this.key = this.columns[0]
+    const key = this.ownColumns.filter(({ primary }) => primary)
+    const added = this.ownColumns.slice(key.length)
+    this.columns = parent ? [...parent.columns, ...added] : this.ownColumns
+    this.key = parent?.key ?? key
+    this.parts = [...(parent?.parts ?? [])]
+    const shared = this.sharesTable ? this.parts.pop() : undefined
+    this.parts.push(
+      shared
+        ? { ...shared, columns: [...shared.columns, ...added] }
+        : { table: this.table, key, columns: this.ownColumns },
+    )
     this.#indexColumns()
     this.discriminator = table.discriminator
       ? this.column(table.discriminator)
       : parent?.discriminator
-    this.discriminatorValue = table.discriminatorValue ?? table.name
+    const { discriminatorValue = this.sharesTable ? this.name : this.table } = table
+    this.discriminatorValue = discriminatorValue
+    if (this.discriminator) this.requireKey('a family of sub-types')
     this.indexes = (table.indexes ?? []).map((index) => ({
       ...index,
       columns: index.columns.map((name) => this.column(name).name),
@@ -77,6 +112,11 @@ export class ModelSchema {
     return declarationsOf(this.type).subtypes.map(schemaOf)
   }
 
+  /** Itself, and its sub-types at any depth. */
+  get family(): ModelSchema[] {
+    return [this, ...this.subtypes.flatMap(({ family }) => family)]
+  }
+
   get relations(): Map<string, RelationSchema> {
     if (this.#relations) return this.#relations
     const declared = inherited(this.type).own.flatMap(({ relations }) => relations)
@@ -84,6 +124,14 @@ export class ModelSchema {
       (relation) => [relation.property, resolveRelation(this, relation)] as const,
     )
     return (this.#relations = new Map([...(this.parent?.relations ?? []), ...own]))
+  }
+
+  /** Its key, for something that cannot do without one. */
+  requireKey(purpose: string): Key {
+    if (this.key.length > 0) return this.key
+    throw new QueryUsageError(
+      `${this.name} has no key, which ${purpose} needs. Name a primaryKey, or choose the rows with ${this.name}.where().`,
+    )
   }
 
   /** By its property, or by its name in the table. */
@@ -120,14 +168,14 @@ export class ModelSchema {
     }
   }
 
-  #findCases(): AnyModel[] {
+  #findCases(): object[] {
     const cases = [
       ...new Set(Object.values(this.type).filter((member) => member instanceof this.type)),
     ]
-    if (new Set(cases.map(({ id }) => id)).size < cases.length)
+    if (new Set(cases.map((one) => Reflect.get(one, 'id'))).size < cases.length)
       throw this.#fault('has two cases with one id.')
     // The ids are fixed in code, and MySQL would renumber a case whose id is 0.
-    this.key.autoIncrement = false
+    this.key[0].autoIncrement = false
     return cases
   }
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { MyelinError } from '../../../kernel/index.js'
 import type { ColumnSchema } from './column.js'
 import type { Declarations } from './declarations.js'
+import type { Key } from './key.js'
 import { camelCase, snakeCase } from './naming.js'
 
 type Declared = Declarations['columns'][number]
@@ -14,40 +15,54 @@ export function ownColumnsOf(
   model: string,
   table: Table,
   declared: Declared[],
-  inheritedKey?: ColumnSchema,
+  inheritedKey?: Key,
 ): ColumnSchema[] {
   // A class may declare again what a plain base class did.
   const columns = new Map(declared.map((column) => [column.property, column]))
+  const find = (written: string) =>
+    columns.get(written) ?? [...columns.values()].find(({ name }) => name === written)
   const take = (written: string, fallback: Omit<Declared, 'name' | 'property'>): Declared => {
-    const found = columns.get(written) ?? [...columns.values()].find(({ name }) => name === written)
+    const found = find(written)
     if (found) columns.delete(found.property)
     return found ?? { ...fallback, property: camelCase(written), name: snakeCase(written) }
   }
 
-  const marked = declared.filter(({ primary }) => primary).map(({ property }) => property)
-  const key = inheritedKey
-    ? { ...inheritedKey, autoIncrement: false, generate: undefined }
-    : asKey(take(table.primaryKey ?? marked[0] ?? 'id', { type: 'int' }))
-  if ([...columns.values()].some(({ primary }) => primary)) {
-    const advice =
-      'Use a column that is unique by itself. If the table has none, mark one of them, and change a row with ' +
-      `${model}.where({ … }).update() or .delete(): a model refuses to change rows that share its key.`
-    throw new MyelinError('E_MODEL', `${model} has two keys, but a key is one column. ${advice}`)
+  const marked = [...columns.values()].filter(({ primary }) => primary)
+  const usual = table.view && !find('id') ? [] : ['id']
+  const names = [table.primaryKey ?? (marked.length ? marked.map((c) => c.property) : usual)].flat()
+  const unknown = names.find((name) => !find(name))
+  if (names.length > 1 && unknown !== undefined) {
+    const reason = `has "${unknown}" in its key, but no such column. Declare it with @Column.`
+    throw new MyelinError('E_MODEL', `${model} ${reason}`)
   }
+  const key = inheritedKey
+    ? inheritedKey.map((column) => ({ ...column, autoIncrement: false, generate: undefined }))
+    : names.map((name) => asKey(take(name, { type: 'int' }), names.length === 1))
+  const stray = [...columns.values()].find(({ primary }) => primary)
+  if (stray) {
+    const reason = `has two keys: "${stray.property}" is marked as primary, but is not in the key of its @Table.`
+    throw new MyelinError('E_MODEL', `${model} ${reason}`)
+  }
+
   const stamps = table.timestamps
     ? ['createdAt', 'updatedAt'].map((name) => take(name, { type: 'datetime' }))
     : []
+  const nullable = table.discriminatorValue === null || undefined
   const discriminator = table.discriminator
-    ? [take(table.discriminator, { type: 'string', index: true })]
+    ? [take(table.discriminator, { type: 'string', index: true, nullable })]
     : []
   const managed = [...discriminator, ...stamps].map((column) => ({ ...column, readOnly: true }))
-  return [key, ...columns.values(), ...managed].map((column) => ({ ...column, table: table.name }))
+  return [...key, ...columns.values(), ...managed].map((column) => ({
+    ...column,
+    table: table.name,
+  }))
 }
 
-function asKey(column: Declared): Declared {
-  const autoIncrement =
-    column.autoIncrement ??
-    (!column.generate && (column.type === 'int' || column.type === 'bigint'))
-  const generate = column.generate ?? (column.type === 'uuid' ? () => randomUUID() : undefined)
+/** A column that is the whole key gets its values by itself, if its type allows. */
+function asKey(column: Declared, isWhole: boolean): Declared {
+  const isNumber = column.type === 'int' || column.type === 'bigint'
+  const autoIncrement = column.autoIncrement ?? (isWhole && isNumber && !column.generate)
+  const isRandom = isWhole && column.type === 'uuid'
+  const generate = column.generate ?? (isRandom ? () => randomUUID() : undefined)
   return { ...column, primary: true, nullable: false, autoIncrement, generate }
 }

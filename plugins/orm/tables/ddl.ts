@@ -1,7 +1,7 @@
 export { precisionOf, scaleOf } from '../dialects/codecs/decimal.js'
 export { dialectOf } from '../dialects/index.js'
 export { lengthOf } from '../dialects/codecs/values.js'
-export { isModelClass } from '../schema/declarations.js'
+export { isModelClass } from '../model/decorators.js'
 export { checkTable } from './check-table.js'
 export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'
 export { constraintName } from './names.js'

@@ -1,6 +1,7 @@
 import { MyelinError } from '../../../kernel/index.js'
 import type { ModelClass } from '../model/model-types.js'
 import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
+import type { Key } from '../schema/key.js'
 import { type ModelSchema, schemaOf } from '../schema/model-schema.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { checkTable } from './check-table.js'
@@ -26,11 +27,11 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
       tables.set(relation.pivot.table, pivotOf(tables, relation))
   }
   for (const table of tables.values())
-    for (const key of table.foreignKeys) ensureIndex(table, key.column)
-  for (const { kind, target, targetColumn, ownerColumn } of relations) {
-    const table = tables.get(tableHolding(target, targetColumn))
-    if (table && (kind === 'hasOne' || kind === 'hasMany')) ensureIndex(table, targetColumn.name)
-    if (kind === 'belongsTo') ensureIndex(tables.get(ownerColumn.table)!, ownerColumn.name)
+    for (const key of table.foreignKeys) ensureIndex(table, key.columns ?? [key.column])
+  for (const { kind, target, targetKey, ownerKey } of relations) {
+    const table = tables.get(tableHolding(target, targetKey))
+    if (table && (kind === 'hasOne' || kind === 'hasMany')) ensureIndex(table, namesOf(targetKey))
+    if (kind === 'belongsTo') ensureIndex(tables.get(ownerKey[0].table)!, namesOf(ownerKey))
   }
   tables.forEach(checkTable)
   return [...tables.values()]
@@ -43,7 +44,7 @@ export function tableNamesOf(model: ModelClass): string[] {
   const { table, parent, relations } = schemaOf(model)
   const pivots = [...relations.values()]
     .filter(({ name }) => !parent?.relations.has(name))
-    .flatMap(({ pivot }) => pivot?.table ?? [])
+    .flatMap(({ pivot }) => (pivot && !pivot.schema ? pivot.table : []))
   return parent?.table === table ? pivots : [table, ...pivots]
 }
 
@@ -53,6 +54,7 @@ function withDependencies(models: readonly ModelClass[]): ModelSchema[] {
     for (const relative of [...schema.lineage, ...schema.subtypes]) found.add(relative)
     for (const { kind, pivot, target } of schema.relations.values())
       if (kind === 'belongsTo' || pivot) found.add(target)
+    for (const { pivot } of schema.relations.values()) if (pivot?.schema) found.add(pivot.schema)
   }
   return [...found]
 }
@@ -68,20 +70,22 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
   const table = tables.get(name) ?? {
     name,
     columns: [],
-    primaryKey: [key.name],
+    primaryKey: namesOf(key),
     indexes: [],
     foreignKeys: [],
   }
   tables.set(name, table)
+  // The rows of the other types in the table have no value for a sub-type's columns.
+  const shared = schema.sharesTable && { nullable: true }
   for (const column of ownColumns) {
     if (!table.columns.some((known) => known.name === column.name))
-      table.columns.push(pick(column, [...SHAPE, ...ROLE]))
-    if (column.name !== key.name && (column.unique || column.index))
+      table.columns.push({ ...pick(column, [...SHAPE, ...ROLE]), ...shared })
+    if (!(column.primary && key.length === 1) && (column.unique || column.index))
       addIndex(table, [column.name], column.unique)
   }
   for (const index of schema.indexes) addIndex(table, index.columns, index.unique, index.name)
   if (parent && parent.table !== name) {
-    addForeignKey(table, key.name, { table: parent.table, column: key.name }, 'cascade')
+    addForeignKey(table, key, { table: parent.table, key }, 'cascade')
   }
   if (cases) {
     table.rows = cases.map((model) =>
@@ -96,70 +100,88 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
  * A sub-type's key is in each table of its lineage. Its own is the one that has only rows of that
  * type.
  */
-function tableHolding(schema: ModelSchema, column: ColumnSchema): string {
-  return column.name === schema.key.name ? schema.table : column.table
+function tableHolding(schema: ModelSchema, key: Key): string {
+  return key.every(({ primary }) => primary) ? schema.table : key[0].table
 }
 
-/** Undefined if the column is not unique, as no foreign key can refer to it then. */
+interface Referred {
+  table: string
+  key: Key
+}
+
+function namesOf(key: Key): string[] {
+  return key.map(({ name }) => name)
+}
+
+/** Undefined if the columns are not unique, as no foreign key can refer to them then. */
 function referenceTo(
   tables: Map<string, TableDefinition>,
   schema: ModelSchema,
-  column: ColumnSchema,
-) {
-  const table = tables.get(tableHolding(schema, column))!
+  key: Key,
+): Referred | undefined {
+  const table = tables.get(tableHolding(schema, key))!
   const keys = [
     table.primaryKey,
     ...table.indexes.filter((index) => index.unique).map((index) => index.columns),
   ]
-  const unique = keys.some((key) => key.length === 1 && key[0] === column.name)
-  return unique ? { table: table.name, column: column.name } : undefined
+  const isUnique = keys.some(
+    (names) => names.length === key.length && key.every(({ name }) => names.includes(name)),
+  )
+  return isUnique ? { table: table.name, key } : undefined
 }
 
 function addBelongsTo(tables: Map<string, TableDefinition>, relation: RelationSchema): void {
-  const { owner, ownerColumn, target, targetColumn, onDelete } = relation
-  const references = referenceTo(tables, target, targetColumn)
-  if (!references) return
-  const place = `${owner.name}.${relation.name}: "${ownerColumn.name}"`
-  if (ownerColumn.type !== targetColumn.type) {
-    const other = `"${references.table}.${references.column}" of type ${targetColumn.type}`
-    throw new MyelinError(
-      'E_TABLE',
-      `${place} is of type ${ownerColumn.type}, but refers to ${other}. Make them alike.`,
-    )
-  }
-  if (onDelete === 'set null' && !ownerColumn.nullable) {
-    throw new MyelinError('E_TABLE', `${place} must be nullable for onDelete: 'set null'.`)
-  }
-  addForeignKey(tables.get(ownerColumn.table)!, ownerColumn.name, references, onDelete)
+  const { owner, ownerKey, target, targetKey, onDelete } = relation
+  const referred = referenceTo(tables, target, targetKey)
+  if (!referred) return
+  ownerKey.forEach((column, at) => {
+    const place = `${owner.name}.${relation.name}: "${column.name}"`
+    const { name, type } = targetKey[at]
+    if (column.type !== type) {
+      const other = `"${referred.table}.${name}" of type ${type}`
+      throw new MyelinError(
+        'E_TABLE',
+        `${place} is of type ${column.type}, but refers to ${other}. Make them alike.`,
+      )
+    }
+    if (onDelete === 'set null' && !column.nullable) {
+      throw new MyelinError('E_TABLE', `${place} must be nullable for onDelete: 'set null'.`)
+    }
+  })
+  addForeignKey(tables.get(ownerKey[0].table)!, ownerKey, referred, onDelete)
 }
 
 function pivotOf(tables: Map<string, TableDefinition>, relation: RelationSchema): TableDefinition {
   const { table: name, ownerKey, targetKey } = relation.pivot!
   const sides = [
-    { key: ownerKey, schema: relation.owner, column: relation.ownerColumn },
-    { key: targetKey, schema: relation.target, column: relation.targetColumn },
+    { key: ownerKey, schema: relation.owner, referredKey: relation.ownerKey },
+    { key: targetKey, schema: relation.target, referredKey: relation.targetKey },
   ]
   // Either end of the relation must give the same table.
-  if (ownerKey > targetKey) sides.reverse()
+  if (namesOf(ownerKey).join() > namesOf(targetKey).join()) sides.reverse()
   const table: TableDefinition = { name, columns: [], primaryKey: [], indexes: [], foreignKeys: [] }
-  for (const { key, schema, column } of sides) {
-    table.columns.push({ ...pick(column, SHAPE), name: key })
-    table.primaryKey.push(key)
-    const references = referenceTo(tables, schema, column)
-    if (references) addForeignKey(table, key, references, 'cascade')
+  for (const { key, schema, referredKey } of sides) {
+    for (const column of key.filter(({ name }) => !table.primaryKey.includes(name))) {
+      table.columns.push(pick(column, SHAPE))
+      table.primaryKey.push(column.name)
+    }
+    const referred = referenceTo(tables, schema, referredKey)
+    if (referred) addForeignKey(table, key, referred, 'cascade')
   }
   return table
 }
 
 function addForeignKey(
   table: TableDefinition,
-  column: string,
-  references: ForeignKeyDefinition['references'],
+  key: Key,
+  referred: Referred,
   onDelete: ForeignKeyDefinition['onDelete'],
 ): void {
-  const name = constraintName(table.name, [column], 'foreign')
+  const name = constraintName(table.name, namesOf(key), 'foreign')
   if (table.foreignKeys.some((key) => key.name === name)) return
-  table.foreignKeys.push({ name, column, references, ...(onDelete && { onDelete }) })
+  const columnsOf = (of: Key) => ({ column: of[0].name, ...(of.length > 1 && { columns: namesOf(of) }) })
+  const references = { table: referred.table, ...columnsOf(referred.key) }
+  table.foreignKeys.push({ name, ...columnsOf(key), references, ...(onDelete && { onDelete }) })
 }
 
 function addIndex(
@@ -173,8 +195,8 @@ function addIndex(
     table.indexes.push({ name, columns, ...(unique && { unique }) })
 }
 
-function ensureIndex(table: TableDefinition, column: string): void {
-  const covered =
-    table.primaryKey[0] === column || table.indexes.some((index) => index.columns[0] === column)
-  if (!covered) addIndex(table, [column])
+function ensureIndex(table: TableDefinition, columns: string[]): void {
+  const covers = (names: string[]) => columns.every((name) => names.slice(0, columns.length).includes(name))
+  if (!covers(table.primaryKey) && !table.indexes.some((index) => covers(index.columns)))
+    addIndex(table, columns)
 }

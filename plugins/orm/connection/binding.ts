@@ -1,0 +1,35 @@
+import { MyelinError } from '../../../kernel/index.js'
+import { ambientDatabase, namedDatabase } from './applications.js'
+import type { ModelSchema } from '../schema/model-schema.js'
+import type { Database } from './database.js'
+
+/** From `Model.useDatabase()`. It holds in every scope, until another application boots. */
+let chosen: Database | undefined
+let lastBooted: Database | undefined
+
+export function bindDatabase(db: Database | undefined): void {
+  chosen = db
+  lastBooted = undefined
+}
+
+export function bindBootedDatabase(db: Database): void {
+  chosen = undefined
+  lastBooted = db
+}
+
+/** The database that holds a model's table. */
+export function databaseFor({ name, database: other }: ModelSchema): Database {
+  const db = other === undefined ? database() : namedDatabase(database(), other)
+  if (db) return db
+  throw new MyelinError('E_NO_DATABASE', `${name} is in the database "${other}", which is not set up.`)
+}
+
+/** The main database of models. */
+export function database(): Database {
+  const db = chosen ?? ambientDatabase() ?? lastBooted
+  if (db) return db
+  throw new MyelinError(
+    'E_NO_DATABASE',
+    'models have no database. Set database.url, or call Model.useDatabase(db).',
+  )
+}

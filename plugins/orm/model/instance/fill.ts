@@ -1,0 +1,31 @@
+import { MyelinError } from '../../../../kernel/index.js'
+import { type Stateful, isStored, schemaOfModel } from './state.js'
+import { fieldsOf } from './values.js'
+
+/** Mass assignment. */
+export function fillModel(model: Stateful, values: unknown): void {
+  const schema = schemaOfModel(model)
+  if (typeof values !== 'object' || values === null || Array.isArray(values)) {
+    throw new MyelinError(
+      'E_MODEL_WRITE',
+      `${schema.name} is filled from an object of values by column.`,
+    )
+  }
+  const fields = fieldsOf(model)
+  const given = values as Record<string, unknown>
+  for (const name of Object.keys(given)) {
+    const column = schema.findColumn(name)
+    const value = given[name]
+    if (value === undefined) continue
+    if (column) {
+      if (!column.readOnly && !(column.primary && isStored(model))) fields[column.property] = value
+      continue
+    }
+    const relation = schema.relations.get(name)
+    if (relation?.kind !== 'belongsTo' || (isStored(model) && relation.ownerKey.every(({ primary }) => primary)))
+      continue
+    // A model cannot have come from a request, but null can.
+    if (value instanceof relation.target.type || (value === null && !relation.ownerKey.some(({ readOnly }) => readOnly)))
+      fields[name] = value
+  }
+}

@@ -1,0 +1,36 @@
+import { catalogOf } from '../../catalog/catalog.js'
+import { databaseFor } from '../../connection/binding.js'
+import { hasHook, runHook } from '../instance/hooks.js'
+import { assertWritable } from './save.js'
+import { type Stateful, isStored, markDeleted, schemaOfModel } from '../instance/state.js'
+import { writeRow } from './write-row.js'
+
+/** Deletes a model's row, with no hooks. Gives false if it was gone already. */
+export async function deleteRow(model: Stateful): Promise<boolean> {
+  const schema = schemaOfModel(model)
+  const db = databaseFor(schema)
+  // The rows of sub-type tables go with their parent's, by their foreign key.
+  const [root] = schema.parts
+  const table = await catalogOf(db).table(root.table)
+  const wasThere = await writeRow(
+    db,
+    root,
+    table,
+    model,
+    (_, dialect) => `DELETE FROM ${dialect.quoteTable(root.table)}`,
+  )
+  markDeleted(db, model)
+  return wasThere
+}
+
+export async function deleteModel(model: Stateful): Promise<boolean> {
+  assertWritable(schemaOfModel(model))
+  if (!isStored(model)) return false
+  if (!hasHook(model, 'beforeDelete', 'afterDelete')) return deleteRow(model)
+  return databaseFor(schemaOfModel(model)).transaction(async () => {
+    await runHook(model, 'beforeDelete')
+    const wasThere = await deleteRow(model)
+    if (wasThere) await runHook(model, 'afterDelete')
+    return wasThere
+  })
+}

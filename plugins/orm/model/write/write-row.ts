@@ -1,0 +1,74 @@
+import { MyelinError } from '../../../../kernel/index.js'
+import { catalogOf } from '../../catalog/catalog.js'
+import { isUniqueIn } from '../../catalog/keys.js'
+import type { StoredTable } from '../../catalog/stored-table.js'
+import type { Database } from '../../connection/database.js'
+import { isTemporal } from '../../dialects/codecs/datetime.js'
+import type { Bind, Dialect } from '../../dialects/dialect.js'
+import { SharedKeyError } from '../../errors/shared-key-error.js'
+import type { ColumnSchema } from '../../schema/column.js'
+import { type Key, keyName, partAt } from '../../schema/key.js'
+import type { TablePart } from '../../schema/model-schema.js'
+import { type Stateful, schemaOfModel, storedKey } from '../instance/state.js'
+import { type WriteSql, countRows, run } from '../../query/run/statements.js'
+
+/**
+ * Runs an UPDATE or a DELETE, which `head` writes up to its WHERE clause, on a model's row in one of
+ * its tables. Gives whether the row was there. It refuses a key that several rows have.
+ */
+export async function writeRow(
+  db: Database,
+  { key, table: name }: TablePart,
+  table: StoredTable,
+  model: Stateful,
+  head: WriteSql,
+): Promise<boolean> {
+  const schema = schemaOfModel(model)
+  schema.requireKey('a change to one model')
+  const value = storedKey(model, key)
+  if (value == null) {
+    throw new MyelinError(
+      'E_MODEL_WRITE',
+      `this ${model.constructor.name} was read without its key. Select "${keyName(key)}".`,
+    )
+  }
+  const write = () =>
+    run(db, (bind, dialect) => `${head(bind, dialect)} WHERE ${keyTest(key, value, bind, dialect)}`)
+  if (findsOneRow(db, table, key)) {
+    const { count } = await write()
+    if (count <= 1) return count === 1
+    catalogOf(db).forget()
+    const cause = `another process has just removed the unique key on "${keyName(key)}"`
+    throw new MyelinError(
+      'E_MODEL_WRITE',
+      `a write to one row of ${name} reached ${count}, because ${cause}.`,
+    )
+  }
+
+  // The rows are counted first too, because MyISAM has no rollback.
+  if ((await countRows(db, key, [value])) > 1) throw new SharedKeyError(schema)
+  return db.transaction(async () => {
+    const { count } = await write()
+    if (count > 1) throw new SharedKeyError(schema)
+    return count > 0
+  })
+}
+
+/** Stored dates that differ in their spelling or their microseconds are read as one. */
+function findsOneRow(db: Database, table: StoredTable, key: Key): boolean {
+  const isBlurred = (column: ColumnSchema) =>
+    isTemporal(column) &&
+    (db.dialect.name === 'sqlite' || table.column(column.name)?.makesIrregularDates)
+  return !key.some(isBlurred) && isUniqueIn(table, key)
+}
+
+function keyTest(key: Key, value: unknown, bind: Bind, dialect: Dialect): string {
+  const tests = key.map((column, at) => {
+    const name = dialect.quote(column.name)
+    const part = partAt(key, value, at)
+    return isTemporal(column) || column.type === 'uuid'
+      ? dialect.compare(column, name, '=', part, bind)
+      : `${name} = ${bind(dialect.encodeOperand(column, part))}`
+  })
+  return tests.join(' AND ')
+}

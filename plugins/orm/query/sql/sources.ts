@@ -1,0 +1,175 @@
+import { suggest } from '../../../../kernel/index.js'
+import type { Dialect } from '../../dialects/dialect.js'
+import { QueryUsageError } from '../../errors/query-usage-error.js'
+import type { ColumnSchema } from '../../schema/column.js'
+import type { ModelSchema } from '../../schema/model-schema.js'
+import type { Pivot, RelationSchema } from '../../schema/relation.js'
+import type { Expression } from '../query-data.js'
+import { type SqlOf, keysEqual, tableAs } from './keys.js'
+
+const PIVOT = 'myelin_pivot'
+
+/** A table of a query. */
+export interface Source {
+  /** What the query's author calls it. */
+  name: string
+  /** What the SQL calls it. */
+  alias: string
+  table: string
+  schema?: ModelSchema
+  /** Whether a left join may fill it with NULLs. */
+  optional?: boolean
+  /**
+   * Whether it stands for a model's tables, which for a sub-type are several, and not for one
+   * joined table.
+   */
+  whole?: boolean
+}
+
+/** A column of a query. Only a model's column has a known type. */
+export interface Field {
+  sql: string
+  source: Source
+  column?: ColumnSchema
+}
+
+/** The model of a table, among those that relations and inheritance lead to from `start`. */
+export function schemaOfTable(start: ModelSchema, table: string): ModelSchema | undefined {
+  const reached = new Set([start])
+  for (const schema of reached) {
+    if (schema.table === table && !schema.sharesTable) return schema
+    for (const { target } of schema.relations.values()) reached.add(target)
+    for (const relative of [...schema.lineage, ...schema.subtypes]) reached.add(relative)
+  }
+  return undefined
+}
+
+/** The tables that one SELECT reads. It turns names into quoted SQL. */
+export class Sources {
+  readonly schema: ModelSchema
+  readonly main: Source
+  /** The pivot table of a relation, once it is joined. */
+  pivot: Source | undefined
+  /** The SQL of a column of the model. */
+  readonly own: SqlOf = (column) => this.sqlOf(column)
+  readonly ofPivot: SqlOf = ({ name }) => this.qualified(PIVOT, name)
+  readonly #dialect: Dialect
+  readonly #all: Source[]
+  readonly #outer?: Sources
+
+  constructor(dialect: Dialect, schema: ModelSchema, name = schema.table, outer?: Sources) {
+    this.schema = schema
+    this.#dialect = dialect
+    this.#outer = outer
+    const taken = outer && schema.lineage.some(({ table }) => outer.#uses(table))
+    const alias = taken ? `myelin_${outer.#depth}` : name
+    this.main = { name, alias, table: schema.table, schema, whole: true }
+    this.#all = [this.main]
+  }
+
+  /** The sources of a subquery, which can also name these. */
+  nested(schema: ModelSchema): Sources {
+    return new Sources(this.#dialect, schema, schema.table, this)
+  }
+
+  add(source: Source): void {
+    if (this.#uses(source.alias)) {
+      throw new QueryUsageError(
+        `The query names "${source.alias}" twice. Give one an alias, as in "${source.table} other".`,
+      )
+    }
+    this.#all.push(source)
+  }
+
+  /** The model's table, joined with its parents'. */
+  get tables(): string {
+    const { schema, main } = this
+    let sql = this.table(schema.table, main.alias)
+    for (const { table, key } of schema.parts.slice(0, -1)) {
+      const on = keysEqual(key, this.own, schema.parts.at(-1)!.key, this.own)
+      sql += ` INNER JOIN ${this.table(table, this.#aliasOf(main, table))} ON ${on}`
+    }
+    return sql
+  }
+
+  /** Joins the pivot table of a relation, if it has one, to the table of its target. */
+  joinPivot({ pivot, targetKey }: RelationSchema): string {
+    if (!pivot) return ''
+    this.pivot = { name: 'pivot', alias: PIVOT, table: pivot.table, schema: pivot.schema }
+    const on = keysEqual(pivot.targetKey, this.ofPivot, targetKey, this.own)
+    return ` INNER JOIN ${this.pivotTable(pivot)} ON ${on}`
+  }
+
+  pivotTable({ table }: Pivot): string {
+    return this.table(table, PIVOT)
+  }
+
+  get ownAliases(): string[] {
+    return this.schema.parts.map(({ table }) => this.#aliasOf(this.main, table))
+  }
+
+  table(table: string, alias: string): string {
+    return tableAs(this.#dialect, table, alias)
+  }
+
+  qualified(alias: string, name: string): string {
+    return `${this.#dialect.quote(alias)}.${this.#dialect.quote(name)}`
+  }
+
+  /** A column of the model, or of another source. */
+  sqlOf(column: ColumnSchema, source = this.main): string {
+    return this.qualified(this.#aliasOf(source, column.table), column.name)
+  }
+
+  source(name: string): Source {
+    const found = this.#find(name)
+    if (found) return found
+    const names = this.#all.map((source) => source.name)
+    throw new QueryUsageError(
+      `The query has no table "${name}", only ${names.join(', ')}.${suggest(name, names)}`,
+    )
+  }
+
+  field({ table, name }: Expression): Field {
+    const source = table === undefined ? this.#holderOf(name) : this.source(table)
+    // A table may have columns that its model does not declare, but a query reaches those of joined
+    // tables only.
+    const column = source.whole ? source.schema?.column(name) : source.schema?.findColumn(name)
+    return {
+      source,
+      column,
+      sql: column ? this.sqlOf(column, source) : this.qualified(source.alias, name),
+    }
+  }
+
+  get #depth(): number {
+    return this.#outer ? this.#outer.#depth + 1 : 1
+  }
+
+  #uses(alias: string): boolean {
+    if (this.ownAliases.includes(alias) || this.#all.some((source) => source.alias === alias))
+      return true
+    return this.#outer !== undefined && this.#outer.#uses(alias)
+  }
+
+  #find(name: string): Source | undefined {
+    const found =
+      this.#all.find((source) => source.name === name) ??
+      // A table in a schema goes by its own name too.
+      this.#all.find((source) => source.name.endsWith(`.${name}`))
+    if (found) return found
+    if (this.schema.parts.slice(0, -1).some(({ table }) => table === name)) return this.main
+    return this.#outer && this.#outer.#find(name)
+  }
+
+  #holderOf(name: string): Source {
+    if (this.schema.findColumn(name)) return this.main
+    const holders = this.#all.filter((source) => source.schema?.findColumn(name))
+    return holders.length === 1 ? holders[0] : this.main
+  }
+
+  #aliasOf(source: Source, table: string): string {
+    if (!source.whole || table === source.table) return source.alias
+    return source.alias === source.table ? table : `${source.alias}_${table}`
+  }
+}

@@ -1,0 +1,18 @@
+import type { Relations } from '../model/relations.js'
+import { eagerLoad } from './load/eager-load.js'
+import { lazyLoad } from './load/lazy-load.js'
+import { loadedValue } from './loaded.js'
+import { relationQuery } from './relation-query.js'
+import { destroyModels } from './write/destroy.js'
+import { hasChangedLinks, saveLinks, takeParentKeys } from './write/save.js'
+
+export const RELATIONS: Relations = {
+  eagerLoad,
+  lazyLoad,
+  loadedValue,
+  query: relationQuery,
+  takeParentKeys,
+  hasChangedLinks,
+  saveLinks,
+  destroy: destroyModels,
+}

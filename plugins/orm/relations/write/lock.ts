@@ -1,0 +1,25 @@
+import { databaseFor } from '../../connection/binding.js'
+import { keyReader, readableList, runByKey } from '../../query/run/statements.js'
+import type { Key } from '../../schema/key.js'
+import type { ModelSchema } from '../../schema/model-schema.js'
+
+// SQLite has one writer at a time. PostgreSQL's weaker lock lets others go on adding rows that
+// refer to these.
+const LOCKS = { sqlite: '', postgres: ' FOR NO KEY UPDATE', mysql: ' FOR UPDATE' }
+
+/**
+ * Makes other writers of these rows wait for the present transaction, and gives the keys of those
+ * that exist.
+ */
+export async function lockRows(
+  schema: ModelSchema,
+  key: Key,
+  values: readonly unknown[],
+): Promise<unknown[]> {
+  const db = databaseFor(schema)
+  const rows = await runByKey(db, key, values, (rows, dialect) => {
+    const order = key.map(({ table, name }) => `${dialect.quote(table)}.${dialect.quote(name)}`)
+    return `SELECT ${readableList(dialect, key)} FROM ${rows()} ORDER BY ${order.join(', ')}${LOCKS[dialect.name]}`
+  })
+  return rows.map(keyReader(db.dialect, key))
+}
