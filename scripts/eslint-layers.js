@@ -28,7 +28,10 @@ export const layers = {
       if (!specifier.startsWith('.')) return
       const { name, level } = placeOf(resolve(dirname(context.filename), specifier))
       if (name !== '..' && level > own.level)
-        context.report({ node, message: `${own.name} is below ${name}, and cannot import from it.` })
+        context.report({
+          node,
+          message: `${own.name} is below ${name}, and cannot import from it.`,
+        })
     })
   },
 }

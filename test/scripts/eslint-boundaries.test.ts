@@ -47,6 +47,19 @@ const CASES = [
     ['Import cycle: plugins/z -> plugins/x -> plugins/y -> plugins/z.'],
   ],
   ['plugins/w/index.ts', `import '../x/index.js'`, []],
+  ['plugins/orm/index.ts', `import './relations/a.js'`, []],
+  ['plugins/orm/relations/a.ts', `import '../tables/a.js'; import '../query/sql/a.js'`, []],
+  [
+    'plugins/orm/query/sql/a.ts',
+    `import '../../schema/a.js'; export type { A } from '../../model/a.js'`,
+    ['query is below model, and cannot import from it.'],
+  ],
+  [
+    'plugins/orm/schema/a.ts',
+    `import '../../../kernel/index.js'; await import('../index.js')`,
+    ['schema is below index, and cannot import from it.'],
+  ],
+  ['plugins/orm/other/a.ts', '', ['Give plugins/orm/other a layer in eslint.config.js.']],
 ]
 
 test("the project's ESLint config enforces the import rules, from any working directory", async () => {

@@ -21,7 +21,10 @@ export function bindBootedDatabase(db: Database): void {
 export function databaseFor({ name, database: other }: ModelSchema): Database {
   const db = other === undefined ? database() : namedDatabase(database(), other)
   if (db) return db
-  throw new MyelinError('E_NO_DATABASE', `${name} is in the database "${other}", which is not set up.`)
+  throw new MyelinError(
+    'E_NO_DATABASE',
+    `${name} is in the database "${other}", which is not set up.`,
+  )
 }
 
 /** The main database of models. */

@@ -2,7 +2,13 @@ import { MyelinError, suggest } from '../../../kernel/index.js'
 import type { AnyModel, ModelClass } from './model-types.js'
 import { stateOf } from './instance/state.js'
 import { COLUMN_TYPES, type ColumnSchema, type ColumnType } from '../schema/column.js'
-import { type TableOptions, declarationsOf, inherited, isDeclaredClass, noteHiddenColumns } from '../schema/declarations.js'
+import {
+  type TableOptions,
+  declarationsOf,
+  inherited,
+  isDeclaredClass,
+  noteHiddenColumns,
+} from '../schema/declarations.js'
 import { snakeCase } from '../schema/naming.js'
 
 export type ColumnOptions = Partial<Omit<ColumnSchema, 'property' | 'table'>>

@@ -87,7 +87,10 @@ export class Model<Id = number> extends Queryable {
   }
 
   /** Destroys the rows with these keys, all or none, and gives their count. */
-  static async destroyMany(this: ModelClass, keys: KeyValue | readonly KeyValue[]): Promise<number> {
+  static async destroyMany(
+    this: ModelClass,
+    keys: KeyValue | readonly KeyValue[],
+  ): Promise<number> {
     const schema = schemaOf(this)
     const { key } = schema
     const values: unknown[] = [keys].flat()

@@ -56,14 +56,10 @@ export function additionOf(
 
 function changeable(schema: ModelSchema, name: string): ColumnSchema {
   const column = schema.column(name)
-  if (
-    column.primary ||
-    schema.lineage.some((type) => type.discriminator?.name === column.name)
-  ) {
+  if (column.primary || schema.lineage.some((type) => type.discriminator?.name === column.name)) {
     throw new QueryUsageError(
       `${schema.name}.${column.property} tells what a row is, so a query cannot change it.`,
     )
   }
   return column
 }
-

@@ -128,7 +128,9 @@ export function changed({ shape, values }: QueryData, change: Change): QueryData
 /** The rows of a query that pass one more test, whatever OR its conditions have. */
 export function narrowed(query: QueryData, testOf: (keep: Keep) => Test): QueryData {
   return changed(query, (keep, { where }) => {
-    const earlier: Link[] = where.length ? [{ or: false, test: { kind: 'group', links: where } }] : []
+    const earlier: Link[] = where.length
+      ? [{ or: false, test: { kind: 'group', links: where } }]
+      : []
     return { where: [...earlier, { or: false, test: testOf(keep) }] }
   })
 }

@@ -54,12 +54,7 @@ export function loadedValue(model: AnyModel, relation: RelationSchema): Relation
 
   const key = keyOf(model, ownerKey)
   if (value !== undefined) {
-    if (
-      value &&
-      key != null &&
-      isSameKey(targetKey, key, keyOf(value, targetKey))
-    )
-      return value
+    if (value && key != null && isSameKey(targetKey, key, keyOf(value, targetKey))) return value
     const note = noteOf(model, relation)
     if (note && isSameKey(targetKey, key, note.key)) return value
   }
@@ -76,7 +71,8 @@ export function isChanged(model: AnyModel, relation: RelationSchema): boolean {
   if (relation.kind === 'belongsTo') {
     return noteOf(model, relation)?.assigned === true && loadedValue(model, relation) !== undefined
   }
-  const members = relation.kind === 'belongsToMany' && (loadedValue(model, relation) as AnyModel[] | undefined)
+  const members =
+    relation.kind === 'belongsToMany' && (loadedValue(model, relation) as AnyModel[] | undefined)
   if (!members) return false
   const linked = noteOf(model, relation)?.linked
   if (!linked) return true

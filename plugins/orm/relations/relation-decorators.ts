@@ -27,9 +27,19 @@ function relationDecorator<Option extends keyof RelationOptions>(
     }
 }
 
-export const BelongsTo = relationDecorator<'foreignKey' | 'ownerKey' | 'onDelete' | 'onUpdate' | 'constraint' | 'index'>('belongsTo')
+export const BelongsTo = relationDecorator<
+  'foreignKey' | 'ownerKey' | 'onDelete' | 'onUpdate' | 'constraint' | 'index'
+>('belongsTo')
 export const HasOne = relationDecorator<'foreignKey' | 'localKey' | 'dependent' | 'index'>('hasOne')
-export const HasMany = relationDecorator<'foreignKey' | 'localKey' | 'dependent' | 'index'>('hasMany')
+export const HasMany = relationDecorator<'foreignKey' | 'localKey' | 'dependent' | 'index'>(
+  'hasMany',
+)
 export const BelongsToMany = relationDecorator<
-  'pivotTable' | 'pivot' | 'foreignPivotKey' | 'relatedPivotKey' | 'parentKey' | 'relatedKey' | 'dependent'
+  | 'pivotTable'
+  | 'pivot'
+  | 'foreignPivotKey'
+  | 'relatedPivotKey'
+  | 'parentKey'
+  | 'relatedKey'
+  | 'dependent'
 >('belongsToMany')

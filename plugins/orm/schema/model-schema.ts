@@ -1,7 +1,14 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
 import type { ColumnSchema } from './column.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
-import { type DeclaredClass, ENUM, type IndexOptions, type TableOptions, declarationsOf, inherited } from './declarations.js'
+import {
+  type DeclaredClass,
+  ENUM,
+  type IndexOptions,
+  type TableOptions,
+  declarationsOf,
+  inherited,
+} from './declarations.js'
 import type { Key } from './key.js'
 import { ownColumnsOf } from './own-columns.js'
 import type { RelationSchema } from './relation.js'
@@ -74,7 +81,9 @@ export class ModelSchema {
       )
     }
     if (parent && (table.discriminatorValue === null || table.database !== undefined))
-      throw this.#fault('is a sub-type, so it can have no database or null discriminator of its own.')
+      throw this.#fault(
+        'is a sub-type, so it can have no database or null discriminator of its own.',
+      )
     this.table = table.name
     this.options = table
     this.database = parent ? parent.database : table.database

@@ -82,7 +82,8 @@ class Resolution {
 
   /** The named columns, or else the model's key. */
   #keyOf(schema: ModelSchema, names: Names): Key {
-    const key = names === undefined ? schema.key : [names].flat().map((n) => this.#column(schema, n))
+    const key =
+      names === undefined ? schema.key : [names].flat().map((n) => this.#column(schema, n))
     if (key.length > 0) return key
     throw this.#refusal(`needs a key, and ${schema.name} has none. Name the column to use.`)
   }

@@ -27,7 +27,7 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
       tables.set(relation.pivot.table, pivotOf(tables, relation))
   }
   for (const table of tables.values())
-    for (const key of table.foreignKeys) ensureIndex(table, key.columns ?? [key.column])
+    for (const key of table.foreignKeys) ensureIndex(table, [key.column])
   for (const { kind, target, targetKey, ownerKey } of relations) {
     const table = tables.get(tableHolding(target, targetKey))
     if (table && (kind === 'hasOne' || kind === 'hasMany')) ensureIndex(table, namesOf(targetKey))
@@ -179,7 +179,10 @@ function addForeignKey(
 ): void {
   const name = constraintName(table.name, namesOf(key), 'foreign')
   if (table.foreignKeys.some((key) => key.name === name)) return
-  const columnsOf = (of: Key) => ({ column: of[0].name, ...(of.length > 1 && { columns: namesOf(of) }) })
+  const columnsOf = (of: Key) => ({
+    column: of[0].name,
+    ...(of.length > 1 && { columns: namesOf(of) }),
+  })
   const references = { table: referred.table, ...columnsOf(referred.key) }
   table.foreignKeys.push({ name, ...columnsOf(key), references, ...(onDelete && { onDelete }) })
 }
@@ -196,7 +199,8 @@ function addIndex(
 }
 
 function ensureIndex(table: TableDefinition, columns: string[]): void {
-  const covers = (names: string[]) => columns.every((name) => names.slice(0, columns.length).includes(name))
+  const covers = (names: string[]) =>
+    columns.every((name) => names.slice(0, columns.length).includes(name))
   if (!covers(table.primaryKey) && !table.indexes.some((index) => covers(index.columns)))
     addIndex(table, columns)
 }

@@ -22,10 +22,16 @@ export function fillModel(model: Stateful, values: unknown): void {
       continue
     }
     const relation = schema.relations.get(name)
-    if (relation?.kind !== 'belongsTo' || (isStored(model) && relation.ownerKey.every(({ primary }) => primary)))
+    if (
+      relation?.kind !== 'belongsTo' ||
+      (isStored(model) && relation.ownerKey.every(({ primary }) => primary))
+    )
       continue
     // A model cannot have come from a request, but null can.
-    if (value instanceof relation.target.type || (value === null && !relation.ownerKey.some(({ readOnly }) => readOnly)))
+    if (
+      value instanceof relation.target.type ||
+      (value === null && !relation.ownerKey.some(({ readOnly }) => readOnly))
+    )
       fields[name] = value
   }
 }

@@ -1,6 +1,7 @@
 import { keyText } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
-import { type Stateful,
+import {
+  type Stateful,
   isChanged,
   schemaOfModel,
   setSiblings,

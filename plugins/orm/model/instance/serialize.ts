@@ -19,9 +19,7 @@ export function serialize(model: Stateful): Record<string, unknown> {
     for (const name of Object.keys(loaded)) {
       const related = relations.loadedValue(model, schemaOfModel(model).relation(name))
       if (related === undefined) continue
-      data[name] = Array.isArray(related)
-        ? related.map(toJson)
-        : related && toJson(related)
+      data[name] = Array.isArray(related) ? related.map(toJson) : related && toJson(related)
     }
   } finally {
     ancestors.pop()

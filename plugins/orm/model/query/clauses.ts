@@ -103,11 +103,15 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   }
 
   groupBy(...columns: OneOrMany<QueryColumn<M> | (keyof Extra & string)>): this {
-    return this.#set({ groups: [...this.data.shape.groups, ...columns.flat().map(grammar.parseColumn)] })
+    return this.#set({
+      groups: [...this.data.shape.groups, ...columns.flat().map(grammar.parseColumn)],
+    })
   }
 
   groupByRaw(sql: string, values?: readonly Operand[]): this {
-    return this.#set((keep, { groups }) => ({ groups: [...groups, grammar.parseRaw(sql, values, keep)] }))
+    return this.#set((keep, { groups }) => ({
+      groups: [...groups, grammar.parseRaw(sql, values, keep)],
+    }))
   }
 
   /** Tests an aggregate, an alias or a grouped column. */
@@ -137,7 +141,9 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   }
 
   orderByRaw(sql: string, values?: readonly Operand[]): this {
-    return this.#set((keep, { orders }) => ({ orders: [...orders, grammar.parseRaw(sql, values, keep)] }))
+    return this.#set((keep, { orders }) => ({
+      orders: [...orders, grammar.parseRaw(sql, values, keep)],
+    }))
   }
 
   limit(count: number): this {

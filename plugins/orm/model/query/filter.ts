@@ -2,10 +2,25 @@ import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { AnyModel, RelatedModel, RelationName, RelationPath } from '../model-types.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import { parseColumn, shown } from '../../query/grammar.js'
-import { type Keep, type QueryData, type Test, changed, emptyQuery } from '../../query/query-data.js'
+import {
+  type Keep,
+  type QueryData,
+  type Test,
+  changed,
+  emptyQuery,
+} from '../../query/query-data.js'
 import { resolvePath } from '../../schema/relation.js'
 import { Condition } from './condition.js'
-import { type Predicate, columnComparison, comparison, every, membership, not, range, raw } from './predicates.js'
+import {
+  type Predicate,
+  columnComparison,
+  comparison,
+  every,
+  membership,
+  not,
+  range,
+  raw,
+} from './predicates.js'
 import type { Operand, Operator, QueryColumn } from './query-types.js'
 
 /** The model at the end of a path of relations. */

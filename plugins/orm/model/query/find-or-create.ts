@@ -18,7 +18,8 @@ export async function findOrCreateModel(
     return (await find()) ?? (await databaseFor(schema).transaction(create))
   } catch (error) {
     // A transaction reads from the primary, which has the winner's row for certain.
-    const winner = error instanceof UniqueConstraintError && (await databaseFor(schema).transaction(find))
+    const winner =
+      error instanceof UniqueConstraintError && (await databaseFor(schema).transaction(find))
     if (winner) return winner
     throw error
   }

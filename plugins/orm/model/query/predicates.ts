@@ -1,5 +1,11 @@
 import { QueryUsageError } from '../../errors/query-usage-error.js'
-import { parseColumn, parseComparison, parseOperator, parseRaw, shown } from '../../query/grammar.js'
+import {
+  parseColumn,
+  parseComparison,
+  parseOperator,
+  parseRaw,
+  shown,
+} from '../../query/grammar.js'
 import { type Expression, type Keep, type Test, allOf, anyOf } from '../../query/query-data.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import type { RelationSchema } from '../../schema/relation.js'
@@ -110,7 +116,9 @@ function relatedTo(relation: RelationSchema, models: readonly unknown[], keep: K
   if (values.length === models.length) return isAmong
   const hasNone: Test[] =
     kind === 'belongsTo'
-      ? ownerKey.map(({ property }) => comparison(parseColumn(property), [null])(keep, relation.owner))
+      ? ownerKey.map(({ property }) =>
+          comparison(parseColumn(property), [null])(keep, relation.owner),
+        )
       : [{ kind: 'not', test: { kind: 'has', relation } }]
   return anyOf(values.length > 0 ? [isAmong, ...hasNone] : hasNone)
 }

@@ -4,7 +4,13 @@ import { QueryUsageError } from '../../errors/query-usage-error.js'
 import { databaseFor } from '../../connection/binding.js'
 import { additionOf, assignmentsOf } from '../../query/assignments.js'
 import { parseColumn, parseCount, parseTerm } from '../../query/grammar.js'
-import { type AggregateName, type QueryData, type QueryShape, changed, firstOf } from '../../query/query-data.js'
+import {
+  type AggregateName,
+  type QueryData,
+  type QueryShape,
+  changed,
+  firstOf,
+} from '../../query/query-data.js'
 import { readAggregate, readRows } from '../../query/run/read.js'
 import { deleteRows, updateRows } from '../../query/run/write.js'
 import { SelectCompiler } from '../../query/sql/compile-select.js'
@@ -16,7 +22,10 @@ import { Clauses } from './clauses.js'
 import { LazyCollection } from './lazy-collection.js'
 import type { Changes, KeyValue, OwnColumn, QueryColumn, Total, ValueOf } from './query-types.js'
 
-const ONE: Partial<QueryShape> = { selection: [{ kind: 'raw', sql: '1 AS myelin_value' }], orders: [] }
+const ONE: Partial<QueryShape> = {
+  selection: [{ kind: 'raw', sql: '1 AS myelin_value' }],
+  orders: [],
+}
 const COUNT = parseTerm('COUNT(*)')
 
 /**
@@ -103,10 +112,11 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
    * batch.
    */
   stream(batchSize = 1000): AsyncGenerator<M & Extra, void> {
-    return streamModels(this.data, this.loads, parseCount('stream', batchSize, 1)) as AsyncGenerator<
-      M & Extra,
-      void
-    >
+    return streamModels(
+      this.data,
+      this.loads,
+      parseCount('stream', batchSize, 1),
+    ) as AsyncGenerator<M & Extra, void>
   }
 
   [Symbol.asyncIterator](): AsyncGenerator<M & Extra, void> {

@@ -1,7 +1,14 @@
 import { databaseFor } from '../../connection/binding.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import { shown } from '../../query/grammar.js'
-import { type QueryData, type Test, allOf, emptyQuery, narrowed, ownColumn } from '../../query/query-data.js'
+import {
+  type QueryData,
+  type Test,
+  allOf,
+  emptyQuery,
+  narrowed,
+  ownColumn,
+} from '../../query/query-data.js'
 import type { ColumnSchema } from '../../schema/column.js'
 import { keyName, partAt } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
@@ -51,7 +58,9 @@ export function checkKey(schema: ModelSchema, value: unknown, method: string): v
         value.every((part) => isPart(part) || typeof part === 'boolean' || part instanceof Date)
   if (isRight) return
   const form = key.length === 1 ? 'as text or a number' : `as a list of ${keyName(key)}`
-  throw new QueryUsageError(`${schema.name}.${method} takes a key ${form}, but got ${shown(value)}.`)
+  throw new QueryUsageError(
+    `${schema.name}.${method} takes a key ${form}, but got ${shown(value)}.`,
+  )
 }
 
 /** A key from a URL may be anything. One that the columns cannot hold is in no row. */

@@ -1,6 +1,12 @@
 import { PageError } from '../../errors/page-error.js'
 import { parseTerm, readCount, shown } from '../../query/grammar.js'
-import { type QueryData, type QueryShape, changed, isGrouped, ownColumn } from '../../query/query-data.js'
+import {
+  type QueryData,
+  type QueryShape,
+  changed,
+  isGrouped,
+  ownColumn,
+} from '../../query/query-data.js'
 import { readAggregate } from '../../query/run/read.js'
 import type { EagerLoad } from '../relations.js'
 import { readModels } from './models.js'
@@ -68,7 +74,8 @@ function stableOrder(shape: QueryShape): QueryShape['orders'] {
   const last = orders.at(-1)
   // An index serves the order only if all of it runs one way.
   const descending = last?.kind === 'order' && last.descending
-  const columns = schema.key.length > 0 ? schema.key : schema.columns.filter((c) => c.type !== 'json')
+  const columns =
+    schema.key.length > 0 ? schema.key : schema.columns.filter((c) => c.type !== 'json')
   const key = columns.map((column) => ownColumn(shape, column))
   const unique = isGrouped(shape) ? shape.groups : shape.distinct ? (shape.selection ?? key) : key
   const ties = unique.filter((by) => by.kind === 'expression').filter((by) => by.name !== '*')

@@ -24,7 +24,10 @@ export async function readColumns(
   const unique = table?.uniqueKeyAmong(key) ?? table?.uniqueKeyAmong([...key, ...others]) ?? []
   const identifying = [...key, ...unique.filter((column) => !key.includes(column))]
   const list = readableList(db.dialect, [...identifying, ...columns])
-  const keys = distinctValues(key, models.map((model) => storedKey(model, key)))
+  const keys = distinctValues(
+    key,
+    models.map((model) => storedKey(model, key)),
+  )
   const rows = await runByKey(db, key, keys, (rows) => `SELECT ${list} FROM ${rows()}`, mode)
 
   const found = rows.map(keyReader(db.dialect, identifying))

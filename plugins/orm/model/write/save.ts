@@ -65,5 +65,7 @@ async function atomically(
   const hasMore =
     hasHook(model, isStored(model) ? 'afterUpdate' : 'afterCreate', 'afterSave') ||
     relations.hasChangedLinks(model)
-  await (hasMore || models.length > 1 || schema.parts.length > 1 ? databaseFor(schema).transaction(write) : write())
+  await (hasMore || models.length > 1 || schema.parts.length > 1
+    ? databaseFor(schema).transaction(write)
+    : write())
 }

@@ -9,7 +9,14 @@ import type { ModelSchema, TablePart } from '../../schema/model-schema.js'
 import { identityOfModel } from '../instance/identity-map.js'
 import { encodeInto } from './insert.js'
 import { readWritten } from '../read/read-columns.js'
-import { type Stateful, isChanged, restoreOnRollback, setStoredValue, storedKey, storedValue } from '../instance/state.js'
+import {
+  type Stateful,
+  isChanged,
+  restoreOnRollback,
+  setStoredValue,
+  storedKey,
+  storedValue,
+} from '../instance/state.js'
 import { fieldsOf, recorder } from '../instance/values.js'
 import { writeRow } from './write-row.js'
 

@@ -55,7 +55,11 @@ export async function readAggregate(query: QueryData, expression: Expression): P
   )
 }
 
-export function namesOf({ cells, raws }: Selection, { columns, rows }: Result, added = 0): string[] {
+export function namesOf(
+  { cells, raws }: Selection,
+  { columns, rows }: Result,
+  added = 0,
+): string[] {
   const names = cells.map((cell) => cell.name)
   if (raws.length === 0 || rows.length === 0) return names
   names.push(...columns.slice(cells.length, columns.length - added))

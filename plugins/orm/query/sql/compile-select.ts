@@ -1,7 +1,15 @@
 import type { Dialect } from '../../dialects/dialect.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import { searchedKey } from '../../schema/relation.js'
-import { type Expression, type QueryData, type QueryShape, type RawSql, isGrouped, isSliced, sliceOf } from '../query-data.js'
+import {
+  type Expression,
+  type QueryData,
+  type QueryShape,
+  type RawSql,
+  isGrouped,
+  isSliced,
+  sliceOf,
+} from '../query-data.js'
 import { ConditionCompiler } from './compile-conditions.js'
 import { type Selection, selectionOf } from './selection.js'
 import { Sources } from './sources.js'
@@ -66,7 +74,8 @@ export class SelectCompiler extends Statement {
     const body = () => this.#body(sources.joinPivot(relation))
     const added = key.length + (isSliced(shape) ? 1 : 0)
     const ownerAt = key.map((_, at) => at - added)
-    if (!isSliced(shape)) return { sql: select + body() + this.#order() + this.#lock(), added, ownerAt }
+    if (!isSliced(shape))
+      return { sql: select + body() + this.#order() + this.#lock(), added, ownerAt }
 
     // The limit and the offset count the rows of each owner.
     const window = `PARTITION BY ${keySql.join(', ')}${this.#order()}`

@@ -46,10 +46,16 @@ export async function fetchRelation(
     const key = keys[index]
     const group = (key !== null && groups.get(identity(key))) || []
     if (isCollection(relation)) {
-      setLoaded(model, relation, [...group], kind === 'belongsToMany' ? { linked: group } : undefined)
+      setLoaded(
+        model,
+        relation,
+        [...group],
+        kind === 'belongsToMany' ? { linked: group } : undefined,
+      )
     } else {
       const related = group[0] ?? null
-      const showsItsKey = kind === 'hasOne' || (related !== null && keyOf(related, targetKey) === key)
+      const showsItsKey =
+        kind === 'hasOne' || (related !== null && keyOf(related, targetKey) === key)
       setLoaded(model, relation, related, showsItsKey ? undefined : { key })
     }
   }

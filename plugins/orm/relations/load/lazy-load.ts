@@ -17,7 +17,7 @@ export async function lazyLoad(model: AnyModel, paths: readonly string[]): Promi
 }
 
 async function loadShared(model: AnyModel, steps: RelationSchema[]): Promise<void> {
-  const siblings = siblingsOf(model)
+  const siblings = siblingsOf(model) as readonly AnyModel[]
   const result = siblings.length > 1 ? siblings : model
   const byPath = runs.get(result) ?? new Map<string, Promise<void>>()
   runs.set(result, byPath)

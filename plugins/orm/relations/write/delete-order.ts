@@ -48,8 +48,8 @@ export async function deleteInOrder(models: AnyModel[], bulks: Batch[]): Promise
     }
     // The tables refer to each other. Emptying a nullable key of rows that are about to go breaks
     // the cycle.
-    const weak = references.find(
-      ({ from, key }) => emptiable(key).every(({ nullable, name }) => nullable && from.schema.findColumn(name)),
+    const weak = references.find(({ from, key }) =>
+      emptiable(key).every(({ nullable, name }) => nullable && from.schema.findColumn(name)),
     )
     if (!weak) return deleteLeavesFirst([...remaining], references)
     await emptyKey(weak.from.rows, weak.key)
@@ -104,7 +104,11 @@ function batchesOf(models: AnyModel[]): Batch[] {
   return [...bySchema(models)].map(([schema, group]) => {
     const { key } = schema
     const keys = group.map((model) => storedKey(model, key))
-    return { schema, models: group, rows: runsOf(key, keys).map((some) => byKey(schema, key, some)) }
+    return {
+      schema,
+      models: group,
+      rows: runsOf(key, keys).map((some) => byKey(schema, key, some)),
+    }
   })
 }
 

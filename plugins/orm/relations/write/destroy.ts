@@ -133,7 +133,10 @@ function dependentsOf(models: AnyModel[]): Dependents[] {
     }
   }
   return [...keys].flatMap(([relation, all]) =>
-    runsOf(relation.ownerKey, distinctValues(relation.ownerKey, all)).map((ownerKeys) => ({ relation, ownerKeys })),
+    runsOf(relation.ownerKey, distinctValues(relation.ownerKey, all)).map((ownerKeys) => ({
+      relation,
+      ownerKeys,
+    })),
   )
 }
 

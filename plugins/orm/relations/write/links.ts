@@ -50,7 +50,10 @@ class BareLinks implements Links {
   }
 
   remove(owners: readonly unknown[], targets?: readonly unknown[]): Promise<unknown> {
-    return run(this.#db, (bind, dialect) => `DELETE FROM ${this.#rows(owners, targets, dialect, bind)}`)
+    return run(
+      this.#db,
+      (bind, dialect) => `DELETE FROM ${this.#rows(owners, targets, dialect, bind)}`,
+    )
   }
 
   async add(owner: unknown, targets: readonly unknown[], values?: object): Promise<void> {
@@ -58,7 +61,9 @@ class BareLinks implements Links {
     const { dialect } = this.#db
     const { table, ownerKey, targetKey } = this.pivot
     const cellsOf = (key: Key, value: unknown) =>
-      key.map((column, at) => [column.name, dialect.encode(column, partAt(key, value, at))] as const)
+      key.map(
+        (column, at) => [column.name, dialect.encode(column, partAt(key, value, at))] as const,
+      )
     // The two keys may share a column, such as that of a tenant.
     const ownerCells = cellsOf(ownerKey, owner)
     const rows = targets.map((target) => new Map([...cellsOf(targetKey, target), ...ownerCells]))
@@ -87,7 +92,12 @@ class BareLinks implements Links {
     return databaseFor(this.relation.target)
   }
 
-  #rows(owners: readonly unknown[], targets: readonly unknown[] | undefined, dialect: Dialect, bind: Bind) {
+  #rows(
+    owners: readonly unknown[],
+    targets: readonly unknown[] | undefined,
+    dialect: Dialect,
+    bind: Bind,
+  ) {
     const { table, ownerKey, targetKey } = this.pivot
     const tests = [keyIn({ dialect, bind }, ownerKey, owners)]
     if (targets) tests.push(keyIn({ dialect, bind }, targetKey, targets))
@@ -124,7 +134,9 @@ class ModelLinks implements Links {
 
   async change(owner: unknown, targets: readonly unknown[], values: object): Promise<void> {
     for (const link of await this.#rows([owner], targets).get()) {
-      const [ownerValue, target] = [this.pivot.ownerKey, this.pivot.targetKey].map((key) => keyOf(link, key))
+      const [ownerValue, target] = [this.pivot.ownerKey, this.pivot.targetKey].map((key) =>
+        keyOf(link, key),
+      )
       fillModel(link, values)
       setKey(link, this.pivot.targetKey, target)
       setKey(link, this.pivot.ownerKey, ownerValue)
@@ -136,6 +148,8 @@ class ModelLinks implements Links {
     const { ownerKey, targetKey } = this.pivot
     const owned = byKey(this.schema, ownerKey, owners)
     if (!targets) return queryWith(owned)
-    return queryWith(narrowed(owned, (keep) => ({ kind: 'keys', key: targetKey, slot: keep(targets) })))
+    return queryWith(
+      narrowed(owned, (keep) => ({ kind: 'keys', key: targetKey, slot: keep(targets) })),
+    )
   }
 }

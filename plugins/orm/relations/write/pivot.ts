@@ -71,7 +71,10 @@ async function store(
 /** The keys that are only wanted, only linked, or both, by what is equal in the pivot table. */
 async function differences(relation: RelationSchema, wanted: readonly unknown[], found: unknown[]) {
   const linked = found.filter((key) => key !== null)
-  const identity = await linkIdentity(relation, relation.pivot!.targetKey, () => [...wanted, ...linked])
+  const identity = await linkIdentity(relation, relation.pivot!.targetKey, () => [
+    ...wanted,
+    ...linked,
+  ])
   const [wantedById, linkedById] = [wanted, linked].map((keys) => {
     const entries = keys.map((key) => [identity(key), key] as const)
     // Writers that take their locks in the same order cannot deadlock.
@@ -93,6 +96,8 @@ export async function linkIdentity(
   valuesOf: () => unknown[],
 ): Promise<(value: unknown) => string> {
   const checked = (value: unknown) => checkedKey(relation, value)
-  const identity = await identityIn(databaseFor(relation.target), key, () => valuesOf().map(checked))
+  const identity = await identityIn(databaseFor(relation.target), key, () =>
+    valuesOf().map(checked),
+  )
   return (value) => identity(checked(value))
 }

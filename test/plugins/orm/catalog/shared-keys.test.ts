@@ -149,14 +149,3 @@ eachDatabase((context) => {
     expect(await Order.query().sum('total')).toBe(3)
   })
 })
-
-test('a model with two keys is told what is safe', () => {
-  @Table('pairs')
-  class Pair extends Model {
-    @Column({ primary: true }) declare left: number
-    @Column({ primary: true }) declare right: number
-  }
-  expect(() => Pair.query()).toThrow(
-    /has two keys.*unique by itself.*Pair\.where\(\{ … \}\)\.update\(\)/,
-  )
-})

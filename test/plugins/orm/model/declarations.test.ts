@@ -19,8 +19,13 @@ test.each([
   [{ a: { type: 'int' }, b: { type: 'int', name: 'a' } }, {}, 'two columns called "a"'],
   [
     { a: { type: 'int', primary: true }, b: { type: 'int', primary: true } },
-    {},
-    'Thing has two keys',
+    { primaryKey: 'a' },
+    'Thing has two keys: "b"',
+  ],
+  [
+    { a: { type: 'int' } },
+    { primaryKey: ['a', 'b'] },
+    'Thing has "b" in its key, but no such column',
   ],
   [
     { title: { type: 'int' } },
