@@ -43,6 +43,7 @@ export type { Dialect, DialectName } from './dialects/dialect.js'
 export type { ColumnDefinition } from './schema/column.js'
 export * as Ddl from './tables/ddl.js'
 export type {
+  CheckDefinition,
   ForeignKeyDefinition,
   IndexDefinition,
   TableDefinition,

@@ -70,7 +70,33 @@ export const withName = (sql: string, from: string, to: string): string =>
 export const isJsonCheck = ({ sql }: Clause): boolean =>
   /^\s*CHECK \(json_valid\(`([^`]|``)*`\)\)\s*$/.test(sql)
 
-function enumIn({ kind, sql }: Clause, backslashes: boolean): ReturnType<typeof enumOf> {
+/** What stands in the first pair of brackets, and what follows them. */
+export function bracketed(sql: string, mysql = false): [inside: string, rest: string] {
+  const pieces = sql.match(mysql ? BACKSLASHED : STANDARD)!
+  const start = pieces.indexOf('(')
+  let depth = 0
+  const end = pieces.findIndex((piece, at) => {
+    depth += Number(piece === '(') - Number(piece === ')')
+    return at > start && depth === 0
+  })
+  return [pieces.slice(start + 1, end).join('').trim(), pieces.slice(end + 1).join('').trim()]
+}
+
+/** The condition of an index of SQLite's, if it is partial. */
+export function whereIn(index: string): string | undefined {
+  const pieces = bracketed(index)[1].match(STANDARD) ?? []
+  const at = pieces.findIndex((piece) => sameName(piece, 'WHERE'))
+  return at < 0 ? undefined : unwrapped(pieces.slice(at + 1).join('').trim())
+}
+
+/** A condition without the brackets around all of it. */
+export function unwrapped(sql: string, mysql = false): string {
+  if (!sql.startsWith('(')) return sql
+  const [inside, rest] = bracketed(sql, mysql)
+  return rest ? sql : unwrapped(inside, mysql)
+}
+
+export function enumIn({ kind, sql }: Clause, backslashes: boolean): ReturnType<typeof enumOf> {
   if (kind !== 'CHECK') return undefined
   const tokens = tokensOf(sql, { backslashes })
   return enumOf(tokens.slice(tokens.findIndex((token) => is(token, 'CHECK')) + 1))

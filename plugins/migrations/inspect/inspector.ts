@@ -1,4 +1,5 @@
 import type {
+  CheckDefinition,
   ColumnDefinition,
   Database,
   ForeignKeyDefinition,
@@ -15,12 +16,28 @@ export interface InspectedColumn extends ColumnDefinition {
   generated?: boolean
 }
 
+export interface InspectedCheck extends CheckDefinition {
+  /** The editor could not drop it and add it again as it is, as with NOT VALID. */
+  hasOptions?: boolean
+}
+
 /**
- * Indexes and foreign keys are sorted by name. Those that a TableDefinition cannot express are left
- * out.
+ * Indexes, foreign keys and checks are sorted by name. Those that a TableDefinition cannot express
+ * are left out. Conditions are in the database's own spelling.
  */
 export interface InspectedTable extends TableDefinition, TableModes {
   columns: InspectedColumn[]
+  /** Without those that make a column an enum. */
+  checks?: InspectedCheck[]
+  /** The checks that make a column an enum, but for those that Myelin wrote for one. */
+  enumChecks?: InspectedCheck[]
+}
+
+/** PostgreSQL's foreign tables count as views: Myelin reads them, and cannot make them. */
+export interface InspectedView extends TableDefinition {
+  columns: InspectedColumn[]
+  view: true
+  materialized?: boolean
 }
 
 /** SQLite's. */
@@ -34,7 +51,7 @@ interface TableModes {
  * each.
  */
 export interface Reference {
-  /** With its schema in front, if that is not in PostgreSQL's search path. */
+  /** As `listTables` names it. */
   table: string
   column: string
   target: string
@@ -55,9 +72,24 @@ export interface NativeColumn {
   values?: string[]
 }
 
-export interface NativeForeignKey extends Omit<ForeignKeyDefinition, 'onDelete'> {
+export interface NativeForeignKey {
+  name: string
+  columns: string[]
+  table: string
+  targets: string[]
   /** As in SQL: "SET NULL". */
-  action: string
+  onDelete: string
+  onUpdate: string
+}
+
+export interface NativeCheck extends InspectedCheck {
+  /** The column that it holds to a list of strings. */
+  listed?: string
+}
+
+export interface NativeView {
+  columns: NativeColumn[]
+  materialized?: boolean
 }
 
 export interface NativeTable extends TableModes {
@@ -65,11 +97,16 @@ export interface NativeTable extends TableModes {
   primaryKey: string[]
   indexes: IndexDefinition[]
   foreignKeys: NativeForeignKey[]
+  checks: NativeCheck[]
 }
 
 /** Reads one kind of database's catalogue. */
 export interface Inspector {
   listTables(db: Database): Promise<string[]>
+  listViews(db: Database): Promise<string[]>
+  /** The name under which a table or a view is listed. */
+  listedName(db: Database, name: string): Promise<string | undefined>
+  readView(db: Database, name: string): Promise<NativeView | undefined>
   readTable(db: Database, name: string): Promise<NativeTable | undefined>
   referencesTo(db: Database, table: string): Promise<Reference[]>
 }

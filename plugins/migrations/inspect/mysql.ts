@@ -1,23 +1,23 @@
-import type { Database, ForeignKeyDefinition } from '../../orm/index.js'
+import type { Database } from '../../orm/index.js'
+import { mysqlConstraints } from './constraints/mysql.js'
 import { type Definition, defaultIn, definitionsOf, isJsonCheck, listOf } from './definitions.js'
 import {
   type Inspector,
   type NativeColumn,
-  type NativeForeignKey,
-  groups,
   select,
   selectReferences,
 } from './inspector.js'
 import { definitionOf } from './mysql-definition.js'
-import { is, literalOf, stringsOf, tokensOf } from './tokens.js'
+import { literalOf, stringsOf, tokensOf } from './tokens.js'
 
 const HERE = 'table_schema = DATABASE() AND table_name = ?'
 const TABLES = `SELECT table_name, VERSION() FROM information_schema.tables
   WHERE table_schema = DATABASE() AND table_type IN ('BASE TABLE', 'SYSTEM VERSIONED')`
 const COLUMNS = `SELECT column_name, column_type, is_nullable, column_default, extra FROM information_schema.columns
   WHERE ${HERE} ORDER BY ordinal_position`
-const INDEXES = `SELECT index_name, non_unique, column_name, sub_part FROM information_schema.statistics
-  WHERE ${HERE} AND index_type IN ('BTREE', 'HASH') ORDER BY seq_in_index`
+const VIEWS = `SELECT table_name, VERSION() FROM information_schema.tables
+  WHERE table_schema = DATABASE() AND table_type = 'VIEW'`
+const NAME = `SELECT table_name FROM information_schema.tables WHERE ${HERE}`
 const REFERENCES = `SELECT table_name, column_name, referenced_column_name, constraint_name
   FROM information_schema.key_column_usage
   WHERE table_schema = DATABASE() AND referenced_table_schema = DATABASE() AND referenced_table_name = ?`
@@ -30,16 +30,24 @@ type ColumnRow = [
   fallback: string | null,
   extra: string,
 ]
-type IndexRow = [
-  name: string,
-  nonUnique: number | string,
-  column: string | null,
-  prefix: number | null,
-]
 
 export const mysql: Inspector = {
   async listTables(db) {
     return (await select<[string]>(db, TABLES)).map(([name]) => name)
+  },
+
+  async listViews(db) {
+    return (await select<[string]>(db, VIEWS)).map(([name]) => name)
+  },
+
+  listedName: async (db, name) => (await select<[string]>(db, NAME, name))[0]?.[0],
+
+  async readView(db, view) {
+    const [found] = await select<[string, string]>(db, `${VIEWS} AND table_name = ?`, view)
+    if (!found) return undefined
+    const rows = await select<ColumnRow>(db, COLUMNS, view)
+    const definitions = rows.map(([column]) => ({ column, clauses: [] }))
+    return { columns: rows.map((row) => nativeColumn(row, definitions, /mariadb/i.test(found[1]))) }
   },
 
   async readTable(db, table) {
@@ -54,41 +62,10 @@ export const mysql: Inspector = {
     for (const { name, default: fallback } of columns) {
       if (fallback?.literal?.includes('?')) fallback.literal = await storedDefault(db, table, name)
     }
-    const parts = await select<IndexRow>(db, INDEXES, table)
-    const indexes = groups(parts).flatMap((index) => {
-      const [[name, nonUnique]] = index
-      const unique = !Number(nonUnique)
-      const isPlain = index.every(([, , column, prefix]) => column !== null && !(unique && prefix))
-      return isPlain && name !== 'PRIMARY'
-        ? [{ name, columns: index.map(([, , column]) => column!), unique }]
-        : []
-    })
-    const foreignKeys = lines.flatMap(foreignKeyOf)
-    const standIns = lines
-      .filter((line) => isStandIn(db, foreignKeys, line))
-      .map((line) => tokensOf(line)[1].text)
-    return {
-      columns,
-      primaryKey: parts.filter(([name]) => name === 'PRIMARY').map(([, , column]) => column!),
-      indexes: indexes.filter(({ name }) => !standIns.includes(name)),
-      foreignKeys,
-    }
+    return { columns, ...(await mysqlConstraints(db, table, lines, definitions)) }
   },
 
   referencesTo: (db, table) => selectReferences(db, REFERENCES, table),
-}
-
-/**
- * InnoDB makes an index of its own for a foreign key that has none, and gives it the key's name.
- */
-export function isStandIn(
-  { dialect }: Database,
-  keys: ForeignKeyDefinition[],
-  line: string,
-): boolean {
-  return keys.some(
-    ({ name, column }) => line === `KEY ${dialect.quote(name)} (${dialect.quote(column)})`,
-  )
 }
 
 function nativeColumn(row: ColumnRow, definitions: Definition[], isMaria: boolean): NativeColumn {
@@ -138,18 +115,4 @@ function storedDefault(db: Database, table: string, column: string): Promise<str
       await db.execute('DROP TEMPORARY TABLE myelin_default')
     }
   })
-}
-
-/**
- * To InnoDB, RESTRICT is the same as no action, and MariaDB does not keep which was written. Both
- * read as no action.
- */
-function foreignKeyOf(line: string): NativeForeignKey[] {
-  const tokens = tokensOf(line, BACKSLASHES)
-  // CONSTRAINT name FOREIGN KEY ( column ) REFERENCES table ( column ) ON DELETE action
-  if (!is(tokens[2], 'FOREIGN') || !is(tokens[6], ')') || !is(tokens[9], '(')) return []
-  const [name, column, table, target] = [1, 5, 8, 10].map((at) => tokens[at].text)
-  const rules = tokens.slice(12).map(({ text }) => text)
-  const action = /ON DELETE (CASCADE|SET NULL)/.exec(rules.join(' '))?.[1] ?? 'NO ACTION'
-  return [{ name, column, references: { table, column: target }, action }]
 }

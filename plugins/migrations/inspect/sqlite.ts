@@ -1,17 +1,17 @@
-import type { Database, IndexDefinition } from '../../orm/index.js'
+import type { Database } from '../../orm/index.js'
+import { sqliteConstraints } from './constraints/sqlite.js'
+import { writtenKeysOf } from './constraints/sqlite-written.js'
 import { type Definition, defaultIn, definitionsOf, listOf, sameName } from './definitions.js'
-import type { Inspector, NativeColumn, NativeForeignKey } from './inspector.js'
-import { groups, select, selectReferences } from './inspector.js'
-import { writtenKeysOf } from './sqlite-keys.js'
+import type { Inspector, NativeColumn } from './inspector.js'
+import { select, selectReferences } from './inspector.js'
 import { is, literalOf, tokensOf } from './tokens.js'
 
 const TABLES = `SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*'`
 const COLUMNS =
   'SELECT name, type, "notnull", dflt_value, pk, hidden FROM pragma_table_xinfo(?) WHERE hidden <> 1 ORDER BY cid'
-const PRIMARY_KEY = 'SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk'
-const INDEXES = `SELECT list.name, list."unique", list.origin, part.name AS part
-  FROM pragma_index_list(?) AS list, pragma_index_info(list.name) AS part WHERE NOT list.partial ORDER BY part.seqno`
-const FOREIGN_KEYS = 'SELECT id, "from", "table", "to", on_delete FROM pragma_foreign_key_list(?)'
+const VIEWS = `SELECT name FROM sqlite_master WHERE type = 'view'`
+const NAME = `SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`
+const KEY_INDEX = `SELECT 1 FROM pragma_index_list(?) WHERE origin = 'pk'`
 const REFERENCES = `SELECT child.name, link."from", part.name AS target, link.id
   FROM sqlite_master AS child, pragma_foreign_key_list(child.name) AS link, pragma_table_xinfo(link."table") AS part
   WHERE child.type = 'table' AND link."table" = ? COLLATE NOCASE
@@ -25,12 +25,22 @@ type ColumnRow = [
   keyPosition: number,
   hidden: number,
 ]
-type IndexRow = [name: string, unique: number, origin: string, column: string | null]
-type KeyRow = [id: number, column: string, table: string, target: string | null, action: string]
 
 export const sqlite: Inspector = {
   async listTables(db) {
     return (await select<[string]>(db, TABLES)).map(([name]) => name)
+  },
+
+  async listViews(db) {
+    return (await select<[string]>(db, VIEWS)).flat()
+  },
+
+  listedName: async (db, name) => (await select<[string]>(db, NAME, name))[0]?.[0],
+
+  async readView(db, name) {
+    if (!(await select(db, `${VIEWS} AND name = ? COLLATE NOCASE`, name)).length) return undefined
+    const rows = await select<ColumnRow>(db, COLUMNS, name)
+    return { columns: rows.map((row) => nativeColumn(row, [], false)) }
   },
 
   async readTable(db, name) {
@@ -38,16 +48,12 @@ export const sqlite: Inspector = {
     if (!written) return undefined
     const { definitions, tail } = written
     const hasMode = (word: string) => tokensOf(tail).some((token) => is(token, word))
-    const primaryKey = await primaryKeyOf(db, name)
-    const indexes = groups(await select<IndexRow>(db, INDEXES, name))
     // A key that has no index is the rowid.
-    const keyIsRowid = !indexes.some(([[, , origin]]) => origin === 'pk')
+    const keyIsRowid = (await select(db, KEY_INDEX, name)).length === 0
     const columns = await select<ColumnRow>(db, COLUMNS, name)
     return {
       columns: columns.map((row) => nativeColumn(row, definitions, keyIsRowid)),
-      primaryKey,
-      indexes: indexes.flatMap(indexOf),
-      foreignKeys: await foreignKeysOf(db, name, definitions),
+      ...(await sqliteConstraints(db, name, definitions)),
       ...(hasMode('STRICT') && { strict: true }),
       ...(hasMode('ROWID') && { withoutRowid: true }),
     }
@@ -69,9 +75,6 @@ async function writtenTable(db: Database, name: string) {
   if (!table) return undefined
   return /^CREATE VIRTUAL/i.test(table[1]) ? { definitions: [], tail: '' } : definitionsOf(table[1])
 }
-
-const primaryKeyOf = async (db: Database, table: string) =>
-  (await select<[string]>(db, PRIMARY_KEY, table)).flat()
 
 function nativeColumn(
   row: ColumnRow,
@@ -99,33 +102,4 @@ function nativeColumn(
       : undefined,
     values: listOf(definitions, name),
   }
-}
-
-function indexOf(parts: IndexRow[]): IndexDefinition[] {
-  const [[name, unique, origin]] = parts
-  const columns = parts.map(([, , , column]) => column)
-  if (origin === 'pk' || !columns.every((column) => column !== null)) return []
-  return [{ name, columns, unique: Boolean(unique) }]
-}
-
-async function foreignKeysOf(
-  db: Database,
-  name: string,
-  definitions: Definition[],
-): Promise<NativeForeignKey[]> {
-  const written = writtenKeysOf(name, definitions)
-  const keys: NativeForeignKey[] = []
-  for (const [[id, column, table, target, action], ...others] of groups(
-    await select<KeyRow>(db, FOREIGN_KEYS, name),
-  )) {
-    const targetColumn = target ?? (await primaryKeyOf(db, table))[0]
-    if (others.length > 0 || !targetColumn) continue
-    keys.push({
-      name: written[id].name,
-      column,
-      references: { table, column: targetColumn },
-      action,
-    })
-  }
-  return keys
 }

@@ -8,11 +8,20 @@ import type { TableDefinition } from './table-definition.js'
 const within = (number: number, least: number, most: number) =>
   Number.isInteger(number) && number >= least && number <= most
 
+const isText = (value: unknown) => typeof value === 'string' && value.trim() !== ''
+
 /** Refuses what only some databases would take, so that it shows on the one used in development. */
 export function checkTable(table: TableDefinition): void {
   const refuse = (problem: string) =>
     new MyelinError('E_TABLE', `Table "${table.name}": ${problem}.`)
-  for (const { name } of [table, ...table.columns, ...table.indexes]) {
+  const { checks = [] } = table
+  for (const check of checks) {
+    if (!isText(check.name) || !isText(check.sql))
+      throw refuse('a check needs a name and its sql, as text that is not empty')
+    if (checks.some((other) => other !== check && other.name === check.name))
+      throw refuse(`two checks have the name "${check.name}"`)
+  }
+  for (const { name } of [table, ...table.columns, ...table.indexes, ...checks]) {
     if (Buffer.byteLength(name) > MAX_NAME_BYTES)
       throw refuse(`the name "${name}" is over ${MAX_NAME_BYTES} bytes long`)
   }
@@ -28,6 +37,8 @@ export function checkTable(table: TableDefinition): void {
     )
     if (stray)
       throw refuse(`the index "${index.name}" names "${stray}", which is not in this table`)
+    if (index.where !== undefined && !isText(index.where))
+      throw refuse(`the "where" of the index "${index.name}" must be SQL, as text that is not empty`)
   }
 }
 

@@ -2,15 +2,25 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { Database } from '../connection/database.js'
 import type { DialectName } from '../dialects/dialect.js'
 import type { ModelClass } from '../model/model-types.js'
+import { withoutExistingSchemas } from './schemas.js'
+import type { TableDefinition } from './table-definition.js'
 import { createTablesSql } from './table-sql.js'
 import { tablesOf } from './tables-of.js'
 
-/** Each gives a row if its database would find a table or a view by the bound name. */
+/**
+ * Each tells whether what its database finds by the bound name is a view, and gives the name that
+ * reaches it. On PostgreSQL, a table with a dot in its own name comes before one in a schema.
+ */
 const FIND_TABLE: Record<DialectName, string> = {
-  sqlite: `SELECT 1 FROM sqlite_master WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`,
-  postgres: `SELECT 1 FROM pg_class WHERE relname = $1 AND pg_table_is_visible(oid) AND relkind IN ('r', 'p', 'v', 'm', 'f')`,
-  mysql:
-    'SELECT 1 FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?',
+  sqlite: `SELECT type = 'view', name FROM sqlite_master
+    WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`,
+  postgres: `SELECT relkind NOT IN ('r', 'p'), nspname || '.' || relname
+    FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND (relname = $1::text AND pg_table_is_visible(pg_class.oid)
+      OR nspname = split_part($1, '.', 1) AND relname = substr($1, length(nspname) + 2))
+    ORDER BY relname = $1 DESC`,
+  mysql: `SELECT table_type = 'VIEW', table_name FROM information_schema.tables
+    WHERE table_schema = DATABASE() AND table_name = ?`,
 }
 
 const POSTGRES_LOCK = `hashtext('myelin:create-tables')`
@@ -25,12 +35,8 @@ export async function createTables(db: Database, models: readonly ModelClass[]):
   const tables = tablesOf(models)
 
   async function createMissing(): Promise<void> {
-    const missing = []
-    for (const table of tables) {
-      const { rows } = await db.execute(FIND_TABLE[dialect.name], [table.name])
-      if (rows.length === 0) missing.push(table)
-    }
-    for (const sql of createTablesSql(dialect, missing)) await db.execute(sql, [])
+    const statements = createTablesSql(dialect, await missingOf(db, tables))
+    for (const sql of await withoutExistingSchemas(db, statements)) await db.execute(sql, [])
   }
 
   if (dialect.name !== 'mysql') {
@@ -56,4 +62,32 @@ export async function createTables(db: Database, models: readonly ModelClass[]):
       await db.execute(`SELECT RELEASE_LOCK(${MYSQL_LOCK})`, [])
     }
   })
+}
+
+async function find(db: Database, table: string) {
+  const [row] = (await db.execute(FIND_TABLE[db.dialect.name], [table])).rows
+  return row && { isView: Boolean(Number(row[0])), name: String(row[1]) }
+}
+
+/** The tables to create. No foreign key can refer to a view. */
+async function missingOf(db: Database, tables: TableDefinition[]): Promise<TableDefinition[]> {
+  const found = new Map<string, Awaited<ReturnType<typeof find>>>()
+  for (const { name } of tables) found.set(name, await find(db, name))
+  const missing = tables.filter(({ name, view }) => !view && !found.get(name))
+  for (const { name, renamedFrom } of missing) {
+    if (!renamedFrom || !(await find(db, renamedFrom))) continue
+    throw new MyelinError(
+      'E_TABLE',
+      `Table "${name}": its rows are still in "${renamedFrom}". Rename that in a migration first.`,
+    )
+  }
+  return missing.map((table) => ({
+    ...table,
+    foreignKeys: table.foreignKeys.flatMap((key) => {
+      const parent = found.get(key.references.table)
+      if (parent?.isView) return []
+      const hasDot = key.references.table.includes('.')
+      return parent && hasDot ? { ...key, references: { ...key.references, table: parent.name } } : key
+    }),
+  }))
 }

@@ -4,9 +4,12 @@ export { lengthOf } from '../dialects/codecs/values.js'
 export { isModelClass } from '../model/decorators.js'
 export { checkTable } from './check-table.js'
 export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'
-export { constraintName } from './names.js'
+export { columnsOf, keyEnds } from './foreign-keys.js'
+export { constraintName, foreignKeyName, indexName } from './names.js'
+export { createSchemaSql, withoutExistingSchemas } from './schemas.js'
 export {
   addForeignKeySql,
+  checkSql,
   createIndexSql,
   createTableSql,
   createTablesSql,

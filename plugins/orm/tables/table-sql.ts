@@ -1,8 +1,11 @@
+import { MyelinError } from '../../../kernel/index.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { EXACT_TEXT } from '../dialects/mysql.js'
 import { lengthOf } from '../dialects/codecs/values.js'
 import { columnSql, enumCheckSql, literalSql } from './column-sql.js'
-import type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from './table-definition.js'
+import { columnsOf } from './foreign-keys.js'
+import { createSchemaSql } from './schemas.js'
+import type { CheckDefinition, ForeignKeyDefinition, IndexDefinition, TableDefinition } from './table-definition.js'
 
 /** InnoDB indexes at most 3,072 bytes, at four to a character. */
 const MYSQL_INDEX_CHARACTERS = 768
@@ -11,10 +14,21 @@ const MYSQL_PREFIX = 191
 const nameList = (dialect: Dialect, names: string[]) =>
   names.map((name) => dialect.quote(name)).join(', ')
 
+/** A comment at its end must not swallow what follows. */
+const conditionSql = (sql: string) => (/--|#/.test(sql) ? `(${sql}\n)` : `(${sql})`)
+
+export function checkSql(dialect: Dialect, { name, sql }: CheckDefinition): string {
+  return `CONSTRAINT ${dialect.quote(name)} CHECK ${conditionSql(sql)}`
+}
+
 export function foreignKeySql(dialect: Dialect, key: ForeignKeyDefinition): string {
-  const target = `${dialect.quote(key.references.table)} (${dialect.quote(key.references.column)})`
-  const action = key.onDelete ? ` ON DELETE ${key.onDelete.toUpperCase()}` : ''
-  return `CONSTRAINT ${dialect.quote(key.name)} FOREIGN KEY (${dialect.quote(key.column)}) REFERENCES ${target}${action}`
+  const { name, references, onDelete, onUpdate } = key
+  return [
+    `CONSTRAINT ${dialect.quote(name)} FOREIGN KEY (${nameList(dialect, columnsOf(key))})`,
+    `REFERENCES ${dialect.quoteTable(references.table)} (${nameList(dialect, columnsOf(references))})`,
+    ...(onDelete ? [`ON DELETE ${onDelete.toUpperCase()}`] : []),
+    ...(onUpdate ? [`ON UPDATE ${onUpdate.toUpperCase()}`] : []),
+  ].join(' ')
 }
 
 export function addForeignKeySql(
@@ -22,7 +36,7 @@ export function addForeignKeySql(
   table: string,
   key: ForeignKeyDefinition,
 ): string {
-  return `ALTER TABLE ${dialect.quote(table)} ADD ${foreignKeySql(dialect, key)}`
+  return `ALTER TABLE ${dialect.quoteTable(table)} ADD ${foreignKeySql(dialect, key)}`
 }
 
 function indexedColumns(dialect: Dialect, table: TableDefinition, index: IndexDefinition): string {
@@ -38,6 +52,19 @@ function indexedColumns(dialect: Dialect, table: TableDefinition, index: IndexDe
   return index.columns.map((name, at) => dialect.quote(name) + prefix(at)).join(', ')
 }
 
+/** MySQL has no partial index. One over all rows finds the same, unless it is unique. */
+function indexBody(dialect: Dialect, table: TableDefinition, index: IndexDefinition): string {
+  const columns = `(${indexedColumns(dialect, table, index)})`
+  if (!index.where) return columns
+  if (dialect.name !== 'mysql') return `${columns} WHERE ${conditionSql(index.where)}`
+  if (!index.unique) return columns
+  throw new MyelinError(
+    'E_TABLE',
+    `Table "${table.name}": the unique index on (${index.columns.join(', ')}) has a "where", which MySQL and MariaDB lack. ` +
+      'Put the unique index on a generated column that is NULL for the other rows.',
+  )
+}
+
 const indexHead = (dialect: Dialect, index: IndexDefinition) =>
   `${index.unique ? 'UNIQUE ' : ''}INDEX ${dialect.quote(index.name)}`
 
@@ -46,12 +73,14 @@ export function createIndexSql(
   table: TableDefinition,
   index: IndexDefinition,
 ): string {
-  return `CREATE ${indexHead(dialect, index)} ON ${dialect.quote(table.name)} (${indexedColumns(dialect, table, index)})`
+  const head = `CREATE ${indexHead(dialect, index)} ON ${dialect.quoteTable(table.name)}`
+  return `${head} ${indexBody(dialect, table, index)}`
 }
 
 /** The statements that create one table, with its indexes, foreign keys and rows. */
 export function createTableSql(dialect: Dialect, table: TableDefinition): string[] {
-  const { name, columns, primaryKey, indexes, foreignKeys, rows } = table
+  const { name, columns, primaryKey, indexes, foreignKeys, checks = [], rows } = table
+  if (table.view) return []
   const mysql = dialect.name === 'mysql'
   const keyDeclared = dialect.name === 'sqlite' && columns.some((column) => column.autoIncrement)
   const parts = columns.map((column) => columnSql(dialect, column))
@@ -61,7 +90,7 @@ export function createTableSql(dialect: Dialect, table: TableDefinition): string
   if (mysql)
     parts.push(
       ...indexes.map(
-        (each) => `${indexHead(dialect, each)} (${indexedColumns(dialect, table, each)})`,
+        (each) => `${indexHead(dialect, each)} ${indexBody(dialect, table, each)}`,
       ),
     )
   parts.push(
@@ -69,11 +98,13 @@ export function createTableSql(dialect: Dialect, table: TableDefinition): string
       .filter(({ type }) => type === 'enum')
       .map((column) => enumCheckSql(dialect, name, column)),
   )
+  parts.push(...checks.map((check) => checkSql(dialect, check)))
   parts.push(...foreignKeys.map((key) => foreignKeySql(dialect, key)))
 
   const options = mysql ? ` ENGINE=InnoDB DEFAULT ${EXACT_TEXT}` : ''
   return [
-    `CREATE TABLE ${dialect.quote(name)} (\n  ${parts.join(',\n  ')}\n)${options}`,
+    ...createSchemaSql(dialect, name),
+    `CREATE TABLE ${dialect.quoteTable(name)} (\n  ${parts.join(',\n  ')}\n)${options}`,
     ...(mysql ? [] : indexes.map((index) => createIndexSql(dialect, table, index))),
     ...(rows?.length ? [insertRowsSql(dialect, table, rows)] : []),
   ]
@@ -91,7 +122,7 @@ export function insertRowsSql(
     return `(${values.map((value, at) => literalSql(dialect, table.columns[at], value ?? null)).join(', ')})`
   })
   const names = table.columns.map((column) => column.name)
-  return `INSERT INTO ${dialect.quote(table.name)} (${nameList(dialect, names)}) VALUES\n  ${tuples.join(',\n  ')}`
+  return `INSERT INTO ${dialect.quoteTable(table.name)} (${nameList(dialect, names)}) VALUES\n  ${tuples.join(',\n  ')}`
 }
 
 /**
@@ -119,5 +150,6 @@ export function createTablesSql(dialect: Dialect, tables: readonly TableDefiniti
   }
 
   tables.forEach(create)
-  return [...statements, ...last]
+  // Tables may share a schema.
+  return [...new Set(statements), ...last]
 }

@@ -12,6 +12,8 @@ export interface Attachment {
   columns: string[]
   /** The schema editor would make it just as it is. */
   isPlain?: boolean
+  /** An index whose build failed, so that it guards and finds nothing. */
+  isInvalid?: boolean
   /** SQLite or Myelin made its name up. */
   isUnnamed?: boolean
   /** A check that holds its column to a list of strings. */

@@ -3,7 +3,7 @@ import { familyOf } from '../column.js'
 import { type Clause, definitionsOf, isEnumCheck, isJsonCheck, isOwnName } from '../definitions.js'
 import { listedIn, mentions, nameOf, sqlOf } from '../definitions.js'
 import { type InspectedTable, select } from '../inspector.js'
-import { isStandIn } from '../mysql.js'
+import { standInSql } from '../constraints/mysql.js'
 import { definitionOf } from '../mysql-definition.js'
 import { is, tokensOf } from '../tokens.js'
 import { type Attachment, checkOf } from './attachment.js'
@@ -57,17 +57,17 @@ function inLine(source: Source, line: string): Attachment[] {
   const { db, table } = source
   const [{ column, clauses }] = definitionsOf(`(${line})`, true).definitions
   if (line.startsWith('`')) return clauses.flatMap((clause) => inColumn(source, column!, clause))
-  const statements = [`ALTER TABLE ${db.dialect.quote(table.name)} ADD ${line}`]
+  const statements = [`ALTER TABLE ${db.dialect.quoteTable(table.name)} ADD ${line}`]
   const [clause] = clauses
   if (clause.kind === 'CHECK') return [{ ...checkIn(table, clause), statements }]
   if (clause.kind === 'FOREIGN') {
     const name = nameOf(clause)
-    const hasOptions =
-      /\)( ON DELETE [A-Z ]+)? ON (UPDATE (CASCADE|SET)|DELETE SET DEFAULT)[A-Z ]*$/.test(line)
+    const hasOptions = / ON \w+ SET DEFAULT[A-Z ]*$/.test(line)
     const isPlain = !hasOptions && table.foreignKeys.some((key) => key.name === name)
     return [{ kind: 'foreign key', name, columns: listedIn(line), isPlain, statements }]
   }
-  const isIndex = /^(\w+ )?KEY `/.test(line) && !isStandIn(db, table.foreignKeys, line)
+  const isStandIn = table.foreignKeys.some((key) => line === standInSql(db, key.name, Ddl.columnsOf(key)))
+  const isIndex = /^(\w+ )?KEY `/.test(line) && !isStandIn
   return isIndex ? [{ ...indexOf(source, line), statements }] : []
 }
 

@@ -3,7 +3,7 @@ import { type InspectedTable, select } from '../inspector.js'
 import { valuesOf } from '../postgres.js'
 import { type Attachment, checkOf } from './attachment.js'
 
-const TABLE = 'quote_ident($1)::regclass'
+const TABLE = '$1::text::regclass'
 const namesSql = (numbers: string) =>
   `to_json(ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = ${TABLE} AND attnum = ANY(${numbers})))::text`
 const usedBySql = (catalog: string, id: string) =>
@@ -11,17 +11,18 @@ const usedBySql = (catalog: string, id: string) =>
     AND refclassid = 'pg_class'::regclass AND refobjid = ${TABLE})`)
 
 const INDEXES = `SELECT relname, ${usedBySql('pg_class', 'indexrelid')}, pg_get_indexdef(indexrelid),
-    'COMMENT ON INDEX ' || quote_ident(relname) || ' IS ' || quote_literal(obj_description(indexrelid, 'pg_class')),
+    'COMMENT ON INDEX ' || indexrelid::regclass || ' IS ' || quote_literal(obj_description(indexrelid, 'pg_class')),
     (SELECT string_agg(pg_get_indexdef(indexrelid, part, false), ', ' ORDER BY part) FROM generate_series(1, indnkeyatts) part),
-    indexprs IS NULL AND reltablespace = 0 AND NOT indisclustered AND NOT indisreplident, 0 = ALL(indkey)
+    indexprs IS NULL AND reltablespace = 0 AND NOT indisclustered AND NOT indisreplident, 0 = ALL(indkey),
+    indisvalid
   FROM pg_index JOIN pg_class ON pg_class.oid = indexrelid WHERE indrelid = ${TABLE}
     AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = indexrelid AND contype IN ('p', 'u', 'x'))`
 const CONSTRAINTS = `SELECT conname, ${namesSql('conkey')}, contype::text,
-    format('ALTER TABLE %I ADD CONSTRAINT %I %s', $1::text, conname, pg_get_constraintdef(oid)),
-    format('COMMENT ON CONSTRAINT %I ON %I IS ', conname, $1::text) || quote_literal(obj_description(oid, 'pg_constraint')),
+    format('ALTER TABLE %s ADD CONSTRAINT %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid)),
+    format('COMMENT ON CONSTRAINT %I ON %s IS ', conname, conrelid::regclass) || quote_literal(obj_description(oid, 'pg_constraint')),
     pg_get_expr(conbin, conrelid),
-    confupdtype = 'a' AND confdeltype <> 'd' AND confmatchtype = 's' AND convalidated AND NOT condeferrable
-      AND cardinality(conkey) = 1 AND pg_table_is_visible(confrelid)
+    confupdtype <> 'd' AND confdeltype <> 'd' AND confmatchtype = 's' AND convalidated AND NOT condeferrable
+      AND to_jsonb(pg_constraint) ->> 'confdelsetcols' IS NULL
   FROM pg_constraint WHERE conrelid = ${TABLE} AND contype IN ('c', 'f', 'u', 'x') AND conparentid = 0`
 /** PostgreSQL follows a rename in each of these, and refuses a drop or a new type. */
 const DEPENDENTS = `SELECT 'view', ev_class::regclass::text, ${usedBySql('pg_rewrite', 'pg_rewrite.oid')} FROM pg_rewrite
@@ -36,7 +37,7 @@ const DEPENDENTS = `SELECT 'view', ev_class::regclass::text, ${usedBySql('pg_rew
 const STATISTICS = `SELECT stxname, ${usedBySql('pg_statistic_ext', 'pg_statistic_ext.oid')}, pg_get_statisticsobjdef(oid)
   FROM pg_statistic_ext WHERE stxrelid = ${TABLE}`
 const ATTRIBUTES = `SELECT attname, CASE WHEN attcollation <> typcollation THEN 'COLLATE ' || attcollation::regcollation END,
-    format('COMMENT ON COLUMN %I.%I IS ', $1::text, attname) || quote_literal(col_description(attrelid, attnum))
+    format('COMMENT ON COLUMN %s.%I IS ', attrelid::regclass, attname) || quote_literal(col_description(attrelid, attnum))
   FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid WHERE attrelid = ${TABLE} AND attnum > 0`
 
 const KINDS: Record<string, Attachment['kind']> = { f: 'foreign key', u: 'index', x: 'constraint' }
@@ -49,6 +50,7 @@ type IndexRow = [
   keys: string,
   isUsual: boolean,
   isComputed: boolean,
+  isValid: boolean,
 ]
 type ConstraintRow = [
   ...Head,
@@ -61,8 +63,9 @@ type ConstraintRow = [
 
 export async function postgresAttachments(
   db: Database,
-  { name: table }: InspectedTable,
+  { name: listed }: InspectedTable,
 ): Promise<Attachment[]> {
+  const table = db.dialect.quoteTable(listed)
   const dependents = await select<[Attachment['kind'], ...Head]>(db, DEPENDENTS, table)
   const statistics = await select<[...Head, string]>(db, STATISTICS, table)
   return [
@@ -83,12 +86,14 @@ export async function postgresAttachments(
   ]
 }
 
-function indexOf([name, columns, sql, comment, keys, isUsual, isComputed]: IndexRow): Attachment {
+function indexOf([name, columns, sql, comment, keys, isUsual, isComputed, isValid]: IndexRow): Attachment {
+  const body = ` USING btree (${keys})`
   return {
     kind: 'index',
     name,
     columns: JSON.parse(columns),
-    isPlain: isUsual && !comment && sql.endsWith(` USING btree (${keys})`),
+    isPlain: isUsual && !comment && (sql.endsWith(body) || sql.includes(`${body} WHERE `)),
+    isInvalid: !isValid,
     blocks: isComputed ? ['drop'] : [],
     statements: comment ? [sql, comment] : [sql],
   }

@@ -10,13 +10,13 @@ import {
   sqlOf,
 } from '../definitions.js'
 import { type InspectedTable, select } from '../inspector.js'
-import { type WrittenKey, writtenKeysOf } from '../sqlite-keys.js'
+import { type WrittenKey, writtenKeysOf } from '../constraints/sqlite-written.js'
 import { is, tokensOf } from '../tokens.js'
 import { type Attachment, checkOf } from './attachment.js'
 
 const OBJECTS = `SELECT type, name, sql FROM sqlite_master
   WHERE sql IS NOT NULL AND (tbl_name = ? COLLATE NOCASE OR type IN ('view', 'trigger'))`
-const KEY_OPTIONS = /\b(UPDATE|MATCH|DEFERRABLE|DEFAULT)\b/i
+const KEY_OPTIONS = /\b(MATCH|DEFERRABLE|DEFAULT)\b/i
 
 type ObjectRow = [type: 'table' | 'index' | 'view' | 'trigger', name: string, sql: string]
 
@@ -42,7 +42,8 @@ export async function sqliteAttachments(
 function indexOf(table: InspectedTable, name: string, sql: string): Attachment {
   const columns = usedIn(table, fromBracket(sql))
   const tokens = tokensOf(sql)
-  const rest = tokens.slice(tokens.findIndex((token) => is(token, '(')))
+  const end = tokens.findIndex((token) => is(token, 'WHERE'))
+  const rest = tokens.slice(tokens.findIndex((token) => is(token, '(')), end < 0 ? undefined : end)
   const isPlain = rest.every(
     (token, at) => at % 2 || ['(', ',', ')'].some((symbol) => is(token, symbol)),
   )
@@ -82,7 +83,7 @@ function foreignKeyOf(
       .map((column) => column.name)
       .filter((own) => columns.some((one) => sameName(one, own))),
     isUnnamed,
-    isPlain: columns.length === 1 && !KEY_OPTIONS.test(keywords.join(' ')),
+    isPlain: !KEY_OPTIONS.test(keywords.join(' ')),
     clause: sqlOf([clause]).replace(/\bFOREIGN\s+KEY\s*\([^]*?\)\s*(?=REFERENCES)/i, ''),
   }
 }

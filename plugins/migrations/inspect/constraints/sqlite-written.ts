@@ -1,6 +1,7 @@
-import { Ddl } from '../../orm/index.js'
-import { type Clause, type Definition, listedIn, nameOf } from './definitions.js'
-import { is, tokensOf } from './tokens.js'
+import { createHash } from 'node:crypto'
+import { Ddl } from '../../../orm/index.js'
+import { type Clause, type Definition, bracketed, listedIn, nameOf } from '../definitions.js'
+import { is, tokensOf } from '../tokens.js'
 
 /** A foreign key as it stands in CREATE TABLE. */
 export interface WrittenKey {
@@ -33,4 +34,10 @@ export function writtenKeysOf(table: string, definitions: Definition[]): Written
     key.name = name
   }
   return keys.reverse()
+}
+
+/** A check that has no name goes by a digest of its condition. */
+export function checkNameOf(clause: Clause): string {
+  if (is(tokensOf(clause.sql)[0], 'CONSTRAINT')) return nameOf(clause)
+  return `check_${createHash('sha256').update(bracketed(clause.sql)[0]).digest('hex').slice(0, 8)}`
 }
