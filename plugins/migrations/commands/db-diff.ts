@@ -2,8 +2,9 @@ import { relative } from 'node:path'
 import { MyelinError } from '../../../kernel/index.js'
 import type { Command, CommandContext } from '../../cli/index.js'
 import { Database, type TableDefinition } from '../../orm/index.js'
-import { diffDatabase } from '../diff/diff-database.js'
+import { type DiffOptions, diffDatabase } from '../diff/diff-database.js'
 import { checkNeeds } from '../diff/needs.js'
+import { Exclusions } from '../exclusions.js'
 import { listTables } from '../inspect/index.js'
 import { ModelTables, type Survey } from '../model-tables.js'
 import { checkAddedColumns, unknownOwner } from '../ownership/checks.js'
@@ -17,6 +18,7 @@ import { Schema } from '../schema.js'
 interface Options {
   check?: boolean
   allowDestructive?: boolean
+  dropTable?: string[]
   plugin?: string
 }
 
@@ -30,6 +32,7 @@ export class DbDiffCommand implements Command<Options> {
   readonly options = {
     '--check': 'write nothing, and fail if they differ',
     '--allow-destructive': 'write changes that drop or narrow data',
+    '--drop-table <tables...>': 'drop these tables, which no model describes any more',
     '--plugin <name>': "compare this plugin's tables, and write the migration in it",
   }
 
@@ -40,7 +43,7 @@ export class DbDiffCommand implements Command<Options> {
         'Name the migration, as in "myelin db:diff create_posts".',
       )
     }
-    const { plugin } = options
+    const { plugin, dropTable: drop = [] } = options
     const root = rootToWriteIn(app, plugin)
     const db = app.container.get(Database)
     const survey = await app.container.get(ModelTables).survey(await listTables(db))
@@ -52,18 +55,22 @@ export class DbDiffCommand implements Command<Options> {
     const isWaiting =
       !options.check && (await areAllWaiting(db, app.container.get(Catalog), pending))
     if (!isWaiting || plugin) checkNonePending(pending)
-    if (!tables.length && ![...survey.declared.values()].flat().length) {
+    if (!tables.length && !drop.length && ![...survey.declared.values()].flat().length) {
       throw new MyelinError('E_DIFF', 'No file in database.model_paths exports a model.')
     }
 
-    if (!options.check) await checkOwnersKnown(db, survey, plugin)
+    const bounds = {
+      exclusions: new Exclusions(app.config.get('migrations.exclude')),
+      declared: tables.map((table) => table.name),
+    }
+    if (!options.check) await checkOwnersKnown(db, survey, plugin, bounds)
     if (!options.check && plugin) await checkAddedColumns(db, survey, plugin)
     const tablesOf = (owner?: string) => tables.filter((table) => owners.get(table.name) === owner)
     const own = tablesOf(plugin)
-    const { up, source, losses } = await diffDatabase(db, own)
+    const { up, source, losses, drops } = await diffDatabase(db, own, { ...bounds, drop })
     const drifts: string[] = []
     for (const other of plugin || isWaiting ? [] : new Set(owners.values())) {
-      if (other) drifts.push(...(await driftOfPlugin(db, other, tablesOf(other))))
+      if (other) drifts.push(...(await driftOfPlugin(db, other, tablesOf(other), bounds)))
     }
 
     if (options.check) {
@@ -89,7 +96,7 @@ export class DbDiffCommand implements Command<Options> {
     const needsTables = plugin ? neededBy(plugin, own, survey) : []
     const path = writeMigration(app, root, name, { ...source, needsTables })
     output.line(`Wrote ${relative(app.root, path)}.`)
-    for (const loss of losses) output.line(`${loss}.`)
+    for (const loss of [...drops, ...losses]) output.line(`${loss}.`)
     for (const { kind, table, column } of up.flatMap(({ need }) => need ?? [])) {
       output.line(
         `"${table}.${column}" is required, so its step runs only where there are ${kind}. See its comment.`,
@@ -116,9 +123,10 @@ async function driftOfPlugin(
   db: Database,
   plugin: string,
   tables: TableDefinition[],
+  bounds: DiffOptions,
 ): Promise<string[]> {
   try {
-    const { up, source } = await diffDatabase(db, tables)
+    const { up, source } = await diffDatabase(db, tables, bounds)
     return up.length ? [[`${driftHead(plugin)} by these steps:`, ...source.up].join('\n  ')] : []
   } catch (error) {
     // A change that db:diff would refuse to write is a difference too.
@@ -128,13 +136,18 @@ async function driftOfPlugin(
 }
 
 /** Refuses if a table that this root has a model for would change, and its owner is in doubt. */
-async function checkOwnersKnown(db: Database, survey: Survey, plugin: string | undefined) {
+async function checkOwnersKnown(
+  db: Database,
+  survey: Survey,
+  plugin: string | undefined,
+  bounds: DiffOptions,
+) {
   for (const table of survey.tables) {
     if (!survey.doubtful.has(table.name)) continue
     if (!survey.declared.get(plugin)!.includes(table.name)) continue
     const owner = survey.owners.get(table.name)!
     // A plugin's migration must also know whether to list the table in `needsTables`.
-    if (plugin === owner || (await driftOfPlugin(db, owner, [table])).length) {
+    if (plugin === owner || (await driftOfPlugin(db, owner, [table], bounds)).length) {
       throw unknownOwner(table.name, owner)
     }
   }

@@ -1,11 +1,30 @@
-import type { Database, TableDefinition } from '../../orm/index.js'
-import { type Attachment, attachmentsOf, inspectTable } from '../inspect/index.js'
+import { type Database, Ddl, type TableDefinition } from '../../orm/index.js'
+import { checkFrom } from '../editor/tables/options.js'
+import { Exclusions } from '../exclusions.js'
+import { type Attachment, type InspectedTable, attachmentsOf } from '../inspect/index.js'
+import { named } from './constraints.js'
 import { diffTables, type TablesDiff } from './diff-tables.js'
+import { Conditions } from './existing/conditions.js'
+import { checkUnreferred, findDropped, restorable } from './existing/dropped-tables.js'
+import { alignPivot, withoutExcluded } from './existing/left-alone.js'
+import { type Bounds, type Located, locate } from './existing/locate.js'
 import { alignColumns } from './hand-made/columns.js'
-import { setIndexesAside, setKeysAside } from './hand-made/constraints.js'
+import { alignPartialIndexes, assumeWhere, setChecksAside } from './hand-made/conditions.js'
 import { checkDependents } from './hand-made/dependents.js'
-import { checkLinks, checkSigns, linksOf, markFollowers } from './hand-made/links.js'
+import { setIndexesAside } from './hand-made/indexes.js'
+import { setKeysAside } from './hand-made/keys.js'
+import { checkLinks, checkSigns, linksOf, markFollowers, referredIn } from './hand-made/links.js'
 import type { TableChange } from './table-change.js'
+
+export interface DiffOptions extends Partial<Bounds> {
+  /** Tables that no model describes, and that the user asked to drop. */
+  drop?: readonly string[]
+}
+
+export interface DatabaseDiff extends TablesDiff {
+  /** What goes with the tables in `drop`. It is not among the `losses`, as it was asked for. */
+  drops: string[]
+}
 
 /**
  * Compares the wanted tables with their namesakes in the database. What no model declares stays, or
@@ -14,49 +33,106 @@ import type { TableChange } from './table-change.js'
 export async function diffDatabase(
   db: Database,
   tables: readonly TableDefinition[],
-): Promise<TablesDiff> {
+  { exclusions = new Exclusions(), declared = [], drop = [] }: DiffOptions = {},
+): Promise<DatabaseDiff> {
   const { dialect } = db
+  const bounds = { exclusions, declared }
+  const located = await locate(db, tables, bounds)
+  const dropped = new Map<string, InspectedTable>()
+  for (const name of drop) {
+    const table = await findDropped(db, name, located, bounds)
+    dropped.set(table.name, table)
+  }
   const found = new Map<TableChange, Attachment[]>()
-  for (const table of tables) {
-    const current = await inspectTable(db, table.name)
-    if (!current) continue
-    if (dialect.name === 'mysql') assumeRestrict(current, table)
-    const attachments = await attachmentsOf(db, current)
-    const change = alignColumns(dialect, current, table, attachments)
-    change.from.rows = table.rows && (await rowsOf(db, change.from))
-    found.set(change, attachments)
+  const wanted = []
+  for (const table of located.wanted) {
+    checkDeclarable(db, table)
+    const compared =
+      located.found.has(table.name) && (await compare(db, table, located, exclusions))
+    if (compared) found.set(compared.change, compared.attachments)
+    wanted.push(compared ? compared.change.to : table)
   }
   const changes = [...found.keys()]
-  const wanted = tables.map((table) => changes.find(({ name }) => name === table.name)?.to ?? table)
 
-  for (const [change, attachments] of found) setKeysAside(changes, change, attachments)
-  const links = await linksOf(db, changes)
+  const handMadeKeys = [...found].map(([change, attachments]) => {
+    const isOutdated = outdatedIn(change, located.wanted)
+    return setKeysAside(change, attachments, { dialect: dialect.name, changes, isOutdated })
+  })
+  const allLinks = await linksOf(db, changes, {
+    ...located,
+    found: new Map([...located.found, ...dropped]),
+  })
+  const links = allLinks.filter(({ table }) => !dropped.has(table))
+  checkUnreferred([...dropped.keys()], links)
   markFollowers(changes, links)
   await checkLinks(db, changes, links)
   if (dialect.name === 'mysql') checkSigns(changes, wanted)
-  for (const [change, attachments] of found) {
-    const referred = links
-      .filter((link) => link.staysInPlace && link.parent === change.name)
-      .map((link) => link.target)
-    setIndexesAside(dialect, change, attachments, referred)
+  for (const [at, [change, attachments]] of [...found].entries()) {
+    setIndexesAside(change, attachments, {
+      dialect,
+      referred: referredIn(links, change.name),
+      handMadeKeys: handMadeKeys[at],
+      isOutdated: outdatedIn(change, located.wanted),
+    })
     checkDependents(change, attachments)
   }
+
   const current = changes.map(({ from }) => from)
-  return diffTables(current, wanted, dialect.name)
+  const drops = []
+  for (const each of dropped.values()) {
+    const { table, lost } = await restorable(db, each)
+    current.push(asModelsNameIt(table, located))
+    drops.push(`Drops the table "${table.name}"`, ...lost)
+  }
+  const diff = diffTables(current, wanted, dialect.name, located.renames)
+  return { ...diff, drops }
+}
+
+/** Refuses now what a migration could not do on this database. */
+function checkDeclarable({ dialect }: Database, table: TableDefinition): void {
+  for (const check of table.checks ?? []) checkFrom(table.name, check)
+  for (const index of table.indexes) if (index.where) Ddl.createIndexSql(dialect, table, index)
+}
+
+/** The change from a table that was found to its model's, in the model's names and spellings. */
+async function compare(
+  db: Database,
+  table: TableDefinition,
+  located: Located,
+  exclusions: Exclusions,
+) {
+  const inspected = located.found.get(table.name)!
+  const attachments = await attachmentsOf(db, inspected)
+  const [current, declared] = alignPivot(
+    withoutExcluded(asModelsNameIt(inspected, located), exclusions),
+    withoutExcluded(table, exclusions),
+  )
+  const change = alignColumns(db.dialect, current, declared, attachments)
+  change.from.rows = table.rows && (await rowsOf(db, { ...change.from, name: inspected.name }))
+  const conditions = new Conditions(db, inspected.name, change)
+  await setChecksAside(change, conditions)
+  if (db.dialect.name === 'mysql') assumeWhere(change)
+  else await alignPartialIndexes(change, conditions)
+  return { change, attachments }
+}
+
+function asModelsNameIt(table: InspectedTable, { modelName }: Located): InspectedTable {
+  const foreignKeys = table.foreignKeys.map((key) => ({
+    ...key,
+    references: { ...key.references, table: modelName(key.references.table) },
+  }))
+  return { ...table, name: modelName(table.name), foreignKeys }
 }
 
 /**
- * MySQL does not tell `restrict` from no action, so a key that reads as no action is whichever is
- * wanted.
+ * A name of Myelin's is given anew when one of its columns is renamed, or when another table needs
+ * it, as one does that takes the old name of this one.
  */
-function assumeRestrict(current: TableDefinition, wanted: TableDefinition): void {
-  for (const key of current.foreignKeys) {
-    if (
-      wanted.foreignKeys.some(({ name, onDelete }) => name === key.name && onDelete === 'restrict')
-    ) {
-      key.onDelete ??= 'restrict'
-    }
-  }
+function outdatedIn(change: TableChange, tables: TableDefinition[]) {
+  const others = tables.filter(({ name }) => name !== change.name)
+  return (name: string, columns: string[]) =>
+    columns.some((column) => change.newName(column) !== column) ||
+    others.some(({ indexes, foreignKeys }) => named(indexes, name) ?? named(foreignKeys, name))
 }
 
 async function rowsOf(
@@ -66,7 +142,7 @@ async function rowsOf(
   const { dialect } = db
   const selected = columns.map((column) => dialect.readable(column, dialect.quote(column.name)))
   const { rows } = await db.execute(
-    `SELECT ${selected.join(', ')} FROM ${dialect.quote(name)} ORDER BY 1`,
+    `SELECT ${selected.join(', ')} FROM ${dialect.quoteTable(name)} ORDER BY 1`,
     [],
   )
   const decoders = columns.map((column) => dialect.decoder(column))

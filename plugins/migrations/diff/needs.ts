@@ -1,5 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
 import type { Database } from '../../orm/index.js'
+import { listedName } from '../inspect/index.js'
 import type { Need, Step } from './step.js'
 
 function explain({ kind, table, column }: Need): string {
@@ -12,9 +13,13 @@ function explain({ kind, table, column }: Need): string {
 export async function checkNeeds(db: Database, steps: readonly Step[]): Promise<void> {
   const problems = []
   for (const need of steps.flatMap((step) => step.need ?? [])) {
+    const rename = steps.find(
+      ({ method, args }) => method === 'renameTable' && args[1] === need.table,
+    )
+    const table = await listedName(db, String(rename?.args[0] ?? need.table))
     const where = need.kind === 'no nulls' ? ` WHERE ${db.dialect.quote(need.column)} IS NULL` : ''
     const { rows } = await db.execute(
-      `SELECT 1 FROM ${db.dialect.quote(need.table)}${where} LIMIT 1`,
+      `SELECT 1 FROM ${db.dialect.quoteTable(table!)}${where} LIMIT 1`,
       [],
     )
     if (rows.length) problems.push(explain(need))

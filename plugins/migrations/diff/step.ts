@@ -2,9 +2,9 @@ import type { DialectName } from '../../orm/index.js'
 import { callSource } from './source.js'
 
 export type StepMethod =
-  | `${'create' | 'drop'}Table`
+  | `${'create' | 'rename' | 'drop'}Table`
   | `${'add' | 'change' | 'rename' | 'drop'}Column`
-  | `${'add' | 'drop'}${'Index' | 'ForeignKey'}`
+  | `${'add' | 'drop'}${'Index' | 'ForeignKey' | 'Check'}`
   | `${'insert' | 'update' | 'delete'}Rows`
   | 'raw'
 

@@ -1,6 +1,6 @@
 import type { ForeignKeyDefinition, TableDefinition } from '../../orm/index.js'
 import { optionsOf } from './columns.js'
-import { foreignKeyOptions, indexOptions } from './constraints.js'
+import { foreignKeyOptions, indexOptions, sameList } from './constraints.js'
 import { type Step, step } from './step.js'
 
 /** Each table after those that it refers to, as far as cycles allow. */
@@ -43,23 +43,24 @@ export function dropSteps(tables: readonly TableDefinition[]): Step[] {
     ...sorted.flatMap((table) =>
       closingKeys(sorted, table).map((key) => step('dropForeignKey', table.name, key.name)),
     ),
-    ...sorted
-      .map(({ name }) => ({ ...step('dropTable', name), loss: `Drops the table "${name}"` }))
-      .reverse(),
+    ...sorted.map(({ name }) => step('dropTable', name)).reverse(),
   ]
 }
 
 function createStep(table: TableDefinition, later: ForeignKeyDefinition[]): Step {
-  const { name, columns, primaryKey, indexes, rows } = table
+  const { name, columns, primaryKey, indexes, checks, rows } = table
+  const inOrder = columns.map((column) => column.name).filter((each) => primaryKey.includes(each))
   const foreignKeys = table.foreignKeys.filter((key) => !later.includes(key))
   return step('createTable', name, {
     columns: Object.fromEntries(
       columns.map((column) => [column.name, optionsOf(column, primaryKey)]),
     ),
+    ...(!sameList(primaryKey, inOrder) && { primaryKey }),
     ...(indexes.length && { indexes: indexes.map((index) => indexOptions(name, index)) }),
     ...(foreignKeys.length && {
       foreignKeys: foreignKeys.map((key) => foreignKeyOptions(name, key)),
     }),
+    ...(checks?.length && { checks: checks.map(({ name, sql }) => ({ name, sql })) }),
     ...(rows?.length && { rows }),
   })
 }

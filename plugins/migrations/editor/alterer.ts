@@ -1,4 +1,9 @@
-import type { Database, ForeignKeyDefinition, IndexDefinition } from '../../orm/index.js'
+import type {
+  CheckDefinition,
+  Database,
+  ForeignKeyDefinition,
+  IndexDefinition,
+} from '../../orm/index.js'
 import type { InspectedColumn, InspectedTable, Reference } from '../inspect/index.js'
 
 /** Runs a statement that changes something, and reports it. */
@@ -40,6 +45,8 @@ export interface Alterer {
   dropIndex(table: InspectedTable, name: string): Promise<void>
   addForeignKey(table: InspectedTable, key: ForeignKeyDefinition): Promise<void>
   dropForeignKey(table: InspectedTable, key: ForeignKeyDefinition): Promise<void>
+  addCheck(table: InspectedTable, check: CheckDefinition): Promise<void>
+  dropCheck(table: InspectedTable, name: string): Promise<void>
 }
 
 export async function textRows(

@@ -101,7 +101,8 @@ async function checkRows(
   const { dialect } = db
   const column = dialect.quote(before.name)
   const finds = async (rest: string) =>
-    (await db.execute(`SELECT 1 FROM ${dialect.quote(table.name)} ${rest} LIMIT 1`)).rows.length > 0
+    (await db.execute(`SELECT 1 FROM ${dialect.quoteTable(table.name)} ${rest} LIMIT 1`)).rows
+      .length > 0
   if (!after.nullable && fill === undefined && (await finds(`WHERE ${column} IS NULL`))) {
     throw refusal(
       table.name,

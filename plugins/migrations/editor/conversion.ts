@@ -94,7 +94,7 @@ export async function stage(db: Database, change: ColumnChange, number: number):
   const column = dialect.quote(before.name)
   const { text, key } = sourceSql(dialect, column)
   const sql = `SELECT ${dialect.readable(before, column)} AS myelin_stored, ${text} AS myelin_text, ${key} AS myelin_key
-    FROM ${dialect.quote(table.name)} WHERE ${column} IS NOT NULL`
+    FROM ${dialect.quoteTable(table.name)} WHERE ${column} IS NOT NULL`
   for await (const { rows } of db.stream(sql)) {
     const pairs = rows.flatMap(([stored, text, key]) => {
       const value = convertOrRefuse(dialect, change, stored)

@@ -1,24 +1,8 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
-import {
-  type ColumnDefinition,
-  Ddl,
-  type DialectName,
-  type ForeignKeyDefinition,
-  type IndexDefinition,
-} from '../../orm/index.js'
+import { type ColumnDefinition, Ddl, type DialectName } from '../../orm/index.js'
 
 export type Row = Record<string, unknown>
 export type ColumnOptions = Omit<ColumnDefinition, 'name' | 'renamedFrom'>
-export type IndexOptions = Omit<IndexDefinition, 'name'> & { name?: string }
-export type ForeignKeyOptions = Omit<ForeignKeyDefinition, 'name'> & { name?: string }
-
-export interface TableOptions {
-  /** Several `primary` columns make one key. */
-  columns: Record<string, ColumnOptions>
-  indexes?: IndexOptions[]
-  foreignKeys?: ForeignKeyOptions[]
-  rows?: Row[]
-}
 
 export interface FillOptions {
   /** For the existing rows that have no value. It does not stay as a default. */
@@ -87,30 +71,4 @@ export function columnFrom(table: string, name: string, options: ColumnOptions):
   const column = { name, ...options }
   Ddl.checkTable({ name: table, columns: [column], primaryKey: [], indexes: [], foreignKeys: [] })
   return column
-}
-
-export function indexFrom(table: string, options: IndexOptions, known: string[]): IndexDefinition {
-  checkOptions(table, 'an index', options, ['columns', 'unique', 'name'])
-  const { columns, unique } = options
-  if (!Array.isArray(columns) || !columns.length)
-    throw refusal(table, 'an index needs a list of columns.')
-  for (const column of columns) checkKnown(table, 'column', column, known)
-  const name = options.name ?? Ddl.constraintName(table, columns, unique ? 'unique' : 'index')
-  checkName(table, name)
-  return { name, columns, unique }
-}
-
-export function foreignKeyFrom(
-  table: string,
-  options: ForeignKeyOptions,
-  known: string[],
-): ForeignKeyDefinition {
-  checkOptions(table, 'a foreign key', options, ['column', 'references', 'onDelete', 'name'])
-  checkOptions(table, '"references"', options.references, ['table', 'column'])
-  checkKnown(table, 'column', options.column, known)
-  if (options.onDelete)
-    checkKnown(table, 'onDelete action', options.onDelete, ['cascade', 'set null', 'restrict'])
-  const name = options.name ?? Ddl.constraintName(table, [options.column], 'foreign')
-  checkName(table, name)
-  return { ...options, name }
 }

@@ -4,7 +4,7 @@ import {
   Ddl,
   type ForeignKeyDefinition,
 } from '../../orm/index.js'
-import type { IndexDefinition } from '../../orm/index.js'
+import type { CheckDefinition, IndexDefinition } from '../../orm/index.js'
 import {
   type InspectedColumn,
   type InspectedTable,
@@ -24,7 +24,7 @@ import { changesType, stagedSql } from './conversion.js'
 import { columnSql, needsCheck, typeSql } from './native.js'
 import { refusal } from './options.js'
 
-const TABLE = 'quote_ident($1)::regclass'
+const TABLE = '$1::text::regclass'
 const CONSTRAINTS = `SELECT conname, pg_get_constraintdef(oid), quote_literal(obj_description(oid, 'pg_constraint'))
   FROM pg_constraint WHERE conrelid = ${TABLE}`
 /** What a change of type puts back to that type's default. Compression came with PostgreSQL 14. */
@@ -39,7 +39,9 @@ const SHARED = `WITH own AS (SELECT attrelid, attnum FROM pg_attribute WHERE att
   WHERE conrelid = attrelid AND contype = 'x' AND attnum = ANY(conkey) AND cardinality(conkey) > 1
   UNION SELECT indexrelid::regclass::text FROM pg_index, pg_depend, own
   WHERE objid = indexrelid AND refobjid = attrelid AND refobjsubid = attnum AND attnum <> ALL(indkey)`
-const SEQUENCE = `SELECT pg_get_serial_sequence(quote_ident($1), $2), attidentity::text FROM pg_attribute
+const INDEX = `SELECT indexrelid::regclass::text FROM pg_index JOIN pg_class ON pg_class.oid = indexrelid
+  WHERE indrelid = ${TABLE} AND relname = $2`
+const SEQUENCE = `SELECT pg_get_serial_sequence($1::text, $2), attidentity::text FROM pg_attribute
   WHERE attrelid = ${TABLE} AND attname = $2`
 
 export class PostgresAlterer implements Alterer {
@@ -62,9 +64,8 @@ export class PostgresAlterer implements Alterer {
   async changeColumns(changes: ColumnChange[], links: Reference[]) {
     const restoring = []
     for (const { table, name } of links) {
-      const [from, key] = [this.#quote(table), this.#quote(name)]
-      for (const [, sql, comment] of await textRows(
-        this.db,
+      const [from, key] = [this.db.dialect.quoteTable(table), this.#quote(name)]
+      for (const [, sql, comment] of await this.#ask(
         `${CONSTRAINTS} AND conname = $2`,
         table,
         name,
@@ -83,13 +84,13 @@ export class PostgresAlterer implements Alterer {
     const [old, next] = [name, to].map((column) =>
       Ddl.constraintName(table.name, [column], 'check'),
     )
-    if ((await textRows(this.db, `${CONSTRAINTS} AND conname = $2`, table.name, old)).length) {
+    if ((await this.#ask(`${CONSTRAINTS} AND conname = $2`, table.name, old)).length) {
       await this.#alter(table.name, `RENAME CONSTRAINT ${this.#quote(old)} TO ${this.#quote(next)}`)
     }
   }
 
   async dropColumn(table: InspectedTable, { name }: InspectedColumn) {
-    const [user] = await textRows(this.db, SHARED, table.name, name)
+    const [user] = await this.#ask(SHARED, table.name, name)
     if (user) throw refusal(table.name, `"${name}" is used by "${user[0]}". Change that first.`)
     await this.#setKey(table.name, newKey(table, name))
     await this.#alter(table.name, `DROP COLUMN ${this.#quote(name)}`)
@@ -100,15 +101,14 @@ export class PostgresAlterer implements Alterer {
   }
 
   async dropIndex(table: InspectedTable, name: string) {
-    const owners = await textRows(
-      this.db,
+    const owners = await this.#ask(
       `${CONSTRAINTS} AND contype = 'u' AND conname = $2`,
       table.name,
       name,
     )
     await (owners.length
       ? this.#dropConstraint(table.name, name)
-      : this.apply(`DROP INDEX ${this.#quote(name)}`))
+      : this.apply(`DROP INDEX ${(await this.#ask(INDEX, table.name, name))[0][0]}`))
   }
 
   addForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
@@ -117,6 +117,14 @@ export class PostgresAlterer implements Alterer {
 
   dropForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
     return this.#dropConstraint(table.name, key.name)
+  }
+
+  addCheck(table: InspectedTable, check: CheckDefinition) {
+    return this.#alter(table.name, `ADD ${Ddl.checkSql(this.db.dialect, check)}`)
+  }
+
+  dropCheck(table: InspectedTable, name: string) {
+    return this.#dropConstraint(table.name, name)
   }
 
   async #change(change: ColumnChange): Promise<void> {
@@ -137,7 +145,7 @@ export class PostgresAlterer implements Alterer {
       await advanceCounter(this.db, table.name, after.name)
     } else if (after.autoIncrement) {
       // The sequence of a SERIAL does not follow its column's type.
-      const [[sequence, identity]] = await textRows(this.db, SEQUENCE, table.name, after.name)
+      const [[sequence, identity]] = await this.#ask(SEQUENCE, table.name, after.name)
       if (sequence && !identity)
         await this.apply(`ALTER SEQUENCE ${sequence} AS ${typeSql(this.db.dialect, after)}`)
     }
@@ -161,8 +169,7 @@ export class PostgresAlterer implements Alterer {
     // instead.
     if (!/^(varchar|character)\b(?!.*\[)/i.test(type)) value += `::${type}`
     if (fill) value = `COALESCE(${value}, ${fill})`
-    const [[collation, storage, compression]] = await textRows(
-      this.db,
+    const [[collation, storage, compression]] = await this.#ask(
       TYPE_SETTINGS,
       table.name,
       after.name,
@@ -188,7 +195,7 @@ export class PostgresAlterer implements Alterer {
 
   async #setKey(table: string, key: string[] | undefined): Promise<void> {
     if (!key) return
-    const [old] = await textRows(this.db, `${CONSTRAINTS} AND contype = 'p'`, table)
+    const [old] = await this.#ask(`${CONSTRAINTS} AND contype = 'p'`, table)
     if (old) await this.#dropConstraint(table, old[0])
     if (key.length) await this.#alter(table, `ADD ${keySql(this.db, key)}`)
   }
@@ -202,7 +209,12 @@ export class PostgresAlterer implements Alterer {
   }
 
   #alter(table: string, sql: string): Promise<void> {
-    return this.apply(`ALTER TABLE ${this.#quote(table)} ${sql}`)
+    return this.apply(`ALTER TABLE ${this.db.dialect.quoteTable(table)} ${sql}`)
+  }
+
+  /** Runs a query of the catalogue whose first value is a table. */
+  #ask(sql: string, table: string, ...values: string[]): Promise<string[][]> {
+    return textRows(this.db, sql, this.db.dialect.quoteTable(table), ...values)
   }
 
   #quote(name: string): string {
@@ -212,9 +224,9 @@ export class PostgresAlterer implements Alterer {
 
 /** Unlike the others, PostgreSQL does not count on from an id that it was given. */
 export async function advanceCounter(db: Database, table: string, column: string): Promise<void> {
-  const sequence = 'pg_get_serial_sequence(quote_ident($1), $2)::regclass'
+  const sequence = 'pg_get_serial_sequence($1::text, $2)::regclass'
   const highest = `MAX(${db.dialect.quote(column)})`
-  const sql = `SELECT setval(${sequence}, ${highest}) FROM ${db.dialect.quote(table)}
+  const sql = `SELECT setval(${sequence}, ${highest}) FROM ${db.dialect.quoteTable(table)}
     HAVING ${highest} > COALESCE(pg_sequence_last_value(${sequence}), 0)`
-  await db.execute(sql, [table, column])
+  await db.execute(sql, [db.dialect.quoteTable(table), column])
 }

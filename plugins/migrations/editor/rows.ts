@@ -34,7 +34,7 @@ export function insertSql(db: Database, table: InspectedTable, row: Row): string
     table,
     Object.fromEntries(Object.entries(row).filter(([, value]) => value !== undefined)),
   )
-  const into = `INSERT INTO ${db.dialect.quote(table.name)}`
+  const into = `INSERT INTO ${db.dialect.quoteTable(table.name)}`
   if (!given.length && db.dialect.name !== 'mysql') return `${into} DEFAULT VALUES`
   return `${into} (${given.map(([name]) => name).join(', ')}) VALUES (${given.map(([, value]) => value).join(', ')})`
 }
@@ -49,7 +49,7 @@ export function whereSql(db: Database, table: InspectedTable, where: Row): strin
 export function updateSql(db: Database, table: InspectedTable, where: Row, values: Row): string {
   const changes = cells(db, table, values).map(([name, value]) => `${name} = ${value}`)
   if (!changes.length) throw refusal(table.name, 'updateRows() needs at least one value.')
-  return `UPDATE ${db.dialect.quote(table.name)} SET ${changes.join(', ')} WHERE ${whereSql(db, table, where)}`
+  return `UPDATE ${db.dialect.quoteTable(table.name)} SET ${changes.join(', ')} WHERE ${whereSql(db, table, where)}`
 }
 
 /**
@@ -57,23 +57,26 @@ export function updateSql(db: Database, table: InspectedTable, where: Row, value
  * would.
  */
 export async function deleteWhere(db: Database, apply: Apply, table: string, where: string) {
-  const quote = (name: string) => db.dialect.quote(name)
+  const { dialect } = db
+  const quoted = (names: string[]) => names.map((name) => dialect.quote(name))
+  const from = `FROM ${dialect.quoteTable(table)} WHERE ${where}`
   const actions: (() => Promise<void>)[] = []
   for (const link of (await enforcesKeys(db)) ? [] : await referencesTo(db, table)) {
     const { foreignKeys } = (await inspectTable(db, link.table))!
-    const action = foreignKeys.find((key) => key.name === link.name)?.onDelete
-    const { rows } = await db.execute(
-      `SELECT quote(${quote(link.target)}) FROM ${quote(table)} WHERE ${where}`,
-    )
+    const key = foreignKeys.find(({ name, column }) => name === link.name && column === link.column)
+    if (!key) continue
+    const [columns, targets] = [key, key.references].map((end) => quoted(Ddl.columnsOf(end)))
+    const { rows } = await db.execute(`SELECT ${targets.map((name) => `quote(${name})`)} ${from}`)
     if (!rows.length) continue
-    const children = `${quote(link.column)} IN (${rows.join(', ')})`
-    if (action === 'cascade') actions.push(() => deleteWhere(db, apply, link.table, children))
-    if (action === 'set null') {
+    const children = `(${columns}) IN (VALUES ${rows.map((row) => `(${row})`)})`
+    if (key.onDelete === 'cascade') actions.push(() => deleteWhere(db, apply, link.table, children))
+    if (key.onDelete === 'set null') {
+      const nulls = columns.map((name) => `${name} = NULL`).join(', ')
       actions.push(() =>
-        apply(`UPDATE ${quote(link.table)} SET ${quote(link.column)} = NULL WHERE ${children}`),
+        apply(`UPDATE ${dialect.quoteTable(link.table)} SET ${nulls} WHERE ${children}`),
       )
     }
   }
-  await apply(`DELETE FROM ${quote(table)} WHERE ${where}`)
+  await apply(`DELETE ${from}`)
   for (const action of actions) await action()
 }

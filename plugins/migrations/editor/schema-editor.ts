@@ -1,50 +1,33 @@
-import { MyelinError, suggest } from '../../../kernel/index.js'
-import { type ColumnDefinition, type Database, Ddl, type DialectName } from '../../orm/index.js'
-import type { ForeignKeyDefinition } from '../../orm/index.js'
+import type { CheckDefinition, ColumnDefinition, Database, DialectName } from '../../orm/index.js'
 import { sameName } from '../inspect/definitions.js'
-import {
-  type InspectedTable,
-  familyOf,
-  inspectTable,
-  listTables,
-  referencesTo,
-} from '../inspect/index.js'
+import { type InspectedTable, familyOf } from '../inspect/index.js'
 import type { Alterer, Apply } from './alterer.js'
 import { atomically } from './atomically.js'
 import { changeColumn } from './change-column.js'
-import {
-  checkKeyName,
-  checkTarget,
-  checkUnreferenced,
-  checkUnused,
-  isUnique,
-} from './dependents.js'
+import { checkUnreferenced, checkUnused } from './dependents.js'
 import { MysqlAlterer } from './mysql/index.js'
 import { addedColumn, redefined } from './native.js'
-import type {
-  ColumnOptions,
-  FillOptions,
-  ForeignKeyOptions,
-  IndexOptions,
-  Row,
-  TableOptions,
-} from './options.js'
-import {
-  checkKnown,
-  checkName,
-  checkOptions,
-  columnFrom,
-  foreignKeyFrom,
-  indexFrom,
-  refusal,
-} from './options.js'
+import type { ColumnOptions, FillOptions, Row } from './options.js'
+import { checkKnown, checkName, checkOptions, columnFrom, refusal } from './options.js'
 import { PostgresAlterer, advanceCounter } from './postgres.js'
 import { columnIn, deleteWhere, insertSql, literal, namesOf, updateSql, whereSql } from './rows.js'
 import { SqliteAlterer } from './sqlite/index.js'
+import { findTable } from './tables/find.js'
+import { checkIndexUnused, checkKeyName, checkTarget } from './tables/keys.js'
+import type {
+  CompositeKeyOptions,
+  ForeignKeyOptions,
+  IndexOptions,
+  TableOptions,
+} from './tables/options.js'
+import { checkFrom, foreignKeyFrom, indexFrom } from './tables/options.js'
+import { createTable, dropTable, renameTable, tableFrom } from './tables/whole-table.js'
 
 export type { ColumnOptions, FillOptions, ForeignKeyOptions, IndexOptions, TableOptions }
 
 const ALTERERS = { sqlite: SqliteAlterer, postgres: PostgresAlterer, mysql: MysqlAlterer }
+
+const checksIn = ({ checks = [], enumChecks = [] }: InspectedTable) => [...checks, ...enumChecks]
 
 /** Changes tables and their rows, in the same way on every database. */
 export class SchemaEditor {
@@ -68,55 +51,22 @@ export class SchemaEditor {
   }
 
   async createTable(name: string, options: TableOptions): Promise<void> {
-    checkName(name, name)
-    checkOptions(name, 'createTable()', options, ['columns', 'indexes', 'foreignKeys', 'rows'])
-    const columns = Object.entries(options.columns ?? {}).map(([column, given]) =>
-      columnFrom(name, column, given),
-    )
-    if (!columns.length) throw refusal(name, 'it needs at least one column.')
-    const names = columns.map((column) => column.name)
-    const table = {
-      name,
-      columns,
-      primaryKey: columns.filter(({ primary }) => primary).map((column) => column.name),
-      indexes: (options.indexes ?? []).map((index) => indexFrom(name, index, names)),
-      foreignKeys: (options.foreignKeys ?? []).map((key) => foreignKeyFrom(name, key, names)),
-    }
-    if (table.primaryKey.length > 1 && columns.some(({ autoIncrement }) => autoIncrement)) {
-      throw refusal(name, 'an autoIncrement column must be the whole primary key.')
-    }
+    const table = tableFrom(name, options)
     const inserts = (options.rows ?? []).map((row) => insertSql(this.#db, table, row))
     await atomically(this.#db, async () => {
-      await this.#checkFree(name)
-      for (const key of table.foreignKeys)
-        await this.#checkTarget(table, columnIn(table, key.column), key)
-      for (const sql of Ddl.createTableSql(this.#db.dialect, table)) await this.#apply(sql)
+      await createTable(this.#db, this.#apply, table)
       await this.#insert(table, inserts)
     })
   }
 
   /** Refuses while another table has a foreign key to it. */
   dropTable(name: string): Promise<void> {
-    return this.#edit(name, async () => {
-      const link = (await referencesTo(this.#db, name)).find(({ table }) => table !== name)
-      if (link)
-        throw refusal(
-          name,
-          `"${link.table}.${link.column}" refers to it. Drop that foreign key first.`,
-        )
-      await this.#apply(`DROP TABLE ${this.#db.dialect.quote(name)}`)
-    })
+    return this.#edit(name, (found) => dropTable(this.#db, this.#apply, found))
   }
 
-  /** Indexes and foreign keys keep their names. */
+  /** Indexes and foreign keys keep their names. On PostgreSQL, it can move to another schema. */
   renameTable(from: string, to: string): Promise<void> {
-    return this.#edit(from, async () => {
-      checkName(from, to)
-      await this.#checkFree(to)
-      await this.#apply(
-        `ALTER TABLE ${this.#db.dialect.quote(from)} RENAME TO ${this.#db.dialect.quote(to)}`,
-      )
-    })
+    return this.#edit(from, (found) => renameTable(this.#db, this.#apply, found, to))
   }
 
   addColumn(
@@ -135,7 +85,7 @@ export class SchemaEditor {
         throw refusal(table, `"${name}" exists already.`)
       if (!hasValue && fill === undefined) {
         const { rows } = await this.#db.execute(
-          `SELECT 1 FROM ${this.#db.dialect.quote(table)} LIMIT 1`,
+          `SELECT 1 FROM ${this.#db.dialect.quoteTable(found.name)} LIMIT 1`,
         )
         if (rows.length)
           throw refusal(table, `its rows need a value for "${name}". Give a default or { fill }.`)
@@ -167,8 +117,10 @@ export class SchemaEditor {
       // MySQL alone needs both ends of a foreign key to be of the very same type.
       const typeHolds =
         this.dialect === 'mysql' ? before.type === after.type : familyOf(before) === familyOf(after)
+      const columns = found.columns.map((column) => (column.name === name ? after : column))
       for (const key of found.foreignKeys) {
-        if (key.column === name) await this.#checkTarget(found, after, key, typeHolds)
+        if (key.column === name && !key.columns)
+          await checkTarget(this.#db, { ...found, columns }, key, typeHolds)
       }
       await changeColumn(this.#db, this.#alterer, { table: found, before, after, fill })
     })
@@ -191,7 +143,7 @@ export class SchemaEditor {
       const column = columnIn(found, name)
       if (found.columns.length === 1)
         throw refusal(table, `"${name}" is its last column. Drop the table instead.`)
-      await checkUnreferenced(this.#db, table, name)
+      await checkUnreferenced(this.#db, found.name, name)
       await checkUnused(this.#db, found, name, 'drop')
       await this.#alterer.dropColumn(found, column)
     })
@@ -207,20 +159,16 @@ export class SchemaEditor {
     return this.#edit(table, async (found) => {
       const names = found.indexes.map((index) => index.name)
       checkKnown(table, 'index', name, names)
-      const { unique, columns } = found.indexes[names.indexOf(name)]
-      const rest = { ...found, indexes: found.indexes.filter((index) => index.name !== name) }
-      if (unique && columns.length === 1 && !isUnique(rest, columns[0]))
-        await checkUnreferenced(this.#db, table, columns[0])
+      await checkIndexUnused(this.#db, found, name)
       await this.#alterer.dropIndex(found, name)
     })
   }
 
-  addForeignKey(table: string, options: ForeignKeyOptions): Promise<void> {
+  addForeignKey(table: string, options: ForeignKeyOptions | CompositeKeyOptions): Promise<void> {
     return this.#edit(table, async (found) => {
       const key = foreignKeyFrom(table, options, namesOf(found))
       await checkKeyName(this.#db, found, key.name)
-      await this.#checkTarget(found, columnIn(found, key.column), key)
-      await this.#alterer.addForeignKey(found, key)
+      await this.#alterer.addForeignKey(found, await checkTarget(this.#db, found, key))
     })
   }
 
@@ -232,25 +180,39 @@ export class SchemaEditor {
     })
   }
 
+  /** Fails if a row does not pass it. */
+  addCheck(table: string, check: CheckDefinition): Promise<void> {
+    return this.#edit(table, (found) => {
+      const { name } = checkFrom(table, check)
+      if (checksIn(found).some((other) => sameName(other.name, name)))
+        throw refusal(table, `"${name}" exists already.`)
+      return this.#alterer.addCheck(found, check)
+    })
+  }
+
+  dropCheck(table: string, name: string): Promise<void> {
+    return this.#edit(table, (found) => {
+      const names = checksIn(found).map((check) => check.name)
+      checkKnown(table, 'check', name, names)
+      return this.#alterer.dropCheck(found, name)
+    })
+  }
+
   async insertRows(table: string, rows: Row[]): Promise<void> {
-    const found = await this.#table(table)
+    const found = await findTable(this.#db, table)
     const inserts = rows.map((row) => insertSql(this.#db, found, row))
     await this.#insert(found, inserts)
   }
 
   /** Each entry of `where` must be equal. An empty one matches all rows. */
   async updateRows(table: string, where: Row, values: Row): Promise<void> {
-    await this.#apply(updateSql(this.#db, await this.#table(table), where, values))
+    await this.#apply(updateSql(this.#db, await findTable(this.#db, table), where, values))
   }
 
   /** Each entry of `where` must be equal. An empty one matches all rows. */
   async deleteRows(table: string, where: Row): Promise<void> {
-    await deleteWhere(
-      this.#db,
-      this.#apply,
-      table,
-      whereSql(this.#db, await this.#table(table), where),
-    )
+    const found = await findTable(this.#db, table)
+    await deleteWhere(this.#db, this.#apply, found.name, whereSql(this.#db, found, where))
   }
 
   /** Runs one statement, with `?` for each value, and gives its rows. */
@@ -261,16 +223,7 @@ export class SchemaEditor {
   }
 
   #edit(table: string, work: (found: InspectedTable) => Promise<void>): Promise<void> {
-    return atomically(this.#db, async () => work(await this.#table(table)))
-  }
-
-  async #table(name: string): Promise<InspectedTable> {
-    const names = await listTables(this.#db)
-    if (names.includes(name)) return (await inspectTable(this.#db, name))!
-    throw new MyelinError(
-      'E_SCHEMA_CHANGE',
-      `There is no table "${name}".${suggest(String(name), names)}`,
-    )
+    return atomically(this.#db, async () => work(await findTable(this.#db, table)))
   }
 
   async #insert(table: InspectedTable, inserts: string[]): Promise<void> {
@@ -283,20 +236,5 @@ export class SchemaEditor {
   #fill(table: string, column: ColumnDefinition, options: FillOptions): string | undefined {
     checkOptions(table, `the last argument for "${column.name}"`, options, ['fill', 'native'])
     return options.fill == null ? undefined : literal(this.#db, table, column, options.fill)
-  }
-
-  async #checkFree(name: string): Promise<void> {
-    if ((await listTables(this.#db)).includes(name)) throw refusal(name, 'it exists already.')
-  }
-
-  async #checkTarget(
-    table: InspectedTable,
-    column: ColumnDefinition,
-    key: ForeignKeyDefinition,
-    typeHolds = false,
-  ) {
-    const parent =
-      key.references.table === table.name ? table : await this.#table(key.references.table)
-    checkTarget(table, column, key, parent, typeHolds)
   }
 }

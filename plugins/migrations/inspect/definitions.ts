@@ -79,14 +79,30 @@ export function bracketed(sql: string, mysql = false): [inside: string, rest: st
     depth += Number(piece === '(') - Number(piece === ')')
     return at > start && depth === 0
   })
-  return [pieces.slice(start + 1, end).join('').trim(), pieces.slice(end + 1).join('').trim()]
+  return [
+    pieces
+      .slice(start + 1, end)
+      .join('')
+      .trim(),
+    pieces
+      .slice(end + 1)
+      .join('')
+      .trim(),
+  ]
 }
 
 /** The condition of an index of SQLite's, if it is partial. */
 export function whereIn(index: string): string | undefined {
   const pieces = bracketed(index)[1].match(STANDARD) ?? []
   const at = pieces.findIndex((piece) => sameName(piece, 'WHERE'))
-  return at < 0 ? undefined : unwrapped(pieces.slice(at + 1).join('').trim())
+  return at < 0
+    ? undefined
+    : unwrapped(
+        pieces
+          .slice(at + 1)
+          .join('')
+          .trim(),
+      )
 }
 
 /** A condition without the brackets around all of it. */

@@ -1,14 +1,28 @@
 import { type Database, Ddl, type DialectName, type ForeignKeyDefinition } from '../../orm/index.js'
 import { columnOf } from './column.js'
 import { isOwnName } from './definitions.js'
-import type { InspectedColumn, InspectedTable, InspectedView, Inspector, NativeCheck, NativeForeignKey, Reference } from './inspector.js'
+import type {
+  InspectedColumn,
+  InspectedTable,
+  InspectedView,
+  Inspector,
+  NativeCheck,
+  NativeForeignKey,
+  Reference,
+} from './inspector.js'
 import { mysql } from './mysql.js'
 import { postgres } from './postgres.js'
 import { sqlite } from './sqlite.js'
 
 export { type Attachment, attachmentsOf, describe } from './attachments/index.js'
 export { familyOf, readAs, strictTypeOf, withoutList } from './column.js'
-export type { InspectedCheck, InspectedColumn, InspectedTable, InspectedView, Reference } from './inspector.js'
+export type {
+  InspectedCheck,
+  InspectedColumn,
+  InspectedTable,
+  InspectedView,
+  Reference,
+} from './inspector.js'
 
 const INSPECTORS: Record<DialectName, Inspector> = { sqlite, postgres, mysql }
 const ACTIONS = ['cascade', 'set null', 'restrict'] as const
@@ -63,7 +77,11 @@ export async function inspectTable(
     columns,
     primaryKey,
     indexes: indexes
-      .map(({ unique, where, ...index }) => ({ ...index, ...(unique && { unique }), ...(where && { where }) }))
+      .map(({ unique, where, ...index }) => ({
+        ...index,
+        ...(unique && { unique }),
+        ...(where && { where }),
+      }))
       .sort(byName),
     foreignKeys: foreignKeys.map(foreignKeyOf).sort(byName),
     ...checksOf(checks, columns),

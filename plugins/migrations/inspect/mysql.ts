@@ -1,12 +1,7 @@
 import type { Database } from '../../orm/index.js'
 import { mysqlConstraints } from './constraints/mysql.js'
 import { type Definition, defaultIn, definitionsOf, isJsonCheck, listOf } from './definitions.js'
-import {
-  type Inspector,
-  type NativeColumn,
-  select,
-  selectReferences,
-} from './inspector.js'
+import { type Inspector, type NativeColumn, select, selectReferences } from './inspector.js'
 import { definitionOf } from './mysql-definition.js'
 import { literalOf, stringsOf, tokensOf } from './tokens.js'
 

@@ -17,7 +17,7 @@ const TABLE_CALL = new RegExp(
 /** The name of the only parameter, or an empty one if there is none. */
 const PARAMETER = /^(?:async\s+)?(\w+)\s*=>|^[\w\s]*\(\s*(\w*)\s*\)/
 /** The editor's members that need no closer look: any other may create a table. */
-const PLAIN_MEMBER = String.raw`\s*\.(?:dialect\b|\w+(?:Table|Column|Index|ForeignKey|Rows)\()`
+const PLAIN_MEMBER = String.raw`\s*\.(?:dialect\b|\w+(?:Table|Column|Index|ForeignKey|Check|Rows)\()`
 
 /**
  * Reads the code of each `up`, in the order given. The record does not say who created a table, and

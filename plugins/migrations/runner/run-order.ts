@@ -1,7 +1,7 @@
 import { MyelinError } from '../../../kernel/index.js'
 import type { Database } from '../../orm/index.js'
 import type { Migration } from '../define-migration.js'
-import { listTables } from '../inspect/index.js'
+import { listedName } from '../inspect/index.js'
 import type { Catalog } from './catalog.js'
 import { pluginOf } from './names.js'
 
@@ -59,11 +59,10 @@ async function nextToRun(
 ): Promise<{ plugin: string | undefined } | { faults: string[] }> {
   const plugins = [...queues.keys()].filter((plugin) => plugin !== undefined)
   const faults: string[] = []
-  let tables: string[] | undefined
   for (const [plugin, [[name, { needsTables = [] }]]] of queues) {
     if (plugin && plugins.some((other) => catalog.requires(plugin, other))) continue
-    if (needsTables.length) tables ??= await listTables(db)
-    const missing = needsTables.find((table) => !tables!.includes(table))
+    let missing: string | undefined
+    for (const table of needsTables) if (!(await listedName(db, table))) missing ??= table
     if (missing === undefined) return { plugin }
     faults.push(`${name} needs the table "${missing}", which no migration has created.`)
   }

@@ -38,7 +38,9 @@ export function checkTable(table: TableDefinition): void {
     if (stray)
       throw refuse(`the index "${index.name}" names "${stray}", which is not in this table`)
     if (index.where !== undefined && !isText(index.where))
-      throw refuse(`the "where" of the index "${index.name}" must be SQL, as text that is not empty`)
+      throw refuse(
+        `the "where" of the index "${index.name}" must be SQL, as text that is not empty`,
+      )
   }
 }
 

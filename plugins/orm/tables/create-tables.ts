@@ -87,7 +87,9 @@ async function missingOf(db: Database, tables: TableDefinition[]): Promise<Table
       const parent = found.get(key.references.table)
       if (parent?.isView) return []
       const hasDot = key.references.table.includes('.')
-      return parent && hasDot ? { ...key, references: { ...key.references, table: parent.name } } : key
+      return parent && hasDot
+        ? { ...key, references: { ...key.references, table: parent.name } }
+        : key
     }),
   }))
 }

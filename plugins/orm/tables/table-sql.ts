@@ -5,7 +5,12 @@ import { lengthOf } from '../dialects/codecs/values.js'
 import { columnSql, enumCheckSql, literalSql } from './column-sql.js'
 import { columnsOf } from './foreign-keys.js'
 import { createSchemaSql } from './schemas.js'
-import type { CheckDefinition, ForeignKeyDefinition, IndexDefinition, TableDefinition } from './table-definition.js'
+import type {
+  CheckDefinition,
+  ForeignKeyDefinition,
+  IndexDefinition,
+  TableDefinition,
+} from './table-definition.js'
 
 /** InnoDB indexes at most 3,072 bytes, at four to a character. */
 const MYSQL_INDEX_CHARACTERS = 768
@@ -89,9 +94,7 @@ export function createTableSql(dialect: Dialect, table: TableDefinition): string
   // MySQL cannot roll DDL back, so there one statement makes the whole table.
   if (mysql)
     parts.push(
-      ...indexes.map(
-        (each) => `${indexHead(dialect, each)} ${indexBody(dialect, table, each)}`,
-      ),
+      ...indexes.map((each) => `${indexHead(dialect, each)} ${indexBody(dialect, table, each)}`),
     )
   parts.push(
     ...columns

@@ -12,6 +12,7 @@ const DROP_FIRST = 'Drop that in a migration of your own first, and create it an
 export function checkDependents(change: TableChange, attachments: Attachment[]): void {
   const hasSteps = ({ kind, name }: Attachment) =>
     (kind === 'index' && change.from.indexes.some((index) => index.name === name)) ||
+    (kind === 'check' && change.from.checks?.some((check) => check.name === name)) ||
     (kind === 'foreign key' && change.from.foreignKeys.some((key) => key.name === name))
   const on = ({ name }: ComparedColumn) =>
     attachments.filter(({ columns }) => columns.includes(name))

@@ -3,36 +3,55 @@ import {
   type InspectedColumn,
   type Reference,
   inspectTable,
-  listTables,
   referencesTo,
 } from '../../inspect/index.js'
 import { isRetyped } from '../columns.js'
+import type { Located } from '../existing/locate.js'
 import type { ColumnPair, TableChange } from '../table-change.js'
 import { refusal } from './refusal.js'
 
 export interface Link extends Reference {
   parent: string
+  /** The name under which the parent is listed. */
+  listedParent: string
   /** No step drops its foreign key: that is hand-made, or in a table that no model owns. */
   staysInPlace: boolean
 }
 
 /**
- * Every foreign key of the database, column by column. Call it once the hand-made keys are set
- * aside.
+ * The foreign keys to the tables that were found and to their parents, column by column, with the
+ * tables named as the models do. Call it once the hand-made keys are set aside.
  */
-export async function linksOf(db: Database, changes: TableChange[]): Promise<Link[]> {
+export async function linksOf(
+  db: Database,
+  changes: TableChange[],
+  { found, modelName }: Located,
+): Promise<Link[]> {
+  const parents = [...found.values()].flatMap(({ name, foreignKeys }) => [
+    name,
+    ...foreignKeys.map(({ references }) => references.table),
+  ])
   const links = []
-  for (const parent of await listTables(db)) {
+  for (const parent of new Set(parents)) {
     for (const link of await referencesTo(db, parent)) {
-      const child = changes.find(({ name }) => name === link.table)
-      links.push({
-        ...link,
-        parent,
-        staysInPlace: !child?.from.foreignKeys.some(({ name }) => name === link.name),
-      })
+      const table = modelName(link.table)
+      const staysInPlace = !changeOf(changes, table)?.from.foreignKeys.some(
+        ({ name }) => name === link.name,
+      )
+      links.push({ ...link, table, parent: modelName(parent), listedParent: parent, staysInPlace })
     }
   }
   return links
+}
+
+/** For each foreign key to this table that stays in place, the columns that it refers to. */
+export function referredIn(links: Link[], table: string): string[][] {
+  const staying = links.filter(({ staysInPlace, parent }) => staysInPlace && parent === table)
+  return staying.map((link) =>
+    staying
+      .filter((other) => other.table === link.table && other.name === link.name)
+      .map(({ target }) => target),
+  )
 }
 
 const changeOf = (changes: TableChange[], table: string) =>
@@ -56,7 +75,7 @@ export async function checkLinks(
     }
     const [child, referred] = [pairOf(changes, table, column), pairOf(changes, parent, target)]
     if (!child || ![child, referred].some((pair) => pair && pair[0].type !== pair[1].type)) continue
-    const { type } = referred?.[1] ?? (await columnIn(db, parent, target))
+    const { type } = referred?.[1] ?? (await columnIn(db, link.listedParent, target))
     if (type === child[1].type) continue
     throw refusal(
       `"${table}.${column}" would be of type ${child[1].type}, but refers to "${parent}.${target}" of type ${type}`,
@@ -98,6 +117,10 @@ export function markFollowers(changes: TableChange[], links: Link[]): void {
         throw refusal(problem, dropFirst(link))
       }
       const child = pairOf(changes, link.table, link.column)
+      if (!changeOf(changes, link.table)!.from.columns.some(({ name }) => name === link.column)) {
+        const problem = `"${table}.${link.target}" would change, but "${link.table}.${link.column}", which is left alone, refers to it`
+        throw refusal(problem, dropFirst(link))
+      }
       const isDroppedMeanwhile =
         !link.staysInPlace && (isRetyped(...pair) || (child && isRetyped(...child)))
       if (!child || isDroppedMeanwhile || path.includes(child)) continue

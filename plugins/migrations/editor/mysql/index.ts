@@ -4,7 +4,7 @@ import {
   Ddl,
   type ForeignKeyDefinition,
 } from '../../../orm/index.js'
-import type { IndexDefinition } from '../../../orm/index.js'
+import type { CheckDefinition, IndexDefinition } from '../../../orm/index.js'
 import {
   type Clause,
   type Definition,
@@ -14,7 +14,6 @@ import {
 } from '../../inspect/definitions.js'
 import { listedIn, nameOf, sqlOf, withName } from '../../inspect/definitions.js'
 import type { InspectedColumn, InspectedTable, Reference } from '../../inspect/index.js'
-import { isStandIn } from '../../inspect/mysql.js'
 import { definitionOf } from '../../inspect/mysql-definition.js'
 import {
   type Alterer,
@@ -27,14 +26,21 @@ import {
 } from '../alterer.js'
 import { changesType, isNumeric, stagedSql } from '../conversion.js'
 import { redefinitionOf } from './column.js'
-import { checkRestorable, indexesOf, renamesBack } from './keys.js'
+import {
+  checkRestorable,
+  dropIndexesSql,
+  dropStandInSql,
+  indexesOf,
+  leads,
+  renamesBack,
+} from './keys.js'
 import { columnSql, needsCheck, typeSql } from '../native.js'
 import { refusal } from '../options.js'
 
 const UPDATE_TRIGGERS = `SELECT trigger_name FROM information_schema.triggers
   WHERE trigger_schema = DATABASE() AND event_object_table = ? AND event_manipulation = 'UPDATE'`
-const INDEXES = `SELECT index_name, column_name, seq_in_index FROM information_schema.statistics
-  WHERE table_schema = DATABASE() AND table_name = ?`
+const INDEXES = `SELECT index_name, column_name FROM information_schema.statistics
+  WHERE table_schema = DATABASE() AND table_name = ? ORDER BY seq_in_index`
 
 const constraintsOf = (all: Definition[]) =>
   all.flatMap(({ column, clauses }) => (column ? [] : clauses))
@@ -125,10 +131,10 @@ export class MysqlAlterer implements Alterer {
     const keys = written.filter(
       ({ kind, sql }) => kind === 'FOREIGN' && listedIn(sql).includes(column.name),
     )
-    const others = table.foreignKeys.filter((key) => key.column !== column.name)
+    const others = table.foreignKeys.filter((key) => !Ddl.columnsOf(key).includes(column.name))
     await this.#alter(table.name, [
       ...keys.map((key) => `DROP FOREIGN KEY ${this.#quote(nameOf(key))}`),
-      ...this.#dropIndexes(parts, indexes, others),
+      ...dropIndexesSql(this.db, parts, indexes, others),
       ...this.#dropChecks(await this.#checksOn(table, column)),
       `DROP COLUMN ${this.#quote(column.name)}`,
       ...this.#keyChange(table, column.name, false),
@@ -137,15 +143,15 @@ export class MysqlAlterer implements Alterer {
 
   async addIndex(table: InspectedTable, index: IndexDefinition) {
     await this.apply(Ddl.createIndexSql(this.db.dialect, table, index))
-    for (const key of table.foreignKeys.filter(({ column }) => column === index.columns[0])) {
+    for (const key of table.foreignKeys.filter((each) => leads(each, index.columns))) {
       if (key.name !== index.name)
-        await this.#alter(table.name, await this.#dropStandIn(table, key))
+        await this.#alter(table.name, await dropStandInSql(this.db, table.name, key))
     }
   }
 
   async dropIndex(table: InspectedTable, name: string) {
     const parts = await textRows(this.db, INDEXES, table.name)
-    await this.#alter(table.name, this.#dropIndexes(parts, [name], table.foreignKeys))
+    await this.#alter(table.name, dropIndexesSql(this.db, parts, [name], table.foreignKeys))
   }
 
   addForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
@@ -153,9 +159,23 @@ export class MysqlAlterer implements Alterer {
   }
 
   async dropForeignKey(table: InspectedTable, key: ForeignKeyDefinition) {
-    const isShared = table.foreignKeys.some((other) => other !== key && other.column === key.column)
-    const standIn = isShared ? [] : await this.#dropStandIn(table, key)
+    const isShared = table.foreignKeys.some(
+      (other) => other !== key && leads(other, Ddl.columnsOf(key)),
+    )
+    const standIn = isShared ? [] : await dropStandInSql(this.db, table.name, key)
     await this.#alter(table.name, [`DROP FOREIGN KEY ${this.#quote(key.name)}`, ...standIn])
+  }
+
+  addCheck(table: InspectedTable, check: CheckDefinition) {
+    return this.#alter(table.name, [`ADD ${Ddl.checkSql(this.db.dialect, check)}`])
+  }
+
+  async dropCheck(table: InspectedTable, name: string) {
+    const written = constraintsOf(await this.#definitions(table.name))
+    const checks = written.filter((each) => each.kind === 'CHECK' && nameOf(each) === name)
+    if (!checks.length)
+      throw refusal(table.name, `the check "${name}" is part of its column. Change it with raw().`)
+    await this.#alter(table.name, this.#dropChecks(checks))
   }
 
   async #changeSql(change: ColumnChange): Promise<string[]> {
@@ -222,28 +242,6 @@ export class MysqlAlterer implements Alterer {
       ...this.#keyChange(table, after.name, after.primary),
     ]
     return [...steps, this.#alterSql(table.name, [...first, `MODIFY ${definition}`, ...rest])]
-  }
-
-  /**
-   * InnoDB wants an index for each foreign key. One that loses its last gets a stand-in, named as
-   * InnoDB would.
-   */
-  #dropIndexes(parts: string[][], names: string[], keys: ForeignKeyDefinition[]): string[] {
-    const leading = parts.filter(
-      ([index, , place]) => Number(place) === 1 && !names.includes(index),
-    )
-    const bare = keys.filter((key) => !leading.some(([, column]) => column === key.column))
-    return [
-      ...names.map((name) => `DROP INDEX ${this.#quote(name)}`),
-      ...bare.map((key) => `ADD INDEX ${this.#quote(key.name)} (${this.#quote(key.column)})`),
-    ]
-  }
-
-  async #dropStandIn(table: InspectedTable, key: ForeignKeyDefinition): Promise<string[]> {
-    const exists = (await definitionOf(this.db, table.name)).some((line) =>
-      isStandIn(this.db, [key], line),
-    )
-    return exists ? [`DROP INDEX ${this.#quote(key.name)}`] : []
   }
 
   #keyChange(table: InspectedTable, column: string, primary?: boolean): string[] {

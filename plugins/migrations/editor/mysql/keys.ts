@@ -1,5 +1,8 @@
-import type { Database } from '../../../orm/index.js'
+import { type Database, Ddl, type ForeignKeyDefinition } from '../../../orm/index.js'
+import { standInSql } from '../../inspect/constraints/mysql.js'
 import { type Clause, listedIn, nameOf } from '../../inspect/definitions.js'
+import { groups } from '../../inspect/inspector.js'
+import { definitionOf } from '../../inspect/mysql-definition.js'
 import { is, tokensOf } from '../../inspect/tokens.js'
 import { type ColumnChange, textRows } from '../alterer.js'
 import { refusal } from '../options.js'
@@ -60,4 +63,36 @@ export async function renamesBack(
       ? `RENAME INDEX ${db.dialect.quote(successor[0])} TO ${db.dialect.quote(name)}`
       : []
   })
+}
+
+/** Whether an index on these columns serves the key. */
+export const leads = (key: ForeignKeyDefinition, indexed: string[]): boolean =>
+  Ddl.columnsOf(key).every((column, at) => column === indexed[at])
+
+/**
+ * InnoDB wants an index for each foreign key. One that loses its last gets a stand-in, named as
+ * InnoDB would. `parts` has a row for each column of each index, in order.
+ */
+export function dropIndexesSql(
+  db: Database,
+  parts: string[][],
+  names: string[],
+  keys: ForeignKeyDefinition[],
+): string[] {
+  const quote = (name: string) => db.dialect.quote(name)
+  const left = groups(parts.filter(([index]) => !names.includes(index))).map((index) =>
+    index.map(([, column]) => column),
+  )
+  const bare = keys.filter((key) => !left.some((columns) => leads(key, columns)))
+  return [
+    ...names.map((name) => `DROP INDEX ${quote(name)}`),
+    ...bare.map((key) => `ADD INDEX ${quote(key.name)} (${Ddl.columnsOf(key).map(quote)})`),
+  ]
+}
+
+export async function dropStandInSql(db: Database, table: string, key: ForeignKeyDefinition) {
+  const exists = (await definitionOf(db, table)).includes(
+    standInSql(db, key.name, Ddl.columnsOf(key)),
+  )
+  return exists ? [`DROP INDEX ${db.dialect.quote(key.name)}`] : []
 }

@@ -4,7 +4,7 @@ import {
   Ddl,
   type ForeignKeyDefinition,
 } from '../../../orm/index.js'
-import type { IndexDefinition } from '../../../orm/index.js'
+import type { CheckDefinition, IndexDefinition } from '../../../orm/index.js'
 import {
   type Clause,
   type Definition,
@@ -14,7 +14,7 @@ import {
 } from '../../inspect/definitions.js'
 import { mentions, nameOf, sameName } from '../../inspect/definitions.js'
 import type { InspectedColumn, InspectedTable } from '../../inspect/index.js'
-import { writtenKeysOf } from '../../inspect/sqlite-keys.js'
+import { checkNameOf, writtenKeysOf } from '../../inspect/constraints/sqlite-written.js'
 import {
   type Alterer,
   type Apply,
@@ -161,6 +161,18 @@ export class SqliteAlterer implements Alterer {
       )!
       remove(draft, (clause) => clause === written.clause)
     })
+  }
+
+  addCheck(table: InspectedTable, check: CheckDefinition) {
+    return this.#rebuild(table, (draft) =>
+      draft.definitions.push(parse(Ddl.checkSql(this.db.dialect, check))),
+    )
+  }
+
+  dropCheck(table: InspectedTable, name: string) {
+    return this.#rebuild(table, (draft) =>
+      remove(draft, (clause) => clause.kind === 'CHECK' && checkNameOf(clause) === name),
+    )
   }
 
   #change(

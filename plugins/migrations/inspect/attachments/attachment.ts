@@ -31,7 +31,7 @@ export interface Attachment {
 
 type Dependent = 'view' | 'trigger' | 'policy' | 'generated column'
 
-export const describe = ({ kind, name }: Attachment): string =>
+export const describe = ({ kind, name }: Pick<Attachment, 'kind' | 'name'>): string =>
   kind === 'attribute' ? name : `the ${kind} "${name}"`
 
 export function checkOf(name: string, columns: string[], isList: boolean): Attachment {

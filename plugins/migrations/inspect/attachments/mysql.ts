@@ -66,7 +66,9 @@ function inLine(source: Source, line: string): Attachment[] {
     const isPlain = !hasOptions && table.foreignKeys.some((key) => key.name === name)
     return [{ kind: 'foreign key', name, columns: listedIn(line), isPlain, statements }]
   }
-  const isStandIn = table.foreignKeys.some((key) => line === standInSql(db, key.name, Ddl.columnsOf(key)))
+  const isStandIn = table.foreignKeys.some(
+    (key) => line === standInSql(db, key.name, Ddl.columnsOf(key)),
+  )
   const isIndex = /^(\w+ )?KEY `/.test(line) && !isStandIn
   return isIndex ? [{ ...indexOf(source, line), statements }] : []
 }

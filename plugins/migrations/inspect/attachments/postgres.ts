@@ -86,7 +86,16 @@ export async function postgresAttachments(
   ]
 }
 
-function indexOf([name, columns, sql, comment, keys, isUsual, isComputed, isValid]: IndexRow): Attachment {
+function indexOf([
+  name,
+  columns,
+  sql,
+  comment,
+  keys,
+  isUsual,
+  isComputed,
+  isValid,
+]: IndexRow): Attachment {
   const body = ` USING btree (${keys})`
   return {
     kind: 'index',

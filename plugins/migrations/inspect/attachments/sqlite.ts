@@ -43,7 +43,10 @@ function indexOf(table: InspectedTable, name: string, sql: string): Attachment {
   const columns = usedIn(table, fromBracket(sql))
   const tokens = tokensOf(sql)
   const end = tokens.findIndex((token) => is(token, 'WHERE'))
-  const rest = tokens.slice(tokens.findIndex((token) => is(token, '(')), end < 0 ? undefined : end)
+  const rest = tokens.slice(
+    tokens.findIndex((token) => is(token, '(')),
+    end < 0 ? undefined : end,
+  )
   const isPlain = rest.every(
     (token, at) => at % 2 || ['(', ',', ')'].some((symbol) => is(token, symbol)),
   )

@@ -1,12 +1,31 @@
 import type { Database } from '../../../orm/index.js'
-import { type Definition, bracketed, enumIn, isJsonCheck, listedIn, nameOf, unwrapped } from '../definitions.js'
-import { type NativeCheck, type NativeForeignKey, type NativeTable, groups, select } from '../inspector.js'
+import {
+  type Definition,
+  bracketed,
+  enumIn,
+  isJsonCheck,
+  listedIn,
+  nameOf,
+  unwrapped,
+} from '../definitions.js'
+import {
+  type NativeCheck,
+  type NativeForeignKey,
+  type NativeTable,
+  groups,
+  select,
+} from '../inspector.js'
 import { is, tokensOf } from '../tokens.js'
 
 const INDEXES = `SELECT index_name, non_unique, column_name, sub_part FROM information_schema.statistics
   WHERE table_schema = DATABASE() AND table_name = ? AND index_type IN ('BTREE', 'HASH') ORDER BY seq_in_index`
 
-type IndexRow = [name: string, nonUnique: number | string, column: string | null, prefix: number | null]
+type IndexRow = [
+  name: string,
+  nonUnique: number | string,
+  column: string | null,
+  prefix: number | null,
+]
 
 /** The keys, indexes and checks of a table. `lines` are those of its CREATE TABLE. */
 export async function mysqlConstraints(
@@ -25,7 +44,9 @@ export async function mysqlConstraints(
       : []
   })
   const foreignKeys = lines.flatMap(foreignKeyOf)
-  const standIns = foreignKeys.filter(({ name, columns }) => lines.includes(standInSql(db, name, columns)))
+  const standIns = foreignKeys.filter(({ name, columns }) =>
+    lines.includes(standInSql(db, name, columns)),
+  )
   return {
     primaryKey: parts.filter(([name]) => name === 'PRIMARY').map(([, , column]) => column!),
     indexes: indexes.filter(({ name }) => !standIns.some((key) => key.name === name)),

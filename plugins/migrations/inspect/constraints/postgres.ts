@@ -31,8 +31,20 @@ const ACTIONS: Record<string, string> = {
   d: 'SET DEFAULT',
 }
 
-type IndexRow = [name: string, unique: boolean, primary: boolean, column: string, where: string | null]
-type CheckRow = [name: string, sql: string, exact: string, column: string | null, hasOptions: boolean]
+type IndexRow = [
+  name: string,
+  unique: boolean,
+  primary: boolean,
+  column: string,
+  where: string | null,
+]
+type CheckRow = [
+  name: string,
+  sql: string,
+  exact: string,
+  column: string | null,
+  hasOptions: boolean,
+]
 
 /** The keys, indexes and checks of the table with this oid. */
 export async function postgresConstraints(

@@ -1,6 +1,12 @@
 import type { Database, IndexDefinition } from '../../../orm/index.js'
 import { type Definition, bracketed, enumIn, sameName, whereIn } from '../definitions.js'
-import { type NativeCheck, type NativeForeignKey, type NativeTable, groups, select } from '../inspector.js'
+import {
+  type NativeCheck,
+  type NativeForeignKey,
+  type NativeTable,
+  groups,
+  select,
+} from '../inspector.js'
 import { checkNameOf, writtenKeysOf } from './sqlite-written.js'
 
 const PRIMARY_KEY = 'SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk'
@@ -17,7 +23,14 @@ const FOREIGN_KEYS = `SELECT link.id, link."from",
   FROM pragma_foreign_key_list(?) AS link ORDER BY link.seq`
 
 type IndexRow = [name: string, unique: number, column: string | null, sql: string | null]
-type KeyRow = [id: number, column: string, table: string, target: string | null, onDelete: string, onUpdate: string]
+type KeyRow = [
+  id: number,
+  column: string,
+  table: string,
+  target: string | null,
+  onDelete: string,
+  onUpdate: string,
+]
 
 /** The keys, indexes and checks of a table. */
 export async function sqliteConstraints(
