@@ -71,6 +71,7 @@ export async function diffDatabase(
     setIndexesAside(change, attachments, {
       dialect,
       referred: referredIn(links, change.name),
+      declaredKeys: named(located.wanted, change.name)!.foreignKeys,
       handMadeKeys: handMadeKeys[at],
       isOutdated: outdatedIn(change, located.wanted),
     })

@@ -139,8 +139,21 @@ eachDatabase(
         columns: ['title'],
         unique: true,
       })
-      expect(table.indexes.flatMap((index) => index.columns)).not.toContain('code')
-      expect(table.foreignKeys).toEqual([
+      expect(table.indexes.filter(({ columns }) => columns.includes('code'))).toEqual(
+        context.name === 'mysql'
+          ? []
+          : [{ name: 'some_rows', columns: ['code'], where: 'stars > 0' }],
+      )
+      expect(table.checks.map(({ sql }) => sql)).toEqual([expect.stringMatching(/title.* <> .*''/)])
+      expect(table.foreignKeys.filter((key) => key.columns)).toEqual([
+        {
+          name: expect.any(String),
+          column: 'parent',
+          columns: ['parent', 'other'],
+          references: { table: 'notes', column: 'id', columns: ['id', 'other'] },
+        },
+      ])
+      expect(table.foreignKeys.filter((key) => !key.columns)).toEqual([
         {
           name: expect.any(String),
           column: 'parent',

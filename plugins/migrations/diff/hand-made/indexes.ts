@@ -25,7 +25,9 @@ export interface IndexContext extends Pick<KeyContext, 'isOutdated'> {
   dialect: Dialect
   /** The columns that each foreign key which stays in place refers to. */
   referred: string[][]
-  /** The table's own foreign keys that were set aside. */
+  /** The foreign keys of the model. */
+  declaredKeys: ForeignKeyDefinition[]
+  /** Those of the table that were set aside. */
   handMadeKeys: ForeignKeyDefinition[]
 }
 
@@ -47,7 +49,8 @@ export function setIndexesAside(
     const isSame = declared && isSameIndex(change, index, declared)
     const losesColumn =
       !index.where && change.dropped.some(({ name }) => index.columns.includes(name))
-    if (attachment?.isPlain && (declared || isOwn(index) || losesColumn)) {
+    const gainedWhereByHand = isOwnName(index.name) && !isOwn(index)
+    if (attachment?.isPlain && !gainedWhereByHand && (declared || isOwn(index) || losesColumn)) {
       if (!isNeeded(index, context)) continue
       if (!isSame) {
         const problem = `The index "${index.name}" of "${change.name}" would go, but a hand-made foreign key rests on it`
@@ -103,35 +106,32 @@ function matchOtherNames(
   })
 }
 
-/** The index of a hand-made foreign key is there if any begins with its columns, as on MySQL one does. */
+/**
+ * The index that a relation brings is there if any begins with its columns. On MySQL, the one that
+ * InnoDB made for a hand-made foreign key counts too, which the inspector does not list.
+ */
 function isServed(
   change: TableChange,
   declared: IndexDefinition,
   handMade: IndexDefinition[],
-  { dialect, handMadeKeys }: IndexContext,
+  { dialect, declaredKeys, handMadeKeys }: IndexContext,
 ): boolean {
   if (declared.unique || declared.where) return false
+  const { primaryKey, indexes } = change.from
   const renamed = (columns: string[]) => columns.map((name) => change.newName(name))
-  const isOnIt = (key: ForeignKeyDefinition) =>
-    sameList(renamed(Ddl.columnsOf(key)), declared.columns)
-  if (
+  const leads = (columns: string[]) =>
+    sameList(renamed(columns).slice(0, declared.columns.length), declared.columns)
+  const hasStandIn =
     dialect.name === 'mysql' &&
-    handMadeKeys.some(isOnIt) &&
-    !change.from.indexes.some((index) => isOwn(index) && leads(index.columns))
-  )
-    return true
-  if (declared.name !== Ddl.indexName(change.name, declared)) return false
-  if (
-    !handMadeKeys.some(isOnIt) &&
-    !change.to.foreignKeys.some((key) => sameList(Ddl.columnsOf(key), declared.columns))
-  )
-    return false
-  const whole = handMade.filter(({ where, columns }) => !where && renamed(columns).every(Boolean))
-  return [change.from.primaryKey, ...whole.map(({ columns }) => columns)].some(leads)
+    handMadeKeys.some((key) => sameList(renamed(Ddl.columnsOf(key)), declared.columns)) &&
+    ![primaryKey, ...indexes.map(({ columns }) => columns)].some(leads)
+  if (hasStandIn) return true
 
-  function leads(columns: string[]): boolean {
-    return sameList(renamed(columns).slice(0, declared.columns.length), declared.columns)
-  }
+  const isOfRelation =
+    declared.name === Ddl.indexName(change.name, declared) &&
+    declaredKeys.some((key) => sameList(Ddl.columnsOf(key), declared.columns))
+  const staying = handMade.filter(({ where, columns }) => !where && renamed(columns).every(Boolean))
+  return isOfRelation && [primaryKey, ...staying.map(({ columns }) => columns)].some(leads)
 }
 
 /**

@@ -72,7 +72,12 @@ function successorOf(key: ForeignKeyDefinition, declared: ForeignKeyDefinition, 
     return { ...declared, onUpdate, name: isOwnName(key.name) ? declared.name : key.name }
   }
   // Under a name of Myelin's, the next diff would take the action off.
-  return { ...declared, onUpdate, onDelete: key.onDelete, name: key.name.replace(/__foreign$/, '_fk') }
+  return {
+    ...declared,
+    onUpdate,
+    onDelete: key.onDelete,
+    name: key.name.replace(/__foreign$/, '_fk'),
+  }
 }
 
 /** A key of SQLite's that has no name goes by one that follows the name of its table. */

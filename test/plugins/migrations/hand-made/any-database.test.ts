@@ -78,7 +78,7 @@ eachDatabase(
       })
     })
 
-    test("a key with Myelin's name and hand-made options is kept, or the change is refused", async () => {
+    test("a key with Myelin's name and hand-made options keeps them", async () => {
       await run(
         `create table parents (${id})`,
         `create table children (${id}, parent_id int not null,
@@ -89,13 +89,22 @@ eachDatabase(
         const Parent = model('parents', { id: type })
         return [Parent, model('children', { parentId: type }, { parent: [Parent, options] })]
       }
-      await expectRefusal(
-        family(int, { onDelete: 'cascade' }),
-        'has options that it cannot declare',
-      )
+      await expectNoDrift(family(int))
       const trip = await roundTrip(family(bigint))
       expect(trip.up.join('\n')).toMatch(/(?=[^]*on update cascade)(?=[^]*parent_id`? desc)/i)
       expectRestored(trip)
+    })
+
+    test('a hand-made ON UPDATE outlasts a new onDelete', async () => {
+      await run(
+        `create table parents (${id})`,
+        `create table children (${id}, parent_id int not null,
+          constraint children__parent_id__foreign foreign key (parent_id) references parents (id) on update cascade)`,
+      )
+      const Parent = model('parents', {})
+      const parent = [Parent, { onDelete: 'cascade' }]
+      const { up } = await roundTrip([Parent, model('children', { parentId: int }, { parent })])
+      expect(up.join()).toMatch(/(?=.*on update cascade)(?=.*on delete cascade)/i)
     })
 
     test('a key of several columns follows, and a column that keeps its length gets it back', async () => {

@@ -111,9 +111,14 @@ eachDatabase(
         '"other.t"',
       )
       const key = { ...bigint, primary: true, autoIncrement: true }
-      await expect(edit((s) => s.changeColumn('parents', 'id', key))).rejects.toThrow(
-        '"other.t.parent_id"',
-      )
+      await edit((s) => s.changeColumn('parents', 'id', key))
+      const types = await context.db
+        .raw(`select table_schema, data_type from information_schema.columns
+        where column_name = 'parent_id' order by 1`)
+      expect(types.map(Object.values)).toEqual([
+        ['other', 'bigint'],
+        ['public', 'integer'],
+      ])
     })
   },
   { only: ['postgres'], models: false },
