@@ -15,12 +15,33 @@ const tablesOf = (schema) => schema.map(({ table }) => table)
 const byName = (list) =>
   Object.fromEntries(list.map((each) => [each.name, { ...each, renamedFrom: undefined }]))
 
-/** Without the order of columns, which a migration does not keep. No action counts as `restrict`, as on MySQL. */
-const unordered = ({ columns, indexes, foreignKeys, ...table }) => ({
-  ...table,
+const unnamed = (list) => list.map((each) => JSON.stringify(each)).sort()
+
+/**
+ * Without the order of columns, which a migration does not keep, and the names of indexes and keys,
+ * which stay when a table is renamed. No action counts as `restrict`, as on MySQL. Conditions are
+ * respelt, so it is for the diff to compare them.
+ */
+const comparable = (db, { name, primaryKey, columns, indexes, foreignKeys, checks = [] }) => ({
+  name,
+  primaryKey,
   columns: byName(columns),
-  indexes: byName(indexes),
-  foreignKeys: byName(foreignKeys.map((key) => ({ ...key, onDelete: key.onDelete ?? 'restrict' }))),
+  indexes: unnamed(
+    indexes.map(({ columns, unique, where }) => [
+      columns,
+      !unique,
+      !where || db.dialect.name === 'mysql',
+    ]),
+  ),
+  foreignKeys: unnamed(
+    foreignKeys.map(({ onDelete = 'restrict', onUpdate = 'restrict', ...key }) => [
+      Ddl.columnsOf(key),
+      key.references,
+      onDelete,
+      onUpdate,
+    ]),
+  ),
+  checks: checks.map((check) => check.name),
 })
 
 async function inspectAll(db) {
@@ -32,7 +53,7 @@ async function rowsOf(db, { name, columns }) {
   const { dialect } = db
   const list = columns.map((column) => dialect.readable(column, dialect.quote(column.name)))
   const { rows } = await db.execute(
-    `SELECT ${list.join(', ')} FROM ${dialect.quote(name)} ORDER BY id`,
+    `SELECT ${list.join(', ')} FROM ${dialect.quoteTable(name)} ORDER BY id`,
   )
   const read = (column, raw) => (raw === null ? null : (dialect.decoder(column)?.(raw) ?? raw))
   return rows.map((row) =>
@@ -48,12 +69,15 @@ async function create(db, schema) {
     await db.execute(insertRowsSql(db.dialect, table, unlinked))
   }
   for (const { table } of schema)
-    await db.execute(`UPDATE ${db.dialect.quote(table.name)} SET link = 2 WHERE id = 2`)
+    await db.execute(`UPDATE ${db.dialect.quoteTable(table.name)} SET link = 2 WHERE id = 2`)
 }
 
 async function expectSchema(db, schema) {
   const found = await inspectAll(db)
-  expect(found.map(unordered)).toEqual(tablesOf(schema).map(unordered))
+  const [actual, expected] = [found, tablesOf(schema)].map((tables) =>
+    byName(tables.map((table) => comparable(db, table))),
+  )
+  expect(actual).toEqual(expected)
   expect((await diffDatabase(db, tablesOf(schema))).source.up).toEqual([])
 }
 
@@ -61,6 +85,7 @@ eachDatabase(
   (context) => {
     async function roundTrip({ before, after }) {
       const { db } = context
+      if (context.name === 'postgres') await db.execute('DROP SCHEMA IF EXISTS zoo CASCADE')
       await context.reset()
       await create(db, before)
 

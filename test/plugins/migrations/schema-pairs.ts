@@ -55,24 +55,62 @@ const columnPairs = columns.chain((column) =>
     }),
 )
 
+const actions = fc.constantFrom(undefined, 'cascade', 'set null', 'restrict')
 const links = fc.record({
   to: fc.nat(),
-  onDelete: fc.constantFrom(undefined, 'cascade', 'set null', 'restrict'),
+  onDelete: actions,
+  onUpdate: actions,
+  isPair: fc.boolean(),
 })
+
+/** Each holds for every row, and each server respells most of them. */
+const conditions = fc.option(
+  fc.constantFrom(
+    'score >= 0',
+    'score between 0 and 99',
+    "SCORE != -1 AND label <> 'it''s'",
+    "label in ('a', 'b') or score is null",
+    "not (length(label) > 5) and label not like '%z'",
+  ),
+  { freq: 3, nil: undefined },
+)
+/** The same on both sides as often as not. */
+const conditionPairs = fc.oneof(
+  twice(conditions),
+  conditions.map((sql) => [sql, sql]),
+)
 
 const tablePairs = fc.record({
   isNew: fc.constantFrom(false, false, false, true),
   columns: fc.array(columnPairs, { maxLength: 4 }),
   links: twice(fc.option(links, { freq: 3 })),
   unique: twice(fc.boolean()),
+  checks: conditionPairs,
+  wheres: conditionPairs,
+  widensScore: fc.boolean(),
+  schemas: twice(fc.constantFrom('', '', 'zoo.')),
+  isRenamed: fc.constantFrom(false, false, true),
 })
 
+function nameOf({ name, schemas, isRenamed }, side) {
+  return isRenamed && side ? `${schemas[1]}new_${name}` : schemas[0] + name
+}
+
 function tableOf(plan, side, plans) {
-  const { name } = plan
+  const name = nameOf(plan, side)
   const id = { name: 'id', type: 'int', primary: true, autoIncrement: true }
   const table = {
     name,
-    columns: [id, { name: 'link', type: 'int', nullable: true }],
+    ...(side && plan.isRenamed && { renamedFrom: nameOf(plan, 0) }),
+    columns: [
+      id,
+      { name: 'link', type: 'int', nullable: true },
+      { name: 'twin', type: 'int', nullable: true },
+      { name: 'part', type: 'int', nullable: true },
+      { name: 'score', type: side && plan.widensScore ? 'float' : 'int' },
+      { name: 'label', type: 'string', length: side && plan.widensScore ? 20 : 9 },
+    ],
+    checks: plan.checks[side] ? [{ name: `${plan.name}__check`, sql: plan.checks[side] }] : [],
     primaryKey: ['id'],
     indexes: [],
     foreignKeys: [],
@@ -83,7 +121,19 @@ function tableOf(plan, side, plans) {
       columns: names,
       unique,
     })
-  const rows = (plan.isNew ? [] : IDS).map((key) => ({ id: key, link: key === 2 ? 2 : null }))
+  const rows = (plan.isNew ? [] : IDS).map((key) => ({
+    id: key,
+    link: key === 2 ? 2 : null,
+    twin: null,
+    part: key,
+    score: key,
+    label: 'a',
+  }))
+  addIndex(['part', 'id'], true)
+  if (plan.wheres[side]) {
+    const index = { columns: ['label'], where: plan.wheres[side] }
+    table.indexes.push({ ...index, name: Ddl.indexName(name, index) })
+  }
 
   for (const [at, { sides, renamed, indexed, values }] of plan.columns.entries()) {
     if (!sides[side]) continue
@@ -103,13 +153,16 @@ function tableOf(plan, side, plans) {
   if (link || plan.unique[side]) addIndex(['link'], plan.unique[side] || undefined)
   if (link) {
     const targets = plans.filter((other) => !other.isNew || plan.isNew)
-    const references = { table: targets[link.to % targets.length].name, column: 'id' }
-    table.foreignKeys.push({
-      name: Ddl.constraintName(name, ['link'], 'foreign'),
-      column: 'link',
-      references,
+    const parent = nameOf(targets[link.to % targets.length], side)
+    const key = {
+      ...(link.isPair
+        ? Ddl.keyEnds(['twin', 'link'], parent, ['part', 'id'])
+        : Ddl.keyEnds(['link'], parent, ['id'])),
       onDelete: link.onDelete,
-    })
+      onUpdate: link.onUpdate,
+    }
+    if (link.isPair) addIndex(key.columns)
+    table.foreignKeys.push({ ...key, name: Ddl.foreignKeyName(name, key) })
   }
   const dropped = plan.columns.flatMap(({ sides }, at) => (sides[1] ? [] : [`c${at}`]))
   return { table, rows, dropped }
