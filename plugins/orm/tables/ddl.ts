@@ -5,7 +5,7 @@ export { isModelClass } from '../model/decorators.js'
 export { checkTable } from './check-table.js'
 export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'
 export { columnsOf, keyEnds } from './foreign-keys.js'
-export { constraintName, foreignKeyName, indexName } from './names.js'
+export { constraintName, indexName } from './names.js'
 export { createSchemaSql, withoutExistingSchemas } from './schemas.js'
 export {
   addForeignKeySql,

@@ -5,8 +5,9 @@ import type { Key } from '../schema/key.js'
 import { type ModelSchema, schemaOf } from '../schema/model-schema.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { checkTable } from './check-table.js'
-import { constraintName } from './names.js'
-import type { ForeignKeyDefinition, TableDefinition } from './table-definition.js'
+import { columnsOf, keyEnds } from './foreign-keys.js'
+import { foreignKeyName, indexName } from './names.js'
+import type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from './table-definition.js'
 
 const SHAPE = ['length', 'precision', 'scale', 'values'] as const
 const ROLE = ['nullable', 'default', 'primary', 'autoIncrement', 'renamedFrom'] as const
@@ -23,16 +24,13 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
   const relations = schemas.flatMap((schema) => [...schema.relations.values()])
   for (const relation of relations) {
     if (relation.kind === 'belongsTo') addBelongsTo(tables, relation)
-    if (relation.pivot && !tables.has(relation.pivot.table))
-      tables.set(relation.pivot.table, pivotOf(tables, relation))
+    const { pivot } = relation
+    if (!pivot || tables.has(pivot.table)) continue
+    const ends = relations.filter((other) => other.pivot?.table === pivot.table)
+    const hasKeys = ends.every(({ constraint }) => constraint !== false)
+    tables.set(pivot.table, pivotOf(tables, relation, hasKeys))
   }
-  for (const table of tables.values())
-    for (const key of table.foreignKeys) ensureIndex(table, [key.column])
-  for (const { kind, target, targetKey, ownerKey } of relations) {
-    const table = tables.get(tableHolding(target, targetKey))
-    if (table && (kind === 'hasOne' || kind === 'hasMany')) ensureIndex(table, namesOf(targetKey))
-    if (kind === 'belongsTo') ensureIndex(tables.get(ownerKey[0].table)!, namesOf(ownerKey))
-  }
+  addRelationIndexes(tables, relations)
   tables.forEach(checkTable)
   return [...tables.values()]
 }
@@ -75,17 +73,30 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
     foreignKeys: [],
   }
   tables.set(name, table)
+  const { view, renamedFrom, checks = [] } = schema.options
+  if (view) table.view = true
+  if (renamedFrom) table.renamedFrom = renamedFrom
+  const known = table.checks ?? []
+  for (const check of checks) {
+    if (!known.some((other) => other.name === check.name && other.sql === check.sql))
+      table.checks = [...(table.checks ?? []), check]
+  }
   // The rows of the other types in the table have no value for a sub-type's columns.
   const shared = schema.sharesTable && { nullable: true }
   for (const column of ownColumns) {
     if (!table.columns.some((known) => known.name === column.name))
       table.columns.push({ ...pick(column, [...SHAPE, ...ROLE]), ...shared })
     if (!(column.primary && key.length === 1) && (column.unique || column.index))
-      addIndex(table, [column.name], column.unique)
+      addIndex(table, { columns: [column.name], unique: column.unique })
   }
-  for (const index of schema.indexes) addIndex(table, index.columns, index.unique, index.name)
+  for (const index of schema.indexes) addIndex(table, index)
   if (parent && parent.table !== name) {
-    addForeignKey(table, key, { table: parent.table, key }, 'cascade')
+    addForeignKey(
+      table,
+      key,
+      { table: parent.table, key, order: namesOf(key) },
+      { onDelete: 'cascade' },
+    )
   }
   if (cases) {
     table.rows = cases.map((model) =>
@@ -107,13 +118,15 @@ function tableHolding(schema: ModelSchema, key: Key): string {
 interface Referred {
   table: string
   key: Key
+  /** Its columns as the primary key or a unique index has them, which MySQL insists on. */
+  order: string[]
 }
 
 function namesOf(key: Key): string[] {
   return key.map(({ name }) => name)
 }
 
-/** Undefined if the columns are not unique, as no foreign key can refer to them then. */
+/** Undefined if no foreign key can refer to the columns, as they are a view's or not unique. */
 function referenceTo(
   tables: Map<string, TableDefinition>,
   schema: ModelSchema,
@@ -122,18 +135,19 @@ function referenceTo(
   const table = tables.get(tableHolding(schema, key))!
   const keys = [
     table.primaryKey,
-    ...table.indexes.filter((index) => index.unique).map((index) => index.columns),
+    ...table.indexes.filter(({ unique, where }) => unique && !where).map((index) => index.columns),
   ]
-  const isUnique = keys.some(
+  const order = keys.find(
     (names) => names.length === key.length && key.every(({ name }) => names.includes(name)),
   )
-  return isUnique ? { table: table.name, key } : undefined
+  return order && !table.view ? { table: table.name, key, order } : undefined
 }
 
 function addBelongsTo(tables: Map<string, TableDefinition>, relation: RelationSchema): void {
-  const { owner, ownerKey, target, targetKey, onDelete } = relation
+  const { owner, ownerKey, target, targetKey, onDelete, onUpdate } = relation
+  const table = tables.get(ownerKey[0].table)!
   const referred = referenceTo(tables, target, targetKey)
-  if (!referred) return
+  if (!referred || relation.constraint === false || table.view) return
   ownerKey.forEach((column, at) => {
     const place = `${owner.name}.${relation.name}: "${column.name}"`
     const { name, type } = targetKey[at]
@@ -144,14 +158,19 @@ function addBelongsTo(tables: Map<string, TableDefinition>, relation: RelationSc
         `${place} is of type ${column.type}, but refers to ${other}. Make them alike.`,
       )
     }
-    if (onDelete === 'set null' && !column.nullable) {
-      throw new MyelinError('E_TABLE', `${place} must be nullable for onDelete: 'set null'.`)
+    for (const event of ['onDelete', 'onUpdate'] as const) {
+      if (relation[event] === 'set null' && !column.nullable)
+        throw new MyelinError('E_TABLE', `${place} must be nullable for ${event}: 'set null'.`)
     }
   })
-  addForeignKey(tables.get(ownerKey[0].table)!, ownerKey, referred, onDelete)
+  addForeignKey(table, ownerKey, referred, { onDelete, onUpdate })
 }
 
-function pivotOf(tables: Map<string, TableDefinition>, relation: RelationSchema): TableDefinition {
+function pivotOf(
+  tables: Map<string, TableDefinition>,
+  relation: RelationSchema,
+  hasKeys: boolean,
+): TableDefinition {
   const { table: name, ownerKey, targetKey } = relation.pivot!
   const sides = [
     { key: ownerKey, schema: relation.owner, referredKey: relation.ownerKey },
@@ -159,14 +178,21 @@ function pivotOf(tables: Map<string, TableDefinition>, relation: RelationSchema)
   ]
   // Either end of the relation must give the same table.
   if (namesOf(ownerKey).join() > namesOf(targetKey).join()) sides.reverse()
-  const table: TableDefinition = { name, columns: [], primaryKey: [], indexes: [], foreignKeys: [] }
+  const table: TableDefinition = {
+    name,
+    columns: [],
+    primaryKey: [],
+    indexes: [],
+    foreignKeys: [],
+    implied: true,
+  }
   for (const { key, schema, referredKey } of sides) {
     for (const column of key.filter(({ name }) => !table.primaryKey.includes(name))) {
       table.columns.push(pick(column, SHAPE))
       table.primaryKey.push(column.name)
     }
     const referred = referenceTo(tables, schema, referredKey)
-    if (referred) addForeignKey(table, key, referred, 'cascade')
+    if (referred && hasKeys) addForeignKey(table, key, referred, { onDelete: 'cascade' })
   }
   return table
 }
@@ -175,32 +201,62 @@ function addForeignKey(
   table: TableDefinition,
   key: Key,
   referred: Referred,
-  onDelete: ForeignKeyDefinition['onDelete'],
+  { onDelete, onUpdate }: Pick<ForeignKeyDefinition, 'onDelete' | 'onUpdate'>,
 ): void {
-  const name = constraintName(table.name, namesOf(key), 'foreign')
-  if (table.foreignKeys.some((key) => key.name === name)) return
-  const columnsOf = (of: Key) => ({
-    column: of[0].name,
-    ...(of.length > 1 && { columns: namesOf(of) }),
-  })
-  const references = { table: referred.table, ...columnsOf(referred.key) }
-  table.foreignKeys.push({ name, ...columnsOf(key), references, ...(onDelete && { onDelete }) })
+  const columns = referred.order.map((name) => key[namesOf(referred.key).indexOf(name)].name)
+  if (table.foreignKeys.some((other) => isSameSet(columnsOf(other), columns))) return
+  const added = {
+    ...keyEnds(columns, referred.table, referred.order),
+    ...(onDelete && { onDelete }),
+    ...(onUpdate && { onUpdate }),
+  }
+  table.foreignKeys.push({ name: foreignKeyName(table.name, added), ...added })
 }
 
 function addIndex(
   table: TableDefinition,
-  columns: string[],
-  unique?: boolean,
-  given?: string,
+  given: Omit<IndexDefinition, 'name'> & { name?: string },
 ): void {
-  const name = given ?? constraintName(table.name, columns, unique ? 'unique' : 'index')
-  if (!table.indexes.some((index) => index.name === name))
-    table.indexes.push({ name, columns, ...(unique && { unique }) })
+  const { columns, unique, where, name = indexName(table.name, given) } = given
+  if (table.indexes.some((index) => index.name === name)) return
+  table.indexes.push({
+    name,
+    columns,
+    ...(unique && { unique }),
+    ...(where !== undefined && { where }),
+  })
 }
 
-function ensureIndex(table: TableDefinition, columns: string[]): void {
-  const covers = (names: string[]) =>
-    columns.every((name) => names.slice(0, columns.length).includes(name))
-  if (!covers(table.primaryKey) && !table.indexes.some((index) => covers(index.columns)))
-    addIndex(table, columns)
+const isSameSet = (one: string[], other: string[]) =>
+  one.length === other.length && one.every((name) => other.includes(name))
+
+/** The columns by which a relation finds rows, with their table. */
+function searchedBy({ kind, ownerKey, target, targetKey, pivot }: RelationSchema): [string, Key][] {
+  if (pivot) return [pivot.ownerKey, pivot.targetKey].map((key) => [pivot.table, key])
+  if (kind === 'belongsTo') return [[ownerKey[0].table, ownerKey]]
+  return kind === 'hasOne' || kind === 'hasMany'
+    ? [[tableHolding(target, targetKey), targetKey]]
+    : []
+}
+
+/** `index: false` at either end of a relation counts for both. */
+function addRelationIndexes(
+  tables: Map<string, TableDefinition>,
+  relations: RelationSchema[],
+): void {
+  const declined = relations.filter(({ index }) => index === false).flatMap(searchedBy)
+  function ensureIndex(table: TableDefinition | undefined, columns: string[]): void {
+    if (!table || table.view) return
+    if (declined.some(([name, key]) => name === table.name && isSameSet(namesOf(key), columns)))
+      return
+    const whole = table.indexes.filter(({ where }) => !where).map((index) => index.columns)
+    const covers = (names: string[]) => isSameSet(names.slice(0, columns.length), columns)
+    if (![table.primaryKey, ...whole].some(covers)) addIndex(table, { columns })
+  }
+
+  for (const table of tables.values())
+    for (const key of table.foreignKeys) ensureIndex(table, columnsOf(key))
+  // The model of a pivot declares its own.
+  const indexed = relations.filter(({ pivot }) => !pivot || tables.get(pivot.table)!.implied)
+  for (const [name, key] of indexed.flatMap(searchedBy)) ensureIndex(tables.get(name), namesOf(key))
 }

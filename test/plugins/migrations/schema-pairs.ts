@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { Ddl } from 'myelin/orm'
+import { foreignKeyName } from '../../../plugins/orm/tables/names.js'
 import { columns, valuesOf } from './arbitraries.js'
 
 const TABLES = ['ants', 'bees', 'order']
@@ -162,7 +163,7 @@ function tableOf(plan, side, plans) {
       onUpdate: link.onUpdate,
     }
     if (link.isPair) addIndex(key.columns)
-    table.foreignKeys.push({ ...key, name: Ddl.foreignKeyName(name, key) })
+    table.foreignKeys.push({ ...key, name: foreignKeyName(name, key) })
   }
   const dropped = plan.columns.flatMap(({ sides }, at) => (sides[1] ? [] : [`c${at}`]))
   return { table, rows, dropped }

@@ -41,7 +41,15 @@ export function alignPivot(
     const { nullable, default: value, type } = named(current.columns, column.name)!
     return { ...column, nullable, ...(type === column.type && { default: value }) }
   })
-  return [current, { ...pivot, columns, primaryKey: current.primaryKey }]
+  // An index that goes on to other columns still serves those that it begins with.
+  const starts = found.indexes.flatMap(({ name, columns, where }) => {
+    const end = columns.findIndex((column) => others.includes(column))
+    return end > 0 && !where ? { name: `${name} in part`, columns: columns.slice(0, end) } : []
+  })
+  return [
+    { ...current, indexes: [...current.indexes, ...starts] },
+    { ...pivot, columns, primaryKey: current.primaryKey },
+  ]
 }
 
 function without<Table extends TableDefinition>(table: Table, names: string[]): Table {

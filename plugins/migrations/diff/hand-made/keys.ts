@@ -1,7 +1,7 @@
 import { Ddl, type DialectName, type ForeignKeyDefinition } from '../../../orm/index.js'
 import { isOwnName } from '../../inspect/definitions.js'
 import type { Attachment } from '../../inspect/index.js'
-import { named, sameList } from '../constraints.js'
+import { named } from '../constraints.js'
 import type { TableChange } from '../table-change.js'
 import { conflict, refusal } from './refusal.js'
 
@@ -9,7 +9,7 @@ import { conflict, refusal } from './refusal.js'
 // made or changed by hand are taken out of both sides of the change: no step names them, and the
 // editor keeps them in place.
 
-/** As `Ddl.foreignKeyName` ends the name of a key whose model declares `onUpdate`. */
+/** As the ORM ends the name of a key whose model declares `onUpdate`. */
 const OWN_ON_UPDATE = /__on_update__foreign$/
 
 export interface KeyContext {
@@ -105,10 +105,11 @@ function hasSameEnds(
   const targets = Ddl.columnsOf(key.references).map((name) =>
     parent ? parent.newName(name) : name,
   )
+  const [wanted, wantedTargets] = [declared, declared.references].map(Ddl.columnsOf)
   return (
     declared.references.table === key.references.table &&
-    sameList(columns, Ddl.columnsOf(declared)) &&
-    sameList(targets, Ddl.columnsOf(declared.references))
+    columns.length === wanted.length &&
+    wanted.every((name, at) => targets[columns.indexOf(name)] === wantedTargets[at])
   )
 }
 

@@ -12,8 +12,8 @@ export const string = (length) => ({ type: 'string', length })
 export const optional = (column) => ({ ...column, nullable: true })
 
 /** A model of these columns. `parents` are the arguments of a BelongsTo, by property. */
-export function model(table, columns, parents = {}) {
-  @Table(table)
+export function model(table, columns, parents = {}, tableOptions = {}) {
+  @Table(table, tableOptions)
   class Row extends Model {}
   for (const [name, options] of Object.entries(columns)) Column(options)(Row.prototype, name)
   for (const [name, [parent, options]] of Object.entries(parents))
@@ -45,7 +45,9 @@ async function schemaOf(db) {
     lines = objects.flatMap(({ sql }) => sql.split(/,?\n/))
   } else {
     for (const name of (await listTables(db)).filter((table) => table !== 'myelin_migrations')) {
-      const [{ 'Create Table': sql }] = await db.raw(`SHOW CREATE TABLE ${name}`)
+      const [{ 'Create Table': sql }] = await db.raw(
+        `SHOW CREATE TABLE ${db.dialect.quoteTable(name)}`,
+      )
       lines.push(...sql.replace(/ AUTO_INCREMENT=\d+/, '').split(/,?\n/))
     }
   }
@@ -54,15 +56,16 @@ async function schemaOf(db) {
 }
 
 /** Tools for tests that begin with a schema written in SQL. */
-export function harness(context) {
+export function harness(context, migrations = {}) {
   let app
-  beforeEach(async () => {
-    await context.reset()
+  /** A new application, which has no migrations. */
+  async function startAfresh() {
     app = await testApp(
       {},
-      { config: { plugins: { migrations: true }, database: { url: context.url } } },
+      { config: { plugins: { migrations: true }, database: { url: context.url }, migrations } },
     )
-  })
+  }
+  beforeEach(() => context.reset().then(startAfresh))
   const schema = () => schemaOf(context.db)
 
   async function diff(models, options = {}) {
@@ -82,6 +85,14 @@ export function harness(context) {
     schema,
     diff,
     expectNoDrift,
+    /** The calls that `db:diff --check` reports, such as `addIndex`. */
+    async steps(models, options) {
+      const report = await diff(models, { check: true, ...options }).catch(({ message }) => [
+        message,
+      ])
+      if (!/differs|matches/.test(report[0])) throw new Error(report[0])
+      return [...report[0].matchAll(/await schema\.(\w+)/g)].map(([, method]) => method)
+    },
     edit: (work) => withEditor(context.db, work),
     async run(...statements) {
       for (const sql of statements) await context.db.execute(sql)
@@ -96,6 +107,7 @@ export function harness(context) {
       const up = await schema()
       await whileUp?.()
       await migrator.rollback()
+      await startAfresh()
       return {
         before,
         up,
