@@ -2,7 +2,13 @@ import { PluginEvent, definePlugin, token } from '../../kernel/index.js'
 import { HealthCheck } from '../health/index.js'
 import { Database } from './connection/database.js'
 import { QueryExecuted } from './connection/query-executed.js'
-import { importModels, prepareDatabase, useDatabase, warnOfIgnoredVariables } from './set-up.js'
+import {
+  healthChecks,
+  importModels,
+  prepareDatabase,
+  useDatabase,
+  warnOfIgnoredVariables,
+} from './set-up.js'
 import { databaseSchema } from './settings.js'
 
 /**
@@ -21,10 +27,7 @@ export default definePlugin({
     container.bind(ConfiguredDatabase).toConstantValue(db)
     container.bind(Database).toConstantValue(db)
     container.bind(PluginEvent).toConstantValue(QueryExecuted)
-    container.bind(HealthCheck).toConstantValue({
-      name: 'database',
-      check: (signal) => container.get(Database).ping(signal),
-    })
+    for (const check of healthChecks(app, db)) container.bind(HealthCheck).toConstantValue(check)
   },
 
   async boot({ app, config }) {

@@ -27,17 +27,21 @@ export interface DatabaseSettings {
   max_prepared_statements: number
   identity_map: boolean
   model_paths: string[]
+  /** Further databases, by the name that models choose them by. */
+  connections?: Record<string, Omit<DatabaseSettings, 'model_paths' | 'connections'>>
 }
 
+type OwnOptions = Partial<Omit<DatabaseSettings, 'model_paths' | 'connections'>>
+
 /** What `Database.connect` takes: the keys of the `database` section. */
-export type DatabaseOptions = Partial<Omit<DatabaseSettings, 'model_paths'>>
+export type DatabaseOptions = OwnOptions & { connections?: Record<string, OwnOptions> }
 
 export const DEFAULT_MAX_WAITING = 1000
 
 const text = Joi.string().empty('')
 const seconds = Joi.number().max(86_400)
 
-export const databaseSchema = Joi.object<DatabaseSettings>({
+const OWN_KEYS = {
   url: Joi.string().meta({ secret: true }),
   adapter: Joi.string().valid('sqlite', 'postgres', 'postgresql', 'pgsql', 'mysql', 'mariadb'),
   name: text,
@@ -62,5 +66,10 @@ export const databaseSchema = Joi.object<DatabaseSettings>({
   prepared_statements: Joi.boolean().default(true),
   max_prepared_statements: Joi.number().integer().min(1).default(100),
   identity_map: Joi.boolean().default(false),
+}
+
+export const databaseSchema = Joi.object<DatabaseSettings>({
+  ...OWN_KEYS,
   model_paths: Joi.array().items(Joi.string()).single().default(['src/models']),
+  connections: Joi.object().pattern(Joi.string(), Joi.object(OWN_KEYS)),
 })

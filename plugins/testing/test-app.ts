@@ -1,7 +1,8 @@
 import supertest from 'supertest'
-import { type Application, type BootOptions, MyelinError, boot } from '../../kernel/index.js'
+import { Application, type BootOptions, MyelinError, boot } from '../../kernel/index.js'
 import { LivenessPort } from '../health/index.js'
 import { HttpServer } from '../http/index.js'
+import { checkNamedDatabases } from './named-databases.js'
 
 export interface TestApp extends Application {
   /** A supertest agent that keeps cookies. */
@@ -32,6 +33,7 @@ export async function createTestApp(
   const rebind: BootOptions['rebind'] = (container) => {
     // Tests run side by side, and would all ask for the one port.
     if (container.isBound(LivenessPort)) container.rebind(LivenessPort).toConstantValue(false)
+    checkNamedDatabases(container.get(Application))
     return options.rebind?.(container)
   }
   const config = { ...options.config, server }

@@ -48,9 +48,11 @@ const ROWS = PAGES.flatMap((page) =>
   ),
 )
 
-/** The manual says that the other limiters take the keys of `rate_limit`. */
+/** The manual says that the other limiters take the keys of `rate_limit`, and named databases those of `database`. */
 function rowOf(key) {
-  const shared = key.replace(/^(api_limit|rate_limit\.limiters\.<name>)\./, 'rate_limit.')
+  const shared = key
+    .replace(/^(api_limit|rate_limit\.limiters\.<name>)\./, 'rate_limit.')
+    .replace('database.connections.<name>.', 'database.')
   return ROWS.find((row) => row.key === key) ?? ROWS.find((row) => row.key === shared)
 }
 

@@ -1,6 +1,7 @@
 import { type Application, MyelinError } from '../../../kernel/index.js'
 import { HttpServer } from '../../http/index.js'
 import { LogContext, Logger, Redactor } from '../../logging/index.js'
+import type { Database } from '../../orm/index.js'
 import { RedisConnections, namesRedisServer } from '../../redis/index.js'
 import { Router } from '../../routing/index.js'
 import type { QueueSettings } from '../settings.js'
@@ -33,11 +34,22 @@ export async function createDispatcher(
   return new Dispatcher(local, redis, {
     settings,
     runner,
-    database: orm && container.get(orm.Database),
+    database: orm && withNamed(container.get(orm.Database)),
     logger,
     logContext,
     redactor: container.get(Redactor),
   })
+}
+
+/** A task waits for the open transaction of each database, and is dropped if one rolls back. */
+function withNamed(main: Database): Pick<Database, 'afterCommit'> {
+  const all = [main, ...main.names.map((name) => main.named(name))]
+  return {
+    async afterCommit(task) {
+      let waiting = all.length
+      for (const db of all) await db.afterCommit(() => (--waiting === 0 ? task() : undefined))
+    },
+  }
 }
 
 async function redisQueueOf(

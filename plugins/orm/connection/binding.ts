@@ -1,6 +1,7 @@
 import { MyelinError } from '../../../kernel/index.js'
 import { ambientDatabase, namedDatabase } from './applications.js'
-import type { ModelSchema } from '../schema/model-schema.js'
+import { isDeclaredClass } from '../schema/declarations.js'
+import { type ModelSchema, schemaOf } from '../schema/model-schema.js'
 import type { Database } from './database.js'
 
 /** From `Model.useDatabase()`. It holds in every scope, until another application boots. */
@@ -19,16 +20,16 @@ export function bindBootedDatabase(db: Database): void {
 
 /** The database that holds a model's table. */
 export function databaseFor({ name, database: other }: ModelSchema): Database {
-  const db = other === undefined ? database() : namedDatabase(database(), other)
-  if (db) return db
-  throw new MyelinError(
-    'E_NO_DATABASE',
-    `${name} is in the database "${other}", which is not set up.`,
-  )
+  return other === undefined ? database() : namedDatabase(database(), other, name)
+}
+
+/** For a static method of models: the database of that class, or the main one for `Model` itself. */
+export function databaseOfClass(type: unknown): Database {
+  return isDeclaredClass(type) ? databaseFor(schemaOf(type)) : database()
 }
 
 /** The main database of models. */
-export function database(): Database {
+function database(): Database {
   const db = chosen ?? ambientDatabase() ?? lastBooted
   if (db) return db
   throw new MyelinError(

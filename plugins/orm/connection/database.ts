@@ -1,17 +1,16 @@
 import type { Sequelize } from 'sequelize'
-import { EventEmitter, MyelinError, messageOf, providedBy } from '../../../kernel/index.js'
+import { EventEmitter, providedBy } from '../../../kernel/index.js'
 import type { Dialect, SqlValue } from '../dialects/dialect.js'
-import { dialectOf } from '../dialects/index.js'
 import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { DeclaredClass } from '../schema/declarations.js'
-import { type DatabaseOptions, type DatabaseSettings, databaseSchema } from '../settings.js'
-import { addressesOf, withUrl } from './address/address.js'
+import type { DatabaseOptions, DatabaseSettings } from '../settings.js'
+import { inEachDatabase, namedDatabase, namedDatabasesOf } from './applications.js'
+import { connectAlone, prepare } from './opening.js'
 import { type Context, noScopeError, noTransactionError } from './transactions/context.js'
 import { Contexts } from './transactions/contexts.js'
 import type { Access, Result, StatementKind } from './drivers/driver.js'
-import { loadDriver } from './drivers/index.js'
 import { Frame, type TransactionOptions, runAfterCommit } from './transactions/frame.js'
-import { type Observer, Pool } from './pool.js'
+import type { Observer, Pool } from './pool.js'
 import { type RawValue, rawStatement } from './raw-statement.js'
 import { SequelizeBridge } from './sequelize/sequelize-bridge.js'
 import { spooled } from './spool.js'
@@ -45,31 +44,23 @@ export class Database {
   }
 
   /** Connects with no application. Relative paths are taken from the working directory. */
-  static async connect(options: DatabaseOptions): Promise<Database> {
-    const { error, value } = databaseSchema.required().label('options').validate(options)
-    if (error) throw new MyelinError('E_CONFIG', `Database.connect(): ${error.message}.`)
-    const warn = (message: string, cause?: unknown) =>
-      process.emitWarning(cause ? `${message}: ${messageOf(cause)}` : message)
-    const db = await Database.prepare(value, process.cwd(), { events: new EventEmitter(), warn })
-    try {
-      await db.reach()
-    } catch (failure) {
-      await db.close()
-      throw failure
-    }
-    return db
+  static connect(options: DatabaseOptions): Promise<Database> {
+    return connectAlone(Database, options)
   }
 
-  /** @internal Loads the driver. The first statement connects. */
-  static async prepare(
-    section: DatabaseSettings,
-    root: string,
-    observer: Observer,
-  ): Promise<Database> {
-    const addresses = addressesOf(section, root)
-    const settings = withUrl(section)
-    const pool = new Pool(await loadDriver(addresses, settings), settings, observer)
-    return new Database(pool, dialectOf(addresses[0].dialect), root)
+  /** @internal Loads the drivers. The first statement connects. */
+  static prepare(section: DatabaseSettings, root: string, observer: Observer): Promise<Database> {
+    return prepare(Database, section, root, observer)
+  }
+
+  /** The names of the databases under its `connections`. */
+  get names(): string[] {
+    return [...namedDatabasesOf(this).keys()]
+  }
+
+  /** One of the databases under its `connections`. It is closed with this one. */
+  named(name: string): Database {
+    return namedDatabase(this, name)
   }
 
   /**
@@ -78,7 +69,7 @@ export class Database {
    */
   connectAgain(): Promise<Database> {
     const { settings, observer } = this.#pool
-    const own = { ...settings, pool_size: 1, replicas: [] }
+    const own = { ...settings, pool_size: 1, replicas: [], connections: {} }
     return Database.prepare(own, this.#root, { ...observer, events: new EventEmitter() })
   }
 
@@ -90,9 +81,10 @@ export class Database {
     return this.#bridge.sequelize
   }
 
-  /** @internal Throws if the primary cannot be connected to. */
+  /** @internal Throws if the primary, or that of a named database, cannot be connected to. */
   async reach(): Promise<void> {
     this.#pool.release(await this.#pool.acquire('read'))
+    for (const named of namedDatabasesOf(this).values()) await named.reach()
   }
 
   /** @internal Throws unless the primary answers. */
@@ -102,7 +94,7 @@ export class Database {
 
   /** Waits for the work under way, and closes every connection. Safe to call twice. */
   async close(): Promise<void> {
-    await this.#pool.close()
+    await Promise.all([this.#pool.close(), ...this.names.map((name) => this.named(name).close())])
     this.#contexts.close()
   }
 
@@ -224,12 +216,12 @@ export class Database {
    * open.
    */
   async scope<T>(work: () => T | Promise<T>): Promise<T> {
-    return this.#contexts.inNestedScope(work)
+    return inEachDatabase(this, (db, inner) => db.#contexts.inNestedScope(inner), work)
   }
 
   /** Like `scope()`, but joins nothing of its caller's, not even a transaction. */
   separateScope<T>(work: () => T | Promise<T>): Promise<T> {
-    return this.#contexts.inSeparateScope(work)
+    return inEachDatabase(this, (db, inner) => db.#contexts.inSeparateScope(inner), work)
   }
 
   /** Makes the scope read its rows afresh. Call it after a write through `execute()`. */

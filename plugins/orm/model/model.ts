@@ -3,7 +3,7 @@ import { ModelNotFoundError } from '../errors/model-not-found-error.js'
 import { byKey } from '../query/query-data.js'
 import { distinctValues, runsOf } from '../schema/key.js'
 import { schemaOf } from '../schema/model-schema.js'
-import { bindDatabase, database, databaseFor } from '../connection/binding.js'
+import { bindDatabase, databaseFor, databaseOfClass } from '../connection/binding.js'
 import { deleteModel } from './write/delete.js'
 import { fillModel } from './instance/fill.js'
 import { findOrCreateModel } from './query/find-or-create.js'
@@ -109,28 +109,28 @@ export class Model<Id = number> extends Queryable {
    * if it throws.
    */
   static transaction<T>(work: () => T | Promise<T>, options?: TransactionOptions): Promise<T> {
-    return database().transaction(work, options)
+    return databaseOfClass(this).transaction(work, options)
   }
 
   static beginTransaction(options?: TransactionOptions): Promise<void> {
-    return database().beginTransaction(options)
+    return databaseOfClass(this).beginTransaction(options)
   }
 
   static commit(): Promise<void> {
-    return database().commit()
+    return databaseOfClass(this).commit()
   }
 
   static rollBack(): Promise<void> {
-    return database().rollBack()
+    return databaseOfClass(this).rollBack()
   }
 
   static inTransaction(): boolean {
-    return database().inTransaction()
+    return databaseOfClass(this).inTransaction()
   }
 
   /** Runs `task` once the transaction has committed, or at once if there is none. */
   static afterCommit(task: () => unknown): ReturnType<Database['afterCommit']> {
-    return database().afterCommit(task)
+    return databaseOfClass(this).afterCommit(task)
   }
 
   /**

@@ -1,4 +1,5 @@
 import { MyelinError } from '../../../kernel/index.js'
+import { faultAcrossDatabases } from './across-databases.js'
 import { type DeclaredClass, inherited, isDeclaredClass } from './declarations.js'
 import { type Key, keyName } from './key.js'
 import { type ModelSchema, schemaOf } from './model-schema.js'
@@ -28,7 +29,11 @@ class Resolution {
     const { dependent, onDelete, onUpdate, constraint, index } = options
     const target = this.#schemaOf(this.declaration.target)
     const keys = this.#keys(target)
-    return { name, kind, owner, target, dependent, onDelete, onUpdate, constraint, index, ...keys }
+    const rules = { dependent, onDelete, onUpdate, constraint, index }
+    const relation = { name, kind, owner, target, ...rules, ...keys }
+    const fault = faultAcrossDatabases(relation)
+    if (fault) throw this.#refusal(fault)
+    return relation
   }
 
   #keys(target: ModelSchema): Keys {

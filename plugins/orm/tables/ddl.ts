@@ -15,4 +15,4 @@ export {
   createTablesSql,
   foreignKeySql,
 } from './table-sql.js'
-export { tableNamesOf, tablesOf } from './tables-of.js'
+export { databaseNameOf, tableNamesOf, tablesOf } from './tables-of.js'

@@ -1,5 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
 import type { ModelClass } from '../model/model-types.js'
+import { crossesDatabases } from '../schema/across-databases.js'
 import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
 import type { Key } from '../schema/key.js'
 import { type ModelSchema, schemaOf } from '../schema/model-schema.js'
@@ -21,8 +22,11 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
   const tables = new Map<string, TableDefinition>()
   for (const schema of schemas) addModel(tables, schema)
 
-  const relations = schemas.flatMap((schema) => [...schema.relations.values()])
+  const relations = schemas
+    .flatMap((schema) => [...schema.relations.values()])
+    .filter((relation) => relation.kind === 'belongsTo' || !crossesDatabases(relation))
   for (const relation of relations) {
+    if (crossesDatabases(relation)) continue
     if (relation.kind === 'belongsTo') addBelongsTo(tables, relation)
     const { pivot } = relation
     if (!pivot || tables.has(pivot.table)) continue
@@ -46,13 +50,19 @@ export function tableNamesOf(model: ModelClass): string[] {
   return parent?.table === table ? pivots : [table, ...pivots]
 }
 
+/** The name of the database that holds a model's tables, unless that is the main one. */
+export function databaseNameOf(model: ModelClass): string | undefined {
+  return schemaOf(model).database
+}
+
 function withDependencies(models: readonly ModelClass[]): ModelSchema[] {
   const found = new Set(models.map((model) => schemaOf(model)))
   for (const schema of found) {
     for (const relative of [...schema.lineage, ...schema.subtypes]) found.add(relative)
-    for (const { kind, pivot, target } of schema.relations.values())
+    const relations = [...schema.relations.values()].filter((one) => !crossesDatabases(one))
+    for (const { kind, pivot, target } of relations)
       if (kind === 'belongsTo' || pivot) found.add(target)
-    for (const { pivot } of schema.relations.values()) if (pivot?.schema) found.add(pivot.schema)
+    for (const { pivot } of relations) if (pivot?.schema) found.add(pivot.schema)
   }
   return [...found]
 }

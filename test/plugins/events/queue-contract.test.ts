@@ -96,6 +96,19 @@ describe.each([
     expect(app.received.map(({ id }) => id)).toEqual(['outside', 'committed', 'last'])
   })
 
+  test("waits for a named database's transaction too", async () => {
+    const connections = { other: { url: 'sqlite::memory:' } }
+    const app = await start({ config: { database: { ...database, connections } } })
+    const main = app.container.get(Database)
+    const other = main.named('other')
+    const undo = () => Promise.reject(new Error('undo'))
+    const emitInBoth = (id) => main.transaction(() => app.emit({ id }))
+    await expect(other.transaction(() => emitInBoth('undone').then(undo))).rejects.toThrow('undo')
+    await other.transaction(() => emitInBoth('committed'))
+    await eventually(() => app.received.length)
+    expect(app.received.map(({ id }) => id)).toEqual(['committed'])
+  })
+
   test('has a database scope of its own, which rolls back what it leaves open', async () => {
     const app = await start({
       config: { database },

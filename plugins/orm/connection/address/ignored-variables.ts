@@ -8,7 +8,11 @@ const ADDRESS_KEYS = ['adapter', 'host', 'port', 'name', 'user'] as const
 const VARIABLE = /\((\w+)\)$/
 
 /** The variables that name another database than `url` does, which wins over them. */
-export function variablesIgnoredForUrl(settings: DatabaseSettings, config: Config): string[] {
+export function variablesIgnoredForUrl(
+  section: string,
+  settings: DatabaseSettings,
+  config: Config,
+): string[] {
   if (!settings.url) return []
   const used = withUrl(settings)
   const usualPort = used.adapter === 'postgres' ? 5432 : 3306
@@ -18,6 +22,6 @@ export function variablesIgnoredForUrl(settings: DatabaseSettings, config: Confi
     const isUsed =
       given[key] === value && (used.adapter !== 'sqlite' || key === 'adapter' || key === 'name')
     if (given[key] === undefined || isUsed) return []
-    return VARIABLE.exec(config.origin(`database.${key}`))?.[1] ?? []
+    return VARIABLE.exec(config.origin(`${section}.${key}`))?.[1] ?? []
   })
 }

@@ -1,12 +1,12 @@
 import { MyelinError, Scope, ScopeKey } from '../../../../kernel/index.js'
-import { databaseOf, enterDatabase, releaseEntered } from '../applications.js'
+import { enterDatabase, isDatabaseOf, releaseEntered } from '../applications.js'
 import { Causality } from './causality.js'
 import { Context, ScopeState } from './context.js'
 import type { Database } from '../database.js'
 import { type Frame, runAfterCommit } from './frame.js'
 import type { Observer } from '../pool.js'
 
-/** Ends the context that a scope has on its application's database. */
+/** Ends the contexts that a scope has on its application's databases. */
 const END_CONTEXT = new ScopeKey<() => Promise<void> | undefined>()
 
 /** Rolls back what `scope` has left open, without waiting for the scope to end. */
@@ -29,7 +29,7 @@ export class Contexts {
     const context = this.#key.current
     if (context) return context
     const scope = Scope.current
-    return scope && databaseOf(scope.app) === this.db ? this.#openIn(scope) : undefined
+    return scope && isDatabaseOf(scope.app, this.db) ? this.#openIn(scope) : undefined
   }
 
   /** Runs `work` in `frame`, which is then committed, or rolled back if `work` throws. */
@@ -92,7 +92,12 @@ export class Contexts {
     const context = this.#key.set(scope, new Context(state, undefined, this.#causality))
     let ending: Promise<void> | undefined
     const end = () => (state.hasEnded ? ending : (ending = this.#end(state, context)))
-    scope.defer(END_CONTEXT.set(scope, end))
+    scope.defer(end)
+    const endOthers = END_CONTEXT.get(scope)
+    END_CONTEXT.set(
+      scope,
+      endOthers ? async () => void (await Promise.all([endOthers(), end()])) : end,
+    )
     return context
   }
 

@@ -1,5 +1,6 @@
 import { MyelinError } from '../../../../kernel/index.js'
 import { identityIn, isUnique } from '../../catalog/keys.js'
+import { inTransactions } from '../../connection/applications.js'
 import { databaseFor } from '../../connection/binding.js'
 import { RelationError } from '../../errors/relation-error.js'
 import { SharedKeyError } from '../../errors/shared-key-error.js'
@@ -35,24 +36,33 @@ export async function destroyModels(models: readonly AnyModel[]): Promise<number
     const roots = await lockExisting(stored)
     const { doomed, dependents } = await plan(roots)
     await assertNoOtherRows(doomed)
-    for (const model of doomed) await runHook(model, 'beforeDelete')
-
-    const bulks = []
-    for (const { relation, ownerKeys } of dependents) {
-      const rows = [byOwners(relation, ownerKeys)]
-      if (relation.pivot) await unlink(relation, ownerKeys)
-      else if (relation.dependent === DependentStrategy.DeleteAll)
-        bulks.push({ schema: relation.target, rows })
-      else if (relation.dependent === DependentStrategy.Nullify) {
-        await emptyKey(rows, relation.targetKey)
-      }
-    }
-    await deleteInOrder(doomed, bulks)
-
-    for (const model of new Set([...stored, ...doomed])) markDeleted(db, model)
-    for (const model of doomed.toReversed()) await runHook(model, 'afterDelete')
+    const others = dependents.map(({ relation }) => databaseFor(relation.target))
+    await inTransactions(
+      others.filter((other) => other !== db),
+      () => carryOut(stored, doomed, dependents),
+    )
     return roots.length
   })
+}
+
+async function carryOut(stored: AnyModel[], doomed: AnyModel[], dependents: Dependents[]) {
+  for (const model of doomed) await runHook(model, 'beforeDelete')
+
+  const bulks = []
+  for (const { relation, ownerKeys } of dependents) {
+    const rows = [byOwners(relation, ownerKeys)]
+    if (relation.pivot) await unlink(relation, ownerKeys)
+    else if (relation.dependent === DependentStrategy.DeleteAll)
+      bulks.push({ schema: relation.target, rows })
+    else if (relation.dependent === DependentStrategy.Nullify) {
+      await emptyKey(rows, relation.targetKey)
+    }
+  }
+  await deleteInOrder(doomed, bulks)
+
+  for (const model of new Set([...stored, ...doomed]))
+    markDeleted(databaseFor(schemaOfModel(model)), model)
+  for (const model of doomed.toReversed()) await runHook(model, 'afterDelete')
 }
 
 /**
@@ -152,6 +162,6 @@ function ownKey(model: AnyModel): unknown {
 }
 
 function rowId(model: AnyModel): string {
-  const { table, key } = schemaOfModel(model).lineage[0]
-  return `${table}:${keyText(key, ownKey(model))}`
+  const { database = '', table, key } = schemaOfModel(model).lineage[0]
+  return `${database}:${table}:${keyText(key, ownKey(model))}`
 }
