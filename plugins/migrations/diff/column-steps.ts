@@ -1,5 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
 import type { ColumnDefinition, DialectName } from '../../orm/index.js'
+import { familyOf } from '../inspect/index.js'
 import { blankOf, isChanged, lossOf, optionsOf } from './columns.js'
 import { type Step, step } from './step.js'
 import type { ComparedColumn, TableChange } from './table-change.js'
@@ -16,15 +17,24 @@ export function columnSteps(
     .filter(({ from, to }) => isChanged(from, to) || to.followsAt)
     .sort((one, other) => (one.to.followsAt ?? 0) - (other.to.followsAt ?? 0))
   return [
-    ...changes.flatMap(({ name, dropped }) => dropped.map((column) => dropStep(name, column))),
+    ...changes.flatMap(({ name, dropped }) =>
+      inOrder(dropped, 'dropped').map((column) => dropStep(name, column)),
+    ),
     ...changes.flatMap(({ name, renames }) =>
       renames.map(([from, to]) => step('renameColumn', name, from, to)),
     ),
     ...redefined.map(({ change, from, to }) => changeStep(change, from, to, dialect)),
     ...changes.flatMap((change) =>
-      change.added.map((column) => addStep(change, column, direction, dialect)),
+      inOrder(change.added, 'added').map((column) => addStep(change, column, direction, dialect)),
     ),
   ]
+}
+
+/** A generated column comes after those that it is computed from, and goes before them. */
+function inOrder(columns: ComparedColumn[], fate: 'added' | 'dropped'): ComparedColumn[] {
+  const generated = columns.filter(({ generatedAs }) => generatedAs)
+  const plain = columns.filter(({ generatedAs }) => !generatedAs)
+  return fate === 'dropped' ? [...generated.reverse(), ...plain] : [...plain, ...generated]
 }
 
 /** In `down`, what was made by hand on a column that comes back. */
@@ -41,8 +51,10 @@ const escapePlaceholders = (sql: string, dialect: DialectName) =>
     ? sql.replace(/'[^']*'|"[^"]*"|\?/g, (piece) => (piece === '?' ? '??' : piece))
     : sql
 
-function dropStep(table: string, { name, alsoLost = [] }: ComparedColumn): Step {
+function dropStep(table: string, { name, generatedAs, alsoLost = [] }: ComparedColumn): Step {
   const otherLosses = alsoLost.map((lost) => `With "${table}.${name}" goes ${lost}`)
+  // It is about to be computed anew.
+  if (generatedAs && !otherLosses.length) return step('dropColumn', table, name)
   return {
     ...step('dropColumn', table, name),
     loss: `Drops the column "${table}.${name}"`,
@@ -85,12 +97,22 @@ function changeStep(
   const args = [
     table,
     to.name,
-    optionsOf(to, change.to.primaryKey),
+    { ...optionsOf(to, change.to.primaryKey), ...givenUp(from, to) },
     ...lastArgument(fill, dialect, native),
   ]
   const changed = { ...step('changeColumn', ...args), loss: lossOf(table, from, to) }
   if (!becomesRequired || fill !== undefined) return changed
   return { ...changed, need: { kind: 'no nulls', table, column: from.name } }
+}
+
+/** The editor keeps each of these unless it is told otherwise. */
+function givenUp(from: ComparedColumn, to: ComparedColumn): Partial<ColumnDefinition> {
+  const hasDefault = to.default != null || to.defaultSql || to.nativeDefault
+  return {
+    ...(from.unsigned && !to.unsigned && familyOf(to) === 'number' && { unsigned: false }),
+    ...(from.nativeEnum && !to.nativeEnum && to.type === 'enum' && { nativeEnum: false }),
+    ...(from.defaultSql && !hasDefault && { default: null }),
+  }
 }
 
 function addStep(
@@ -100,7 +122,8 @@ function addStep(
   dialect: DialectName,
 ): Step {
   const { name, nativeType, nativeDefault, takesAlong = [] } = column
-  const needsFill = !column.nullable && column.default == null && !nativeDefault
+  const hasSql = nativeDefault ?? column.defaultSql ?? column.generatedAs
+  const needsFill = !column.nullable && column.default == null && !hasSql
   const blank = direction === 'down' ? blankOf(column) : undefined
   const fill = needsFill ? (enumFill(change, column) ?? blank) : undefined
   const clauses = takesAlong.flatMap(({ clause }) => clause ?? []).join(' ')

@@ -2,11 +2,18 @@ import { type ColumnDefinition, type ColumnType, Ddl } from '../../orm/index.js'
 import type { InspectedColumn } from '../inspect/index.js'
 
 const { lengthOf, precisionOf, scaleOf } = Ddl
-/** Of the dialects, it alone writes each type differently. */
-const sqlite = Ddl.dialectOf('sqlite')
+/** A dialect that takes every value which any database does. */
+const mysql = Ddl.dialectOf('mysql')
 
 const DIGITS: Partial<Record<ColumnType, number>> = { int: 10, bigint: 19 }
-const CHARACTERS: Partial<Record<ColumnType, number>> = { int: 11, bigint: 20, uuid: 36, date: 10 }
+const UNSIGNED_BIGINT_DIGITS = 20
+const CHARACTERS: Partial<Record<ColumnType, number>> = {
+  int: 11,
+  bigint: 20,
+  uuid: 36,
+  date: 10,
+  time: 17,
+}
 /** The native types that hold nothing which the nearest of Myelin's does not. */
 const WITHIN_NEAREST = /^((tiny|small|medium)?int(eger)?(\(\d+\))?( unsigned)?|varchar\(\d+\))$/i
 
@@ -27,11 +34,21 @@ const BLANKS: Record<Exclude<ColumnType, 'enum'>, unknown> = {
 }
 
 /** The emptiest value of a column's type. */
-export const blankOf = ({ type, values }: ColumnDefinition) =>
-  type === 'enum' ? values?.[0] : BLANKS[type]
+export function blankOf({ type, values, array }: ColumnDefinition): unknown {
+  if (array) return []
+  return type === 'enum' ? values?.[0] : BLANKS[type]
+}
 
 /** The type for people to read. Two columns are of one type if this is the same. */
 export function typeOf(column: ColumnDefinition): string {
+  const { unsigned, nativeEnum, array } = column
+  const name = typeof nativeEnum === 'string' ? ` "${nativeEnum}"` : ''
+  const scalar = `${unsigned ? 'unsigned ' : ''}${nativeEnum ? `native${name} ` : ''}${sizedType(column)}`
+  return array ? `array of ${scalar}` : scalar
+}
+
+function sizedType(column: ColumnDefinition): string {
+  if (column.type === 'binary' && column.length) return `binary(${column.length})`
   if (column.type === 'string') return `string(${lengthOf(column)})`
   if (column.type === 'decimal') return `decimal(${precisionOf(column)}, ${scaleOf(column)})`
   if (column.type !== 'enum') return column.type
@@ -45,7 +62,8 @@ export function typeOf(column: ColumnDefinition): string {
 export function sameValue(column: ColumnDefinition, one: unknown, other: unknown): boolean {
   if (one == null || other == null) return one == null && other == null
   if (column.type === 'json') return sortedJson(one) === sortedJson(other)
-  return sqlite.encode(column, one) === sqlite.encode(column, other)
+  const [first, second] = [one, other].map((value) => mysql.encode(column, value))
+  return Buffer.isBuffer(first) ? first.equals(second as Buffer) : first === second
 }
 
 /** Databases reorder the keys of JSON. */
@@ -67,6 +85,7 @@ export function isChanged(from: ColumnDefinition, to: ColumnDefinition): boolean
   return (
     isRetyped(from, to) ||
     !from.nullable !== !to.nullable ||
+    from.defaultSql !== to.defaultSql ||
     !sameValue(to, from.default, to.default)
   )
 }
@@ -74,7 +93,10 @@ export function isChanged(from: ColumnDefinition, to: ColumnDefinition): boolean
 /** Whether every value of one column is sure to survive in the other, on every database. */
 export function fits(from: ColumnDefinition, to: ColumnDefinition): boolean {
   if (typeOf(from) === typeOf(to)) return true
+  if (!from.array !== !to.array || (to.unsigned && !from.unsigned)) return false
   switch (to.type) {
+    case 'binary':
+      return from.type === 'binary' && (from.length ?? Infinity) <= (to.length ?? Infinity)
     case 'text':
       return widthOf(from) < Infinity
     case 'string':
@@ -85,6 +107,7 @@ export function fits(from: ColumnDefinition, to: ColumnDefinition): boolean {
     case 'decimal':
       if (from.type === 'decimal')
         return scaleOf(from) <= scaleOf(to) && wholeDigits(from) <= wholeDigits(to)
+      if (from.type === 'bigint' && from.unsigned) return UNSIGNED_BIGINT_DIGITS <= wholeDigits(to)
       return (DIGITS[from.type] ?? Infinity) <= wholeDigits(to)
     case 'enum':
       return (
@@ -118,10 +141,10 @@ export function lossOf(
       `Changes ${place} from ${from.nativeType ?? typeOf(from)} to ${typeOf(to)}, which may not hold every value`,
     )
   }
-  if (from.nativeDefault && !to.nativeDefault)
+  if (from.nativeDefault && !to.nativeDefault && !to.defaultSql)
     losses.push(`Drops the default ${from.nativeDefault} of ${place}`)
   // Nothing tells one that was taken out of the model from one that never was in it.
-  if (from.default != null && to.default == null) {
+  if (from.default != null && to.default == null && !to.defaultSql) {
     losses.push(
       `Drops the default ${JSON.stringify(from.default)} of ${place}, which the model does not declare`,
     )
@@ -140,10 +163,17 @@ export function optionsOf(
     ...(type === 'string' &&
       lengthOf(column) !== lengthOf({ name: '', type }) && { length: column.length }),
     ...(type === 'decimal' && { precision: precisionOf(column), scale: scaleOf(column) }),
+    ...(type === 'binary' && column.length && { length: column.length }),
     ...(type === 'enum' && { values: column.values }),
+    ...(column.nativeEnum && { nativeEnum: column.nativeEnum }),
+    ...(column.unsigned && { unsigned: true }),
+    ...(column.array && { array: true }),
     ...(primaryKey.includes(column.name) && { primary: true }),
     ...(column.autoIncrement && { autoIncrement: true }),
     ...(column.nullable && { nullable: true }),
     ...(column.default != null && { default: column.default }),
+    ...(column.defaultSql && { defaultSql: column.defaultSql }),
+    ...(column.generatedAs && { generatedAs: column.generatedAs }),
+    ...(column.virtual && { virtual: true }),
   }
 }

@@ -6,15 +6,17 @@ import { named } from './constraints.js'
 import { diffTables, type TablesDiff } from './diff-tables.js'
 import { Conditions } from './existing/conditions.js'
 import { checkUnreferred, findDropped, restorable } from './existing/dropped-tables.js'
+import { Expressions } from './existing/expressions.js'
 import { alignPivot, withoutExcluded } from './existing/left-alone.js'
 import { type Bounds, type Located, locate } from './existing/locate.js'
+import { checkSigns, withSignsOfKeys } from './existing/signs.js'
 import { alignColumns } from './hand-made/columns.js'
 import { alignPartialIndexes, assumeWhere, setChecksAside } from './hand-made/conditions.js'
 import { checkDependents } from './hand-made/dependents.js'
 import { setIndexesAside } from './hand-made/indexes.js'
 import { setKeysAside } from './hand-made/keys.js'
-import { checkLinks, checkSigns, linksOf, markFollowers, referredIn } from './hand-made/links.js'
-import type { TableChange } from './table-change.js'
+import { checkLinks, linksOf, markFollowers, referredIn } from './hand-made/links.js'
+import { TableChange } from './table-change.js'
 
 export interface DiffOptions extends Partial<Bounds> {
   /** Tables that no model describes, and that the user asked to drop. */
@@ -45,7 +47,8 @@ export async function diffDatabase(
   }
   const found = new Map<TableChange, Attachment[]>()
   const wanted = []
-  for (const table of located.wanted) {
+  Ddl.checkEnumTypes(dialect, located.wanted)
+  for (const table of withSignsOfKeys(dialect, located)) {
     checkDeclarable(db, table)
     const compared =
       located.found.has(table.name) && (await compare(db, table, located, exclusions))
@@ -66,7 +69,7 @@ export async function diffDatabase(
   checkUnreferred([...dropped.keys()], links)
   markFollowers(changes, links)
   await checkLinks(db, changes, links)
-  if (dialect.name === 'mysql') checkSigns(changes, wanted)
+  if (dialect.name === 'mysql') checkSigns(wanted)
   for (const [at, [change, attachments]] of [...found].entries()) {
     setIndexesAside(change, attachments, {
       dialect,
@@ -108,6 +111,7 @@ async function compare(
     withoutExcluded(asModelsNameIt(inspected, located), exclusions),
     withoutExcluded(table, exclusions),
   )
+  await new Expressions(db, inspected.name, new TableChange(current, declared)).align()
   const change = alignColumns(db.dialect, current, declared, attachments)
   change.from.rows = table.rows && (await rowsOf(db, { ...change.from, name: inspected.name }))
   const conditions = new Conditions(db, inspected.name, change)

@@ -6,7 +6,11 @@ const WIDTH = 116
 const SHORT_KEY = 5
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !types.isDate(value)
+  typeof value === 'object' &&
+  value !== null &&
+  !Array.isArray(value) &&
+  !types.isDate(value) &&
+  !types.isUint8Array(value)
 
 const entriesOf = (object: object) =>
   Object.entries(object).filter(([, value]) => value !== undefined)
@@ -41,6 +45,8 @@ function flat(value: unknown): string {
   if (typeof value === 'string') return quoted(value)
   if (typeof value === 'bigint') return `${value}n`
   if (types.isDate(value)) return `new Date(${quoted(value.toISOString())})`
+  if (types.isUint8Array(value))
+    return `Buffer.from('${Buffer.from(value).toString('hex')}', 'hex')`
   if (Array.isArray(value)) return `[${value.map(flat).join(', ')}]`
   if (!isObject(value)) return String(value).replace('e+', 'e')
   const entries = entriesOf(value).map(([key, each]) => `${keySource(key)}: ${flat(each)}`)

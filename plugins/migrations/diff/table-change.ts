@@ -6,6 +6,8 @@ import { isRetyped } from './columns.js'
 export interface ComparedColumn extends InspectedColumn {
   /** Through how many foreign keys it takes the new type of a column that changes. */
   followsAt?: number
+  /** It is generated anew, so it is dropped and added even though its name stays. */
+  isRegenerated?: boolean
   /** What is dropped with it, and has no step of its own to come back by. */
   takesAlong?: Attachment[]
   /** All that was made by hand and is dropped with it, in words. */
@@ -57,12 +59,12 @@ export class TableChange {
     readonly renames: Renames = renamesOf(from, to),
   ) {
     this.name = to.name
-    for (const column of from.columns) {
+    for (const column of from.columns as ComparedColumn[]) {
       const renamed = renames.find(([old]) => old === column.name)?.[1]
       const displaced = renames.some(([, name]) => name === column.name)
       const name = renamed ?? (displaced ? undefined : column.name)
       const successor = to.columns.find((candidate) => candidate.name === name)
-      if (successor) this.kept.push([column, successor])
+      if (successor && !column.isRegenerated) this.kept.push([column, successor])
       else this.dropped.push(column)
     }
     this.added = to.columns.filter(

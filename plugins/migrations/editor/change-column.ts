@@ -75,19 +75,17 @@ async function follower(db: Database, link: Reference, parent: ColumnChange): Pr
     )
   }
   const before = table.columns.find(({ name }) => name === link.column)!
-  const { type, length, precision, scale, values } = parent.after
+  const { type, nativeEnum = false, unsigned = false } = parent.after
   const nativeType = db.dialect.name === 'sqlite' ? undefined : parent.after.nativeType
   const after = {
     ...before,
-    type,
-    length,
-    precision,
-    scale,
-    values,
+    ...Ddl.shapeOf(parent.after),
+    nativeEnum,
+    unsigned,
     nativeType,
     nativeDefault: undefined,
   }
-  if (before.default != null) {
+  if (before.default != null && type !== 'binary') {
     after.default = convert(db.dialect, before, after, db.dialect.encode(before, before.default))
   }
   after.autoIncrement &&= type === 'int' || type === 'bigint'

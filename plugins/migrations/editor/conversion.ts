@@ -1,6 +1,7 @@
 import {
   type ColumnDefinition,
   type Database,
+  Ddl,
   type Dialect,
   InvalidValueError,
 } from '../../orm/index.js'
@@ -11,22 +12,28 @@ import { refusal } from './options.js'
 
 const TEXTS = ['string', 'text', 'enum']
 const NUMBERS = ['int', 'bigint', 'float', 'decimal']
-const QUOTED_IN_JSON = ['enum', 'date', 'datetime', 'uuid']
+const QUOTED_IN_JSON = ['enum', 'date', 'datetime', 'time', 'uuid']
 const STAGE = 'myelin_conversion'
+/** It keeps an array as JSON. */
+const sqlite = Ddl.dialectOf('sqlite')
 
-export const isNumeric = ({ type }: ColumnDefinition): boolean =>
-  NUMBERS.includes(type) || type === 'bool'
+export const isNumeric = ({ type, array }: ColumnDefinition): boolean =>
+  !array && (NUMBERS.includes(type) || type === 'bool')
 
 export function changesType(
   dialect: Dialect,
   { before, after }: Pick<ColumnChange, 'before' | 'after'>,
 ): boolean {
-  return !sameName(typeSql(dialect, before), typeSql(dialect, after)) || before.type !== after.type
+  const [from, to] = [before, after].map((column) => typeSql(dialect, column))
+  if (dialect.name === 'postgres' && before.nativeEnum && after.type === 'enum')
+    return from.replaceAll('"', '') !== to.replaceAll('"', '')
+  return !sameName(from, to) || before.type !== after.type
 }
 
 /** A value that is not null, as text in the one spelling that it has on every database. */
 function spelling(dialect: Dialect, column: ColumnDefinition, stored: unknown): string {
   if (Buffer.isBuffer(stored)) throw new InvalidValueError(column, 'takes no binary data')
+  if (column.array) return String(stored)
   // Parsing would round long numbers.
   if (column.type === 'json') return String(stored).replace(/("(?:[^"\\]|\\.)*")|\s+/g, '$1')
   const decode = dialect.decoder(column)
@@ -42,6 +49,12 @@ export function convert(
   stored: unknown,
 ): string {
   let text = spelling(dialect, from, stored)
+  if (to.array) {
+    const source = text[0] === '[' && !from.array ? sqlite : dialect
+    return String(dialect.encode(to, source.decoder(to)!(text as never)))
+  }
+  if (from.array && to.type === 'json')
+    return String(sqlite.encode(from, dialect.decoder(from)!(text as never)))
   if (to.type === 'json') {
     if (QUOTED_IN_JSON.includes(from.type)) return JSON.stringify(text)
     try {
@@ -98,6 +111,7 @@ export async function stage(db: Database, change: ColumnChange, number: number):
   for await (const { rows } of db.stream(sql)) {
     const pairs = rows.flatMap(([stored, text, key]) => {
       const value = convertOrRefuse(dialect, change, stored)
+      if (value === undefined) return []
       // SQLite prints a float with fewer digits than it has.
       const isExact = dialect.name !== 'sqlite' || before.type !== 'float'
       return value === text && isExact ? [] : [[String(key), value]]
@@ -110,6 +124,9 @@ export async function stage(db: Database, change: ColumnChange, number: number):
 }
 
 function losesNothing({ before, after }: ColumnChange): boolean {
+  if (before.array || after.array || (after.unsigned && !before.unsigned)) return false
+  if (before.nativeEnum && after.nativeEnum)
+    return before.values!.every((value) => after.values!.includes(value))
   if (before.nativeType && !/^(small|medium)?int(eger)?$/i.test(before.nativeType)) return false
   return (
     (before.type === 'int' && after.type === 'bigint') ||
@@ -117,13 +134,16 @@ function losesNothing({ before, after }: ColumnChange): boolean {
   )
 }
 
+/** Undefined for bytes, which are only checked. */
 function convertOrRefuse(
   dialect: Dialect,
   { table, before, after }: ColumnChange,
   stored: unknown,
-): string {
+): string | undefined {
   try {
-    return convert(dialect, before, after, stored)
+    if (after.type !== 'binary' || after.array) return convert(dialect, before, after, stored)
+    dialect.encode(after, stored)
+    return undefined
   } catch (error) {
     if (!(error instanceof InvalidValueError)) throw error
     const reason = error.message.replace(/^E_\w+ /, '').replace(/, not this String/, '')

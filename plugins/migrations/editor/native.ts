@@ -21,13 +21,15 @@ export function columnSql(dialect: Dialect, column: InspectedColumn, charset = '
 }
 
 /** An enum does, unless its native type or its own clauses hold it to its values. */
-export function needsCheck(
-  dialect: Dialect,
-  { type, nativeType, clauses = '' }: NewColumn,
-): boolean {
-  if (type !== 'enum' || /\bCHECK\b/i.test(clauses)) return false
+export function needsCheck(dialect: Dialect, column: NewColumn): boolean {
+  const { nativeType, clauses = '' } = column
+  if (!Ddl.needsEnumCheck(dialect, column) || /\bCHECK\b/i.test(clauses)) return false
   return dialect.name === 'sqlite' || !nativeType || PLAIN_TEXT.test(nativeType)
 }
+
+/** From here on, a `defaultSql` is a native default like any other. */
+const expressionOf = (dialect: Dialect, column: ColumnDefinition) =>
+  column.defaultSql && Ddl.defaultSql(dialect, column)
 
 /** The column of an `addColumn()`. */
 export function addedColumn(
@@ -38,7 +40,9 @@ export function addedColumn(
 ) {
   const native = nativeFor(dialect, table.name, column, given, ['type', 'default', 'clauses'])
   const nativeType = native.type ?? (table.strict ? strictTypeOf(column) : undefined)
-  return { ...column, nativeType, nativeDefault: native.default, clauses: native.clauses }
+  const nativeDefault = native.default ?? expressionOf(dialect, column)
+  const named = Ddl.withEnumType(table.name, column)
+  return { ...named, defaultSql: undefined, nativeType, nativeDefault, clauses: native.clauses }
 }
 
 /**
@@ -53,7 +57,13 @@ export function redefined(
   given: FillOptions,
 ): Pick<ColumnChange, 'before' | 'after'> {
   const native = nativeFor(dialect, table.name, column, given, ['type', 'default'])
-  const after = { ...column, nativeType: native.type, nativeDefault: native.default }
+  if (column.generatedAs)
+    throw refusal(
+      table.name,
+      `"${column.name}" cannot be given generatedAs. Drop it, and add it again.`,
+    )
+  const nativeDefault = native.default ?? expressionOf(dialect, column)
+  const after = { ...column, defaultSql: undefined, nativeType: native.type, nativeDefault }
   const keepsType =
     sameName(native.type, typeSql(dialect, before)) &&
     before.type !== 'enum' &&
@@ -76,14 +86,14 @@ function nativeFor(
     if (!isText) throw refusal(table, `${owner} takes only SQL, as text that is not empty.`)
   }
   const own = native[dialect.name] ?? {}
-  if (own.default && column.default != null)
+  if (own.default && (column.default != null || column.defaultSql))
     throw refusal(table, `"${column.name}" has two defaults. Keep one.`)
   return own
 }
 
 /**
- * The new definition, with what it has no words for: an SQL default, UNSIGNED, and a counter
- * outside the key.
+ * The new definition, with what it does not speak of: an SQL default, UNSIGNED, a native enum, and
+ * a counter outside the key.
  */
 export function inherit(
   dialect: Dialect,
@@ -91,14 +101,18 @@ export function inherit(
   before: InspectedColumn,
   given: InspectedColumn,
 ) {
-  const after = { ...given }
+  const keepsEnum = before.nativeEnum && given.type === 'enum' && !given.nativeType
+  const nativeEnum =
+    keepsEnum && (given.nativeEnum ?? true) === true ? before.nativeEnum : given.nativeEnum
+  const after = Ddl.withEnumType(table.name, { ...given, nativeEnum })
   if (table.strict) after.nativeType ??= strictTypeOf(after)
   if (familyOf(before) !== familyOf(after)) return after
   // `default: null` is how to drop it.
   if (after.default === undefined && !after.autoIncrement)
     after.nativeDefault ??= before.nativeDefault
-  const sign = dialect.name === 'mysql' && / unsigned( zerofill)?$/.exec(before.nativeType ?? '')
-  if (sign) after.nativeType ??= Ddl.typeSql(dialect, after) + sign[0]
+  after.unsigned ??= after.nativeType ? / unsigned\b/i.test(after.nativeType) : before.unsigned
+  if (after.unsigned && before.nativeType?.endsWith(' zerofill'))
+    after.nativeType ??= `${Ddl.typeSql(dialect, after)} ZEROFILL`
   if (
     before.autoIncrement &&
     !before.primary &&

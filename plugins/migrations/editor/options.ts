@@ -20,10 +20,12 @@ export interface NativeOptions {
   clauses?: string
 }
 
-const TYPES = 'string text int bigint float decimal bool date datetime json uuid enum'.split(' ')
-const COLUMN = 'type nullable default length precision scale values primary autoIncrement'.split(
-  ' ',
-)
+const TYPES =
+  'string text int bigint float decimal bool date datetime json uuid enum binary time'.split(' ')
+const COLUMN = [
+  ...['type', 'length', 'precision', 'scale', 'values', 'nativeEnum', 'unsigned', 'array'],
+  ...['nullable', 'default', 'defaultSql', 'generatedAs', 'virtual', 'primary', 'autoIncrement'],
+]
 
 export const refusal = (table: string, problem: string): MyelinError =>
   new MyelinError('E_SCHEMA_CHANGE', `Table "${table}": ${problem}`)

@@ -24,8 +24,14 @@ export function literal(
 function cells(db: Database, table: InspectedTable, row: Row): [column: string, value: string][] {
   return Object.entries(row).map(([name, value]) => [
     db.dialect.quote(name),
-    literal(db, table.name, columnIn(table, name), value),
+    literal(db, table.name, takenAs(columnIn(table, name), value), value),
   ])
+}
+
+/** Text for an array, a time or bytes is in the database's own spelling, and goes to it as it is. */
+function takenAs(column: ColumnDefinition, value: unknown): ColumnDefinition {
+  const isSpelt = column.array || column.type === 'time' || column.type === 'binary'
+  return isSpelt && typeof value === 'string' ? { name: column.name, type: 'text' } : column
 }
 
 export function insertSql(db: Database, table: InspectedTable, row: Row): string {

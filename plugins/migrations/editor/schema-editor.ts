@@ -9,7 +9,7 @@ import { MysqlAlterer } from './mysql/index.js'
 import { addedColumn, redefined } from './native.js'
 import type { ColumnOptions, FillOptions, Row } from './options.js'
 import { checkKnown, checkName, checkOptions, columnFrom, refusal } from './options.js'
-import { PostgresAlterer, advanceCounter } from './postgres.js'
+import { PostgresAlterer, advanceCounter } from './postgres/index.js'
 import { columnIn, deleteWhere, insertSql, literal, namesOf, updateSql, whereSql } from './rows.js'
 import { SqliteAlterer } from './sqlite/index.js'
 import { findTable } from './tables/find.js'
@@ -79,8 +79,8 @@ export class SchemaEditor {
       const plain = columnFrom(table, name, options)
       const fill = this.#fill(table, plain, existing)
       const column = addedColumn(this.#db.dialect, found, plain, existing)
-      const hasValue =
-        column.nullable || column.default != null || column.nativeDefault || column.autoIncrement
+      const hasSql = column.nativeDefault ?? column.generatedAs
+      const hasValue = column.nullable || column.default != null || hasSql || column.autoIncrement
       if (namesOf(found).some((other) => sameName(other, name)))
         throw refusal(table, `"${name}" exists already.`)
       if (!hasValue && fill === undefined) {

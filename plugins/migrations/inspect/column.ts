@@ -6,27 +6,21 @@ import {
   InvalidValueError,
 } from '../../orm/index.js'
 import type { InspectedColumn, NativeColumn } from './inspector.js'
-
-/** The first that matches a native type gives the nearest of Myelin's. Anything else is text. */
-const NEAREST: [RegExp, ColumnType][] = [
-  [/\[\]$/, 'text'],
-  [/^(bool|tinyint\(1\)|bit\(1\))/i, 'bool'],
-  [/^(bigint|int8|unsigned big int|int(eger)?(\(\d+\))? unsigned)\b/i, 'bigint'],
-  [/^((tiny|small|medium)?int(eger|2|4)?|year)\b/i, 'int'],
-  [/^(double|float|real)/i, 'float'],
-  [/^(decimal|numeric)/i, 'decimal'],
-  [/^(datetime|timestamp)/i, 'datetime'],
-  [/^date$/i, 'date'],
-  [/^json/i, 'json'],
-  [/^(uuid|char\(36\))/i, 'uuid'],
-  [/^[a-z ]*char[a-z ]*\(\d+\)/i, 'string'],
-]
+import { isUnreadable, nearestOf } from './native-types.js'
 
 const TEXTS: ColumnType[] = ['string', 'text', 'enum', 'uuid']
 const NUMBERS: ColumnType[] = ['int', 'bigint', 'float', 'decimal']
+const STRICT_TYPES: Partial<Record<ColumnType, string>> = {
+  int: 'INT',
+  bigint: 'INT',
+  bool: 'INT',
+  float: 'REAL',
+  binary: 'BLOB',
+}
 
 /** Within a family, a default, a check or a collation keeps its meaning. */
-export function familyOf({ type }: ColumnDefinition): string {
+export function familyOf({ type, array }: ColumnDefinition): string {
+  if (array) return `array of ${type}`
   return TEXTS.includes(type) ? 'text' : NUMBERS.includes(type) ? 'number' : type
 }
 
@@ -34,12 +28,8 @@ export function familyOf({ type }: ColumnDefinition): string {
  * The type that holds a column's values in a STRICT table of SQLite's, which takes none of the
  * usual names.
  */
-export function strictTypeOf({ type }: ColumnDefinition): string {
-  return type === 'float'
-    ? 'REAL'
-    : type === 'int' || type === 'bigint' || type === 'bool'
-      ? 'INT'
-      : 'TEXT'
+export function strictTypeOf({ type, array }: ColumnDefinition): string {
+  return (!array && STRICT_TYPES[type]) || 'TEXT'
 }
 
 /** The same column, taken for one of another type that it stands for just as well. */
@@ -48,12 +38,11 @@ export function readAs(
   column: InspectedColumn,
   other: ColumnDefinition,
 ): InspectedColumn {
-  const { type, length, precision, scale, values } = other
-  const read: InspectedColumn = { ...column, type, length, precision, scale, values }
+  const read: InspectedColumn = { ...column, ...Ddl.shapeOf(other) }
   const native = column.nativeType ?? Ddl.typeSql(dialect, column)
-  read.nativeType = native.toUpperCase() === Ddl.typeSql(dialect, read) ? undefined : native
+  read.nativeType = sameType(native, Ddl.typeSql(dialect, read)) ? undefined : native
   if (column.default == null) return read
-  read.default = valueOf(dialect, read, String(column.default))
+  read.default = valueOf(dialect, read, defaultText(dialect, column))
   if (read.default == null) read.nativeDefault = Ddl.literalSql(dialect, column, column.default)
   return read
 }
@@ -63,7 +52,10 @@ export function withoutList(dialect: Dialect, column: InspectedColumn): Inspecte
   return readAs(
     dialect,
     column,
-    shapeOf({ name: column.name, type: column.nativeType ?? Ddl.typeSql(dialect, column) }),
+    nearestOf(dialect.name, {
+      name: column.name,
+      type: column.nativeType ?? Ddl.typeSql(dialect, column),
+    }),
   )
 }
 
@@ -72,16 +64,20 @@ export function columnOf(
   native: NativeColumn,
   primary: boolean,
 ): InspectedColumn {
-  const column: InspectedColumn = shapeOf(native)
+  const column: InspectedColumn = nearestOf(dialect.name, native)
   if (native.nullable) column.nullable = true
   if (primary) column.primary = true
   if (native.autoIncrement) column.autoIncrement = true
   if (native.generated) column.generated = true
-  if (Ddl.typeSql(dialect, column) !== native.type.toUpperCase().replace(/\s*([(,)])\s*/g, '$1')) {
+  if (native.generatedAs) column.generatedAs = native.generatedAs
+  if (native.isDomain) column.isDomain = true
+  if (native.virtual) column.virtual = true
+  if (isUnreadable(dialect.name, native.type)) column.isUnreadable = true
+  if (!column.nativeEnum && !sameType(native.type, Ddl.typeSql(dialect, column)))
     column.nativeType = native.type
-  }
   if (native.default && !native.autoIncrement && !native.generated) {
-    const { sql, literal } = native.default
+    const { sql } = native.default
+    const literal = (column.type === 'binary' && bytesIn(sql)) || native.default.literal
     const value = literal === undefined ? undefined : valueOf(dialect, column, literal)
     if (value == null) column.nativeDefault = sql
     else column.default = value
@@ -89,24 +85,17 @@ export function columnOf(
   return column
 }
 
-function shapeOf({
-  name,
-  type: native,
-  values,
-}: Pick<NativeColumn, 'name' | 'type' | 'values'>): ColumnDefinition {
-  const type = NEAREST.find(([pattern]) => pattern.test(native))?.[1] ?? 'text'
-  if (values && (type === 'string' || type === 'text')) return { name, type: 'enum', values }
-  const [size, scale = 0] = native.match(/\d+/g)?.map(Number) ?? []
-  if (type === 'string') return { name, type, length: size }
-  if (type !== 'decimal') return { name, type }
-  return size ? { name, type, precision: size, scale } : { name, type, precision: 65, scale: 30 }
-}
-
 /** The value as a model would hold it. Undefined if the text is not of the column's type. */
-function valueOf(dialect: Dialect, column: ColumnDefinition, literal: string): unknown {
+export function valueOf(dialect: Dialect, column: ColumnDefinition, literal: string): unknown {
   try {
+    if (column.array) {
+      const items = dialect.decoder(column)!(literal as never)
+      // It throws for an item that the column cannot hold.
+      dialect.encode(column, items)
+      return items
+    }
     if (column.type === 'json') return JSON.parse(literal)
-    const stored = dialect.encode(column, column.type === 'bool' ? literal.toLowerCase() : literal)
+    const stored = dialect.encode(column, scalarIn(column, literal))
     const decode = dialect.decoder(column)
     return decode ? decode(stored as never) : stored
   } catch (error) {
@@ -114,3 +103,24 @@ function valueOf(dialect: Dialect, column: ColumnDefinition, literal: string): u
     throw error
   }
 }
+
+/** A constant such as X'00ff', as PostgreSQL spells it. */
+function bytesIn(sql: string): string | undefined {
+  const match = /^\(?(?:x'((?:[\da-f]{2})*)'|0x((?:[\da-f]{2})+))\)?$/i.exec(sql)
+  return match ? `\\x${match[1] ?? match[2]}` : undefined
+}
+
+function scalarIn({ type }: ColumnDefinition, literal: string): unknown {
+  if (type === 'binary' && literal.startsWith('\\x')) return Buffer.from(literal.slice(2), 'hex')
+  return type === 'bool' ? literal.toLowerCase() : literal
+}
+
+/** The reverse of `valueOf`, for a column's default. */
+function defaultText(dialect: Dialect, column: ColumnDefinition): string {
+  if (column.array || column.type === 'json') return String(dialect.encode(column, column.default))
+  if (column.type === 'binary') return `\\x${(column.default as Buffer).toString('hex')}`
+  return String(column.default)
+}
+
+const sameType = (one: string, other: string) => typeOutline(one) === typeOutline(other)
+const typeOutline = (sql: string) => sql.toUpperCase().replace(/\s*([(,)])\s*/g, '$1')

@@ -62,6 +62,15 @@ export function defaultIn({ clauses }: Definition, mysql = false): string | unde
     .trim()
 }
 
+/** What a generated column's definition says. */
+export function generationIn({ clauses }: Definition, mysql = false) {
+  const clause = clauses.find(({ kind }) => kind === 'GENERATED' || kind === 'AS')
+  if (!clause) return undefined
+  const [generatedAs, rest] = bracketed(clause.sql, mysql)
+  const virtual = !tokensOf(rest).some((token) => is(token, 'STORED'))
+  return { generatedAs, virtual }
+}
+
 /** The same SQL, with one quoted name of MySQL's in place of another. */
 export const withName = (sql: string, from: string, to: string): string =>
   sql.replace(BACKSLASHED, (piece) => (piece === from ? to : piece))

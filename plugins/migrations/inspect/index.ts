@@ -16,6 +16,7 @@ import { sqlite } from './sqlite.js'
 
 export { type Attachment, attachmentsOf, describe } from './attachments/index.js'
 export { familyOf, readAs, strictTypeOf, withoutList } from './column.js'
+export { modelOptionsOf } from './model-options.js'
 export type {
   InspectedCheck,
   InspectedColumn,

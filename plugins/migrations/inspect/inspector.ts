@@ -12,8 +12,12 @@ export interface InspectedColumn extends ColumnDefinition {
   nativeType?: string
   /** The SQL of a default that is no plain value of the type. */
   nativeDefault?: string
-  /** The database computes its values. */
+  /** The database computes its values, by `generatedAs`. */
   generated?: boolean
+  /** Its native type is a domain of PostgreSQL's, and `type` is that of the domain's base. */
+  isDomain?: boolean
+  /** No type of a model reads and writes its values. */
+  isUnreadable?: boolean
 }
 
 export interface InspectedCheck extends CheckDefinition {
@@ -65,7 +69,13 @@ export interface NativeColumn {
   type: string
   nullable: boolean
   autoIncrement: boolean
+  /** The type that its values are read as, if `type` does not tell. */
+  baseType?: string
+  isDomain?: boolean
+  nativeEnum?: boolean | string
   generated?: boolean
+  generatedAs?: string
+  virtual?: boolean
   /** `literal` is its text, if it is a constant. */
   default?: { sql: string; literal?: string }
   /** What a check or a native enum holds it to. */

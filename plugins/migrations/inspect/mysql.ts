@@ -1,6 +1,13 @@
 import type { Database } from '../../orm/index.js'
 import { mysqlConstraints } from './constraints/mysql.js'
-import { type Definition, defaultIn, definitionsOf, isJsonCheck, listOf } from './definitions.js'
+import {
+  type Definition,
+  defaultIn,
+  definitionsOf,
+  generationIn,
+  isJsonCheck,
+  listOf,
+} from './definitions.js'
 import { type Inspector, type NativeColumn, select, selectReferences } from './inspector.js'
 import { definitionOf } from './mysql-definition.js'
 import { literalOf, stringsOf, tokensOf } from './tokens.js'
@@ -16,6 +23,7 @@ const NAME = `SELECT table_name FROM information_schema.tables WHERE ${HERE}`
 const REFERENCES = `SELECT table_name, column_name, referenced_column_name, constraint_name
   FROM information_schema.key_column_usage
   WHERE table_schema = DATABASE() AND referenced_table_schema = DATABASE() AND referenced_table_name = ?`
+const BYTES = /^(\w*blob|(var)?binary)\b/
 const BACKSLASHES = { backslashes: true }
 
 type ColumnRow = [
@@ -54,8 +62,10 @@ export const mysql: Inspector = {
     const columns = (await select<ColumnRow>(db, COLUMNS, table)).map((row) =>
       nativeColumn(row, definitions, isMaria),
     )
-    for (const { name, default: fallback } of columns) {
-      if (fallback?.literal?.includes('?')) fallback.literal = await storedDefault(db, table, name)
+    for (const { name, type, default: fallback } of columns) {
+      if (fallback?.literal === undefined) continue
+      if (fallback.literal.includes('?') || BYTES.test(type))
+        fallback.literal = await storedDefault(db, table, name)
     }
     return { columns, ...(await mysqlConstraints(db, table, lines, definitions)) }
   },
@@ -74,6 +84,8 @@ function nativeColumn(row: ColumnRow, definitions: Definition[], isMaria: boolea
     nullable: nullable === 'YES',
     autoIncrement: extra.includes('auto_increment'),
     generated: definition.clauses.some(({ kind }) => kind === 'GENERATED'),
+    ...generationIn(definition, true),
+    nativeEnum: type.startsWith('enum('),
     default:
       sql === undefined || sql === 'NULL'
         ? undefined
@@ -96,8 +108,8 @@ function constantOf(
 }
 
 /**
- * The catalogue shows "?" for a character of four bytes, such as an emoji. Only a row tells which
- * it was.
+ * The catalogue shows "?" for a character of four bytes, such as an emoji, and garbles bytes.
+ * Only a row tells what it was.
  */
 function storedDefault(db: Database, table: string, column: string): Promise<string> {
   const source = `${db.dialect.quote(column)} FROM ${db.dialect.quote(table)}`
@@ -105,7 +117,8 @@ function storedDefault(db: Database, table: string, column: string): Promise<str
     await db.execute(`CREATE TEMPORARY TABLE myelin_default SELECT ${source} LIMIT 0`)
     try {
       await db.execute('INSERT INTO myelin_default () VALUES ()')
-      return String((await select(db, 'SELECT * FROM myelin_default'))[0][0])
+      const [[value]] = await select(db, 'SELECT * FROM myelin_default')
+      return Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : String(value)
     } finally {
       await db.execute('DROP TEMPORARY TABLE myelin_default')
     }

@@ -14,9 +14,22 @@ const IS_VIEW = `relkind IN ('v', 'm', 'f')`
 const IS_NAMED = `relname IN ($1::text, substr($1, strpos($1, '.') + 1))
   AND (relname = $1 AND pg_table_is_visible(pg_class.oid) OR nspname || '.' || relname = $1)
   ORDER BY relname = $1 DESC`
+/** As `quoteTable` takes it. */
+const ENUM_NAME = `CASE WHEN pg_type_is_visible(item.oid) AND strpos(item.typname, '.') = 0 THEN item.typname::text
+  ELSE (SELECT nspname FROM pg_namespace WHERE oid = item.typnamespace) || '.' || item.typname END`
+/** A domain is read as its base. Other types of users, and arrays of arrays, are read as text. */
+const BASE_TYPE = `CASE WHEN attndims > 1 THEN 'text'
+  WHEN own.typtype = 'd' THEN (WITH RECURSIVE chain AS (SELECT own.typbasetype, own.typtypmod, 1 AS depth
+      UNION ALL SELECT base.typbasetype, base.typtypmod, depth + 1 FROM chain
+      JOIN pg_type base ON base.oid = chain.typbasetype AND base.typtype = 'd')
+    SELECT format_type(typbasetype, typtypmod) FROM chain ORDER BY depth DESC LIMIT 1)
+  WHEN item.typnamespace <> 'pg_catalog'::regnamespace THEN CASE WHEN item.oid = own.oid THEN 'text' ELSE 'text[]' END END`
 const COLUMNS = `SELECT attname, format_type(atttypid, atttypmod), attnotnull, attidentity <> '', pg_get_expr(adbin, adrelid),
-    (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = atttypid)::text, attgenerated <> ''
+    (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = item.oid)::text, attgenerated::text,
+    CASE WHEN item.typtype = 'e' AND attndims < 2 THEN ${ENUM_NAME} END, ${BASE_TYPE}, own.typtype = 'd'
   FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+  JOIN pg_type own ON own.oid = atttypid
+  JOIN pg_type item ON item.oid = CASE WHEN own.typtype = 'b' AND own.typcategory = 'A' THEN own.typelem ELSE own.oid END
   WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped ORDER BY attnum`
 const CHECKS = `SELECT attname, pg_get_expr(conbin, conrelid), conname FROM pg_constraint
   JOIN pg_attribute ON attrelid = conrelid AND conkey = ARRAY[attnum] WHERE conrelid = $1 AND contype = 'c'`
@@ -28,7 +41,7 @@ const REFERENCES = `SELECT ${listedNameSql('conrelid')}, child.attname, parent.a
 
 const QUOTED = /'(?:[^']|'')*'|"(?:[^"]|"")*"/g
 const QUOTED_OR_CAST = new RegExp(
-  String.raw`(${QUOTED.source})|::(?:"[^"]*"|[\w.]+)(?: varying| precision)?(?:\([\d,]+\))?(?: with(?:out)? time zone)?(?:\[\])?`,
+  String.raw`(${QUOTED.source})|::(?:"[^"]*"|[\w.])+(?: varying| precision)?(?:\([\d,]+\))?(?: with(?:out)? time zone)?(?:\[\])?`,
   'g',
 )
 
@@ -39,10 +52,18 @@ type ColumnRow = [
   identity: boolean,
   fallback: string | null,
   labels: string | null,
-  generated: boolean,
+  generation: string,
+  enumType: string | null,
+  baseType: string | null,
+  isDomain: boolean,
 ]
 type CheckRow = [column: string, sql: string, name: string]
 
+const shortName = (type: string) =>
+  type
+    .replace('character varying', 'varchar')
+    .replace(/^timestamp(\(\d\))? with time zone/, 'timestamptz$1')
+    .replace(/^time(\(\d\))? without time zone/, 'time$1')
 const withoutCasts = (sql: string) => sql.replace(QUOTED_OR_CAST, '$1')
 
 async function find(db: Database, name: string) {
@@ -90,23 +111,37 @@ export const postgres: Inspector = {
 }
 
 function nativeColumn(
-  [name, type, required, identity, sql, labels, generated]: ColumnRow,
+  [
+    name,
+    type,
+    required,
+    identity,
+    sql,
+    labels,
+    generation,
+    enumType,
+    baseType,
+    isDomain,
+  ]: ColumnRow,
   checks: CheckRow[],
 ): NativeColumn {
   const lists = checks.filter(([column]) => column === name).map(([, check]) => valuesOf(check))
   return {
     name,
-    type: type
-      .replace('character varying', 'varchar')
-      .replace(/^timestamp(\(\d\))? with time zone/, 'timestamptz$1'),
+    type: shortName(type),
+    baseType: shortName(baseType ?? type),
+    isDomain,
+    nativeEnum: enumType ?? undefined,
     nullable: !required,
     autoIncrement: identity || Boolean(sql?.startsWith('nextval(')),
-    generated,
+    generated: generation !== '',
+    generatedAs: generation ? sql! : undefined,
+    virtual: generation === 'v',
     default:
       sql === null || withoutCasts(sql) === 'NULL'
         ? undefined
         : { sql, literal: literalOf(withoutCasts(sql)) },
-    values: labels ? JSON.parse(labels) : lists.find(Boolean),
+    values: enumType ? JSON.parse(labels ?? '[]') : lists.find(Boolean),
   }
 }
 

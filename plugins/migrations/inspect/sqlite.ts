@@ -1,7 +1,14 @@
 import type { Database } from '../../orm/index.js'
 import { sqliteConstraints } from './constraints/sqlite.js'
 import { writtenKeysOf } from './constraints/sqlite-written.js'
-import { type Definition, defaultIn, definitionsOf, listOf, sameName } from './definitions.js'
+import {
+  type Definition,
+  defaultIn,
+  definitionsOf,
+  generationIn,
+  listOf,
+  sameName,
+} from './definitions.js'
 import type { Inspector, NativeColumn } from './inspector.js'
 import { select, selectReferences } from './inspector.js'
 import { is, literalOf, tokensOf } from './tokens.js'
@@ -94,9 +101,12 @@ function nativeColumn(
   return {
     name,
     type: type || 'BLOB',
+    // A column without a type holds anything, and most often text.
+    baseType: type || 'TEXT',
     nullable: !required && !keyPosition,
     autoIncrement: false,
     generated: hidden > 0,
+    ...generationIn(definition),
     default: hasDefault
       ? { sql: defaultIn(definition) ?? given, literal: literalOf(given) }
       : undefined,

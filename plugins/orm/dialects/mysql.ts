@@ -72,7 +72,8 @@ export class MysqlDialect extends BaseDialect {
     if (sql !== '?') return sql
     // These are bound as text, which would be compared and added as a double.
     if (column.type === 'bigint') return 'CAST(? AS SIGNED)'
-    if (column.type === 'time') return 'CAST(? AS TIME(6))'
+    // MySQL would take a bare placeholder in this cast for a date and time.
+    if (column.type === 'time') return 'CAST(CAST(? AS CHAR) AS TIME(6))'
     return column.type === 'decimal' ? `CAST(? AS ${wideDecimal(column)})` : sql
   }
 

@@ -54,6 +54,15 @@ export interface ColumnDefinition {
   renamedFrom?: string
 }
 
+const SHAPE = ['length', 'precision', 'scale', 'values', 'nativeEnum', 'unsigned', 'array'] as const
+
+export type ColumnShape = Pick<ColumnDefinition, 'type' | (typeof SHAPE)[number]>
+
+/** The options that make up a column's type. Spread over another column, they replace all of its. */
+export function shapeOf(column: ColumnDefinition): ColumnShape {
+  return { type: column.type, ...Object.fromEntries(SHAPE.map((key) => [key, column[key]])) }
+}
+
 /** Converts between the value of a column's type and that of its property. Neither is given null. */
 export interface Cast<Value = unknown, Stored = unknown> {
   read(stored: Stored): Value

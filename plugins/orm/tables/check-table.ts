@@ -1,6 +1,8 @@
 import { MyelinError } from '../../../kernel/index.js'
 import { precisionOf, scaleOf } from '../dialects/codecs/decimal.js'
+import { checkedItems } from '../dialects/codecs/arrays.js'
 import { lengthOf, storable } from '../dialects/codecs/values.js'
+import { conflictIn } from '../schema/check-column.js'
 import type { ColumnDefinition } from '../schema/column.js'
 import { MAX_NAME_BYTES } from './names.js'
 import type { TableDefinition } from './table-definition.js'
@@ -26,10 +28,14 @@ export function checkTable(table: TableDefinition): void {
       throw refuse(`the name "${name}" is over ${MAX_NAME_BYTES} bytes long`)
   }
   for (const column of table.columns) {
+    const conflict = conflictIn(column)
+    if (conflict) throw refuse(`the column "${column.name}" ${conflict}`)
     const need = unmetNeed(column)
     if (need) throw refuse(`the column "${column.name}" needs ${need}`)
     const named = { ...column, table: table.name }
-    if (column.default != null) storable(named, column.default)
+    if (column.default == null) continue
+    if (column.array) checkedItems(named, column.default, storable)
+    else storable(named, column.default)
   }
   for (const index of table.indexes) {
     const stray = index.columns.find(
@@ -48,6 +54,8 @@ function unmetNeed(column: ColumnDefinition): string | undefined {
   const { type } = column
   if (type === 'string' && !within(lengthOf(column), 1, 16_383))
     return 'a length from 1 to 16383, or the type text'
+  if (type === 'binary' && column.length !== undefined && !within(column.length, 1, 65_532))
+    return 'a length from 1 to 65532, or none'
   if (type === 'decimal' && !within(precisionOf(column), 1, 65)) return 'a precision from 1 to 65'
   if (type === 'decimal' && !within(scaleOf(column), 0, Math.min(30, precisionOf(column)))) {
     return 'a scale from 0 to 30 that is not over its precision'

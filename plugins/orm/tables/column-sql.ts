@@ -5,7 +5,7 @@ import type { ColumnDefinition, ColumnType } from '../schema/column.js'
 import { constraintName } from './names.js'
 
 // SQLite keeps any declared type, and takes its affinity from words in it: without TEXT, "125.00"
-// would be stored as 125. An enum is text with a check everywhere, as native enums sort by position
+// would be stored as 125. An enum is text with a check by default, as native enums sort by position
 // and are hard to change.
 const TYPES: Record<ColumnType, Record<DialectName, string>> = {
   string: { sqlite: 'VARCHAR', postgres: 'VARCHAR', mysql: 'VARCHAR' },
@@ -24,28 +24,82 @@ const TYPES: Record<ColumnType, Record<DialectName, string>> = {
   time: { sqlite: 'TIME_TEXT', postgres: 'TIME(6)', mysql: 'TIME(6)' },
 }
 
+const SQLITE_NOW = `strftime('%Y-%m-%dT%H:%M:%fZ', 'now')`
+const NOW = /^(current_timestamp(\(\d?\))?|now\(\d?\))$/i
+
+/** On PostgreSQL, a native enum must have the name of its type: see `withEnumType`. */
 export function typeSql(dialect: Dialect, column: ColumnDefinition): string {
-  const type = TYPES[column.type][dialect.name]
-  if (column.type === 'string') return `${type}(${lengthOf(column)})`
-  return column.type === 'decimal' ? `${type}(${precisionOf(column)},${scaleOf(column)})` : type
+  if (!column.array) return scalarSql(dialect, column)
+  return dialect.name === 'postgres' ? `${scalarSql(dialect, column)}[]` : TYPES.json[dialect.name]
+}
+
+function scalarSql(dialect: Dialect, column: ColumnDefinition): string {
+  const { type, length, nativeEnum } = column
+  const database = dialect.name
+  if (nativeEnum && database === 'postgres') return dialect.quoteTable(String(nativeEnum))
+  if (nativeEnum && database === 'mysql') return `ENUM(${enumValuesSql(dialect, column)})`
+  const name = TYPES[type][database]
+  if (type === 'string') return `${name}(${lengthOf(column)})`
+  if (type === 'binary' && length && database !== 'postgres')
+    return `${database === 'mysql' ? 'VARBINARY' : name}(${length})`
+  const size = type === 'decimal' ? `(${precisionOf(column)},${scaleOf(column)})` : ''
+  if (!column.unsigned || database === 'postgres') return name + size
+  return database === 'mysql' ? `${name}${size} UNSIGNED` : `${name} UNSIGNED${size}`
 }
 
 /** A value written into DDL, which cannot bind any. */
 export function literalSql(dialect: Dialect, column: ColumnDefinition, value: unknown): string {
   const encoded = dialect.encode(column, value)
-  if (typeof encoded !== 'string') return String(encoded).toUpperCase()
-  const quoted = `'${encoded.replaceAll("'", "''")}'`
+  if (typeof encoded === 'string') return textSql(dialect, encoded)
+  if (!Buffer.isBuffer(encoded)) return String(encoded).toUpperCase()
+  const hex = encoded.toString('hex')
+  if (dialect.name === 'postgres') return textSql(dialect, `\\x${hex}`)
+  // MySQL respells X'' as 0x, which it cannot read.
+  return dialect.name === 'mysql' && !hex ? "''" : `X'${hex}'`
+}
+
+function textSql(dialect: Dialect, text: string): string {
+  const quoted = `'${text.replaceAll("'", "''")}'`
   if (dialect.name === 'sqlite' || !quoted.includes('\\')) return quoted
   return (dialect.name === 'postgres' ? 'E' : '') + quoted.replaceAll('\\', '\\\\')
 }
 
+export function enumValuesSql(dialect: Dialect, column: ColumnDefinition): string {
+  const item = { ...column, array: false }
+  return (column.values ?? []).map((value) => literalSql(dialect, item, value)).join(', ')
+}
+
+/** Whether the SQL of a default is one of the usual ways to say "now". */
+export function isNow(sql: string): boolean {
+  const bare = sql.trim().replace(/^\((.*)\)$/, '$1')
+  return NOW.test(bare) || bare === SQLITE_NOW
+}
+
 export function defaultSql(dialect: Dialect, column: ColumnDefinition): string | undefined {
+  if (column.defaultSql) return defaultExpressionSql(dialect, column, column.defaultSql)
   if (column.default == null) return undefined
   const literal = literalSql(dialect, column, column.default)
+  const isLong = column.array || ['text', 'json', 'binary'].includes(column.type)
   // MySQL takes only an expression as the default of these.
-  return dialect.name === 'mysql' && (column.type === 'text' || column.type === 'json')
-    ? `(${literal})`
-    : literal
+  return dialect.name === 'mysql' && isLong ? `(${literal})` : literal
+}
+
+function defaultExpressionSql({ name }: Dialect, { type }: ColumnDefinition, sql: string): string {
+  if (type !== 'datetime' || !isNow(sql)) return `(${sql})`
+  // To the millisecond, as Myelin writes it. MySQL wants as many digits as the column has.
+  if (name === 'sqlite') return `(${SQLITE_NOW})`
+  return name === 'mysql' ? 'CURRENT_TIMESTAMP(3)' : 'CURRENT_TIMESTAMP'
+}
+
+/** What a generated column is computed by. SQLite would not round a decimal to its scale. */
+export function expressionSql(dialect: Dialect, column: ColumnDefinition): string {
+  const rounds = dialect.name === 'sqlite' && column.type === 'decimal' && !column.array
+  return rounds ? `round(${column.generatedAs}, ${scaleOf(column)})` : column.generatedAs!
+}
+
+export function generatedSql(dialect: Dialect, column: ColumnDefinition): string {
+  const isVirtual = column.virtual && dialect.name !== 'postgres'
+  return `GENERATED ALWAYS AS (${expressionSql(dialect, column)}) ${isVirtual ? 'VIRTUAL' : 'STORED'}`
 }
 
 /**
@@ -60,6 +114,8 @@ export function columnSql(dialect: Dialect, column: ColumnDefinition): string {
     return `${name} INTEGER NOT NULL ${column.type === 'bigint' ? 'CONSTRAINT "bigint" ' : ''}PRIMARY KEY AUTOINCREMENT`
   }
   const parts = [name, typeSql(dialect, column)]
+  // MariaDB takes no NOT NULL on a generated column.
+  if (column.generatedAs) return [...parts, generatedSql(dialect, column)].join(' ')
   if (!column.nullable) parts.push('NOT NULL')
   const fallback = defaultSql(dialect, column)
   if (fallback) parts.push(`DEFAULT ${fallback}`)
@@ -68,9 +124,15 @@ export function columnSql(dialect: Dialect, column: ColumnDefinition): string {
   return parts.join(' ')
 }
 
+/** Whether it is an enum whose type does not hold it to its values, and a check can. */
+export function needsEnumCheck(dialect: Dialect, column: ColumnDefinition): boolean {
+  return (
+    column.type === 'enum' && !column.array && (!column.nativeEnum || dialect.name === 'sqlite')
+  )
+}
+
 /** The constraint that holds an enum column to its values. */
 export function enumCheckSql(dialect: Dialect, table: string, column: ColumnDefinition): string {
   const name = dialect.quote(constraintName(table, [column.name], 'check'))
-  const values = (column.values ?? []).map((value) => literalSql(dialect, column, value))
-  return `CONSTRAINT ${name} CHECK (${dialect.quote(column.name)} IN (${values.join(', ')}))`
+  return `CONSTRAINT ${name} CHECK (${dialect.quote(column.name)} IN (${enumValuesSql(dialect, column)}))`
 }

@@ -2,6 +2,7 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { Database } from '../connection/database.js'
 import type { DialectName } from '../dialects/dialect.js'
 import type { ModelClass } from '../model/model-types.js'
+import { withoutExistingEnumTypes } from './enum-types.js'
 import { withoutExistingSchemas } from './schemas.js'
 import type { TableDefinition } from './table-definition.js'
 import { createTablesSql } from './table-sql.js'
@@ -35,7 +36,12 @@ export async function createTables(db: Database, models: readonly ModelClass[]):
   const tables = tablesOf(models)
 
   async function createMissing(): Promise<void> {
-    const statements = createTablesSql(dialect, await missingOf(db, tables))
+    const missing = await missingOf(db, tables)
+    const statements = await withoutExistingEnumTypes(
+      db,
+      missing,
+      createTablesSql(dialect, missing),
+    )
     for (const sql of await withoutExistingSchemas(db, statements)) await db.execute(sql, [])
   }
 

@@ -2,8 +2,21 @@ export { precisionOf, scaleOf } from '../dialects/codecs/decimal.js'
 export { dialectOf } from '../dialects/index.js'
 export { lengthOf } from '../dialects/codecs/values.js'
 export { isModelClass } from '../model/decorators.js'
+export { shapeOf } from '../schema/column.js'
 export { checkTable } from './check-table.js'
-export { columnSql, defaultSql, enumCheckSql, literalSql, typeSql } from './column-sql.js'
+export {
+  columnSql,
+  defaultSql,
+  enumCheckSql,
+  enumValuesSql,
+  expressionSql,
+  generatedSql,
+  isNow,
+  literalSql,
+  needsEnumCheck,
+  typeSql,
+} from './column-sql.js'
+export { checkEnumTypes, createEnumTypeSql, withEnumType } from './enum-types.js'
 export { columnsOf, keyEnds } from './foreign-keys.js'
 export { constraintName, indexName } from './names.js'
 export { createSchemaSql, withoutExistingSchemas } from './schemas.js'

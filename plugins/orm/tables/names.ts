@@ -13,7 +13,7 @@ export const MAX_NAME_BYTES = 63
 export function constraintName(
   table: string,
   columns: readonly string[],
-  kind: 'index' | 'unique' | 'foreign' | 'check',
+  kind: 'index' | 'unique' | 'foreign' | 'check' | 'enum',
 ): string {
   return joinedName([table, ...columns], kind)
 }

@@ -2,7 +2,8 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { EXACT_TEXT } from '../dialects/mysql.js'
 import { lengthOf } from '../dialects/codecs/values.js'
-import { columnSql, enumCheckSql, literalSql } from './column-sql.js'
+import { columnSql, enumCheckSql, literalSql, needsEnumCheck } from './column-sql.js'
+import { createEnumTypeSql, enumTypesOf, withEnumType } from './enum-types.js'
 import { columnsOf } from './foreign-keys.js'
 import { createSchemaSql } from './schemas.js'
 import type {
@@ -49,7 +50,9 @@ function indexedColumns(dialect: Dialect, table: TableDefinition, index: IndexDe
   if (dialect.name !== 'mysql' || index.unique) return nameList(dialect, index.columns)
   const widths = index.columns.map((name) => {
     const column = table.columns.find((candidate) => candidate.name === name)
-    if (column?.type === 'text' || column?.type === 'json') return Infinity
+    if (column?.type === 'text' || column?.type === 'json' || column?.array) return Infinity
+    if (column?.type === 'binary') return column.length ?? Infinity
+    if (column?.nativeEnum) return 1
     return column?.type === 'string' || column?.type === 'enum' ? lengthOf(column) : 36
   })
   const tooWide = widths.reduce((sum, width) => sum + width) > MYSQL_INDEX_CHARACTERS
@@ -82,13 +85,13 @@ export function createIndexSql(
   return `${head} ${indexBody(dialect, table, index)}`
 }
 
-/** The statements that create one table, with its indexes, foreign keys and rows. */
+/** The statements that create one table, with its indexes, foreign keys and rows, but no enum type. */
 export function createTableSql(dialect: Dialect, table: TableDefinition): string[] {
   const { name, columns, primaryKey, indexes, foreignKeys, checks = [], rows } = table
   if (table.view) return []
   const mysql = dialect.name === 'mysql'
   const keyDeclared = dialect.name === 'sqlite' && columns.some((column) => column.autoIncrement)
-  const parts = columns.map((column) => columnSql(dialect, column))
+  const parts = columns.map((column) => columnSql(dialect, withEnumType(name, column)))
   if (primaryKey.length && !keyDeclared)
     parts.push(`PRIMARY KEY (${nameList(dialect, primaryKey)})`)
   // MySQL cannot roll DDL back, so there one statement makes the whole table.
@@ -98,7 +101,7 @@ export function createTableSql(dialect: Dialect, table: TableDefinition): string
     )
   parts.push(
     ...columns
-      .filter(({ type }) => type === 'enum')
+      .filter((column) => needsEnumCheck(dialect, column))
       .map((column) => enumCheckSql(dialect, name, column)),
   )
   parts.push(...checks.map((check) => checkSql(dialect, check)))
@@ -135,7 +138,11 @@ export function insertRowsSql(
 export function createTablesSql(dialect: Dialect, tables: readonly TableDefinition[]): string[] {
   const waiting = new Map(tables.map((table) => [table.name, table]))
   const begun = new Set<string>()
-  const statements: string[] = []
+  const types = enumTypesOf(
+    dialect,
+    tables.filter(({ view }) => !view),
+  )
+  const statements = [...types.values()].flatMap((column) => createEnumTypeSql(dialect, column))
   const last: string[] = []
 
   function create(table: TableDefinition | undefined): void {

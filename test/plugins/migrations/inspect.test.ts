@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { Ddl } from 'myelin/orm'
 import { inspectTable, listTables } from '../../../plugins/migrations/inspect/index.js'
 import { eachDatabase } from '../../support/databases.js'
-import { columns } from './arbitraries.js'
+import { asReported, columns } from './arbitraries.js'
 
 const NAMES = ['check', 'Mixed Case', 'it\'s "a" `b`', 'größe, (x)']
 const KEYS = [
@@ -22,7 +22,7 @@ eachDatabase(
       for (const sql of statements) await context.db.execute(sql)
     }
     // MariaDB's JSON is text.
-    const canIndex = ({ type }) => type !== 'json' || context.server !== 'mysql8'
+    const canIndex = ({ type, array }) => (type !== 'json' && !array) || context.server !== 'mysql8'
     beforeEach(() => context.reset())
 
     test('a table reads back as it was defined', async () => {
@@ -62,11 +62,17 @@ eachDatabase(
               ],
             }
             const { dialect } = context.db
+            const types = (context.name === 'postgres' ? NAMES : []).map((name) =>
+              dialect.quote(Ddl.constraintName(table.name, [name], 'enum')),
+            )
             await run(
               `DROP TABLE IF EXISTS ${dialect.quote(table.name)}`,
-              ...Ddl.createTableSql(dialect, table),
+              ...types.map((type) => `DROP TYPE IF EXISTS ${type}`),
+              ...Ddl.createTablesSql(dialect, [table]),
             )
-            expect(await inspectTable(context.db, table.name)).toEqual(table)
+            expect(await inspectTable(context.db, table.name)).toEqual(
+              asReported(context.name, table),
+            )
           },
         ),
         { numRuns: 60 },

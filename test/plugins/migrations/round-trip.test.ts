@@ -7,6 +7,7 @@ import { writeMigration } from '../../../plugins/migrations/runner/migration-fil
 import { insertRowsSql } from '../../../plugins/orm/tables/table-sql.js'
 import { eachDatabase } from '../../support/databases.js'
 import { testApp } from '../../support/project.js'
+import { asReported } from './arbitraries.js'
 import { schemaPairs } from './schema-pairs.js'
 
 const numRuns = Number(process.env.TEST_RUNS ?? 12)
@@ -66,7 +67,8 @@ async function create(db, schema) {
   for (const sql of Ddl.createTablesSql(db.dialect, tablesOf(schema))) await db.execute(sql)
   for (const { table, rows } of schema) {
     const unlinked = rows.map((row) => ({ ...row, link: null }))
-    await db.execute(insertRowsSql(db.dialect, table, unlinked))
+    const columns = table.columns.filter(({ generatedAs }) => !generatedAs)
+    await db.execute(insertRowsSql(db.dialect, { ...table, columns }, unlinked))
   }
   for (const { table } of schema)
     await db.execute(`UPDATE ${db.dialect.quoteTable(table.name)} SET link = 2 WHERE id = 2`)
@@ -74,7 +76,8 @@ async function create(db, schema) {
 
 async function expectSchema(db, schema) {
   const found = await inspectAll(db)
-  const [actual, expected] = [found, tablesOf(schema)].map((tables) =>
+  const reported = tablesOf(schema).map((table) => asReported(db.dialect.name, table))
+  const [actual, expected] = [found, reported].map((tables) =>
     byName(tables.map((table) => comparable(db, table))),
   )
   expect(actual).toEqual(expected)

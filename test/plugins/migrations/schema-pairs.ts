@@ -9,13 +9,14 @@ const FATES = ['kept', 'added', 'dropped', 'widened', 'loosened', 'tightened', '
 
 /** A type that holds every value of this one. */
 function widened({ length, precision, scale, values, ...column }) {
+  if (column.array || column.type === 'binary') return column
   if (column.type === 'int')
     return { ...column, type: 'bigint', default: column.default?.toString() }
   if (length) return length > 99 ? { ...column, type: 'text' } : { ...column, length: length + 9 }
   if (precision) return { ...column, precision: precision + 3, scale }
   if (values)
     return values.length > 2
-      ? { ...column, type: 'string', length: 255 }
+      ? { ...column, type: 'string', length: 255, nativeEnum: undefined }
       : { ...column, values: [...values, 'more'] }
   return column
 }
@@ -43,7 +44,7 @@ const columnPairs = columns.chain((column) =>
     .record({
       fate: fc.constantFrom(...FATES),
       renamed: fc.constantFrom(false, false, true),
-      indexed: twice(fc.constantFrom(false, false, column.type !== 'json')),
+      indexed: twice(fc.constantFrom(false, false, column.type !== 'json' && !column.array)),
       values: fc.tuple(...IDS.map(() => valuesOf(column))),
     })
     .map(({ fate, values, ...rest }) => {
@@ -91,6 +92,7 @@ const tablePairs = fc.record({
   widensScore: fc.boolean(),
   schemas: twice(fc.constantFrom('', '', 'zoo.')),
   isRenamed: fc.constantFrom(false, false, true),
+  factors: twice(fc.constantFrom(undefined, undefined, 2, 3)),
 })
 
 function nameOf({ name, schemas, isRenamed }, side) {
@@ -147,8 +149,20 @@ function tableOf(plan, side, plans) {
     if (indexed[side]) addIndex([column.name])
     for (const [place, row] of rows.entries()) {
       const value = sides[0] ? values[place] : (column.default ?? null)
-      row[column.name] = column.type === 'bigint' && value !== null ? String(value) : value
+      row[column.name] =
+        column.type === 'bigint' && !column.array && value !== null ? String(value) : value
     }
+  }
+  // A new table gets them, and an old one is given them or other SQL for them.
+  const factor = plan.factors[side] ?? plan.factors[0]
+  if (factor) {
+    const generated = { generatedAs: `seed*${factor}`, virtual: factor > 2 || undefined }
+    table.columns.push(
+      { name: 'seed', type: 'int', defaultSql: `abs(-${factor})` },
+      { name: 'computed', type: 'int', nullable: true, ...generated },
+    )
+    const seed = plan.factors[0] ?? factor
+    for (const row of rows) Object.assign(row, { seed, computed: seed * factor })
   }
   const link = plan.links[side]
   if (link || plan.unique[side]) addIndex(['link'], plan.unique[side] || undefined)

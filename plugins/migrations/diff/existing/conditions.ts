@@ -12,7 +12,7 @@ type Respell = (db: Database, table: string, sql: string) => Promise<string>
 const PROBE = 'myelin_condition'
 
 /** Without the case of names and keywords, quotes, spaces, comments and MySQL's character sets. */
-function wordsOf(sql: string, mysql = false): string {
+export function wordsOf(sql: string, mysql = false): string {
   const tokens = tokensOf(unwrapped(sql.trim(), mysql), { backslashes: mysql }).filter(
     ({ kind, text }, at, all) =>
       !(kind === 'word' && text[0] === '_' && all[at + 1]?.kind === 'string'),

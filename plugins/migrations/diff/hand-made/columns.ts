@@ -1,13 +1,16 @@
 import type { Dialect, TableDefinition } from '../../../orm/index.js'
 import type { Attachment, InspectedColumn, InspectedTable } from '../../inspect/index.js'
-import { familyOf, readAs, strictTypeOf, withoutList } from '../../inspect/index.js'
-import { typeOf } from '../columns.js'
-import { TableChange } from '../table-change.js'
+import { familyOf, readAs, withoutList } from '../../inspect/index.js'
+import { isRetyped, typeOf } from '../columns.js'
+import { type ComparedColumn, TableChange } from '../table-change.js'
+import { mentions } from '../../inspect/definitions.js'
 import { refusal } from './refusal.js'
+import { standsFor, withUnrecorded } from '../existing/stand-ins.js'
 
-/** The native types that differ from a VARCHAR only in their length. */
-const PLAIN_TEXT = /^((tiny|medium|long|\w+_)?text|clob|[a-z ]*char[a-z ]*)(\(\d+\))?$/i
 const BIT_DEFAULT = /^b'([01])'$/
+
+/** A column as it was inspected and declared, and each of those as it is compared. */
+type Pair = Record<'found' | 'declared' | 'from' | 'to', ComparedColumn>
 
 /**
  * The change from a table to its model's, with all taken out of the comparison that a model has no
@@ -21,19 +24,32 @@ export function alignColumns(
 ) {
   const wanted = withWholeKey(table, declaredTable)
   const { kept, dropped, renames } = new TableChange(table, wanted)
-  const pairs = kept.map(([found, declared]) => {
+  const pairs = kept.map(([found, declared]): Pair => {
     const from = reread(dialect, table, found, declared, attachments)
-    checkChange(table, found, from, declared)
-    return { found, declared, from, to: carryOver(from, declared) }
+    const to = withOmitted(from, declared)
+    if (!declared.generatedAs) checkChange(table, found, from, to)
+    return { found, declared, from, to: carryOver(from, to) }
   })
+  const regenerated = pairs.filter(
+    (pair) => pair.declared.generatedAs && !keepsGeneration(pair, pairs),
+  )
+  for (const pair of regenerated) {
+    pair.from = { ...pair.from, isRegenerated: true }
+    pair.to = {
+      ...withOmitted(pair.from, pair.declared),
+      renamedFrom: undefined,
+      isRegenerated: true,
+    }
+  }
   const counted = dropped.find(hasOwnCounter)
   if (counted)
     throw refusal(
       `"${table.name}.${counted.name}" would be dropped, and its counter cannot be brought back`,
     )
-  // No model can have made a generated column, so one that is not declared was not removed from a
-  // model either.
-  const current = table.columns.filter((column) => !column.generated || !dropped.includes(column))
+  // A model need not declare a generated column, and cannot declare one that no type reads.
+  const current = table.columns.filter(
+    (column) => !(column.generated || column.isUnreadable) || !dropped.includes(column),
+  )
   return new TableChange(
     {
       ...table,
@@ -45,8 +61,28 @@ export function alignColumns(
         (column) => pairs.find(({ declared }) => declared === column)?.to ?? column,
       ),
     },
-    renames,
+    renames.filter(([, name]) => !regenerated.some(({ to }) => to.name === name)),
   )
+}
+
+/** A generated column is dropped and added again if it changes, or a column that it reads does. */
+function keepsGeneration({ from, declared }: Pair, pairs: Pair[]): boolean {
+  const inputs = pairs.filter((pair) => mentions(from.generatedAs ?? '', pair.from.name))
+  return (
+    from.generatedAs === declared.generatedAs &&
+    !from.virtual === !declared.virtual &&
+    !isRetyped(from, withOmitted(from, declared)) &&
+    inputs.every((input) => input.from.name === input.to.name && !isRetyped(input.from, input.to))
+  )
+}
+
+/** A column stays unsigned, or a native enum, unless its model says `false`. */
+function withOmitted(from: InspectedColumn, declared: InspectedColumn): InspectedColumn {
+  const to = { ...declared }
+  if (from.unsigned && familyOf(from) === familyOf(to)) to.unsigned ??= true
+  if (from.nativeEnum && to.type === 'enum' && (to.nativeEnum ?? true) === true)
+    to.nativeEnum = from.nativeEnum
+  return to
 }
 
 /**
@@ -91,23 +127,11 @@ function reread(
   const isHandMadeList =
     found.type === 'enum' && lists.length > 0 && !lists.some(({ isPlain }) => isPlain)
   if (isHandMadeList && declared.type !== 'enum') column = withoutList(dialect, column)
-  if (column.type === 'enum' || declared.type === 'enum' || (table.strict && column.autoIncrement))
-    return column
-
-  const native = column.nativeType?.toUpperCase().replace('INTEGER', 'INT') ?? strictTypeOf(column)
-  const standsFor = table.strict
-    ? native === 'ANY' || native === strictTypeOf(declared)
-    : (declared.type === 'int' && native.startsWith('INT UNSIGNED')) ||
-      (declared.type === 'string' && isReadAsText(column))
-  return standsFor ? readAs(dialect, column, declared) : column
-}
-
-/**
- * Whether its type is one that Myelin lacks, such as citext or inet, and not just text of another
- * length.
- */
-function isReadAsText({ type, nativeType }: InspectedColumn): boolean {
-  return type === 'text' && Boolean(nativeType) && !PLAIN_TEXT.test(nativeType!)
+  if (standsFor(dialect, table, column, declared)) {
+    const unsigned = declared.unsigned ?? (column.unsigned && familyOf(declared) === 'number')
+    return readAs(dialect, column, { ...declared, unsigned })
+  }
+  return withUnrecorded(dialect, column, declared)
 }
 
 function checkChange(
@@ -131,10 +155,10 @@ function checkChange(
 }
 
 function carryOver(from: InspectedColumn, declared: InspectedColumn): InspectedColumn {
-  if (from.generated) return { ...from, name: declared.name }
+  if (from.generated) return { ...from, name: declared.name, renamedFrom: declared.renamedFrom }
   const to = { ...declared }
   if (typeOf(from) === typeOf(to)) to.nativeType = from.nativeType
-  if (to.default == null && !to.autoIncrement && familyOf(from) === familyOf(to))
+  if (to.default == null && !to.defaultSql && !to.autoIncrement && familyOf(from) === familyOf(to))
     to.nativeDefault = from.nativeDefault
   return to
 }

@@ -14,8 +14,10 @@ export function checkDependents(change: TableChange, attachments: Attachment[]):
     (kind === 'index' && change.from.indexes.some((index) => index.name === name)) ||
     (kind === 'check' && change.from.checks?.some((check) => check.name === name)) ||
     (kind === 'foreign key' && change.from.foreignKeys.some((key) => key.name === name))
+  const goesFirst = ({ kind, name }: Attachment) =>
+    kind === 'generated column' && change.dropped.some((column) => column.name === name)
   const on = ({ name }: ComparedColumn) =>
-    attachments.filter(({ columns }) => columns.includes(name))
+    attachments.filter((each) => each.columns.includes(name) && !goesFirst(each))
   const refuse = ({ name }: ComparedColumn, fate: string, user: Attachment) =>
     refusal(
       `"${change.name}.${name}" would ${fate}, but ${describe(user)} depends on it`,

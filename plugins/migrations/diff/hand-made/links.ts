@@ -1,4 +1,4 @@
-import type { Database, TableDefinition } from '../../../orm/index.js'
+import type { Database } from '../../../orm/index.js'
 import {
   type InspectedColumn,
   type Reference,
@@ -81,25 +81,6 @@ export async function checkLinks(
       `"${table}.${column}" would be of type ${child[1].type}, but refers to "${parent}.${target}" of type ${type}`,
       `Make them alike, or first drop the foreign key "${name}" in a migration of your own.`,
     )
-  }
-}
-
-/** MySQL needs both ends of a foreign key to be unsigned, or neither. */
-export function checkSigns(changes: TableChange[], tables: TableDefinition[]): void {
-  const isUnsigned = (table: string, column: string) => {
-    const found = changeOf(changes, table)?.kept.find(([, to]) => to.name === column)?.[0]
-    return Boolean(found?.nativeType?.includes('unsigned'))
-  }
-  for (const { name, foreignKeys } of tables) {
-    for (const { column, references } of foreignKeys) {
-      // Nothing is known here of a table that is not compared, such as a plugin's.
-      if (!tables.some((table) => table.name === references.table)) continue
-      if (isUnsigned(name, column) === isUnsigned(references.table, references.column)) continue
-      throw refusal(
-        `"${name}.${column}" would refer to "${references.table}.${references.column}", but only one of them is unsigned`,
-        'First give both one type in a migration of your own, with the option "native".',
-      )
-    }
   }
 }
 

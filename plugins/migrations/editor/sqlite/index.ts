@@ -86,6 +86,7 @@ export class SqliteAlterer implements Alterer {
       !column.primary &&
       column.type !== 'enum' &&
       !column.clauses &&
+      !column.generatedAs &&
       !column.nativeDefault
     if (isPlain && (column.nullable || column.default != null)) {
       return this.apply(`ALTER TABLE ${this.#quote(table.name)} ADD COLUMN ${sql}`)

@@ -2,6 +2,7 @@ import { type Database, Ddl, type TableDefinition } from '../../../orm/index.js'
 import { type InspectedTable, referencesTo } from '../../inspect/index.js'
 import { type Apply, textRows } from '../alterer.js'
 import { checkName, checkOptions, columnFrom, refusal } from '../options.js'
+import { EnumTypes } from '../postgres/enum-types.js'
 import { checkFree } from './find.js'
 import { checkTarget } from './keys.js'
 import { type TableOptions, checkFrom, foreignKeyFrom, indexFrom } from './options.js'
@@ -43,15 +44,19 @@ export async function createTable(db: Database, apply: Apply, table: TableDefini
   await checkFree(db, table.name)
   const foreignKeys = []
   for (const key of table.foreignKeys) foreignKeys.push(await checkTarget(db, table, key))
+  const enums = new EnumTypes(db, apply)
+  for (const column of table.columns)
+    await enums.provide(table.name, Ddl.withEnumType(table.name, column))
   const statements = Ddl.createTableSql(db.dialect, { ...table, foreignKeys })
   for (const sql of await Ddl.withoutExistingSchemas(db, statements)) await apply(sql)
 }
 
-export async function dropTable(db: Database, apply: Apply, { name }: InspectedTable) {
+export async function dropTable(db: Database, apply: Apply, { name, columns }: InspectedTable) {
   const link = (await referencesTo(db, name)).find(({ table }) => table !== name)
   if (link)
     throw refusal(name, `"${link.table}.${link.column}" refers to it. Drop that foreign key first.`)
   await apply(`DROP TABLE ${db.dialect.quoteTable(name)}`)
+  await new EnumTypes(db, apply).release(columns)
 }
 
 export async function renameTable(

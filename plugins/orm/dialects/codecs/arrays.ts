@@ -85,6 +85,7 @@ export const POSTGRES_ARRAY: ArrayFormat = {
 export function postgresArray(items: Items): string {
   const quoted = items.map((item) => {
     if (item === null) return 'NULL'
+    if (typeof item === 'boolean') return item ? 't' : 'f'
     const text = typeof item === 'object' ? `\\x${item.toString('hex')}` : String(item)
     return `"${text.replace(/["\\]/g, '\\$&')}"`
   })

@@ -45,14 +45,14 @@ eachDatabase(
       expect(down).toEqual(before)
     })
 
-    test('an unsigned int stands for an int, and takes no signed column to refer to it', async () => {
+    test('an unsigned int stands for an int, and no signed column can refer to it', async () => {
       await run(
         'create table parents (id int unsigned auto_increment primary key, n int unsigned not null default 3)',
       )
       const Parent = model('parents', { n: { ...int, default: 3 } })
       await expectNoDrift([Parent])
       await expectRefusal(
-        [model('t', { parentId: int }, { parent: [Parent] })],
+        [model('t', { parentId: { ...int, unsigned: false } }, { parent: [Parent] })],
         'only one of them is unsigned',
       )
       const { changed } = await roundTrip([

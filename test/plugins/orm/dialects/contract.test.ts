@@ -2,9 +2,10 @@ import fc from 'fast-check'
 import { fromUnits } from '../../../../plugins/orm/dialects/codecs/decimal.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { probe } from './probe.js'
-import { SAMPLES, SHORT_JSON } from './samples.js'
+import { ARRAY_SAMPLES, SAMPLES, SHORT_JSON } from './samples.js'
 
-const kinds = Object.keys(SAMPLES)
+const ALL_SAMPLES = { ...SAMPLES, ...ARRAY_SAMPLES }
+const kinds = Object.keys(ALL_SAMPLES)
 const NUMBERS = ['int', 'bigint', 'decimal', 'whole decimal', 'wide decimal']
 const units = (value) => BigInt(String(value).replace('.', ''))
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b)
@@ -15,7 +16,9 @@ const ascending = (kind) => (a, b) => {
 
 eachDatabase((context) => {
   const sampleOf = (kind) =>
-    kind === 'json' && context.server === 'mysql8' ? [{ type: kind }, SHORT_JSON] : SAMPLES[kind]
+    kind === 'json' && context.server === 'mysql8'
+      ? [{ type: kind }, SHORT_JSON]
+      : ALL_SAMPLES[kind]
 
   async function forAnyRows(kind, check) {
     const [definition, arbitrary] = sampleOf(kind)
@@ -39,7 +42,7 @@ eachDatabase((context) => {
   test.each(kinds)('%s comes back as it was stored, and is found by its value', (kind) =>
     forAnyRows(kind, async (table, values) => {
       expect(await table.read()).toEqual([...values, null])
-      if (kind === 'json') return
+      if (kind.endsWith('json')) return
       expect(await table.where('=', values[0])).toEqual(
         values.filter((value) => same(value, values[0])),
       )
@@ -52,14 +55,14 @@ eachDatabase((context) => {
 
   test.each(kinds)('%s takes a default', async (kind) => {
     const [definition, arbitrary] = sampleOf(kind)
-    for (const value of fc.sample(arbitrary, 6)) {
+    for (const value of fc.sample(arbitrary, kind in SAMPLES ? 6 : 2)) {
       const table = await probe(context.db, { ...definition, default: value })
       await table.run(() => 'INSERT INTO probe (id) VALUES (1)')
       expect(await table.read()).toEqual([value])
     }
   })
 
-  test.each([...NUMBERS, 'float', 'bool', 'date', 'datetime', 'uuid'])(
+  test.each([...NUMBERS, 'float', 'bool', 'date', 'datetime', 'time', 'uuid'])(
     '%s sorts, with a min and a max',
     (kind) =>
       forAnyRows(kind, async (table, values) => {
@@ -131,6 +134,46 @@ eachDatabase((context) => {
     expect(await table.read()).toEqual([largest])
   })
 
+  test.each(['int', 'bigint', 'float', 'decimal'])(
+    'an unsigned %s can be lessened to zero, and no further',
+    async (type) => {
+      const table = await tableOf({ type, unsigned: true }, [5, null])
+      await table.add(-5)
+      await expect(table.add(-1)).rejects.toThrow(/overflow|out of range/i)
+      expect((await table.read()).map((value) => value && Number(value))).toEqual([0, null])
+      expect(await table.where('>', -1)).toHaveLength(1)
+      await expect(table.fill([-1])).rejects.toThrow('no negative number')
+    },
+  )
+
+  test.each([
+    [{ type: 'int', unsigned: true }, 2 ** 32 - 1, ['sqlite', 'mysql']],
+    [{ type: 'bigint', unsigned: true }, '18446744073709551615', ['mysql']],
+    [{ type: 'time' }, '838:59:59', ['mysql']],
+    [{ type: 'time' }, '-01:30:00.25', ['mysql']],
+    [{ type: 'time' }, '24:00:00', ['sqlite', 'postgres', 'mysql']],
+  ])('%j holds %s on %j, and is refused elsewhere', async (definition, value, databases) => {
+    const table = await probe(context.db, definition)
+    if (!databases.includes(context.name))
+      return expect(table.fill([value])).rejects.toThrow(`on ${context.name}`)
+    await table.fill([value])
+    const found = [await table.where('=', value), await table.whereIn([value])]
+    expect(found).toEqual([[value], [value]])
+  })
+
+  test('a time is found however it is spelt', async () => {
+    const table = await probe(context.db, { type: 'time' })
+    const rails = context.name === 'sqlite' ? '2000-01-01 ' : ''
+    await table.run(
+      () => `INSERT INTO probe (v) VALUES ('13:40'), ('13:40:00.000000'), ('${rails}13:40:00')`,
+    )
+    const all = ['13:40:00', '13:40:00', '13:40:00']
+    expect([await table.where('=', '13:40'), await table.whereIn(['13:40:00.0'])]).toEqual([
+      all,
+      all,
+    ])
+  })
+
   test('decimals that are one double are told apart', async () => {
     const sorted = [
       '-9999999999999999.99',
@@ -189,6 +232,7 @@ eachDatabase((context) => {
     ['string', (n) => `é"\\${n}`],
     ['decimal', (n) => `${n}.25`],
     ['datetime', (n) => new Date(n)],
+    ['binary', (n) => Buffer.from(`\0${n}\xff`, 'latin1')],
     ['uuid', (n) => `00000000-0000-4000-8000-${String(n).padStart(12, '0')}`],
   ])('a list of 100,000 of type %s selects and deletes', async (type, nth) => {
     const stored = Array.from({ length: 2000 }, (_, n) => nth(n * 101))

@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { fromUnits } from '../../../../plugins/orm/dialects/codecs/decimal.js'
+import { COLUMN_TYPES } from '../../../../plugins/orm/schema/column.js'
 
 const text = fc.oneof(
   fc.string({ unit: 'binary', maxLength: 20 }).map((string) => string.replaceAll('\0', '')),
@@ -25,6 +26,10 @@ const jsonOf = (numbers) => {
 /** MySQL's own parser of JSON may change the last digit of a number that is longer than these. */
 export const SHORT_JSON = jsonOf(fc.oneof(fc.maxSafeInteger(), decimals(15, 6).map(Number)))
 const STATES = ['draft', "it's", 'a\\b', 'what?', '10']
+export const bytes = (maxLength) => fc.uint8Array({ maxLength }).map((array) => Buffer.from(array))
+export const times = fc
+  .tuple(fc.nat(86_399), fc.constantFrom('', '', '.5', '.05', '.000001', '.999999'))
+  .map(([seconds, fraction]) => new Date(seconds * 1000).toISOString().slice(11, 19) + fraction)
 
 /** For each kind of column: its definition, and values as it gives them back. */
 export const SAMPLES = {
@@ -42,4 +47,21 @@ export const SAMPLES = {
   json: [{ type: 'json' }, jsonOf(floats)],
   uuid: [{ type: 'uuid' }, fc.uuid()],
   enum: [{ type: 'enum', values: STATES }, fc.constantFrom(...STATES)],
+  binary: [{ type: 'binary' }, bytes(20)],
+  'short binary': [{ type: 'binary', length: 4 }, bytes(4)],
+  time: [{ type: 'time' }, times],
+  'unsigned int': [{ type: 'int', unsigned: true }, fc.nat()],
+  'unsigned decimal': [
+    { type: 'decimal', unsigned: true },
+    decimals(18, 2).map((number) => number.replace('-', '')),
+  ],
 }
+
+/** The same for an array of each type. */
+export const ARRAY_SAMPLES = Object.fromEntries(
+  COLUMN_TYPES.map((type) => {
+    const [definition, items] = SAMPLES[type]
+    const exact = { json: SHORT_JSON, float: decimals(15, 6).map(Number) }[type] ?? items
+    return [`array of ${type}`, [{ ...definition, array: true }, fc.array(fc.option(exact))]]
+  }),
+)

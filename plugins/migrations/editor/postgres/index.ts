@@ -3,14 +3,14 @@ import {
   type Database,
   Ddl,
   type ForeignKeyDefinition,
-} from '../../orm/index.js'
-import type { CheckDefinition, IndexDefinition } from '../../orm/index.js'
+} from '../../../orm/index.js'
+import type { CheckDefinition, IndexDefinition } from '../../../orm/index.js'
 import {
   type InspectedColumn,
   type InspectedTable,
   type Reference,
   familyOf,
-} from '../inspect/index.js'
+} from '../../inspect/index.js'
 import {
   type Alterer,
   type Apply,
@@ -19,10 +19,11 @@ import {
   keySql,
   newKey,
   textRows,
-} from './alterer.js'
-import { changesType, stagedSql } from './conversion.js'
-import { columnSql, needsCheck, typeSql } from './native.js'
-import { refusal } from './options.js'
+} from '../alterer.js'
+import { changesType, stagedSql } from '../conversion.js'
+import { columnSql, needsCheck, typeSql } from '../native.js'
+import { refusal } from '../options.js'
+import { EnumTypes } from './enum-types.js'
 
 const TABLE = '$1::text::regclass'
 const CONSTRAINTS = `SELECT conname, pg_get_constraintdef(oid), quote_literal(obj_description(oid, 'pg_constraint'))
@@ -45,12 +46,17 @@ const SEQUENCE = `SELECT pg_get_serial_sequence($1::text, $2), attidentity::text
   WHERE attrelid = ${TABLE} AND attname = $2`
 
 export class PostgresAlterer implements Alterer {
+  readonly #enums: EnumTypes
+
   constructor(
     private readonly db: Database,
     private readonly apply: Apply,
-  ) {}
+  ) {
+    this.#enums = new EnumTypes(db, apply)
+  }
 
   async addColumn(table: InspectedTable, column: NewColumn, fill?: string) {
+    await this.#enums.provide(table.name, column)
     const sql = columnSql(
       this.db.dialect,
       fill ? { ...column, default: undefined, nativeDefault: fill } : column,
@@ -77,6 +83,7 @@ export class PostgresAlterer implements Alterer {
     }
     for (const change of changes) await this.#change(change)
     for (const sql of restoring) await this.apply(sql)
+    await this.#enums.release(changes.map(({ before }) => before))
   }
 
   async renameColumn(table: InspectedTable, { name }: InspectedColumn, to: string) {
@@ -89,11 +96,13 @@ export class PostgresAlterer implements Alterer {
     }
   }
 
-  async dropColumn(table: InspectedTable, { name }: InspectedColumn) {
+  async dropColumn(table: InspectedTable, column: InspectedColumn) {
+    const { name } = column
     const [user] = await this.#ask(SHARED, table.name, name)
     if (user) throw refusal(table.name, `"${name}" is used by "${user[0]}". Change that first.`)
     await this.#setKey(table.name, newKey(table, name))
     await this.#alter(table.name, `DROP COLUMN ${this.#quote(name)}`)
+    await this.#enums.release([column])
   }
 
   addIndex(table: InspectedTable, index: IndexDefinition) {
@@ -136,6 +145,9 @@ export class PostgresAlterer implements Alterer {
     for (const name of change.staleChecks) await this.#dropConstraint(table.name, name)
     if (before.autoIncrement && !after.autoIncrement) await alter('DROP IDENTITY IF EXISTS')
     if (!before.autoIncrement || !after.autoIncrement) await alter('DROP DEFAULT')
+    if (after.nativeEnum && after.nativeEnum === before.nativeEnum)
+      await this.#enums.change(table.name, after, change.fill)
+    else await this.#enums.provide(table.name, after)
     if (change.fill || changesType(this.db.dialect, change)) await this.#retype(change)
     if (Boolean(before.nullable) !== Boolean(after.nullable))
       await alter(`${after.nullable ? 'DROP' : 'SET'} NOT NULL`)
