@@ -2,7 +2,6 @@ import type {
   CheckDefinition,
   ColumnDefinition,
   Database,
-  ForeignKeyDefinition,
   IndexDefinition,
   TableDefinition,
 } from '../../orm/index.js'

@@ -1,5 +1,6 @@
 import { InvalidValueError } from '../errors/invalid-value-error.js'
-import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
+import { castOf } from '../schema/cast.js'
+import type { ColumnDefinition } from '../schema/column.js'
 import { type ArrayFormat, JSON_ARRAY, arrayDecoder, checkedItems } from './codecs/arrays.js'
 import { type Decode, decoderOf } from './codecs/decoders.js'
 import { isTimeOfDay } from './codecs/time.js'
@@ -14,8 +15,6 @@ const MAX_SIGNED_BIGINT = 2n ** 63n - 1n
 
 /** The type of a column's whole value, which for an array is not that of its items. */
 export const kindOf = ({ type, array }: ColumnDefinition) => (array ? 'array' : type)
-
-const castOf = (column: ColumnDefinition) => (column as ColumnSchema).cast
 
 /** A property's value as the column's type has it. */
 function uncast(column: ColumnDefinition, value: unknown): unknown {
@@ -113,6 +112,8 @@ export abstract class BaseDialect implements Dialect {
     value: unknown,
     bind: Bind,
   ): string {
+    if (column.array && operator !== '=' && operator !== '<>')
+      throw new InvalidValueError(column, 'is an array, which is compared only with = or !=')
     return this.compareTerm(column, this.comparable(column, sql), operator, value, bind)
   }
 
@@ -173,7 +174,7 @@ export abstract class BaseDialect implements Dialect {
     if (!possible || column.array)
       throw new InvalidValueError(column, `is of type ${kindOf(column)}, which has no ${name}`)
     const aggregate = this.summarize(name, column, sql)
-    if (name === 'avg') return aggregate
+    if (name === 'sum' || name === 'avg') return aggregate
     return { ...aggregate, decode: thenCast(column, aggregate.decode as Decode) }
   }
 

@@ -1,12 +1,16 @@
-import type { ColumnDefinition } from './column.js'
+import type { ColumnDefinition, ColumnSchema } from './column.js'
 
 const NUMBERS = ['int', 'bigint', 'float', 'decimal']
 
 const isSql = (sql: unknown) => typeof sql === 'string' && sql.trim() !== ''
 
 /** Why a column's options do not go together, to follow its name in a sentence. */
-export function conflictIn(column: ColumnDefinition): string | undefined {
-  const { type, nativeEnum, defaultSql, generatedAs } = column
+export function conflictIn(
+  column: ColumnDefinition & Pick<ColumnSchema, 'generate' | 'cast'>,
+): string | undefined {
+  const { type, nativeEnum, defaultSql, generatedAs, cast } = column
+  if (cast && (typeof cast.read !== 'function' || typeof cast.write !== 'function'))
+    return 'needs a cast with the functions read and write'
   if (column.unsigned && !NUMBERS.includes(type)) return `is unsigned, but ${type} is no number`
   if (nativeEnum && type !== 'enum') return 'has nativeEnum, which needs the type enum and values'
   if (nativeEnum && column.values?.some((value) => value.endsWith(' ')))
@@ -18,6 +22,7 @@ export function conflictIn(column: ColumnDefinition): string | undefined {
   if (generatedAs && column.primary) return 'has generatedAs, so it cannot be a key'
   const sources = {
     default: column.default != null,
+    generate: generatedAs && column.generate,
     defaultSql,
     generatedAs,
     autoIncrement: column.autoIncrement && (defaultSql ?? generatedAs),

@@ -43,6 +43,8 @@ export class ModelSchema {
   readonly timestamps: boolean
   /** A sub-type's include those of its parents. */
   readonly columns: ColumnSchema[]
+  /** Those of its columns whose properties hold bytes. */
+  readonly byteColumns: ColumnSchema[]
   /** Those of its own table, with the key first. */
   readonly ownColumns: ColumnSchema[]
   /** Its tables, from the root type's to its own. */
@@ -103,6 +105,7 @@ export class ModelSchema {
         ? { ...shared, columns: [...shared.columns, ...added] }
         : { table: this.table, key, columns: this.ownColumns },
     )
+    this.byteColumns = this.columns.filter(({ type, cast }) => type === 'binary' && !cast)
     this.#indexColumns()
     this.discriminator = table.discriminator
       ? this.column(table.discriminator)

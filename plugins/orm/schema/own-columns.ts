@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { MyelinError } from '../../../kernel/index.js'
+import { conflictIn } from './check-column.js'
 import type { ColumnSchema } from './column.js'
 import type { Declarations } from './declarations.js'
 import type { Key } from './key.js'
@@ -52,6 +53,13 @@ export function ownColumnsOf(
     ? [take(table.discriminator, { type: 'string', index: true, nullable })]
     : []
   const managed = [...discriminator, ...stamps].map((column) => ({ ...column, readOnly: true }))
+  const cast = [...key, ...managed].find((column) => column.cast)
+  if (cast) {
+    const reason = 'cannot have a cast, as it is a key, a discriminator or a timestamp.'
+    throw new MyelinError('E_MODEL', `${model}.${cast.property} ${reason}`)
+  }
+  const misfit = key.find((column) => conflictIn(column))
+  if (misfit) throw new MyelinError('E_MODEL', `${model}.${misfit.property} ${conflictIn(misfit)}.`)
   return [...key, ...columns.values(), ...managed].map((column) => ({
     ...column,
     table: table.name,
@@ -61,7 +69,8 @@ export function ownColumnsOf(
 /** A column that is the whole key gets its values by itself, if its type allows. */
 function asKey(column: Declared, isWhole: boolean): Declared {
   const isNumber = column.type === 'int' || column.type === 'bigint'
-  const autoIncrement = column.autoIncrement ?? (isWhole && isNumber && !column.generate)
+  const autoIncrement =
+    column.autoIncrement ?? (isWhole && isNumber && !column.generate && !column.defaultSql)
   const isRandom = isWhole && column.type === 'uuid'
   const generate = column.generate ?? (isRandom ? () => randomUUID() : undefined)
   return { ...column, primary: true, nullable: false, autoIncrement, generate }

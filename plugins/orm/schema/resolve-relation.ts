@@ -107,6 +107,8 @@ class Resolution {
 
   #column(schema: ModelSchema, name: string) {
     const column = schema.findColumn(name)
+    if (column?.cast)
+      throw this.#refusal(`cannot use ${schema.name}.${column.property}, which has a cast.`)
     if (column) return column
     throw this.#refusal(
       `needs the column "${name}" on ${schema.name}. Declare it with @Column, or name another key.`,

@@ -8,10 +8,20 @@ import type { RelationSchema } from '../schema/relation.js'
 import { checkTable } from './check-table.js'
 import { columnsOf, keyEnds } from './foreign-keys.js'
 import { foreignKeyName, indexName } from './names.js'
+import { shareSigns } from './signs.js'
 import type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from './table-definition.js'
 
-const SHAPE = ['length', 'precision', 'scale', 'values'] as const
-const ROLE = ['nullable', 'default', 'primary', 'autoIncrement', 'renamedFrom'] as const
+const SHAPE = ['length', 'precision', 'scale', 'values', 'nativeEnum', 'unsigned', 'array'] as const
+const ROLE = [
+  'nullable',
+  'default',
+  'defaultSql',
+  'generatedAs',
+  'virtual',
+  'primary',
+  'autoIncrement',
+  'renamedFrom',
+] as const
 
 /**
  * The tables of these models, and of all that they cannot do without: parents, sub-types, pivots
@@ -35,6 +45,7 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
     tables.set(pivot.table, pivotOf(tables, relation, hasKeys))
   }
   addRelationIndexes(tables, relations)
+  shareSigns(tables)
   tables.forEach(checkTable)
   return [...tables.values()]
 }
@@ -110,11 +121,14 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
   }
   if (cases) {
     table.rows = cases.map((model) =>
-      Object.fromEntries(
-        ownColumns.map((column) => [column.name, Reflect.get(model, column.property)]),
-      ),
+      Object.fromEntries(ownColumns.map((column) => [column.name, caseValue(model, column)])),
     )
   }
+}
+
+function caseValue(model: object, { property, cast }: ColumnSchema): unknown {
+  const value: unknown = Reflect.get(model, property)
+  return cast && value != null ? cast.write(value) : value
 }
 
 /**

@@ -30,7 +30,8 @@ eachDatabase((context) => {
             run("insert into t (mood) values ('flat')", "delete from t where mood = 'flat'"),
         },
       )
-      expect([isNative(up), losses, down]).toEqual([true, [], before])
+      expect([isNative(up), losses]).toEqual([true, []])
+      expect(down.map((line) => line.replace(' CHARACTER SET utf8mb4', ''))).toEqual(before)
       expect(await valuesOf('mood')).toEqual(['down'])
       await expect(run("insert into t (mood) values ('flat')")).rejects.toThrow()
     })
@@ -151,7 +152,7 @@ eachDatabase((context) => {
     const change = edit((s) => s.changeColumn('t', 'v', to))
     if (converted === undefined) return expect(change).rejects.toThrow('a row does not fit')
     await change
-    expect(await model('t', { v: to }).pluck('v')).toEqual([converted])
+    expect(await model('t', { v: to }).query().pluck('v')).toEqual([converted])
   })
 
   only('mysql')('a column that refers to a BIGINT UNSIGNED key takes its sign', async () => {

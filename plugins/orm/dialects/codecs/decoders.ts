@@ -80,7 +80,8 @@ const DECODERS: Record<
   time: (refuse) => (raw) =>
     (typeof raw === 'string' && normalizeTime(raw.replace(RAILS_DAY, ''))) ||
     refuse('a time such as 13:45:00'),
-  binary: (refuse) => (raw) => (Buffer.isBuffer(raw) ? raw : refuse('binary data')),
+  // A copy, as a model's row is its record of what is stored.
+  binary: (refuse) => (raw) => (Buffer.isBuffer(raw) ? Buffer.from(raw) : refuse('binary data')),
   json: (refuse) => (raw) => {
     // SQLite gives a number for JSON that is one, from a column that was declared without text
     // affinity.

@@ -50,7 +50,8 @@ function compile(schema: ModelSchema, dialect: Dialect, selected: Selected): Row
     if (typeof item === 'string') return `model[${JSON.stringify(item)}] = row[${at}]`
     const record = recorder(dialect, item)
     readers.set(item.property, (row) => record(row[at]))
-    const isReady = READY[item.type] ? `${READY[item.type]} || raw === null` : 'raw === null'
+    const test = !item.array && !item.cast && READY[item.type]
+    const isReady = test ? `${test} || raw === null` : 'raw === null'
     return `raw = row[${at}]; model[${JSON.stringify(item.property)}] = ${isReady} ? raw : decoders[${at}](raw)`
   })
   // The initial value of a field would otherwise pass for a change to a column that was not

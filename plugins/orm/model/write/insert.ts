@@ -12,7 +12,7 @@ import { type KeySource, newKeys, sourceOfMissingKey } from './new-keys.js'
 import { readWritten } from '../read/read-columns.js'
 import { type Stateful, restoreOnRollback, setStoredValue, stateOf } from '../instance/state.js'
 import { run } from '../../query/run/statements.js'
-import { fieldsOf, recorder, snapshot } from '../instance/values.js'
+import { defaultOf, fieldsOf, isSame, recorder, snapshot } from '../instance/values.js'
 
 const MAX_ROWS = 1000
 /** The types whose values may be given just as they are bound, and yet are read in another form. */
@@ -29,7 +29,7 @@ export async function insertModels(
 ): Promise<void> {
   const now = nowMs(db)
   restoreOnRollback(db, models)
-  for (const model of models) complete(schema, model, now)
+  for (const model of models) complete(db, schema, model, now)
   for (const part of schema.parts) {
     const table = await catalogOf(db).table(part.table)
     fillNulls(table, part.columns, models)
@@ -48,7 +48,7 @@ export async function insertModels(
 }
 
 /** Fills in what was not given. What stays undefined is left to the database. */
-function complete(schema: ModelSchema, model: Stateful, now: number): void {
+function complete(db: Database, schema: ModelSchema, model: Stateful, now: number): void {
   const fields = fieldsOf(model)
   if (schema.discriminator) fields[schema.discriminator.property] = schema.discriminatorValue
   if (schema.timestamps) {
@@ -57,10 +57,10 @@ function complete(schema: ModelSchema, model: Stateful, now: number): void {
   }
   for (const column of schema.columns) {
     if (column.autoIncrement) fields[column.property] ??= undefined
+    if (column.generatedAs) fields[column.property] = undefined
     if (fields[column.property] !== undefined) continue
     if (column.generate) fields[column.property] = column.generate()
-    else if (column.default !== undefined)
-      fields[column.property] = snapshot(column, column.default)
+    else if (column.default !== undefined) fields[column.property] = defaultOf(db.dialect, column)
   }
 }
 
@@ -181,6 +181,13 @@ export function encodeInto(db: Database, model: Stateful, column: ColumnSchema):
   const fields = fieldsOf(model)
   const value = fields[column.property]
   const encoded = db.dialect.encode(column, value)
+  if (column.cast || encoded === null) return encoded
+  if (column.array || column.type === 'binary') {
+    const stored = db.dialect.decoder(column)!(encoded as never)
+    // The caller may go on to change the array or the Buffer that it gave.
+    const isAsRead = column.array ? isSame(column, value, stored) : Buffer.isBuffer(value)
+    if (!isAsRead) fields[column.property] = stored
+  }
   // Most values are bound just as they were given, and would be read so.
   if (
     typeof value !== 'object' &&

@@ -51,7 +51,7 @@ async function updateTable(
   const { dialect } = db
   const values = columns.map((column) => {
     const value = encodeInto(db, model, column)
-    const stored = column.type === 'json' && storedValue(model, column)
+    const stored = column.type === 'json' && !column.array && storedValue(model, column)
     if (stored && value !== null) assertNoRoundedNumber(column, stored as string, value as string)
     return value
   })

@@ -1,3 +1,4 @@
+import { kindOf } from '../../dialects/base-dialect.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import { shown } from '../grammar.js'
 import type { Statement } from './statement.js'
@@ -15,9 +16,9 @@ export function compileLike(
   operator: string,
   pattern: unknown,
 ): string {
-  if (type && !TEXTUAL.includes(type.type)) {
+  if (type && !TEXTUAL.includes(kindOf(type))) {
     throw new QueryUsageError(
-      `"${operator}" needs text, but "${type.name}" is of type ${type.type}.`,
+      `"${operator}" needs text, but "${type.name}" is of type ${kindOf(type)}.`,
     )
   }
   if (typeof pattern !== 'string' || pattern.replace(/\\./gs, '').endsWith('\\')) {

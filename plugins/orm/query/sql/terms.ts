@@ -1,6 +1,7 @@
 import { isTemporal } from '../../dialects/codecs/datetime.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
+import { withoutCast } from '../../schema/cast.js'
 import type { ColumnDefinition } from '../../schema/column.js'
 import type { Expression } from '../query-data.js'
 import type { Field, Sources } from './sources.js'
@@ -63,6 +64,7 @@ export function aggregateTerm(
       `${text} has no meaning, because "${column.name}" is of type ${column.type}.`,
     )
   }
-  const type = aggregate === 'avg' ? { name: text, type: 'float' as const } : column
+  const own = adds ? withoutCast(column) : column
+  const type = aggregate === 'avg' ? { name: text, type: 'float' as const } : own
   return { sql, type, ...dialect.aggregate(aggregate, column, inner) }
 }
