@@ -1,3 +1,4 @@
+import { Ddl } from 'myelin/orm'
 import { eachDatabase } from '../../support/databases.js'
 import { bigint, datetime, harness, int, model, optional, string } from './hand-made/harness.js'
 
@@ -5,7 +6,7 @@ const choice = (values, more) => ({ type: 'enum', values, ...more })
 
 eachDatabase((context) => {
   const { run, edit, schema, diff, expectNoDrift, roundTrip } = harness(context)
-  const only = (name) => (context.name === name ? test : () => {})
+  const postgresTest = context.name === 'postgres' ? test : () => {}
   const create = (...models) => context.db.createTables(models)
   const valuesOf = async (column) =>
     (await context.db.raw(`select ${column} as v from t order by id`)).map(({ v }) => v)
@@ -50,7 +51,7 @@ eachDatabase((context) => {
     })
   })
 
-  only('postgres')(
+  postgresTest(
     'columns share a named enum type, and one without a name goes with its own',
     async () => {
       const tables = (values) => [
@@ -155,7 +156,9 @@ eachDatabase((context) => {
     expect(await model('t', { v: to }).query().pluck('v')).toEqual([converted])
   })
 
-  only('mysql')('a column that refers to a BIGINT UNSIGNED key takes its sign', async () => {
+  if (context.name !== 'mysql') return
+
+  test('a column that refers to a BIGINT UNSIGNED key takes its sign', async () => {
     await run(
       'create table parents (id bigint unsigned auto_increment primary key)',
       'create table t (id int auto_increment primary key)',
@@ -166,7 +169,7 @@ eachDatabase((context) => {
     expect(up.filter((line) => /^`parent_id` bigint\S* unsigned/.test(line))).toHaveLength(2)
   })
 
-  only('mysql').each?.(['timestamp', 'timestamp(6)', 'datetime', 'datetime(3)'])(
+  test.each(['timestamp', 'timestamp(6)', 'datetime', 'datetime(3)'])(
     'a %s with ON UPDATE CURRENT_TIMESTAMP can be changed',
     async (type) => {
       const now = `current_timestamp${/\(\d\)/.exec(type) ?? ''}`
@@ -181,4 +184,14 @@ eachDatabase((context) => {
       )
     },
   )
+})
+
+test('a dump makes a shared enum type once, before its tables', () => {
+  const mood = choice(["it's", 'down'], { nativeEnum: 'mood' })
+  const tables = Ddl.tablesOf([model('t', { mood }), model('u', { mood })])
+  expect(Ddl.createTablesSql(Ddl.dialectOf('postgres'), tables)).toEqual([
+    `CREATE TYPE "mood" AS ENUM ('it''s', 'down')`,
+    expect.stringContaining('"mood" "mood" NOT NULL'),
+    expect.stringContaining('"mood" "mood" NOT NULL'),
+  ])
 })
