@@ -8,7 +8,7 @@ import { Conditions } from './existing/conditions.js'
 import { checkUnreferred, findDropped, restorable } from './existing/dropped-tables.js'
 import { Expressions } from './existing/expressions.js'
 import { alignPivot, withoutExcluded } from './existing/left-alone.js'
-import { type Bounds, type Located, locate } from './existing/locate.js'
+import { type Bounds, type Located, checkNamesHold, locate } from './existing/locate.js'
 import { checkSigns, withSignsOfKeys } from './existing/signs.js'
 import { alignColumns } from './hand-made/columns.js'
 import { alignPartialIndexes, assumeWhere, setChecksAside } from './hand-made/conditions.js'
@@ -89,6 +89,8 @@ export async function diffDatabase(
     drops.push(`Drops the table "${table.name}"`, ...lost)
   }
   const diff = diffTables(current, wanted, dialect.name, located.renames)
+  for (const [{ name }, attachments] of found)
+    if (located.renames.some(([, to]) => to === name)) checkNamesHold(name, attachments, diff.up)
   return { ...diff, drops }
 }
 

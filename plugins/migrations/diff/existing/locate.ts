@@ -1,8 +1,16 @@
 import type { Database, TableDefinition } from '../../../orm/index.js'
 import type { Exclusions } from '../../exclusions.js'
-import { type InspectedTable, inspectTable, listedName } from '../../inspect/index.js'
+import {
+  type Attachment,
+  type InspectedTable,
+  inspectTable,
+  listedName,
+} from '../../inspect/index.js'
 import { refusal } from '../hand-made/refusal.js'
+import type { Step } from '../step.js'
 import type { Renames } from '../table-change.js'
+
+const MYSQL_MADE_UP = /_(ibfk|chk)_\d+$/
 
 export interface Bounds {
   exclusions: Exclusions
@@ -73,4 +81,21 @@ function checkMovable(from: string, to: string, { exclusions, declared }: Bounds
     `${problem}, which the model of "${rival ?? from}" describes too`,
     'Keep one of them. To give the old name to a new table, rename the old one in an earlier migration.',
   )
+}
+
+/**
+ * A name that the database made up for a constraint changes with the name of its table, so a step
+ * after the rename would not find it.
+ */
+export function checkNamesHold(table: string, attachments: Attachment[], steps: Step[]): void {
+  for (const { method, args } of steps) {
+    if (args[0] !== table || (method !== 'dropForeignKey' && method !== 'dropCheck')) continue
+    const name = String(args[1])
+    const isUnnamed = attachments.some((each) => each.name === name && each.isUnnamed)
+    if (!isUnnamed && !MYSQL_MADE_UP.test(name)) continue
+    throw refusal(
+      `"${table}" would be renamed and lose "${name}", whose name depends on that of the table`,
+      'Make the two changes in two migrations.',
+    )
+  }
 }

@@ -3,7 +3,7 @@ import { isOwnName } from '../../inspect/definitions.js'
 import type { Attachment } from '../../inspect/index.js'
 import { named } from '../constraints.js'
 import type { TableChange } from '../table-change.js'
-import { conflict, refusal } from './refusal.js'
+import { conflict } from './refusal.js'
 
 // A step can drop a foreign key, but adds back only what a model could declare. So those that were
 // made or changed by hand are taken out of both sides of the change: no step names them, and the
@@ -52,7 +52,6 @@ export function setKeysAside(
     }
     if (declared && !isSame) {
       if (!attachment.isPlain) throw conflict(change.name, attachment)
-      if (attachment.isUnnamed) checkNameHolds(change, key)
       replace(change, declared, successorOf(key, declared, isOwn))
       continue
     }
@@ -78,16 +77,6 @@ function successorOf(key: ForeignKeyDefinition, declared: ForeignKeyDefinition, 
     onDelete: key.onDelete,
     name: key.name.replace(/__foreign$/, '_fk'),
   }
-}
-
-/** A key of SQLite's that has no name goes by one that follows the name of its table. */
-function checkNameHolds({ name, to }: TableChange, key: ForeignKeyDefinition): void {
-  const usual = Ddl.constraintName(name, Ddl.columnsOf(key), 'foreign')
-  if (!to.renamedFrom || key.name.toLowerCase().startsWith(usual.toLowerCase())) return
-  throw refusal(
-    `"${name}" would be renamed, and its foreign key on "${key.column}", which has no name, replaced`,
-    'Make the two changes in two migrations.',
-  )
 }
 
 function replace({ to }: TableChange, old: ForeignKeyDefinition, next: ForeignKeyDefinition): void {

@@ -90,6 +90,17 @@ eachDatabase(
       })
     })
 
+    test('a table is not renamed along with a step on a name that would change', async () => {
+      await run(
+        'create table posts (id int primary key)',
+        'create table notes (id int primary key, post_id int not null, foreign key (post_id) references posts (id))',
+      )
+      const post = [model('posts', { id }), { onDelete: 'cascade' }]
+      const models = [model('memos', { id, postId: int }, { post }, { renamedFrom: 'notes' })]
+      if (context.name === 'postgres') await roundTrip(models)
+      else await expectRefusal(models, 'Make the two changes in two migrations')
+    })
+
     test('a table is dropped only by name, and a rollback makes it again', async () => {
       await run(
         'create table posts (id int primary key)',
