@@ -30,6 +30,11 @@ export class ModelTables {
     private readonly catalog: Catalog,
   ) {}
 
+  /** For the models of a named database. This one leaves those out. */
+  named(database: string): ModelTables {
+    return new ModelTables(this.roots, this.modelPaths, this.catalog.named(database))
+  }
+
   /** `existing` names the tables in the database, if there is one to ask. */
   async survey(existing: readonly string[] = []): Promise<Survey> {
     const groups = await this.#groups()
@@ -77,7 +82,8 @@ export class ModelTables {
         modules.push(...(await sources.scan(folder)))
       }
       const exported = modules.flatMap(({ exports }) => Object.values(exports))
-      groups.push({ plugin, models: exported.filter(Ddl.isModelClass) })
+      const isHere = (model: ModelClass) => Ddl.databaseNameOf(model) === this.catalog.database
+      groups.push({ plugin, models: exported.filter(Ddl.isModelClass).filter(isHere) })
     }
     return groups
   }

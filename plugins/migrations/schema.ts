@@ -12,6 +12,11 @@ export class Schema {
     this.#modelTables = modelTables
   }
 
+  /** The schema of a named database. This one leaves the models of those out. */
+  named(database: string): Schema {
+    return new Schema(this.#modelTables.named(database))
+  }
+
   /**
    * The tables of these models and all that they depend on. By default, of the application's and
    * its plugins' models.

@@ -1,12 +1,19 @@
 import { relative } from 'node:path'
 import { MyelinError } from '../../../kernel/index.js'
 import type { Command, CommandContext } from '../../cli/index.js'
-import { Database, type TableDefinition } from '../../orm/index.js'
+import type { Database, TableDefinition } from '../../orm/index.js'
 import { type DiffOptions, diffDatabase } from '../diff/diff-database.js'
 import { checkNeeds } from '../diff/needs.js'
 import { Exclusions } from '../exclusions.js'
 import { listTables } from '../inspect/index.js'
 import { ModelTables, type Survey } from '../model-tables.js'
+import {
+  DATABASE_OPTION,
+  type DatabaseOption,
+  on,
+  chosenDatabase,
+  commandFor,
+} from '../named-databases.js'
 import { checkAddedColumns, unknownOwner } from '../ownership/checks.js'
 import { Catalog } from '../runner/catalog.js'
 import { rootToWriteIn, writeMigration } from '../runner/migration-file.js'
@@ -15,7 +22,7 @@ import { pluginOf } from '../runner/names.js'
 import { areAllWaiting } from '../runner/run-order.js'
 import { Schema } from '../schema.js'
 
-interface Options {
+interface Options extends DatabaseOption {
   check?: boolean
   allowDestructive?: boolean
   dropTable?: string[]
@@ -34,6 +41,7 @@ export class DbDiffCommand implements Command<Options> {
     '--allow-destructive': 'write changes that drop or narrow data',
     '--drop-table <tables...>': 'drop these tables, which no model describes any more',
     '--plugin <name>': "compare this plugin's tables, and write the migration in it",
+    ...DATABASE_OPTION,
   }
 
   async run({ app, args: [name], options, output }: CommandContext<Options>): Promise<void> {
@@ -43,20 +51,22 @@ export class DbDiffCommand implements Command<Options> {
         'Name the migration, as in "myelin db:diff create_posts".',
       )
     }
-    const { plugin, dropTable: drop = [] } = options
+    const { plugin, database, dropTable: drop = [] } = options
     const root = rootToWriteIn(app, plugin)
-    const db = app.container.get(Database)
-    const survey = await app.container.get(ModelTables).survey(await listTables(db))
+    const db = chosenDatabase(app, database)
+    const survey = await on(app.container.get(ModelTables), database).survey(await listTables(db))
     const { owners } = survey
     // Beside plugins, whose a table is also depends on what the database has.
-    const tables = app.roots.length > 1 ? survey.tables : await app.container.get(Schema).tables()
-    const pending = await app.container.get(Migrator).pending()
+    const tables =
+      app.roots.length > 1 ? survey.tables : await on(app.container.get(Schema), database).tables()
+    const pending = await on(app.container.get(Migrator), database).pending()
     // A plugin may be waiting for the very table that this migration is to create.
     const isWaiting =
-      !options.check && (await areAllWaiting(db, app.container.get(Catalog), pending))
-    if (!isWaiting || plugin) checkNonePending(pending)
+      !options.check && (await areAllWaiting(db, on(app.container.get(Catalog), database), pending))
+    if (!isWaiting || plugin) checkNonePending(pending, database)
     if (!tables.length && !drop.length && ![...survey.declared.values()].flat().length) {
-      throw new MyelinError('E_DIFF', 'No file in database.model_paths exports a model.')
+      const wanted = database === undefined ? 'a model' : `a model of the database "${database}"`
+      throw new MyelinError('E_DIFF', `No file in database.model_paths exports ${wanted}.`)
     }
 
     const bounds = {
@@ -79,7 +89,7 @@ export class DbDiffCommand implements Command<Options> {
       if (drifts.length) throw new MyelinError('E_DIFF_DRIFT', drifts.join('\n'))
     }
     for (const drift of drifts) output.line(drift)
-    if (!up.length) checkNonePending(pending)
+    if (!up.length) checkNonePending(pending, database)
     if (drifts.length && !up.length)
       return output.line("The application's own tables match its models.")
     if (!up.length) return output.line('The database matches the models.')
@@ -94,7 +104,7 @@ export class DbDiffCommand implements Command<Options> {
       )
     }
     const needsTables = plugin ? neededBy(plugin, own, survey) : []
-    const path = writeMigration(app, root, name, { ...source, needsTables })
+    const path = writeMigration(app, root, name, { ...source, needsTables }, database)
     output.line(`Wrote ${relative(app.root, path)}.`)
     for (const loss of [...drops, ...losses]) output.line(`${loss}.`)
     for (const { kind, table, column } of up.flatMap(({ need }) => need ?? [])) {
@@ -105,13 +115,17 @@ export class DbDiffCommand implements Command<Options> {
   }
 }
 
-function checkNonePending(pending: string[]): void {
+function checkNonePending(pending: string[], database: string | undefined): void {
   if (!pending.length) return
   const lines = pending.map((name) => {
     const plugin = pluginOf(name)
     return plugin ? `${name} (of the plugin "${plugin}")` : name
   })
-  throw listed('E_DIFF', 'Run "myelin db:migrate" first. These migrations are pending:', lines)
+  throw listed(
+    'E_DIFF',
+    `Run "${commandFor('db:migrate', database)}" first. These migrations are pending:`,
+    lines,
+  )
 }
 
 function driftHead(plugin: string): string {

@@ -1,7 +1,8 @@
 import type { Command, CommandContext } from '../../cli/index.js'
+import { DATABASE_OPTION, type DatabaseOption, on } from '../named-databases.js'
 import { Migrator } from '../runner/migrator.js'
 
-interface Options {
+interface Options extends DatabaseOption {
   steps?: string
   force?: boolean
 }
@@ -12,6 +13,7 @@ export class DbRollbackCommand implements Command<Options> {
   readonly options = {
     '--steps <count>': 'undo this many migrations instead, or "all"',
     '--force': 'allow it in production',
+    ...DATABASE_OPTION,
   }
 
   async run({ app, options, output }: CommandContext<Options>): Promise<void> {
@@ -20,9 +22,11 @@ export class DbRollbackCommand implements Command<Options> {
       ? Number(options.steps)
       : (options.steps as 'all' | undefined)
     const report = (line: string) => output.line(line)
-    const names = await app.container
-      .get(Migrator)
-      .rollback({ steps, force: options.force, report })
+    const names = await on(app.container.get(Migrator), options.database).rollback({
+      steps,
+      force: options.force,
+      report,
+    })
     if (!names.length) output.line('Nothing to roll back')
   }
 }

@@ -9,6 +9,7 @@ import {
   suggest,
 } from '../../../kernel/index.js'
 import type { Migration } from '../define-migration.js'
+import { folderOf } from '../named-databases.js'
 import { type MigrationSettings, PLUGIN_FOLDERS } from '../settings.js'
 import { fullName, pluginOf } from './names.js'
 
@@ -22,19 +23,24 @@ export class Catalog {
   constructor(
     private readonly app: Application,
     private readonly settings: MigrationSettings,
+    readonly database?: string,
   ) {}
+
+  named(database: string): Catalog {
+    return new Catalog(this.app, this.settings, database)
+  }
 
   /** By full name: each plugin's in name order, and then the application's. */
   async migrations(): Promise<Map<string, Migration>> {
     const migrations = new Map<string, Migration>()
     for (const { plugin, sources } of this.#pluginRoots) {
-      const modules = await sources.scan(PLUGIN_FOLDERS.migrations)
+      const modules = await sources.scan(folderOf(PLUGIN_FOLDERS.migrations, this.database))
       for (const [name, { exports }] of byName(modules, faultOfPluginMigration)) {
         migrations.set(fullName(plugin, name), exports.default as Migration)
       }
     }
     const replaced = new Map<string, string>()
-    const own = await this.app.sources.scan(this.settings.path)
+    const own = await this.app.sources.scan(folderOf(this.settings.path, this.database))
     for (const [name, { file, exports }] of byName(own, faultOfMigration)) {
       const migration = exports.default as Migration
       const { replaces } = migration
@@ -50,8 +56,9 @@ export class Catalog {
 
   /** By full name, in the order they run. */
   async seeds(): Promise<Map<string, Seed>> {
-    const { app, settings } = this
-    const ofPlugins = await scanPlugins(app, PLUGIN_FOLDERS.seeds, [settings.seeds_path])
+    const { app, settings, database } = this
+    const folder = folderOf(settings.seeds_path, database)
+    const ofPlugins = await scanPlugins(app, folderOf(PLUGIN_FOLDERS.seeds, database), [folder])
     const seeds = new Map<string, Seed>()
     const add = (plugin: string | undefined, modules: SourceModule[]) => {
       for (const [name, { exports }] of byName(modules, faultOfSeed)) {
@@ -63,7 +70,7 @@ export class Catalog {
       const modules = ofPlugins.filter(({ root }) => root.plugin === plugin)
       add(plugin, modules)
     }
-    add(undefined, await app.sources.scan(settings.seeds_path))
+    add(undefined, await app.sources.scan(folder))
     return seeds
   }
 

@@ -74,6 +74,8 @@ export class History {
   constructor(
     private readonly db: Database,
     private readonly clock: Clock,
+    /** The name of `db`, if it is a named database. */
+    readonly database?: string,
   ) {}
 
   /** The time to record a change with. */

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs'
 import { basename, join, relative, resolve, sep } from 'node:path'
 import { type Application, Clock, MyelinError, type Root, suggest } from '../../../kernel/index.js'
 import { createFile } from '../../cli/index.js'
+import { folderOf } from '../named-databases.js'
 import { PLUGIN_FOLDERS } from '../settings.js'
 
 const MAX_NAME_LENGTH = 100
@@ -32,9 +33,13 @@ export function writeMigration(
   { plugin, directory }: Root,
   name: string,
   { up, down, needsTables = [] }: MigrationSource,
+  database?: string,
 ): string {
   const ownPath = app.config.get('migrations.path') as string
-  const folder = resolve(directory, plugin ? PLUGIN_FOLDERS.migrations : ownPath)
+  const folder = resolve(
+    directory,
+    folderOf(plugin ? PLUGIN_FOLDERS.migrations : ownPath, database),
+  )
   // A plugin that is no package is compiled with the application.
   const project = existsSync(join(directory, 'package.json')) ? directory : app.root
   const extension = existsSync(join(project, 'tsconfig.json')) ? 'ts' : 'js'

@@ -1,5 +1,6 @@
 import { type Clock, MyelinError, messageOf, providedBy, suggest } from '../../../kernel/index.js'
 import type { Database } from '../../orm/index.js'
+import { commandFor, folderOf } from '../named-databases.js'
 import type { MigrationSettings } from '../settings.js'
 import type { Catalog, Seed } from './catalog.js'
 import { type Entry, History, newEntry } from './history.js'
@@ -51,6 +52,7 @@ type MigratorSettings = MigrationSettings & { environment: string }
 export class Migrator {
   readonly #catalog: Catalog
   readonly #db: Database
+  readonly #clock: Clock
   readonly #settings: MigratorSettings
   readonly #history: History
 
@@ -58,8 +60,15 @@ export class Migrator {
   constructor(catalog: Catalog, db: Database, clock: Clock, settings: MigratorSettings) {
     this.#catalog = catalog
     this.#db = db
+    this.#clock = clock
     this.#settings = settings
-    this.#history = new History(db, clock)
+    this.#history = new History(db, clock, catalog.database)
+  }
+
+  /** The migrator of a named database, which has its own migrations, seeds and record. */
+  named(database: string): Migrator {
+    const db = this.#db.named(database)
+    return new Migrator(this.#catalog.named(database), db, this.#clock, this.#settings)
   }
 
   /** Applies the pending migrations, and gives their names in the order they ran. */
@@ -104,7 +113,9 @@ export class Migrator {
       const chosen = count === 'all' ? latest : latest.slice(0, count)
       for (const { name } of chosen) {
         if (migrations.get(name)?.down) continue
-        const folder = pluginOf(name) ? 'its plugin' : this.#settings.path
+        const folder = pluginOf(name)
+          ? 'its plugin'
+          : folderOf(this.#settings.path, this.#catalog.database)
         const lack = migrations.has(name) ? 'down()' : `file in ${folder}`
         throw new MyelinError(
           'E_MIGRATION_IRREVERSIBLE',
@@ -173,7 +184,8 @@ export class Migrator {
         try {
           await seed()
         } catch (cause) {
-          const outcome = 'All seeds were rolled back. Correct it, and run: myelin db:seed'
+          const command = commandFor('db:seed', this.#catalog.database)
+          const outcome = `All seeds were rolled back. Correct it, and run: ${command}`
           throw new MyelinError(
             'E_SEED_FAILED',
             `seed ${name} failed: ${messageOf(cause)}\n${outcome}`,
@@ -198,7 +210,7 @@ export class Migrator {
   /** Leaves out those of plugins that are off, and throws if one of the others is unfinished. */
   #activeAmong(entries: Entry[]): Entry[] {
     const active = entries.filter(({ name }) => !this.#catalog.isOff(name))
-    checkFinished(active)
+    checkFinished(active, this.#history)
     return active
   }
 

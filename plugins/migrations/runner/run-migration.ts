@@ -3,6 +3,7 @@ import type { Database } from '../../orm/index.js'
 import type { Migration } from '../define-migration.js'
 import type { SchemaEditor } from '../editor/schema-editor.js'
 import { withEditor } from '../editor/with-editor.js'
+import { commandFor } from '../named-databases.js'
 import type { Entry, History, Progress } from './history.js'
 import type { CheckHeld } from './lock/index.js'
 
@@ -55,10 +56,13 @@ export async function runMigration(
       else await (isUp ? history.remove(entry.name) : history.update(entry))
     } catch {
       // With the connection lost, nobody knows what became of the last statement.
-      throw failed(cause, adviceFor({ ...begun, progress: { ...progress, error: undefined } }))
+      throw failed(
+        cause,
+        adviceFor({ ...begun, progress: { ...progress, error: undefined } }, history),
+      )
     }
     const untouched = 'None of its steps was applied. Correct it, and run the command again.'
-    throw failed(cause, progress.count ? adviceFor(begun) : untouched)
+    throw failed(cause, progress.count ? adviceFor(begun, history) : untouched)
   }
   await (isUp ? history.update({ ...entry, changedAt: history.now() }) : history.remove(entry.name))
 }
@@ -67,19 +71,23 @@ export async function runMigration(
  * Throws if a migration was left half-way, since nothing can be built on a schema that nobody
  * knows.
  */
-export function checkFinished(entries: Entry[]): void {
+export function checkFinished(entries: Entry[], history: History): void {
   const entry = entries.find(({ state }) => state !== 'applied')
   if (!entry) return
   const subject = `${entry.state === 'up' ? 'migration' : 'the rollback of'} ${entry.name}`
   const end =
     entry.progress?.error === undefined ? 'was interrupted.' : `failed: ${entry.progress.error}`
-  throw new MyelinError('E_MIGRATION_UNFINISHED', `${subject} ${end}\n${adviceFor(entry)}`)
+  throw new MyelinError('E_MIGRATION_UNFINISHED', `${subject} ${end}\n${adviceFor(entry, history)}`)
 }
 
-function adviceFor({ name, state, progress = { count: 0, steps: [] } }: Entry): string {
+function adviceFor(
+  { name, state, progress = { count: 0, steps: [] } }: Entry,
+  { database }: History,
+): string {
   const { count, steps, error } = progress
   const skipped = count - steps.length
   const [undone, finished] = state === 'up' ? ['pending', 'applied'] : ['applied', 'pending']
+  const resolveAs = (to: string) => commandFor(`db:resolve ${name} ${to}`, database)
   return [
     `It ran outside a transaction. ${count ? 'These steps were applied:' : 'No step is recorded as applied.'}`,
     ...(skipped ? [`  (${skipped} earlier steps)`] : []),
@@ -87,7 +95,7 @@ function adviceFor({ name, state, progress = { count: 0, steps: [] } }: Entry): 
     ...(error === undefined
       ? ['The step that was under way may have been applied too: check it.']
       : []),
-    `Either undo what was applied by hand, and run: myelin db:resolve ${name} ${undone}`,
-    `Or do the rest by hand, and run: myelin db:resolve ${name} ${finished}`,
+    `Either undo what was applied by hand, and run: ${resolveAs(undone)}`,
+    `Or do the rest by hand, and run: ${resolveAs(finished)}`,
   ].join('\n')
 }
