@@ -96,7 +96,7 @@ export async function diffDatabase(
 
 /** Refuses now what a migration could not do on this database. */
 function checkDeclarable({ dialect }: Database, table: TableDefinition): void {
-  for (const check of table.checks ?? []) checkFrom(table.name, check)
+  for (const { name, sql } of table.checks ?? []) checkFrom(table.name, { name, sql })
   for (const index of table.indexes) if (index.where) Ddl.createIndexSql(dialect, table, index)
 }
 

@@ -102,7 +102,9 @@ export function bracketed(sql: string, mysql = false): [inside: string, rest: st
 
 /** The condition of an index of SQLite's, if it is partial. */
 export function whereIn(index: string): string | undefined {
-  const pieces = bracketed(index)[1].match(STANDARD) ?? []
+  const pieces = (bracketed(index)[1].match(STANDARD) ?? []).map((piece) =>
+    isComment(piece) ? ' ' : piece,
+  )
   const at = pieces.findIndex((piece) => sameName(piece, 'WHERE'))
   return at < 0
     ? undefined

@@ -4,9 +4,9 @@ import { isOwnName } from './definitions.js'
 import { type Inspector, type NativeColumn, select, selectReferences } from './inspector.js'
 import { literalOf, stringsOf, tokensOf } from './tokens.js'
 
-const RELATIONS = `SELECT ${listedNameSql('pg_class.oid')}, pg_class.oid::text, relkind::text
+const RELATIONS = `SELECT ${listedNameSql('pg_class.oid')}, pg_class.oid::text, relkind::text, relispartition::text
   FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-  WHERE NOT relispartition AND nspname !~ '^pg_|^information_schema$'
+  WHERE nspname !~ '^pg_|^information_schema$'
     AND (pg_table_is_visible(pg_class.oid) OR strpos(nspname, '.') = 0 AND has_schema_privilege(relnamespace, 'USAGE'))`
 const IS_TABLE = `relkind IN ('r', 'p')`
 const IS_VIEW = `relkind IN ('v', 'm', 'f')`
@@ -66,10 +66,18 @@ const shortName = (type: string) =>
     .replace(/^time(\(\d\))? without time zone/, 'time$1')
 const withoutCasts = (sql: string) => sql.replace(QUOTED_OR_CAST, '$1')
 
+/** A partition is not listed, and counts as a view: it changes only with its table. */
 async function find(db: Database, name: string) {
   const sql = `${RELATIONS} AND (${IS_TABLE} OR ${IS_VIEW}) AND ${IS_NAMED}`
   const [row] = await select<string[]>(db, sql, name)
-  return row && { name: row[0], id: row[1], kind: row[2], isTable: 'rp'.includes(row[2]) }
+  return (
+    row && {
+      name: row[0],
+      id: row[1],
+      kind: row[2],
+      isTable: 'rp'.includes(row[2]) && row[3] === 'false',
+    }
+  )
 }
 
 async function columnsOf(db: Database, id: string): Promise<NativeColumn[]> {
@@ -81,11 +89,15 @@ async function columnsOf(db: Database, id: string): Promise<NativeColumn[]> {
 
 export const postgres: Inspector = {
   async listTables(db) {
-    return (await select<[string]>(db, `${RELATIONS} AND ${IS_TABLE}`)).map(([name]) => name)
+    return (await select<[string]>(db, `${RELATIONS} AND ${IS_TABLE} AND NOT relispartition`)).map(
+      ([name]) => name,
+    )
   },
 
   async listViews(db) {
-    return (await select<[string]>(db, `${RELATIONS} AND ${IS_VIEW}`)).map(([name]) => name)
+    return (await select<[string]>(db, `${RELATIONS} AND ${IS_VIEW} AND NOT relispartition`)).map(
+      ([name]) => name,
+    )
   },
 
   listedName: async (db, name) => (await find(db, name))?.name,

@@ -219,6 +219,16 @@ eachDatabase(
         expect(await rows('select id from billing.invoices')).toEqual([{ id: 7 }])
       })
 
+      test('may be that of a partition, which is left alone', async () => {
+        await run(
+          'create schema billing',
+          'create table billing.events (id int, n int) partition by list (id)',
+          'create table billing.first partition of billing.events for values in (1)',
+        )
+        expect(await tables()).toEqual(['billing.events'])
+        await expectNoDrift([model('billing.first', { id })])
+      })
+
       test('may be that of a materialized view', async () => {
         await run(
           'create schema billing',
