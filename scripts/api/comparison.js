@@ -173,7 +173,7 @@ export class Comparison {
       const isLeftOut = index === 1 && ['Omit', 'Exclude'].includes(given.origin)
       const other = wanted.args[index]
       if (isLeftOut)
-        return argument.text === other.text ? [] : [`${given.origin} leaves out other types`]
+        return leavesOutSame(given, wanted) ? [] : [`${given.origin} leaves out other types`]
       return REVERSING.includes(given.origin)
         ? this.fits(other, argument)
         : this.fits(argument, other)
@@ -195,6 +195,20 @@ function closest(type, candidates, compare) {
     if (fewest?.length === 0) break
   }
   return fewest
+}
+
+/** `Exclude<keyof T, …>` may also leave out names that the released `T` did not have. */
+function leavesOutSame(a, b) {
+  const [[keys, released], [, current]] = byAge(a, b).map(({ args }) => args)
+  if (released.text === current.text) return true
+  const isKeys = keys.node.operator === SyntaxKind.KeyOfKeyword
+  const members = isKeys && shapeOf(keys.at(keys.node.type))?.members
+  if (!members) return false
+  const leftOut = (names) =>
+    alternativesOf(names)
+      .filter((name) => !isStringLiteral(name) || members.has(name.node.literal.text))
+      .map(({ text }) => text.replaceAll('"', "'"))
+  return String(leftOut(released).sort()) === String(leftOut(current).sort())
 }
 
 /** Whether two references name the same export, or the same global or library type. */

@@ -98,6 +98,8 @@ export class Type {
       onAlias?.(this)
       return declaration.at(declaration.node.type).resolved(onAlias)
     }
+    const loosened = declaration && loosenedBy(declaration.node)
+    if (loosened) return declaration.at(loosened).resolved(onAlias)
     const value =
       ts.isTypeQueryNode(node) && report.declarationsOf(node.exprName.getText()).find(isValue)
     if (!value) return this
@@ -115,6 +117,13 @@ export class Type {
     const inner = node.operator === SyntaxKind.ReadonlyKeyword && this.at(node.type).array
     return inner ? { ...inner, isReadonly: true } : undefined
   }
+}
+
+/** The base of an interface that only makes members `any`. Each of the two fits the other. */
+function loosenedBy(node) {
+  const bases = ts.isInterfaceDeclaration(node) ? (node.heritageClauses?.[0].types ?? []) : []
+  const isAny = (member) => member.type?.kind === SyntaxKind.AnyKeyword
+  return bases.length === 1 && node.members.length > 0 && node.members.every(isAny) && bases[0]
 }
 
 function isValue(node) {

@@ -115,6 +115,18 @@ test('it lets through what no program can see: a private name, a number, or the 
   expect(findBreaks(RELEASED, renamed)).toEqual([])
 })
 
+test('a list of keys may leave out a new member, but not a released one', () => {
+  const leavingOut = (name) =>
+    edited([
+      adding('class Model<', 'refresh(): void;'),
+      ['type AnyModel', 'type AnyModel = Model<unknown>;', ''],
+      ['type Row =', 'type', 'interface AnyModel extends Model<unknown> { refresh: any }\ntype'],
+      ['type KeysOfKind', "'id'", `'id' | '${name}'`],
+    ])
+  expect(findBreaks(RELEASED, leavingOut('refresh'))).toEqual([])
+  expect(findBreaks(RELEASED, leavingOut('save'))).not.toEqual([])
+})
+
 test('it refuses what is not a report', () => {
   expect(() => findBreaks(RELEASED, '')).toThrow('has none')
   expect(() => findBreaks(RELEASED, edited([['class Auth ', '{', '{{']]))).toThrow('does not parse')

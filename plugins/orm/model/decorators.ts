@@ -1,5 +1,6 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
 import type { AnyModel, ModelClass } from './model-types.js'
+import { yieldLateMember } from './instance/late-members.js'
 import { stateOf } from './instance/state.js'
 import { COLUMN_TYPES, type ColumnSchema, type ColumnType } from '../schema/column.js'
 import {
@@ -9,7 +10,7 @@ import {
   isDeclaredClass,
   noteHiddenColumns,
 } from '../schema/declarations.js'
-import { snakeCase } from '../schema/naming.js'
+import { camelCase, snakeCase } from '../schema/naming.js'
 
 export type ColumnOptions = Partial<Omit<ColumnSchema, 'property' | 'table'>>
 
@@ -27,6 +28,9 @@ export function Table(name: string, options: TableOptions = {}) {
   return <Type extends ModelClass>(declared: Type): Type => {
     const type = withoutShadows(declared)
     declarationsOf(type).table = { ...options, name }
+    // These options make columns that no @Column declares.
+    for (const column of [options.primaryKey ?? [], options.discriminator ?? []].flat())
+      yieldLateMember(type.prototype, camelCase(column))
     noteHiddenColumns(type, name)
     const { parent } = inherited(type)
     if (parent) declarationsOf(parent).subtypes.push(type)
@@ -57,6 +61,7 @@ export function Column(options: ColumnOptions = {}) {
       throw refuse('is an enum, and needs its values.')
     if (typeof options.default === 'function')
       throw refuse('has a function as its default. Give it as "generate".')
+    yieldLateMember(prototype, property)
     if (typeof Reflect.get(prototype, property, {}) === 'function') {
       throw refuse(
         `would hide a method. Rename the property, and keep the column with { name: '${property}' }.`,

@@ -1,6 +1,13 @@
+import type { LateMember } from './instance/late-members.js'
 import type { Model } from './model.js'
 
-export type AnyModel = Model<unknown>
+/** A model may have taken these names for itself, with any type, so they are not compared. */
+export interface AnyModel extends Model<unknown> {
+  /* eslint-disable @typescript-eslint/no-explicit-any -- no other type fits both ways */
+  refresh: any
+  /* eslint-enable @typescript-eslint/no-explicit-any */
+}
+
 export type ModelClass<M extends AnyModel = AnyModel> = abstract new (...args: never[]) => M
 
 /**
@@ -27,7 +34,7 @@ type KindOf<T> = 0 extends 1 & T
         : 'column'
 
 type KeysOfKind<M, Kind> = {
-  [K in keyof M & string]-?: K extends Exclude<keyof AnyModel, 'id'>
+  [K in keyof M & string]-?: K extends Exclude<keyof AnyModel, 'id' | LateMember>
     ? never
     : KindOf<M[K]> extends Kind
       ? K

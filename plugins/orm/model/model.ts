@@ -6,6 +6,7 @@ import { schemaOf } from '../schema/model-schema.js'
 import { bindDatabase, databaseFor, databaseOfClass } from '../connection/binding.js'
 import { deleteModel } from './write/delete.js'
 import { fillModel } from './instance/fill.js'
+import { noteModelPrototype } from './instance/late-members.js'
 import { findOrCreateModel } from './query/find-or-create.js'
 import type { KeyValue } from './query/query-types.js'
 import type { RelationQuery } from './query/relation-query.js'
@@ -23,6 +24,7 @@ import type {
   RelationPath,
   Self,
 } from './model-types.js'
+import { refreshModel } from './read/refresh.js'
 import { createModels, isDirty, saveModel } from './write/save.js'
 import { serialize } from './instance/serialize.js'
 import { isChanged, isStored, schemaOfModel, setSiblings } from './instance/state.js'
@@ -33,6 +35,10 @@ type TransactionOptions = Parameters<Database['beginTransaction']>[0]
 export class Model<Id = number> extends Queryable {
   declare readonly [MODEL]: true
   declare id: Id
+
+  static {
+    noteModelPrototype(this.prototype)
+  }
 
   /** Makes every model use this database, in every scope, until another application boots. */
   static useDatabase(db: Database): void {
@@ -166,6 +172,15 @@ export class Model<Id = number> extends Queryable {
   /** Deletes this row, and deals with its dependents, all or nothing. */
   async destroy(): Promise<boolean> {
     return (await relations.destroy([this])) > 0
+  }
+
+  /**
+   * Reads its row again, from the primary. Unsaved changes are dropped, and relations are no longer
+   * loaded. Throws ModelNotFoundError if the row is gone.
+   */
+  async refresh(): Promise<this> {
+    await refreshModel(this)
+    return this
   }
 
   /** Loads relations that are not loaded yet, for every model of the same result at once. */

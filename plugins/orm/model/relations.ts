@@ -20,6 +20,8 @@ export interface Relations {
   lazyLoad(model: Stateful, paths: readonly string[]): Promise<void>
   /** Undefined if the relation is not loaded. */
   loadedValue(model: Stateful, relation: RelationSchema): Stateful | Stateful[] | null | undefined
+  /** Makes all its relations not loaded, and drops their unsaved changes. */
+  unloadAll(model: Stateful): void
   /** What `model.relation(name)` gives. */
   query(model: Stateful, name: string): unknown
   /** Takes the keys of parents that had none yet when they were assigned. */

@@ -1,7 +1,7 @@
 import type { Relations } from '../model/relations.js'
 import { eagerLoad } from './load/eager-load.js'
 import { lazyLoad } from './load/lazy-load.js'
-import { loadedValue } from './loaded.js'
+import { loadedValue, unloadAll } from './loaded.js'
 import { relationQuery } from './relation-query.js'
 import { destroyModels } from './write/destroy.js'
 import { hasChangedLinks, saveLinks, takeParentKeys } from './write/save.js'
@@ -10,6 +10,7 @@ export const RELATIONS: Relations = {
   eagerLoad,
   lazyLoad,
   loadedValue,
+  unloadAll,
   query: relationQuery,
   takeParentKeys,
   hasChangedLinks,

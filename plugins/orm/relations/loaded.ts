@@ -1,5 +1,5 @@
 import type { AnyModel } from '../model/model-types.js'
-import { loadedRelations } from '../model/instance/state.js'
+import { loadedRelations, stateOf } from '../model/instance/state.js'
 import { keyOf } from '../model/instance/values.js'
 import { isSameKey } from '../schema/key.js'
 import type { RelationSchema } from '../schema/relation.js'
@@ -41,6 +41,11 @@ export function setLoaded(
 export function unload(model: AnyModel, relation: RelationSchema): void {
   delete loadedRelations(model)[relation.name]
   notes.get(model)?.delete(relation.name)
+}
+
+export function unloadAll(model: AnyModel): void {
+  stateOf(model).relations = undefined
+  notes.delete(model)
 }
 
 /**

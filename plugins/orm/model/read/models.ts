@@ -7,6 +7,7 @@ import { decoded, keyReader } from '../../query/run/statements.js'
 import { type Selection, decoderAt, withoutHidden } from '../../query/sql/selection.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import { searchedKey } from '../../schema/relation.js'
+import { isLateMember } from '../instance/late-members.js'
 import type { Stateful } from '../instance/state.js'
 import { type EagerLoad, relations } from '../relations.js'
 import { hydrate } from './hydrate.js'
@@ -95,7 +96,8 @@ function decodeExtras(
   return namesOf(selection, result, added).map((name, index) => {
     const cell = selection.cells.at(index)
     if (cell?.column) return cell.column
-    if (schema.findColumn(name) || name in schema.type.prototype) {
+    const { prototype } = schema.type
+    if (schema.findColumn(name) || (name in prototype && !isLateMember(prototype, name))) {
       throw new QueryUsageError(
         `${schema.name} has its own "${name}". Select the value under another name, or use getRaw().`,
       )
