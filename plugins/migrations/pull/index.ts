@@ -1,0 +1,52 @@
+import { resolve } from 'node:path'
+import type { Application } from '../../../kernel/index.js'
+import { Database, type ForeignKeyDefinition } from '../../orm/index.js'
+import { Exclusions } from '../exclusions.js'
+import { inspectTable } from '../inspect/index.js'
+import { Inflector } from './naming/words.js'
+import { type AdoptedTable, adopt } from './plan/adopted-table.js'
+import { type Plan, planModels } from './plan/plan-models.js'
+import { findExistingModels } from './read/existing-models.js'
+import { listUsersTables, readTable } from './read/found-tables.js'
+
+export interface Pull extends Plan {
+  /** The tables that get no model. */
+  modelled: string[]
+  excluded: string[]
+  impossible: { table: string; reason: string }[]
+}
+
+/** Reads the database, and plans a model for each table that has none. It writes nothing. */
+export async function planPull(app: Application, folders: string[], exclude: string[]): Promise<Pull> {
+  const db = app.container.get(Database)
+  const config = new Exclusions(app.config.get('migrations.exclude'))
+  const flag = new Exclusions(exclude)
+  const existing = await findExistingModels(app, db, folders)
+
+  const skipped: Omit<Pull, keyof Plan> = { modelled: [], excluded: [], impossible: [] }
+  const adopted: AdoptedTable[] = []
+  const existingKeys = new Map<string, ForeignKeyDefinition[]>()
+  for (const name of await listUsersTables(db)) {
+    if (existing.tables.has(name)) {
+      skipped.modelled.push(name)
+      existingKeys.set(name, (await inspectTable(db, name))?.foreignKeys ?? [])
+    } else if (config.hasTable(name) || flag.hasTable(name)) {
+      skipped.excluded.push(name)
+    } else {
+      const found = await readTable(db, name)
+      const outcome = typeof found === 'string' ? found : adopt(found, { config, flag })
+      if (typeof outcome === 'string') skipped.impossible.push({ table: name, reason: outcome })
+      else adopted.push(outcome)
+    }
+  }
+
+  const plan = planModels({
+    adopted,
+    existing,
+    existingKeys,
+    folder: resolve(app.root, folders[0]),
+    dialect: db.dialect.name,
+    inflector: await Inflector.load(),
+  })
+  return { ...plan, ...skipped }
+}
