@@ -42,4 +42,4 @@ export function lintErrorsIn(files) {
   )
 }
 
-export const prettified = (text) => format(text, { ...jsonIn('.prettierrc'), parser: 'typescript' })
+export const prettified = (text) => format(text, { ...jsonIn('.prettierrc.json'), parser: 'typescript' })
