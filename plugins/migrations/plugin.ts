@@ -4,6 +4,7 @@ import { Database } from '../orm/index.js'
 import { DbDiffCommand } from './commands/db-diff.js'
 import { DbDumpCommand } from './commands/db-dump.js'
 import { DbMigrateCommand } from './commands/db-migrate.js'
+import { DbPullCommand } from './commands/db-pull.js'
 import { DbResolveCommand } from './commands/db-resolve.js'
 import { DbRollbackCommand } from './commands/db-rollback.js'
 import { DbSeedCommand } from './commands/db-seed.js'
@@ -19,6 +20,7 @@ const COMMANDS = [
   DbDiffCommand,
   DbDumpCommand,
   DbMigrateCommand,
+  DbPullCommand,
   DbResolveCommand,
   DbRollbackCommand,
   DbSeedCommand,

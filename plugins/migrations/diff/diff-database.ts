@@ -110,8 +110,8 @@ async function compare(
   const inspected = located.found.get(table.name)!
   const attachments = await attachmentsOf(db, inspected)
   const [current, declared] = alignPivot(
-    withoutExcluded(asModelsNameIt(inspected, located), exclusions),
-    withoutExcluded(table, exclusions),
+    withoutExcluded(asModelsNameIt(inspected, located), exclusions, table.exclude),
+    withoutExcluded(table, exclusions, table.exclude),
   )
   await new Expressions(db, inspected.name, new TableChange(current, declared)).align()
   const change = alignColumns(db.dialect, current, declared, attachments)

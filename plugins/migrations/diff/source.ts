@@ -5,10 +5,16 @@ const WIDTH = 116
 /** Prettier keeps a long string beside a key that is shorter than this. */
 const SHORT_KEY = 5
 
+/** Source that is written as it is, among data. */
+export class Code {
+  constructor(readonly text: string) {}
+}
+
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' &&
   value !== null &&
   !Array.isArray(value) &&
+  !(value instanceof Code) &&
   !types.isDate(value) &&
   !types.isUint8Array(value)
 
@@ -16,17 +22,17 @@ const entriesOf = (object: object) =>
   Object.entries(object).filter(([, value]) => value !== undefined)
 
 /** A call with plain data for arguments, laid out as Prettier would. */
-export function callSource(callee: string, args: readonly unknown[]): string {
+export function callSource(callee: string, args: readonly unknown[], width = WIDTH): string {
   const line = `${callee}(${args.map(flat).join(', ')})`
-  if (line.length <= WIDTH && !args.some(alwaysBreaks)) return line
+  if (line.length <= width && !args.some(alwaysBreaks)) return line
   const last = args.at(-1)
-  const head = `${callee}(${args.slice(0, -1).map(flat).join(', ')}, `
+  const head = `${callee}(${[...args.slice(0, -1).map(flat), ''].join(', ')}`
   const hugs = Array.isArray(last) || (isObject(last) && !isObject(args.at(-2)))
-  if (hugs && head.length < WIDTH) return `${head}${broken(last, '')})`
-  return `${callee}(\n${args.map((arg) => item('  ', '', arg)).join('')})`
+  if (hugs && head.length < width) return `${head}${broken(last, '', width)})`
+  return `${callee}(\n${args.map((arg) => item('  ', '', arg, width)).join('')})`
 }
 
-function quoted(text: string): string {
+export function quoted(text: string): string {
   const double = JSON.stringify(text).replace(
     /[\u2028\u2029]/g,
     (mark) => `\\u${mark.charCodeAt(0).toString(16)}`,
@@ -43,6 +49,7 @@ function keySource(key: string): string {
 
 function flat(value: unknown): string {
   if (typeof value === 'string') return quoted(value)
+  if (value instanceof Code) return value.text
   if (typeof value === 'bigint') return `${value}n`
   if (types.isDate(value)) return `new Date(${quoted(value.toISOString())})`
   if (types.isUint8Array(value))
@@ -61,19 +68,19 @@ function alwaysBreaks(value: unknown): boolean {
   return (value.length > 1 && (records || lists)) || value.some(alwaysBreaks)
 }
 
-function broken(value: object, indent: string): string {
+function broken(value: object, indent: string, width: number): string {
   const inner = `${indent}  `
   if (Array.isArray(value))
-    return `[\n${value.map((each) => item(inner, '', each)).join('')}${indent}]`
-  const lines = entriesOf(value).map(([key, each]) => item(inner, keySource(key), each))
+    return `[\n${value.map((each) => item(inner, '', each, width)).join('')}${indent}]`
+  const lines = entriesOf(value).map(([key, each]) => item(inner, keySource(key), each, width))
   return `{\n${lines.join('')}${indent}}`
 }
 
-function item(indent: string, key: string, value: unknown): string {
+function item(indent: string, key: string, value: unknown, width: number): string {
   const start = key ? `${indent}${key}: ` : indent
   const line = `${start}${flat(value)},`
   const isColumnList = key === 'columns' && isObject(value)
-  if (line.length <= WIDTH && !alwaysBreaks(value) && !isColumnList) return `${line}\n`
-  if (Array.isArray(value) || isObject(value)) return `${start}${broken(value, indent)},\n`
+  if (line.length <= width && !alwaysBreaks(value) && !isColumnList) return `${line}\n`
+  if (Array.isArray(value) || isObject(value)) return `${start}${broken(value, indent, width)},\n`
   return key.length < SHORT_KEY ? `${line}\n` : `${indent}${key}:\n${indent}  ${flat(value)},\n`
 }

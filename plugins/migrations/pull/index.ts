@@ -17,7 +17,11 @@ export interface Pull extends Plan {
 }
 
 /** Reads the database, and plans a model for each table that has none. It writes nothing. */
-export async function planPull(app: Application, folders: string[], exclude: string[]): Promise<Pull> {
+export async function planPull(
+  app: Application,
+  folders: string[],
+  exclude: string[],
+): Promise<Pull> {
   const db = app.container.get(Database)
   const config = new Exclusions(app.config.get('migrations.exclude'))
   const flag = new Exclusions(exclude)

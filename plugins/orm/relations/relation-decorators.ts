@@ -42,4 +42,5 @@ export const BelongsToMany = relationDecorator<
   | 'parentKey'
   | 'relatedKey'
   | 'dependent'
+  | 'index'
 >('belongsToMany')

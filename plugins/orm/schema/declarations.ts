@@ -28,6 +28,8 @@ export interface TableOptions {
   view?: boolean
   /** The table's earlier name, so that a migration keeps its rows. */
   renamedFrom?: string
+  /** Columns, as the table names them, that migrations leave alone whether declared or not. */
+  exclude?: readonly string[]
   /** The name of another database that holds the table. */
   database?: string
   /** Makes it a super-type: the column that holds which sub-type a row is. */

@@ -44,4 +44,6 @@ export interface TableDefinition {
   /** It is a pivot that no model describes, so the real one may have more columns or another key. */
   implied?: boolean
   renamedFrom?: string
+  /** The columns that migrations leave as they are in an existing table. */
+  exclude?: string[]
 }

@@ -94,9 +94,10 @@ function addModel(tables: Map<string, TableDefinition>, schema: ModelSchema): vo
     foreignKeys: [],
   }
   tables.set(name, table)
-  const { view, renamedFrom, checks = [] } = schema.options
+  const { view, renamedFrom, exclude, checks = [] } = schema.options
   if (view) table.view = true
   if (renamedFrom) table.renamedFrom = renamedFrom
+  if (exclude) table.exclude = [...(table.exclude ?? []), ...exclude]
   const known = table.checks ?? []
   for (const check of checks) {
     if (!known.some((other) => other.name === check.name && other.sql === check.sql))

@@ -4,17 +4,21 @@ import { mentions } from '../../inspect/definitions.js'
 import type { InspectedTable } from '../../inspect/index.js'
 import { named } from '../constraints.js'
 
-/** The table as if it lacked its excluded columns, and all that involves one. */
+/**
+ * The table as if it lacked its excluded columns, and all that involves one. `byModel` are those
+ * that its model excludes.
+ */
 export function withoutExcluded<Table extends TableDefinition>(
   table: Table,
   exclusions: Exclusions,
+  byModel: readonly string[] = [],
 ): Table {
   const isExcluded = (column?: string) =>
-    column !== undefined && exclusions.hasColumn(table.name, column)
+    column !== undefined && (byModel.includes(column) || exclusions.hasColumn(table.name, column))
   const hidden = table.columns.filter(
     ({ name, renamedFrom }) => isExcluded(name) || isExcluded(renamedFrom),
   )
-  const rest = without(
+  const rest = withoutColumns(
     table,
     hidden.map(({ name }) => name),
   )
@@ -36,7 +40,7 @@ export function alignPivot(
   if (!pivot.implied || !pivot.columns.every(({ name }) => named(found.columns, name)))
     return [found, pivot]
   const others = found.columns.map(({ name }) => name).filter((name) => !named(pivot.columns, name))
-  const current = without(found, others)
+  const current = withoutColumns(found, others)
   const columns = pivot.columns.map((column) => {
     const { nullable, default: value, type } = named(current.columns, column.name)!
     return { ...column, nullable, ...(type === column.type && { default: value }) }
@@ -52,7 +56,10 @@ export function alignPivot(
   ]
 }
 
-function without<Table extends TableDefinition>(table: Table, names: string[]): Table {
+export function withoutColumns<Table extends TableDefinition>(
+  table: Table,
+  names: string[],
+): Table {
   if (!names.length) return table
   const isClear = (columns: string[], sql = '') =>
     !names.some((name) => columns.includes(name) || mentions(sql, name))

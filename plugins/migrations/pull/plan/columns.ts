@@ -18,7 +18,8 @@ export function fateOf({ table, storedTypes }: FoundTable, column: InspectedColu
   const { name, primary, nullable } = column
   const native = column.nativeType ?? column.type
   const loosely = (type: ColumnDefinition['type']) => ({ name, type, primary, nullable })
-  if (column.isUnreadable) return { departure: `is left out, as no type of a model reads ${native}` }
+  if (column.isUnreadable)
+    return { departure: `is left out, as no type of a model reads ${native}` }
 
   const storedType = storedTypes.get(name)
   if (storedTypes.has(name) && !storedType)

@@ -74,7 +74,9 @@ export function nearTypesIn(tables: readonly AdoptedTable[]): string[] {
 /** What the columns' names suggest, and only the user can know. `nouns` are those of all models. */
 export function hintsFor({ table, declared }: AdoptedTable, nouns: ReadonlySet<string>): string[] {
   if (table.view) return []
-  const byWords = new Map(declared.columns.map((column) => [wordsOf(column.name).join(' '), column]))
+  const byWords = new Map(
+    declared.columns.map((column) => [wordsOf(column.name).join(' '), column]),
+  )
   const explained = table.foreignKeys.flatMap(Ddl.columnsOf)
   if (table.primaryKey.length === 1) explained.push(...table.primaryKey)
   return [...byWords].flatMap(([words, { name, type }]) => {

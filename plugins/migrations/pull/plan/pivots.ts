@@ -17,7 +17,9 @@ export type Sides = [Link, Link]
 export function sidesOf({ table, declared }: AdoptedTable, links: Link[]): Sides | undefined {
   const own = links.filter(({ child, parent }) => child === table.name && parent !== table.name)
   const keys = uniqueKeysOf(declared)
-  const others = table.columns.filter(({ name }) => !BOOKKEEPING_COLUMN.test(wordsOf(name).join(' ')))
+  const others = table.columns.filter(
+    ({ name }) => !BOOKKEEPING_COLUMN.test(wordsOf(name).join(' ')),
+  )
   const pairs = own.flatMap((one, at) => own.slice(at + 1).map((other): Sides => [one, other]))
   return pairs.find((sides) => {
     const both = [...new Set(sides.flatMap(({ columns }) => columns))]

@@ -111,6 +111,11 @@ function linksOf(
 }
 
 function isSameLink(one: Link, other: Link): boolean {
-  const partsOf = ({ child, parent, columns, targets }: Link) => [child, parent, ...columns, ...targets]
+  const partsOf = ({ child, parent, columns, targets }: Link) => [
+    child,
+    parent,
+    ...columns,
+    ...targets,
+  ]
   return sameList(partsOf(one), partsOf(other))
 }

@@ -57,7 +57,9 @@ export class Relations {
     if (!parent.plan) return this.#noteMissing(child, `${parent.className} a ${kind}`, link)
     const hasRivals =
       child === parent ||
-      links.some((other) => other !== link && other.child === link.child && other.parent === link.parent)
+      links.some(
+        (other) => other !== link && other.child === link.child && other.parent === link.parent,
+      )
     const names = inverseNames(this.#roleOf(link), { isMany, hasRivals }, this.inflector)
     add(parent.plan, names, {
       kind,

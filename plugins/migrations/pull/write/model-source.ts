@@ -68,7 +68,9 @@ function importsOf({ path, relations }: ModelPlan, members: Member[]): string[] 
   if (!relations.every(isMany)) names.splice(-1, 0, 'type Related')
 
   const files = new Map<string, Set<string>>()
-  for (const other of relations.flatMap(({ target, pivot }) => (pivot ? [target, pivot] : target))) {
+  for (const other of relations.flatMap(({ target, pivot }) =>
+    pivot ? [target, pivot] : target,
+  )) {
     if (other.path === path) continue
     const specifier = specifierOf(path, other.path)
     files.set(specifier, new Set([...(files.get(specifier) ?? []), other.className]))

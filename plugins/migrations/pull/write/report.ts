@@ -21,8 +21,11 @@ export function reportOf(pull: Pull, root: string): string[] {
     ...impossible.map(({ table, reason }) => `Skipped ${quote(table)}, as ${reason}.`),
     modelled.length && `Skipped, as models describe them already: ${listed(modelled)}.`,
     excluded.length && `Skipped, as they are excluded: ${listed(excluded)}.`,
-    nearTypes.length && `These types stay, and are declared as the nearest: ${nearTypes.join(', ')}.`,
-    models.length ? 'Read the new models, and then run "myelin db:diff --check".' : 'No model was written.',
+    nearTypes.length &&
+      `These types stay, and are declared as the nearest: ${nearTypes.join(', ')}.`,
+    models.length
+      ? 'Read the new models, and then run "myelin db:diff --check".'
+      : 'No model was written.',
   ]
   // Names and SQL from the database must not steer the terminal.
   return lines.flatMap((line) => (line ? line.replace(/\p{Cc}/gu, ' ') : []))

@@ -31,7 +31,9 @@ export async function applicationOn({ server }, statements, { files, config } = 
   afterThisTest(drop)
   const app = await testApp(
     { ...TYPESCRIPT, ...files },
-    { config: { plugins: { migrations: true }, ...config, database: { url, ...config?.database } } },
+    {
+      config: { plugins: { migrations: true }, ...config, database: { url, ...config?.database } },
+    },
   )
   const db = app.container.get(Database)
   for (const sql of statements) await db.execute(sql)
@@ -57,7 +59,9 @@ export async function expectAllToLoad(app) {
     const rows = await model.with([...relations.keys()]).get()
     const counted = await app.db.execute(`SELECT COUNT(*) FROM ${app.db.dialect.quoteTable(table)}`)
     expect({ table, rows: rows.length }).toEqual({ table, rows: Number(counted.rows[0][0]) || 1 })
-    const empty = [...relations.keys()].filter((name) => !rows.some((row) => [row[name] ?? []].flat().length))
+    const empty = [...relations.keys()].filter(
+      (name) => !rows.some((row) => [row[name] ?? []].flat().length),
+    )
     expect({ table, empty }).toEqual({ table, empty: [] })
   }
 }

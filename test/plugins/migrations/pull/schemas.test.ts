@@ -1,5 +1,12 @@
 import { eachDatabase } from '../../../support/databases.js'
-import { applicationOn, expectAllToLoad, expectNoDrift, filesOf, modelsOf, pull } from './harness.js'
+import {
+  applicationOn,
+  expectAllToLoad,
+  expectNoDrift,
+  filesOf,
+  modelsOf,
+  pull,
+} from './harness.js'
 import { CODE, oddNames, oddValues, rentals } from './schemas/awkward.js'
 import { django, laravel, prisma, rails, sequelize } from './schemas/frameworks.js'
 import { compilerErrorsIn, lintErrorsIn, prettified } from './static-checks.js'
@@ -18,7 +25,13 @@ eachDatabase(
       const files = filesOf(app)
       for (const [file, text] of Object.entries(files))
         written[`${context.server}/${name}/${file}`] = text
-      if (process.env.SHOW) (await import('node:fs')).appendFileSync(`/tmp/pull-${context.server}.txt`, `${output}\n${Object.values(files).join('').replace(/^import.*\n/gm, '')}\n`) // SHOW
+      if (process.env.SHOW)
+        (await import('node:fs')).appendFileSync(
+          `/tmp/pull-${context.server}.txt`,
+          `${output}\n${Object.values(files)
+            .join('')
+            .replace(/^import.*\n/gm, '')}\n`,
+        ) // SHOW
       await expectNoDrift(app)
       await expectAllToLoad(app)
       return { output, files, ...(await modelsOf(app)) }
@@ -97,7 +110,9 @@ eachDatabase(
       const clerk = await Staff.find(2)
       await clerk.load('reportsToStaff.shop.managerStaff')
       expect(clerk.reportsToStaff.shop.managerStaff.staffId).toBe(1)
-      expect(await (await ShelfSlot.find([1, 7])).relation(by('loans', 'billingLoans', 'loans')).count()).toBe(1)
+      expect(
+        await (await ShelfSlot.find([1, 7])).relation(by('loans', 'billingLoans', 'loans')).count(),
+      ).toBe(1)
       expect((await ReelCount.query().first()).howMany).toBe(by(1, '1'))
 
       expect(output).toContain('the trigger "reel_touch"')
@@ -114,7 +129,14 @@ eachDatabase(
       expect(new Set(names.map((name) => name.toLowerCase())).size).toBe(by(11, 12))
 
       const detail = await OrderDetail.find(1)
-      expect(detail).toMatchObject({ saveValue: 2, aB: 3, aAsB: 4, userId: 5, userId2: 6, proto: 7 })
+      expect(detail).toMatchObject({
+        saveValue: 2,
+        aB: 3,
+        aAsB: 4,
+        userId: 5,
+        userId2: 6,
+        proto: 7,
+      })
       await detail.update({ deleteValue: 8, why: 9, 名前: 'x' })
       expect(await OrderDetail.where({ deleteValue: 8, aB: 3, aAsB: 4, why: 9 }).count()).toBe(1)
       expect(Object.values(await OrderDetail.create({ orderId: 2 }))).toContain(CODE)
@@ -140,6 +162,8 @@ test('all those models compile, lint, and are as Prettier would leave them', asy
   expect(Object.keys(written)).toContain('sqlite/rails/person.ts')
   expect(compilerErrorsIn(written)).toEqual([])
   const distinct = new Map(Object.entries(written).map(([name, text]) => [text, name]))
-  expect(lintErrorsIn(Object.fromEntries([...distinct].map(([text, name]) => [name, text])))).toEqual([])
+  expect(
+    lintErrorsIn(Object.fromEntries([...distinct].map(([text, name]) => [name, text]))),
+  ).toEqual([])
   for (const text of distinct.keys()) expect(text).toBe(await prettified(text))
 })

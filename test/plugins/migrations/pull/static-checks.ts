@@ -31,7 +31,10 @@ export function compilerErrorsIn(files) {
       ...program.getSyntacticDiagnostics(file),
       ...program.getSemanticDiagnostics(file),
     ])
-    .map(({ file, messageText }) => `${file.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`)
+    .map(
+      ({ file, messageText }) =>
+        `${file.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
+    )
 }
 
 export function lintErrorsIn(files) {
@@ -42,4 +45,5 @@ export function lintErrorsIn(files) {
   )
 }
 
-export const prettified = (text) => format(text, { ...jsonIn('.prettierrc.json'), parser: 'typescript' })
+export const prettified = (text) =>
+  format(text, { ...jsonIn('.prettierrc.json'), parser: 'typescript' })

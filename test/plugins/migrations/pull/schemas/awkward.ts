@@ -4,7 +4,8 @@ import { schema } from './statements.js'
 export const rentals = schema((by) => {
   const small = by('SMALLINT', 'smallint', 'SMALLINT UNSIGNED')
   const touched = `touched TIMESTAMP NOT NULL DEFAULT ${by(`(DATETIME('now'))`, 'now()', 'CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP')}`
-  const key = (name) => `${name} ${by('INT NOT NULL', 'serial', `${small} NOT NULL AUTO_INCREMENT`)}`
+  const key = (name) =>
+    `${name} ${by('INT NOT NULL', 'serial', `${small} NOT NULL AUTO_INCREMENT`)}`
   const managed = 'FOREIGN KEY (manager_staff_id) REFERENCES staff (staff_id) ON UPDATE CASCADE'
   return `
     ${by('', `CREATE DOMAIN vintage AS integer CHECK (VALUE > 1900); CREATE SCHEMA billing;`.replace('; ', ';\n'), '')}
