@@ -1,10 +1,13 @@
 import { Model } from '../../../orm/index.js'
 import { camelCase, startingWithLetter, wordsOf } from './words.js'
 
-/** Hooks exist only as types. A model with a `then` would be taken for a promise. */
-const UNSEEN_MEMBER = /^((before|after)(Save|Create|Update|Delete|Commit|Rollback)|then|pivot)$/
+/** These exist only as types. */
+const HOOK = /^(before|after)(Save|Create|Update|Delete|Commit|Rollback)$/
+/** What a model may come to need. With a `then`, it would be taken for a promise. */
+const KEPT_FREE = ['forceDelete', 'pivot', 'refresh', 'restore', 'then']
 
-const isReserved = (name: string) => name in Model.prototype || UNSEEN_MEMBER.test(name)
+const isReserved = (name: string) =>
+  name in Model.prototype || HOOK.test(name) || KEPT_FREE.includes(name)
 
 /**
  * The properties of one model. Queries take a column by its property or by its name, so no property

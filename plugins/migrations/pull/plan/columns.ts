@@ -60,6 +60,6 @@ export function refusalOf(column: ColumnDefinition, table = 'table'): string | u
     return undefined
   } catch (error) {
     if (!(error instanceof MyelinError)) throw error
-    return error.message.replace(`Table "${table}": `, '').replace(/\.$/, '')
+    return error.message.replace(`${error.code} Table "${table}": `, '').replace(/\.$/, '')
   }
 }

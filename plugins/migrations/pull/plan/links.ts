@@ -23,6 +23,10 @@ export function uniqueKeysOf({ primaryKey, indexes }: TableDefinition): string[]
   return [primaryKey, ...whole.map(({ columns }) => columns)].filter(({ length }) => length)
 }
 
+export function isUnique(table: TableDefinition, columns: string[]): boolean {
+  return uniqueKeysOf(table).some((key) => key.every((name) => columns.includes(name)))
+}
+
 export function isIndexed({ primaryKey, indexes }: TableDefinition, columns: string[]): boolean {
   const whole = indexes.filter(({ where }) => !where).map((index) => index.columns)
   return [primaryKey, ...whole].some((names) => isSameSet(names.slice(0, columns.length), columns))

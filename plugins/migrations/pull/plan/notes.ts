@@ -82,7 +82,7 @@ export function hintsFor({ table, declared }: AdoptedTable, nouns: ReadonlySet<s
   return [...byWords].flatMap(([words, { name, type }]) => {
     if (words === 'deleted at' && type === 'datetime')
       return `If ${quote(name)} marks deleted rows, add softDelete: true.`
-    if (words === 'type' && type === 'string')
+    if (words === 'type' && (type === 'string' || type === 'text'))
       return `If ${quote(name)} tells sub-types apart, make it the discriminator.`
     const stem = /^(.+) id$/.exec(words)?.[1]
     if (!stem || explained.includes(name)) return []

@@ -4,7 +4,7 @@ import { named, sameList } from '../../diff/constraints.js'
 import { isOwnName } from '../../inspect/definitions.js'
 import { wordsOf } from '../naming/words.js'
 import type { AdoptedTable } from './adopted-table.js'
-import { type Link, isOwnKey, isSameSet, uniqueKeysOf } from './links.js'
+import { type Link, isOwnKey, isSameSet, isUnique, uniqueKeysOf } from './links.js'
 
 const BOOKKEEPING_COLUMN = /^(id|(created|updated) at)$/
 
@@ -24,6 +24,7 @@ export function sidesOf({ table, declared }: AdoptedTable, links: Link[]): Sides
   return pairs.find((sides) => {
     const both = [...new Set(sides.flatMap(({ columns }) => columns))]
     if (sides.some(({ columns }) => columns.length === both.length)) return false
+    if (sides.some(({ columns }) => isUnique(declared, columns))) return false
     const isPair = (names: string[]) => isSameSet(names, both)
     return keys.some(isPair) || isPair(others.map(({ name }) => name))
   })

@@ -4,7 +4,7 @@ import { type Choices, type Role, belongsToManyNames } from '../naming/relation-
 import { belongsToNames, inverseNames } from '../naming/relation-names.js'
 import { type Inflector, isUsualColumn } from '../naming/words.js'
 import type { AdoptedTable } from './adopted-table.js'
-import { type Link, isIndexed, isOwnKey, uniqueKeysOf } from './links.js'
+import { type Link, isIndexed, isOwnKey, isUnique } from './links.js'
 import type { ModelPlan, RelationPlan, Target } from './model-plan.js'
 import { listed, quote } from './notes.js'
 import { type Sides, indexedSide } from './pivots.js'
@@ -50,9 +50,7 @@ export class Relations {
   addInverse(link: Link, links: Link[]): void {
     const { columns, targets } = link
     const [child, parent] = this.#endsOf(link)
-    const isMany = !uniqueKeysOf(child.declared).some((key) =>
-      key.every((name) => columns.includes(name)),
-    )
+    const isMany = !isUnique(child.declared, columns)
     const kind = isMany ? 'HasMany' : 'HasOne'
     if (!parent.plan) return this.#noteMissing(child, `${parent.className} a ${kind}`, link)
     const hasRivals =

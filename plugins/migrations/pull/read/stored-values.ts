@@ -69,7 +69,9 @@ function triesFor(table: InspectedTable, column: InspectedColumn): ColumnDefinit
 /** The positions of the columns that hold a value which they cannot read, and that hold any. */
 async function scan(db: Database, table: InspectedTable, columns: ColumnDefinition[]) {
   const { dialect } = db
-  const list = columns.map((column) => dialect.readable(column, dialect.quote(column.name)))
+  const list = columns.map(
+    (column, at) => `${dialect.readable(column, dialect.quote(column.name))} AS value_${at}`,
+  )
   const limit = dialect.name === 'sqlite' && !table.view ? '' : ` LIMIT ${MAX_ROWS}`
   const sql = `SELECT ${list.join(', ')} FROM ${dialect.quoteTable(table.name)}${limit}`
   const tests = columns.map((column) => testOf(db, column))

@@ -25,13 +25,6 @@ eachDatabase(
       const files = filesOf(app)
       for (const [file, text] of Object.entries(files))
         written[`${context.server}/${name}/${file}`] = text
-      if (process.env.SHOW)
-        (await import('node:fs')).appendFileSync(
-          `/tmp/pull-${context.server}.txt`,
-          `${output}\n${Object.values(files)
-            .join('')
-            .replace(/^import.*\n/gm, '')}\n`,
-        ) // SHOW
       await expectNoDrift(app)
       await expectAllToLoad(app)
       return { output, files, ...(await modelsOf(app)) }
@@ -87,7 +80,7 @@ eachDatabase(
     test('Prisma', async () => {
       const { files, User, Category } = await adopt('prisma', prisma)
       expect(files['user.ts']).toContain('extends Model<string>')
-      expect(files['post.ts']).toContain("onDelete: 'set null', onUpdate: 'cascade'")
+      expect(files['post.ts']).toMatch(/onDelete: 'set null',\s+onUpdate: 'cascade'/)
       const user = await User.with(['usersViaA', 'usersViaB', 'profile']).where('id', 'ck1').first()
       expect(user).toMatchObject({ role: 'USER', updatedAt: new Date('2024-03-01T10:00:00Z') })
       expect([user.usersViaA.length, user.usersViaB[0].id, user.profile.id]).toEqual([0, 'ck2', 1])
