@@ -2,6 +2,8 @@ import { MyelinError, suggest } from '../../../kernel/index.js'
 import type { AnyModel, ModelClass } from './model-types.js'
 import { yieldLateMember } from './instance/late-members.js'
 import { stateOf } from './instance/state.js'
+import { placedCast } from '../schema/cast.js'
+import { conflictIn } from '../schema/check-column.js'
 import { COLUMN_TYPES, type ColumnSchema, type ColumnType } from '../schema/column.js'
 import {
   type TableOptions,
@@ -67,12 +69,16 @@ export function Column(options: ColumnOptions = {}) {
         `would hide a method. Rename the property, and keep the column with { name: '${property}' }.`,
       )
     }
-    declarationsOf(prototype.constructor).columns.push({
-      ...options,
-      name: options.name ?? snakeCase(property),
-      property,
-      type,
-    })
+    const column = { ...options, name: options.name ?? snakeCase(property), property, type }
+    const conflict = conflictIn(column)
+    if (conflict) throw refuse(`${conflict}.`)
+    if (column.generatedAs) column.readOnly = true
+    column.cast &&= placedCast(
+      column.cast,
+      column.name,
+      `${prototype.constructor.name}.${property}`,
+    )
+    declarationsOf(prototype.constructor).columns.push(column)
     if (options.hidden) hide(prototype, property)
   }
 }
