@@ -47,7 +47,7 @@ export class Catalog {
       const forget = () => this.#forgetAfter(sql)
       // Until a transaction ends, those inside it and those outside get different answers.
       if (!forget() || !db.inTransaction()) return
-      db.afterRollback(forget)
+      db.undoOnRollback(forget)
       void db.afterCommit(forget)
     }
   }

@@ -195,20 +195,25 @@ export class Database {
   }
 
   inTransaction(): boolean {
-    return Boolean(this.#transaction?.isOpen)
+    return Boolean(this.#contexts.transaction?.isOpen)
   }
 
   /** Runs `callback` once the outermost transaction has committed, or at once if there is none. */
   async afterCommit(callback: () => unknown): Promise<void> {
-    const frame = this.#transaction
+    const frame = this.#contexts.transaction
     frame?.checkOpen()
     if (frame) frame.afterCommit.push(callback)
     else await callback()
   }
 
-  /** @internal Runs `callback` if the present transaction's work is undone, latest first. */
-  afterRollback(callback: () => void): void {
-    this.#transaction?.afterRollback.push(callback)
+  /** If the present transaction's work is undone, runs `callback` once the outermost is over. */
+  afterRollback(callback: () => unknown): void {
+    this.#contexts.afterRollback(callback)
+  }
+
+  /** @internal Runs `undo` as soon as the present transaction's work is undone, latest first. */
+  undoOnRollback(undo: () => void): void {
+    this.#contexts.transaction?.undoOnRollback.push(undo)
   }
 
   /**
@@ -231,13 +236,7 @@ export class Database {
 
   /** @internal The scope's, if it is turned on. */
   get identityMap(): Map<string, object> | undefined {
-    if (!this.#pool.settings.identity_map) return undefined
-    const scope = this.#contexts.current?.scope
-    const frame = this.#transaction
-    if (!scope || scope.hasEnded) return undefined
-    scope.identityMap ??= new Map()
-    frame?.identityMaps.add(scope.identityMap)
-    return scope.identityMap
+    return this.#pool.settings.identity_map ? this.#contexts.identityMap : undefined
   }
 
   /**
@@ -255,11 +254,6 @@ export class Database {
   /** Creates the tables of these models, with their pivots, indexes and foreign keys. */
   createTables(models: DeclaredClass[]): Promise<void> {
     return createTables(this, models)
-  }
-
-  get #transaction(): Frame | undefined {
-    const frame = this.#contexts.current?.frame
-    return frame?.depth ? frame : undefined
   }
 
   #run(

@@ -139,6 +139,11 @@ export class Model<Id = number> extends Queryable {
     return databaseOfClass(this).afterCommit(task)
   }
 
+  /** If the transaction's work is undone, runs `task` once the outermost transaction is over. */
+  static afterRollback(task: () => unknown): void {
+    databaseOfClass(this).afterRollback(task)
+  }
+
   /**
    * Sets declared columns only, and never a read-only one or the key of a stored row. Other keys
    * are ignored.

@@ -70,7 +70,7 @@ async function create(
   const loaded = loadedValue(model, relation)
   if (Array.isArray(loaded)) loaded.push(created)
   else if (loaded === null) setLoaded(model, relation, created)
-  databaseFor(relation.target).afterRollback(() => {
+  databaseFor(relation.target).undoOnRollback(() => {
     if (Array.isArray(loaded) && loaded.includes(created)) loaded.splice(loaded.indexOf(created), 1)
     else if (loaded === null) unload(model, relation)
   })

@@ -109,7 +109,7 @@ export class SequelizeBridge {
     const transaction = this.#standIn(frame, options)
     transaction.commit = () => Promise.reject(endedByHandError('commit'))
     transaction.rollback = async () => markFinished(transaction, 'rollback')
-    frame.afterRollback.push(() => markFinished(transaction, 'rollback'))
+    frame.undoOnRollback.push(() => markFinished(transaction, 'rollback'))
     return this.contexts.inFrame(frame, this.contexts.current?.scope, async () => {
       await deferConstraints(transaction)
       const result = await withCls(this.sequelize, transaction, () => work(transaction))

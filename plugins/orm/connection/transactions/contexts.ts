@@ -32,6 +32,39 @@ export class Contexts {
     return scope && isDatabaseOf(scope.app, this.db) ? this.#openIn(scope) : undefined
   }
 
+  /** The transaction or savepoint that the calling code was started in. */
+  get transaction(): Frame | undefined {
+    const frame = this.current?.frame
+    return frame?.depth ? frame : undefined
+  }
+
+  /** The scope's, which a rollback of the present transaction will empty. */
+  get identityMap(): Map<string, object> | undefined {
+    const scope = this.current?.scope
+    if (!scope || scope.hasEnded) return undefined
+    scope.identityMap ??= new Map()
+    this.transaction?.identityMaps.add(scope.identityMap)
+    return scope.identityMap
+  }
+
+  /**
+   * The callback gets a scope of its own, since that of the transaction may have ended. Its error is
+   * logged, because the caller is already throwing the one that caused the rollback.
+   */
+  afterRollback(callback: () => unknown): void {
+    if (typeof callback !== 'function')
+      throw new MyelinError('E_TRANSACTION', 'afterRollback() takes a function.')
+    const frame = this.transaction
+    frame?.checkOpen()
+    frame?.afterRollback.push(async () => {
+      try {
+        await this.#inNestedScope(frame.session, callback)
+      } catch (error) {
+        this.warn('An afterRollback callback failed', error)
+      }
+    })
+  }
+
   /** Runs `work` in `frame`, which is then committed, or rolled back if `work` throws. */
   async inFrame<T>(frame: Frame, state: ScopeState | undefined, work: () => T | Promise<T>) {
     const context = new Context(state, frame, this.#causality)
@@ -58,12 +91,16 @@ export class Contexts {
   }
 
   /** Runs `work` in a new scope that joins the caller's transaction. */
-  async inNestedScope<T>(work: () => T | Promise<T>): Promise<T> {
+  inNestedScope<T>(work: () => T | Promise<T>): Promise<T> {
+    return this.#inNestedScope(this.current?.frame, work)
+  }
+
+  async #inNestedScope<T>(frame: Frame | undefined, work: () => T | Promise<T>): Promise<T> {
     const outer = this.current
     const state = new ScopeState()
     state.hasWritten = outer?.scope?.hasWritten ?? false
     try {
-      return await this.#inScope(state, outer?.frame?.isOpen ? outer.frame : undefined, work)
+      return await this.#inScope(state, frame?.isOpen ? frame : undefined, work)
     } finally {
       if (outer?.scope && state.hasWritten) {
         outer.scope.hasWritten = true

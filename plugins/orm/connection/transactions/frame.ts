@@ -1,6 +1,8 @@
 import { MyelinError, messageOf } from '../../../../kernel/index.js'
 import { WaitingLine } from '../../../http/index.js'
 import type { SqlValue } from '../../dialects/dialect.js'
+import { ConnectionError } from '../../errors/connection-error.js'
+import { DatabaseTimeoutError } from '../../errors/database-timeout-error.js'
 import {
   ISOLATION_LEVELS,
   type IsolationLevel,
@@ -23,12 +25,17 @@ export interface TransactionOptions {
  */
 export class Frame {
   readonly afterCommit: (() => unknown)[] = []
-  readonly afterRollback: (() => void)[] = []
+  /** They put back what is in memory, as soon as this frame is undone. */
+  readonly undoOnRollback: (() => void)[] = []
+  /** They run once the outermost transaction is over, if this frame was undone. None may fail. */
+  readonly afterRollback: (() => Promise<void>)[] = []
   /** The identity maps that may hold rows of the outermost transaction. */
   readonly identityMaps: Set<Map<string, object>>
   isOpen = true
   isUndone = false
   readonly #turns: WaitingLine
+  /** The `afterRollback` callbacks of all that is undone within the outermost transaction. */
+  readonly #due: (() => Promise<void>)[]
 
   private constructor(
     private readonly connection: PinnedConnection,
@@ -45,6 +52,12 @@ export class Frame {
       timeout: acquireTimeout(awaited, connection.pool.settings),
     })
     this.identityMaps = parent?.depth ? parent.identityMaps : new Set()
+    this.#due = parent?.depth ? parent.#due : []
+  }
+
+  /** The session that it is or lies in. */
+  get session(): Frame | undefined {
+    return this.depth === 0 ? this : this.parent?.session
   }
 
   static async session(pool: Pool): Promise<Frame> {
@@ -128,11 +141,12 @@ export class Frame {
 
   /** For a savepoint that is no frame. Gives what to call after a rollback to that savepoint. */
   markCallbacks(): () => void {
-    const [commits, rollbacks] = [this.afterCommit.length, this.afterRollback.length]
+    const commits = this.afterCommit.length
+    const undos = this.undoOnRollback.length
+    const rollbacks = this.afterRollback.length
     return () => {
       this.afterCommit.splice(commits)
-      for (const map of this.identityMaps) map.clear()
-      for (const callback of this.afterRollback.splice(rollbacks).reverse()) callback()
+      this.#noteUndone(undos, rollbacks)
     }
   }
 
@@ -160,11 +174,13 @@ export class Frame {
       if (this.depth > 1) await this.connection.run(`RELEASE SAVEPOINT ${this.#savepoint}`)
       else if (this.depth === 1) await this.connection.commit()
     } catch (error) {
+      if (this.depth === 1) this.#dropCallbacksIfInDoubt(error)
       await this.#undo()
       throw error
     }
     if (this.depth > 1) {
       for (const callback of this.afterCommit.splice(0)) this.parent!.afterCommit.push(callback)
+      for (const callback of this.undoOnRollback) this.parent!.undoOnRollback.push(callback)
       for (const callback of this.afterRollback) this.parent!.afterRollback.push(callback)
     }
     await this.#leave()
@@ -197,16 +213,33 @@ export class Frame {
     try {
       if (this.depth === 1) await connection.rollBack()
       if (this.depth > 1) await connection.rollBackTo(this.#savepoint)
-      for (const map of this.identityMaps) map.clear()
-      for (const callback of this.afterRollback.reverse()) callback()
+      this.#noteUndone(0, 0)
     } finally {
       await this.#leave()
     }
   }
 
+  /** For the callbacks from these places on, latest first. */
+  #noteUndone(firstUndo: number, firstCallback: number): void {
+    for (const map of this.identityMaps) map.clear()
+    for (const undo of this.undoOnRollback.splice(firstUndo).reverse()) undo()
+    for (const callback of this.afterRollback.splice(firstCallback).reverse())
+      this.#due.push(callback)
+  }
+
+  /** A COMMIT that got no answer may have worked, and a callback would destroy what it stored. */
+  #dropCallbacksIfInDoubt(error: unknown): void {
+    const isInDoubt = error instanceof ConnectionError || error instanceof DatabaseTimeoutError
+    if (!isInDoubt || this.afterRollback.splice(0).length === 0) return
+    const warning =
+      'A transaction may have been committed, so its afterRollback callbacks were not run'
+    this.connection.pool.observer.warn(warning, error)
+  }
+
   async #leave(): Promise<void> {
     if (this.parent) this.parent.#turns.leave()
     else await this.connection.release()
+    if (this.depth === 1) for (const callback of this.#due.splice(0)) await callback()
   }
 }
 

@@ -116,7 +116,7 @@ export function restoreOnRollback(db: Database, models: readonly Stateful[]): vo
     isStored,
     written: written && Object.assign(byName(), written),
   }))
-  db.afterRollback(() => states.forEach((state, at) => Object.assign(state, before[at])))
+  db.undoOnRollback(() => states.forEach((state, at) => Object.assign(state, before[at])))
 }
 
 export function markDeleted(db: Database, model: Stateful): void {

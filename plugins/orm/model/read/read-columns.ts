@@ -71,7 +71,7 @@ export async function readWritten(
   const before = models.map(valuesOf)
   await readColumns(db, models, key, others, columns, 'write')
   const after = models.map(valuesOf)
-  db.afterRollback(() => {
+  db.undoOnRollback(() => {
     models.forEach((model, row) => {
       const fields = fieldsOf(model)
       columns.forEach(({ property }, at) => {

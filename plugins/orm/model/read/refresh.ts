@@ -39,7 +39,7 @@ export async function refreshModel(model: Stateful): Promise<void> {
   const fields = fieldsOf(model)
   const before = columns.map(({ property }) => fields[property])
   restoreOnRollback(db, [model])
-  db.afterRollback(() =>
+  db.undoOnRollback(() =>
     columns.forEach(({ property }, at) => {
       if (fields[property] === values[at]) fields[property] = before[at]
     }),

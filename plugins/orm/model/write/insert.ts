@@ -205,5 +205,5 @@ function setKeys(db: Database, key: ColumnSchema, models: Stateful[], keys: unkn
     fieldsOf(model)[key.property] = keys[at]
     setStoredValue(model, key, snapshot(key, keys[at]))
   })
-  db.afterRollback(() => models.forEach((model) => (fieldsOf(model)[key.property] = undefined)))
+  db.undoOnRollback(() => models.forEach((model) => (fieldsOf(model)[key.property] = undefined)))
 }

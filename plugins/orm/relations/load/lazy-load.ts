@@ -67,7 +67,7 @@ async function loadMissing(
   if (owners.length === 0) return
 
   await fetchRelation(owners, relation, isMissing)
-  databaseFor(relation.target).afterRollback(() => {
+  databaseFor(relation.target).undoOnRollback(() => {
     for (const owner of owners) if (!isChanged(owner, relation)) unload(owner, relation)
   })
 }

@@ -111,7 +111,7 @@ export class Membership {
     const before = [...members]
     const linked = noteOf(this.#model, this.#relation)?.linked
     refill(members, changed(before))
-    this.#db.afterRollback(() => refill(members, before))
+    this.#db.undoOnRollback(() => refill(members, before))
     if (linked) this.#markLinked(changed(linked))
   }
 
@@ -139,7 +139,7 @@ export class Membership {
     }
     const before = noteOf(this.#model, this.#relation)?.linked
     mark(linked)
-    this.#db.afterRollback(() => mark(before))
+    this.#db.undoOnRollback(() => mark(before))
   }
 
   #members(): AnyModel[] | undefined {
