@@ -81,7 +81,9 @@ test("the project's ESLint config enforces the import rules, from any working di
   const found = JSON.parse(stdout).map(({ filePath, messages }) => [
     filePath.slice(root.length + 1),
     messages
-      .filter(({ ruleId, fatal }) => fatal || ruleId === 'myelin/boundaries')
+      .filter(
+        ({ ruleId, fatal }) => fatal || ['myelin/boundaries', 'myelin/layers'].includes(ruleId),
+      )
       .map(({ message }) => message),
   ])
   expect(Object.fromEntries(found)).toEqual(
