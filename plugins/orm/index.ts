@@ -7,6 +7,7 @@ export { QueryExecuted } from './connection/query-executed.js'
 export { default } from './plugin.js'
 export type { DatabaseOptions } from './settings.js'
 
+export { DefaultScope } from './model/default-scope.js'
 export { EnumModel } from './model/enum-model.js'
 export { Model } from './model/model.js'
 export type { Attributes, ModelClass, Related } from './model/model-types.js'
@@ -14,7 +15,14 @@ export type { Cast, ColumnType } from './schema/column.js'
 export type { TableOptions } from './schema/declarations.js'
 export { Column, type ColumnOptions, Table } from './model/decorators.js'
 export { DependentStrategy } from './schema/relation.js'
-export { BelongsTo, BelongsToMany, HasMany, HasOne } from './relations/relation-decorators.js'
+export {
+  BelongsTo,
+  BelongsToMany,
+  HasMany,
+  HasManyThrough,
+  HasOne,
+  MorphTo,
+} from './relations/relation-decorators.js'
 
 export { Condition } from './model/query/condition.js'
 export type { Filter as QueryFilter } from './model/query/filter.js'

@@ -11,6 +11,7 @@ import {
   inherited,
   isDeclaredClass,
   noteHiddenColumns,
+  noteHiddenRows,
 } from '../schema/declarations.js'
 import { camelCase, snakeCase } from '../schema/naming.js'
 
@@ -34,6 +35,7 @@ export function Table(name: string, options: TableOptions = {}) {
     for (const column of [options.primaryKey ?? [], options.discriminator ?? []].flat())
       yieldLateMember(type.prototype, camelCase(column))
     noteHiddenColumns(type, name)
+    noteHiddenRows(type, name)
     const { parent } = inherited(type)
     if (parent) declarationsOf(parent).subtypes.push(type)
     return type

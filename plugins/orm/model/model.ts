@@ -8,11 +8,14 @@ import { deleteModel } from './write/delete.js'
 import { fillModel } from './instance/fill.js'
 import { noteModelPrototype } from './instance/late-members.js'
 import { findOrCreateModel } from './query/find-or-create.js'
+import type { Constraint } from './query/clauses.js'
+import type { ModelAt } from './query/filter.js'
+import { queryWith } from './query/query.js'
+import { type DeleteOptions, restoreModel } from './write/soft-delete.js'
 import type { KeyValue } from './query/query-types.js'
 import type { RelationQuery } from './query/relation-query.js'
 import { Queryable } from './queryable.js'
 import { checkKey, findModel } from './read/find.js'
-import { readModels } from './read/models.js'
 import { relations } from './relations.js'
 import type {
   AnyModel,
@@ -96,6 +99,7 @@ export class Model<Id = number> extends Queryable {
   static async destroyMany(
     this: ModelClass,
     keys: KeyValue | readonly KeyValue[],
+    options?: DeleteOptions,
   ): Promise<number> {
     const schema = schemaOf(this)
     const { key } = schema
@@ -104,9 +108,11 @@ export class Model<Id = number> extends Queryable {
       if (key.length !== 1 || value === undefined) checkKey(schema, value, 'destroyMany()')
     return databaseFor(schema).transaction(async () => {
       const found = []
-      for (const some of runsOf(key, distinctValues(key, values)))
-        found.push(await readModels(byKey(schema, key, some)))
-      return relations.destroy(found.flat())
+      for (const some of runsOf(key, distinctValues(key, values))) {
+        const rows = queryWith(byKey(schema, key, some))
+        found.push(await (options?.force && schema.deletedAt ? rows.withDeleted() : rows).get())
+      }
+      return relations.destroy(found.flat(), options)
     })
   }
 
@@ -170,13 +176,18 @@ export class Model<Id = number> extends Queryable {
   }
 
   /** Deletes this row alone. Gives false if it was not there. */
-  delete(): Promise<boolean> {
-    return deleteModel(this)
+  delete(options?: DeleteOptions): Promise<boolean> {
+    return deleteModel(this, options)
   }
 
   /** Deletes this row, and deals with its dependents, all or nothing. */
-  async destroy(): Promise<boolean> {
-    return (await relations.destroy([this])) > 0
+  async destroy(options?: DeleteOptions): Promise<boolean> {
+    return (await relations.destroy([this], options)) > 0
+  }
+
+  /** Undoes a soft delete of this row alone. Gives false if it was not deleted. */
+  restore(): Promise<boolean> {
+    return restoreModel(this)
   }
 
   /**
@@ -190,8 +201,17 @@ export class Model<Id = number> extends Queryable {
 
   /** Loads relations that are not loaded yet, for every model of the same result at once. */
   load<M>(this: Self<M>, ...paths: NoInfer<RelationPath<M> | RelationPath<M>[]>[]): Promise<this>
-  async load(...paths: unknown[]): Promise<this> {
-    await relations.lazyLoad(this, paths.flat() as string[])
+  /** Loads the last relation of the path afresh for this model alone, narrowed or sorted. */
+  load<M, const Path extends RelationPath<M>>(
+    this: Self<M>,
+    path: Path,
+    constrain: Constraint<ModelAt<M, Path>>,
+  ): Promise<this>
+  async load(...given: unknown[]): Promise<this> {
+    const [path, constrain] = given
+    await (typeof constrain === 'function'
+      ? relations.loadNarrowed(this, path as string, constrain as () => unknown)
+      : relations.lazyLoad(this, given.flat() as string[]))
     return this
   }
 

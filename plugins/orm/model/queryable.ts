@@ -1,14 +1,16 @@
 import type { Constraint, OneOrMany } from './query/clauses.js'
-import type { Group, List, ModelAt, Subject, WhereArguments } from './query/filter.js'
+import type { Group, List, ModelAt, Subject, Subquery, WhereArguments } from './query/filter.js'
 import type { Page } from './read/page.js'
 import type {
   Aliases,
   Direction,
   Operand,
+  OwnColumn,
   QueryColumn,
   Selectable,
   Term,
 } from './query/query-types.js'
+import type { AggregateOf, Aggregated, RelationIn, SumOf } from './query/related-aggregates.js'
 import { Query } from './query/query.js'
 import { schemaOf } from '../schema/model-schema.js'
 import { Stateful } from './instance/state.js'
@@ -41,7 +43,7 @@ export class Queryable extends Stateful {
   static whereIn<M extends AnyModel>(
     this: ModelClass<M>,
     column: Subject<M>,
-    values: List,
+    values: List | Subquery,
   ): Query<M> {
     return queryOf(this).whereIn(column, values)
   }
@@ -49,7 +51,7 @@ export class Queryable extends Stateful {
   static whereNotIn<M extends AnyModel>(
     this: ModelClass<M>,
     column: Subject<M>,
-    values: List,
+    values: List | Subquery,
   ): Query<M> {
     return queryOf(this).whereNotIn(column, values)
   }
@@ -128,6 +130,57 @@ export class Queryable extends Stateful {
   ): Query<M>
   static with(this: ModelClass<AnyModel>, ...given: unknown[]): unknown {
     return queryOf(this).with(...(given as never[]))
+  }
+
+  static withCount<M extends AnyModel, const Text extends Aggregated<M>>(
+    this: ModelClass<M>,
+    relation: Text,
+    group?: Group<ModelAt<M, RelationIn<Text>>>,
+  ): Query<M, AggregateOf<Text, 'Count', number>> {
+    return queryOf(this).withCount<Text>(relation, group)
+  }
+
+  static withSum<
+    M extends AnyModel,
+    const Text extends Aggregated<M>,
+    Name extends OwnColumn<ModelAt<M, RelationIn<Text>>>,
+  >(
+    this: ModelClass<M>,
+    relation: Text,
+    column: Name,
+    group?: Group<ModelAt<M, RelationIn<Text>>>,
+  ): Query<M, SumOf<M, Text, Name>> {
+    return queryOf(this).withSum<Text, Name>(relation, column, group)
+  }
+
+  static withExists<M extends AnyModel, const Text extends Aggregated<M>>(
+    this: ModelClass<M>,
+    relation: Text,
+    group?: Group<ModelAt<M, RelationIn<Text>>>,
+  ): Query<M, AggregateOf<Text, 'Exists', boolean>> {
+    return queryOf(this).withExists<Text>(relation, group)
+  }
+
+  static scoped<M extends AnyModel>(
+    this: ModelClass<M>,
+    ...scopes: NoInfer<Constraint<M>>[]
+  ): Query<M> {
+    return queryOf(this).scoped(...scopes)
+  }
+
+  static withoutScope<M extends AnyModel>(
+    this: ModelClass<M>,
+    scope: (filter: never) => unknown,
+  ): Query<M> {
+    return queryOf(this).withoutScope(scope)
+  }
+
+  static withDeleted<M extends AnyModel>(this: ModelClass<M>): Query<M> {
+    return queryOf(this).withDeleted()
+  }
+
+  static onlyDeleted<M extends AnyModel>(this: ModelClass<M>): Query<M> {
+    return queryOf(this).onlyDeleted()
   }
 
   static all<M extends AnyModel>(this: ModelClass<M>): Promise<M[]> {

@@ -18,6 +18,7 @@ export interface Relations {
   ): Promise<void>
   /** Loads what is missing along each path, for the model and for all others of its result. */
   lazyLoad(model: Stateful, paths: readonly string[]): Promise<void>
+  loadNarrowed(model: Stateful, path: string, constrain: (query: unknown) => unknown): Promise<void>
   /** Undefined if the relation is not loaded. */
   loadedValue(model: Stateful, relation: RelationSchema): Stateful | Stateful[] | null | undefined
   /** Makes all its relations not loaded, and drops their unsaved changes. */
@@ -30,7 +31,7 @@ export interface Relations {
   hasChangedLinks(model: Stateful): boolean
   saveLinks(model: Stateful): Promise<void>
   /** Deletes the models and sees to their dependents. Gives how many of them had a row. */
-  destroy(models: readonly Stateful[]): Promise<number>
+  destroy(models: readonly Stateful[], options?: { force?: boolean }): Promise<number>
 }
 
 export let relations: Relations

@@ -22,7 +22,8 @@ export interface QueryShape {
   alias: string | undefined
   /** Keeps the query inside a relation, whatever its conditions say. The slot lists the keys. */
   owners: { relation: RelationSchema; slot: Slot } | undefined
-  selection: readonly (Expression | RawSql)[] | undefined
+  visibility: Visibility
+  selection: readonly (Expression | RawSql | RelatedAggregate)[] | undefined
   distinct: boolean
   joins: readonly Join[]
   where: readonly Link[]
@@ -32,6 +33,29 @@ export interface QueryShape {
   limit: Slot | undefined
   offset: Slot | undefined
   lock: (LockOptions & { shared: boolean }) | undefined
+}
+
+/** Which of the rows that a model hides a query sees. */
+export interface Visibility {
+  deleted: 'hidden' | 'shown' | 'only'
+  /** The names of the default scopes that do not apply. */
+  lifted: readonly string[]
+}
+
+export const USUAL: Visibility = { deleted: 'hidden', lifted: [] }
+
+/** The rows of a relation of the query's row that pass a test. */
+export interface RelatedRows {
+  relation: RelationSchema
+  test?: Test
+  visibility?: Visibility
+}
+
+/** A selected aggregate of related rows, or with none, whether there are any. */
+export interface RelatedAggregate extends RelatedRows {
+  kind: 'related'
+  name: string
+  of?: Expression
 }
 
 export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max'
@@ -68,7 +92,10 @@ export type Test =
   /** A group that was built apart has a slot, with the values that its links refer to. */
   | { kind: 'group'; links: readonly Link[]; slot?: Slot }
   | { kind: 'not'; test: Test }
-  | { kind: 'has'; relation: RelationSchema; test?: Test }
+  | ({ kind: 'has' } & RelatedRows)
+  /** The slots of these two have the values of the inner query. */
+  | { kind: 'exists'; shape: QueryShape; slot: Slot }
+  | { kind: 'subquery'; subject: Expression; operator: string; shape: QueryShape; slot: Slot }
 
 /** A test, and how it is joined to the one before. */
 export interface Link {
@@ -102,6 +129,7 @@ export function emptyQuery(schema: ModelSchema): QueryData {
     schema,
     alias: undefined,
     owners: undefined,
+    visibility: USUAL,
     selection: undefined,
     distinct: false,
     joins: NONE,
@@ -135,9 +163,13 @@ export function narrowed(query: QueryData, testOf: (keep: Keep) => Test): QueryD
   })
 }
 
-/** The rows of a model that have one of these values of `key`. */
+/** The rows of a query that have one of these values of `key`. */
+export function among(query: QueryData, key: Key, values: readonly unknown[]): QueryData {
+  return narrowed(query, (keep) => ({ kind: 'keys', key, slot: keep(values) }))
+}
+
 export function byKey(schema: ModelSchema, key: Key, values: readonly unknown[]): QueryData {
-  return narrowed(emptyQuery(schema), (keep) => ({ kind: 'keys', key, slot: keep(values) }))
+  return among(emptyQuery(schema), key, values)
 }
 
 /** The rows of a relation for these values of its `ownerKey`. No later condition reaches others. */
@@ -145,6 +177,12 @@ export function byOwners(relation: RelationSchema, ownerKeys: readonly unknown[]
   return changed(emptyQuery(relation.target), (keep) => ({
     owners: { relation, slot: keep(ownerKeys) },
   }))
+}
+
+/** The same query, for every row that its model would hide too. */
+export function unscoped(query: QueryData): QueryData {
+  const lifted = query.shape.schema.scopes.map(({ name }) => name)
+  return changed(query, { visibility: { deleted: 'shown', lifted } })
 }
 
 export function firstOf(query: QueryData): QueryData {
@@ -176,5 +214,30 @@ export function isSliced(shape: QueryShape): boolean {
 }
 
 export function isGrouped(shape: QueryShape): boolean {
-  return shape.groups.length > 0 || shape.having.length > 0
+  if (shape.groups.length > 0) return true
+  // An aggregate of a relation is a value of one row.
+  return shape.having.some(
+    ({ test }) => test.kind !== 'compare' || !relatedAggregate(shape, test.subject),
+  )
+}
+
+/** The selected aggregate of a relation that a name stands for. */
+export function relatedAggregate(
+  { selection }: QueryShape,
+  { table, aggregate, name }: Expression,
+) {
+  if (table !== undefined || aggregate) return undefined
+  return selection?.find(
+    (item): item is RelatedAggregate => item.kind === 'related' && item.name === name,
+  )
+}
+
+/** The model of the link that each of the query's models comes with. */
+export function linkSchemaOf(shape: QueryShape): ModelSchema | undefined {
+  const relation = shape.owners?.relation
+  if (relation?.kind !== 'belongsToMany' || shape.distinct || isGrouped(shape)) return undefined
+  const isTotal = shape.selection?.some(
+    (item) => item.kind === 'raw' || (item.kind === 'expression' && item.aggregate),
+  )
+  return isTotal ? undefined : relation.pivot!.schema
 }

@@ -1,3 +1,4 @@
+import { identityIn } from '../catalog/keys.js'
 import { databaseFor } from '../connection/binding.js'
 import { RelationError } from '../errors/relation-error.js'
 import { isStored } from '../model/instance/state.js'
@@ -6,6 +7,7 @@ import type { AnyModel } from '../model/model-types.js'
 import { shown } from '../query/grammar.js'
 import { type Key, emptiable, keyName, keyValue, partAt } from '../schema/key.js'
 import type { RelationSchema } from '../schema/relation.js'
+import { isBranch, typeOf } from './morph.js'
 
 /** Makes a foreign key refer to a row, or with null, to none. */
 export function setKey(model: AnyModel, key: Key, value: unknown): void {
@@ -31,7 +33,7 @@ export function checkedKey(relation: RelationSchema, value: unknown): unknown {
 export function ownerKeyOf(model: AnyModel, relation: RelationSchema): unknown {
   const value = keyOf(model, relation.ownerKey)
   if (value === undefined && isStored(model)) throw notSelected(relation, model, relation.ownerKey)
-  return value ?? null
+  return isBranch(relation) && typeOf(model, relation) === null ? null : (value ?? null)
 }
 
 /** The value by which other rows refer to `model`, on either side of the relation. */
@@ -58,4 +60,17 @@ export function checkTarget(relation: RelationSchema, value: unknown): asserts v
 export function notSelected(relation: RelationSchema, model: AnyModel, key: Key): RelationError {
   const problem = `needs ${model.constructor.name}.${keyName(key)}, which was not selected. Add it to select()`
   return new RelationError('E_RELATION_KEY', relation, problem)
+}
+
+/** Like `identityIn`, for keys of related rows that may come from outside, such as "07" for 7. */
+export async function linkIdentity(
+  relation: RelationSchema,
+  key: Key,
+  valuesOf: () => unknown[],
+): Promise<(value: unknown) => string> {
+  const checked = (value: unknown) => checkedKey(relation, value)
+  const identity = await identityIn(databaseFor(relation.target), key, () =>
+    valuesOf().map(checked),
+  )
+  return (value) => identity(checked(value))
 }

@@ -2,7 +2,8 @@ import type { AnyModel } from '../model/model-types.js'
 import { loadedRelations, stateOf } from '../model/instance/state.js'
 import { keyOf } from '../model/instance/values.js'
 import { isSameKey } from '../schema/key.js'
-import type { RelationSchema } from '../schema/relation.js'
+import { type RelationSchema, isParent } from '../schema/relation.js'
+import { findBranch } from './morph.js'
 
 export type RelationValue = AnyModel | AnyModel[] | null
 
@@ -54,9 +55,19 @@ export function unloadAll(model: AnyModel): void {
  */
 export function loadedValue(model: AnyModel, relation: RelationSchema): RelationValue | undefined {
   const { kind, ownerKey, targetKey, target } = relation
+  if (kind === 'morphTo') {
+    const branch = findBranch(model, relation)
+    return branch && loadedValue(model, branch)
+  }
   const value = loadedRelations(model)[relation.name] as RelationValue | undefined
   if (kind !== 'belongsTo') return value
 
+  if (relation.morph) {
+    const branch = findBranch(model, relation.morph.of!)
+    // The other branches have nothing to load.
+    if (branch !== relation) return branch && null
+    if (value && !(value instanceof target.type)) return undefined
+  }
   const key = keyOf(model, ownerKey)
   if (value !== undefined) {
     if (value && key != null && isSameKey(targetKey, key, keyOf(value, targetKey))) return value
@@ -73,7 +84,7 @@ export function loadedValue(model: AnyModel, relation: RelationSchema): Relation
 
 /** Whether the relation holds a change that only `save()` would store. */
 export function isChanged(model: AnyModel, relation: RelationSchema): boolean {
-  if (relation.kind === 'belongsTo') {
+  if (isParent(relation)) {
     return noteOf(model, relation)?.assigned === true && loadedValue(model, relation) !== undefined
   }
   const members =

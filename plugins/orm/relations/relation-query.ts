@@ -10,10 +10,12 @@ import { byOwners } from '../query/query-data.js'
 import type { RelationSchema } from '../schema/relation.js'
 import { ownerKeyOf, referenceTo, setKey } from './keys.js'
 import { loadedValue, setLoaded, unload } from './loaded.js'
+import { branchOf, setType } from './morph.js'
 import { Membership } from './write/membership.js'
 
 export function relationQuery(model: AnyModel, name: string): Query {
-  const relation = schemaOfModel(model).relation(name)
+  const named = schemaOfModel(model).relation(name)
+  const relation = named.branches ? branchOf(model, named) : named
   const key = ownerKeyOf(model, relation)
   const whole = () => queryWith(byOwners(relation, key === null ? [] : [key]))
   const query = whole()
@@ -51,8 +53,8 @@ async function create(
   relation: RelationSchema,
   attributes: object,
 ): Promise<AnyModel> {
-  if (relation.kind === 'belongsTo') {
-    const problem = `is a belongsTo, which cannot create(). Create the ${relation.target.name}, and assign it`
+  if (relation.kind === 'belongsTo' || relation.kind === 'hasManyThrough') {
+    const problem = `is a ${relation.kind}, which cannot create(). Create the ${relation.target.name}, and assign it`
     throw new RelationError('E_RELATION_USAGE', relation, problem)
   }
   const key = referenceTo(model, relation.ownerKey, relation)
@@ -66,6 +68,7 @@ async function create(
   }
 
   setKey(created, relation.targetKey, key)
+  setType(created, relation)
   await created.save()
   const loaded = loadedValue(model, relation)
   if (Array.isArray(loaded)) loaded.push(created)

@@ -20,6 +20,8 @@ export interface TableOptions {
   primaryKey?: string | readonly string[]
   /** Keeps the columns `createdAt` and `updatedAt`. */
   timestamps?: boolean
+  /** Keeps the column `deletedAt`. Deleting sets it, and queries leave such rows out. */
+  softDelete?: boolean
   /** Indexes over several columns. */
   indexes?: IndexOptions[]
   /** SQL that every row must satisfy. */
@@ -41,11 +43,19 @@ export interface TableOptions {
   discriminatorValue?: string | null
 }
 
+export interface ScopeDeclaration {
+  /** Of the static method. */
+  name: string
+  /** Gives the data of a query that has only conditions. */
+  conditionsFor(schema: object): object
+}
+
 /** What the decorators of one class said. */
 export interface Declarations {
   table?: TableOptions & { name: string }
   columns: Omit<ColumnSchema, 'table'>[]
   relations: RelationDeclaration[]
+  scopes: ScopeDeclaration[]
   subtypes: DeclaredClass[]
 }
 
@@ -56,7 +66,7 @@ const declarations = new WeakMap<object, Declarations>()
 
 export function declarationsOf(type: object): Declarations {
   let own = declarations.get(type)
-  if (!own) declarations.set(type, (own = { columns: [], relations: [], subtypes: [] }))
+  if (!own) declarations.set(type, (own = { columns: [], relations: [], scopes: [], subtypes: [] }))
   return own
 }
 
@@ -86,6 +96,22 @@ export function noteHiddenColumns(type: object, table: string): void {
   )
   const names = [...(hiddenNamesOf(table) ?? []), ...hidden.map(({ name }) => name.toLowerCase())]
   if (names.length > 0) hiddenNames.set(table.toLowerCase(), new Set(names))
+}
+
+const rowHiders = new Map<string, DeclaredClass[]>()
+
+/** The models of this table that have soft deletes or default scopes, the latest first. */
+export function rowHidersOf(table: string): readonly DeclaredClass[] {
+  return rowHiders.get(table) ?? []
+}
+
+export function noteHiddenRows(type: DeclaredClass, table: string): void {
+  const hides =
+    declarationsOf(type).table?.softDelete ||
+    inherited(type).own.some(({ scopes }) => scopes.length > 0)
+  const { parent } = inherited(type)
+  const inherits = parent && rowHidersOf(declarationsOf(parent).table!.name).includes(parent)
+  if (hides || inherits) rowHiders.set(table, [type, ...rowHidersOf(table)])
 }
 
 /** Whether a value is a model class with a table. */

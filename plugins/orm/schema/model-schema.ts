@@ -5,6 +5,7 @@ import {
   type DeclaredClass,
   ENUM,
   type IndexOptions,
+  type ScopeDeclaration,
   type TableOptions,
   declarationsOf,
   inherited,
@@ -58,6 +59,11 @@ export class ModelSchema {
   readonly discriminatorValue: string | null
   /** Whether it is a sub-type in its parent's table. */
   readonly sharesTable: boolean
+  /** The column that marks a row as deleted, if it has soft deletes. */
+  readonly deletedAt: ColumnSchema | undefined
+  readonly scopes: readonly ScopeDeclaration[]
+  /** Whether it has soft deletes or default scopes. */
+  readonly hidesRows: boolean
   /** Of an enum model: the rows of its table. */
   readonly cases: object[] | undefined
   readonly #byName = new Map<string, ColumnSchema>()
@@ -86,6 +92,12 @@ export class ModelSchema {
       throw this.#fault(
         'is a sub-type, so it can have no database or null discriminator of its own.',
       )
+    const scopes = new Map(own.flatMap(({ scopes }) => scopes).map((scope) => [scope.name, scope]))
+    // A query of the parent would show what only the sub-type hides.
+    if (parent && (table.softDelete || scopes.size > 0))
+      throw this.#fault(
+        `is a sub-type. Put softDelete and default scopes on ${this.lineage[0].name}.`,
+      )
     this.table = table.name
     this.options = table
     this.database = parent ? parent.database : table.database
@@ -113,6 +125,9 @@ export class ModelSchema {
     const { discriminatorValue = this.sharesTable ? this.name : this.table } = table
     this.discriminatorValue = discriminatorValue
     if (this.discriminator) this.requireKey('a family of sub-types')
+    this.deletedAt = table.softDelete ? this.column('deletedAt') : parent?.deletedAt
+    this.scopes = parent?.scopes ?? [...scopes.values()]
+    this.hidesRows = this.deletedAt !== undefined || this.scopes.length > 0
     this.indexes = (table.indexes ?? []).map((index) => ({
       ...index,
       columns: index.columns.map((name) => this.column(name).name),
@@ -143,6 +158,13 @@ export class ModelSchema {
     if (this.key.length > 0) return this.key
     throw new QueryUsageError(
       `${this.name} has no key, which ${purpose} needs. Name a primaryKey, or choose the rows with ${this.name}.where().`,
+    )
+  }
+
+  requireSoftDelete(): ColumnSchema {
+    if (this.deletedAt) return this.deletedAt
+    throw new QueryUsageError(
+      `${this.name} keeps no deleted rows. Give its @Table softDelete: true.`,
     )
   }
 

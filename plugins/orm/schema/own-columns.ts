@@ -48,6 +48,7 @@ export function ownColumnsOf(
   const stamps = table.timestamps
     ? ['createdAt', 'updatedAt'].map((name) => take(name, { type: 'datetime' }))
     : []
+  if (table.softDelete) stamps.push({ ...take('deletedAt', { type: 'datetime' }), nullable: true })
   const nullable = table.discriminatorValue === null || undefined
   const discriminator = table.discriminator
     ? [take(table.discriminator, { type: 'string', index: true, nullable })]

@@ -1,3 +1,4 @@
+import type { ColumnSchema } from './column.js'
 import type { DeclaredClass } from './declarations.js'
 import type { Key } from './key.js'
 import type { ModelSchema } from './model-schema.js'
@@ -27,6 +28,15 @@ export interface RelationOptions {
   relatedPivotKey?: string | readonly string[]
   parentKey?: string | readonly string[]
   relatedKey?: string | readonly string[]
+  /** The model between this one and the related one. */
+  through?: () => DeclaredClass
+  /** On the related model, and on the one between: the keys that join those two. */
+  throughForeignKey?: string | readonly string[]
+  throughLocalKey?: string | readonly string[]
+  /** The @MorphTo, of the related model or of the pivot, that points back. */
+  as?: string
+  /** The column that holds which model a @MorphTo refers to. */
+  typeColumn?: string
   dependent?: DependentStrategy
   /**
    * What the database itself does with this row when its owner is deleted. By default it refuses.
@@ -41,9 +51,10 @@ export interface RelationOptions {
 }
 
 export interface RelationDeclaration {
-  kind: 'belongsTo' | 'hasOne' | 'hasMany' | 'belongsToMany'
+  kind: 'belongsTo' | 'hasOne' | 'hasMany' | 'belongsToMany' | 'hasManyThrough' | 'morphTo'
   property: string
-  target: () => DeclaredClass
+  /** That of a morphTo gives its models, by the name that is stored for each. */
+  target: () => DeclaredClass | Record<string, DeclaredClass>
   options: RelationOptions
 }
 
@@ -68,7 +79,15 @@ export interface RelationSchema extends Pick<
   /** Equal to `targetKey` in related rows, or joined to it by the pivot. */
   ownerKey: Key
   targetKey: Key
+  /** Of a hasManyThrough, it is the table between. */
   pivot?: Pivot
+  /**
+   * Of a polymorphic relation: the column beside the foreign key, and what it must hold. A branch
+   * also knows the morphTo that it is `of`.
+   */
+  morph?: { column: ColumnSchema; value: string; of?: RelationSchema }
+  /** Of a morphTo: a belongsTo for each of its models. Its own target and keys are the first's. */
+  branches?: RelationSchema[]
 }
 
 /** The columns that hold the owner's key in a query of related rows. */
@@ -76,14 +95,34 @@ export function searchedKey({ pivot, targetKey }: RelationSchema): Key {
   return pivot?.ownerKey ?? targetKey
 }
 
-export function isCollection({ kind }: RelationSchema): boolean {
-  return kind === 'hasMany' || kind === 'belongsToMany'
+/** Whether the model that declares it holds the foreign key. */
+export function isParent({ kind }: RelationSchema): boolean {
+  return kind === 'belongsTo' || kind === 'morphTo'
 }
 
-/** The relations along a path such as `author.profile`. An unknown name throws. */
-export function resolvePath(schema: ModelSchema, path: string): RelationSchema[] {
-  const steps: RelationSchema[] = []
-  for (const name of String(path).split('.'))
-    steps.push((steps.at(-1)?.target ?? schema).relation(name))
-  return steps
+export function isCollection({ kind }: RelationSchema): boolean {
+  return kind === 'hasMany' || kind === 'belongsToMany' || kind === 'hasManyThrough'
+}
+
+/**
+ * The relations along a path such as `author.profile`, once for each branch of any morphTo on it. An
+ * unknown name throws.
+ */
+export function resolvePath(schema: ModelSchema, path: string): RelationSchema[][] {
+  const [name, ...rest] = String(path).split('.')
+  const relation = schema.relation(name)
+  return (relation.branches ?? [relation]).flatMap((step) =>
+    rest.length === 0
+      ? [[step]]
+      : resolvePath(step.target, rest.join('.')).map((below) => [step, ...below]),
+  )
+}
+
+/** The branch of a morphTo that holds models of this class. */
+export function branchFor(
+  { branches = [] }: RelationSchema,
+  schema: ModelSchema,
+): RelationSchema | undefined {
+  const nearestFirst = schema.lineage.toReversed()
+  return nearestFirst.map((type) => branches.find(({ target }) => target === type)).find(Boolean)
 }

@@ -1,13 +1,20 @@
 import { MyelinError } from '../../../kernel/index.js'
 import { faultAcrossDatabases } from './across-databases.js'
-import { type DeclaredClass, inherited, isDeclaredClass } from './declarations.js'
+import { type DeclaredClass, isDeclaredClass } from './declarations.js'
+import { conventionalNames, declaredOn, foreignKeyTo } from './foreign-keys.js'
 import { type Key, keyName } from './key.js'
 import { type ModelSchema, schemaOf } from './model-schema.js'
 import { snakeCase } from './naming.js'
-import type { Pivot, RelationDeclaration, RelationOptions, RelationSchema } from './relation.js'
+import {
+  type Pivot,
+  type RelationDeclaration,
+  type RelationOptions,
+  type RelationSchema,
+  branchFor,
+} from './relation.js'
 
 type Names = RelationOptions['foreignKey']
-type Keys = Pick<RelationSchema, 'ownerKey' | 'targetKey' | 'pivot'>
+type Keys = Pick<RelationSchema, 'ownerKey' | 'targetKey' | 'pivot' | 'morph'>
 
 /** Fills in the conventions. It runs on first use, when every model has been imported. */
 export function resolveRelation(
@@ -27,6 +34,7 @@ class Resolution {
     const { owner } = this
     const { kind, property: name, options } = this.declaration
     const { dependent, onDelete, onUpdate, constraint, index } = options
+    if (kind === 'morphTo') return this.#morphTo()
     const target = this.#schemaOf(this.declaration.target)
     const keys = this.#keys(target)
     const rules = { dependent, onDelete, onUpdate, constraint, index }
@@ -36,9 +44,90 @@ class Resolution {
     return relation
   }
 
+  #morphTo(): RelationSchema {
+    const { owner } = this
+    const { property: name, options, target: targetsOf } = this.declaration
+    const targets = Object.entries(isDeclaredClass(targetsOf) ? {} : targetsOf())
+    if (targets.length === 0)
+      throw this.#refusal('must name its models, by a function such as () => ({ Post, Video }).')
+    const column = this.#column(owner, options.typeColumn ?? `${snakeCase(name)}_type`)
+    const branches = targets.map(([value, type]): RelationSchema => {
+      const target = this.#schemaOf(() => type)
+      const targetKey = this.#keyOf(target, undefined)
+      const ownerKey = this.#referring(
+        owner,
+        options.foreignKey ?? `${snakeCase(name)}_id`,
+        targetKey,
+      )
+      return {
+        name,
+        kind: 'belongsTo',
+        owner,
+        target,
+        ownerKey,
+        targetKey,
+        morph: { column, value },
+      }
+    })
+    const relation: RelationSchema = { ...branches[0], kind: 'morphTo', morph: undefined, branches }
+    for (const { morph } of branches) morph!.of = relation
+    return relation
+  }
+
+  /** The branch for `model` of the @MorphTo that the option `as` names on `holder`. */
+  #branchTo(model: ModelSchema, holder: ModelSchema): RelationSchema | undefined {
+    const { as } = this.declaration.options
+    // The holder's own relations may be waiting for this one.
+    const declaration = declaredOn(holder).find(
+      ({ property, kind }) => property === as && kind === 'morphTo',
+    )
+    if (!declaration) throw this.#refusal(`needs a @MorphTo called "${as}" on ${holder.name}.`)
+    return branchFor(resolveRelation(holder, declaration), model)
+  }
+
+  #unlisted(holder: ModelSchema): MyelinError {
+    return this.#refusal(
+      `needs ${holder.name}.${this.declaration.options.as} to list ${this.owner.name}.`,
+    )
+  }
+
+  #through(target: ModelSchema): Keys {
+    const { options } = this.declaration
+    if (!options.through)
+      throw this.#refusal('needs the model between, as in { through: () => User }.')
+    const schema = this.#linkOf(options.through)
+    const ownerKey = this.#keyOf(this.owner, options.localKey)
+    const first = options.foreignKey ?? foreignKeyTo(this.owner, ownerKey, schema)
+    const middleKey = this.#keyOf(schema, options.throughLocalKey)
+    const second = options.throughForeignKey ?? foreignKeyTo(schema, middleKey, target)
+    const pivot = {
+      table: schema.table,
+      schema,
+      ownerKey: this.#referring(schema, first, ownerKey),
+      targetKey: middleKey,
+    }
+    return { ownerKey, targetKey: this.#referring(target, second, middleKey), pivot }
+  }
+
+  #linkOf(given: () => DeclaredClass): ModelSchema {
+    const schema = this.#schemaOf(given)
+    if (schema.parts.length === 1) return schema
+    throw this.#refusal(`cannot go through ${schema.name}, which is stored in several tables.`)
+  }
+
   #keys(target: ModelSchema): Keys {
     const { kind, property, options } = this.declaration
     if (kind === 'belongsToMany') return this.#pivoted(target)
+    if (kind === 'hasManyThrough') return this.#through(target)
+    if (options.as !== undefined) {
+      const branch = this.#branchTo(this.owner, target)
+      if (!branch) throw this.#unlisted(target)
+      return {
+        ownerKey: this.#keyOf(this.owner, options.localKey),
+        targetKey: branch.ownerKey,
+        morph: branch.morph,
+      }
+    }
     if (kind !== 'belongsTo') {
       const ownerKey = this.#keyOf(this.owner, options.localKey)
       const names = options.foreignKey ?? foreignKeyTo(this.owner, ownerKey, target)
@@ -52,7 +141,16 @@ class Resolution {
   #pivoted(target: ModelSchema): Keys {
     const { owner } = this
     const { options } = this.declaration
-    const schema = options.pivot && this.#schemaOf(options.pivot)
+    const schema = options.pivot && this.#linkOf(options.pivot)
+    if (schema && target.findColumn('pivot'))
+      throw this.#refusal(`cannot give each ${target.name} its link, as it has a column "pivot".`)
+    if (!schema && options.as !== undefined)
+      throw this.#refusal(
+        'is polymorphic, so it needs a model of its pivot, as in { pivot: () => Tagging }.',
+      )
+    const own = options.as === undefined ? undefined : this.#branchTo(owner, schema!)
+    const other = options.as === undefined || own ? undefined : this.#branchTo(target, schema!)
+    if (options.as !== undefined && !own && !other) throw this.#unlisted(schema!)
     const table =
       schema?.table ??
       options.pivotTable ??
@@ -71,15 +169,15 @@ class Resolution {
     const pivot: Pivot = {
       table,
       schema,
-      ownerKey: side(owner, ownerKey, options.foreignPivotKey),
-      targetKey: side(target, targetKey, options.relatedPivotKey),
+      ownerKey: own?.ownerKey ?? side(owner, ownerKey, options.foreignPivotKey),
+      targetKey: other?.ownerKey ?? side(target, targetKey, options.relatedPivotKey),
     }
     if (pivot.ownerKey.every(({ name }) => pivot.targetKey.some((other) => other.name === name)))
       throw this.#refusal('needs a foreignPivotKey and a relatedPivotKey that differ.')
-    return { ownerKey, targetKey, pivot }
+    return { ownerKey, targetKey, pivot, morph: (own ?? other)?.morph }
   }
 
-  #schemaOf(given: () => DeclaredClass): ModelSchema {
+  #schemaOf(given: () => unknown): ModelSchema {
     const type = isDeclaredClass(given) ? undefined : given()
     if (isDeclaredClass(type)) return schemaOf(type)
     throw this.#refusal('must name a class that has @Table, by a function such as () => User.')
@@ -119,25 +217,4 @@ class Resolution {
     const place = `${this.owner.name}.${this.declaration.property}`
     return new MyelinError('E_MODEL', `the relation ${place} ${reason}`)
   }
-}
-
-/** `user_id` for `user`. The columns that refer to a longer key are named like its own. */
-function conventionalNames(name: string, referred: Key): string[] {
-  return referred.length === 1 ? [`${snakeCase(name)}_id`] : referred.map((column) => column.name)
-}
-
-/** The conventional names. Where they are not columns, the key of the one BelongsTo that points back. */
-function foreignKeyTo(owner: ModelSchema, referred: Key, holder: ModelSchema): NonNullable<Names> {
-  const conventional = conventionalNames(owner.name, referred)
-  const isThere = conventional.every((name) => holder.findColumn(name))
-  // Two tables may each have a key called (tenant_id, id), where neither refers to the other.
-  if (isThere && referred.length === 1) return conventional
-  const inverses = holder.lineage
-    .flatMap(({ type }) => inherited(type).own.flatMap(({ relations }) => relations))
-    .filter(
-      (other) =>
-        other.kind === 'belongsTo' && owner.lineage.some(({ type }) => type === other.target()),
-    )
-  if (inverses.length !== 1) return conventional
-  return inverses[0].options.foreignKey ?? conventionalNames(inverses[0].property, referred)
 }

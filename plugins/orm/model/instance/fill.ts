@@ -1,4 +1,5 @@
 import { MyelinError } from '../../../../kernel/index.js'
+import { isParent } from '../../schema/relation.js'
 import { type Stateful, isStored, schemaOfModel } from './state.js'
 import { fieldsOf } from './values.js'
 
@@ -23,13 +24,14 @@ export function fillModel(model: Stateful, values: unknown): void {
     }
     const relation = schema.relations.get(name)
     if (
-      relation?.kind !== 'belongsTo' ||
+      !relation ||
+      !isParent(relation) ||
       (isStored(model) && relation.ownerKey.every(({ primary }) => primary))
     )
       continue
     // A model cannot have come from a request, but null can.
     if (
-      value instanceof relation.target.type ||
+      (relation.branches ?? [relation]).some(({ target }) => value instanceof target.type) ||
       (value === null && !relation.ownerKey.some(({ readOnly }) => readOnly))
     )
       fields[name] = value

@@ -3,7 +3,7 @@
  * relation, an alias or a method of such a name already, and that one wins. So Myelin never calls
  * them, and AnyModel lists each as `any`.
  */
-export const LATE_MEMBERS = ['refresh', 'restore', 'forceDelete', 'previous', 'wasChanged'] as const
+export const LATE_MEMBERS = ['refresh', 'restore', 'previous', 'wasChanged'] as const
 export type LateMember = (typeof LATE_MEMBERS)[number]
 
 let modelPrototype: object | undefined

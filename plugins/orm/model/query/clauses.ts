@@ -3,20 +3,29 @@ import type { AnyModel, RelationPath } from '../model-types.js'
 import { resolvePath } from '../../schema/relation.js'
 import type { EagerLoad } from '../relations.js'
 import { type Predicate, columnComparison, comparison, raw } from './predicates.js'
-import { Filter, type ModelAt } from './filter.js'
+import { Filter, type Group, type ModelAt } from './filter.js'
 import * as grammar from '../../query/grammar.js'
 import { type Change, type Join, type LockOptions, changed } from '../../query/query-data.js'
 import type {
   Aliases,
   Direction,
+  OnlyRaw,
   Operand,
   Operator,
+  OwnColumn,
   QueryColumn,
   RawAliases,
   RawTypes,
   Selectable,
   Term,
 } from './query-types.js'
+import {
+  type AggregateOf,
+  type Aggregated,
+  type RelationIn,
+  type SumOf,
+  withAggregate,
+} from './related-aggregates.js'
 import type { Query } from './query.js'
 import { rawSelection } from '../../query/sql/selection.js'
 import { schemaOfTable } from '../../query/sql/sources.js'
@@ -67,10 +76,36 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
     sql: Text,
     values?: readonly Operand[],
     type?: Type,
-  ): Query<M, Extra & RawAliases<Text, Type>> {
+  ): (unknown extends Extra ? OnlyRaw<M, RawAliases<Text, Type>> : unknown) &
+    Query<M, Extra & RawAliases<Text, Type>> {
     return this.#set((keep, { selection = [] }) => ({
       selection: [...selection, rawSelection(sql, values, type, keep)],
     })) as never
+  }
+
+  /** Gives each model the number of its related rows, as `commentsCount` for `comments`. */
+  withCount<const Text extends Aggregated<M>>(
+    relation: Text,
+    group?: Group<ModelAt<M, RelationIn<Text>>>,
+  ): Query<M, Extra & AggregateOf<Text, 'Count', number>> {
+    return this.#set(withAggregate('Count', relation, group)) as never
+  }
+
+  /** Gives each model a sum over its related rows, as `linesSumPrice`. It is zero for none. */
+  withSum<const Text extends Aggregated<M>, Name extends OwnColumn<ModelAt<M, RelationIn<Text>>>>(
+    relation: Text,
+    column: Name,
+    group?: Group<ModelAt<M, RelationIn<Text>>>,
+  ): Query<M, Extra & SumOf<M, Text, Name>> {
+    return this.#set(withAggregate('Sum', relation, group, column)) as never
+  }
+
+  /** Tells each model whether it has a related row, as `likesExists`. */
+  withExists<const Text extends Aggregated<M>>(
+    relation: Text,
+    group?: Group<ModelAt<M, RelationIn<Text>>>,
+  ): Query<M, Extra & AggregateOf<Text, 'Exists', boolean>> {
+    return this.#set(withAggregate('Exists', relation, group)) as never
   }
 
   distinct(): this {

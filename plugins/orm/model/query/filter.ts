@@ -7,9 +7,13 @@ import {
   type QueryData,
   type Test,
   changed,
-  emptyQuery,
+  type RelatedRows,
+  USUAL,
+  type Visibility,
+  anyOf,
+  narrowed,
 } from '../../query/query-data.js'
-import { resolvePath } from '../../schema/relation.js'
+import type { RelationSchema } from '../../schema/relation.js'
 import { Condition } from './condition.js'
 import {
   type Predicate,
@@ -21,10 +25,12 @@ import {
   range,
   raw,
 } from './predicates.js'
+import { QueryBase } from './query-base.js'
+import { existsTest } from './subqueries.js'
 import type { Operand, Operator, QueryColumn } from './query-types.js'
 
 /** The model at the end of a path of relations. */
-export type ModelAt<M extends AnyModel, Path> = Path extends `${infer Head}.${infer Rest}`
+export type ModelAt<M, Path> = Path extends `${infer Head}.${infer Rest}`
   ? ModelAt<ModelAt<M, Head>, Rest>
   : Path extends RelationName<M>
     ? Extract<RelatedModel<M, Path>, AnyModel>
@@ -34,23 +40,24 @@ export type Subject<M extends AnyModel> = QueryColumn<M> | (RelationName<M> & st
 export type Group<M extends AnyModel> = (filter: Filter<M>) => unknown
 export type List = readonly (Operand | AnyModel)[] | ReadonlySet<Operand | AnyModel>
 
+/** A query of any model. */
+export interface Subquery {
+  toSql(): { sql: string }
+}
+
 export type WhereArguments<M extends AnyModel> =
+  | [column: QueryColumn<M>, value: Subquery]
+  | [column: QueryColumn<M>, operator: Operator, value: Subquery]
   | [column: QueryColumn<M>, value: Operand]
   | [column: QueryColumn<M>, operator: Operator, value: Operand]
   | [relation: RelationName<M>, model: AnyModel | null]
   | [relation: RelationName<M>, operator: '=' | '!=' | '<>', model: AnyModel | null]
   | [conditions: Condition<Subject<M>> | Group<M> | { [Name in Subject<M>]?: Operand | AnyModel }]
 
+const GROUP = 'A group of conditions'
+
 /** The conditions of a query. Each method adds one, and returns the same object. */
-export class Filter<M extends AnyModel = AnyModel> {
-  /** @internal */
-  data: QueryData
-
-  /** @internal */
-  constructor(schema: ModelSchema) {
-    this.data = emptyQuery(schema)
-  }
-
+export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
   /**
    * Takes a column and a value, perhaps with an operator between; an object of values; a Condition;
    * or a group.
@@ -70,15 +77,15 @@ export class Filter<M extends AnyModel = AnyModel> {
   }
 
   /** An empty list matches no row. */
-  whereIn(column: Subject<M>, values: List): this {
+  whereIn(column: Subject<M>, values: List | Subquery): this {
     return this.#add(membership(column, values))
   }
 
-  orWhereIn(column: Subject<M>, values: List): this {
+  orWhereIn(column: Subject<M>, values: List | Subquery): this {
     return this.#add(membership(column, values), true)
   }
 
-  whereNotIn(column: Subject<M>, values: List): this {
+  whereNotIn(column: Subject<M>, values: List | Subquery): this {
     return this.#add(not(membership(column, values)))
   }
 
@@ -126,6 +133,58 @@ export class Filter<M extends AnyModel = AnyModel> {
     return this.#add(not(existence(path, group)))
   }
 
+  /** Keeps the rows for which a query has any. It can name this query's table in `whereColumn`. */
+  whereExists(query: Subquery): this {
+    return this.#add((keep) => existsTest(query, keep))
+  }
+
+  whereNotExists(query: Subquery): this {
+    return this.#add(not((keep) => existsTest(query, keep)))
+  }
+
+  /** Applies named scopes: functions that narrow a query. No OR in one reaches outside it. */
+  scoped(...scopes: ((query: this) => unknown)[]): this {
+    for (const scope of scopes) {
+      const earlier = this.data.shape.where
+      this.data = changed(this.data, { where: [] })
+      try {
+        callNow(scope, this, 'A scope')
+      } finally {
+        const links = this.data.shape.where
+        this.data = changed(this.data, { where: earlier })
+        if (links.length > 0) this.data = narrowed(this.data, () => ({ kind: 'group', links }))
+      }
+    }
+    return this
+  }
+
+  /** Includes the model's soft-deleted rows. */
+  withDeleted(): this {
+    return this.#showDeleted('shown')
+  }
+
+  onlyDeleted(): this {
+    return this.#showDeleted('only')
+  }
+
+  /** Lifts a default scope, such as `Post.tenant`, from the model and from the joined tables. */
+  withoutScope(scope: (filter: never) => unknown): this {
+    const { schema, visibility } = this.data.shape
+    const found = schema.scopes.find(({ name }) => Reflect.get(schema.type, name) === scope)
+    if (!found) throw new QueryUsageError(`${shown(scope)} is no default scope of ${schema.name}.`)
+    return this.#show({ lifted: [...visibility.lifted, found.name] })
+  }
+
+  #showDeleted(deleted: Visibility['deleted']): this {
+    this.data.shape.schema.requireSoftDelete()
+    return this.#show({ deleted })
+  }
+
+  #show(change: Partial<Visibility>): this {
+    this.data = changed(this.data, { visibility: { ...this.data.shape.visibility, ...change } })
+    return this
+  }
+
   #add(predicate: Predicate | undefined, or = false): this {
     if (!predicate) return this
     this.data = changed(this.data, (keep, { where, schema }) => ({
@@ -151,30 +210,56 @@ export class Filter<M extends AnyModel = AnyModel> {
   }
 }
 
-export function collect(schema: ModelSchema, group: unknown): QueryData {
-  if (typeof group !== 'function')
-    throw new QueryUsageError(`A group of conditions is a function, not ${shown(group)}.`)
+/** The conditions that a function adds to an empty filter. `what` names it in errors. */
+export function collect(schema: ModelSchema, group: unknown, what = GROUP): QueryData {
+  const query = filled(schema, group, what)
+  if (query.shape.visibility === USUAL) return query
+  throw new QueryUsageError(
+    `${what} cannot show hidden rows. Call that method on the query itself.`,
+  )
+}
+
+function filled(schema: ModelSchema, group: unknown, what: string): QueryData {
   const filter = new Filter(schema)
-  if (typeof group(filter)?.then === 'function') {
-    throw new QueryUsageError(
-      'A group of conditions cannot be async: what it adds later would be lost. Await values first.',
-    )
-  }
+  callNow(group, filter, what)
   return filter.data
 }
 
+function callNow(narrow: unknown, filter: QueryBase, what: string): void {
+  if (typeof narrow !== 'function')
+    throw new QueryUsageError(`${what} is a function, not ${shown(narrow)}.`)
+  if (typeof narrow(filter)?.then === 'function') {
+    throw new QueryUsageError(
+      `${what} cannot be async: what it adds later would be lost. Await values first.`,
+    )
+  }
+}
+
 /** The conditions of one query, as a test of another. */
-export function groupOf({ shape, values }: QueryData, keep: Keep): Test {
+function groupOf({ shape, values }: QueryData, keep: Keep): Test {
   return { kind: 'group', links: shape.where, slot: keep(values) }
 }
 
+/** The rows of a relation that pass `group`, if that is given. */
+export function relatedRowsOf(relation: RelationSchema, group: unknown, keep: Keep): RelatedRows {
+  if (group === undefined) return { relation }
+  const query = filled(relation.target, group, GROUP)
+  const { where, visibility } = query.shape
+  return { relation, visibility, test: where.length > 0 ? groupOf(query, keep) : undefined }
+}
+
 function existence(path: string, group: unknown): Predicate {
+  const [name, ...rest] = String(path).split('.')
   return (keep, schema) => {
-    const steps = resolvePath(schema, path)
-    const last = group === undefined ? undefined : collect(steps.at(-1)!.target, group)
-    return steps.reduceRight<Test | undefined>(
-      (test, relation) => ({ kind: 'has', relation, test }),
-      last?.shape.where.length ? groupOf(last, keep) : undefined,
-    )!
+    const relation = schema.relation(name)
+    const tests = (relation.branches ?? [relation]).map((relation): Test => {
+      if (rest.length === 0) return { kind: 'has', ...relatedRowsOf(relation, group, keep) }
+      return {
+        kind: 'has',
+        relation,
+        test: existence(rest.join('.'), group)(keep, relation.target),
+      }
+    })
+    return tests.length === 1 ? tests[0] : anyOf(tests)
   }
 }

@@ -8,8 +8,11 @@ import {
 } from '../../query/grammar.js'
 import { type Expression, type Keep, type Test, allOf, anyOf } from '../../query/query-data.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
-import type { RelationSchema } from '../../schema/relation.js'
+import { type RelationSchema, branchFor } from '../../schema/relation.js'
+import { Stateful, schemaOfModel } from '../instance/state.js'
 import { keyOf } from '../instance/values.js'
+import { QueryBase } from './query-base.js'
+import { subqueryTest } from './subqueries.js'
 
 /** A condition whose arguments have been read. It becomes a test once its query is known. */
 export type Predicate = (keep: Keep, schema: ModelSchema) => Test
@@ -22,6 +25,10 @@ export function comparison(subject: Expression, rest: readonly unknown[]): Predi
     throw new QueryUsageError(
       `"${subject.text}" is compared with undefined. Pass a value, or null to test for NULL.`,
     )
+  }
+  if (value instanceof QueryBase) {
+    const { data } = value
+    return (keep) => subqueryTest(subject, operator, data, keep)
   }
   return (keep, schema) => {
     const relation = relationOf(schema, subject)
@@ -39,6 +46,10 @@ export function comparison(subject: Expression, rest: readonly unknown[]): Predi
 
 export function membership(column: unknown, values: unknown): Predicate {
   const subject = parseColumn(column)
+  if (values instanceof QueryBase) {
+    const { data } = values
+    return (keep) => subqueryTest(subject, 'in', data, keep)
+  }
   if (!Array.isArray(values) && !(values instanceof Set)) {
     throw new QueryUsageError(
       `"${subject.text}" must be looked up in an array or a Set, not in ${shown(values)}.`,
@@ -97,6 +108,7 @@ function relationOf(schema: ModelSchema, { table, name, aggregate }: Expression)
 
 /** The test that a row is related to one of `models`, where null stands for no related row. */
 function relatedTo(relation: RelationSchema, models: readonly unknown[], keep: Keep): Test {
+  if (relation.branches) return relatedToAny(relation, models, keep)
   const { kind, target, ownerKey } = relation
   const key = kind === 'belongsTo' ? relation.targetKey : target.requireKey('a comparison')
   const values = models
@@ -121,4 +133,22 @@ function relatedTo(relation: RelationSchema, models: readonly unknown[], keep: K
         )
       : [{ kind: 'not', test: { kind: 'has', relation } }]
   return anyOf(values.length > 0 ? [isAmong, ...hasNone] : hasNone)
+}
+
+/** Like `relatedTo`, for a morphTo. */
+function relatedToAny(relation: RelationSchema, models: readonly unknown[], keep: Keep): Test {
+  const branchOf = (model: unknown) =>
+    (model instanceof Stateful && branchFor(relation, schemaOfModel(model))) ||
+    relation.branches![0]
+  const present = models.filter((model) => model !== null)
+  const tests = [...new Set(present.map(branchOf))].map((branch) => {
+    const { column, value } = branch.morph!
+    const own = present.filter((model) => branchOf(model) === branch)
+    return allOf([
+      { kind: 'keys', key: [column], slot: keep([value]) },
+      relatedTo(branch, own, keep),
+    ])
+  })
+  if (present.length < models.length) tests.push(relatedTo(relation.branches![0], [null], keep))
+  return anyOf(tests)
 }

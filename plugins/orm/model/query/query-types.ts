@@ -1,5 +1,6 @@
 import type { AggregateName } from '../../query/query-data.js'
 import type { AnyModel, ColumnName } from '../model-types.js'
+import type { Query } from './query.js'
 
 type SnakeCase<
   Name extends string,
@@ -70,6 +71,19 @@ export interface RawTypes {
   bool: boolean
   datetime: Date
   json: unknown
+}
+
+/** A query that selects nothing but raw SQL. Its models have no columns. */
+export interface OnlyRaw<M extends AnyModel, Extra> {
+  get(): Promise<(Omit<M, ColumnName<M>> & Extra)[]>
+  all(): Promise<(Omit<M, ColumnName<M>> & Extra)[]>
+  first(): Promise<(Omit<M, ColumnName<M>> & Extra) | null>
+  firstOrFail(): Promise<Omit<M, ColumnName<M>> & Extra>
+  selectRaw<const Text extends string, Type extends keyof RawTypes = never>(
+    sql: Text,
+    values?: readonly Operand[],
+    type?: Type,
+  ): OnlyRaw<M, Extra & RawAliases<Text, Type>> & Query<M, Extra & RawAliases<Text, Type>>
 }
 
 export type RawAliases<Text extends string, Type extends keyof RawTypes> = [Type] extends [never]

@@ -12,12 +12,14 @@ import {
   firstOf,
 } from '../../query/query-data.js'
 import { readAggregate, readRows } from '../../query/run/read.js'
-import { deleteRows, updateRows } from '../../query/run/write.js'
+import { deleteRows, markRows, removeRows, updateRows } from '../../query/run/write.js'
 import { SelectCompiler } from '../../query/sql/compile-select.js'
+import { Statement } from '../../query/sql/statement.js'
 import type { AnyModel } from '../model-types.js'
 import { findIn } from '../read/find.js'
 import { readModels, streamModels } from '../read/models.js'
 import { type Page, readPage } from '../read/page.js'
+import type { DeleteOptions } from '../write/soft-delete.js'
 import { Clauses } from './clauses.js'
 import { LazyCollection } from './lazy-collection.js'
 import type { Changes, KeyValue, OwnColumn, QueryColumn, Total, ValueOf } from './query-types.js'
@@ -165,16 +167,25 @@ export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Claus
    * Deletes the rows without loading them, so no hook or dependent strategy runs. Gives how many
    * there were.
    */
-  async delete(...unexpected: never[]): Promise<number> {
-    if (unexpected.length > 0)
-      throw new QueryUsageError('delete() takes no arguments. Choose the rows with where().')
-    return deleteRows(this.data)
+  async delete(...given: [options?: DeleteOptions] | never[]): Promise<number> {
+    const [options = {}, ...more] = given
+    const isPlain = typeof options === 'object' && options !== null && !Array.isArray(options)
+    if (more.length > 0 || !isPlain || Object.keys(options).some((name) => name !== 'force'))
+      throw new QueryUsageError(
+        'delete() takes no arguments but { force }. Choose the rows with where().',
+      )
+    return options.force ? removeRows(this.data) : deleteRows(this.data)
+  }
+
+  /** Restores the soft-deleted rows that pass the conditions. Gives how many there were. */
+  async restore(): Promise<number> {
+    return markRows(this.clone().onlyDeleted().data, null)
   }
 
   /** The statement that `get` would run on the bound database. */
   toSql(): { sql: string; values: SqlValue[] } {
-    const select = new SelectCompiler(databaseFor(this.data.shape.schema).dialect, this.data)
-    return { sql: select.rows(), values: select.values }
+    const statement = new Statement(databaseFor(this.data.shape.schema).dialect)
+    return { sql: new SelectCompiler(statement, this.data).rows(), values: statement.values }
   }
 
   async #aggregate<Value>(aggregate: AggregateName, column: unknown): Promise<Value> {

@@ -21,7 +21,8 @@ const SCALARS = ['string', 'number', 'bigint']
 
 /** The model that the scope has of this row already, or else the one that is read. */
 export async function findModel(schema: ModelSchema, value: unknown): Promise<Stateful | null> {
-  const identities = databaseFor(schema).identityMap
+  // Only a query can tell whether a row is hidden by now.
+  const identities = schema.hidesRows ? undefined : databaseFor(schema).identityMap
   const known = identities && canBeKey(schema, value) && identities.get(identityOf(schema, value))
   return known instanceof schema.type ? (known as Stateful) : findIn(emptyQuery(schema), [], value)
 }

@@ -31,6 +31,21 @@ export function hydrate(
   return isShared ? identified(db, schema, models) : models
 }
 
+/** Gives each model a `pivot`, from the cells of `link` that begin the last `added` of its row. */
+export async function hydrateLinked(
+  db: Database,
+  schema: ModelSchema,
+  selected: Selected,
+  rows: unknown[][],
+  link: ModelSchema,
+  added: number,
+): Promise<Stateful[]> {
+  const cells = rows.map((row) => row.slice(-added))
+  const links = await hydrate(db, link, link.columns, cells)
+  const linked = rows.map((row, at) => [...row.slice(0, selected.length), links[at]])
+  return hydrate(db, schema, [...selected, 'pivot'], linked)
+}
+
 /** Rows that share a key must not become one object. */
 async function identified(
   db: Database,

@@ -1,20 +1,26 @@
 import { databaseFor } from '../../connection/binding.js'
 import type { Database, Result } from '../../connection/database.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
-import type { QueryData } from '../../query/query-data.js'
-import { allRows, compileSelect, namesOf, select } from '../../query/run/read.js'
+import { type QueryData, linkSchemaOf } from '../../query/query-data.js'
+import { compileSelect, namesOf, select } from '../../query/run/read.js'
 import { decoded, keyReader } from '../../query/run/statements.js'
+import type { SelectCompiler } from '../../query/sql/compile-select.js'
 import { type Selection, decoderAt, withoutHidden } from '../../query/sql/selection.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import { searchedKey } from '../../schema/relation.js'
 import { isLateMember } from '../instance/late-members.js'
 import type { Stateful } from '../instance/state.js'
 import { type EagerLoad, relations } from '../relations.js'
-import { hydrate } from './hydrate.js'
+import { hydrate, hydrateLinked } from './hydrate.js'
 
 export interface OwnedModels {
   models: Stateful[]
   ownerKeys: unknown[]
+}
+
+function withLinks(compiler: SelectCompiler) {
+  const cells = compiler.linkCells()
+  return { sql: compiler.rows(cells), added: cells.length }
 }
 
 export async function readModels(
@@ -23,8 +29,8 @@ export async function readModels(
 ): Promise<Stateful[]> {
   const { schema } = query.shape
   const db = databaseFor(schema)
-  const { selection, result } = await select(db, query, allRows)
-  return toModels(db, schema, loads, selection, result)
+  const { parts, selection, result } = await select(db, query, withLinks)
+  return toModels(db, query, loads, selection, result, parts.added)
 }
 
 /**
@@ -40,7 +46,7 @@ export async function readByOwner(
   const { parts, selection, result } = await select(db, query, (compiler) => compiler.byOwner())
   const readOwner = keyReader(db.dialect, searchedKey(owners!.relation), parts.ownerAt)
   const ownerKeys = result.rows.map(readOwner)
-  const models = toModels(db, schema, loads, selection, result, parts.added)
+  const models = toModels(db, query, loads, selection, result, parts.added)
   return { models: Array.isArray(models) ? models : await models, ownerKeys }
 }
 
@@ -51,10 +57,10 @@ export async function* streamModels(
 ): AsyncGenerator<Stateful, void> {
   const { schema } = query.shape
   const db = databaseFor(schema)
-  const { parts, values, selection } = await compileSelect(db, query, allRows)
+  const { parts, values, selection } = await compileSelect(db, query, withLinks)
   for await (const batch of db.stream(parts.sql, values, batchSize)) {
     const remembered = db.identityMap?.size ?? 0
-    const models = await toModels(db, schema, loads, selection, batch)
+    const models = await toModels(db, query, loads, selection, batch, parts.added)
     // The identity map would otherwise hold on to every row. It keeps its keys in the order in
     // which they came.
     for (const key of [...(db.identityMap?.keys() ?? [])].slice(remembered))
@@ -63,20 +69,24 @@ export async function* streamModels(
   }
 }
 
-/** Hydrates a result and loads its relations. The last `added` cells of each row are left alone. */
+/** Hydrates a result and loads its relations. The last `added` cells of each row are not selected ones. */
 function toModels(
   db: Database,
-  schema: ModelSchema,
+  { shape }: QueryData,
   loads: readonly EagerLoad[],
   selection: Selection,
   whole: Result,
-  added = 0,
+  added: number,
 ) {
+  const { schema } = shape
   const result = withoutHidden(selection, whole)
   const selected = selection.whole
     ? schema.columns
     : decodeExtras(db, schema, selection, result, added)
-  const models = hydrate(db, schema, selected, result.rows)
+  const link = linkSchemaOf(shape)
+  const models = link
+    ? hydrateLinked(db, schema, selected, result.rows, link, added)
+    : hydrate(db, schema, selected, result.rows)
   if (loads.length === 0) return models
   const withRelations = (typed: Stateful[]) =>
     relations.eagerLoad(schema, typed, loads).then(() => typed)

@@ -78,6 +78,6 @@ function stableOrder(shape: QueryShape): QueryShape['orders'] {
     schema.key.length > 0 ? schema.key : schema.columns.filter((c) => c.type !== 'json')
   const key = columns.map((column) => ownColumn(shape, column))
   const unique = isGrouped(shape) ? shape.groups : shape.distinct ? (shape.selection ?? key) : key
-  const ties = unique.filter((by) => by.kind === 'expression').filter((by) => by.name !== '*')
+  const ties = [...unique].filter((by) => by.kind === 'expression').filter((by) => by.name !== '*')
   return [...orders, ...ties.map((by) => ({ kind: 'order' as const, by, descending }))]
 }

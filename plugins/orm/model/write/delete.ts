@@ -1,8 +1,10 @@
 import { catalogOf } from '../../catalog/catalog.js'
+import { nowMs } from '../../connection/applications.js'
 import { databaseFor } from '../../connection/binding.js'
 import { hasHook, runHook } from '../instance/hooks.js'
 import { assertWritable } from './save.js'
 import { type Stateful, isStored, markDeleted, schemaOfModel } from '../instance/state.js'
+import { type DeleteOptions, isMarked, isSoft, markModels } from './soft-delete.js'
 import { writeRow } from './write-row.js'
 
 /** Deletes a model's row, with no hooks. Gives false if it was gone already. */
@@ -23,13 +25,18 @@ export async function deleteRow(model: Stateful): Promise<boolean> {
   return wasThere
 }
 
-export async function deleteModel(model: Stateful): Promise<boolean> {
-  assertWritable(schemaOfModel(model))
-  if (!isStored(model)) return false
-  if (!hasHook(model, 'beforeDelete', 'afterDelete')) return deleteRow(model)
-  return databaseFor(schemaOfModel(model)).transaction(async () => {
+export async function deleteModel(model: Stateful, options?: DeleteOptions): Promise<boolean> {
+  const schema = schemaOfModel(model)
+  assertWritable(schema)
+  const soft = isSoft(schema, options)
+  if (!isStored(model) || (soft && isMarked(model))) return false
+  if (!soft && !hasHook(model, 'beforeDelete', 'afterDelete')) return deleteRow(model)
+  const db = databaseFor(schema)
+  return db.transaction(async () => {
     await runHook(model, 'beforeDelete')
-    const wasThere = await deleteRow(model)
+    const wasThere = soft
+      ? (await markModels(schema, [model], new Date(nowMs(db)))) > 0
+      : await deleteRow(model)
     if (wasThere) await runHook(model, 'afterDelete')
     return wasThere
   })

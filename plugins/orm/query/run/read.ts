@@ -5,9 +5,10 @@ import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { Expression, QueryData, QueryShape } from '../query-data.js'
 import { SelectCompiler } from '../sql/compile-select.js'
 import { decoderAt, type Selection, sharedName, withoutHidden } from '../sql/selection.js'
+import { Statement } from '../sql/statement.js'
 import { decoded } from './statements.js'
 
-export const allRows = (compiler: SelectCompiler) => ({ sql: compiler.rows() })
+const allRows = (compiler: SelectCompiler) => ({ sql: compiler.rows() })
 
 /** Compiles a query with `write`, which gives its SQL and whatever else the caller needs. */
 export function compileSelect<Parts extends { sql: string }>(
@@ -17,8 +18,9 @@ export function compileSelect<Parts extends { sql: string }>(
 ) {
   checkLock(db, query.shape)
   return compile(db, 'read', (dialect) => {
-    const compiler = new SelectCompiler(dialect, query)
-    return { parts: write(compiler), values: compiler.values, selection: compiler.selection }
+    const statement = new Statement(dialect)
+    const compiler = new SelectCompiler(statement, query)
+    return { parts: write(compiler), values: statement.values, selection: compiler.selection }
   })
 }
 
@@ -65,7 +67,7 @@ export function namesOf(
   names.push(...columns.slice(cells.length, columns.length - added))
   // SQLite's driver merges values of the same name.
   if (names.length < cells.length + raws.length)
-    throw sharedName(raws.map((raw) => raw.sql).join(', '))
+    throw sharedName(raws.map((item) => (item.kind === 'raw' ? item.sql : item.name)).join(', '))
   const repeated = names.find((name, index) => names.indexOf(name) !== index)
   if (repeated !== undefined) throw sharedName(repeated)
   return names

@@ -8,7 +8,7 @@ import { QueryUsageError } from '../../errors/query-usage-error.js'
 import { SharedKeyError } from '../../errors/shared-key-error.js'
 import { distinctValues, runsOf } from '../../schema/key.js'
 import type { Assignment } from '../assignments.js'
-import { type QueryData, changed, isGrouped, isSliced } from '../query-data.js'
+import { type QueryData, changed, isGrouped, isSliced, narrowed, ownColumn } from '../query-data.js'
 import { ConditionCompiler } from '../sql/compile-conditions.js'
 import { SelectCompiler } from '../sql/compile-select.js'
 import { keyIn, tableAs } from '../sql/keys.js'
@@ -34,7 +34,24 @@ export function updateRows(query: QueryData, assignments: readonly Assignment[])
   return write(query, heads)
 }
 
+/** Marks the rows as deleted if their model has soft deletes, and otherwise removes them. */
 export function deleteRows(query: QueryData): Promise<number> {
+  const { schema } = query.shape
+  if (!schema.deletedAt) return removeRows(query)
+  return markRows(query, new Date(nowMs(databaseFor(schema))))
+}
+
+/** Marks the query's rows as deleted, or with null restores them. Those that are so already stay. */
+export function markRows(query: QueryData, deletedAt: Date | null): Promise<number> {
+  const { shape } = query
+  const column = shape.schema.deletedAt!
+  const subject = ownColumn(shape, column)
+  const operator = deletedAt ? '=' : '<>'
+  const due = narrowed(query, () => ({ kind: 'compare', subject, operator }))
+  return updateRows(due, [{ column, value: deletedAt }])
+}
+
+export function removeRows(query: QueryData): Promise<number> {
   const { family, lineage } = query.shape.schema
   const tables = new Set([...lineage, ...family].map(({ table }) => table))
   const heads = [...tables].reverse().map((table): Head => {
@@ -76,11 +93,11 @@ async function write(query: QueryData, heads: Head[]): Promise<number> {
 
 /** The write as one statement, if every database reads that as exactly the rows of the query. */
 function compileDirect(dialect: Dialect, { shape, values }: QueryData, head: Head) {
-  const { schema, alias, joins, lock } = shape
-  if (schema.parts.length > 1 || alias || joins.length > 0 || lock || isSliced(shape))
-    return undefined
+  const { schema, alias, joins, lock, owners, having } = shape
+  const isJoined = schema.parts.length > 1 || joins.length > 0 || owners?.relation.pivot?.schema
+  if (isJoined || alias || lock || having.length > 0 || isSliced(shape)) return undefined
   const statement = new Statement(dialect)
-  const conditions = new ConditionCompiler(statement, new Sources(dialect, schema), values)
+  const conditions = new ConditionCompiler(statement, Sources.of(dialect, shape), values)
   const sql = head(statement) + conditions.where(shape)
   // MySQL cannot read the table that it changes, and SQLite's subqueries may see rows that have
   // changed already. A table with no key has no other way.
@@ -93,8 +110,8 @@ async function writeByKeys(db: Database, query: QueryData, heads: Head[]): Promi
   const key = schema.requireKey('a write with a join, an alias, a lock or a limit')
   const locking = changed(query, { lock: { ...lock, shared: false } })
   const select = await compile(db, 'write', (dialect) => {
-    const compiler = new SelectCompiler(dialect, locking)
-    return { sql: compiler.keys(), values: compiler.values }
+    const statement = new Statement(dialect)
+    return { sql: new SelectCompiler(statement, locking).keys(), values: statement.values }
   })
   const { rows } = await db.execute(select.sql, select.values)
   const found = rows.map(keyReader(db.dialect, key))

@@ -1,12 +1,13 @@
 import { isTemporal } from '../../dialects/codecs/datetime.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
-import type { Key } from '../../schema/key.js'
-import type { RelationSchema } from '../../schema/relation.js'
-import type { Expression, Link, QueryShape, Slot, Test } from '../query-data.js'
-import { NEVER, type SqlOf, keyIn, keysEqual } from './keys.js'
+import type { Expression, Link, QueryData, QueryShape, Slot, Test } from '../query-data.js'
+import { fencesOf } from './fences.js'
+import { NEVER, keyIn } from './keys.js'
 import { compileLike } from './like.js'
-import type { Source, Sources } from './sources.js'
+import { ownedBy, relatedRows } from './related.js'
+import type { Sources } from './sources.js'
 import type { Statement } from './statement.js'
+import { SelectCompiler } from './compile-select.js'
 import { type SqlTerm, termOf } from './terms.js'
 
 const ALWAYS = '1 = 1'
@@ -17,8 +18,8 @@ export class ConditionCompiler {
   #negations = 0
   /** What the slots of the test that is being written refer to. */
   #values: readonly unknown[]
-  readonly #statement: Statement
-  readonly #sources: Sources
+  readonly statement: Statement
+  readonly sources: Sources
   readonly #termOf: (expression: Expression) => SqlTerm
 
   constructor(
@@ -27,27 +28,25 @@ export class ConditionCompiler {
     values: readonly unknown[],
     resolve?: (expression: Expression) => SqlTerm,
   ) {
-    this.#statement = statement
-    this.#sources = sources
+    this.statement = statement
+    this.sources = sources
     this.#values = values
     this.#termOf = resolve ?? ((expression) => termOf(statement.dialect, sources, expression))
   }
 
-  /** The WHERE clause, if there is one. */
-  where({ owners, where }: QueryShape): string {
-    const fences = owners ? [this.#ownedBy(owners.relation, this.#list(owners.slot))] : []
-    fences.push(...this.fences(this.#sources.main))
-    if (fences.length === 0) return where.length > 0 ? ` WHERE ${this.links(where)}` : ''
-    if (where.length > 0) fences.push(`(${this.links(where)})`)
-    return ` WHERE ${fences.join(' AND ')}`
+  /** For the conditions of a subquery or a default scope. */
+  within(sources: Sources, values = this.#values): ConditionCompiler {
+    return new ConditionCompiler(this.statement, sources, values)
   }
 
-  /** The tests that keep a table's rows to those of its model. */
-  fences(source: Source): string[] {
-    const { schema } = source
-    if (!schema?.sharesTable) return []
-    const types = schema.family.map(({ discriminatorValue }) => discriminatorValue)
-    return [this.#keyIn([schema.discriminator!], types, (c) => this.#sources.sqlOf(c, source))]
+  /** The WHERE clause, if there is one. Each of `last` writes one more test. */
+  where({ owners, where }: QueryShape, last: (() => string)[] = []): string {
+    const tests = fencesOf(this, this.sources.main)
+    if (owners) tests.push(...ownedBy(this, owners.relation, this.#list(owners.slot)))
+    if (where.length > 0)
+      tests.push(tests.length + last.length > 0 ? `(${this.links(where)})` : this.links(where))
+    for (const write of last) tests.push(`(${write()})`)
+    return tests.length > 0 ? ` WHERE ${tests.join(' AND ')}` : ''
   }
 
   links(links: readonly Link[]): string {
@@ -59,19 +58,31 @@ export class ConditionCompiler {
   test(test: Test): string {
     switch (test.kind) {
       case 'raw':
-        return `(${this.#statement.raw(test, this.#values)})`
+        return `(${this.statement.raw(test, this.#values)})`
       case 'group':
         return this.#group(test.links, test.slot)
       case 'not':
         return this.#not(test.test)
       case 'has':
-        return this.#has(test.relation, test.test)
+        return `EXISTS (SELECT 1 ${relatedRows(this, test).body})`
+      case 'exists':
+        return `EXISTS (${this.#select(test).value('1')})`
+      case 'subquery':
+        return this.#subquery(test)
       case 'columns':
-        return this.#columns(this.#termOf(test.left), test.operator, this.#termOf(test.right))
+        return this.#sides(this.#termOf(test.left), test.operator, this.#termOf(test.right)).join(
+          ` ${test.operator} `,
+        )
       case 'in':
         return this.#in(this.#termOf(test.subject), this.#list(test.slot), test.hasNull)
       case 'keys':
-        return this.#keyIn(test.key, this.#list(test.slot))
+        return keyIn(
+          this.statement,
+          test.key,
+          this.#list(test.slot),
+          this.sources.own,
+          this.#negations > 0,
+        )
       case 'compare':
         return this.#compare(test.subject, test.operator, test.slot)
     }
@@ -96,30 +107,32 @@ export class ConditionCompiler {
     return sql
   }
 
-  #columns(left: SqlTerm, operator: string, right: SqlTerm): string {
+  /** Two terms, as they must be written to be compared. */
+  #sides(left: SqlTerm, operator: string, right: SqlTerm): string[] {
     const [date, otherDate] = [left, right].filter(({ type }) => type && isTemporal(type))
     const sqlOf = (term: SqlTerm) => {
       const isLoneDate = date !== undefined && otherDate === undefined
-      if (operator === '=') return isLoneDate ? term.sql : this.#joinable(term)
+      if (operator === '=' && left.field && right.field)
+        return isLoneDate ? term.sql : this.#joinable(term)
       // What a date is compared with must be read as a date too, though no model says that it is
       // one.
-      return isLoneDate ? this.#statement.dialect.comparable(date.type!, term.sql) : term.comparable
+      return isLoneDate ? this.statement.dialect.comparable(date.type!, term.sql) : term.comparable
     }
-    return `${sqlOf(left)} ${operator} ${sqlOf(right)}`
+    return [sqlOf(left), sqlOf(right)]
   }
 
   #joinable({ sql, field }: SqlTerm): string {
-    return field?.column ? this.#statement.dialect.joinable(field.column, sql) : sql
+    return field?.column ? this.statement.dialect.joinable(field.column, sql) : sql
   }
 
   #compare(subject: Expression, operator: string, slot: Slot | undefined): string {
     const term = this.#termOf(subject)
     if (slot === undefined) return `${term.sql} IS ${operator === '=' ? '' : 'NOT '}NULL`
     const value = this.#values[slot]
-    if (operator.endsWith('like')) return compileLike(this.#statement, term, operator, value)
-    const { dialect, bind } = this.#statement
+    if (operator.endsWith('like')) return compileLike(this.statement, term, operator, value)
+    const { dialect, bind } = this.statement
     if (!term.type)
-      return `${term.sql} ${operator} ${this.#statement.bindUntyped(value, subject.text)}`
+      return `${term.sql} ${operator} ${this.statement.bindUntyped(value, subject.text)}`
     refuseJson(term)
     if (term.field)
       return dialect.compare(term.type, term.sql, operator, value, bind, this.#negations > 0)
@@ -130,8 +143,8 @@ export class ConditionCompiler {
     const tests = hasNull ? [`${term.sql} IS NULL`] : []
     if (values.length > 0) {
       refuseJson(term)
-      const { dialect, bind } = this.#statement
-      const bindUntyped = (value: unknown) => this.#statement.bindUntyped(value, term.sql)
+      const { dialect, bind } = this.statement
+      const bindUntyped = (value: unknown) => this.statement.bindUntyped(value, term.sql)
       tests.push(
         term.type
           ? dialect.inList(term.type, term.sql, values, bind, this.#negations > 0)
@@ -141,43 +154,21 @@ export class ConditionCompiler {
     return tests.length > 1 ? `(${tests.join(' OR ')})` : (tests[0] ?? NEVER)
   }
 
-  #keyIn(key: Key, values: readonly unknown[], sqlOf: SqlOf = this.#sources.own): string {
-    return keyIn(this.#statement, key, values, sqlOf, this.#negations > 0)
+  #select({ shape, slot }: { shape: QueryShape; slot: Slot }): SelectCompiler {
+    const query: QueryData = { shape, values: this.#list(slot) }
+    this.statement.hasSubquery = true
+    return new SelectCompiler(this.statement, query, this.sources)
   }
 
-  #has(relation: RelationSchema, test: Test | undefined): string {
-    return `EXISTS (SELECT 1 ${this.related(relation, test).body})`
-  }
-
-  /** The FROM and WHERE of a subquery of the rows that are related to this query's row. */
-  related(relation: RelationSchema, test: Test | undefined): { body: string; sources: Sources } {
-    const { pivot, ownerKey, targetKey } = relation
-    const { dialect } = this.#statement
-    this.#statement.hasSubquery = true
-    const sources = this.#sources.nested(relation.target)
-    const inner = new ConditionCompiler(this.#statement, sources, this.#values)
-    const joinable = (sqlOf: SqlOf): SqlOf => {
-      return (column) => dialect.joinable(column, sqlOf(column))
-    }
-    const from = sources.tables + sources.joinPivot(relation)
-    const searched = joinable(pivot ? sources.ofPivot : sources.own)
-    const tests = [
-      keysEqual(pivot?.ownerKey ?? targetKey, searched, ownerKey, joinable(this.#sources.own)),
-      ...inner.fences(sources.main),
-    ]
-    if (test) tests.push(inner.test(test))
-    return { body: `FROM ${from} WHERE ${tests.join(' AND ')}`, sources }
-  }
-
-  #ownedBy({ pivot, targetKey }: RelationSchema, keys: readonly unknown[]): string {
-    if (!pivot) return this.#keyIn(targetKey, keys)
-    const sources = this.#sources
-    const owned = this.#keyIn(pivot.ownerKey, keys, sources.ofPivot)
-    if (sources.pivot) return owned
-    const targets = targetKey.map(sources.own).join(', ')
-    const linked = pivot.targetKey.map(sources.ofPivot).join(', ')
-    const subquery = `SELECT ${linked} FROM ${sources.pivotTable(pivot)} WHERE ${owned}`
-    return `${targetKey.length > 1 ? `(${targets})` : targets} IN (${subquery})`
+  #subquery(test: Extract<Test, { kind: 'subquery' }>): string {
+    const left = this.#termOf(test.subject)
+    refuseJson(left)
+    const select = this.#select(test)
+    const isList = test.operator === 'in'
+    const [own, other] = this.#sides(left, isList ? '=' : test.operator, select.term)
+    return isList
+      ? `${own} IN (${select.list(other)})`
+      : `${own} ${test.operator} (${select.value(other)})`
   }
 }
 

@@ -4,9 +4,9 @@ import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { ColumnSchema, ColumnType } from '../../schema/column.js'
 import { hiddenNamesOf } from '../../schema/declarations.js'
 import { isStar, parseRaw, parseSelection, readSelection, shown } from '../grammar.js'
-import type { Expression, Keep, QueryShape, RawSql } from '../query-data.js'
+import type { Expression, Keep, QueryShape, RawSql, RelatedAggregate } from '../query-data.js'
 import type { Sources } from './sources.js'
-import { fieldTerm, type SqlTerm, termOf } from './terms.js'
+import { aggregateTerm, fieldTerm, type SqlTerm, termOf } from './terms.js'
 
 /** A selected value whose name is known before the query runs. */
 export interface Cell {
@@ -18,12 +18,12 @@ export interface Cell {
   isHidden?: boolean
 }
 
-/** What a SELECT gives: the cells, and after them whatever the raw SQL adds. */
+/** What a SELECT gives: the cells, and after them whatever raw SQL and subqueries add. */
 export interface Selection {
   cells: readonly Cell[]
   /** The SQL of the cells. */
   sql: string
-  raws: readonly RawSql[]
+  raws: readonly (RawSql | (RelatedAggregate & Pick<SqlTerm, 'decode'>))[]
   /** The hidden columns, in lower case, of the tables whose star is left to the database. */
   hiddenNames: ReadonlySet<string>
   /** Whether it is just the model's columns, in order. */
@@ -40,9 +40,10 @@ const wholeRows = new WeakMap<object, Partial<Record<Dialect['name'], Selection>
 export function selectionOf(
   dialect: Dialect,
   sources: Sources,
-  { selection, alias, schema }: QueryShape,
+  { selection, schema }: QueryShape,
 ): Selection {
-  if (selection || alias) return resolve(dialect, sources, selection ?? EVERYTHING)
+  if (selection || sources.main.alias !== schema.table)
+    return resolve(dialect, sources, selection ?? EVERYTHING)
   let cached = wholeRows.get(schema.columns)
   if (!cached) wholeRows.set(schema.columns, (cached = {}))
   return (cached[dialect.name] ??= resolve(dialect, sources, EVERYTHING))
@@ -75,7 +76,9 @@ export function decoderAt(
   name: string,
 ): SqlTerm['decode'] {
   if (index < cells.length) return cells[index].term.decode
-  const result = raws.find(({ result }) => result?.name === name)?.result
+  const item = raws.find((one) => (one.kind === 'raw' ? one.result?.name : one.name) === name)
+  if (item?.kind === 'related') return item.decode
+  const result = item?.result
   const decode = result && dialect.decoder(result)
   // An expression is true if it is any number but zero.
   if (result?.type === 'bool')
@@ -105,12 +108,18 @@ export function sharedName(name: string): QueryUsageError {
 function resolve(
   dialect: Dialect,
   sources: Sources,
-  items: readonly (Expression | RawSql)[],
+  items: NonNullable<QueryShape['selection']>,
 ): Selection {
   const named = new Map<string, Cell>()
-  const raws: RawSql[] = []
+  const raws: Selection['raws'][number][] = []
   const hiddenNames = new Set<string>()
   for (const item of items) {
+    if (item.kind === 'related') {
+      if (raws.some((other) => other.kind === 'related' && other.name === item.name))
+        throw sharedName(item.name)
+      raws.push({ ...item, decode: relatedDecoder(dialect, item) })
+      continue
+    }
     const found = item.kind === 'raw' ? item : cellsOf(dialect, sources, item)
     if (!Array.isArray(found)) {
       if (item.kind !== 'raw')
@@ -140,6 +149,12 @@ function resolve(
       cells.length === columns.length &&
       cells.every((cell, i) => cell.column === columns[i]),
   }
+}
+
+function relatedDecoder(dialect: Dialect, { relation, name, of }: RelatedAggregate) {
+  if (!of) return dialect.decoder({ name, type: 'bool' })
+  const column = of.name === '*' ? undefined : relation.target.column(of.name)
+  return aggregateTerm(dialect, of, { sql: of.name, column }).decode
 }
 
 function cellsOf(dialect: Dialect, sources: Sources, item: Expression): Cell[] | RawSql {

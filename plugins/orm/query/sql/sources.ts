@@ -2,12 +2,11 @@ import { suggest } from '../../../../kernel/index.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { ColumnSchema } from '../../schema/column.js'
-import type { ModelSchema } from '../../schema/model-schema.js'
+import { rowHidersOf } from '../../schema/declarations.js'
+import { type ModelSchema, schemaOf } from '../../schema/model-schema.js'
 import type { Pivot, RelationSchema } from '../../schema/relation.js'
-import type { Expression } from '../query-data.js'
+import { type Expression, type QueryShape, USUAL, type Visibility } from '../query-data.js'
 import { type SqlOf, keysEqual, tableAs } from './keys.js'
-
-const PIVOT = 'myelin_pivot'
 
 /** A table of a query. */
 export interface Source {
@@ -17,6 +16,7 @@ export interface Source {
   alias: string
   table: string
   schema?: ModelSchema
+  visibility: Visibility
   /** Whether a left join may fill it with NULLs. */
   optional?: boolean
   /**
@@ -33,15 +33,23 @@ export interface Field {
   column?: ColumnSchema
 }
 
-/** The model of a table, among those that relations and inheritance lead to from `start`. */
+/**
+ * The model of a table, among those that relations and inheritance lead to from `start`, or else
+ * one that hides some of its rows.
+ */
 export function schemaOfTable(start: ModelSchema, table: string): ModelSchema | undefined {
   const reached = new Set([start])
   for (const schema of reached) {
     if (schema.table === table && !schema.sharesTable) return schema
-    for (const { target } of schema.relations.values()) reached.add(target)
+    for (const relation of schema.relations.values()) {
+      for (const { target } of relation.branches ?? [relation]) reached.add(target)
+      if (relation.pivot?.schema) reached.add(relation.pivot.schema)
+    }
     for (const relative of [...schema.lineage, ...schema.subtypes]) reached.add(relative)
   }
-  return undefined
+  return rowHidersOf(table)
+    .map(schemaOf)
+    .find((one) => !one.sharesTable && one.database === start.database)
 }
 
 /** The tables that one SELECT reads. It turns names into quoted SQL. */
@@ -52,24 +60,40 @@ export class Sources {
   pivot: Source | undefined
   /** The SQL of a column of the model. */
   readonly own: SqlOf = (column) => this.sqlOf(column)
-  readonly ofPivot: SqlOf = ({ name }) => this.qualified(PIVOT, name)
+  readonly ofPivot: SqlOf = ({ name }) => this.qualified(this.#pivotAlias, name)
+  readonly depth: number
+  #pivotJoin = ''
   readonly #dialect: Dialect
   readonly #all: Source[]
   readonly #outer?: Sources
 
-  constructor(dialect: Dialect, schema: ModelSchema, name = schema.table, outer?: Sources) {
-    this.schema = schema
+  private constructor(dialect: Dialect, main: Source, outer?: Sources) {
+    this.schema = main.schema!
+    this.main = main
+    this.depth = (outer?.depth ?? 0) + 1
     this.#dialect = dialect
     this.#outer = outer
-    const taken = outer && schema.lineage.some(({ table }) => outer.#uses(table))
-    const alias = taken ? `myelin_${outer.#depth}` : name
-    this.main = { name, alias, table: schema.table, schema, whole: true }
-    this.#all = [this.main]
+    this.#all = [main]
+  }
+
+  /** The sources of a statement. */
+  static of(dialect: Dialect, { schema, alias, visibility }: QueryShape): Sources {
+    const { table } = schema
+    const name = alias ?? table
+    return new Sources(dialect, { name, alias: name, table, schema, visibility, whole: true })
   }
 
   /** The sources of a subquery, which can also name these. */
-  nested(schema: ModelSchema): Sources {
-    return new Sources(this.#dialect, schema, schema.table, this)
+  nested(schema: ModelSchema, visibility = USUAL, name = schema.table): Sources {
+    const isTaken = this.#uses(name) || schema.lineage.some(({ table }) => this.#uses(table))
+    const alias = isTaken ? `myelin_${this.depth}` : name
+    const main = { name, alias, table: schema.table, schema, visibility, whole: true }
+    return new Sources(this.#dialect, main, this)
+  }
+
+  /** The same tables as the model of one of them sees them: its own names come first. */
+  around(source: Source): Sources {
+    return new Sources(this.#dialect, { ...source, name: source.table, whole: true }, this)
   }
 
   add(source: Source): void {
@@ -81,7 +105,7 @@ export class Sources {
     this.#all.push(source)
   }
 
-  /** The model's table, joined with its parents'. */
+  /** The model's table, joined with its parents' and the pivot. */
   get tables(): string {
     const { schema, main } = this
     let sql = this.table(schema.table, main.alias)
@@ -89,19 +113,21 @@ export class Sources {
       const on = keysEqual(key, this.own, schema.parts.at(-1)!.key, this.own)
       sql += ` INNER JOIN ${this.table(table, this.#aliasOf(main, table))} ON ${on}`
     }
-    return sql
+    return sql + this.#pivotJoin
   }
 
   /** Joins the pivot table of a relation, if it has one, to the table of its target. */
-  joinPivot({ pivot, targetKey }: RelationSchema): string {
-    if (!pivot) return ''
-    this.pivot = { name: 'pivot', alias: PIVOT, table: pivot.table, schema: pivot.schema }
+  joinPivot({ pivot, targetKey }: RelationSchema): void {
+    if (!pivot || this.pivot) return
+    const { table, schema } = pivot
+    const visibility = { ...USUAL, lifted: this.main.visibility.lifted }
+    this.pivot = { name: 'pivot', alias: this.#pivotAlias, table, schema, visibility }
     const on = keysEqual(pivot.targetKey, this.ofPivot, targetKey, this.own)
-    return ` INNER JOIN ${this.pivotTable(pivot)} ON ${on}`
+    this.#pivotJoin = ` INNER JOIN ${this.pivotTable(pivot)} ON ${on}`
   }
 
   pivotTable({ table }: Pivot): string {
-    return this.table(table, PIVOT)
+    return this.table(table, this.#pivotAlias)
   }
 
   get ownAliases(): string[] {
@@ -142,8 +168,8 @@ export class Sources {
     }
   }
 
-  get #depth(): number {
-    return this.#outer ? this.#outer.#depth + 1 : 1
+  get #pivotAlias(): string {
+    return this.depth === 1 ? 'myelin_pivot' : `myelin_pivot_${this.depth}`
   }
 
   #uses(alias: string): boolean {
@@ -158,6 +184,7 @@ export class Sources {
       // A table in a schema goes by its own name too.
       this.#all.find((source) => source.name.endsWith(`.${name}`))
     if (found) return found
+    if (this.pivot?.schema && (name === 'pivot' || name === this.pivot.table)) return this.pivot
     if (this.schema.parts.slice(0, -1).some(({ table }) => table === name)) return this.main
     return this.#outer && this.#outer.#find(name)
   }

@@ -15,12 +15,14 @@ export function eagerLoad(
 ): Promise<void> {
   const root: Tree = new Map()
   for (const { path, constrain } of loads) {
-    let node = { constraints: [] as Constraint[], below: root }
-    for (const relation of resolvePath(schema, path)) {
-      if (!node.below.has(relation)) node.below.set(relation, { constraints: [], below: new Map() })
-      node = node.below.get(relation)!
+    for (const steps of resolvePath(schema, path)) {
+      let node = { constraints: [] as Constraint[], below: root }
+      for (const step of steps) {
+        if (!node.below.has(step)) node.below.set(step, { constraints: [], below: new Map() })
+        node = node.below.get(step)!
+      }
+      if (constrain) node.constraints.push(constrain as Constraint)
     }
-    if (constrain) node.constraints.push(constrain as Constraint)
   }
   return loadTree(models, root)
 }

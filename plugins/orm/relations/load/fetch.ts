@@ -10,6 +10,7 @@ import { distinctValues, runsOf } from '../../schema/key.js'
 import { type RelationSchema, isCollection, searchedKey } from '../../schema/relation.js'
 import { ownerKeyOf } from '../keys.js'
 import { loadedValue, setLoaded } from '../loaded.js'
+import { appliesTo } from '../morph.js'
 
 export type Constraint = (query: Query<AnyModel>) => unknown
 
@@ -18,7 +19,7 @@ export type Constraint = (query: Query<AnyModel>) => unknown
  * because a model may have been given a value meanwhile.
  */
 export async function fetchRelation(
-  models: readonly AnyModel[],
+  given: readonly AnyModel[],
   relation: RelationSchema,
   wanted: (model: AnyModel) => boolean,
   constraints: readonly Constraint[] = [],
@@ -28,6 +29,7 @@ export async function fetchRelation(
     const problem = `cannot be loaded, as all requests share an enum's cases. Call relation('${relation.name}').get()`
     throw new RelationError('E_RELATION_USAGE', relation, problem)
   }
+  const models = relation.morph ? given.filter((model) => appliesTo(model, relation)) : given
   const keys = models.map((model) => ownerKeyOf(model, relation))
   if (kind === 'belongsTo' && target.cases && constraints.length === 0) {
     for (const [index, model] of models.entries()) {

@@ -2,7 +2,7 @@ import { databaseFor } from '../../connection/binding.js'
 import type { AnyModel } from '../../model/model-types.js'
 import { isStored, schemaOfModel, siblingsOf } from '../../model/instance/state.js'
 import { type RelationSchema, resolvePath } from '../../schema/relation.js'
-import { fetchRelation } from './fetch.js'
+import { type Constraint, fetchRelation } from './fetch.js'
 import { isChanged, loadedValue, reachedBy, unload } from '../loaded.js'
 
 /**
@@ -13,7 +13,24 @@ const runs = new WeakMap<object, Map<string, Promise<void>>>()
 /** Loads what is missing along each path, for the model and for all others of its result. */
 export async function lazyLoad(model: AnyModel, paths: readonly string[]): Promise<void> {
   const schema = schemaOfModel(model)
-  for (const steps of paths.map((path) => resolvePath(schema, path))) await loadShared(model, steps)
+  for (const steps of paths.flatMap((path) => resolvePath(schema, path)))
+    await loadShared(model, steps)
+}
+
+/** Loads the last relation of a path afresh, narrowed, for this model alone. */
+export async function loadNarrowed(
+  model: AnyModel,
+  path: string,
+  constrain: Constraint,
+): Promise<void> {
+  for (const steps of resolvePath(schemaOfModel(model), path)) {
+    const above = steps.slice(0, -1)
+    if (above.length > 0) await loadShared(model, above)
+    const relation = steps[above.length]
+    const owners = above.reduce(reachedBy, [model]).filter((owner) => canHaveRows(owner, relation))
+    await fetchRelation(owners, relation, (owner) => !isChanged(owner, relation), [constrain])
+    forgetOnRollback(owners, relation)
+  }
 }
 
 async function loadShared(model: AnyModel, steps: RelationSchema[]): Promise<void> {
@@ -26,7 +43,7 @@ async function loadShared(model: AnyModel, steps: RelationSchema[]): Promise<voi
   const id = [
     databaseFor(steps.at(-1)!.target).inTransaction(),
     steps[0].owner.table,
-    ...steps.map(({ name }) => name),
+    ...steps.map(({ name, morph }) => name + (morph?.value ?? '')),
   ].join('.')
 
   const earlier = byPath.get(id)
@@ -59,14 +76,18 @@ async function loadMissing(
   )
   const owners = above
     .reduce(reachedBy, roots)
-    .filter(
-      (owner) =>
-        isMissing(owner) &&
-        (relation.kind === 'belongsTo' || isStored(owner) || relation.owner.cases),
-    )
+    .filter((owner) => isMissing(owner) && canHaveRows(owner, relation))
   if (owners.length === 0) return
 
   await fetchRelation(owners, relation, isMissing)
+  forgetOnRollback(owners, relation)
+}
+
+function canHaveRows(owner: AnyModel, relation: RelationSchema): boolean {
+  return relation.kind === 'belongsTo' || isStored(owner) || relation.owner.cases !== undefined
+}
+
+function forgetOnRollback(owners: AnyModel[], relation: RelationSchema): void {
   databaseFor(relation.target).undoOnRollback(() => {
     for (const owner of owners) if (!isChanged(owner, relation)) unload(owner, relation)
   })

@@ -2,8 +2,8 @@ import { type Identity, identityIn } from '../../catalog/keys.js'
 import { databaseFor } from '../../connection/binding.js'
 import { schemaOfModel, storedKey } from '../../model/instance/state.js'
 import type { AnyModel } from '../../model/model-types.js'
-import { type QueryData, byKey } from '../../query/query-data.js'
-import { deleteRows, updateRows } from '../../query/run/write.js'
+import { type QueryData, byKey, unscoped } from '../../query/query-data.js'
+import { removeRows, updateRows } from '../../query/run/write.js'
 import { type Key, emptiable, hasSameColumns, runsOf } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 
@@ -66,7 +66,7 @@ export async function emptyKey(rows: readonly QueryData[], key: Key): Promise<vo
 }
 
 async function deleteBatch({ rows }: Batch): Promise<void> {
-  for (const query of rows) await deleteRows(query)
+  for (const query of rows) await removeRows(query)
 }
 
 /**
@@ -107,7 +107,7 @@ function batchesOf(models: AnyModel[]): Batch[] {
     return {
       schema,
       models: group,
-      rows: runsOf(key, keys).map((some) => byKey(schema, key, some)),
+      rows: runsOf(key, keys).map((some) => unscoped(byKey(schema, key, some))),
     }
   })
 }
@@ -118,14 +118,16 @@ function referencesAmong(batches: Batch[]): Reference[] {
       (batch) => batch.schema.lineage.includes(schema) || schema.lineage.includes(batch.schema),
     )
   const relations = new Set(batches.flatMap(({ schema }) => [...schema.relations.values()]))
-  return [...relations].flatMap(({ kind, pivot, owner, ownerKey, target, targetKey }) => {
-    if (pivot) return []
-    const [child, key, parent, referenced] =
-      kind === 'belongsTo'
-        ? [owner, ownerKey, target, targetKey]
-        : [target, targetKey, owner, ownerKey]
-    return holding(child).flatMap((from) =>
-      holding(parent).map((to) => ({ from, key, to, referenced })),
-    )
-  })
+  return [...relations].flatMap(
+    ({ kind, pivot, morph, branches, owner, ownerKey, target, targetKey }) => {
+      if (pivot || morph || branches) return []
+      const [child, key, parent, referenced] =
+        kind === 'belongsTo'
+          ? [owner, ownerKey, target, targetKey]
+          : [target, targetKey, owner, ownerKey]
+      return holding(child).flatMap((from) =>
+        holding(parent).map((to) => ({ from, key, to, referenced })),
+      )
+    },
+  )
 }

@@ -5,14 +5,16 @@ import { fillModel } from '../../model/instance/fill.js'
 import { keyOf } from '../../model/instance/values.js'
 import type { AnyModel } from '../../model/model-types.js'
 import { type Query, queryWith } from '../../model/query/query.js'
-import { createModels } from '../../model/write/save.js'
-import { byKey, narrowed } from '../../query/query-data.js'
+import { createModels, saveModel } from '../../model/write/save.js'
+import { among, byKey, unscoped } from '../../query/query-data.js'
 import { keyReader, readableList, run } from '../../query/run/statements.js'
+import { removeRows } from '../../query/run/write.js'
 import { keyIn } from '../../query/sql/keys.js'
 import { type Key, partAt } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import type { Pivot, RelationSchema } from '../../schema/relation.js'
 import { setKey } from '../keys.js'
+import { setType } from '../morph.js'
 
 /**
  * The rows of a pivot table. Each list of keys is short enough for one statement. Where `targets` is
@@ -22,13 +24,17 @@ export interface Links {
   /** The keys of the rows that are linked. */
   find(owner: unknown, targets?: readonly unknown[]): Promise<unknown[]>
   remove(owners: readonly unknown[], targets?: readonly unknown[]): Promise<unknown>
+  /** Like `remove`, for owners whose own rows are about to go. It spares no hidden link. */
+  purge(owners: readonly unknown[]): Promise<unknown>
   add(owner: unknown, targets: readonly unknown[], values?: object): Promise<void>
   change(owner: unknown, targets: readonly unknown[], values: object): Promise<void>
 }
 
 export function linksOf(relation: RelationSchema): Links {
   const pivot = relation.pivot!
-  return pivot.schema ? new ModelLinks(pivot, pivot.schema) : new BareLinks(relation, pivot)
+  return pivot.schema
+    ? new ModelLinks(relation, pivot, pivot.schema)
+    : new BareLinks(relation, pivot)
 }
 
 const ROWS_PER_INSERT = 5000
@@ -54,6 +60,10 @@ class BareLinks implements Links {
       this.#db,
       (bind, dialect) => `DELETE FROM ${this.#rows(owners, targets, dialect, bind)}`,
     )
+  }
+
+  purge(owners: readonly unknown[]): Promise<unknown> {
+    return this.remove(owners)
   }
 
   async add(owner: unknown, targets: readonly unknown[], values?: object): Promise<void> {
@@ -108,6 +118,7 @@ class BareLinks implements Links {
 /** A table with a model, whose defaults, timestamps and scopes apply. */
 class ModelLinks implements Links {
   constructor(
+    private readonly relation: RelationSchema,
     private readonly pivot: Pivot,
     private readonly schema: ModelSchema,
   ) {}
@@ -121,35 +132,35 @@ class ModelLinks implements Links {
     return this.#rows(owners, targets).delete()
   }
 
+  purge(owners: readonly unknown[]): Promise<unknown> {
+    return removeRows(unscoped(this.#rows(owners).data))
+  }
+
   add(owner: unknown, targets: readonly unknown[], values = {}): Promise<void> {
-    const links = targets.map((target) => {
-      const link = new (this.schema.type as new () => AnyModel)()
-      fillModel(link, values)
-      setKey(link, this.pivot.targetKey, target)
-      setKey(link, this.pivot.ownerKey, owner)
-      return link
-    })
+    const Link = this.schema.type as new () => AnyModel
+    const links = targets.map((target) => this.#filled(new Link(), values, owner, target))
     return createModels(this.schema, links)
   }
 
   async change(owner: unknown, targets: readonly unknown[], values: object): Promise<void> {
-    for (const link of await this.#rows([owner], targets).get()) {
-      const [ownerValue, target] = [this.pivot.ownerKey, this.pivot.targetKey].map((key) =>
-        keyOf(link, key),
-      )
-      fillModel(link, values)
-      setKey(link, this.pivot.targetKey, target)
-      setKey(link, this.pivot.ownerKey, ownerValue)
-      await link.save()
-    }
+    const { ownerKey, targetKey } = this.pivot
+    for (const link of await this.#rows([owner], targets).get())
+      await saveModel(this.#filled(link, values, keyOf(link, ownerKey), keyOf(link, targetKey)))
+  }
+
+  /** The values may come from a request, so they cannot change what is linked. */
+  #filled(link: AnyModel, values: object, owner: unknown, target: unknown): AnyModel {
+    fillModel(link, values)
+    setKey(link, this.pivot.targetKey, target)
+    setKey(link, this.pivot.ownerKey, owner)
+    setType(link, this.relation)
+    return link
   }
 
   #rows(owners: readonly unknown[], targets?: readonly unknown[]): Query {
-    const { ownerKey, targetKey } = this.pivot
-    const owned = byKey(this.schema, ownerKey, owners)
-    if (!targets) return queryWith(owned)
-    return queryWith(
-      narrowed(owned, (keep) => ({ kind: 'keys', key: targetKey, slot: keep(targets) })),
-    )
+    const { morph } = this.relation
+    let rows = byKey(this.schema, this.pivot.ownerKey, owners)
+    if (morph) rows = among(rows, [morph.column], [morph.value])
+    return queryWith(targets ? among(rows, this.pivot.targetKey, targets) : rows)
   }
 }

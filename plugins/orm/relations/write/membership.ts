@@ -7,9 +7,9 @@ import { queryWith } from '../../model/query/query.js'
 import { byKey } from '../../query/query-data.js'
 import { keyText, runsOf } from '../../schema/key.js'
 import type { RelationSchema } from '../../schema/relation.js'
-import { checkTarget, checkedKey, referenceTo } from '../keys.js'
+import { checkTarget, checkedKey, linkIdentity, referenceTo } from '../keys.js'
 import { loadedValue, noteOf, refill, setLoaded } from '../loaded.js'
-import { link, linkIdentity, relink, unlink } from './pivot.js'
+import { link, relink, unlink } from './pivot.js'
 
 /** Keys of related rows, by their text. */
 type Keys = Map<string, unknown>
@@ -40,6 +40,7 @@ export class Membership {
   }
 
   async detach(items: readonly unknown[] | 'all'): Promise<void> {
+    if (items === 'all' && this.#relation.target.hidesRows) return this.sync([])
     const keys = items === 'all' ? undefined : this.#keysOf(items)
     await this.#db.transaction(async () => {
       await unlink(this.#relation, [this.#ownerKey], keys && [...keys.values()])

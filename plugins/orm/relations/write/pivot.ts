@@ -1,10 +1,9 @@
-import { identityIn } from '../../catalog/keys.js'
-import { databaseFor } from '../../connection/binding.js'
 import { runsOf } from '../../schema/key.js'
 import type { RelationSchema } from '../../schema/relation.js'
-import { checkedKey } from '../keys.js'
+import { linkIdentity } from '../keys.js'
 import { linksOf } from './links.js'
 import { lockRows } from './lock.js'
+import { assertVisible, visibleAmong } from './visible.js'
 
 /**
  * Adds the links that are missing, and gives `values` to those and the ones that exist. It needs a
@@ -48,7 +47,8 @@ export async function relink(
   // Two at once would otherwise each miss the other's new links, and leave both sets.
   await lockOwner(relation, owner)
   const found = await differences(relation, targets, await linksOf(relation).find(owner))
-  await unlink(relation, [owner], found.surplus)
+  // A link to a hidden row is none of the caller's, and is there again when the row is restored.
+  await unlink(relation, [owner], await visibleAmong(relation, found.surplus))
   await store(relation, owner, found, values)
 }
 
@@ -63,6 +63,7 @@ async function store(
   values: object | undefined,
 ): Promise<void> {
   const links = linksOf(relation)
+  await assertVisible(relation, values ? [...missing, ...kept] : missing)
   for (const some of values ? runsOf(relation.targetKey, kept) : [])
     await links.change(owner, some, values!)
   if (missing.length > 0) await links.add(owner, missing, values)
@@ -87,17 +88,4 @@ async function differences(relation: RelationSchema, wanted: readonly unknown[],
     surplus: among(linkedById, wantedById, false),
     kept: among(linkedById, wantedById, true),
   }
-}
-
-/** Like `identityIn`, for keys of related rows that may come from outside, such as "07" for 7. */
-export async function linkIdentity(
-  relation: RelationSchema,
-  key: RelationSchema['targetKey'],
-  valuesOf: () => unknown[],
-): Promise<(value: unknown) => string> {
-  const checked = (value: unknown) => checkedKey(relation, value)
-  const identity = await identityIn(databaseFor(relation.target), key, () =>
-    valuesOf().map(checked),
-  )
-  return (value) => identity(checked(value))
 }

@@ -3,6 +3,7 @@ import { schemaOfModel } from '../../model/instance/state.js'
 import type { RelationSchema } from '../../schema/relation.js'
 import { referenceTo, setKey } from '../keys.js'
 import { isChanged, loadedValue, setLoaded } from '../loaded.js'
+import { branchOf } from '../morph.js'
 import { Membership } from './membership.js'
 
 /** Whether `saveLinks` has anything to write. */
@@ -12,7 +13,8 @@ export function hasChangedLinks(model: AnyModel): boolean {
 
 /** Takes the keys of parents that had none yet when they were assigned. */
 export function takeParentKeys(model: AnyModel): void {
-  for (const relation of changed(model, 'belongsTo')) {
+  const branches = changed(model, 'morphTo').map((relation) => branchOf(model, relation))
+  for (const relation of [...changed(model, 'belongsTo'), ...branches]) {
     const parent = loadedValue(model, relation) as AnyModel
     const key = referenceTo(parent, relation.targetKey, relation)
     setKey(model, relation.ownerKey, key)

@@ -4,13 +4,17 @@ import { REPOSITORY } from '../../../support/process.js'
 import { project } from '../../../support/project.js'
 
 const MODELS = `
-import { Condition, Model, type Page, type Query, type Related } from ${JSON.stringify(join(REPOSITORY, 'plugins/orm/index.js'))}
+import { Condition, Model, type Page, type Query, type QueryFilter, type Related } from ${JSON.stringify(join(REPOSITORY, 'plugins/orm/index.js'))}
 class User extends Model { declare username: string; declare posts: Post[]; declare manager: Related<User> | null }
 class Post extends Model {
   declare title: string; declare viewCount: number; declare price: string; declare publishedAt: Date | null
   declare author: Related<User>
 }
+class Link extends Model { declare position: number }
+class Clip extends Model { declare title: string; declare author: Related<User> }
+class Note extends Model { declare subject: Related<Post | Clip>; declare posts: (Post & { pivot?: Link })[] }
 declare const user: User
+declare const note: Note
 `
 
 const RIGHT = [
@@ -34,9 +38,29 @@ const RIGHT = [
   `const popular = (query: Query<Post>) => query.where('viewCount', '>', 9); popular(user.relation('posts'))`,
   `class A extends Post { async run() { return (await this.fill({ title: 'x' }).update({ viewCount: 1 })).title } }`,
   `class B extends User { async run() { await this.load('posts.author'); return this.relation('posts').sum('viewCount') } }`,
+  `const counted = await User.withCount('posts').withSum('posts', 'price').withExists('posts as isAuthor', (q) => q.where('title', 'x')).orderBy('postsCount').firstOrFail()`,
+  `const totals: [number, string, boolean, string] = [counted.postsCount, counted.postsSumPrice, counted.isAuthor, counted.username]`,
+  `popular(Post.withCount('author')); popular(Post.select('*').selectRaw('1 as one')); popular(Post.select('title as heading'))`,
+  `popular(Post.query().selectRaw('1 as one')); const aliased: Query<Post> = Post.query().addSelect('COUNT(*) as n')`,
+  `const one: number | null = (await Post.query().selectRaw('1 as one', [], 'int').selectRaw('2 as two').limit(1).firstOrFail()).one`,
+  `void (await Post.select('*').selectRaw('1 as one').firstOrFail()).title.trim()`,
+  `Post.whereIn('id', User.select('id')).where('viewCount', '>', Post.select('AVG(viewCount)')).whereExists(User.query())`,
+  `const titled = (q: QueryFilter<Post>) => q.whereNotNull('title'); Post.scoped(popular, titled).withDeleted(); User.whereHas('posts', (q) => q.scoped(titled))`,
+  `await user.load('posts', (q) => q.orderBy('viewCount')); await user.load('posts', popular); await user.delete({ force: true })`,
+  `Note.with('subject.author').whereHas('subject', (q) => q.where('title', 'x')); await note.relation('posts').attach(posts, { position: 1 })`,
 ]
 
 const WRONG = [
+  `void (await Post.query().selectRaw('1 as one').firstOrFail()).title`,
+  `void (await Post.query().selectRaw('1 as one').selectRaw('2 as two').where('id', 1).get())[0].title`,
+  `User.withCount('psots')`,
+  `User.withSum('posts', 'prize')`,
+  `User.withExists('posts', (q) => q.where('username', 'x'))`,
+  `void (await User.withCount('posts as n').firstOrFail()).postsCount`,
+  `User.scoped(popular)`,
+  `user.load('posts', (q) => q.where('username', 'x'))`,
+  `note.relation('posts').attach(1, { postion: 1 })`,
+  `Note.with('subject.autor')`,
   `Post.where('titel', 'x')`,
   `Post.where('title', undefined)`,
   `Post.where('id', { gt: 0 })`,
