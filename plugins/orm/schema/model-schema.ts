@@ -96,7 +96,7 @@ export class ModelSchema {
     // A query of the parent would show what only the sub-type hides.
     if (parent && (table.softDelete || scopes.size > 0))
       throw this.#fault(
-        `is a sub-type. Put softDelete and default scopes on ${this.lineage[0].name}.`,
+        `is a sub-type. Put softDelete and default scopes on ${parent.lineage[0].name}.`,
       )
     this.table = table.name
     this.options = table
