@@ -4,6 +4,7 @@ import type { Page } from './read/page.js'
 import type {
   Aliases,
   Direction,
+  ColumnOperand,
   Operand,
   OwnColumn,
   QueryColumn,
@@ -43,7 +44,7 @@ export class Queryable extends Stateful {
   static whereIn<M extends AnyModel>(
     this: ModelClass<M>,
     column: Subject<M>,
-    values: List | Subquery,
+    values: List<M> | Subquery,
   ): Query<M> {
     return queryOf(this).whereIn(column, values)
   }
@@ -51,7 +52,7 @@ export class Queryable extends Stateful {
   static whereNotIn<M extends AnyModel>(
     this: ModelClass<M>,
     column: Subject<M>,
-    values: List | Subquery,
+    values: List<M> | Subquery,
   ): Query<M> {
     return queryOf(this).whereNotIn(column, values)
   }
@@ -67,7 +68,7 @@ export class Queryable extends Stateful {
   static whereBetween<M extends AnyModel>(
     this: ModelClass<M>,
     column: QueryColumn<M>,
-    bounds: readonly [Operand, Operand],
+    bounds: readonly [ColumnOperand<M>, ColumnOperand<M>],
   ): Query<M> {
     return queryOf(this).whereBetween(column, bounds)
   }

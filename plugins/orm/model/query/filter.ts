@@ -27,7 +27,7 @@ import {
 } from './predicates.js'
 import { QueryBase } from './query-base.js'
 import { existsTest } from './subqueries.js'
-import type { Operand, Operator, QueryColumn } from './query-types.js'
+import type { ColumnOperand, Operand, Operator, QueryColumn } from './query-types.js'
 
 /** The model at the end of a path of relations. */
 export type ModelAt<M, Path> = Path extends `${infer Head}.${infer Rest}`
@@ -38,7 +38,8 @@ export type ModelAt<M, Path> = Path extends `${infer Head}.${infer Rest}`
 
 export type Subject<M extends AnyModel> = QueryColumn<M> | (RelationName<M> & string)
 export type Group<M extends AnyModel> = (filter: Filter<M>) => unknown
-export type List = readonly (Operand | AnyModel)[] | ReadonlySet<Operand | AnyModel>
+export type List<M extends AnyModel> =
+  readonly (ColumnOperand<M> | AnyModel)[] | ReadonlySet<ColumnOperand<M> | AnyModel>
 
 /** A query of any model. */
 export interface Subquery {
@@ -48,11 +49,14 @@ export interface Subquery {
 export type WhereArguments<M extends AnyModel> =
   | [column: QueryColumn<M>, value: Subquery]
   | [column: QueryColumn<M>, operator: Operator, value: Subquery]
-  | [column: QueryColumn<M>, value: Operand]
-  | [column: QueryColumn<M>, operator: Operator, value: Operand]
+  | [column: QueryColumn<M>, value: ColumnOperand<M>]
+  | [column: QueryColumn<M>, operator: Operator, value: ColumnOperand<M>]
   | [relation: RelationName<M>, model: AnyModel | null]
   | [relation: RelationName<M>, operator: '=' | '!=' | '<>', model: AnyModel | null]
-  | [conditions: Condition<Subject<M>> | Group<M> | { [Name in Subject<M>]?: Operand | AnyModel }]
+  | [
+      conditions:
+        Condition<Subject<M>> | Group<M> | { [Name in Subject<M>]?: ColumnOperand<M> | AnyModel },
+    ]
 
 const GROUP = 'A group of conditions'
 
@@ -77,15 +81,15 @@ export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
   }
 
   /** An empty list matches no row. */
-  whereIn(column: Subject<M>, values: List | Subquery): this {
+  whereIn(column: Subject<M>, values: List<M> | Subquery): this {
     return this.#add(membership(column, values))
   }
 
-  orWhereIn(column: Subject<M>, values: List | Subquery): this {
+  orWhereIn(column: Subject<M>, values: List<M> | Subquery): this {
     return this.#add(membership(column, values), true)
   }
 
-  whereNotIn(column: Subject<M>, values: List | Subquery): this {
+  whereNotIn(column: Subject<M>, values: List<M> | Subquery): this {
     return this.#add(not(membership(column, values)))
   }
 
@@ -98,11 +102,17 @@ export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
   }
 
   /** Both bounds are included. */
-  whereBetween(column: QueryColumn<M>, bounds: readonly [Operand, Operand]): this {
+  whereBetween(
+    column: QueryColumn<M>,
+    bounds: readonly [ColumnOperand<M>, ColumnOperand<M>],
+  ): this {
     return this.#add(range(column, bounds))
   }
 
-  whereNotBetween(column: QueryColumn<M>, bounds: readonly [Operand, Operand]): this {
+  whereNotBetween(
+    column: QueryColumn<M>,
+    bounds: readonly [ColumnOperand<M>, ColumnOperand<M>],
+  ): this {
     return this.#add(not(range(column, bounds)))
   }
 

@@ -25,6 +25,9 @@ export type Operator =
   '=' | '!=' | '<>' | '<' | '<=' | '>' | '>=' | AnyCase<'like' | 'not like' | 'ilike' | 'not ilike'>
 export type Direction = AnyCase<'asc' | 'desc'>
 export type Operand = string | number | bigint | boolean | Date | null
+/** What a column of the model can be compared with: also bytes, an array, or a value of a cast. */
+export type ColumnOperand<M extends AnyModel> =
+  Operand | Uint8Array | Extract<M[ColumnName<M> & keyof M], object>
 type KeyPart = string | number | bigint | Uint8Array
 /** The value of a key. That of a key of several columns is a list. */
 export type KeyValue = KeyPart | readonly (KeyPart | boolean | Date)[]

@@ -13,11 +13,13 @@ class Post extends Model {
 class Link extends Model { declare position: number }
 class Clip extends Model { declare title: string; declare author: Related<User> }
 class Note extends Model { declare subject: Related<Post | Clip>; declare posts: (Post & { pivot?: Link })[] }
+class Site extends Model { declare target: URL | null; declare tags: string[]; declare digest: Buffer }
 declare const user: User
 declare const note: Note
 `
 
 const RIGHT = [
+  `Site.where('target', new URL('a:b')).where({ tags: ['a'] }).whereIn('digest', [new Uint8Array(1)])`,
   `const posts: Post[] = await Post.where('title', 'x').orWhere('view_count', '>', 1).with('author').limit(1).get()`,
   `Post.where('author', user).where({ title: 'x' }).where((q) => q.whereIn('id', [1]).orWhere('viewCount', 2))`,
   `Post.where((q) => q.whereNull('published_at')).with(['author', 'author.posts']).orderBy('published_at', 'DESC')`,
@@ -51,6 +53,8 @@ const RIGHT = [
 ]
 
 const WRONG = [
+  `Site.where('tags', [1])`,
+  `Post.where('title', new URL('a:b'))`,
   `void (await Post.query().selectRaw('1 as one').firstOrFail()).title`,
   `void (await Post.query().selectRaw('1 as one').selectRaw('2 as two').where('id', 1).get())[0].title`,
   `User.withCount('psots')`,
