@@ -32,7 +32,8 @@ export async function findDropped(
       suggest(name, await listTables(db)).trim() || 'Check its name.',
     )
   }
-  if (RECORDS.includes(listed)) throw refuse('it is the record of migrations', 'Leave it out.')
+  if (RECORDS.includes(listed.split('.').at(-1)!))
+    throw refuse('it is the record of migrations', 'Leave it out.')
   if (exclusions.hasTable(name) || exclusions.hasTable(listed))
     throw refuse('migrations.exclude names it', 'Take it out of there first.')
   const described = [...found.values()].map((each) => each.name)

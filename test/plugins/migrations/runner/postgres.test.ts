@@ -160,7 +160,9 @@ eachDatabase(
         { name: '1_a' },
       ])
       await migrator.rollback()
-      expect([await tablesIn(db), await tablesIn(context.db)]).toEqual([[], ['a']])
+      // Those of the other schema are listed with its name in front.
+      expect(await tablesIn(db)).toEqual(['public.a', 'public.myelin_migrations'])
+      expect(await tablesIn(context.db)).toEqual(['a', 'tenant.myelin_migrations'])
     })
   },
   { only: ['postgres'], models: false },
