@@ -2,11 +2,12 @@ import { existsSync } from 'node:fs'
 import { MyelinError, suggest } from '../../../kernel/index.js'
 import { type Command, type CommandContext, createFile } from '../../cli/index.js'
 import { Exclusions } from '../exclusions.js'
+import { DATABASE_OPTION, type DatabaseOption } from '../named-databases.js'
 import { type Pull, planPull } from '../pull/index.js'
 import { modelSource } from '../pull/write/model-source.js'
 import { reportOf } from '../pull/write/report.js'
 
-interface Options {
+interface Options extends DatabaseOption {
   exclude?: string[]
 }
 
@@ -18,19 +19,21 @@ export class DbPullCommand implements Command<Options> {
   readonly description = 'Write a model for each table and view that has none'
   readonly options = {
     '--exclude <patterns...>': 'leave out these tables, or columns as table.column; * is any text',
+    ...DATABASE_OPTION,
   }
 
-  async run({ app, options: { exclude = [] }, output }: CommandContext<Options>): Promise<void> {
+  async run({ app, options, output }: CommandContext<Options>): Promise<void> {
+    const { exclude = [], database } = options
     const folders = app.config.get<string[]>('database.model_paths', [])
     if (!folders.length) throw refusal('database.model_paths names no folder.')
     if (!existsSync(app.path('tsconfig.json')))
       throw refusal('decorators need TypeScript, and there is no tsconfig.json.')
 
-    const pull = await planPull(app, folders, exclude)
+    const pull = await planPull(app, { folders, exclude, database })
     for (const pattern of exclude) checkMatches(pattern, pull)
-    const files = pull.models.map((model) => [model.path, modelSource(model)])
+    const files = pull.models.map((model) => [model.path, modelSource(model, database)])
     for (const [path, text] of files) createFile(path, text)
-    for (const line of reportOf(pull, app.root)) output.line(line)
+    for (const line of reportOf(pull, app.root, database)) output.line(line)
   }
 }
 

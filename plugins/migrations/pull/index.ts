@@ -1,8 +1,9 @@
 import { resolve } from 'node:path'
 import type { Application } from '../../../kernel/index.js'
-import { Database, type ForeignKeyDefinition } from '../../orm/index.js'
+import type { ForeignKeyDefinition } from '../../orm/index.js'
 import { Exclusions } from '../exclusions.js'
 import { inspectTable } from '../inspect/index.js'
+import { chosenDatabase } from '../named-databases.js'
 import { Inflector } from './naming/words.js'
 import { type AdoptedTable, adopt } from './plan/adopted-table.js'
 import { type Plan, planModels } from './plan/plan-models.js'
@@ -16,16 +17,24 @@ export interface Pull extends Plan {
   impossible: { table: string; reason: string }[]
 }
 
+interface PullOptions {
+  /** Those of the application's models. The new ones go into the first. */
+  folders: string[]
+  /** Patterns, beside those of `migrations.exclude`. */
+  exclude: string[]
+  /** The name of a database other than the main one. */
+  database?: string
+}
+
 /** Reads the database, and plans a model for each table that has none. It writes nothing. */
 export async function planPull(
   app: Application,
-  folders: string[],
-  exclude: string[],
+  { folders, exclude, database }: PullOptions,
 ): Promise<Pull> {
-  const db = app.container.get(Database)
+  const db = chosenDatabase(app, database)
   const config = new Exclusions(app.config.get('migrations.exclude'))
   const flag = new Exclusions(exclude)
-  const existing = await findExistingModels(app, db, folders)
+  const existing = await findExistingModels(app, folders, database)
 
   const skipped: Omit<Pull, keyof Plan> = { modelled: [], excluded: [], impossible: [] }
   const adopted: AdoptedTable[] = []

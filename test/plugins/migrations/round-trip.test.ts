@@ -8,6 +8,7 @@ import { insertRowsSql } from '../../../plugins/orm/tables/table-sql.js'
 import { eachDatabase } from '../../support/databases.js'
 import { testApp } from '../../support/project.js'
 import { asReported } from './arbitraries.js'
+import { TYPESCRIPT, expectNoDrift, modelsOf, pull } from './pull/harness.js'
 import { schemaPairs } from './schema-pairs.js'
 
 const numRuns = Number(process.env.TEST_RUNS ?? 12)
@@ -84,6 +85,18 @@ async function expectSchema(db, schema) {
   expect((await diffDatabase(db, tablesOf(schema))).source.up).toEqual([])
 }
 
+/** The models that db:pull writes match the database, and read its rows. */
+async function expectPulled(app, schema) {
+  await pull(app)
+  await expectNoDrift(app)
+  const models = Object.values(await modelsOf(app))
+  for (const { table, rows } of schema) {
+    const model = models.find((each) => Ddl.tableNamesOf(each)[0] === table.name)
+    const read = await app.inScope('command', () => model.orderBy('id').getRaw())
+    expect(read).toEqual(rows)
+  }
+}
+
 eachDatabase(
   (context) => {
     async function roundTrip({ before, after }) {
@@ -93,6 +106,7 @@ eachDatabase(
       await create(db, before)
 
       const app = await testApp({
+        ...TYPESCRIPT,
         'config/config.yaml': JSON.stringify({
           database: { url: context.url },
           plugins: { migrations: true },
@@ -110,6 +124,7 @@ eachDatabase(
         await migrator.migrate()
         await expectSchema(db, after)
         for (const { table, rows } of after) expect(await rowsOf(db, table)).toEqual(rows)
+        await expectPulled(app, after)
 
         await migrator.rollback()
         await expectSchema(db, before)
@@ -125,7 +140,7 @@ eachDatabase(
     }
 
     test(
-      'a written migration reaches any schema with its data, and rolls back',
+      'a written migration reaches any schema with its data, which db:pull adopts, and rolls back',
       () => fc.assert(fc.asyncProperty(schemaPairs, roundTrip), { numRuns, endOnFailure: true }),
       numRuns * 10_000,
     )

@@ -1,9 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { basename, resolve } from 'node:path'
 import type { Application } from '../../../../kernel/index.js'
-import { type Database, Ddl, type ModelClass, type TableDefinition } from '../../../orm/index.js'
+import { Ddl, type ModelClass, type TableDefinition } from '../../../orm/index.js'
 import { listTables, listedName } from '../../inspect/index.js'
 import { ModelTables } from '../../model-tables.js'
+import { chosenDatabase, on } from '../../named-databases.js'
 
 /** A model of the application's that a new one can import by name. */
 export interface ExistingModel {
@@ -28,14 +29,16 @@ interface Export {
 
 export async function findExistingModels(
   app: Application,
-  db: Database,
   folders: readonly string[],
+  database: string | undefined,
 ): Promise<ExistingModels> {
-  const survey = await app.container.get(ModelTables).survey(await listTables(db))
+  const db = chosenDatabase(app, database)
+  const survey = await on(app.container.get(ModelTables), database).survey(await listTables(db))
   const exported = await exportsIn(app, folders)
   const importable = exported.filter(
     ({ className, model }) =>
       className !== 'default' &&
+      Ddl.databaseNameOf(model) === database &&
       !isSubtype(model) &&
       exported.every((other) => other.className !== className || other.model === model),
   )

@@ -10,7 +10,7 @@ const unlessBlank = (options: object) =>
   Object.values(options).some((value) => value !== undefined) ? [options] : []
 
 /** The text of a model's file. All that comes from the database is in string literals. */
-export function modelSource(plan: ModelPlan): string {
+export function modelSource(plan: ModelPlan, database: string | undefined): string {
   const groups = [columnMembers(plan), plan.relations.map(relationMember)]
   const body = groups
     .filter(({ length }) => length)
@@ -19,7 +19,11 @@ export function modelSource(plan: ModelPlan): string {
   return [
     ...importsOf(plan, groups.flat()),
     '',
-    callSource('@Table', [plan.table.name, ...unlessBlank(tableOptions(plan))], WIDTH),
+    callSource(
+      '@Table',
+      [plan.table.name, ...unlessBlank({ database, ...tableOptions(plan) })],
+      WIDTH,
+    ),
     body.length ? `${head} {\n${body.join('\n\n')}\n}` : `${head} {}`,
     '',
   ].join('\n')

@@ -1,11 +1,12 @@
 import { relative } from 'node:path'
+import { commandFor } from '../../named-databases.js'
 import type { Pull } from '../index.js'
 import type { AdoptedTable } from '../plan/adopted-table.js'
 import { hintsFor, listed, nearTypesIn, quote, unexpressedIn } from '../plan/notes.js'
 import { isSecret } from './column-source.js'
 
 /** What the command prints once the files are written. `root` is the application's folder. */
-export function reportOf(pull: Pull, root: string): string[] {
+export function reportOf(pull: Pull, root: string, database: string | undefined): string[] {
   const { models, barePivots, modelled, excluded, impossible } = pull
   const nouns = new Set(models.map(({ noun }) => noun.join(' ')))
   const nearTypes = nearTypesIn([...models, ...barePivots])
@@ -24,7 +25,7 @@ export function reportOf(pull: Pull, root: string): string[] {
     nearTypes.length &&
       `These types stay, and are declared as the nearest: ${nearTypes.join(', ')}.`,
     models.length
-      ? 'Read the new models, and then run "myelin db:diff --check".'
+      ? `Read the new models, and then run "${commandFor('db:diff --check', database)}".`
       : 'No model was written.',
   ]
   // Names and SQL from the database must not steer the terminal.

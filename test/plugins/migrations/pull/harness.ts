@@ -19,8 +19,8 @@ async function run(command, app, options) {
 
 export const pull = (app, options = {}) => run(new DbPullCommand(), app, options)
 
-export async function expectNoDrift(app) {
-  expect(await run(new DbDiffCommand(), app, { check: true })).toBe(
+export async function expectNoDrift(app, options) {
+  expect(await run(new DbDiffCommand(), app, { check: true, ...options })).toBe(
     'The database matches the models.',
   )
 }
