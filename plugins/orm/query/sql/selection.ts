@@ -105,6 +105,11 @@ export function sharedName(name: string): QueryUsageError {
   )
 }
 
+/** Drivers take the names of a result for an object's keys, which would move or refuse these. */
+function labelOf(name: string): string {
+  return /^(\d+|__\w+__)$/.test(name) ? `myelin_${name}` : name
+}
+
 function resolve(
   dialect: Dialect,
   sources: Sources,
@@ -143,7 +148,9 @@ function resolve(
     cells,
     raws,
     hiddenNames,
-    sql: cells.map(({ name, term }) => `${term.readable} AS ${dialect.quote(name)}`).join(', '),
+    sql: cells
+      .map(({ name, term }) => `${term.readable} AS ${dialect.quote(labelOf(name))}`)
+      .join(', '),
     whole:
       raws.length === 0 &&
       cells.length === columns.length &&

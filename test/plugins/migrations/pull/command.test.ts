@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { BelongsTo, BelongsToMany, Column, Database, Model, Table } from 'myelin/orm'
 import { afterThisTest } from '../../../support/clean-up.js'
 import { createDatabase, eachDatabase } from '../../../support/databases.js'
-import { installedProject, myelin } from '../../../support/process.js'
+import { REPOSITORY, installedProject, myelin } from '../../../support/process.js'
 import { testApp, writeFiles } from '../../../support/project.js'
-import { TYPESCRIPT, applicationOn, expectAllToLoad, expectNoDrift } from './harness.js'
+import { applicationOn, expectAllToLoad, expectNoDrift } from './harness.js'
 import { filesOf, modelsOf, pull } from './harness.js'
 import { schema } from './schemas/statements.js'
 
@@ -131,7 +133,7 @@ test('a broken view and the storage of a virtual table get no model', async () =
 test('a named database gets models that say so', async () => {
   const { url, drop } = await createDatabase('sqlite')
   afterThisTest(drop)
-  const config = { databases: { archive: { url } } }
+  const config = { database: { connections: { archive: { url } } } }
   const app = await applicationOn(SQLITE, blog('sqlite'), { config })
   await app.db.named('archive').execute('CREATE TABLE users (id INTEGER PRIMARY KEY)')
   await pull(app)
@@ -153,7 +155,9 @@ test('a misspelt pattern, or a project without TypeScript, writes nothing', asyn
 })
 
 test('the binary adopts a database, and then finds no difference', async () => {
-  const root = installedProject(TYPESCRIPT)
+  const root = installedProject({
+    'tsconfig.json': readFileSync(join(REPOSITORY, 'app-template/tsconfig.json')),
+  })
   const url = `sqlite:${root}/blog.sqlite`
   const config = { plugins: { migrations: true }, database: { url } }
   writeFiles(root, { 'config/config.yaml': JSON.stringify(config) })
@@ -166,5 +170,5 @@ test('the binary adopts a database, and then finds no difference', async () => {
     code: 0,
     stdout: expect.stringContaining('Wrote src/models/user.ts for "users".'),
   })
-  expect(await myelin(root, ['db:diff', '--check'], env)).toMatchObject({ code: 0 })
+  expect(await myelin(root, ['db:diff', '--check'], env)).toMatchObject({ code: 0, stderr: '' })
 })

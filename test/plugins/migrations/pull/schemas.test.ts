@@ -129,6 +129,7 @@ eachDatabase(
         userId: 5,
         userId2: 6,
         proto: 7,
+        column2024: 8,
       })
       await detail.update({ deleteValue: 8, why: 9, 名前: 'x' })
       expect(await OrderDetail.where({ deleteValue: 8, aB: 3, aAsB: 4, why: 9 }).count()).toBe(1)

@@ -52,7 +52,7 @@ export const oddNames = schema((by) => {
     ${parents.map((name) => `CREATE TABLE "${name}" (${id});\nINSERT INTO "${name}" VALUES (1);`).join('\n')}
     ${by('', `CREATE TABLE "User" (${id});\nINSERT INTO "User" VALUES (1);`)}
     CREATE TABLE "Order Details" ("Order ID" INT NOT NULL, "Unit Price ($)" INT, "größe" INT, "名前" VARCHAR(9),
-      "save" INT, "delete" INT, "update" INT, "refresh" INT, "restore" INT, "constructor" INT, "_proto_" INT,
+      "save" INT, "delete" INT, "update" INT, "refresh" INT, "restore" INT, "constructor" INT, "__proto__" INT, "2024" INT,
       "toJSON" INT, "then" INT, "before_save" INT, "userId" INT, "user_id" INT, "user id" INT, "1st" INT, "%" INT,
       "a.b" INT, "a as b" INT, "it's" INT, "why?" INT, "a_b_c" INT, "id" VARCHAR(9), "made" ${by('DATETIME', 'TIMESTAMP', 'DATETIME')},
       "${CODE}" VARCHAR(99) DEFAULT ${code}, PRIMARY KEY ("Order ID"),
@@ -62,7 +62,7 @@ export const oddNames = schema((by) => {
       FOREIGN KEY ("user") REFERENCES "user" (id), FOREIGN KEY (table_id) REFERENCES "tables" (id),
       FOREIGN KEY (model_id) REFERENCES models (id), FOREIGN KEY (date_id) REFERENCES dates (id),
       FOREIGN KEY (relation_id) REFERENCES "class" (id), FOREIGN KEY ("顧客_id") REFERENCES "顧客" (id));
-    INSERT INTO "Order Details" ("Order ID", "save", "a.b", "a as b", "userId", "user_id", "_proto_") VALUES (1, 2, 3, 4, 5, 6, 7);
+    INSERT INTO "Order Details" ("Order ID", "save", "a.b", "a as b", "userId", "user_id", "__proto__", "2024") VALUES (1, 2, 3, 4, 5, 6, 7, 8);
     INSERT INTO "${CODE}" VALUES (1, 1, 1, 1, 1, 1, 1, NULL);`
 })
 
