@@ -96,8 +96,16 @@ export class Comparison {
     return (
       this.#exportFits(given, wanted) ??
       this.#shapeFits(given, wanted) ??
-      this.#structureFits(given, wanted)
+      this.#structureFits(given, wanted) ??
+      this.#memberFits(given, wanted)
     )
+  }
+
+  /** An intersection stands wherever one of its members does. */
+  #memberFits(given, wanted) {
+    if (!ts.isIntersectionTypeNode(given.node)) return undefined
+    const fits = (member) => this.fits(given.at(member), wanted).length === 0
+    return given.node.types.some(fits) ? [] : undefined
   }
 
   /** An export is compared once, under its own name. Here it is only noted which way it goes. */

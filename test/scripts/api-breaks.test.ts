@@ -42,6 +42,7 @@ const BREAKS = [
   ['myelin/orm Query: where: parameter condition', ['type Operand =', ' | Date', '']],
   ['myelin/orm ColumnType: "uuid" is no longer allowed', ['const COLUMN_TYPES', '"uuid", ', '']],
   ["MigrationStatus: state: 'missing' is no longer allowed", ['interface MigrationStatus', " | 'missing'", '']],
+  ['myelin messageOf: result', ['function messageOf', '): string', '): Error & object']],
   ['myelin/session Session: csrfToken: result: may now be null', ['class Session ', 'string', 'string | null']],
   ['Session: forget: result: void has become Promise<void>', ['forget(key: string): void', 'void', 'Promise<void>']],
   ['myelin/orm Page: total: is now optional', ['interface Page<', 'total:', 'total?:']],
@@ -68,6 +69,11 @@ const BREAKS = [
 
 test.each(BREAKS)('it finds %s', (expected, edit) => {
   expect(findBreaks(RELEASED, edited([edit]))).toContainEqual(expect.stringContaining(expected))
+})
+
+test('it lets a result through that is now an intersection with the released one', () => {
+  const edit = ['function messageOf', '): string', '): object & string']
+  expect(findBreaks(RELEASED, edited([edit]))).toEqual([])
 })
 
 test('it lets additions and widenings through', () => {

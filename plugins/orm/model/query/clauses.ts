@@ -36,13 +36,15 @@ export type Constraint<M extends AnyModel> = (query: Query<M>) => unknown
 type On<M extends AnyModel> =
   | [left: QueryColumn<M>, right: QueryColumn<M>]
   | [left: QueryColumn<M>, operator: Operator, right: QueryColumn<M>]
+/** The second part adds no name. It lets a query with aliases pass for one without. */
+type Sortable<M extends AnyModel, Extra, Text extends string> = Term<M, Extra, Text> | OwnColumn<M>
 type Having = [value: Operand] | [operator: Operator, value: Operand]
 
 /**
  * The parts of a query other than its conditions. `Extra` is the values that it selects under an
  * alias.
  */
-export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
+export class Clauses<M extends AnyModel, out Extra> extends Filter<M> {
   /** @internal */
   loads: readonly EagerLoad[] = []
 
@@ -150,11 +152,11 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
   }
 
   /** Tests an aggregate, an alias or a grouped column. */
-  having<const Text extends string>(term: Term<M, Extra, Text>, ...test: Having): this {
+  having<const Text extends string>(term: Sortable<M, Extra, Text>, ...test: Having): this {
     return this.#having(comparison(grammar.parseTerm(term), test))
   }
 
-  orHaving<const Text extends string>(term: Term<M, Extra, Text>, ...test: Having): this {
+  orHaving<const Text extends string>(term: Sortable<M, Extra, Text>, ...test: Having): this {
     return this.#having(comparison(grammar.parseTerm(term), test), true)
   }
 
@@ -164,7 +166,7 @@ export class Clauses<M extends AnyModel, Extra> extends Filter<M> {
 
   /** Sorts by a column, an alias or an aggregate. Later calls break ties. */
   orderBy<const Text extends string>(
-    term: Term<M, Extra, Text>,
+    term: Sortable<M, Extra, Text>,
     direction: Direction = 'asc',
   ): this {
     const order = {

@@ -34,7 +34,7 @@ const COUNT = parseTerm('COUNT(*)')
  * A query on a model. Methods that build change it and return it; methods that run it leave it as
  * it is.
  */
-export class Query<M extends AnyModel = AnyModel, Extra = unknown> extends Clauses<M, Extra> {
+export class Query<M extends AnyModel = AnyModel, out Extra = unknown> extends Clauses<M, Extra> {
   clone(): Query<M, Extra> {
     const copy = new Query<M, Extra>(this.data.shape.schema)
     copy.data = this.data
