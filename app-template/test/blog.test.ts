@@ -1,6 +1,7 @@
 import { Queue } from 'myelin/events'
 import { Migrator } from 'myelin/migrations'
 import { createTestApp } from 'myelin/testing'
+import { posts } from '../src/factories.js'
 import { Mailer } from '../src/mailer.js'
 
 const account = { name: 'Writer', email: 'writer@example.com', password: 'a long passphrase' }
@@ -51,7 +52,8 @@ test('an invalid post comes back with its error and its text', async () => {
 
 test('only its author can change a post', async () => {
   await submit('/signup', '/signup', account)
-  const response = await submit('/posts/1', '/posts/1', { _method: 'DELETE' })
+  const { id } = await posts.create()
+  const response = await submit(`/posts/${id}`, `/posts/${id}`, { _method: 'DELETE' })
   expect(response.status).toBe(403)
 })
 

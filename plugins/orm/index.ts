@@ -32,6 +32,9 @@ export type { Query } from './model/query/query.js'
 export type { Direction, Operator, OwnColumn } from './model/query/query-types.js'
 export type { RelationQuery } from './model/query/relation-query.js'
 
+export { type Factory, defineFactory } from './factories/factory.js'
+export type { FactoryContext, FactoryValues } from './factories/factory-types.js'
+
 export { CheckConstraintError } from './errors/check-constraint-error.js'
 export { ConnectionError } from './errors/connection-error.js'
 export { ConstraintError } from './errors/constraint-error.js'

@@ -1,7 +1,5 @@
-import { randomUUID } from 'node:crypto'
-import { hashPassword } from 'myelin/auth'
+import { users } from '../factories.js'
 import { Post } from '../models/post.js'
-import { User } from '../models/user.js'
 
 const POSTS = [
   [
@@ -37,9 +35,7 @@ const POSTS = [
 ]
 
 export default async function () {
-  // Nobody knows this password, so the account is safe on a public server.
-  const passwordHash = await hashPassword(randomUUID())
-  const author = await User.create({ name: 'Myelin', email: 'myelin@example.com', passwordHash })
+  const author = await users.create({ name: 'Myelin', email: 'myelin@example.com' })
   for (const [title, tags, body] of POSTS)
     await Post.fromArray({ author }).write({ title, body, tags })
 }
