@@ -5,6 +5,9 @@ import type { Model } from './model.js'
 export interface AnyModel extends Model<unknown> {
   /* eslint-disable @typescript-eslint/no-explicit-any -- no other type fits both ways */
   refresh: any
+  restore: any
+  previous: any
+  wasChanged: any
   /* eslint-enable @typescript-eslint/no-explicit-any */
 }
 

@@ -7,6 +7,7 @@ import { bindDatabase, databaseFor, databaseOfClass } from '../connection/bindin
 import { deleteModel } from './write/delete.js'
 import { fillModel } from './instance/fill.js'
 import { noteModelPrototype } from './instance/late-members.js'
+import { previousValue, wasChanged } from './instance/previous.js'
 import { findOrCreateModel } from './query/find-or-create.js'
 import type { Constraint } from './query/clauses.js'
 import type { ModelAt } from './query/filter.js'
@@ -110,6 +111,8 @@ export class Model<Id = number> extends Queryable {
       const found = []
       for (const some of runsOf(key, distinctValues(key, values))) {
         const rows = queryWith(byKey(schema, key, some))
+        // No version was given, so none may become stale between the read and the delete.
+        if (schema.version) rows.lockForUpdate()
         found.push(await (options?.force && schema.deletedAt ? rows.withDeleted() : rows).get())
       }
       return relations.destroy(found.flat(), options)
@@ -232,6 +235,21 @@ export class Model<Id = number> extends Queryable {
     return column === undefined
       ? isDirty(this)
       : isChanged(this, schemaOfModel(this).column(column))
+  }
+
+  /**
+   * What the column held before the save that is under way, or else before the last one. Undefined
+   * if that save made the row.
+   */
+  previous<M, Name extends ColumnName<M>>(this: Self<M>, column: Name): M[Name] | undefined
+  previous(column: string): unknown {
+    return previousValue(this, column)
+  }
+
+  /** Whether that same save has changed this column, or else any. */
+  wasChanged<M>(this: Self<M>, column?: NoInfer<ColumnName<M>>): boolean
+  wasChanged(column?: string): boolean {
+    return wasChanged(this, column)
   }
 
   /** Its values and loaded relations, without hidden columns. */

@@ -2,6 +2,7 @@ import { QueryUsageError } from '../errors/query-usage-error.js'
 import type { ColumnSchema } from '../schema/column.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { shown } from './grammar.js'
+import type { Statement } from './sql/statement.js'
 import { isNumeric } from './sql/terms.js'
 
 /** A column's new value, or with `adds`, the amount by which it changes. */
@@ -9,6 +10,15 @@ export interface Assignment {
   column: ColumnSchema
   value: unknown
   adds?: boolean
+  /** Writes the new value, in place of binding `value`. It is given the column's quoted name. */
+  sql?(statement: Statement, name: string): string
+}
+
+/** Raises a version by one. A table made elsewhere may hold null. */
+export function raiseOf(column: ColumnSchema): Assignment {
+  const sql: Assignment['sql'] = ({ dialect, bind }, name) =>
+    dialect.plus(column, `COALESCE(${name}, 0)`, 1, bind)
+  return { column, value: undefined, sql }
 }
 
 /** Reads the argument of `update()`. */
@@ -38,6 +48,8 @@ export function additionOf(
   negate = false,
 ): Assignment {
   const column = changeable(schema, name)
+  if (column === schema.version)
+    throw new QueryUsageError(`${schema.name}.${column.property} is a version, and is read-only.`)
   if (!isNumeric(column))
     throw new QueryUsageError(
       `${schema.name}.${column.property} is not a number, but ${column.type}.`,

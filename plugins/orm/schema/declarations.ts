@@ -22,6 +22,8 @@ export interface TableOptions {
   timestamps?: boolean
   /** Keeps the column `deletedAt`. Deleting sets it, and queries leave such rows out. */
   softDelete?: boolean
+  /** Keeps a column, `version` unless it is named, by which a write of a stale model is refused. */
+  version?: boolean | string
   /** Indexes over several columns. */
   indexes?: IndexOptions[]
   /** SQL that every row must satisfy. */

@@ -11,7 +11,7 @@ import {
   inherited,
 } from './declarations.js'
 import type { Key } from './key.js'
-import { ownColumnsOf } from './own-columns.js'
+import { ownColumnsOf, versionNameOf } from './own-columns.js'
 import type { RelationSchema } from './relation.js'
 import { resolveRelation } from './resolve-relation.js'
 
@@ -61,6 +61,8 @@ export class ModelSchema {
   readonly sharesTable: boolean
   /** The column that marks a row as deleted, if it has soft deletes. */
   readonly deletedAt: ColumnSchema | undefined
+  /** The column that each write raises, if it has optimistic locking. */
+  readonly version: ColumnSchema | undefined
   readonly scopes: readonly ScopeDeclaration[]
   /** Whether it has soft deletes or default scopes. */
   readonly hidesRows: boolean
@@ -98,6 +100,9 @@ export class ModelSchema {
       throw this.#fault(
         `is a sub-type. Put softDelete and default scopes on ${parent.lineage[0].name}.`,
       )
+    const version = versionNameOf(table)
+    if (parent && version)
+      throw this.#fault(`is a sub-type. Give the version to ${parent.lineage[0].name}.`)
     this.table = table.name
     this.options = table
     this.database = parent ? parent.database : table.database
@@ -126,6 +131,7 @@ export class ModelSchema {
     this.discriminatorValue = discriminatorValue
     if (this.discriminator) this.requireKey('a family of sub-types')
     this.deletedAt = table.softDelete ? this.column('deletedAt') : parent?.deletedAt
+    this.version = version ? this.column(version) : parent?.version
     this.scopes = parent?.scopes ?? [...scopes.values()]
     this.hidesRows = this.deletedAt !== undefined || this.scopes.length > 0
     this.indexes = (table.indexes ?? []).map((index) => ({

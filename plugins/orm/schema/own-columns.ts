@@ -53,10 +53,17 @@ export function ownColumnsOf(
   const discriminator = table.discriminator
     ? [take(table.discriminator, { type: 'string', index: true, nullable })]
     : []
-  const managed = [...discriminator, ...stamps].map((column) => ({ ...column, readOnly: true }))
+  const versionName = versionNameOf(table)
+  const version = versionName
+    ? [asVersion(model, take(versionName, { type: 'int', default: 1 }))]
+    : []
+  const managed = [...discriminator, ...stamps, ...version].map((column) => ({
+    ...column,
+    readOnly: true,
+  }))
   const cast = [...key, ...managed].find((column) => column.cast)
   if (cast) {
-    const reason = 'cannot have a cast, as it is a key, a discriminator or a timestamp.'
+    const reason = 'cannot have a cast, as it is a key, a discriminator, a timestamp or a version.'
     throw new MyelinError('E_MODEL', `${model}.${cast.property} ${reason}`)
   }
   const misfit = key.find((column) => conflictIn(column))
@@ -65,6 +72,18 @@ export function ownColumnsOf(
     ...column,
     table: table.name,
   }))
+}
+
+export function versionNameOf({ version }: Table): string | undefined {
+  return version === true ? 'version' : version || undefined
+}
+
+function asVersion(model: string, column: Declared): Declared {
+  if ((column.type !== 'int' && column.type !== 'bigint') || column.array || column.generatedAs) {
+    const reason = 'is a version, so it must be an int or a bigint that Myelin can write.'
+    throw new MyelinError('E_MODEL', `${model}.${column.property} ${reason}`)
+  }
+  return column.default == null && !column.defaultSql ? { generate: () => 1, ...column } : column
 }
 
 /** A column that is the whole key gets its values by itself, if its type allows. */

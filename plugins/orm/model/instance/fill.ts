@@ -19,7 +19,11 @@ export function fillModel(model: Stateful, values: unknown): void {
     const value = given[name]
     if (value === undefined) continue
     if (column) {
-      if (!column.readOnly && !(column.primary && isStored(model))) fields[column.property] = value
+      // A stored model takes the version that a form sends back, for its next write to check.
+      const isTaken = isStored(model)
+        ? column === schema.version || !(column.readOnly || column.primary)
+        : !column.readOnly
+      if (isTaken) fields[column.property] = value
       continue
     }
     const relation = schema.relations.get(name)

@@ -32,8 +32,11 @@ export function identify(identities: Map<string, object>, fresh: Stateful[]): St
       identities.set(identity, model)
       return model
     }
-    const untouched = schemaOfModel(known).columns.filter((column) => !isChanged(known, column))
+    const { columns, version } = schemaOfModel(known)
+    const untouched = columns.filter((column) => !isChanged(known, column))
     for (const column of untouched) {
+      // Unsaved changes go with the version that they were made to.
+      if (column === version && untouched.length < columns.length) continue
       fieldsOf(known)[column.property] = fieldsOf(model)[column.property]
       setStoredValue(known, column, storedValue(model, column))
     }

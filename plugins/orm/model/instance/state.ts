@@ -19,6 +19,13 @@ type ByName = Record<string, unknown>
 const NOTHING = Object.create(null)
 const byName = (): ByName => Object.create(NOTHING)
 
+/** What a model knew of its row when a save began. */
+export interface SaveStart {
+  isStored: boolean
+  written: ByName | undefined
+  isUnderWay: boolean
+}
+
 /**
  * What a model knows beyond its values. The row that it was read from doubles as the record of what
  * is stored.
@@ -28,6 +35,8 @@ export class ModelState {
   written: ByName | undefined
   relations: ByName | undefined
   hidden: Record<string, unknown> | undefined
+  /** Of the latest save. A model that is only read does not pay for the field. */
+  declare saveStart: SaveStart | undefined
 
   constructor(
     public isStored: boolean,
@@ -86,8 +95,14 @@ export function loadedRelations(model: Stateful): ByName {
  * The value that was last read or written, and of JSON its text. Undefined for a column that was
  * not selected.
  */
-export function storedValue(model: Stateful, { property }: ColumnSchema): unknown {
-  const { written, readers, row } = stateOf(model)
+export function storedValue(
+  model: Stateful,
+  { property }: ColumnSchema,
+  asOf?: SaveStart,
+): unknown {
+  const state = stateOf(model)
+  const { readers, row } = state
+  const { written } = asOf ?? state
   return written && property in written ? written[property] : readers?.get(property)?.(row!)
 }
 
@@ -105,6 +120,10 @@ export function setStoredValue(model: Stateful, column: ColumnSchema, value: unk
   ;(stateOf(model).written ??= byName())[column.property] = value
 }
 
+export function copyOfWritten({ written }: ModelState): ByName | undefined {
+  return written && Object.assign(byName(), written)
+}
+
 /**
  * Should the transaction roll back, the models will again know what is stored, so that saving once
  * more works.
@@ -112,9 +131,10 @@ export function setStoredValue(model: Stateful, column: ColumnSchema, value: unk
 export function restoreOnRollback(db: Database, models: readonly Stateful[]): void {
   if (!db.inTransaction()) return
   const states = models.map(stateOf)
-  const before = states.map(({ isStored, written }) => ({
-    isStored,
-    written: written && Object.assign(byName(), written),
+  const before = states.map((state) => ({
+    isStored: state.isStored,
+    written: copyOfWritten(state),
+    saveStart: state.saveStart,
   }))
   db.undoOnRollback(() => states.forEach((state, at) => Object.assign(state, before[at])))
 }

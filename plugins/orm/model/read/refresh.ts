@@ -48,7 +48,9 @@ export async function refreshModel(model: Stateful): Promise<void> {
     fields[column.property] = values[at]
     setStoredValue(model, column, recorder(db.dialect, column)(cells.get(column)))
   })
-  stateOf(model).isStored = true
+  const state = stateOf(model)
+  state.isStored = true
+  if (!state.saveStart?.isUnderWay) state.saveStart = undefined
   relations.unloadAll(model)
 }
 

@@ -5,6 +5,7 @@ import { hasHook, runHook } from '../instance/hooks.js'
 import { assertWritable } from './save.js'
 import { type Stateful, isStored, markDeleted, schemaOfModel } from '../instance/state.js'
 import { type DeleteOptions, isMarked, isSoft, markModels } from './soft-delete.js'
+import { assertCurrent } from './version.js'
 import { writeRow } from './write-row.js'
 
 /** Deletes a model's row, with no hooks. Gives false if it was gone already. */
@@ -33,6 +34,7 @@ export async function deleteModel(model: Stateful, options?: DeleteOptions): Pro
   if (!soft && !hasHook(model, 'beforeDelete', 'afterDelete')) return deleteRow(model)
   const db = databaseFor(schema)
   return db.transaction(async () => {
+    await assertCurrent(schema, [model])
     await runHook(model, 'beforeDelete')
     const wasThere = soft
       ? (await markModels(schema, [model], new Date(nowMs(db)))) > 0

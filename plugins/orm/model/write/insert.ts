@@ -11,12 +11,18 @@ import { identityOfModel } from '../instance/identity-map.js'
 import { type KeySource, newKeys, sourceOfMissingKey } from './new-keys.js'
 import { readWritten } from '../read/read-columns.js'
 import { type Stateful, restoreOnRollback, setStoredValue, stateOf } from '../instance/state.js'
-import { run } from '../../query/run/statements.js'
+import { runLockingClashes } from '../../query/run/locking-insert.js'
+import { type WriteSql, run } from '../../query/run/statements.js'
 import { defaultOf, fieldsOf, isSame, recorder, snapshot } from '../instance/values.js'
 
 const MAX_ROWS = 1000
 /** The types whose values may be given just as they are bound, and yet are read in another form. */
 const NEEDS_READING = new Set(['bool', 'datetime'])
+
+export interface InsertOptions {
+  /** The caller will go on to lock a row that one of these clashes with. */
+  mayClash?: boolean
+}
 
 /**
  * Inserts models of one class, in their order. More than one statement needs a transaction around
@@ -26,6 +32,7 @@ export async function insertModels(
   db: Database,
   schema: ModelSchema,
   models: Stateful[],
+  { mayClash = false }: InsertOptions = {},
 ): Promise<void> {
   const now = nowMs(db)
   restoreOnRollback(db, models)
@@ -37,7 +44,7 @@ export async function insertModels(
       const missing = part.key.filter((column) => !isGiven(batch[0], column))
       const source = missing.length === 0 ? 'model' : sourceOfMissingKey(db, table, missing)
       if (source === 'default') await insertWithDefaultKeys(db, table, part, batch)
-      else await insertBatch(db, table, part, batch, source)
+      else await insertBatch(db, table, part, batch, source, mayClash)
     }
   }
   const identities = db.identityMap && (await isUnique(db, schema.key)) ? db.identityMap : undefined
@@ -120,6 +127,7 @@ async function insertBatch(
   { key: wholeKey, columns }: TablePart,
   models: Stateful[],
   source: KeySource,
+  mayClash = false,
 ): Promise<void> {
   const { dialect } = db
   const key = wholeKey.find((column) => !isGiven(models[0], column)) ?? columns[0]
@@ -134,13 +142,14 @@ async function insertBatch(
   const blank = dialect.name === 'postgres' ? 'DEFAULT' : 'NULL'
   const returns = needsKey && dialect.name !== 'mysql'
   const returning = returns ? ` RETURNING ${dialect.readable(key, dialect.quote(key.name))}` : ''
-  const result = await run(db, (bind, knowing) => {
+  const insert: WriteSql = (bind, knowing) => {
     const into = `INSERT INTO ${knowing.quoteTable(key.table)}`
     if (!given.length && source === 'default' && models.length === 1)
       return `${into} DEFAULT VALUES${returning}`
     const tuples = rows.map((row) => `(${row.map((value) => bind(value)).join(', ') || blank})`)
     return `${into} (${names}) VALUES ${tuples.join(', ')}${returning}`
-  })
+  }
+  const result = await (mayClash ? runLockingClashes(db, key, insert) : run(db, insert))
   // A trigger may store the rows elsewhere, and those are not counted.
   const isCounted = returns || (dialect.name === 'sqlite' && !table.hasTriggers)
   if (isCounted && (returns ? result.rows.length : result.count) < rows.length)

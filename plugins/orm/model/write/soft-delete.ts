@@ -16,6 +16,7 @@ import {
   storedValue,
 } from '../instance/state.js'
 import { readWritten } from '../read/read-columns.js'
+import { assertCurrent } from './version.js'
 
 export interface DeleteOptions {
   /** Removes the row, though its model has soft deletes. */
@@ -66,5 +67,8 @@ export async function restoreModel(model: Stateful): Promise<boolean> {
   const schema = schemaOfModel(model)
   schema.requireSoftDelete()
   if (!isStored(model)) return false
-  return (await databaseFor(schema).transaction(() => markModels(schema, [model], null))) > 0
+  return databaseFor(schema).transaction(async () => {
+    await assertCurrent(schema, [model])
+    return (await markModels(schema, [model], null)) > 0
+  })
 }

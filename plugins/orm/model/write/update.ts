@@ -18,6 +18,7 @@ import {
   storedValue,
 } from '../instance/state.js'
 import { fieldsOf, recorder } from '../instance/values.js'
+import { nextVersion, takeStoredVersion } from './version.js'
 import { writeRow } from './write-row.js'
 
 /** Writes the changed columns, if there are any. */
@@ -31,7 +32,8 @@ export async function updateModel(
   restoreOnRollback(db, [model])
   for (const part of schema.parts) {
     const columns = changed.filter((column) => column.table === part.table)
-    if (columns.length) await updateTable(db, part, model, columns)
+    const version = schema.version?.table === part.table ? schema.version : undefined
+    if (columns.length || version) await updateTable(db, part, model, columns, version)
   }
   const identities = db.identityMap
   if (identities && identities.get(identityOfModel(model)) !== model)
@@ -46,10 +48,13 @@ async function updateTable(
   db: Database,
   part: TablePart,
   model: Stateful,
-  columns: ColumnSchema[],
+  changed: ColumnSchema[],
+  version: ColumnSchema | undefined,
 ): Promise<void> {
   const { dialect } = db
+  const columns = version ? [...changed, version] : changed
   const values = columns.map((column) => {
+    if (column === version) return dialect.encode(column, nextVersion(model, column))
     const value = encodeInto(db, model, column)
     const stored = column.type === 'json' && !column.array && storedValue(model, column)
     if (stored && value !== null) assertNoRoundedNumber(column, stored as string, value as string)
@@ -68,6 +73,7 @@ async function updateTable(
   columns.forEach((column, at) =>
     setStoredValue(model, column, recorder(dialect, column)(values[at])),
   )
+  if (version) takeStoredVersion(db, model, version)
 
   const outdated = part.columns.filter(
     (column) =>

@@ -11,10 +11,12 @@ import { type Key, keyName, partAt } from '../../schema/key.js'
 import type { TablePart } from '../../schema/model-schema.js'
 import { type Stateful, schemaOfModel, storedKey } from '../instance/state.js'
 import { type WriteSql, countRows, run } from '../../query/run/statements.js'
+import { staleError, versionTest } from './version.js'
 
 /**
  * Runs an UPDATE or a DELETE, which `head` writes up to its WHERE clause, on a model's row in one of
- * its tables. Gives whether the row was there. It refuses a key that several rows have.
+ * its tables. Gives whether the row was there. It refuses a key that several rows have, and a
+ * row of another version.
  */
 export async function writeRow(
   db: Database,
@@ -32,10 +34,18 @@ export async function writeRow(
       `this ${model.constructor.name} was read without its key. Select "${keyName(key)}".`,
     )
   }
-  const write = () =>
-    run(db, (bind, dialect) => `${head(bind, dialect)} WHERE ${keyTest(key, value, bind, dialect)}`)
+  const version = schema.version?.table === name ? schema.version : undefined
+  const sql: WriteSql = (bind, dialect) => {
+    const keyed = `${head(bind, dialect)} WHERE ${keyTest(key, value, bind, dialect)}`
+    return version ? `${keyed} AND ${versionTest(model, version, bind, dialect)}` : keyed
+  }
+  const write = () => run(db, sql)
+  const assertGone = async () => {
+    if (version && (await countRows(db, key, [value])) > 0) throw staleError(model)
+  }
   if (findsOneRow(db, table, key)) {
     const { count } = await write()
+    if (count === 0) await assertGone()
     if (count <= 1) return count === 1
     catalogOf(db).forget()
     const cause = `another process has just removed the unique key on "${keyName(key)}"`
@@ -50,6 +60,7 @@ export async function writeRow(
   return db.transaction(async () => {
     const { count } = await write()
     if (count > 1) throw new SharedKeyError(schema)
+    if (count === 0) await assertGone()
     return count > 0
   })
 }

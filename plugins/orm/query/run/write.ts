@@ -7,7 +7,7 @@ import type { Dialect } from '../../dialects/dialect.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import { SharedKeyError } from '../../errors/shared-key-error.js'
 import { distinctValues, runsOf } from '../../schema/key.js'
-import type { Assignment } from '../assignments.js'
+import { type Assignment, raiseOf } from '../assignments.js'
 import { type QueryData, changed, isGrouped, isSliced, narrowed, ownColumn } from '../query-data.js'
 import { ConditionCompiler } from '../sql/compile-conditions.js'
 import { SelectCompiler } from '../sql/compile-select.js'
@@ -25,7 +25,8 @@ export function updateRows(query: QueryData, assignments: readonly Assignment[])
   const stamped = stamp && !assignments.some(({ column }) => column === stamp)
   const all = stamped
     ? [...assignments, { column: stamp, value: new Date(nowMs(databaseFor(schema))) }]
-    : assignments
+    : [...assignments]
+  if (schema.version) all.push(raiseOf(schema.version))
   const heads = [...new Set(all.map(({ column }) => column.table))].map((table): Head => {
     const own = all.filter(({ column }) => column.table === table)
     return (statement) =>
@@ -60,8 +61,10 @@ export function removeRows(query: QueryData): Promise<number> {
   return write(query, heads)
 }
 
-function assign({ dialect, bind }: Statement, { column, value, adds }: Assignment): string {
+function assign(statement: Statement, { column, value, adds, sql }: Assignment): string {
+  const { dialect, bind } = statement
   const name = dialect.quote(column.name)
+  if (sql) return `${name} = ${sql(statement, name)}`
   return `${name} = ${adds ? dialect.plus(column, name, value, bind) : bind(dialect.encode(column, value))}`
 }
 

@@ -7,6 +7,7 @@ import { isStored, markDeleted, schemaOfModel } from '../../model/instance/state
 import type { AnyModel } from '../../model/model-types.js'
 import { assertWritable } from '../../model/write/save.js'
 import { type DeleteOptions, isMarked, isSoft, markModels } from '../../model/write/soft-delete.js'
+import { assertCurrent } from '../../model/write/version.js'
 import { countRows } from '../../query/run/statements.js'
 import { markRows } from '../../query/run/write.js'
 import { DependentStrategy } from '../../schema/relation.js'
@@ -31,6 +32,7 @@ export async function destroyModels(
   const db = databaseFor(schema)
   return db.transaction(async () => {
     const roots = await lockExisting(stored, soft)
+    for (const [type, group] of bySchema(roots)) await assertCurrent(type, group)
     const planned = await plan(roots, soft)
     const { doomed, dependents } = planned
     await assertNoOtherRows(doomed)

@@ -1,12 +1,9 @@
 import { databaseFor } from '../../connection/binding.js'
 import { keyReader, readableList, runByKey } from '../../query/run/statements.js'
+import { ROW_LOCK } from '../../query/sql/row-lock.js'
 import type { ColumnSchema } from '../../schema/column.js'
 import type { Key } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
-
-// SQLite has one writer at a time. PostgreSQL's weaker lock lets others go on adding rows that
-// refer to these.
-const LOCKS = { sqlite: '', postgres: ' FOR NO KEY UPDATE', mysql: ' FOR UPDATE' }
 
 /**
  * Makes other writers of these rows wait for the present transaction, and gives the keys of those
@@ -22,7 +19,7 @@ export async function lockRows(
   const rows = await runByKey(db, key, values, (rows, dialect) => {
     const order = key.map(({ table, name }) => `${dialect.quote(table)}.${dialect.quote(name)}`)
     const isLive = deletedAt ? ` AND ${dialect.quote(deletedAt.name)} IS NULL` : ''
-    return `SELECT ${readableList(dialect, key)} FROM ${rows()}${isLive} ORDER BY ${order.join(', ')}${LOCKS[dialect.name]}`
+    return `SELECT ${readableList(dialect, key)} FROM ${rows()}${isLive} ORDER BY ${order.join(', ')}${ROW_LOCK[dialect.name]}`
   })
   return rows.map(keyReader(db.dialect, key))
 }
