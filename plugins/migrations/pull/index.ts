@@ -46,7 +46,8 @@ export async function planPull(
     } else if (config.hasTable(name) || flag.hasTable(name)) {
       skipped.excluded.push(name)
     } else {
-      const found = await readTable(db, name)
+      const hasOddValues = adopted.some(({ storedTypes }) => storedTypes.size > 0)
+      const found = await readTable(db, name, hasOddValues)
       const outcome = typeof found === 'string' ? found : adopt(found, { config, flag })
       if (typeof outcome === 'string') skipped.impossible.push({ table: name, reason: outcome })
       else adopted.push(outcome)

@@ -27,6 +27,11 @@ export function fateOf({ table, storedTypes }: FoundTable, column: InspectedColu
   const exact = storedType ? loosely(storedType) : definitionOf(column, table.primaryKey)
   const refusal = refusalOf(exact)
   if (!refusal) {
+    if (column.autoIncrement && exact.type !== 'int' && exact.type !== 'bigint')
+      return {
+        declared: exact,
+        departure: 'has a counter, which only a whole number can in a model',
+      }
     if (!storedType || table.view) return { declared: exact }
     const departure = `is declared as ${storedType}, as it holds values that are no ${column.type}`
     return { declared: exact, departure }

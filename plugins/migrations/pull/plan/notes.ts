@@ -18,17 +18,18 @@ const isForeign = ({ type, nativeType, isDomain }: InspectedColumn) =>
 
 /** What the table has and its model does not say. */
 export function unexpressedIn(adopted: AdoptedTable): string[] {
-  const { table, attachments, declared } = adopted
+  const { table, attachments, traits, declared } = adopted
   if (table.view) return []
   const types = table.columns
-    .filter((column) => isForeign(column) && named(declared.columns, column.name))
+    .filter(
+      (column) => isForeign(column) && named(declared.columns, column.name)?.type === column.type,
+    )
     .map(({ name, nativeType }) => `the type ${nativeType} of ${quote(name)}`)
   const counters = table.columns
     .filter(({ autoIncrement, primary }) => autoIncrement && !primary)
     .map(({ name }) => `the counter of ${quote(name)}`)
   const attached = attachments.flatMap((attachment) => unexpressed(adopted, attachment) ?? [])
-  const modes = [table.strict && 'STRICT', table.withoutRowid && 'WITHOUT ROWID']
-  return [...new Set([...types, ...counters, ...attached, ...modes.flatMap((mode) => mode || [])])]
+  return [...new Set([...types, ...counters, ...attached, ...traits])]
 }
 
 function unexpressed({ table, declared }: AdoptedTable, attachment: Attachment) {

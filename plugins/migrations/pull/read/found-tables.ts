@@ -3,6 +3,7 @@ import { type Attachment, type InspectedTable, attachmentsOf } from '../../inspe
 import { inspectTable, inspectView, listTables, listViews } from '../../inspect/index.js'
 import { select } from '../../inspect/inspector.js'
 import { typesOfValues } from './stored-values.js'
+import { traitsOf } from './traits.js'
 
 const BOOKKEEPING = /^myelin_/
 /** Where a virtual table, such as a full-text index, keeps its data. */
@@ -12,6 +13,7 @@ const SQLITE_SHADOWS = `SELECT name FROM pragma_table_list WHERE type = 'shadow'
 export interface FoundTable {
   table: InspectedTable
   attachments: Attachment[]
+  traits: string[]
   /** As `typesOfValues` gives them. */
   storedTypes: Map<string, ColumnType | undefined>
 }
@@ -23,13 +25,24 @@ export async function listUsersTables(db: Database): Promise<string[]> {
   return names.filter((name) => !BOOKKEEPING.test(name) && !shadows.includes(name))
 }
 
-/** Gives the reason instead, if the database refuses, as for a view of a column that is gone. */
-export async function readTable(db: Database, name: string): Promise<FoundTable | string> {
+/**
+ * Gives the reason instead, if the database refuses, as for a view of a column that is gone. A view
+ * on a server may take any time to give a row, so it is read only if `hasOddValues` says that the
+ * tables have some.
+ */
+export async function readTable(
+  db: Database,
+  name: string,
+  hasOddValues: boolean,
+): Promise<FoundTable | string> {
   try {
     const table = (await inspectTable(db, name)) ?? (await inspectView(db, name))
     if (!table?.columns.length) return 'the database shows no columns of it'
     const attachments = table.view ? [] : await attachmentsOf(db, table)
-    return { table, attachments, storedTypes: await typesOfValues(db, table) }
+    const traits = table.view ? [] : await traitsOf(db, table)
+    const isRead = !table.view || hasOddValues || db.dialect.name === 'sqlite'
+    const storedTypes = isRead ? await typesOfValues(db, table) : new Map()
+    return { table, attachments, traits, storedTypes }
   } catch (error) {
     if (error instanceof QueryError) return `it cannot be read: ${error.message}`
     throw error

@@ -36,16 +36,15 @@ export async function typesOfValues(
 ): Promise<Map<string, ColumnType | undefined>> {
   const { name: dialect } = db.dialect
   const types = new Map<string, ColumnType | undefined>()
-  // A view on a server may take any time to give its first row.
-  if (table.view && dialect !== 'sqlite') return types
   const doubtful = table.columns.filter(
     ({ type, array }) => dialect === 'sqlite' || array || LOOSE[dialect].includes(type),
   )
-  let open = doubtful.map((column) => ({ column, tries: triesFor(table, column) }))
+  let open = doubtful.map((column) => ({ column, tries: triesFor(column) }))
   while (open.length) {
     const tried = open.map(({ tries }) => tries.shift()!)
     const { failed, filled } = await scan(db, table, tried)
     for (const [at, { column }] of open.entries()) {
+      types.delete(column.name)
       if (failed.has(at)) types.set(column.name, undefined)
       else if (tried[at] !== column && filled.has(at)) types.set(column.name, tried[at].type)
     }
@@ -54,10 +53,10 @@ export async function typesOfValues(
   return types
 }
 
-function triesFor(table: InspectedTable, column: InspectedColumn): ColumnDefinition[] {
+function triesFor(column: InspectedColumn): ColumnDefinition[] {
   const as = (type: ColumnType) => ({ name: column.name, type })
-  // SQLite knows no type for what a view works out, such as a count.
-  const isUntyped = table.view && column.type === 'text' && column.nativeType === 'BLOB'
+  // SQLite lets a column go without a type, and knows none for what a view works out.
+  const isUntyped = column.type === 'text' && /^(BLOB|ANY)$/i.test(column.nativeType ?? '')
   const wider = column.array ? [] : (WIDER[column.type] ?? [])
   return [
     ...(isUntyped ? [as('int'), as('float')] : []),
@@ -92,7 +91,7 @@ function testOf({ dialect }: Database, column: ColumnDefinition): (raw: unknown)
   const decode = dialect.decoder(column)
   const { type, array } = column
   return (raw) => {
-    // These would be read, but no condition would find them, or they would be read as what they are not.
+    // Decoders take more than these, but no condition would find such a value.
     if (!array && type === 'uuid') return UUID.test(String(raw))
     if (!array && type === 'int' && !Number.isInteger(raw)) return false
     if (!array && type === 'float' && typeof raw !== 'number') return false

@@ -1,5 +1,8 @@
 import { dirname, relative, sep } from 'node:path'
+import type { IndexDefinition } from '../../../orm/index.js'
+import { sameList } from '../../diff/constraints.js'
 import { Code, callSource, quoted } from '../../diff/source.js'
+import { isOwnName } from '../../inspect/definitions.js'
 import type { ModelPlan, RelationPlan, Target } from '../plan/model-plan.js'
 import { columnIndexesOf, columnMembers, hasTimestamps, valueTypeOf } from './column-source.js'
 import { type Member, WIDTH, memberSource, typeSource } from './member-source.js'
@@ -44,7 +47,12 @@ function tableOptions(plan: ModelPlan): object {
   const onColumns = [...columnIndexesOf(plan).values()]
   const indexes = declared.indexes
     .filter((index) => !onColumns.includes(index))
-    .map(({ columns, unique, where }) => ({ columns: propertiesOf(columns), unique, where }))
+    .map((index) => ({
+      columns: propertiesOf(index.columns),
+      unique: index.unique,
+      where: index.where,
+      name: neededName(index, declared.indexes),
+    }))
   return {
     view: declared.view,
     // A key of one column is marked there, and a view has none unless it has an `id`.
@@ -54,6 +62,12 @@ function tableOptions(plan: ModelPlan): object {
     checks: unlessEmpty(declared.checks),
     exclude: unlessEmpty([...excluded]),
   }
+}
+
+/** The diff finds an index under any name, but would drop the second of two that Myelin named. */
+function neededName(index: IndexDefinition, all: IndexDefinition[]): string | undefined {
+  const hasTwin = all.some((other) => other !== index && sameList(other.columns, index.columns))
+  return hasTwin && isOwnName(index.name) ? index.name : undefined
 }
 
 function relationMember(relation: RelationPlan): Member {

@@ -137,15 +137,17 @@ eachDatabase(
     })
 
     test('values that are not of their declared types', async () => {
-      const { output, Reading } = await adopt('values', oddValues)
+      const { output, Reading, OddReading } = await adopt('values', oddValues)
       expect(await Reading.where('code', 'like', 'not a%').first()).toMatchObject(
         by(
-          { odd: 't', seen: 1709287200, big: '9007199254740993' },
+          { odd: 't', seen: 1709287200, big: '9007199254740993', untyped: 7 },
           { odd: 'NaN', grid: '{{1,2},{3,4}}' },
           { odd: 5, span: '100:00:00', flag: true },
         ),
       )
       expect(output).toContain(`"odd" is declared as ${by('text', 'text', 'int')}`)
+      expect((await OddReading.query().first()).label).toBe('word')
+      expect(output).toContain(by('WITHOUT ROWID', 'its partitions', 'the engine MyISAM'))
       if (context.name === 'sqlite') expect(output).toContain('"mixed" is left out')
     })
   },

@@ -69,14 +69,19 @@ export const oddNames = schema((by) => {
 /** Values that the declared types do not lead one to expect. */
 export const oddValues = schema(
   (by) => `
+    ${by('', 'CREATE SEQUENCE numbers;', '')}
     CREATE TABLE readings (id INT PRIMARY KEY, code CHAR(36), ${by(
-      'odd BOOLEAN, seen DATETIME, big INTEGER, anything, mixed BLOB',
-      'odd NUMERIC(5, 2), grid INT[], seen TIMESTAMP',
+      'odd BOOLEAN, seen DATETIME, big INTEGER, anything, mixed BLOB, untyped',
+      "odd NUMERIC(5, 2), grid INT[], seen TIMESTAMP, serial_no NUMERIC(9) DEFAULT nextval('numbers')",
       `odd TINYINT(1), span TIME, flag BIT(1) DEFAULT b'1', mask BIT(12), ${'名'.repeat(30)} INT`,
     )});
     INSERT INTO readings VALUES (1, 'not a uuid', ${by(
-      `'t', 1709287200, 9007199254740993, X'00', X'00'), (2, NULL, 'f', NULL, 1, NULL, 'text'`,
+      `'t', 1709287200, 9007199254740993, X'00', X'00', 7), (2, NULL, 'f', NULL, 1, NULL, 'text', 8`,
       `'NaN', '{{1,2},{3,4}}', 'infinity'`,
       `5, '100:00:00', 1, 5, 1`,
-    )});`,
+    )});
+    CREATE VIEW odd_readings AS SELECT odd, 'word' AS label FROM readings;
+    CREATE TABLE old_readings ${by('(id INT PRIMARY KEY) WITHOUT ROWID', '(id INT PRIMARY KEY) PARTITION BY RANGE (id)', '(id INT PRIMARY KEY) ENGINE=MyISAM')};
+    ${by('', 'CREATE TABLE old_readings_1 PARTITION OF old_readings DEFAULT;', '')}
+    INSERT INTO old_readings VALUES (1);`,
 )
