@@ -4,6 +4,10 @@ import { types } from 'node:util'
 const WIDTH = 116
 /** Prettier keeps a long string beside a key that is shorter than this. */
 const SHORT_KEY = 5
+/** Characters that take two columns. */
+const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu
+
+export const widthOf = (line: string): number => line.replace(WIDE, '  ').length
 
 /** Source that is written as it is, among data. */
 export class Code {
@@ -24,7 +28,7 @@ const entriesOf = (object: object) =>
 /** A call with plain data for arguments, laid out as Prettier would. */
 export function callSource(callee: string, args: readonly unknown[], width = WIDTH): string {
   const line = `${callee}(${args.map(flat).join(', ')})`
-  if (line.length <= width && !args.some(alwaysBreaks)) return line
+  if (widthOf(line) <= width && !args.some(alwaysBreaks)) return line
   const last = args.at(-1)
   const head = `${callee}(${[...args.slice(0, -1).map(flat), ''].join(', ')}`
   const hugs = Array.isArray(last) || (isObject(last) && !isObject(args.at(-2)))
@@ -80,7 +84,7 @@ function item(indent: string, key: string, value: unknown, width: number): strin
   const start = key ? `${indent}${key}: ` : indent
   const line = `${start}${flat(value)},`
   const isColumnList = key === 'columns' && isObject(value)
-  if (line.length <= width && !alwaysBreaks(value) && !isColumnList) return `${line}\n`
+  if (widthOf(line) <= width && !alwaysBreaks(value) && !isColumnList) return `${line}\n`
   if (Array.isArray(value) || isObject(value)) return `${start}${broken(value, indent, width)},\n`
   return key.length < SHORT_KEY ? `${line}\n` : `${indent}${key}:\n${indent}  ${flat(value)},\n`
 }

@@ -1,10 +1,8 @@
-import { callSource } from '../../diff/source.js'
+import { callSource, widthOf } from '../../diff/source.js'
 
 /** Prettier's width in the starter. */
 export const WIDTH = 100
 const INDENT = '  '
-/** Characters that take two columns. */
-const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu
 
 /** One of `choices`, or a list of them. */
 export interface MemberType {
@@ -21,8 +19,7 @@ export interface Member {
 }
 
 const indented = (lines: string[]) => lines.map((line) => INDENT + line)
-const fits = (line: string, depth = 1) =>
-  INDENT.length * depth + line.replace(WIDE, '  ').length <= WIDTH
+const fits = (line: string, depth = 1) => INDENT.length * depth + widthOf(line) <= WIDTH
 
 function alternativesOf({ choices, isList, nullable }: MemberType): string[] {
   const item = choices.length > 1 ? `(${choices.join(' | ')})` : choices[0]
