@@ -1,6 +1,7 @@
 import { suggest } from '../../../../kernel/index.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
+import { databaseLabel } from '../../schema/across-databases.js'
 import type { ColumnSchema } from '../../schema/column.js'
 import { rowHidersOf } from '../../schema/declarations.js'
 import { type ModelSchema, schemaOf } from '../../schema/model-schema.js'
@@ -35,21 +36,23 @@ export interface Field {
 
 /**
  * The model of a table, among those that relations and inheritance lead to from `start`, or else
- * one that hides some of its rows.
+ * one that hides some of its rows. One in another database comes last, for the error that it gets.
  */
 export function schemaOfTable(start: ModelSchema, table: string): ModelSchema | undefined {
+  const owns = (schema: ModelSchema) => schema.table === table && !schema.sharesTable
   const reached = new Set([start])
   for (const schema of reached) {
-    if (schema.table === table && !schema.sharesTable) return schema
+    if (owns(schema) && schema.database === start.database) return schema
     for (const relation of schema.relations.values()) {
       for (const { target } of relation.branches ?? [relation]) reached.add(target)
       if (relation.pivot?.schema) reached.add(relation.pivot.schema)
     }
     for (const relative of [...schema.lineage, ...schema.subtypes]) reached.add(relative)
   }
-  return rowHidersOf(table)
-    .map(schemaOf)
-    .find((one) => !one.sharesTable && one.database === start.database)
+  const hiders = rowHidersOf(table).map(schemaOf)
+  return (
+    hiders.find((one) => owns(one) && one.database === start.database) ?? [...reached].find(owns)
+  )
 }
 
 /** The tables that one SELECT reads. It turns names into quoted SQL. */
@@ -74,6 +77,7 @@ export class Sources {
     this.#dialect = dialect
     this.#outer = outer
     this.#all = [main]
+    if (outer) outer.#checkReach(main)
   }
 
   /** The sources of a statement. */
@@ -97,6 +101,7 @@ export class Sources {
   }
 
   add(source: Source): void {
+    this.#checkReach(source)
     if (this.#uses(source.alias)) {
       throw new QueryUsageError(
         `The query names "${source.alias}" twice. Give one an alias, as in "${source.table} other".`,
@@ -170,6 +175,15 @@ export class Sources {
 
   get #pivotAlias(): string {
     return this.depth === 1 ? 'myelin_pivot' : `myelin_pivot_${this.depth}`
+  }
+
+  #checkReach({ schema: other }: Source): void {
+    const own = this.schema
+    if (!other || other.database === own.database) return
+    throw new QueryUsageError(
+      `${own.name} is in ${databaseLabel(own)}, and ${other.name} in ${databaseLabel(other)}. ` +
+        'One statement cannot read both. Use with(), or read the keys first and pass them to whereIn().',
+    )
   }
 
   #uses(alias: string): boolean {

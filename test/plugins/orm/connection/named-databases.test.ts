@@ -153,6 +153,20 @@ test('a name that is not set up is an error, and creates no table', async () => 
   expect(await alone.raw('SELECT name FROM sqlite_master')).toEqual([])
 })
 
+test.each([
+  ['join', () => User.query().join('visits', 'visits.user_id', '=', 'users.id').get()],
+  ['whereHas', () => User.whereHas('visits').count()],
+  ['whereHas through a pivot', () => User.whereHas('goals').delete()],
+  ['withCount', () => User.query().withCount('visits').get()],
+  ['subquery', () => User.whereIn('id', Visit.select('userId')).get()],
+  ['whereExists', () => User.query().whereExists(Visit.query()).get()],
+])('%s across databases is refused', async (_, run) => {
+  await (await inMemory()).createTables(MODELS)
+  await expect(run()).rejects.toThrow(
+    /E_QUERY_USAGE User is in the main database, and (Visit|Goal) in the database "analytics"/,
+  )
+})
+
 test('a relation that needs a foreign key or a bare pivot across databases is refused', async () => {
   @Table('clicks', { database: 'analytics' })
   class Click extends Model {
