@@ -21,7 +21,7 @@ export function factoryError({ name }: ModelSchema, problem: string): MyelinErro
 
 /** Whether the model holds the foreign key, so that the related one must be stored first. */
 export function isParent({ kind }: RelationSchema): boolean {
-  return kind === 'belongsTo'
+  return kind === 'belongsTo' || kind === 'morphTo'
 }
 
 /** The values of the next model by property, in the order that they were given. */

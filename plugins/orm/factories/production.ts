@@ -49,6 +49,8 @@ export class Production {
     const children = new Map<RelationSchema, unknown>()
     for (const [property, value] of await nextValues(blueprint, index)) {
       const relation = schema.relations.get(property)
+      if (relation?.kind === 'hasManyThrough')
+        throw factoryError(schema, `cannot fill "${property}". Give those to the model between.`)
       if (relation && !isParent(relation) && !relation.pivot) children.set(relation, value)
       // Unlike fill(), this reaches read-only columns.
       else if (!relation) fieldsOf(model)[property] = unshared(value)
@@ -85,7 +87,9 @@ export class Production {
     while (models.length < sources.length) {
       const source = sources[models.length]
       const blueprint = this.blueprintOf(source)
-      checkTarget(relation, blueprint ? Object.create(blueprint.schema.type.prototype) : source)
+      // A morphTo checks what it is assigned against each of its models.
+      if (!relation.branches)
+        checkTarget(relation, blueprint ? Object.create(blueprint.schema.type.prototype) : source)
       let count = 1
       while (blueprint && sources[models.length + count] === source) count++
       const made = blueprint && (await this.models(withLayers(blueprint, links), count, depth + 1))
@@ -109,7 +113,10 @@ function held(relation: RelationSchema, models: AnyModel[]): AnyModel[] | AnyMod
 /** Whether `other` is the relation by which a child of `relation` leads back to its owner. */
 function pointsBack(other: RelationSchema, relation: RelationSchema, owner: AnyModel): boolean {
   if (!isParent(other) || !hasSameColumns(other.ownerKey, relation.targetKey)) return false
-  return owner instanceof other.target.type && hasSameColumns(other.targetKey, relation.ownerKey)
+  return (other.branches ?? [other]).some(
+    ({ target, targetKey }) =>
+      owner instanceof target.type && hasSameColumns(targetKey, relation.ownerKey),
+  )
 }
 
 /** A state's JSON would otherwise be one object in all of its models. */

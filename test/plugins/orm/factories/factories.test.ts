@@ -3,6 +3,7 @@ import {
   Column,
   HasMany,
   Model,
+  MorphTo,
   Table,
   UniqueConstraintError,
   defineFactory,
@@ -63,6 +64,30 @@ eachDatabase((context) => {
       ['Post 0', 2],
       ['Post 1', 2],
     ])
+  })
+
+  test('polymorphic parents and children', async () => {
+    @Table('videos')
+    class Video extends Model {
+      @HasMany(() => Like, { as: 'subject' }) declare likes
+    }
+    @Table('likes')
+    class Like extends Model {
+      @Column() declare subjectType: string
+      @Column() declare subjectId: number
+      @MorphTo(() => ({ tag: Tag, video: Video })) declare subject
+    }
+    await context.db.createTables([Video, Like])
+    const videos = defineFactory(Video, {})
+    const likes = defineFactory(Like, { subject: tags })
+    await likes.create()
+    await likes.create({ subject: videos })
+    await videos.create({ likes: likes.times(2) })
+    const stored = await Like.orderBy('id').get()
+    expect(stored.map((like) => like.subjectType + like.subjectId).join()).toBe(
+      'tag1,video1,video2,video2',
+    )
+    expect(await Tag.count()).toBe(1)
   })
 
   test('a failure stores nothing', async () => {
