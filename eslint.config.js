@@ -10,7 +10,7 @@ const ORM_LAYERS = [
   ['connection', 'catalog'],
   ['query'],
   ['model'],
-  ['relations', 'tables', 'factories'],
+  ['relations', 'tables', 'factories', 'requests'],
 ]
 
 export default defineConfig(

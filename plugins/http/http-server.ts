@@ -14,6 +14,7 @@ import { AfterResponse } from './middleware/after-response.js'
 import { addBase, basePathOf, redirectThrough, stripBase } from './proxies/base-path.js'
 import { trustProxies } from './proxies/client-address.js'
 import { Listener } from './connections/listener.js'
+import { ErrorHandler } from './errors/error-handler.js'
 import { ErrorPage } from './errors/error-page.js'
 import { ErrorResponder } from './errors/error-responder.js'
 import { isStatusSet } from './koa-internals.js'
@@ -269,7 +270,8 @@ function pipelineOf(app: Application, logger: Logger, eventStreams: EventStreams
   const errorPages = () => app.container.getAll(ErrorPage)
   const errors = new ErrorResponder(logger, errorPages, app.environment === 'development')
   const logsAccess = app.config.get('logging.access', false)
-  return new Pipeline(app.events, logger, errors, eventStreams, logsAccess)
+  const handlers = () => app.container.getAll(ErrorHandler)
+  return new Pipeline(app.events, logger, errors, handlers, eventStreams, logsAccess)
 }
 
 /** A request listener for hosts that own the socket: `http.createServer(dispatch(app))`. */

@@ -1,6 +1,7 @@
 export { AddressList } from './proxies/address-list.js'
 export { compose } from './middleware/compose.js'
 export { shutDownOnCrash } from './process/crashes.js'
+export { ErrorHandler } from './errors/error-handler.js'
 export { ErrorPage, type Problem } from './errors/error-page.js'
 export { Http401, Http403, Http404, Http500, RequestReceived } from './events.js'
 export { HttpError, type HttpErrorOptions } from './errors/http-error.js'

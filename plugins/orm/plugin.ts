@@ -1,5 +1,6 @@
 import { PluginEvent, definePlugin, token } from '../../kernel/index.js'
 import { HealthCheck } from '../health/index.js'
+import { ErrorHandler } from '../http/index.js'
 import { Database } from './connection/database.js'
 import { QueryExecuted } from './connection/query-executed.js'
 import {
@@ -9,6 +10,7 @@ import {
   useDatabase,
   warnOfIgnoredVariables,
 } from './set-up.js'
+import { uniqueViolationHandler } from './requests/unique-violations.js'
 import { databaseSchema } from './settings.js'
 
 /**
@@ -27,6 +29,7 @@ export default definePlugin({
     container.bind(ConfiguredDatabase).toConstantValue(db)
     container.bind(Database).toConstantValue(db)
     container.bind(PluginEvent).toConstantValue(QueryExecuted)
+    container.bind(ErrorHandler).toConstantValue(uniqueViolationHandler(app))
     for (const check of healthChecks(app, db)) container.bind(HealthCheck).toConstantValue(check)
   },
 

@@ -2,6 +2,7 @@ import type { Context, Middleware } from 'koa'
 import { type EventEmitter, MyelinError, ScopeKey } from '../../../kernel/index.js'
 import type { Logger } from '../../logging/index.js'
 import { compose } from './compose.js'
+import { type ErrorHandler, runErrorHandlers } from '../errors/error-handler.js'
 import type { ErrorResponder } from '../errors/error-responder.js'
 import { Http401, Http403, Http404, Http500, RequestReceived, pathOf } from '../events.js'
 import { HttpError } from '../errors/http-error.js'
@@ -32,11 +33,13 @@ const BEFORE_RESPONSE = new ScopeKey<Task[]>()
 export class Pipeline {
   readonly #entries: { middleware: Middleware; rank: number }[] = []
   #chain = compose([])
+  #handlers: ErrorHandler[] | undefined
 
   constructor(
     private readonly events: EventEmitter,
     private readonly logger: Logger,
     private readonly errors: ErrorResponder,
+    private readonly errorHandlers: () => ErrorHandler[],
     private readonly eventStreams: EventStreams,
     private readonly logsAccess: boolean,
   ) {}
@@ -89,11 +92,16 @@ export class Pipeline {
       if (!pending) return this.#conclude(ctx)
       return pending.then(
         () => this.#conclude(ctx),
-        (error) => this.#fail(ctx, error),
+        (error) => this.#handle(ctx, error),
       )
     } catch (error) {
-      return this.#fail(ctx, error)
+      return this.#handle(ctx, error)
     }
+  }
+
+  async #handle(ctx: Context, thrown: unknown): Promise<void> {
+    const left = await runErrorHandlers((this.#handlers ??= this.errorHandlers()), thrown, ctx)
+    await (left ? this.#fail(ctx, left.error) : this.#conclude(ctx))
   }
 
   #conclude(ctx: Context): Promise<void> | undefined {

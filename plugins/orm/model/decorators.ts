@@ -13,6 +13,7 @@ import {
   noteHiddenColumns,
   noteHiddenRows,
 } from '../schema/declarations.js'
+import { noteColumnSpellings } from '../schema/spellings.js'
 import { camelCase, snakeCase } from '../schema/naming.js'
 
 export type ColumnOptions = Partial<Omit<ColumnSchema, 'property' | 'table'>>
@@ -36,6 +37,7 @@ export function Table(name: string, options: TableOptions = {}) {
       yieldLateMember(type.prototype, camelCase(column))
     noteHiddenColumns(type, name)
     noteHiddenRows(type, name)
+    noteColumnSpellings(type, name)
     const { parent } = inherited(type)
     if (parent) declarationsOf(parent).subtypes.push(type)
     return type

@@ -67,6 +67,22 @@ export function writtenTable(sql: string): string | undefined {
   return name && unquote(name)
 }
 
+/** The columns and expressions between the brackets of a CREATE INDEX. */
+export function partsOfIndex(sql: string): string[] {
+  const parts: string[] = []
+  let [depth, start] = [0, 0]
+  for (const { 0: sign, index } of sql.matchAll(/'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|[(),]/g)) {
+    if (sign === '(' && ++depth === 1) start = index + 1
+    const isEnd = sign === ')' && --depth === 0
+    if (isEnd || (sign === ',' && depth === 1)) {
+      parts.push(sql.slice(start, index).trim())
+      start = index + 1
+    }
+    if (isEnd) break
+  }
+  return parts
+}
+
 export function unquote(name: string): string {
   const [quote] = name
   return quote === '"' || quote === '`' ? name.slice(1, -1).replaceAll(quote + quote, quote) : name

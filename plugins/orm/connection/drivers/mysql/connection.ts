@@ -36,7 +36,8 @@ const FAILURES: Record<number, Failure> = {
 const READ_ONLY = new Set([1290, 1792, 1836])
 const PRIMITIVE = { rowsAsArray: true, bigNumberStrings: true, dateStrings: true }
 const FRIENDLY = { rowsAsArray: true, dateStrings: ['DATE'] }
-const INDEX_COLUMNS = `SELECT column_name FROM information_schema.statistics
+/** Only MySQL has indexes on expressions, and a column for them. */
+const INDEX_COLUMNS = `SELECT /*!80013 COALESCE(column_name, expression) AS */ column_name FROM information_schema.statistics
   WHERE table_schema = DATABASE() AND table_name = ? AND ? IN (index_name, CONCAT(table_name, '.', index_name))
   ORDER BY seq_in_index`
 

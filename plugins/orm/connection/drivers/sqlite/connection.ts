@@ -5,7 +5,7 @@ import { DatabaseTimeoutError } from '../../../errors/database-timeout-error.js'
 import type { DatabaseSettings } from '../../../settings.js'
 import { codeOf } from '../../placeholders.js'
 import type { Connection, Result, StatementKind } from '../driver.js'
-import { type Failure, errorFor } from '../failures.js'
+import { type Failure, errorFor, partsOfIndex } from '../failures.js'
 import { StatementCache, isWorthKeeping } from '../statement-cache.js'
 
 const FAILURES: [RegExp, Failure][] = [
@@ -54,7 +54,7 @@ export class SqliteConnection implements Connection {
       return await (prepared.givesRows ? readRows : countChanges)(prepared.statement, values)
     } catch (error) {
       this.#statements.delete(sql)
-      throw explain(error as Error, sql)
+      throw explain(error as Error, sql, await this.#expressionsOf(error as Error))
     } finally {
       if (prepared && !isKept) this.#discard(prepared)
     }
@@ -128,6 +128,15 @@ export class SqliteConnection implements Connection {
     await this.#finalized
   }
 
+  /** The error of a unique index on an expression names only that index. */
+  async #expressionsOf({ message }: Error): Promise<string[] | undefined> {
+    const name = /UNIQUE constraint failed: index '(.+)'$/s.exec(message)?.[1].replaceAll("''", "'")
+    if (name === undefined) return undefined
+    const find = `SELECT sql FROM sqlite_master WHERE type = 'index' AND name = ?`
+    const found = await this.run(find, [name], 'control').catch(() => undefined)
+    return found?.rows.flatMap(([sql]) => partsOfIndex(String(sql)))
+  }
+
   #prepare(sql: string): Promise<Prepared> {
     const code = codeOf(sql, 'sqlite')
     const givesRows =
@@ -163,12 +172,12 @@ function countChanges(statement: Statement, values: readonly SqlValue[]): Promis
   })
 }
 
-function explain(error: Error, sql: string): Error {
+function explain(error: Error, sql: string, expressions?: string[]): Error {
   const failure = FAILURES.find(([pattern]) => pattern.test(error.message))?.[1]
   const names =
     failure === 'unique' || failure === 'notNull'
       ? /failed: (?!index ')(.+)/.exec(error.message)
       : null
   const columns = names?.[1].split(', ').map((name) => name.slice(name.indexOf('.') + 1))
-  return errorFor(failure, sql, error, columns)
+  return errorFor(failure, sql, error, columns ?? expressions)
 }
