@@ -3,7 +3,8 @@ import { roundingOf } from './rounding.js'
 import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js'
 
 const COLUMNS = `SELECT column_name, column_default, extra, datetime_precision, character_set_name, collation_name,
-    column_type, (SELECT table_type FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ? LIMIT 1)
+    column_type, is_nullable,
+    (SELECT table_type FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ? LIMIT 1)
   FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = ?`
 const KEYS = `SELECT index_name, column_name FROM information_schema.statistics
   WHERE table_schema = DATABASE() AND table_name = ? AND non_unique = 0`
@@ -24,8 +25,8 @@ export const describeMysqlTable: DescribeTable = async (db, table) => {
 
 function columnOf(dialect: Dialect, row: unknown[]): StoredColumn {
   // MySQL gives some of these as bytes.
-  const [fallback, extra, precision, charset, collation, type, tableType] = row.map((cell) =>
-    cell === null ? null : String(cell),
+  const [fallback, extra, precision, charset, collation, type, nullable, tableType] = row.map(
+    (cell) => (cell === null ? null : String(cell)),
   )
   const isComputed = COMPUTED.test(extra ?? '')
   const isLoose = charset && collation && !EXACT_COLLATION.test(collation)
@@ -38,6 +39,8 @@ function columnOf(dialect: Dialect, row: unknown[]): StoredColumn {
     isComputed,
     isCounter: /auto_increment/i.test(extra ?? '') || tableType === 'VIEW',
     rounding: roundingOf(type ?? '', 0),
+    isNullable: nullable === 'YES',
+    nativeType: type ?? undefined,
     isText: collation !== null,
     makesIrregularDates: Number(precision) > 3,
     collate: isLoose

@@ -13,6 +13,7 @@ const COLUMNS = `SELECT a.attname,
     CASE WHEN NOT l.collisdeterministic THEN format('%s.%I', l.collnamespace::regnamespace, l.collname) END,
     a.attidentity <> '' OR COALESCE(t.typcategory = 'N' AND pg_get_expr(d.adbin, d.adrelid) ~ '^nextval', false),
     format_type(COALESCE(NULLIF(t.typbasetype, 0), t.oid), GREATEST(a.atttypmod, t.typtypmod)),
+    NOT a.attnotnull,
     c.relhastriggers AND EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal)
   FROM pg_attribute a
   JOIN pg_class c ON c.oid = a.attrelid
@@ -43,6 +44,7 @@ type ColumnRow = [
   boolean,
   string,
   boolean,
+  boolean,
 ]
 
 export const describePostgresTable: DescribeTable = async (db, table) => {
@@ -68,6 +70,7 @@ function columnOf([
   collation,
   isCounter,
   sizedType,
+  isNullable,
 ]: ColumnRow): StoredColumn {
   const isLoose = isText && (collation !== null || !EXACT_TYPES.includes(type))
   return {
@@ -75,6 +78,7 @@ function columnOf([
     isComputed,
     isCounter,
     isText,
+    isNullable,
     rounding: roundingOf(sizedType, MICROSECOND_DIGITS),
     makesIrregularDates: type.startsWith('timestamp') && (precision < 0 || precision > 3),
     collate: isLoose

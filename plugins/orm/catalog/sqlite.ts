@@ -7,7 +7,7 @@ import type { ColumnSchema } from '../schema/column.js'
 import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js'
 
 const OBJECTS = `SELECT type, sql FROM sqlite_master WHERE tbl_name = ? COLLATE NOCASE`
-const COLUMNS = `SELECT name, type, dflt_value, hidden, pk FROM pragma_table_xinfo(?)`
+const COLUMNS = `SELECT name, type, dflt_value, hidden, pk, "notnull" FROM pragma_table_xinfo(?)`
 const INDEXES = `SELECT list.name AS "index", part.name AS "column", list."unique" AND NOT list.partial AS is_key, part.coll, list.origin
   FROM pragma_index_list(?) AS list, pragma_index_xinfo(list.name) AS part WHERE part.key`
 /** From this value of `hidden` up, a column is generated. */
@@ -23,6 +23,7 @@ type ColumnRow = [
   fallback: string | null,
   hidden: number,
   placeInKey: number,
+  isNotNull: number,
 ]
 
 export const describeSqliteTable: DescribeTable = async (db, table) => {
@@ -35,14 +36,16 @@ export const describeSqliteTable: DescribeTable = async (db, table) => {
   const hasKeyIndex = indexes.some(([, , , , origin]) => origin === 'pk')
 
   const columns: [string, StoredColumn][] = []
-  for (const [name, type, written, hidden, placeInKey] of rows) {
+  for (const [name, type, written, hidden, placeInKey, isNotNull] of rows) {
     const fallback = written?.toUpperCase() === 'NULL' ? null : written
     const isComputed = hidden >= GENERATED
+    // Only the rowid is a primary key without an index.
+    const isCounter = placeInKey > 0 && !hasKeyIndex
     const column = {
       hasDefault: isComputed || fallback !== null || definition === undefined,
       isComputed,
-      // Only the rowid is a primary key without an index.
-      isCounter: placeInKey > 0 && !hasKeyIndex,
+      isCounter,
+      isNullable: !isNotNull && !isCounter,
       affinity: affinityOf(type, isStrict),
       isText: /char|clob|text/i.test(type),
       makesIrregularDates: isComputed || (fallback !== null && !REGULAR_DATE.test(fallback)),

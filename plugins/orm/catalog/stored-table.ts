@@ -16,6 +16,9 @@ export interface StoredColumn {
    */
   isCounter: boolean
   isText: boolean
+  isNullable: boolean
+  /** Such as `varchar(20)`. Only MySQL needs it. */
+  nativeType?: string
   rounding?: Rounding
   affinity?: NumericAffinity
   /**

@@ -15,7 +15,7 @@ import { queryWith } from './query/query.js'
 import { type DeleteOptions, restoreModel } from './write/soft-delete.js'
 import type { KeyValue } from './query/query-types.js'
 import type { RelationQuery } from './query/relation-query.js'
-import { Queryable } from './queryable.js'
+import { Upsertable } from './upsertable.js'
 import { checkKey, findModel } from './read/find.js'
 import { relations } from './relations.js'
 import type {
@@ -36,7 +36,7 @@ import { isChanged, isStored, schemaOfModel, setSiblings } from './instance/stat
 type TransactionOptions = Parameters<Database['beginTransaction']>[0]
 
 /** A row of a table. `Id` is the type of its `id`. */
-export class Model<Id = number> extends Queryable {
+export class Model<Id = number> extends Upsertable {
   declare readonly [MODEL]: true
   declare id: Id
 

@@ -1,5 +1,6 @@
 import type { Constraint, OneOrMany } from './query/clauses.js'
 import type { Group, List, ModelAt, Subject, Subquery, WhereArguments } from './query/filter.js'
+import type { CursorPage } from './read/cursor-page.js'
 import type { Page } from './read/page.js'
 import type {
   Aliases,
@@ -202,5 +203,13 @@ export class Queryable extends Stateful {
     perPage?: unknown,
   ): Promise<Page<M>> {
     return queryOf(this).paginate(page, perPage)
+  }
+
+  static cursorPaginate<M extends AnyModel>(
+    this: ModelClass<M>,
+    cursor?: unknown,
+    perPage?: unknown,
+  ): Promise<CursorPage<M>> {
+    return queryOf(this).cursorPaginate(cursor, perPage)
   }
 }

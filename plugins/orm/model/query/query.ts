@@ -16,6 +16,7 @@ import { deleteRows, markRows, removeRows, updateRows } from '../../query/run/wr
 import { SelectCompiler } from '../../query/sql/compile-select.js'
 import { Statement } from '../../query/sql/statement.js'
 import type { AnyModel } from '../model-types.js'
+import { type CursorPage, readCursorPage } from '../read/cursor-page.js'
 import { findIn } from '../read/find.js'
 import { readModels, streamModels } from '../read/models.js'
 import { type Page, readPage } from '../read/page.js'
@@ -101,6 +102,11 @@ export class Query<M extends AnyModel = AnyModel, out Extra = unknown> extends C
    */
   paginate(page?: unknown, perPage?: unknown): Promise<Page<M & Extra>> {
     return readPage(this.data, this.loads, page, perPage) as Promise<Page<M & Extra>>
+  }
+
+  /** The page that a cursor of another page leads to, or with none the first. It counts nothing. */
+  cursorPaginate(cursor?: unknown, perPage?: unknown): Promise<CursorPage<M & Extra>> {
+    return readCursorPage(this.data, this.loads, cursor, perPage) as Promise<CursorPage<M & Extra>>
   }
 
   /** The result as a collection that runs the query on first use, and then keeps it. */

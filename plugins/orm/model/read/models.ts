@@ -70,7 +70,7 @@ export async function* streamModels(
 }
 
 /** Hydrates a result and loads its relations. The last `added` cells of each row are not selected ones. */
-function toModels(
+export function toModels(
   db: Database,
   { shape }: QueryData,
   loads: readonly EagerLoad[],

@@ -36,8 +36,7 @@ export async function readPage(
   askedSize: unknown,
 ): Promise<Page<unknown>> {
   const page = positive('page', askedPage, 1)
-  const size = positive('page size', askedSize, DEFAULT_SIZE)
-  const perPage = typeof askedSize === 'string' ? Math.min(size, MAX_ASKED_SIZE) : size
+  const perPage = pageSize(askedSize)
   const whole = changed(query, { limit: undefined, offset: undefined })
   const total = (await readAggregate(whole, parseTerm('COUNT(*)'))) as number
   const offset = (page - 1) * perPage
@@ -58,6 +57,11 @@ export async function readPage(
     previousPage,
     nextPage: page < lastPage ? page + 1 : null,
   }
+}
+
+export function pageSize(asked: unknown): number {
+  const size = positive('page size', asked, DEFAULT_SIZE)
+  return typeof asked === 'string' ? Math.min(size, MAX_ASKED_SIZE) : size
 }
 
 function positive(what: string, value: unknown, fallback: number): number {

@@ -5,9 +5,9 @@ import {
   HasMany,
   Model,
   ModelNotFoundError,
+  StaleModelError,
   Table,
 } from 'myelin/orm'
-import { StaleModelError } from '../../../../plugins/orm/errors/stale-model-error.js'
 import { eachDatabase } from '../../../support/databases.js'
 import { byHand } from '../catalog/by-hand.js'
 
