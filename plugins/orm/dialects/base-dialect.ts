@@ -52,7 +52,8 @@ export abstract class BaseDialect implements Dialect {
   protected abstract bindable(column: ColumnDefinition, value: Canonical): SqlValue
 
   quote(identifier: string): string {
-    return `"${identifier.replaceAll('"', '""')}"`
+    // Asking first is several times as quick as replacing nothing.
+    return `"${identifier.includes('"') ? identifier.replaceAll('"', '""') : identifier}"`
   }
 
   quoteTable(name: string): string {

@@ -46,7 +46,7 @@ export class MysqlDialect extends BaseDialect {
   }
 
   override quote(identifier: string): string {
-    return `\`${identifier.replaceAll('`', '``')}\``
+    return `\`${identifier.includes('`') ? identifier.replaceAll('`', '``') : identifier}\``
   }
 
   placeholder(): string {

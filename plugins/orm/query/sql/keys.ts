@@ -9,6 +9,7 @@ export type SqlOf = (column: ColumnSchema) => string
 /** A table for FROM, UPDATE or DELETE, under a name that one identifier can refer to. */
 export function tableAs(dialect: Dialect, table: string, alias = table): string {
   const quoted = dialect.quoteTable(table)
+  if (alias === table && !table.includes('.')) return quoted
   const name = dialect.quote(alias)
   return quoted === name ? quoted : `${quoted} AS ${name}`
 }
