@@ -9,8 +9,9 @@ import type { Canonical } from './codecs/values.js'
  * Makes case, accents and trailing spaces count, as they do elsewhere. MariaDB and MySQL have
  * different names for this collation, and each runs only its own comment.
  */
-export const EXACT_TEXT =
-  'CHARACTER SET utf8mb4 /*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */'
+export const EXACT_COLLATION =
+  '/*M! COLLATE utf8mb4_nopad_bin */ /*!80017 COLLATE utf8mb4_0900_bin */'
+export const EXACT_TEXT = `CHARACTER SET utf8mb4 ${EXACT_COLLATION}`
 
 const MAX_PLACEHOLDERS = 2048
 const LIST_TYPES: Partial<Record<ColumnType, string>> = {

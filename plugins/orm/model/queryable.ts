@@ -5,6 +5,7 @@ import type { Page } from './read/page.js'
 import type {
   Aliases,
   Direction,
+  JsonPath,
   ColumnOperand,
   Operand,
   OwnColumn,
@@ -58,17 +59,23 @@ export class Queryable extends Stateful {
     return queryOf(this).whereNotIn(column, values)
   }
 
-  static whereNull<M extends AnyModel>(this: ModelClass<M>, column: QueryColumn<M>): Query<M> {
+  static whereNull<M extends AnyModel>(
+    this: ModelClass<M>,
+    column: QueryColumn<M> | JsonPath<M>,
+  ): Query<M> {
     return queryOf(this).whereNull(column)
   }
 
-  static whereNotNull<M extends AnyModel>(this: ModelClass<M>, column: QueryColumn<M>): Query<M> {
+  static whereNotNull<M extends AnyModel>(
+    this: ModelClass<M>,
+    column: QueryColumn<M> | JsonPath<M>,
+  ): Query<M> {
     return queryOf(this).whereNotNull(column)
   }
 
   static whereBetween<M extends AnyModel>(
     this: ModelClass<M>,
-    column: QueryColumn<M>,
+    column: QueryColumn<M> | JsonPath<M>,
     bounds: readonly [ColumnOperand<M>, ColumnOperand<M>],
   ): Query<M> {
     return queryOf(this).whereBetween(column, bounds)

@@ -80,8 +80,25 @@ export interface RawSql {
   result?: ColumnDefinition
 }
 
+/** A key of an object. A number is also an index of a list. */
+export type JsonStep = string | number
+export type JsonType = 'string' | 'number' | 'boolean'
+
+export interface JsonPath {
+  column: Expression
+  steps: readonly JsonStep[]
+}
+
+export interface JsonTest {
+  kind: 'json'
+  path: JsonPath
+  /** Without it, the value is tested for null. The slot of the operator `in` has a list. */
+  against?: { type: JsonType; operator: string; slot: Slot }
+}
+
 export type Test =
   | RawSql
+  | JsonTest
   /** With no slot, the subject is compared with NULL. */
   | { kind: 'compare'; subject: Expression; operator: string; slot?: Slot }
   | { kind: 'columns'; left: Expression; operator: string; right: Expression }

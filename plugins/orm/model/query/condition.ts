@@ -1,12 +1,12 @@
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { AnyModel } from '../model-types.js'
-import { parseColumn, shown } from '../../query/grammar.js'
-import { type Predicate, comparison, every, membership, not, range, some } from './predicates.js'
+import { shown } from '../../query/grammar.js'
+import { type Predicate, comparisonOf, every, membership, not, range, some } from './predicates.js'
 import type { Operand } from './query-types.js'
 
 function compared<Value = Operand>(operator: string) {
   return <const Name extends string>(column: Name, value: Value): Condition<Name> =>
-    new Condition(comparison(parseColumn(column), [operator, value]))
+    new Condition(comparisonOf(column, [operator, value]))
 }
 
 function predicateOf(condition: unknown): Predicate {

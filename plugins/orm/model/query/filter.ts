@@ -1,7 +1,7 @@
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { AnyModel, RelatedModel, RelationName, RelationPath } from '../model-types.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
-import { parseColumn, shown } from '../../query/grammar.js'
+import { shown } from '../../query/grammar.js'
 import {
   type Keep,
   type QueryData,
@@ -18,7 +18,7 @@ import { Condition } from './condition.js'
 import {
   type Predicate,
   columnComparison,
-  comparison,
+  comparisonOf,
   every,
   membership,
   not,
@@ -27,7 +27,14 @@ import {
 } from './predicates.js'
 import { QueryBase } from './query-base.js'
 import { existsTest } from './subqueries.js'
-import type { ColumnOperand, Operand, Operator, QueryColumn } from './query-types.js'
+import type {
+  ColumnOperand,
+  JsonOperand,
+  JsonPath,
+  Operand,
+  Operator,
+  QueryColumn,
+} from './query-types.js'
 
 /** The model at the end of a path of relations. */
 export type ModelAt<M, Path> = Path extends `${infer Head}.${infer Rest}`
@@ -36,7 +43,7 @@ export type ModelAt<M, Path> = Path extends `${infer Head}.${infer Rest}`
     ? Extract<RelatedModel<M, Path>, AnyModel>
     : never
 
-export type Subject<M extends AnyModel> = QueryColumn<M> | (RelationName<M> & string)
+export type Subject<M extends AnyModel> = QueryColumn<M> | JsonPath<M> | (RelationName<M> & string)
 export type Group<M extends AnyModel> = (filter: Filter<M>) => unknown
 export type List<M extends AnyModel> =
   readonly (ColumnOperand<M> | AnyModel)[] | ReadonlySet<ColumnOperand<M> | AnyModel>
@@ -51,6 +58,8 @@ export type WhereArguments<M extends AnyModel> =
   | [column: QueryColumn<M>, operator: Operator, value: Subquery]
   | [column: QueryColumn<M>, value: ColumnOperand<M>]
   | [column: QueryColumn<M>, operator: Operator, value: ColumnOperand<M>]
+  | [path: JsonPath<M>, value: JsonOperand]
+  | [path: JsonPath<M>, operator: Operator, value: JsonOperand]
   | [relation: RelationName<M>, model: AnyModel | null]
   | [relation: RelationName<M>, operator: '=' | '!=' | '<>', model: AnyModel | null]
   | [
@@ -93,24 +102,24 @@ export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
     return this.#add(not(membership(column, values)))
   }
 
-  whereNull(column: QueryColumn<M>): this {
-    return this.#add(comparison(parseColumn(column), [null]))
+  whereNull(column: QueryColumn<M> | JsonPath<M>): this {
+    return this.#add(comparisonOf(column, [null]))
   }
 
-  whereNotNull(column: QueryColumn<M>): this {
-    return this.#add(comparison(parseColumn(column), ['!=', null]))
+  whereNotNull(column: QueryColumn<M> | JsonPath<M>): this {
+    return this.#add(comparisonOf(column, ['!=', null]))
   }
 
   /** Both bounds are included. */
   whereBetween(
-    column: QueryColumn<M>,
+    column: QueryColumn<M> | JsonPath<M>,
     bounds: readonly [ColumnOperand<M>, ColumnOperand<M>],
   ): this {
     return this.#add(range(column, bounds))
   }
 
   whereNotBetween(
-    column: QueryColumn<M>,
+    column: QueryColumn<M> | JsonPath<M>,
     bounds: readonly [ColumnOperand<M>, ColumnOperand<M>],
   ): this {
     return this.#add(not(range(column, bounds)))
@@ -204,7 +213,7 @@ export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
   }
 
   #read([first, ...rest]: readonly unknown[]): Predicate | undefined {
-    if (typeof first === 'string' || rest.length > 0) return comparison(parseColumn(first), rest)
+    if (typeof first === 'string' || rest.length > 0) return comparisonOf(first, rest)
     if (first instanceof Condition) return first.predicate
     if (typeof first === 'function') {
       const group = collect(this.data.shape.schema, first)
@@ -216,7 +225,7 @@ export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
         : []
     if (entries.length === 0)
       throw new QueryUsageError(`where() needs a condition, and got ${shown(first)}.`)
-    return every(entries.map(([column, value]) => comparison(parseColumn(column), [value])))
+    return every(entries.map(([column, value]) => comparisonOf(column, [value])))
   }
 }
 

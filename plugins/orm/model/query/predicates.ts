@@ -6,16 +6,23 @@ import {
   parseRaw,
   shown,
 } from '../../query/grammar.js'
+import { isJsonPath } from '../../query/json-path.js'
 import { type Expression, type Keep, type Test, allOf, anyOf } from '../../query/query-data.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import { type RelationSchema, branchFor } from '../../schema/relation.js'
 import { Stateful, schemaOfModel } from '../instance/state.js'
 import { keyOf } from '../instance/values.js'
+import { jsonComparison, jsonMembership } from './json-predicates.js'
 import { QueryBase } from './query-base.js'
 import { subqueryTest } from './subqueries.js'
 
 /** A condition whose arguments have been read. It becomes a test once its query is known. */
 export type Predicate = (keep: Keep, schema: ModelSchema) => Test
+
+/** Like `comparison`, for a column or a JSON path as it was written. */
+export function comparisonOf(column: unknown, rest: readonly unknown[]): Predicate {
+  return isJsonPath(column) ? jsonComparison(column, rest) : comparison(parseColumn(column), rest)
+}
 
 /** For the arguments after a column: a value, or an operator and a value. */
 export function comparison(subject: Expression, rest: readonly unknown[]): Predicate {
@@ -45,6 +52,7 @@ export function comparison(subject: Expression, rest: readonly unknown[]): Predi
 }
 
 export function membership(column: unknown, values: unknown): Predicate {
+  if (isJsonPath(column)) return jsonMembership(column, values)
   const subject = parseColumn(column)
   if (values instanceof QueryBase) {
     const { data } = values
@@ -68,13 +76,12 @@ export function membership(column: unknown, values: unknown): Predicate {
 }
 
 export function range(column: unknown, bounds: unknown): Predicate {
-  const subject = parseColumn(column)
   if (!Array.isArray(bounds) || bounds.length !== 2) {
     throw new QueryUsageError(
-      `The range of "${subject.text}" must be [lowest, highest], not ${shown(bounds)}.`,
+      `The range of "${column}" must be [lowest, highest], not ${shown(bounds)}.`,
     )
   }
-  return every([comparison(subject, ['>=', bounds[0]]), comparison(subject, ['<=', bounds[1]])])
+  return every([comparisonOf(column, ['>=', bounds[0]]), comparisonOf(column, ['<=', bounds[1]])])
 }
 
 export function columnComparison(left: unknown, operator: unknown, right: unknown): Test {

@@ -19,6 +19,10 @@ export type OwnColumn<M extends AnyModel> =
 /** A column of the model, or `table.column` of any table in the query. */
 export type QueryColumn<M extends AnyModel> = OwnColumn<M> | `${string}.${string}`
 
+/** A place in a JSON column of the model, such as `settings->theme` or `meta->sizes->0`. */
+export type JsonPath<M extends AnyModel> = `${OwnColumn<M>}->${string}`
+export type JsonOperand = string | number | boolean | null
+
 type AnyCase<Word extends string> = Word | Uppercase<Word>
 
 export type Operator =

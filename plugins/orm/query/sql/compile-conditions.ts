@@ -2,6 +2,7 @@ import { isTemporal } from '../../dialects/codecs/datetime.js'
 import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { Expression, Link, QueryData, QueryShape, Slot, Test } from '../query-data.js'
 import { fencesOf } from './fences.js'
+import { compileJson } from './json/compile-json.js'
 import { NEVER, keyIn } from './keys.js'
 import { compileLike } from './like.js'
 import { ownedBy, relatedRows } from './related.js'
@@ -83,6 +84,8 @@ export class ConditionCompiler {
           this.sources.own,
           this.#negations > 0,
         )
+      case 'json':
+        return compileJson(this.statement, this.#termOf(test.path.column), test, this.#values)
       case 'compare':
         return this.#compare(test.subject, test.operator, test.slot)
     }
@@ -175,7 +178,7 @@ export class ConditionCompiler {
 function refuseJson({ type }: SqlTerm): void {
   if (type?.type === 'json') {
     throw new QueryUsageError(
-      `Each database compares JSON in its own way. Test "${type.name}" with whereRaw().`,
+      `Each database compares JSON in its own way. Test a path, as in "${type.name}->key", or use whereRaw().`,
     )
   }
 }

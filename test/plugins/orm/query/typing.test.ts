@@ -19,6 +19,8 @@ declare const note: Note
 `
 
 const RIGHT = [
+  `Post.where('title->a->0', '>', 1).whereNull('view_count->a').whereIn('title->a', [1]).where({ 'title->a': true })`,
+  `Post.whereBetween('title->a', [1, 2]).where(Condition.EQUAL('title->a', 'x')).where(\`title->\${user.username}\`, 1)`,
   `Site.where('target', new URL('a:b')).where({ tags: ['a'] }).whereIn('digest', [new Uint8Array(1)])`,
   `const posts: Post[] = await Post.where('title', 'x').orWhere('view_count', '>', 1).with('author').limit(1).get()`,
   `Post.where('author', user).where({ title: 'x' }).where((q) => q.whereIn('id', [1]).orWhere('viewCount', 2))`,
@@ -53,6 +55,11 @@ const RIGHT = [
 ]
 
 const WRONG = [
+  `Post.where('titel->a', 'x')`,
+  `Post.whereNull('author->a')`,
+  `Post.where(Condition.EQUAL('titel->a', 'x'))`,
+  `Post.where('title->a', new Date())`,
+  `Post.orderBy('title->a')`,
   `Site.where('tags', [1])`,
   `Post.where('title', new URL('a:b'))`,
   `void (await Post.query().selectRaw('1 as one').firstOrFail()).title`,
