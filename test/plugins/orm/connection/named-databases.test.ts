@@ -107,6 +107,24 @@ eachDatabase((context) => {
     expect([await pages(), await User.count()]).toEqual([['/manual'], 1])
   })
 
+  if (context.name !== 'sqlite')
+    test("a scope leaves a named database's replica only once it has written there", async () => {
+      const replica = await createDatabase(context.server)
+      afterThisTest(replica.drop)
+      const analytics = { url: context.url, replicas: [replica.url] }
+      const app = await testApp(
+        {},
+        { config: { database: { url: main.url, connections: { analytics } } } },
+      )
+      await app.inScope('job', async () => {
+        await User.create({ name: 'Ada' })
+        // The replica has no tables.
+        await expect(pages()).rejects.toThrow('E_QUERY')
+        await Visit.create({ page: '/' })
+        expect(await pages()).toEqual(['/'])
+      })
+    })
+
   test('requests and jobs are scopes of a named database too', async () => {
     const connections = { analytics: { url: context.url, identity_map: true } }
     const leaveOpen = async () => {
