@@ -1,6 +1,6 @@
 import { MyelinError } from '../../../kernel/index.js'
 
-/** A page number or size that makes no sense. These come from clients, so over HTTP it is a 400. */
+/** A page number, size or cursor that makes no sense. These come from clients, so it is a 400. */
 export class PageError extends MyelinError {
   readonly status = 400
   readonly expose = true
