@@ -109,13 +109,17 @@ export function isCollection({ kind }: RelationSchema): boolean {
  * unknown name throws.
  */
 export function resolvePath(schema: ModelSchema, path: string): RelationSchema[][] {
-  const [name, ...rest] = String(path).split('.')
-  const relation = schema.relation(name)
-  return (relation.branches ?? [relation]).flatMap((step) =>
-    rest.length === 0
-      ? [[step]]
-      : resolvePath(step.target, rest.join('.')).map((below) => [step, ...below]),
-  )
+  const text = String(path)
+  const dot = text.indexOf('.')
+  const relation = schema.relation(dot < 0 ? text : text.slice(0, dot))
+  const paths = []
+  for (const step of relation.branches ?? [relation]) {
+    if (dot < 0) paths.push([step])
+    else
+      for (const below of resolvePath(step.target, text.slice(dot + 1)))
+        paths.push([step, ...below])
+  }
+  return paths
 }
 
 /** The branch of a morphTo that holds models of this class. */

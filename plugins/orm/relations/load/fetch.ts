@@ -40,7 +40,12 @@ export async function fetchRelation(
 
   const found = await readRelated(relation, distinctValues(ownerKey, keys), constraints)
   const everyKey = () => [...keys, ...found.ownerKeys]
-  const identity = await identityIn(databaseFor(target), searchedKey(relation), everyKey, ownerKey)
+  const searched = searchedKey(relation)
+  // The usual key needs no text.
+  const isInt = searched.length === 1 && searched[0].type === 'int' && ownerKey[0].type === 'int'
+  const identity = isInt
+    ? Number
+    : await identityIn(databaseFor(target), searched, everyKey, ownerKey)
   const groups = groupsOf(found, identity)
   for (let index = 0; index < models.length; index++) {
     const model = models[index]
@@ -87,14 +92,14 @@ async function readRelated(
   }
 }
 
-function groupsOf({ models, ownerKeys }: OwnedModels, identity: (key: unknown) => string) {
-  const groups = new Map<string, AnyModel[]>()
+function groupsOf({ models, ownerKeys }: OwnedModels, identity: (key: unknown) => unknown) {
+  const groups = new Map<unknown, AnyModel[]>()
   for (let index = 0; index < models.length; index++) {
-    const text = identity(ownerKeys[index])
+    const id = identity(ownerKeys[index])
     const model = models[index] as AnyModel
-    const group = groups.get(text)
+    const group = groups.get(id)
     if (group) group.push(model)
-    else groups.set(text, [model])
+    else groups.set(id, [model])
   }
   return groups
 }
