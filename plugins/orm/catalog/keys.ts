@@ -15,9 +15,18 @@ const asItIs: Spelling = (text) => text
 
 /** Whether the database keeps two rows from having one value of `key`. */
 export function isUniqueIn(table: StoredTable, key: Key): boolean {
-  // MySQL compares a number with text as a number, so that 7 equals both "7" and "07".
-  if (key.some(({ type, name }) => type === 'int' && table.column(name)?.isText)) return false
-  return table.uniqueKeyAmong(key) !== undefined
+  return !readsTextAsNumber(table, key) && table.uniqueKeyAmong(key) !== undefined
+}
+
+/** MySQL compares a number with text as a number, so that 7 equals both "7" and "07". */
+function readsTextAsNumber(table: StoredTable, key: Key): boolean {
+  return key.some(({ type, name }) => type === 'int' && table.column(name)?.isText)
+}
+
+/** Whether a partial index keeps `key` unique among the rows in which `column` is NULL. */
+export async function isUniqueWhereNull(db: Database, key: Key, column: ColumnSchema) {
+  const table = await catalogOf(db).table(column.table)
+  return !readsTextAsNumber(table, key) && table.isUniqueWhereNull(key, column.name)
 }
 
 export async function isUnique(db: Database, key: Key): Promise<boolean> {

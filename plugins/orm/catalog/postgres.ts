@@ -1,5 +1,5 @@
 import { roundingOf } from './rounding.js'
-import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js'
+import { type DescribeTable, type StoredColumn, keysOf, partialKeysOf } from './stored-table.js'
 
 // The defaults behind a view or a foreign table cannot be seen. A domain is taken for the type that
 // it is based on.
@@ -22,12 +22,12 @@ const COLUMNS = `SELECT a.attname,
   LEFT JOIN pg_collation l ON l.oid = a.attcollation
   WHERE a.attrelid = to_regclass($1) AND a.attnum > 0 AND NOT a.attisdropped`
 // A key does not hold for the rows of the tables that inherit from its own.
-const KEYS = `SELECT i.indexrelid, a.attname
+const KEYS = `SELECT i.indexrelid, a.attname, pg_get_expr(i.indpred, i.indrelid)
   FROM pg_index i
   JOIN pg_class c ON c.oid = i.indrelid
   CROSS JOIN generate_series(0, i.indnkeyatts - 1) AS place
   LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = i.indkey[place]
-  WHERE c.oid = to_regclass($1) AND i.indisunique AND i.indisvalid AND i.indpred IS NULL
+  WHERE c.oid = to_regclass($1) AND i.indisunique AND i.indisvalid
     AND NOT (c.relhassubclass AND c.relkind = 'r')`
 const EXISTS = 'SELECT 1 WHERE to_regclass($1) IS NOT NULL'
 const MICROSECOND_DIGITS = 6
@@ -52,9 +52,11 @@ export const describePostgresTable: DescribeTable = async (db, table) => {
   const hasDotInName = table.includes('.') && (await db.inspect(EXISTS, whole)).rows.length > 0
   const name = hasDotInName ? whole : [db.dialect.quoteTable(table)]
   const rows = (await db.inspect(COLUMNS, name)).rows as ColumnRow[]
+  const keyParts = (await db.inspect(KEYS, name)).rows
   return {
     columns: rows.map((row) => [row[0], columnOf(row)]),
-    uniqueKeys: keysOf((await db.inspect(KEYS, name)).rows),
+    uniqueKeys: keysOf(keyParts.filter(([, , condition]) => condition === null)),
+    partialKeys: partialKeysOf(keyParts.filter(([, , condition]) => condition !== null)),
     hasTriggers: rows.some((row) => row.at(-1)),
     hasDotInName,
   }

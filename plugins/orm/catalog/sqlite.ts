@@ -4,11 +4,11 @@ import { isRegularSql } from '../dialects/sqlite/dates.js'
 import type { Collate } from '../dialects/stored-columns.js'
 import { QueryError } from '../errors/query-error.js'
 import type { ColumnSchema } from '../schema/column.js'
-import { type DescribeTable, type StoredColumn, keysOf } from './stored-table.js'
+import { type DescribeTable, type StoredColumn, keysOf, partialKeysOf } from './stored-table.js'
 
-const OBJECTS = `SELECT type, sql FROM sqlite_master WHERE tbl_name = ? COLLATE NOCASE`
+const OBJECTS = `SELECT type, sql, name FROM sqlite_master WHERE tbl_name = ? COLLATE NOCASE`
 const COLUMNS = `SELECT name, type, dflt_value, hidden, pk, "notnull" FROM pragma_table_xinfo(?)`
-const INDEXES = `SELECT list.name AS "index", part.name AS "column", list."unique" AND NOT list.partial AS is_key, part.coll, list.origin
+const INDEXES = `SELECT list.name AS "index", part.name AS "column", list."unique" AS is_key, part.coll, list.origin, list.partial
   FROM pragma_index_list(?) AS list, pragma_index_xinfo(list.name) AS part WHERE part.key`
 /** From this value of `hidden` up, a column is generated. */
 const GENERATED = 2
@@ -57,18 +57,25 @@ export const describeSqliteTable: DescribeTable = async (db, table) => {
   const loose = new Set<unknown>(columns.filter(([, { collate }]) => collate).map(([name]) => name))
   const keyParts = indexes
     .filter(([, , isKey]) => isKey)
-    .map(([index, column, , collation]) => [
+    .map(([index, column, , collation, , isPartial]) => [
       index,
       loose.has(column) && collation === 'BINARY' ? null : column,
+      isPartial ? conditionOf(objects.find(([, , name]) => name === index)?.[1]) : null,
     ])
   // A primary key that is the rowid has no index.
   const primary = rows.filter(([, , , , placeInKey]) => placeInKey > 0).map(([name]) => ['', name])
   return {
     columns,
-    uniqueKeys: keysOf([...primary, ...keyParts]),
+    uniqueKeys: keysOf([...primary, ...keyParts.filter(([, , condition]) => condition === null)]),
+    partialKeys: partialKeysOf(keyParts.filter(([, , condition]) => condition !== null)),
     indexed: indexes.map(([, column]) => String(column)),
     hasTriggers: objects.some(([type]) => type === 'trigger'),
   }
+}
+
+/** No pragma tells the condition of a partial index, so it is cut from its CREATE INDEX. */
+function conditionOf(sql: unknown): string {
+  return /\)\s*WHERE\b(.*)$/is.exec(String(sql))?.[1] ?? ''
 }
 
 /**

@@ -30,11 +30,23 @@ export interface StoredColumn {
   collate?: Collate
 }
 
+/** A unique index that holds only for the rows that pass its condition. */
+export interface PartialKey {
+  /** With null for an expression. */
+  columns: unknown[]
+  /** Its SQL, as the database gives it. */
+  condition: string
+}
+
+/** The whole condition is that one column, quoted or not, IS NULL. */
+const NULL_TEST = /^[\s(]*(?:["`[]([^"`\]]+)["`\]]\s*|(\w+)\s+)IS\s+NULL[\s)]*$/i
+
 /** A table or a view as the database has it. One that the catalog does not show has no columns. */
 export interface TableDescription {
   columns: [name: string, column: StoredColumn][]
   /** The columns of each key that holds for every row. */
   uniqueKeys: string[][]
+  partialKeys?: PartialKey[]
   /** The columns that are in an index. Only SQLite needs them. */
   indexed?: string[]
   hasTriggers: boolean
@@ -51,10 +63,18 @@ export class StoredTable {
   readonly #hasComputed: boolean
   readonly #columns: Map<string, StoredColumn>
   readonly #uniqueKeys: string[][]
+  readonly #partialKeys: PartialKey[]
   readonly #indexed: Set<string>
 
   constructor(
-    { columns, uniqueKeys, indexed = [], hasTriggers, hasDotInName = false }: TableDescription,
+    {
+      columns,
+      uniqueKeys,
+      partialKeys = [],
+      indexed = [],
+      hasTriggers,
+      hasDotInName = false,
+    }: TableDescription,
     private readonly isCaseSensitive: boolean,
   ) {
     this.hasTriggers = hasTriggers
@@ -62,6 +82,7 @@ export class StoredTable {
     this.#hasComputed = columns.some(([, column]) => column.isComputed)
     this.#columns = new Map(columns.map(([name, column]) => [this.#folded(name), column]))
     this.#uniqueKeys = uniqueKeys.map((key) => key.map((name) => this.#folded(name)))
+    this.#partialKeys = partialKeys
     this.#indexed = new Set(indexed.map((name) => this.#folded(name)))
   }
 
@@ -111,9 +132,31 @@ export class StoredTable {
     return undefined
   }
 
+  /** Whether some of these columns are unique among the rows in which `nullColumn` is NULL. */
+  isUniqueWhereNull(columns: readonly { name: string }[], nullColumn: string): boolean {
+    const names = new Set(columns.map(({ name }) => this.#folded(name)))
+    return this.#partialKeys.some((key) => {
+      const [, quoted, bare] = NULL_TEST.exec(key.condition) ?? []
+      return (
+        this.#folded(quoted ?? bare ?? '') === this.#folded(nullColumn) &&
+        key.columns.every((name) => name !== null && names.has(this.#folded(String(name))))
+      )
+    })
+  }
+
   #folded(name: string): string {
     return this.isCaseSensitive ? name : name.toLowerCase()
   }
+}
+
+/** Makes keys of rows that each hold a partial index, one of its columns, and its condition. */
+export function partialKeysOf(rows: unknown[][]): PartialKey[] {
+  const keys = new Map<unknown, PartialKey>()
+  for (const [index, column, condition] of rows) {
+    if (!keys.has(index)) keys.set(index, { columns: [], condition: String(condition) })
+    keys.get(index)!.columns.push(column)
+  }
+  return [...keys.values()]
 }
 
 /**

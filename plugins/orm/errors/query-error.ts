@@ -12,6 +12,6 @@ export class QueryError extends MyelinError {
     code: `E_${string}` = 'E_QUERY',
   ) {
     const shown = sql.length > SHOWN_LENGTH ? `${sql.slice(0, SHOWN_LENGTH)}…` : sql
-    super(code, `${message}, in: ${shown}`, { cause })
+    super(code, sql ? `${message}, in: ${shown}` : message, { cause })
   }
 }

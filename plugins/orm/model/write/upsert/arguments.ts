@@ -1,5 +1,5 @@
 import { catalogOf } from '../../../catalog/catalog.js'
-import { isUnique } from '../../../catalog/keys.js'
+import { isUnique, isUniqueWhereNull } from '../../../catalog/keys.js'
 import type { Database } from '../../../connection/database.js'
 import type { Dialect } from '../../../dialects/dialect.js'
 import { QueryUsageError } from '../../../errors/query-usage-error.js'
@@ -17,6 +17,8 @@ export interface Upsert {
   by: Key
   /** The same columns without their casts, as `Row.key` has their values. */
   plainBy: Key
+  /** The column of soft deletes, if `by` is unique only among the rows that are not deleted. */
+  deletedAt: ColumnSchema | undefined
   /** The columns that a row which is there may take. */
   updatable: ReadonlySet<ColumnSchema>
 }
@@ -27,6 +29,7 @@ export interface Row {
 }
 
 export type Method = 'upsert' | 'insertOrIgnore'
+type Reach = 'all rows' | 'undeleted rows'
 type Refuse = (problem: string) => Error
 
 /** Checks all that a call was given, before anything is written. */
@@ -43,9 +46,16 @@ export async function readArguments(
   const stray = method === 'upsert' || update === undefined ? Object.keys(others)[0] : 'update'
   if (stray) throw refuse(`has no option "${stray}"`)
   const updatable = method === 'upsert' ? updatableOf(schema, by, update, refuse) : []
-  const upsert = { db, schema, by, plainBy: by.map(withoutCast), updatable: new Set(updatable) }
   if (!Array.isArray(rows)) throw refuse('takes a list of rows')
-  await checkUniqueKey(db, by, refuse)
+  const isPartial = (await checkUniqueKey(db, schema, by, refuse)) === 'undeleted rows'
+  const upsert = {
+    db,
+    schema,
+    by,
+    plainBy: by.map(withoutCast),
+    deletedAt: isPartial ? schema.deletedAt : undefined,
+    updatable: new Set(updatable),
+  }
   return { upsert, rows: Array.from(rows, (row, at) => readRow(upsert, row, at, refuse)) }
 }
 
@@ -70,19 +80,41 @@ function updatableOf(schema: ModelSchema, by: Key, names: unknown, refuse: Refus
   return columns
 }
 
-async function checkUniqueKey(db: Database, by: Key, refuse: Refuse): Promise<void> {
+/** Gives the rows among which `by` is unique. */
+async function checkUniqueKey(
+  db: Database,
+  schema: ModelSchema,
+  by: Key,
+  refuse: Refuse,
+): Promise<Reach> {
   const unfit = by.find(({ type, array, generatedAs }) => type === 'json' || array || generatedAs)
   if (unfit) throw refuse(`cannot go by ${unfit.property}, which is JSON, an array or generated`)
   const [{ table }] = by
   if (by.every((column) => column.table === table)) {
-    if (await isUnique(db, by)) return
+    const known = await reachOf(db, schema, by)
+    if (known) return known
     // Another process may have just added the key.
     catalogOf(db).forget()
-    if (await isUnique(db, by)) return
+    const reach = await reachOf(db, schema, by)
+    if (reach) return reach
   }
+  const partial =
+    schema.deletedAt && db.dialect.name !== 'mysql'
+      ? `, or has the condition "${schema.deletedAt.name} IS NULL"`
+      : ''
   throw refuse(
-    `goes by ${keyName(by)}, but ${table} has no unique key on that. Add one that covers all its rows`,
+    `goes by ${keyName(by)}, but ${table} has no unique key on that. Add one that covers all its rows${partial}`,
   )
+}
+
+async function reachOf(
+  db: Database,
+  { deletedAt }: ModelSchema,
+  by: Key,
+): Promise<Reach | undefined> {
+  if (await isUnique(db, by)) return 'all rows'
+  if (deletedAt?.table !== by[0].table) return undefined
+  return (await isUniqueWhereNull(db, by, deletedAt)) ? 'undeleted rows' : undefined
 }
 
 function readRow(upsert: Upsert, given: unknown, index: number, refuse: Refuse): Row {

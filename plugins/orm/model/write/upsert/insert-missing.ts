@@ -9,7 +9,7 @@ import { batchesOf, matched } from './batches.js'
 /** The row that an insert clashed with may be deleted before it is looked for. */
 const MAX_UNEXPLAINED_CLASHES = 3
 
-/** Inserts the rows whose key no row has, hidden or not. Gives the others. */
+/** Inserts the rows whose key no row in the unique index has, hidden or not. Gives the others. */
 export async function insertMissing(upsert: Upsert, rows: Row[]): Promise<Row[]> {
   const inserted = new Set<Row>()
   for (const batch of batchesOf(rows))
@@ -42,10 +42,16 @@ async function insertBatch(upsert: Upsert, rows: Row[]): Promise<Row[]> {
 }
 
 async function missingAmong(upsert: Upsert, rows: Row[], lock: string): Promise<Row[]> {
-  const { db, plainBy } = upsert
+  const { db, plainBy, deletedAt } = upsert
   const list = readableList(db.dialect, plainBy)
   const keys = rows.map(({ key }) => key)
-  const stored = await runByKey(db, plainBy, keys, (from) => `SELECT ${list} FROM ${from()}${lock}`)
+  const indexed = deletedAt ? ` AND ${db.dialect.quote(deletedAt.name)} IS NULL` : ''
+  const stored = await runByKey(
+    db,
+    plainBy,
+    keys,
+    (from) => `SELECT ${list} FROM ${from()}${indexed}${lock}`,
+  )
   const matches = await matched(upsert, rows, stored)
   return rows.filter((_, at) => !matches[at])
 }
