@@ -84,6 +84,9 @@ async function readRelated(
     )
     const sorted = changed(query.data, { orders: [...shape.orders, ...ties] })
     results.push(await readByOwner(sorted, query.loads))
+    // The owners are about to hold hidden rows, so no later query may be given these same objects.
+    if (shape.visibility.deleted !== 'hidden' || shape.visibility.lifted.length > 0)
+      databaseFor(relation.owner).clearIdentityMap()
   }
   if (results.length === 1) return results[0]
   return {

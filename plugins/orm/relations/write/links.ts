@@ -1,3 +1,4 @@
+import { isUnique } from '../../catalog/keys.js'
 import { databaseFor } from '../../connection/binding.js'
 import type { Bind, Dialect } from '../../dialects/dialect.js'
 import { RelationError } from '../../errors/relation-error.js'
@@ -10,7 +11,7 @@ import { among, byKey, unscoped } from '../../query/query-data.js'
 import { keyReader, readableList, run } from '../../query/run/statements.js'
 import { removeRows } from '../../query/run/write.js'
 import { keyIn } from '../../query/sql/keys.js'
-import { type Key, partAt } from '../../schema/key.js'
+import { type Key, partAt, runsOf } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import type { Pivot, RelationSchema } from '../../schema/relation.js'
 import { setKey } from '../keys.js'
@@ -136,7 +137,8 @@ class ModelLinks implements Links {
     return removeRows(unscoped(this.#rows(owners).data))
   }
 
-  add(owner: unknown, targets: readonly unknown[], values = {}): Promise<void> {
+  async add(owner: unknown, targets: readonly unknown[], values = {}): Promise<void> {
+    await this.#makeRoom(owner, targets)
     const Link = this.schema.type as new () => AnyModel
     const links = targets.map((target) => this.#filled(new Link(), values, owner, target))
     return createModels(this.schema, links)
@@ -146,6 +148,20 @@ class ModelLinks implements Links {
     const { ownerKey, targetKey } = this.pivot
     for (const link of await this.#rows([owner], targets).get())
       await saveModel(this.#filled(link, values, keyOf(link, ownerKey), keyOf(link, targetKey)))
+  }
+
+  /**
+   * Removes the soft-deleted links that a unique key would not allow beside new ones. Restoring them
+   * would bring back their old values, such as a role.
+   */
+  async #makeRoom(owner: unknown, targets: readonly unknown[]): Promise<void> {
+    if (!this.schema.deletedAt) return
+    const { ownerKey, targetKey } = this.pivot
+    const { morph } = this.relation
+    const key = new Set([...ownerKey, ...targetKey, ...(morph ? [morph.column] : [])])
+    if (!(await isUnique(databaseFor(this.schema), [...key]))) return
+    for (const some of runsOf(targetKey, targets))
+      await this.#rows([owner], some).onlyDeleted().delete({ force: true })
   }
 
   /** The values may come from a request, so they cannot change what is linked. */
