@@ -2,6 +2,7 @@ import { MyelinError } from '../../../kernel/index.js'
 import { declarationsOf } from '../schema/declarations.js'
 import type { ModelSchema } from '../schema/model-schema.js'
 import { collect } from './query/filter.js'
+import { callScope } from './query/narrowing.js'
 
 /**
  * Marks a static method whose conditions every query of the model gets. It is called each time a
@@ -20,7 +21,12 @@ export function DefaultScope() {
       )
     }
     const conditionsFor = (schema: ModelSchema) =>
-      collect(schema, Reflect.get(schema.type, name).bind(schema.type), `${schema.name}.${name}`)
+      collect(
+        schema,
+        Reflect.get(schema.type, name).bind(schema.type),
+        `${schema.name}.${name}`,
+        callScope,
+      )
     declarationsOf(type).scopes.push({ name, conditionsFor })
   }
 }

@@ -20,7 +20,10 @@ export function withoutCast<Column extends ColumnDefinition>(column: Column): Co
 export function placedCast(cast: Cast, column: string, property: string): Cast {
   const placed = (direction: keyof Cast) => (value: unknown) => {
     try {
-      return cast[direction](value)
+      const result = cast[direction](value)
+      if (result === undefined && direction === 'write')
+        throw new TypeError('write() gave undefined. Is the value of the type that the cast takes?')
+      return result
     } catch (cause) {
       const problem = `has a cast that failed to ${direction} ${property}`
       throw Object.assign(new InvalidValueError({ name: column }, problem), { cause })

@@ -15,6 +15,7 @@ import {
 } from '../../query/query-data.js'
 import type { RelationSchema } from '../../schema/relation.js'
 import { Condition } from './condition.js'
+import { callNow, callScope } from './narrowing.js'
 import {
   type Predicate,
   columnComparison,
@@ -167,7 +168,7 @@ export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
       const earlier = this.data.shape.where
       this.data = changed(this.data, { where: [] })
       try {
-        callNow(scope, this, 'A scope')
+        callScope(scope, this, `A scope of ${this.data.shape.schema.name}`)
       } finally {
         const links = this.data.shape.where
         this.data = changed(this.data, { where: earlier })
@@ -230,28 +231,28 @@ export class Filter<M extends AnyModel = AnyModel> extends QueryBase {
 }
 
 /** The conditions that a function adds to an empty filter. `what` names it in errors. */
-export function collect(schema: ModelSchema, group: unknown, what = GROUP): QueryData {
-  const query = filled(schema, group, what)
+export function collect(
+  schema: ModelSchema,
+  group: unknown,
+  what = GROUP,
+  call: typeof callScope = callNow,
+): QueryData {
+  const query = filled(schema, group, what, call)
   if (query.shape.visibility === USUAL) return query
   throw new QueryUsageError(
     `${what} cannot show hidden rows. Call that method on the query itself.`,
   )
 }
 
-function filled(schema: ModelSchema, group: unknown, what: string): QueryData {
+function filled(
+  schema: ModelSchema,
+  group: unknown,
+  what: string,
+  call: typeof callScope = callNow,
+): QueryData {
   const filter = new Filter(schema)
-  callNow(group, filter, what)
+  call(group, filter, what)
   return filter.data
-}
-
-function callNow(narrow: unknown, filter: QueryBase, what: string): void {
-  if (typeof narrow !== 'function')
-    throw new QueryUsageError(`${what} is a function, not ${shown(narrow)}.`)
-  if (typeof narrow(filter)?.then === 'function') {
-    throw new QueryUsageError(
-      `${what} cannot be async: what it adds later would be lost. Await values first.`,
-    )
-  }
 }
 
 /** The conditions of one query, as a test of another. */

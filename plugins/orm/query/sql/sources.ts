@@ -164,8 +164,9 @@ export class Sources {
   field({ table, name }: Expression): Field {
     const source = table === undefined ? this.#holderOf(name) : this.source(table)
     // A table may have columns that its model does not declare, but a query reaches those of joined
-    // tables only.
-    const column = source.whole ? source.schema?.column(name) : source.schema?.findColumn(name)
+    // tables only. A relation's pivot is not one of these.
+    const isDeclared = source.whole || source === this.pivot
+    const column = isDeclared ? source.schema?.column(name) : source.schema?.findColumn(name)
     return {
       source,
       column,

@@ -76,7 +76,7 @@ async function readRelated(
   const results: OwnedModels[] = []
   for (const some of runsOf(relation.ownerKey, ownerKeys)) {
     const query = queryWith(byOwners(relation, some))
-    for (const constrain of constraints) constrain(query)
+    for (const constrain of constraints) await constrain(query)
     const { shape } = query.data
     const byKey = relation.kind === 'belongsTo' ? [] : relation.target.key
     const ties = byKey.map(

@@ -86,6 +86,17 @@ eachDatabase((context) => {
     await context.db.raw("INSERT INTO products (secret) VALUES ('plain')")
     await expect(Product.first()).rejects.toThrow('failed to read Product.secret')
   })
+
+  test('a cast that writes undefined is named', async () => {
+    @Table('links')
+    class Link extends Model {
+      @Column({ type: 'text', cast: { read: (text) => new URL(text), write: (url) => url.href } })
+      declare target: URL
+    }
+    await expect(Link.create({ target: 'https://example.com' })).rejects.toThrow(
+      'has a cast that failed to write Link.target',
+    )
+  })
 })
 
 test('a cast needs both functions, and is refused on a key', () => {

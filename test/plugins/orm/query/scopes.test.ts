@@ -272,7 +272,7 @@ eachDatabase((context) => {
     const by = (user) => (posts) => posts.where('user', user).orderBy('views', 'desc')
     expect(titles(await Post.scoped(by(bob), either).get())).toEqual(['b', 'a'])
     expect(await User.whereHas('posts', (q) => q.where('views', 2).scoped(either)).count()).toBe(0)
-    expect(() => Post.scoped(async () => {})).toThrow('A scope cannot be async')
+    expect(() => Post.scoped(async () => {})).toThrow('A scope of Post cannot be async')
   })
 
   test('sub-types have the scopes of their root, also when joined', async () => {

@@ -1,4 +1,13 @@
-import { BelongsTo, BelongsToMany, Column, DefaultScope, HasMany, Model, Table } from 'myelin/orm'
+import {
+  BelongsTo,
+  BelongsToMany,
+  Column,
+  Condition,
+  DefaultScope,
+  HasMany,
+  Model,
+  Table,
+} from 'myelin/orm'
 import { eachDatabase } from '../../../support/databases.js'
 
 @Table('users')
@@ -62,6 +71,41 @@ eachDatabase((context) => {
     await Team.updateOrCreate({ tenantId: '1', name: 'b' }, {})
     await Team.updateOrCreate({ account: own, name: 'c' }, {})
     expect(names(await Team.withoutScope(Team.tenant).orderBy('id').get())).toEqual(['b', 'c'])
+  })
+
+  test('with() and load() wait for a function that is async', async () => {
+    const user = await User.create({})
+    await Team.createMany(['a', 'b'].map((name) => ({ name, ownerId: user.id })))
+    const narrow = async (teams) => {
+      await Team.count()
+      teams.where('name', 'b')
+    }
+    await user.load('owned', narrow)
+    expect(names(user.owned)).toEqual(['b'])
+    expect(names((await User.with('owned', narrow).first()).owned)).toEqual(['b'])
+  })
+
+  test('a scope that returns its conditions is refused', async () => {
+    const named = (name) => (teams) => teams.where('name', name)
+    expect(() => Team.scoped(named)).toThrow('A scope of Team returned a function')
+    for (const scope of [() => Team.where('name', 'a'), (teams) => teams.clone().limit(1)])
+      expect(() => Team.scoped(scope)).toThrow('A scope of Team returned a query')
+
+    @Table('users')
+    class Careless extends Model {
+      @DefaultScope()
+      static own() {
+        return Condition.EQUAL('id', 1)
+      }
+    }
+    await expect(Careless.count()).rejects.toThrow('Careless.own returned a query or a condition')
+  })
+
+  test('a misspelt column of a pivot is named with its model', async () => {
+    const user = await User.create({})
+    await expect(user.relation('seats').orderBy('pivot.rol').get()).rejects.toThrow(
+      'Seat has no column "rol". Did you mean "role"?',
+    )
   })
 
   test('the identity map hands on no hidden row that a relation was asked for', async () => {
