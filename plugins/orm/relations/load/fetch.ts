@@ -84,8 +84,10 @@ async function readRelated(
     )
     const sorted = changed(query.data, { orders: [...shape.orders, ...ties] })
     results.push(await readByOwner(sorted, query.loads))
-    // The owners are about to hold hidden rows, so no later query may be given these same objects.
-    if (shape.visibility.deleted !== 'hidden' || shape.visibility.lifted.length > 0)
+    // The owners are about to hold rows that a later query may hide, as one for another tenant does.
+    // So it must not be given these same objects.
+    const isScoped = shape.schema.scopes.length > 0 || relation.pivot?.schema?.scopes.length
+    if (isScoped || shape.visibility.deleted !== 'hidden')
       databaseFor(relation.owner).clearIdentityMap()
   }
   if (results.length === 1) return results[0]

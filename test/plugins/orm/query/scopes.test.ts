@@ -162,6 +162,21 @@ eachDatabase((context) => {
     })
   })
 
+  test("the identity map gives no tenant another's loaded rows", async () => {
+    const db = await context.connect({ identity_map: true })
+    Model.useDatabase(db)
+    await db.scope(async () => {
+      for (const [tenant, title] of [
+        [1, 'shown'],
+        [2, 'foreign'],
+      ]) {
+        const user = await User.find(ann.id)
+        await asTenant(tenant, () => user.load('posts'))
+        expect(titles(user.posts)).toEqual([title])
+      }
+    })
+  })
+
   tenantTest('each way of showing hidden rows lifts only what it names', async () => {
     expect(titles(await Post.withDeleted().orderBy('id').get())).toEqual(['shown', 'deleted'])
     expect(titles(await Post.onlyDeleted().get())).toEqual(['deleted'])
