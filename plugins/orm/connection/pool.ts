@@ -3,6 +3,7 @@ import { mustFinish } from '../../http/index.js'
 import type { SqlValue } from '../dialects/dialect.js'
 import { DatabaseTimeoutError } from '../errors/database-timeout-error.js'
 import type { DatabaseSettings } from '../settings.js'
+import { sectionOf } from './address/named-settings.js'
 import type { Access, Connection, Driver, Result, StatementKind } from './drivers/driver.js'
 import { QueryExecuted } from './query-executed.js'
 
@@ -211,7 +212,7 @@ export class Pool {
     try {
       return await answer
     } catch (error) {
-      const message = `a statement got no answer in ${seconds} s (database.query_timeout).`
+      const message = `a statement got no answer in ${seconds} s (${sectionOf(this.settings)}.query_timeout).`
       throw isLate && (connection.isBroken || error instanceof DatabaseTimeoutError)
         ? new DatabaseTimeoutError(message, error)
         : error

@@ -5,6 +5,7 @@ import type { WaitingLine } from '../../../http/index.js'
 import { ConnectionError } from '../../errors/connection-error.js'
 import type { DatabaseSettings } from '../../settings.js'
 import type { Address } from '../address/address.js'
+import { sectionOf } from '../address/named-settings.js'
 import {
   type ClientPool,
   isPoolTimeout,
@@ -85,7 +86,7 @@ export class ServerDriver<Client extends object> implements Driver {
     this.sequelize = new Sequelize(options)
     this.begin = server.begin
     this.#opening = addresses[0]
-    this.#awaited = `one of ${settings.pool_size} connections (database.pool_size)`
+    this.#awaited = `one of ${settings.pool_size} connections (${sectionOf(settings)}.pool_size)`
     const newLine = () => connectionLine(settings.pool_size, this.#awaited, settings)
     const primary = newLine()
     this.#lines = { primary, replica: read.length ? newLine() : primary }
@@ -149,7 +150,9 @@ export class ServerDriver<Client extends object> implements Driver {
     const giveUp = () => {
       this.server
         .socketOf(client)
-        .destroy(new Error(`no answer in ${seconds} s (database.connect_timeout)`))
+        .destroy(
+          new Error(`no answer in ${seconds} s (${sectionOf(this.settings)}.connect_timeout)`),
+        )
     }
     const deadline = setTimeout(giveUp, seconds * 1000).unref()
     this.#deadlines.set(client, deadline)
@@ -183,7 +186,7 @@ export class ServerDriver<Client extends object> implements Driver {
     const place = replica && access === 'replica' ? 'a replica' : `"${database}" at ${host}:${port}`
     const reason = Object(cause).parent ?? cause
     return new ConnectionError(
-      `cannot connect to ${place} (${dialect}): ${explainRefusal(reason)}`,
+      `cannot connect to ${place} (${dialect}): ${explainRefusal(reason, sectionOf(this.settings))}`,
       reason,
     )
   }

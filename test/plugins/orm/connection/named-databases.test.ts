@@ -61,6 +61,20 @@ eachDatabase((context) => {
   })
   afterEach(() => db.close().then(main.drop))
 
+  test('a wait that is too long names the keys of that database', async () => {
+    const analytics = { url: context.url, pool_size: 1, acquire_timeout: 0.2 }
+    const small = await Database.connect({ ...MEMORY, connections: { analytics } })
+    afterThisTest(() => small.close())
+    const named = small.named('analytics')
+    let release
+    const released = new Promise((resolve) => (release = resolve))
+    const holder = named.transaction(() => named.raw('DELETE FROM visits').then(() => released))
+    await expect(
+      named.transaction(() => named.raw('DELETE FROM goals')).finally(release),
+    ).rejects.toThrow('(database.connections.analytics.acquire_timeout)')
+    await holder
+  })
+
   test('each table and row is in the database of its model, and no foreign key crosses', async () => {
     await User.create({ name: 'Ada' })
     await Visit.create({ page: '/', userId: 99 })
