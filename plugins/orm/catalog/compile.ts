@@ -56,6 +56,10 @@ class Lookup implements StoredColumns {
     return this.#tableOf(column)?.column(column.name)?.affinity
   }
 
+  nativeType(column: ColumnDefinition): string | undefined {
+    return this.#tableOf(column)?.column(column.name)?.nativeType
+  }
+
   hasDotInName(table: string): boolean {
     return this.#answer(table, () => catalogOf(this.db).table(table))?.hasDotInName ?? false
   }

@@ -70,7 +70,9 @@ export class MysqlDialect extends BaseDialect {
 
   comparable(column: ColumnDefinition, sql: string): string {
     if (column.type === 'json' || column.array) return `JSON_EXTRACT(${sql}, '$')`
-    if (sql !== '?') return sql
+    // A BIT is a number to MySQL, which would read the bytes that it is compared with as digits.
+    if (sql !== '?')
+      return column.type === 'binary' && this.#isOf(column, 'bit') ? `CAST(${sql} AS BINARY)` : sql
     // These are bound as text, which would be compared and added as a double.
     if (column.type === 'bigint') return 'CAST(? AS SIGNED)'
     // MySQL would take a bare placeholder in this cast for a date and time.
@@ -79,7 +81,16 @@ export class MysqlDialect extends BaseDialect {
   }
 
   override encodeOperand(column: ColumnDefinition, value: unknown): SqlValue {
-    return needsUnsigned(column, value) ? String(value) : super.encodeOperand(column, value)
+    if (needsUnsigned(column, value)) return String(value)
+    const operand = super.encodeOperand(column, value)
+    if (column.type !== 'float' || typeof operand !== 'number') return operand
+    // A FLOAT is compared as a double, and the nearest to 0.1 that it holds is not 0.1.
+    const single = Math.fround(operand)
+    return Number.isFinite(single) && this.#isOf(column, 'float') ? single : operand
+  }
+
+  #isOf(column: ColumnDefinition, nativeType: string): boolean {
+    return this.stored.nativeType?.(column)?.startsWith(nativeType) ?? false
   }
 
   override compareTerm(
@@ -116,7 +127,7 @@ export class MysqlDialect extends BaseDialect {
   #among(column: ColumnDefinition, sql: string, values: readonly unknown[], bind: Bind): string {
     const items = [...new Set(values.map((value) => this.encodeOperand(column, value)))]
     if (items.length > MAX_PLACEHOLDERS && kindOf(column) === 'binary')
-      return `${sql} IN (SELECT item FROM (${bytesList(items as Buffer[], bind)}) AS list)`
+      return `${this.comparable(column, sql)} IN (SELECT item FROM (${bytesList(items as Buffer[], bind)}) AS list)`
     if (items.length > MAX_PLACEHOLDERS && !column.array) {
       // MySQL may change the last digit of a number in JSON.
       const json = JSON.stringify(column.type === 'float' ? items.map(String) : items)

@@ -17,6 +17,8 @@ export interface StoredColumns {
   /** Undefined if only the very same texts are equal in the column. */
   collate(column: ColumnDefinition): Collate | undefined
   affinity(column: ColumnDefinition): NumericAffinity | undefined
+  /** Such as `bit(8)`. Only MySQL tells it. */
+  nativeType?(column: ColumnDefinition): string | undefined
   /** Whether PostgreSQL has a table by this whole name, so that its first part is no schema. */
   hasDotInName(table: string): boolean
 }

@@ -11,6 +11,7 @@ const LIMB_BASE = 10n ** BigInt(LIMB_DIGITS)
 /** Added to a limb, it makes it positive and ten digits long, so that it sorts as text. */
 const LIMB_BIAS = 2n * LIMB_BASE
 const EXACT_DIGITS = 18
+const DOUBLE_DIGITS = 15
 
 /**
  * Stops the statement with "integer overflow". It depends on `n` so that it is not evaluated ahead
@@ -22,7 +23,17 @@ const OVERFLOW = 'abs(-9223372036854775807 - (n = n))'
 export function decimalText(column: ColumnDefinition, sql: string): string {
   const scale = scaleOf(column)
   const irregular = scale ? `NOT GLOB '*.${'[0-9]'.repeat(scale)}'` : `GLOB '*.*'`
-  return `CASE WHEN ${sql} ${irregular} THEN printf('%.${scale}f', ${sql}) ELSE CAST(${sql} AS TEXT) END`
+  return `CASE WHEN ${sql} ${irregular} THEN ${printed(column, sql)} ELSE CAST(${sql} AS TEXT) END`
+}
+
+/** Beyond the digits that a double is sure of come zeros: printf() alone makes 9.95 into 9.9499…. */
+function printed(column: ColumnDefinition, sql: string): string {
+  const scale = scaleOf(column)
+  if (!scale || precisionOf(column) <= DOUBLE_DIGITS) return `printf('%.${scale}f', ${sql})`
+  const last = DOUBLE_DIGITS - 1
+  const exponent = `substr(printf('%.${last}e', abs(${sql})), ${DOUBLE_DIGITS + 3})`
+  const places = `max(1, min(${scale}, ${last} - ${exponent}))`
+  return `printf('%.*f', ${places}, ${sql}) || substr('${'0'.repeat(scale)}', ${places} + 1)`
 }
 
 function unitsText(column: ColumnDefinition, sql: string): string {
@@ -100,22 +111,36 @@ export function exactAggregate(
  * the sum does not fit.
  */
 export function exactPlus(column: ColumnDefinition, sql: string, amount: string): string {
+  if (column.type === 'decimal') return decimalPlus(column, sql, amount)
   const mostInt = (column.unsigned ? 2 * INT_LIMIT : INT_LIMIT) - 1
-  let fits =
+  const fits =
     column.type === 'int' ? `n BETWEEN ${-INT_LIMIT} AND ${mostInt}` : `typeof(n) = 'integer'`
-  let result = 'n'
-  if (column.type === 'decimal') {
-    const scale = scaleOf(column)
-    // A CAST stops at the largest integer, so each term is checked as well as the sum.
-    fits = `max(abs(a), abs(b), abs(n)) < 1${'0'.repeat(Math.min(precisionOf(column), EXACT_DIGITS))}`
-    const digits = `printf('%0${scale + 1}d', abs(n))`
-    const unsigned = `substr(${digits}, 1, length(${digits}) - ${scale}) || '.' || substr(${digits}, -${scale})`
-    if (scale) result = `iif(n < 0, '-', '') || ${unsigned}`
-  }
-  if (column.unsigned) fits += ' AND n >= 0'
-  const terms = `SELECT CAST(${unitsText(column, sql)} AS INTEGER) AS a, CAST(${amount} AS INTEGER) AS b`
-  const sum = `SELECT a, b, a + b AS n FROM (${terms})`
-  return `(SELECT CASE WHEN ${fits} THEN ${result} ELSE ${OVERFLOW} END FROM (${sum}) WHERE n IS NOT NULL)`
+  const sum = `SELECT CAST(${sql} AS INTEGER) + CAST(${amount} AS INTEGER) AS n`
+  return checkedSum(column, sum, fits, 'n')
+}
+
+/** The `z` zeros that both fractions end in are set aside, so that a large scale costs no range. */
+function decimalPlus(column: ColumnDefinition, sql: string, amount: string): string {
+  const scale = scaleOf(column)
+  const zerosOf = (units: string) => `length(${units}) - length(rtrim(${units}, '0'))`
+  const shortened = (units: string) => `CAST(substr(${units}, 1, length(${units}) - z) AS INTEGER)`
+  const texts = `SELECT ${unitsText(column, sql)} AS x, CAST(${amount} AS TEXT) AS y`
+  const zeros = `SELECT x, y, min(${scale}, ${zerosOf('x')}, ${zerosOf('y')}) AS z FROM (${texts})`
+  const terms = `SELECT z, ${shortened('x')} AS a, ${shortened('y')} AS b FROM (${zeros})`
+  const sum = `SELECT z, a, b, a + b AS n FROM (${terms})`
+  // A CAST stops at the largest integer, so each term is checked as well as the sum.
+  const largest = 'max(abs(a), abs(b), abs(n))'
+  const fits = `${largest} < 1${'0'.repeat(EXACT_DIGITS)} AND (${largest} = 0 OR length(${largest}) + z <= ${precisionOf(column)})`
+  if (!scale) return checkedSum(column, sum, fits, 'n')
+  const digits = `(printf('%0*d', ${scale + 1} - z, abs(n)) || substr('${'0'.repeat(scale)}', 1, z))`
+  const unsigned = `substr(${digits}, 1, length(${digits}) - ${scale}) || '.' || substr(${digits}, -${scale})`
+  return checkedSum(column, sum, fits, `iif(n < 0, '-', '') || ${unsigned}`)
+}
+
+/** `sum` is a query for `n`, which `fits` tests and `result` spells. */
+function checkedSum(column: ColumnDefinition, sum: string, fits: string, result: string): string {
+  const test = column.unsigned ? `${fits} AND n >= 0` : fits
+  return `(SELECT CASE WHEN ${test} THEN ${result} ELSE ${OVERFLOW} END FROM (${sum}) WHERE n IS NOT NULL)`
 }
 
 /** The number `sql`. It fails if that is negative. */

@@ -9,6 +9,7 @@ import type { SqlValue } from '../../../dialects/dialect.js'
 import type { DatabaseSettings } from '../../../settings.js'
 import type { Result, StatementKind } from '../driver.js'
 import { type Failure, errorFor, writtenTable } from '../failures.js'
+import { shortenFloats } from './floats.js'
 import { MysqlStatements } from './statements.js'
 import type { ServerThread } from './thread.js'
 import { socketOf, unprepare } from './mysql2-internals.js'
@@ -62,8 +63,9 @@ export class MysqlConnection implements ServerConnection<Client> {
     return new Promise((resolve, reject) => {
       const done = (error: QueryError | null, outcome: unknown, fields?: FieldPacket[]) => {
         if (command) this.#statements.afterRun(options, values, command)
-        if (error) this.#explain(error, sql).then(reject, reject)
-        else resolve(resultOf(outcome, fields))
+        if (error) return void this.#explain(error, sql).then(reject, reject)
+        if (command && fields && kind !== 'raw') shortenFloats(outcome as unknown[][], fields)
+        resolve(resultOf(outcome, fields))
       }
       // Not every statement can be prepared, and one without values has no need of it.
       if (values.length) this.#statements.beforeRun(sql, values)
@@ -83,7 +85,7 @@ export class MysqlConnection implements ServerConnection<Client> {
     const { client } = this
     const options = { sql, ...PRIMITIVE }
     const rows: unknown[][] = []
-    let columns: string[] = []
+    let fields: FieldPacket[] = []
     let failure: QueryError | undefined
     let hasEnded = false
     let isWanted = true
@@ -96,7 +98,7 @@ export class MysqlConnection implements ServerConnection<Client> {
     }
     this.#statements.beforeRun(sql, values)
     const command = client.execute(options, values as SqlValue[])
-    command.on('fields', (fields: FieldPacket[]) => (columns = fields.map((field) => field.name)))
+    command.on('fields', (found: FieldPacket[]) => (fields = found))
     command.on('result', (row: unknown) => {
       if (!isWanted || rows.push(row as unknown[]) < size) return
       client.pause()
@@ -110,7 +112,8 @@ export class MysqlConnection implements ServerConnection<Client> {
         if (!hasEnded && rows.length < size) await progress()
         if (failure) break
         const batch = rows.splice(0, size)
-        if (batch.length) yield { columns, rows: batch, count: batch.length }
+        shortenFloats(batch, fields)
+        if (batch.length) yield resultOf(batch, fields)
         client.resume()
       }
     } finally {
