@@ -135,7 +135,10 @@ export function lossOf(
   const place = `"${table}.${from.name}"`
   const losses = []
   const isKnown =
-    !from.nativeType || from.nativeType === to.nativeType || WITHIN_NEAREST.test(from.nativeType)
+    !from.nativeType ||
+    from.type === 'enum' ||
+    from.nativeType === to.nativeType ||
+    WITHIN_NEAREST.test(from.nativeType)
   if (!isKnown || !fits(from, to)) {
     losses.push(
       `Changes ${place} from ${from.nativeType ?? typeOf(from)} to ${typeOf(to)}, which may not hold every value`,

@@ -1,4 +1,5 @@
 import { type Database, Ddl, type TableDefinition } from '../../orm/index.js'
+import { checkName } from '../editor/options.js'
 import { checkFrom } from '../editor/tables/options.js'
 import { Exclusions } from '../exclusions.js'
 import { type Attachment, type InspectedTable, attachmentsOf } from '../inspect/index.js'
@@ -52,9 +53,11 @@ export async function diffDatabase(
     checkDeclarable(db, table)
     const compared =
       located.found.has(table.name) && (await compare(db, table, located, exclusions))
+    checkNewNames(table, compared ? compared.change : undefined)
     if (compared) found.set(compared.change, compared.attachments)
     wanted.push(compared ? compared.change.to : table)
   }
+  for (const [from, to] of located.renames) checkName(from, to)
   const changes = [...found.keys()]
 
   const handMadeKeys = [...found].map(([change, attachments]) => {
@@ -98,6 +101,13 @@ export async function diffDatabase(
 function checkDeclarable({ dialect }: Database, table: TableDefinition): void {
   for (const { name, sql } of table.checks ?? []) checkFrom(table.name, { name, sql })
   for (const index of table.indexes) if (index.where) Ddl.createIndexSql(dialect, table, index)
+}
+
+/** Only a name that the database has already may be too long for other databases. */
+function checkNewNames(table: TableDefinition, change: TableChange | undefined): void {
+  if (!change) return Ddl.checkTable(table)
+  for (const { name } of change.added) checkName(table.name, name)
+  for (const [, name] of change.renames) checkName(table.name, name)
 }
 
 /** The change from a table that was found to its model's, in the model's names and spellings. */

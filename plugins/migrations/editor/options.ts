@@ -55,12 +55,13 @@ export function checkOptions(
 export function checkName(table: string, name: string): void {
   if (typeof name !== 'string' || !name)
     throw refusal(table, 'a name must be text that is not empty.')
-  Ddl.checkTable({ name, columns: [], primaryKey: [], indexes: [], foreignKeys: [] })
+  if (Buffer.byteLength(name) <= Ddl.MAX_NAME_BYTES) return
+  const problem = `the name "${name}" is over ${Ddl.MAX_NAME_BYTES} bytes long`
+  throw new MyelinError('E_TABLE', `Table "${table}": ${problem}.`)
 }
 
 export function columnFrom(table: string, name: string, options: ColumnOptions): ColumnDefinition {
   const owner = `the column "${name}"`
-  checkName(table, name)
   checkOptions(table, owner, options, COLUMN)
   if (!TYPES.includes(options.type)) {
     const hint = suggest(String(options.type), TYPES) || ` Use one of ${TYPES.join(', ')}.`
@@ -71,6 +72,12 @@ export function columnFrom(table: string, name: string, options: ColumnOptions):
   if (options.primary && options.nullable)
     throw refusal(table, `${owner} cannot be both primary and nullable.`)
   const column = { name, ...options }
-  Ddl.checkTable({ name: table, columns: [column], primaryKey: [], indexes: [], foreignKeys: [] })
+  Ddl.checkDescription({
+    name: table,
+    columns: [column],
+    primaryKey: [],
+    indexes: [],
+    foreignKeys: [],
+  })
   return column
 }

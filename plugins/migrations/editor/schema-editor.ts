@@ -76,6 +76,7 @@ export class SchemaEditor {
     existing: FillOptions = {},
   ): Promise<void> {
     return this.#edit(table, async (found) => {
+      checkName(table, name)
       const plain = columnFrom(table, name, options)
       const fill = this.#fill(table, plain, existing)
       const column = addedColumn(this.#db.dialect, found, plain, existing)

@@ -1,4 +1,5 @@
 import type { Database } from '../../orm/index.js'
+import { toleratingZeroDates } from '../inspect/mysql-zero-dates.js'
 import { atomically } from './atomically.js'
 import { SchemaEditor } from './schema-editor.js'
 
@@ -14,6 +15,7 @@ export function withEditor(
   work: (schema: SchemaEditor) => Promise<void>,
   { transaction = true, onApplied }: EditorOptions = {},
 ): Promise<void> {
-  const run = () => work(new SchemaEditor(db, onApplied))
+  const edit = () => work(new SchemaEditor(db, onApplied))
+  const run = db.dialect.name === 'mysql' ? () => toleratingZeroDates(db, edit) : edit
   return transaction ? atomically(db, run) : db.session(run)
 }

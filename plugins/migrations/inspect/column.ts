@@ -71,6 +71,7 @@ export function columnOf(
   if (native.generated) column.generated = true
   if (native.generatedAs) column.generatedAs = native.generatedAs
   if (native.isDomain) column.isDomain = true
+  if (native.isInherited) column.isInherited = true
   if (native.virtual) column.virtual = true
   if (isUnreadable(dialect.name, native.type)) column.isUnreadable = true
   if (!column.nativeEnum && !sameType(native.type, Ddl.typeSql(dialect, column)))

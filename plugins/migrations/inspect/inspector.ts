@@ -15,6 +15,8 @@ export interface InspectedColumn extends ColumnDefinition {
   generated?: boolean
   /** Its native type is a domain of PostgreSQL's, and `type` is that of the domain's base. */
   isDomain?: boolean
+  /** It comes from a parent table of PostgreSQL's, and goes only with the parent's. */
+  isInherited?: boolean
   /** No type of a model reads and writes its values. */
   isUnreadable?: boolean
 }
@@ -71,6 +73,8 @@ export interface NativeColumn {
   /** The type that its values are read as, if `type` does not tell. */
   baseType?: string
   isDomain?: boolean
+  /** It comes from a parent table of PostgreSQL's, and goes only with the parent's. */
+  isInherited?: boolean
   nativeEnum?: boolean | string
   generated?: boolean
   generatedAs?: string

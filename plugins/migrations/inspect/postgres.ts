@@ -26,7 +26,8 @@ const BASE_TYPE = `CASE WHEN attndims > 1 THEN 'text'
   WHEN item.typnamespace <> 'pg_catalog'::regnamespace THEN CASE WHEN item.oid = own.oid THEN 'text' ELSE 'text[]' END END`
 const COLUMNS = `SELECT attname, format_type(atttypid, atttypmod), attnotnull, attidentity <> '', pg_get_expr(adbin, adrelid),
     (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = item.oid)::text, attgenerated::text,
-    CASE WHEN item.typtype = 'e' AND attndims < 2 THEN ${ENUM_NAME} END, ${BASE_TYPE}, own.typtype = 'd'
+    CASE WHEN item.typtype = 'e' AND attndims < 2 THEN ${ENUM_NAME} END, ${BASE_TYPE}, own.typtype = 'd',
+    attinhcount > 0
   FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
   JOIN pg_type own ON own.oid = atttypid
   JOIN pg_type item ON item.oid = CASE WHEN own.typtype = 'b' AND own.typcategory = 'A' THEN own.typelem ELSE own.oid END
@@ -56,6 +57,7 @@ type ColumnRow = [
   enumType: string | null,
   baseType: string | null,
   isDomain: boolean,
+  isInherited: boolean,
 ]
 type CheckRow = [column: string, sql: string, name: string]
 
@@ -134,6 +136,7 @@ function nativeColumn(
     enumType,
     baseType,
     isDomain,
+    isInherited,
   ]: ColumnRow,
   checks: CheckRow[],
 ): NativeColumn {
@@ -143,6 +146,7 @@ function nativeColumn(
     type: shortName(type),
     baseType: shortName(baseType ?? type),
     isDomain,
+    isInherited,
     nativeEnum: enumType ?? undefined,
     nullable: !required,
     autoIncrement: identity || Boolean(sql?.startsWith('nextval(')),

@@ -14,8 +14,26 @@ const isText = (value: unknown) => typeof value === 'string' && value.trim() !==
 
 /** Refuses what only some databases would take, so that it shows on the one used in development. */
 export function checkTable(table: TableDefinition): void {
-  const refuse = (problem: string) =>
-    new MyelinError('E_TABLE', `Table "${table.name}": ${problem}.`)
+  checkNewNames(table)
+  checkDescription(table)
+}
+
+/** For a table that is about to be made. */
+export function checkNewNames(table: TableDefinition): void {
+  checkLengths(table, [table, ...table.columns])
+}
+
+function checkLengths(table: TableDefinition, named: { name: string }[]): void {
+  const long = named.find(({ name }) => Buffer.byteLength(name) > MAX_NAME_BYTES)
+  if (long) throw refusal(table, `the name "${long.name}" is over ${MAX_NAME_BYTES} bytes long`)
+}
+
+const refusal = ({ name }: TableDefinition, problem: string) =>
+  new MyelinError('E_TABLE', `Table "${name}": ${problem}.`)
+
+/** The table may exist already, so it and its columns may have names of any length. */
+export function checkDescription(table: TableDefinition): void {
+  const refuse = (problem: string) => refusal(table, problem)
   const { checks = [] } = table
   for (const check of checks) {
     if (!isText(check.name) || !isText(check.sql))
@@ -23,10 +41,7 @@ export function checkTable(table: TableDefinition): void {
     if (checks.some((other) => other !== check && other.name === check.name))
       throw refuse(`two checks have the name "${check.name}"`)
   }
-  for (const { name } of [table, ...table.columns, ...table.indexes, ...checks]) {
-    if (Buffer.byteLength(name) > MAX_NAME_BYTES)
-      throw refuse(`the name "${name}" is over ${MAX_NAME_BYTES} bytes long`)
-  }
+  checkLengths(table, [...table.indexes, ...checks])
   for (const column of table.columns) {
     const conflict = conflictIn(column)
     if (conflict) throw refuse(`the column "${column.name}" ${conflict}`)

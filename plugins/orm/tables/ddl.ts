@@ -3,7 +3,7 @@ export { dialectOf } from '../dialects/index.js'
 export { lengthOf } from '../dialects/codecs/values.js'
 export { isModelClass } from '../model/decorators.js'
 export { shapeOf } from '../schema/column.js'
-export { checkTable } from './check-table.js'
+export { checkDescription, checkTable } from './check-table.js'
 export {
   columnSql,
   defaultSql,
@@ -18,7 +18,7 @@ export {
 } from './column-sql.js'
 export { checkEnumTypes, createEnumTypeSql, withEnumType } from './enum-types.js'
 export { columnsOf, keyEnds } from './foreign-keys.js'
-export { constraintName, indexName } from './names.js'
+export { MAX_NAME_BYTES, constraintName, indexName } from './names.js'
 export { createSchemaSql, withoutExistingSchemas } from './schemas.js'
 export {
   addForeignKeySql,

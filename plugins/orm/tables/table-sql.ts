@@ -2,6 +2,7 @@ import { MyelinError } from '../../../kernel/index.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { EXACT_TEXT } from '../dialects/mysql.js'
 import { lengthOf } from '../dialects/codecs/values.js'
+import { checkNewNames } from './check-table.js'
 import { columnSql, enumCheckSql, literalSql, needsEnumCheck } from './column-sql.js'
 import { createEnumTypeSql, enumTypesOf, withEnumType } from './enum-types.js'
 import { columnsOf } from './foreign-keys.js'
@@ -87,6 +88,7 @@ export function createIndexSql(
 
 /** The statements that create one table, with its indexes, foreign keys and rows, but no enum type. */
 export function createTableSql(dialect: Dialect, table: TableDefinition): string[] {
+  checkNewNames(table)
   const { name, columns, primaryKey, indexes, foreignKeys, checks = [], rows } = table
   if (table.view) return []
   const mysql = dialect.name === 'mysql'

@@ -5,7 +5,7 @@ import type { ColumnDefinition, ColumnSchema } from '../schema/column.js'
 import type { Key } from '../schema/key.js'
 import { type ModelSchema, schemaOf } from '../schema/model-schema.js'
 import type { RelationSchema } from '../schema/relation.js'
-import { checkTable } from './check-table.js'
+import { checkDescription } from './check-table.js'
 import { columnsOf, keyEnds } from './foreign-keys.js'
 import { foreignKeyName, indexName } from './names.js'
 import { shareSigns } from './signs.js'
@@ -46,7 +46,7 @@ export function tablesOf(models: readonly ModelClass[]): TableDefinition[] {
   }
   addRelationIndexes(tables, relations)
   shareSigns(tables)
-  tables.forEach(checkTable)
+  tables.forEach(checkDescription)
   return [...tables.values()]
 }
 

@@ -2,6 +2,7 @@ import { type Database, type DialectName, QueryError } from '../../../orm/index.
 import { definitionsOf, bracketed, mentions, unwrapped } from '../../inspect/definitions.js'
 import { select } from '../../inspect/inspector.js'
 import { definitionOf } from '../../inspect/mysql-definition.js'
+import { toleratingZeroDates } from '../../inspect/mysql-zero-dates.js'
 import { tokensOf } from '../../inspect/tokens.js'
 import { refusal } from '../hand-made/refusal.js'
 import type { TableChange } from '../table-change.js'
@@ -37,7 +38,7 @@ const RESPELL: Record<DialectName, Respell> = {
   },
 
   mysql: (db, table, sql) =>
-    db.session(async () => {
+    toleratingZeroDates(db, async () => {
       const source = `SELECT * FROM ${db.dialect.quoteTable(table)} LIMIT 0`
       await db.execute(
         `CREATE TEMPORARY TABLE ${PROBE} (CONSTRAINT ${PROBE} CHECK (${sql}\n)) ${source}`,

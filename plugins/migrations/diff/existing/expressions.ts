@@ -3,6 +3,7 @@ import { valueOf } from '../../inspect/column.js'
 import { defaultIn, definitionsOf, generationIn } from '../../inspect/definitions.js'
 import { type InspectedColumn, familyOf } from '../../inspect/index.js'
 import { definitionOf } from '../../inspect/mysql-definition.js'
+import { toleratingZeroDates } from '../../inspect/mysql-zero-dates.js'
 import { literalOf } from '../../inspect/tokens.js'
 import { sameValue } from '../columns.js'
 import type { TableChange } from '../table-change.js'
@@ -85,7 +86,7 @@ export class Expressions {
     const { db } = this
     const names = this.change.from.columns.map(({ name }) => db.dialect.quote(name)).join(', ')
     const source = `SELECT ${names} FROM ${db.dialect.quoteTable(this.listed)} LIMIT 0`
-    return db.session(async () => {
+    return toleratingZeroDates(db, async () => {
       await db.execute(`CREATE TEMPORARY TABLE ${PROBE} ${source}`)
       try {
         await db.execute(`ALTER TABLE ${PROBE} ADD COLUMN ${PROBE} ${definition}`)

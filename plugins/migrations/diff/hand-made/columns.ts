@@ -7,6 +7,7 @@ import { mentions } from '../../inspect/definitions.js'
 import { refusal } from './refusal.js'
 import { standsFor, withUnrecorded } from '../existing/stand-ins.js'
 
+const VARYING_TEXT = /^(?:text|varchar)(?:\((\d+)\))?$/i
 const BIT_DEFAULT = /^b'([01])'$/
 
 /** A column as it was inspected and declared, and each of those as it is compared. */
@@ -46,9 +47,10 @@ export function alignColumns(
     throw refusal(
       `"${table.name}.${counted.name}" would be dropped, and its counter cannot be brought back`,
     )
-  // A model need not declare a generated column, and cannot declare one that no type reads.
+  // A model need not declare a generated or inherited column, and cannot one that no type reads.
   const current = table.columns.filter(
-    (column) => !(column.generated || column.isUnreadable) || !dropped.includes(column),
+    (column) =>
+      !(column.generated || column.isInherited || column.isUnreadable) || !dropped.includes(column),
   )
   return new TableChange(
     {
@@ -154,10 +156,18 @@ function checkChange(
   }
 }
 
+/** Whether a text column with a check needs only another check for the enum's new values. */
+function holdsNewList(from: InspectedColumn, to: InspectedColumn): boolean {
+  if (![from, to].every(({ type, nativeEnum, array }) => type === 'enum' && !nativeEnum && !array))
+    return false
+  const match = VARYING_TEXT.exec(from.nativeType ?? '')
+  return match !== null && to.values!.every(({ length }) => length <= Number(match[1] ?? Infinity))
+}
+
 function carryOver(from: InspectedColumn, declared: InspectedColumn): InspectedColumn {
   if (from.generated) return { ...from, name: declared.name, renamedFrom: declared.renamedFrom }
   const to = { ...declared }
-  if (typeOf(from) === typeOf(to)) to.nativeType = from.nativeType
+  if (typeOf(from) === typeOf(to) || holdsNewList(from, to)) to.nativeType = from.nativeType
   if (to.default == null && !to.defaultSql && !to.autoIncrement && familyOf(from) === familyOf(to))
     to.nativeDefault = from.nativeDefault
   return to

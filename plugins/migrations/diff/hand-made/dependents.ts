@@ -40,7 +40,7 @@ export function checkDependents(change: TableChange, attachments: Attachment[]):
     // Other values of an enum are another check, on the same type.
     const isSameType =
       typeOf(from) === typeOf(to) ||
-      (from.type === 'enum' && to.type === 'enum' && !from.nativeType)
+      (from.type === 'enum' && to.type === 'enum' && from.nativeType === to.nativeType)
     if (isSameType && !to.followsAt) continue
     const isLost = ({ admits, needsFamily }: Attachment) =>
       admits?.(from.name, to) === false || (needsFamily && familyOf(from) !== familyOf(to))

@@ -25,6 +25,7 @@ import {
   textRows,
 } from '../alterer.js'
 import { changesType, isNumeric, stagedSql } from '../conversion.js'
+import { freeCheckName } from './check-names.js'
 import { redefinitionOf } from './column.js'
 import {
   checkRestorable,
@@ -57,6 +58,7 @@ export class MysqlAlterer implements Alterer {
     const filled = fill ? { ...column, default: undefined, nativeDefault: `(${fill})` } : column
     const check = needsCheck(dialect, column) ? [this.#addEnumCheck(table, column)] : []
     const key = this.#keyChange(table, column.name, column.primary)
+    await freeCheckName(this.db, this.apply, table.name, column)
     await this.#alter(table.name, [`ADD COLUMN ${sqlFor(filled)}`, ...check, ...key])
     if (fill) await this.#alter(table.name, [`MODIFY ${sqlFor(column)}`])
   }
@@ -68,6 +70,8 @@ export class MysqlAlterer implements Alterer {
   async changeColumns(changes: ColumnChange[], links: Reference[]) {
     const steps: string[] = []
     const last: string[] = []
+    for (const { table, after, addsCheck } of changes)
+      if (addsCheck) await freeCheckName(this.db, this.apply, table.name, after)
     const retyped = changes.filter((change) => changesType(this.db.dialect, change))
     for (const table of new Set(changes.map((change) => change.table.name))) {
       for (const key of constraintsOf(await this.#definitions(table)).filter(

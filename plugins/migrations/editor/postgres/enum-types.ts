@@ -15,6 +15,13 @@ const USERS = `SELECT attrelid::regclass::text, quote_ident(attname), format_typ
   WHERE pg_type.oid = to_regtype($1) AND attinhcount = 0`
 const UNUSED = `SELECT 1 FROM pg_type WHERE oid = to_regtype($1) AND NOT EXISTS (SELECT FROM pg_depend
   WHERE refclassid = 'pg_type'::regclass AND refobjid IN (pg_type.oid, typarray) AND deptype = 'n')`
+const VIEWS = `SELECT DISTINCT ev_class::regclass::text FROM pg_type
+  JOIN pg_attribute ON atttypid IN (pg_type.oid, typarray)
+  JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND (
+    refclassid = 'pg_class'::regclass AND refobjid = attrelid AND refobjsubid = attnum
+    OR refclassid = 'pg_type'::regclass AND refobjid = atttypid)
+  JOIN pg_rewrite ON pg_rewrite.oid = objid AND rulename = '_RETURN'
+  WHERE pg_type.oid = to_regtype($1) ORDER BY 1`
 const FORMER = 'myelin_former_enum'
 
 /** Keeps PostgreSQL's enum types in step with the columns that use them. */
@@ -36,7 +43,7 @@ export class EnumTypes {
     const values = column.values!
     if (labels.length === values.length && labels.every((label) => values.includes(label))) return
     const [user] = await textRows(this.db, USERS, this.#name(column))
-    if (!user) return this.#replace(column)
+    if (!user) return this.#replace(table, column)
     throw refusal(
       table,
       `"${column.name}" has other values than the enum type "${column.nativeEnum}", which ${user[0]}.${user[1]} uses. ` +
@@ -54,7 +61,8 @@ export class EnumTypes {
     const isNeededNow = [column.default, constants]
       .flat()
       .some((value) => gained.includes(value as string))
-    if (isNeededNow || labels.some((label) => !values.includes(label))) return this.#replace(column)
+    if (isNeededNow || labels.some((label) => !values.includes(label)))
+      return this.#replace(table, column)
     const literal = (value: string) =>
       Ddl.enumValuesSql(this.db.dialect, { ...column, values: [value] })
     for (const value of gained) {
@@ -74,8 +82,15 @@ export class EnumTypes {
   }
 
   /** PostgreSQL takes no value out of a type, so every column moves to a new one of that name. */
-  async #replace(column: ColumnDefinition): Promise<void> {
+  async #replace(owner: string, column: ColumnDefinition): Promise<void> {
     const name = this.#name(column)
+    const views = (await textRows(this.db, VIEWS, name)).flat()
+    if (views.length)
+      throw refusal(
+        owner,
+        `the enum type "${column.nativeEnum}" of "${column.name}" must be made anew for these values, ` +
+          `but views depend on it: ${views.join(', ')}. Drop them before this step, and create them anew after.`,
+      )
     const users = await textRows(this.db, USERS, name)
     const [[schema]] = await textRows(
       this.db,

@@ -87,7 +87,7 @@ function listAt(table: string, { column, columns }: { column?: string; columns?:
 
 export function checkFrom(table: string, check: CheckDefinition): CheckDefinition {
   checkOptions(table, 'a check', check, ['name', 'sql'])
-  Ddl.checkTable({ ...EMPTY, name: table, checks: [check] })
+  Ddl.checkDescription({ ...EMPTY, name: table, checks: [check] })
   if (isOwnName(check.name) && enumOf(tokensOf(check.sql))) {
     const problem = `the check "${check.name}" would be taken for that of an enum column.`
     throw refusal(table, `${problem} Give its name another ending, or make the column an enum.`)

@@ -1,6 +1,7 @@
 import { type Database, Ddl, type TableDefinition } from '../../../orm/index.js'
 import { type InspectedTable, referencesTo } from '../../inspect/index.js'
 import { type Apply, textRows } from '../alterer.js'
+import { freeCheckName } from '../mysql/check-names.js'
 import { checkName, checkOptions, columnFrom, refusal } from '../options.js'
 import { EnumTypes } from '../postgres/enum-types.js'
 import { checkFree } from './find.js'
@@ -16,9 +17,10 @@ const NAME_IN_TRANSIT = 'myelin_moving'
 export function tableFrom(name: string, options: TableOptions): TableDefinition {
   checkName(name, name)
   checkOptions(name, 'createTable()', options, OPTIONS)
-  const columns = Object.entries(options.columns ?? {}).map(([column, given]) =>
-    columnFrom(name, column, given),
-  )
+  const columns = Object.entries(options.columns ?? {}).map(([column, given]) => {
+    checkName(name, column)
+    return columnFrom(name, column, given)
+  })
   if (!columns.length) throw refusal(name, 'it needs at least one column.')
   const names = columns.map((column) => column.name)
   const marked = columns.filter(({ primary }) => primary).map((column) => column.name)
@@ -45,8 +47,10 @@ export async function createTable(db: Database, apply: Apply, table: TableDefini
   const foreignKeys = []
   for (const key of table.foreignKeys) foreignKeys.push(await checkTarget(db, table, key))
   const enums = new EnumTypes(db, apply)
-  for (const column of table.columns)
+  for (const column of table.columns) {
     await enums.provide(table.name, Ddl.withEnumType(table.name, column))
+    await freeCheckName(db, apply, table.name, column)
+  }
   const statements = Ddl.createTableSql(db.dialect, { ...table, foreignKeys })
   for (const sql of await Ddl.withoutExistingSchemas(db, statements)) await apply(sql)
 }

@@ -1,11 +1,11 @@
-import { type CheckDefinition, type ColumnDefinition } from '../../../orm/index.js'
+import { type CheckDefinition, type ColumnDefinition, Ddl } from '../../../orm/index.js'
 import type { TableDefinition } from '../../../orm/index.js'
 import { named } from '../../diff/constraints.js'
 import { withoutColumns } from '../../diff/existing/left-alone.js'
 import type { Exclusions } from '../../exclusions.js'
 import type { InspectedColumn } from '../../inspect/index.js'
 import type { FoundTable } from '../read/found-tables.js'
-import { fateOf, refusalOf } from './columns.js'
+import { fateOf } from './columns.js'
 import { quote } from './notes.js'
 
 /** A table, and what a model can say of it. */
@@ -24,9 +24,6 @@ export type AllExclusions = Record<'config' | 'flag', Exclusions>
 /** Gives the reason instead, if no model can describe it. */
 export function adopt(found: FoundTable, exclusions: AllExclusions): AdoptedTable | string {
   const { table, attachments } = found
-  const refusal = refusalOf({ name: 'id', type: 'int' }, table.name)
-  if (refusal) return refusal
-
   const columns: ColumnDefinition[] = []
   const excluded = new Set<string>()
   const notes: string[] = []
@@ -69,6 +66,6 @@ function isRequired(column: InspectedColumn): boolean {
 
 /** The diff finds a check under any name, so one that is too long for a model gets another. */
 function declarable({ name, sql }: CheckDefinition, position: number): CheckDefinition {
-  const isTooLong = refusalOf({ name, type: 'int' }) !== undefined
+  const isTooLong = Buffer.byteLength(name) > Ddl.MAX_NAME_BYTES
   return { name: isTooLong ? `long_named_check_${position + 1}` : name, sql }
 }

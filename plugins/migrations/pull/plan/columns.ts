@@ -58,10 +58,17 @@ function definitionOf(column: InspectedColumn, primaryKey: string[]): ColumnDefi
 }
 
 /** Why no model can have this column, if none can. */
-export function refusalOf(column: ColumnDefinition, table = 'table'): string | undefined {
+function refusalOf(column: ColumnDefinition): string | undefined {
+  const table = 'table'
   if (column.type === 'enum' && !column.values?.length) return 'an enum needs values'
   try {
-    Ddl.checkTable({ name: table, columns: [column], primaryKey: [], indexes: [], foreignKeys: [] })
+    Ddl.checkDescription({
+      name: table,
+      columns: [column],
+      primaryKey: [],
+      indexes: [],
+      foreignKeys: [],
+    })
     return undefined
   } catch (error) {
     if (!(error instanceof MyelinError)) throw error

@@ -24,8 +24,8 @@ const VALUE_TYPES: Record<Exclude<ColumnType, 'enum'>, string> = {
 const INFERRED: ColumnType[] = ['string', 'int', 'bool', 'datetime']
 const SECRET_TYPES: ColumnType[] = ['string', 'text', 'binary', 'uuid', 'json']
 const SECRET_NOUNS = [
-  'pass(word|wd|phrase)|pwd|secret|token|salt|otp|passwordhash|apikey',
-  '(api|private|secret|access|encryption|session) key',
+  'pass(word|wd|phrase)|pwd|secret|token|salt|otp|passwordhash|apikey|user pass',
+  '(api|private|secret|access|encryption|session|activation) key',
   '(recovery|backup) codes',
   '(remember|reset|activation) digest',
 ]

@@ -25,7 +25,7 @@ export function reportOf(pull: Pull, root: string, database: string | undefined)
     nearTypes.length &&
       `These types stay, and are declared as the nearest: ${nearTypes.join(', ')}.`,
     models.length
-      ? `Read the new models, and then run "${commandFor('db:diff --check', database)}".`
+      ? `Read the new models, build them, and then run "${commandFor('db:diff --check', database)}".`
       : 'No model was written.',
   ]
   // Names and SQL from the database must not steer the terminal.

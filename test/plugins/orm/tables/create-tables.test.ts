@@ -78,7 +78,6 @@ describe('tablesOf', () => {
   })
 
   test.each([
-    [{ type: 'int', name: 'é'.repeat(32) }, 'over 63 bytes'],
     [{ type: 'string', length: 0 }, 'needs a length'],
     [{ type: 'decimal', precision: 1 }, 'needs a scale'],
     [{ type: 'int', autoIncrement: true }, 'for autoIncrement'],
