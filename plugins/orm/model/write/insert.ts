@@ -12,7 +12,7 @@ import { type KeySource, newKeys, sourceOfMissingKey } from './new-keys.js'
 import { readWritten } from '../read/read-columns.js'
 import { type Stateful, restoreOnRollback, setStoredValue, stateOf } from '../instance/state.js'
 import { runLockingClashes } from '../../query/run/locking-insert.js'
-import { type WriteSql, run } from '../../query/run/statements.js'
+import { type WriteSql, readableList, run } from '../../query/run/statements.js'
 import { defaultOf, fieldsOf, isSame, recorder, snapshot } from '../instance/values.js'
 
 const MAX_ROWS = 1000
@@ -130,9 +130,9 @@ async function insertBatch(
   mayClash = false,
 ): Promise<void> {
   const { dialect } = db
-  const key = wholeKey.find((column) => !isGiven(models[0], column)) ?? columns[0]
+  const missing = wholeKey.filter((column) => !isGiven(models[0], column))
+  const key = missing[0] ?? columns[0]
   const given = columns.filter((column) => isGiven(models[0], column))
-  const needsKey = source !== 'model'
   const rows = models.map((model) => given.map((column) => encodeInto(db, model, column)))
   given.forEach((column, at) => table.assertKeeps(column, () => rows.map((row) => row[at])))
 
@@ -140,8 +140,8 @@ async function insertBatch(
     .map((column) => dialect.quote(column.name))
     .join(', ')
   const blank = dialect.name === 'postgres' ? 'DEFAULT' : 'NULL'
-  const returns = needsKey && dialect.name !== 'mysql'
-  const returning = returns ? ` RETURNING ${dialect.readable(key, dialect.quote(key.name))}` : ''
+  const returns = missing.length > 0 && dialect.name !== 'mysql'
+  const returning = returns ? ` RETURNING ${readableList(dialect, missing)}` : ''
   const insert: WriteSql = (bind, knowing) => {
     const into = `INSERT INTO ${knowing.quoteTable(key.table)}`
     if (!given.length && source === 'default' && models.length === 1)
@@ -154,13 +154,15 @@ async function insertBatch(
   const isCounted = returns || (dialect.name === 'sqlite' && !table.hasTriggers)
   if (isCounted && (returns ? result.rows.length : result.count) < rows.length)
     throw skippedRows(key)
-  const keys = needsKey && (await newKeys(db, key, source, result, rows.length))
+  const keys: unknown[][] = []
+  for (const [at, column] of missing.entries())
+    keys.push(await newKeys(db, column, at, source, result, rows.length))
 
   const recorders = given.map((column) => recorder(dialect, column))
   models.forEach((model, row) =>
     given.forEach((column, at) => setStoredValue(model, column, recorders[at](rows[row][at]))),
   )
-  if (keys) setKeys(db, key, models, keys)
+  missing.forEach((column, at) => setKeys(db, column, models, keys[at]))
   const others = columns.slice(wholeKey.length)
   const mayBeRounded = (column: ColumnSchema) =>
     table.mayRound(column) && rows.some((row) => row[given.indexOf(column)] !== null)

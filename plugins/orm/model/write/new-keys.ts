@@ -10,26 +10,32 @@ import type { Key } from '../../schema/key.js'
  */
 export type KeySource = 'model' | 'counter' | 'default'
 
-/** For the columns of a key that the model leaves out. The database can give one at most. */
+/** For the columns of a key that the model leaves out. Throws if the database will not give them. */
 export function sourceOfMissingKey(db: Database, table: StoredTable, missing: Key): KeySource {
-  const [key] = missing
-  if (missing.length > 1) throw unusableKey(missing.find((one) => !one.autoIncrement) ?? key)
-  const stored = table.column(key.name)
-  if (key.autoIncrement && (!stored || stored.isCounter)) return 'counter'
+  const isCounted = ({ name, autoIncrement }: ColumnSchema) =>
+    autoIncrement && table.column(name)?.isCounter !== false
+  if (missing.length === 1 && isCounted(missing[0])) return 'counter'
   // MySQL has no RETURNING.
-  if (stored && table.mayFill(key.name) && db.dialect.name !== 'mysql') return 'default'
-  throw unusableKey(key)
+  const isFilled = ({ name }: ColumnSchema) =>
+    table.column(name) && table.mayFill(name) && db.dialect.name !== 'mysql'
+  const lacking = missing.filter((column) => !isFilled(column))
+  if (lacking.length === 0) return 'default'
+  throw unusableKey(lacking.find((column) => !isCounted(column)) ?? lacking[0])
 }
 
-/** The keys that an INSERT of `count` rows has made, in the order of the rows. */
+/**
+ * What an INSERT of `count` rows has put into a column of the key, in the order of the rows. `at` is
+ * the column's place among those that it returned.
+ */
 export async function newKeys(
   db: Database,
   key: ColumnSchema,
+  at: number,
   source: KeySource,
   result: Result,
   count: number,
 ): Promise<unknown[]> {
-  if (source === 'default') return result.rows.map(([raw]) => decodeKey(db, key, raw))
+  if (source === 'default') return result.rows.map((row) => decodeKey(db, key, row[at]))
   const given = db.dialect.name === 'mysql' ? [result.insertId] : result.rows.map(([id]) => id)
   if (given.some((id) => id == null)) throw unusableKey(key)
   const numbers = given.map((id) => BigInt(id as string))

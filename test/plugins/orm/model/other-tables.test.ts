@@ -113,6 +113,21 @@ eachDatabase((context) => {
 
 eachDatabase(
   (context) => {
+    test('a key of a counter and a time, as a partitioned table has, is read back', async () => {
+      @Table('hits', { primaryKey: ['id', 'at'] })
+      class Hit extends Model {
+        @Column({ type: 'int', autoIncrement: true }) declare id
+        @Column({ type: 'datetime', defaultSql: 'now()' }) declare at
+        @Column({ type: 'string' }) declare path
+      }
+      await context.db.raw(
+        'CREATE TABLE hits (id serial, at timestamptz DEFAULT now(), path text, PRIMARY KEY (id, at))',
+      )
+      const [, second] = await Hit.createMany([{ path: 'a' }, { path: 'b' }])
+      await second.update({ path: 'c' })
+      expect(await Hit.find([2, second.at])).toMatchObject({ path: 'c', at: expect.any(Date) })
+    })
+
     test('a table with a dot in its own name is still found', async () => {
       @Table('old.things')
       class Thing extends Model {

@@ -125,9 +125,9 @@ eachDatabase((context) => {
         expect((await Team.first()).toJSON()).not.toHaveProperty('owner')
         const user = await User.find(id)
         expect(user.toJSON()).toEqual({ id })
+        expect((await User.find(id)) === user).toBe(true)
         await user.load('owned')
         expect(names(user.owned)).toEqual(['shown'])
-        expect(await User.find(id)).toBe(user)
       })
     }
   })
