@@ -174,13 +174,13 @@ export class Query<M extends AnyModel = AnyModel, out Extra = unknown> extends C
    * there were.
    */
   async delete(...given: [options?: DeleteOptions] | never[]): Promise<number> {
-    const [options = {}, ...more] = given
-    const isPlain = typeof options === 'object' && options !== null && !Array.isArray(options)
-    if (more.length > 0 || !isPlain || Object.keys(options).some((name) => name !== 'force'))
+    const [options] = given
+    // Any other argument, even an empty one, was likely meant to choose the rows.
+    if (given.length > 0 && (given.length > 1 || Object.keys(Object(options)).join() !== 'force'))
       throw new QueryUsageError(
         'delete() takes no arguments but { force }. Choose the rows with where().',
       )
-    return options.force ? removeRows(this.data) : deleteRows(this.data)
+    return options?.force ? removeRows(this.data) : deleteRows(this.data)
   }
 
   /** Restores the soft-deleted rows that pass the conditions. Gives how many there were. */

@@ -238,7 +238,8 @@ eachDatabase((context) => {
       expect(await Post.withDeleted().delete()).toBe(1)
       expect((await Post.withDeleted().find(deleted.id)).deletedAt).toEqual(deleted.deletedAt)
       expect(await Post.query().restore()).toBe(2)
-      await expect(Post.query().delete({ id: 1 })).rejects.toThrow('Choose the rows with where()')
+      for (const argument of [{ id: 1 }, { force: true, id: 1 }, {}, undefined, 7])
+        await expect(Post.query().delete(argument)).rejects.toThrow('Choose the rows with where()')
     },
   )
 
