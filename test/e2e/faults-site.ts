@@ -188,6 +188,8 @@ export class Site {
     return {
       writes: (clients = writers) =>
         clients.filter((client) => client.isWriter).map(({ records }) => records.at(-1)),
+      /** Of the server's process that holds the lock. */
+      pid: lock.processID,
       release: () => lock.query('ROLLBACK'),
     }
   }

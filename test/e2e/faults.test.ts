@@ -52,15 +52,22 @@ fault('Redis restarts in the middle of writes', async () => {
 
 fault('PostgreSQL restarts in the middle of writes', async () => {
   await site.putUnderLoad()
-  const writes = (await site.holdWrites()).writes()
+  const held = await site.holdWrites()
+  const writes = held.writes()
 
-  await site.database.stop()
+  // If the lock's process ended first, the writes could still commit before theirs did.
+  process.kill(held.pid, 'SIGSTOP')
+  const stopped = site.database.stop()
+  await eventually(() => writes.every(({ outcome }) => outcome)).finally(() =>
+    process.kill(held.pid, 'SIGCONT'),
+  )
+  await stopped
   await site.allGet(503)
   await site.database.start()
   await site.allGet('ok')
 
   await site.audit()
-  expect(outcomes(writes)).toContain(503)
+  expect(outcomes(writes)).toEqual(Array(8).fill(503))
   expect(outcomesOf(site.clients)).toEqual(new Set(['ok', 503]))
   expectQuietLogs(/E_DATABASE_CONNECTION/)
 })
