@@ -23,7 +23,7 @@ export type Renames = [from: string, to: string][]
  * A `renamedFrom` counts only while its new name is free, so it may stay in the model once it has
  * been applied.
  */
-export function renamesOf(from: TableDefinition, to: TableDefinition): Renames {
+function renamesOf(from: TableDefinition, to: TableDefinition): Renames {
   const renames: Renames = []
   const taken = new Set(from.columns.map(({ name }) => name))
   const movable = new Set(taken)

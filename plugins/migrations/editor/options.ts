@@ -1,5 +1,6 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
 import { type ColumnDefinition, Ddl, type DialectName } from '../../orm/index.js'
+import { checkPart } from './check-part.js'
 
 export type Row = Record<string, unknown>
 export type ColumnOptions = Omit<ColumnDefinition, 'name' | 'renamedFrom'>
@@ -72,12 +73,6 @@ export function columnFrom(table: string, name: string, options: ColumnOptions):
   if (options.primary && options.nullable)
     throw refusal(table, `${owner} cannot be both primary and nullable.`)
   const column = { name, ...options }
-  Ddl.checkDescription({
-    name: table,
-    columns: [column],
-    primaryKey: [],
-    indexes: [],
-    foreignKeys: [],
-  })
+  checkPart(table, { columns: [column] })
   return column
 }

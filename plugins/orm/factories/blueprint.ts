@@ -1,6 +1,6 @@
 import { MyelinError, suggest } from '../../../kernel/index.js'
 import type { ModelSchema } from '../schema/model-schema.js'
-import type { RelationSchema } from '../schema/relation.js'
+import { isParent } from '../schema/relation.js'
 import type { FactoryContext } from './factory-types.js'
 
 /** What a factory holds. Factories that were derived from one another share the counter. */
@@ -17,11 +17,6 @@ export function withLayers(blueprint: Blueprint, ...layers: unknown[]): Blueprin
 
 export function factoryError({ name }: ModelSchema, problem: string): MyelinError {
   return new MyelinError('E_FACTORY', `the factory of ${name} ${problem}`)
-}
-
-/** Whether the model holds the foreign key, so that the related one must be stored first. */
-export function isParent({ kind }: RelationSchema): boolean {
-  return kind === 'belongsTo' || kind === 'morphTo'
 }
 
 /** The values of the next model by property, in the order that they were given. */

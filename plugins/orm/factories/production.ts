@@ -5,8 +5,8 @@ import { createModels, saveModel } from '../model/write/save.js'
 import { checkTarget, setKey } from '../relations/keys.js'
 import { setLoaded } from '../relations/loaded.js'
 import { hasSameColumns, partAt } from '../schema/key.js'
-import { type RelationSchema, isCollection } from '../schema/relation.js'
-import { type Blueprint, factoryError, isParent, nextValues, withLayers } from './blueprint.js'
+import { type RelationSchema, isCollection, isParent } from '../schema/relation.js'
+import { type Blueprint, factoryError, nextValues, withLayers } from './blueprint.js'
 
 /** How far factories may lead to one another. Past it, they are taken to go round in a circle. */
 const MAX_DEPTH = 50

@@ -13,7 +13,7 @@ import type { Constraint } from './query/clauses.js'
 import type { ModelAt } from './query/filter.js'
 import { queryWith } from './query/query.js'
 import { type DeleteOptions, restoreModel } from './write/soft-delete.js'
-import type { KeyValue } from './query/query-types.js'
+import type { RowKey } from './query/query-types.js'
 import type { RelationQuery } from './query/relation-query.js'
 import { Upsertable } from './upsertable.js'
 import { checkKey, findModel } from './read/find.js'
@@ -50,12 +50,12 @@ export class Model<Id = number> extends Upsertable {
   }
 
   /** Null also for a key that its column cannot hold, such as "abc" from a URL. */
-  static find<M extends AnyModel>(this: ModelClass<M>, key: KeyValue): Promise<M | null> {
+  static find<M extends AnyModel>(this: ModelClass<M>, key: RowKey): Promise<M | null> {
     return findModel(schemaOf(this), key) as Promise<M | null>
   }
 
   /** Throws ModelNotFoundError, which is a 404 over HTTP. */
-  static async findOrFail<M extends AnyModel>(this: ModelClass<M>, key: KeyValue): Promise<M> {
+  static async findOrFail<M extends AnyModel>(this: ModelClass<M>, key: RowKey): Promise<M> {
     const model = await findModel(schemaOf(this), key)
     if (model) return model as M
     throw new ModelNotFoundError(this.name, key)
@@ -99,7 +99,7 @@ export class Model<Id = number> extends Upsertable {
   /** Destroys the rows with these keys, all or none, and gives their count. */
   static async destroyMany(
     this: ModelClass,
-    keys: KeyValue | readonly KeyValue[],
+    keys: RowKey | readonly RowKey[],
     options?: DeleteOptions,
   ): Promise<number> {
     const schema = schemaOf(this)

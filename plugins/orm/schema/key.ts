@@ -58,8 +58,13 @@ export function distinctValues(key: Key, values: readonly unknown[]): unknown[] 
 /** The values in runs that one statement can look up. One column takes any number. */
 export function runsOf<Value>(key: Key, values: readonly Value[]): (readonly Value[])[] {
   if (key.length === 1) return values.length > 0 ? [values] : []
-  return Array.from({ length: Math.ceil(values.length / VALUES_PER_STATEMENT) }, (_, index) =>
-    values.slice(index * VALUES_PER_STATEMENT, (index + 1) * VALUES_PER_STATEMENT),
+  return inRuns(values)
+}
+
+/** A list in runs of at most `size`: by default, what one statement looks up by any key. */
+export function inRuns<Item>(items: readonly Item[], size = VALUES_PER_STATEMENT): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
   )
 }
 

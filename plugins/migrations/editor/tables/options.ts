@@ -4,6 +4,7 @@ import {
   type ForeignKeyDefinition,
   type IndexDefinition,
 } from '../../../orm/index.js'
+import { checkPart } from '../check-part.js'
 import { isOwnName } from '../../inspect/definitions.js'
 import { enumOf, tokensOf } from '../../inspect/tokens.js'
 import {
@@ -39,7 +40,6 @@ export interface TableOptions {
 }
 
 const ACTIONS = ['cascade', 'set null', 'restrict']
-const EMPTY = { columns: [], primaryKey: [], indexes: [], foreignKeys: [] }
 
 export function indexFrom(table: string, options: IndexOptions, known: string[]): IndexDefinition {
   checkOptions(table, 'an index', options, ['columns', 'unique', 'name', 'where'])
@@ -87,7 +87,7 @@ function listAt(table: string, { column, columns }: { column?: string; columns?:
 
 export function checkFrom(table: string, check: CheckDefinition): CheckDefinition {
   checkOptions(table, 'a check', check, ['name', 'sql'])
-  Ddl.checkDescription({ ...EMPTY, name: table, checks: [check] })
+  checkPart(table, { checks: [check] })
   if (isOwnName(check.name) && enumOf(tokensOf(check.sql))) {
     const problem = `the check "${check.name}" would be taken for that of an enum column.`
     throw refusal(table, `${problem} Give its name another ending, or make the column an enum.`)

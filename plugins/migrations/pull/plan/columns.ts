@@ -1,5 +1,6 @@
 import { MyelinError } from '../../../../kernel/index.js'
 import { type ColumnDefinition, Ddl } from '../../../orm/index.js'
+import { checkPart } from '../../editor/check-part.js'
 import { optionsOf } from '../../diff/columns.js'
 import type { InspectedColumn } from '../../inspect/index.js'
 import type { FoundTable } from '../read/found-tables.js'
@@ -62,13 +63,7 @@ function refusalOf(column: ColumnDefinition): string | undefined {
   const table = 'table'
   if (column.type === 'enum' && !column.values?.length) return 'an enum needs values'
   try {
-    Ddl.checkDescription({
-      name: table,
-      columns: [column],
-      primaryKey: [],
-      indexes: [],
-      foreignKeys: [],
-    })
+    checkPart(table, { columns: [column] })
     return undefined
   } catch (error) {
     if (!(error instanceof MyelinError)) throw error

@@ -15,7 +15,7 @@ export interface ArrayFormat {
 const itemColumns = new WeakMap<ColumnDefinition, ColumnDefinition>()
 
 /** The column that one item of an `array` column would have. */
-export function itemColumnOf(column: ColumnDefinition): ColumnDefinition {
+function itemColumnOf(column: ColumnDefinition): ColumnDefinition {
   let item = itemColumns.get(column)
   if (!item) itemColumns.set(column, (item = { ...column, array: false }))
   return item

@@ -34,7 +34,7 @@ export type ColumnOperand<M extends AnyModel> =
   Operand | Uint8Array | Extract<M[ColumnName<M> & keyof M], object>
 type KeyPart = string | number | bigint | Uint8Array
 /** The value of a key. That of a key of several columns is a list. */
-export type KeyValue = KeyPart | readonly (KeyPart | boolean | Date)[]
+export type RowKey = KeyPart | readonly (KeyPart | boolean | Date)[]
 
 /**
  * `Text` if it is a column, an aggregate of one or an alias in `Extra`. Otherwise the columns, for

@@ -23,7 +23,7 @@ import { type Page, readPage } from '../read/page.js'
 import type { DeleteOptions } from '../write/soft-delete.js'
 import { Clauses } from './clauses.js'
 import { LazyCollection } from './lazy-collection.js'
-import type { Changes, KeyValue, OwnColumn, QueryColumn, Total, ValueOf } from './query-types.js'
+import type { Changes, RowKey, OwnColumn, QueryColumn, Total, ValueOf } from './query-types.js'
 
 const ONE: Partial<QueryShape> = {
   selection: [{ kind: 'raw', sql: '1 AS myelin_value' }],
@@ -70,11 +70,11 @@ export class Query<M extends AnyModel = AnyModel, out Extra = unknown> extends C
   }
 
   /** The row with this key, if it is among the query's. */
-  find(key: KeyValue): Promise<(M & Extra) | null> {
+  find(key: RowKey): Promise<(M & Extra) | null> {
     return findIn(this.data, this.loads, key) as Promise<(M & Extra) | null>
   }
 
-  async findOrFail(key: KeyValue): Promise<M & Extra> {
+  async findOrFail(key: RowKey): Promise<M & Extra> {
     const model = await this.find(key)
     if (!model) throw new ModelNotFoundError(this.data.shape.schema.name, key)
     return model

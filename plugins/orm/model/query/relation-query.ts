@@ -1,8 +1,8 @@
 import type { Attributes, RelatedModel, RelationName } from '../model-types.js'
 import type { Query } from './query.js'
-import type { KeyValue } from './query-types.js'
+import type { RowKey } from './query-types.js'
 
-type Members<R> = R | string | number | readonly (R | KeyValue)[]
+type Members<R> = R | string | number | readonly (R | RowKey)[]
 
 /** They are checked where the related model declares its `pivot`. */
 type PivotValues<R> = 'pivot' extends keyof R ? Attributes<NonNullable<R['pivot']>> : object

@@ -9,7 +9,7 @@ import { assertCurrent } from './version.js'
 import { writeRow } from './write-row.js'
 
 /** Deletes a model's row, with no hooks. Gives false if it was gone already. */
-export async function deleteRow(model: Stateful): Promise<boolean> {
+async function deleteRow(model: Stateful): Promise<boolean> {
   const schema = schemaOfModel(model)
   const db = databaseFor(schema)
   // The rows of sub-type tables go with their parent's, by their foreign key.

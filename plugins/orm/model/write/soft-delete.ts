@@ -1,22 +1,18 @@
-import { MyelinError } from '../../../../kernel/index.js'
-import { isUnique } from '../../catalog/keys.js'
 import { databaseFor } from '../../connection/binding.js'
-import { SharedKeyError } from '../../errors/shared-key-error.js'
 import { byKey, unscoped } from '../../query/query-data.js'
-import { countRows } from '../../query/run/statements.js'
 import { markRows } from '../../query/run/write.js'
-import { keyName, runsOf } from '../../schema/key.js'
+import { runsOf } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import {
   type Stateful,
   isStored,
   restoreOnRollback,
   schemaOfModel,
-  storedKey,
   storedValue,
 } from '../instance/state.js'
 import { readWritten } from '../read/read-columns.js'
 import { assertCurrent } from './version.js'
+import { assertNoOtherRows, keyToWrite } from './write-row.js'
 
 export interface DeleteOptions {
   /** Removes the row, though its model has soft deletes. */
@@ -42,14 +38,9 @@ export async function markModels(
   deletedAt: Date | null,
 ): Promise<number> {
   const db = databaseFor(schema)
-  const key = schema.requireKey('a change to one model')
-  const keys = models.map((model) => storedKey(model, key))
-  if (keys.some((value) => value == null)) {
-    const problem = `this ${schema.name} was read without its key. Select "${keyName(key)}".`
-    throw new MyelinError('E_MODEL_WRITE', problem)
-  }
-  if (!(await isUnique(db, key)) && (await countRows(db, key, keys)) > models.length)
-    throw new SharedKeyError(schema)
+  const { key } = schema
+  const keys = models.map(keyToWrite)
+  await assertNoOtherRows(db, schema, keys)
 
   let count = 0
   for (const some of runsOf(key, keys))

@@ -1,6 +1,6 @@
 import { MyelinError } from '../../../../kernel/index.js'
 import { catalogOf } from '../../catalog/catalog.js'
-import { isUniqueIn } from '../../catalog/keys.js'
+import { isUnique, isUniqueIn } from '../../catalog/keys.js'
 import type { StoredTable } from '../../catalog/stored-table.js'
 import type { Database } from '../../connection/database.js'
 import { isTemporal } from '../../dialects/codecs/datetime.js'
@@ -8,7 +8,7 @@ import type { Bind, Dialect } from '../../dialects/dialect.js'
 import { SharedKeyError } from '../../errors/shared-key-error.js'
 import type { ColumnSchema } from '../../schema/column.js'
 import { type Key, keyName, partAt } from '../../schema/key.js'
-import type { TablePart } from '../../schema/model-schema.js'
+import type { ModelSchema, TablePart } from '../../schema/model-schema.js'
 import { type Stateful, schemaOfModel, storedKey } from '../instance/state.js'
 import { type WriteSql, countRows, run } from '../../query/run/statements.js'
 import { staleError, versionTest } from './version.js'
@@ -26,14 +26,7 @@ export async function writeRow(
   head: WriteSql,
 ): Promise<boolean> {
   const schema = schemaOfModel(model)
-  schema.requireKey('a change to one model')
-  const value = storedKey(model, key)
-  if (value == null) {
-    throw new MyelinError(
-      'E_MODEL_WRITE',
-      `this ${model.constructor.name} was read without its key. Select "${keyName(key)}".`,
-    )
-  }
+  const value = keyToWrite(model)
   const version = schema.version?.table === name ? schema.version : undefined
   const sql: WriteSql = (bind, dialect) => {
     const keyed = `${head(bind, dialect)} WHERE ${keyTest(key, value, bind, dialect)}`
@@ -63,6 +56,27 @@ export async function writeRow(
     if (count === 0) await assertGone()
     return count > 0
   })
+}
+
+/** The stored value of a model's key. Without one, no write can find its row. */
+export function keyToWrite(model: Stateful): unknown {
+  const key = schemaOfModel(model).requireKey('a change to one model')
+  const value = storedKey(model, key)
+  if (value != null) return value
+  throw new MyelinError(
+    'E_MODEL_WRITE',
+    `this ${model.constructor.name} was read without its key. Select "${keyName(key)}".`,
+  )
+}
+
+/** Throws if the keys of some models, one for each, lead to more rows than theirs. */
+export async function assertNoOtherRows(
+  db: Database,
+  schema: ModelSchema,
+  keys: readonly unknown[],
+): Promise<void> {
+  if (await isUnique(db, schema.key)) return
+  if ((await countRows(db, schema.key, keys)) > keys.length) throw new SharedKeyError(schema)
 }
 
 /** Stored dates that differ in their spelling or their microseconds are read as one. */

@@ -7,7 +7,7 @@ import { QueryUsageError } from '../../errors/query-usage-error.js'
 import type { Place } from './places.js'
 import type { SortTerm } from './sort-terms.js'
 
-export const MAX_CURSOR_LENGTH = 2048
+const MAX_CURSOR_LENGTH = 2048
 const FORMAT = /^v1\.([\w-]+)\.([\w-]+)$/
 const DIGEST_LENGTH = 12
 const OPERATORS = ['>', '>=', '<', '<=']

@@ -1,4 +1,4 @@
-import { identityIn, isUnique } from '../../catalog/keys.js'
+import { identityIn } from '../../catalog/keys.js'
 import { inTransactions, nowMs } from '../../connection/applications.js'
 import { databaseFor } from '../../connection/binding.js'
 import { SharedKeyError } from '../../errors/shared-key-error.js'
@@ -8,7 +8,7 @@ import type { AnyModel } from '../../model/model-types.js'
 import { assertWritable } from '../../model/write/save.js'
 import { type DeleteOptions, isMarked, isSoft, markModels } from '../../model/write/soft-delete.js'
 import { assertCurrent } from '../../model/write/version.js'
-import { countRows } from '../../query/run/statements.js'
+import { assertNoOtherRows } from '../../model/write/write-row.js'
 import { markRows } from '../../query/run/write.js'
 import { DependentStrategy } from '../../schema/relation.js'
 import { bySchema, deleteInOrder, emptyKey } from './delete-order.js'
@@ -35,7 +35,8 @@ export async function destroyModels(
     for (const [type, group] of bySchema(roots)) await assertCurrent(type, group)
     const planned = await plan(roots, soft)
     const { doomed, dependents } = planned
-    await assertNoOtherRows(doomed)
+    for (const [type, group] of bySchema(doomed))
+      await assertNoOtherRows(databaseFor(type), type, group.map(ownKey))
     const others = dependents.map(({ relation }) => databaseFor(relation.target))
     await inTransactions(
       others.filter((other) => other !== db),
@@ -87,13 +88,4 @@ async function lockExisting(models: AnyModel[], soft: boolean): Promise<AnyModel
     group.forEach((model, index) => found.delete(identity(wanted[index])) && existing.push(model))
   }
   return existing
-}
-
-/** The models are deleted by their keys, which must lead to no row that is not among them. */
-async function assertNoOtherRows(doomed: AnyModel[]): Promise<void> {
-  for (const [schema, group] of bySchema(doomed)) {
-    if (await isUnique(databaseFor(schema), schema.key)) continue
-    const count = await countRows(databaseFor(schema), schema.key, group.map(ownKey))
-    if (count > group.length) throw new SharedKeyError(schema)
-  }
 }

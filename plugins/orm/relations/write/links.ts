@@ -11,7 +11,7 @@ import { among, byKey, unscoped } from '../../query/query-data.js'
 import { keyReader, readableList, run } from '../../query/run/statements.js'
 import { removeRows } from '../../query/run/write.js'
 import { keyIn } from '../../query/sql/keys.js'
-import { type Key, partAt, runsOf } from '../../schema/key.js'
+import { type Key, inRuns, partAt, runsOf } from '../../schema/key.js'
 import type { ModelSchema } from '../../schema/model-schema.js'
 import type { Pivot, RelationSchema } from '../../schema/relation.js'
 import { setKey } from '../keys.js'
@@ -84,11 +84,11 @@ class BareLinks implements Links {
       dialect.name === 'mysql'
         ? `ON DUPLICATE KEY UPDATE ${names[0]} = ${names[0]}`
         : 'ON CONFLICT DO NOTHING'
-    for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
+    for (const some of inRuns(rows, ROWS_PER_INSERT)) {
       await run(this.#db, (bind, knowing) => {
-        const tuples = rows
-          .slice(start, start + ROWS_PER_INSERT)
-          .map((row) => `(${[...row.values()].map((value) => bind(value)).join(', ')})`)
+        const tuples = some.map(
+          (row) => `(${[...row.values()].map((value) => bind(value)).join(', ')})`,
+        )
         return `INSERT INTO ${knowing.quoteTable(table)} (${names.join(', ')}) VALUES ${tuples.join(', ')} ${onConflict}`
       })
     }

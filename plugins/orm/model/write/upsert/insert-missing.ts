@@ -1,10 +1,11 @@
 import { UniqueConstraintError } from '../../../errors/unique-constraint-error.js'
 import { readableList, runByKey } from '../../../query/run/statements.js'
 import type { Stateful } from '../../instance/state.js'
+import { inRuns } from '../../../schema/key.js'
 import { fieldsOf } from '../../instance/values.js'
 import { insertModels } from '../insert.js'
 import type { Row, Upsert } from './arguments.js'
-import { batchesOf, matched } from './batches.js'
+import { matched } from './matched.js'
 
 /** The row that an insert clashed with may be deleted before it is looked for. */
 const MAX_UNEXPLAINED_CLASHES = 3
@@ -12,7 +13,7 @@ const MAX_UNEXPLAINED_CLASHES = 3
 /** Inserts the rows whose key no row in the unique index has, hidden or not. Gives the others. */
 export async function insertMissing(upsert: Upsert, rows: Row[]): Promise<Row[]> {
   const inserted = new Set<Row>()
-  for (const batch of batchesOf(rows))
+  for (const batch of inRuns(rows))
     for (const row of await insertBatch(upsert, batch)) inserted.add(row)
   return rows.filter((row) => !inserted.has(row))
 }

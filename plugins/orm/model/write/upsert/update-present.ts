@@ -7,10 +7,10 @@ import { decoded, keyReader } from '../../../query/run/statements.js'
 import { updateRows } from '../../../query/run/write.js'
 import { withoutCast } from '../../../schema/cast.js'
 import type { ColumnSchema } from '../../../schema/column.js'
-import { type Key, partAt } from '../../../schema/key.js'
+import { type Key, partAt, inRuns } from '../../../schema/key.js'
 import { isSame, recorder } from '../../instance/values.js'
 import { type Row, type Upsert, plainValue } from './arguments.js'
-import { batchesOf, matched } from './batches.js'
+import { matched } from './matched.js'
 
 /** The database tries each row against a CASE with a branch for each. */
 const MAX_ROWS_PER_UPDATE = 100
@@ -33,7 +33,7 @@ export async function updatePresent(upsert: Upsert, rows: Row[]) {
   )
   const unseen: Row[] = []
   let updated = 0
-  for (const batch of batchesOf(rows)) {
+  for (const batch of inRuns(rows)) {
     const columns = [...updatable].filter((column) => batch.some((row) => row.values.has(column)))
     const first = by.length + ownKey.length
     const stored = await lockVisible(upsert, batch, [...by, ...ownKey, ...columns])
@@ -92,7 +92,7 @@ async function update(upsert: Upsert, changes: Change[], candidates: Key): Promi
   const perTest = MAX_VALUES_PER_TEST * Math.max(plainBy.length, schema.key.length)
   // One row's share is kept for the conditions of default scopes and what else is set.
   const most = Math.floor(db.dialect.maxParameters / ((columns.length + 1) * (perTest + 1))) - 1
-  for (const some of batchesOf(changes, Math.max(1, Math.min(most, MAX_ROWS_PER_UPDATE)))) {
+  for (const some of inRuns(changes, Math.max(1, Math.min(most, MAX_ROWS_PER_UPDATE)))) {
     const assignments = columns.map((column): Assignment => {
       const value = some[0].values.get(column)
       return some.length === 1

@@ -4,15 +4,6 @@ import { keyReader } from '../../../query/run/statements.js'
 import { keyName } from '../../../schema/key.js'
 import type { Row, Upsert } from './arguments.js'
 
-/** As many as one statement looks up by a key of several columns. */
-const ROWS_PER_BATCH = 500
-
-export function batchesOf<Item>(items: Item[], size = ROWS_PER_BATCH): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
-    items.slice(at * size, (at + 1) * size),
-  )
-}
-
 /** For each row, the stored one that has its key. The cells of those begin with that of `by`. */
 export async function matched(
   { db, plainBy }: Upsert,
